@@ -1,0 +1,18 @@
+// Bundled because Node takes longer to load some 200 small modules than to write a one-page PDF.
+import { globSync } from 'tinyglobby';
+import { rmSync } from 'node:fs';
+import { build } from 'esbuild';
+
+for (const stale of globSync('dist/*.js')) rmSync(stale);
+
+await build({
+  entryPoints: { index: 'src/index.ts', cli: 'src/cli/main.ts' },
+  outdir: 'dist',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  packages: 'external',
+  logLevel: 'warning',
+});

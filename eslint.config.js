@@ -1,0 +1,55 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import tseslint from 'typescript-eslint';
+
+// What each folder of src/ may import, besides support/. docs/architecture.md gives each one's job.
+const layers = {
+  support: [],
+  geometry: [],
+  image: ['geometry'],
+  model: ['geometry'],
+  graphics: ['geometry', 'image'],
+  layout: ['geometry', 'model'],
+  output: ['geometry', 'graphics', 'image', 'model'],
+  imaging: ['geometry', 'graphics', 'image', 'output'],
+  ipp: [],
+  printer: ['geometry', 'ipp', 'model'],
+  session: ['geometry', 'graphics', 'image', 'imaging', 'ipp', 'layout', 'model', 'output', 'printer'],
+  cli: [],
+};
+
+const boundaries = Object.entries(layers).map(([folder, allowed]) => {
+  const open = folder === 'cli' ? ['cli'] : [folder, 'support', ...allowed];
+  const closed = Object.keys(layers).filter((name) => !open.includes(name));
+  const patterns = [{ regex: `^(\\.\\./)+(${closed.join('|')})/`, message: `${folder}/ may not import this folder.` }];
+  if (folder !== 'cli') patterns.push({ regex: '^(\\.\\./)+index\\.js$', message: 'Import the module itself.' });
+  return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+});
+
+const nodeGlobals = [
+  'process',
+  'console',
+  'Buffer',
+  'URL',
+  'performance',
+  'AbortSignal',
+  'setInterval',
+  'clearInterval',
+];
+
+export default defineConfig(
+  { ignores: ['dist'] },
+  js.configs.recommended,
+  { languageOptions: { globals: Object.fromEntries(nodeGlobals.map((name) => [name, 'readonly'])) } },
+  { files: ['test/**/*.ts'], extends: [tseslint.configs.recommended] },
+  {
+    files: ['src/**/*.ts'],
+    extends: [tseslint.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      'no-console': 'error',
+    },
+  },
+  boundaries,
+);

@@ -1,0 +1,80 @@
+import type { Command } from 'commander';
+import { Presets, Printer, type PresetOptions } from '../../index.js';
+import { connectionOptions, type Environment, type Flags } from '../environment.js';
+import * as flags from '../flags.js';
+
+/** Options as the flags that would give them. */
+function asFlags(options: object): string {
+  const quoted = (value: unknown): string =>
+    typeof value === 'string' && /^[\w.,:/=-]+$/.test(value) ? value : JSON.stringify(value);
+  const words = Object.entries(options).flatMap(([name, value]: [string, unknown]) => {
+    const flag = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+    if (typeof value === 'boolean') return `--${value ? '' : 'no-'}${flag}`;
+    return value === undefined ? [] : [value].flat().map((each) => `--${flag} ${quoted(each)}`);
+  });
+  return words.join(' ');
+}
+
+export function addPresets(program: Command, environment: Environment): void {
+  const { terminal } = environment;
+  const presets = program
+    .command('presets')
+    .summary('save options under a name')
+    .description('List your presets. Use one with --preset.');
+  flags.addExamples(
+    presets,
+    'platen presets save shipping --paper 4x6in --fit actual -p zebra',
+    'platen print label.png --preset shipping',
+  );
+  const subcommand = (usage: string, description: string, example: string, isDefault = false): Command =>
+    flags.addExamples(presets.command(usage, { isDefault }).description(description), `platen presets ${example}`);
+
+  flags
+    .addFlags(subcommand('list', 'list them (the default)', '-p office', true), flags.JSON_OUTPUT, flags.CONNECTION)
+    .option('-p, --printer <printer>', "list this printer's own as well")
+    .action(async (given: Flags & { printer?: string }) => {
+      const own = await Presets.list({ onWarning: terminal.warn });
+      const printers =
+        given.printer === undefined
+          ? []
+          : (await Printer.open(given.printer, connectionOptions(given, environment))).presets;
+      if (given.json) return terminal.json([...own, ...printers]);
+      if (own.length + printers.length === 0)
+        return terminal.summary('No presets. Make one with "platen presets save NAME" and some flags.');
+      terminal.table([
+        ...own.map(({ name, options }) => [name, asFlags(options)]),
+        ...printers.map(({ name, settings }) => [name, `(the printer's) ${settings.toCupsOptions()}`]),
+      ]);
+    });
+
+  flags
+    .addFlags(subcommand('show <name>', "show a preset's options", 'show shipping'), flags.JSON_OUTPUT)
+    .action(async (name: string, given: Flags) => {
+      const preset = await Presets.load(name);
+      return given.json ? terminal.json(preset) : terminal.lines([asFlags(preset.options)]);
+    });
+
+  const inputFlags: flags.FlagGroup = [
+    flags.INPUT[0],
+    flags.INPUT[1].filter(([names]) => !names.startsWith('--from-file')),
+  ];
+  flags
+    .addFlags(
+      subcommand('save <name>', 'create or replace a preset', 'save draft --color gray --quality draft --nup 2'),
+      flags.DEVICE,
+      flags.JOB,
+      inputFlags,
+      flags.LAYOUT,
+      flags.IMPOSITION,
+      flags.TEXT,
+      flags.PDF,
+    )
+    .action(async (name: string, given: PresetOptions) => {
+      await Presets.save(name, given);
+      terminal.summary(`Saved the preset "${name}".`);
+    });
+
+  subcommand('remove <name>', 'delete a preset', 'remove draft')
+    .alias('delete')
+    .action((name: string) => Presets.remove(name));
+}

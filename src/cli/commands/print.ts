@@ -1,0 +1,85 @@
+import type { Command } from 'commander';
+import { JobError, OutcomeUnknownError, print, type PrintOptions, type PrintPlan } from '../../index.js';
+import { libraryOptions, type Environment, type Flags } from '../environment.js';
+import * as flags from '../flags.js';
+import { formatResolution, formatSize, millimetres, type Terminal } from '../terminal.js';
+
+function showPlan(terminal: Terminal, plan: PrintPlan): void {
+  const { paper } = plan;
+  const { top, right, bottom, left } = paper.margins;
+  terminal.fields({
+    Printer: plan.printer,
+    Format: `${plan.format}${plan.isUntouched ? ', sent untouched' : ''}${plan.compression === 'gzip' ? ', compressed with gzip' : ''}`,
+    Pages: plan.pages,
+    Paper: `${paper.name}, ${formatSize(paper)}`,
+    Margins: `${millimetres(top, right, bottom, left).join(', ')} mm (top, right, bottom, left)`,
+    Tray: plan.tray,
+    'Media type': plan.mediaType,
+    Resolution: plan.resolution && formatResolution(plan.resolution),
+    Colour: plan.color,
+    Sides: `${plan.sides}${plan.sheetBack ? `, backs ${plan.sheetBack}` : ''}`,
+    Copies: plan.copies > 1 ? `${plan.copies}, made by ${plan.copiesBy === 'printer' ? 'the printer' : 'Platen'}` : 1,
+    Attributes: Object.entries(plan.attributes).map(([name, value]) => `${name}=${value}`),
+    Notes: plan.notes,
+    Verdict: `${plan.isValidated ? 'The printer would accept this job.' : "The printer can't check a job beforehand."} Nothing was sent.`,
+  });
+}
+
+/** A script that asked for JSON needs the job's number most when the job has gone wrong. */
+function failureAsJson(error: unknown, printer: unknown, warnings: string[]): object | undefined {
+  if (!(error instanceof JobError || error instanceof OutcomeUnknownError)) return undefined;
+  const state = error instanceof JobError ? error.code.replace('job-', '') : 'unknown';
+  const shown = typeof printer === 'string' && !printer.includes('@') ? printer : null;
+  return { id: error.jobId ?? null, state, printer: shown, format: null, warnings, error: error.message };
+}
+
+async function run(inputs: string[], given: Flags, environment: Environment): Promise<void> {
+  const { terminal } = environment;
+  const warnings: string[] = [];
+  const onWarning = (message: string): void => terminal.warn(warnings[warnings.push(message) - 1]);
+  const options = { ...libraryOptions<PrintOptions>(given, environment), onWarning, onProgress: terminal.progress };
+  const result = await print(inputs, options).catch((error: unknown) => {
+    const failure = given.json && failureAsJson(error, given.printer, warnings);
+    if (failure) terminal.json(failure);
+    throw error;
+  });
+  if (given.json) terminal.json(result);
+  else if ('isValidated' in result) showPlan(terminal, result);
+  else
+    terminal.lines([
+      `Job ${result.ids.join(', ')} ${result.state === 'completed' ? 'completed on' : 'was sent to'} ${result.printer}.`,
+    ]);
+}
+
+export function addPrint(program: Command, environment: Environment): void {
+  const command = program
+    .command('print')
+    .summary('print images or a PDF')
+    .description('Print images or a PDF, by default on the default printer and its loaded paper.')
+    .argument('[input...]', 'files, folders or patterns; - is standard input')
+    .option('--wait', 'wait until the job has completed')
+    .option('--dry-run', 'show the plan and have the printer check it')
+    .option('--mime <type>', 'send ready-made data of this type as it is');
+  flags
+    .addFlags(
+      command,
+      flags.PRESET,
+      flags.JSON_OUTPUT,
+      flags.LIMITS,
+      flags.DEVICE,
+      flags.JOB,
+      flags.INPUT,
+      flags.LAYOUT,
+      flags.IMPOSITION,
+      flags.TEXT,
+      flags.CONNECTION,
+    )
+    .action((inputs: string[], given: Flags) => run(inputs, given, environment));
+  flags.addExamples(
+    command,
+    'platen print photo.jpg --paper a4 -p ipp://printer.local/ipp/print --wait',
+    'platen print label.png --paper 4x6in --fit actual --color mono',
+    'platen print report.pdf --sides two-sided-long-edge --option finishings=staple',
+    'platen print label.zpl --mime application/vnd.cups-raw -p zebra',
+  );
+}

@@ -1,0 +1,74 @@
+import type { Printer } from '../../index.js';
+import { formatResolution, formatSize, plural, type Terminal } from '../terminal.js';
+
+const LINE_WIDTH = 64;
+
+export function printerDetails(printer: Printer): object {
+  const {
+    papers,
+    customSizes,
+    trays,
+    mediaTypes,
+    mimeTypes,
+    formats,
+    resolutions,
+    sides,
+    hasColor,
+    supplies,
+    driver,
+    presets,
+  } = printer;
+  return {
+    ...printer.toJSON(),
+    papers,
+    customSizes,
+    trays,
+    mediaTypes,
+    mimeTypes,
+    formats,
+    resolutions,
+    sides,
+    hasColor,
+    supplies,
+    driver,
+    presets,
+  };
+}
+
+function wrapped(items: readonly string[]): string[] {
+  const lines: string[] = [];
+  for (const item of items) {
+    if (lines.length > 0 && lines.at(-1)!.length + item.length < LINE_WIDTH) lines[lines.length - 1] += `, ${item}`;
+    else lines.push(item);
+  }
+  return lines;
+}
+
+export function showPrinter(terminal: Terminal, printer: Printer): void {
+  const { queue, device, message } = printer.status;
+  const waiting = queue.jobCount === undefined ? '' : `, ${plural(queue.jobCount, 'job')}`;
+  terminal.fields({
+    Name: `${printer.name}${printer.isDefault ? ' (default)' : ''}${printer.isFavorite ? ' (favourite)' : ''}`,
+    Model: printer.makeAndModel,
+    Location: printer.location,
+    URI: printer.uri,
+    'Sends to': printer.deviceUri,
+    Firmware: printer.driver.firmware,
+    Queue: [`${queue.state}, ${queue.isAcceptingJobs ? '' : 'not '}accepting jobs${waiting}`, ...queue.problems],
+    Device: [device.state, ...device.problems],
+    Message: message,
+    Supplies: printer.supplies.map(({ name, level }) => `${name}: ${level === undefined ? 'unknown' : `${level}%`}`),
+    Trays: printer.trays.map(
+      ({ name, paper, mediaType }) => `${name}${paper ? `: ${paper.name}` : ''}${mediaType ? `, ${mediaType}` : ''}`,
+    ),
+    'Prints on': printer.defaultFormat.paper.name,
+    Papers: wrapped(printer.papers.map(({ name }) => name)),
+    'Custom sizes': printer.customSizes.map(({ min, max }) => `${formatSize(min)} to ${formatSize(max)}`),
+    'Media types': wrapped(printer.mediaTypes),
+    Formats: wrapped(printer.kind === 'printer' ? printer.mimeTypes : printer.formats),
+    Resolutions: wrapped(printer.resolutions.map(formatResolution)),
+    Sides: printer.sides.join(', '),
+    Colour: printer.hasColor ? 'yes' : 'no',
+    Presets: wrapped(printer.presets.map(({ name }) => name)),
+  });
+}

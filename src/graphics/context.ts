@@ -1,0 +1,254 @@
+import {
+  IDENTITY,
+  axisLengths,
+  chain,
+  rectToRect,
+  rotation,
+  scaling,
+  translation,
+  unitTo,
+  type Matrix,
+} from '../geometry/matrix.js';
+import { atOrigin, checkPoint, checkRect, isEmpty, type Point, type Rect, type Size } from '../geometry/rect.js';
+import { orientationMatrix, uprightSize } from '../image/samples.js';
+import * as check from '../support/check.js';
+import { UsageError } from '../support/errors.js';
+import type { Warn } from '../support/warnings.js';
+import { BLACK, type Color } from './color.js';
+import type { BlendMode, Clip, DrawOperation, Stroke } from './display-list.js';
+import { ScalableImage, pictureOf, type DrawFunction, type Drawable } from './drawable.js';
+import { checkFont } from './font.js';
+import { checkBlend, checkFill, checkOpacity, checkRule, checkStroke, checkText } from './paint.js';
+import type { CheckedPaint, FillOptions, FillRule, StrokeOptions, TextOptions } from './paint.js';
+import { Path } from './path.js';
+
+export interface DrawImageOptions {
+  /** Which image of an ImageSource. Default 0. */
+  index?: number;
+  /** The part to draw: in upright pixels, or in points for an Image. Default: all. */
+  source?: Rect;
+  /** 0 to 1. Default 1. */
+  opacity?: number;
+  blend?: BlendMode;
+  /** Upside down, for rows that start at the bottom as a GPU's do. Default false. */
+  flipped?: boolean;
+  /** Alternative text in a tagged PDF. Default: the Image's own. */
+  description?: string;
+}
+
+interface State {
+  matrix: Matrix;
+  clips: readonly Clip[];
+  alpha: number;
+  blend: BlendMode;
+}
+
+/** What a context draws for. */
+export interface Canvas {
+  /** The paper's size in points. */
+  size: Size;
+  /** From the user's starting coordinates to the paper. */
+  matrix: Matrix;
+  /** Infinity for an output with no resolution of its own. */
+  pixelsPerPoint: number;
+  warn: Warn;
+}
+
+const DEFAULT_FONT_SIZE = 12;
+const checkNumber = check.number(-1e9, 1e9);
+const checkImageOptions = check.record({
+  index: check.integer(0),
+  source: checkRect,
+  opacity: checkOpacity,
+  blend: checkBlend,
+  flipped: check.flag,
+  description: check.text,
+});
+
+/** Draws on a page or a bitmap. Calls are recorded and carried out when the page ends or the image is made. */
+export class DrawingContext {
+  readonly #canvas: Canvas;
+  readonly #operations: DrawOperation[] = [];
+  readonly #saved: State[] = [];
+  #state: State;
+  #isClosed = false;
+
+  /** @internal */
+  constructor(canvas: Canvas) {
+    this.#canvas = canvas;
+    this.#state = { matrix: canvas.matrix, clips: [], alpha: 1, blend: 'normal' };
+  }
+
+  /** Remembers the transform and the clip. */
+  save(): void {
+    this.#saved.push(this.#state);
+  }
+
+  restore(): void {
+    const state = this.#saved.pop();
+    if (!state) throw new UsageError('out-of-order', 'restore() was called without a save().');
+    this.#state = state;
+  }
+
+  translate(x: number, y: number): void {
+    this.transform(translation(x, y));
+  }
+
+  scale(x: number, y = x): void {
+    this.transform(scaling(x, y));
+  }
+
+  /** Degrees clockwise about the origin. */
+  rotate(degrees: number): void {
+    this.transform(rotation(checkNumber(degrees, 'degrees')));
+  }
+
+  transform(matrix: Matrix): void {
+    if (check.listOf(checkNumber)(matrix, 'matrix').length !== 6) throw check.expected('matrix', 'six numbers', matrix);
+    this.#state = { ...this.#state, matrix: chain(matrix, this.#state.matrix) };
+  }
+
+  /** Narrows the area that drawing reaches, until `restore`. */
+  clip(shape: Rect | Path, options: { rule?: FillRule } = {}): void {
+    const rect = shape instanceof Path ? undefined : checkRect(shape, 'rect');
+    const { segments } =
+      shape instanceof Path && shape.segments.length > 0
+        ? shape
+        : new Path().rect(rect ?? atOrigin({ width: 0, height: 0 }));
+    const evenOdd = check.record({ rule: checkRule })(options).rule === 'evenodd';
+    const { matrix, clips } = this.#state;
+    this.#state = { ...this.#state, clips: [...clips, { segments: [...segments], matrix, evenOdd, rect }] };
+  }
+
+  fillRect(rect: Rect, options: FillOptions = {}): void {
+    const path = new Path().rect(rect);
+    if (!isEmpty(rect)) this.fillPath(path, options);
+  }
+
+  strokeRect(rect: Rect, options: StrokeOptions = {}): void {
+    this.strokePath(new Path().rect(rect), options);
+  }
+
+  fillPath(path: Path, options: FillOptions = {}): void {
+    const { rule, ...paint } = checkFill(options);
+    this.#addPath(path, paint, rule === 'evenodd');
+  }
+
+  strokePath(path: Path, options: StrokeOptions = {}): void {
+    const { width = 1, cap = 'butt', join = 'miter', dash = [], ...paint } = checkStroke(options);
+    this.#addPath(path, paint, false, { width, cap, join, dash: dash.some(Boolean) ? dash : [] });
+  }
+
+  /** Real, searchable text in a PDF. A line break starts a new line; nothing is wrapped. */
+  drawText(text: string, at: Point, options: TextOptions = {}): void {
+    const {
+      font = checkFont('sans', 'font'),
+      size = DEFAULT_FONT_SIZE,
+      align = 'left',
+      baseline = 'top',
+      ...paint
+    } = checkText(options);
+    const { x, y } = checkPoint(at, 'at');
+    const lines = linesIn(text).map((line) => font.printable(line, this.#canvas.warn));
+    const drop = { top: font.ascent, middle: font.ascent - (lines.length * font.lineHeight) / 2, alphabetic: 0 }[
+      baseline
+    ];
+    for (const [index, line] of lines.entries()) {
+      const shift = { left: 0, center: 0.5, right: 1 }[align] * font.width(line) * size;
+      const matrix = translation(x - shift, y + (drop + index * font.lineHeight) * size);
+      if (line) this.#add({ kind: 'text', text: line, font, size, ...this.#painted(matrix, paint) });
+    }
+  }
+
+  measureText(text: string, options: TextOptions = {}): Size {
+    const { font = checkFont('sans', 'font'), size = DEFAULT_FONT_SIZE } = checkText(options);
+    const widths = linesIn(text).map((line) => font.width(font.printable(line)));
+    return { width: Math.max(...widths) * size, height: widths.length * font.lineHeight * size };
+  }
+
+  /** Draws the image upright, stretched to fill `rect`. */
+  drawImage(image: Drawable, rect: Rect, options: DrawImageOptions = {}): void {
+    const { index, source, opacity = 1, blend = this.#state.blend, flipped, description } = checkImageOptions(options);
+    const target = checkRect(rect, 'rect');
+    const info = image instanceof ScalableImage ? undefined : pictureOf(image, index).info;
+    const size = info ? uprightSize(info, info.orientation) : (image as ScalableImage).size;
+    if (isEmpty(target) || (source && isEmpty(source))) return;
+    this.#within(() => {
+      this.#state = { ...this.#state, alpha: this.#state.alpha * opacity, blend };
+      if (source) this.clip(target);
+      if (flipped) this.transform([1, 0, 0, -1, 0, 2 * target.y + target.height]);
+      this.transform(rectToRect(source ?? atOrigin(size), target));
+      if (!(image instanceof ScalableImage)) return this.#addPicture(image, size, index, description);
+      const { width, height } = axisLengths(this.#state.matrix);
+      const best = image.bestRepresentation(Math.max(width, height) * this.#canvas.pixelsPerPoint);
+      if (typeof best === 'function') this.#callDrawing(best, size);
+      else this.#addPicture(best, size, 0, description ?? image.description);
+    });
+  }
+
+  /**
+   * Puts PostScript code on the page as it is; other formats leave it out, with a warning. It runs inside save and
+   * restore, in PostScript's own coordinates: points from the bottom left of the paper, with y upwards.
+   */
+  drawPostScript(code: string): void {
+    const matrix: Matrix = [1, 0, 0, -1, 0, this.#canvas.size.height];
+    this.#add({ kind: 'postscript', code: check.text(code, 'code'), ...this.#state, matrix });
+  }
+
+  /** What has been drawn so far. With `close`, further drawing is an error. @internal */
+  recorded(close: boolean): DrawOperation[] {
+    this.#isClosed ||= close;
+    return [...this.#operations];
+  }
+
+  #callDrawing(draw: DrawFunction, size: Size): void {
+    this.clip(atOrigin(size));
+    draw(this, size);
+  }
+
+  /** Runs `work` and puts the state back, however unevenly `work` saved. */
+  #within(work: () => void): void {
+    const [state, depth] = [this.#state, this.#saved.length];
+    try {
+      work();
+    } finally {
+      this.#state = state;
+      this.#saved.splice(depth);
+    }
+  }
+
+  #addPicture(image: Drawable, size: Size, index: number | undefined, description: string | undefined): void {
+    const picture = pictureOf(image, index);
+    const matrix = chain(orientationMatrix(picture.info.orientation), unitTo(atOrigin(size)), this.#state.matrix);
+    this.#add({ kind: 'image', picture, description, ...this.#state, matrix });
+  }
+
+  #addPath(path: Path, paint: CheckedPaint, evenOdd: boolean, stroke?: Stroke): void {
+    if (!(path instanceof Path)) throw check.expected('path', 'a Path', path);
+    if (path.segments.length === 0) return;
+    this.#add({ kind: 'path', segments: [...path.segments], evenOdd, stroke, ...this.#painted(IDENTITY, paint) });
+  }
+
+  #painted(local: Matrix, { color = BLACK, alpha = 1, blend }: CheckedPaint): State & { color: Color['rgb'] } {
+    const state = this.#state;
+    const matrix = chain(local, state.matrix);
+    return {
+      ...state,
+      matrix,
+      color: color.rgb,
+      alpha: state.alpha * alpha * color.alpha,
+      blend: blend ?? state.blend,
+    };
+  }
+
+  #add(operation: DrawOperation): void {
+    if (this.#isClosed) throw new UsageError('out-of-order', 'This page has ended; begin another to draw on.');
+    const [a, b, c, d] = operation.matrix;
+    // Nothing shows through a transform that flattens, and some readers refuse one.
+    if (a * d !== b * c) this.#operations.push(operation);
+  }
+}
+
+function linesIn(text: string): string[] {
+  return check.text(text, 'text').split(/\r\n?|\n/);
+}

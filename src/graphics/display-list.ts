@@ -1,0 +1,103 @@
+import { chain, mapRect, type Matrix } from '../geometry/matrix.js';
+import type { Rect, Size } from '../geometry/rect.js';
+import type { Picture } from '../image/types.js';
+import type { Color } from './color.js';
+import type { Font } from './font.js';
+import type { Segment } from './path.js';
+
+export const BLEND_MODES = [
+  'normal',
+  'multiply',
+  'screen',
+  'overlay',
+  'darken',
+  'lighten',
+  'color-dodge',
+  'color-burn',
+  'hard-light',
+  'soft-light',
+  'difference',
+  'exclusion',
+  'hue',
+  'saturation',
+  'color',
+  'luminosity',
+] as const;
+export type BlendMode = (typeof BLEND_MODES)[number];
+
+/** Both in the order of their numbers in PDF and PostScript. */
+export const LINE_CAPS = ['butt', 'round', 'square'] as const;
+export const LINE_JOINS = ['miter', 'round', 'bevel'] as const;
+
+export interface Stroke {
+  width: number;
+  cap: (typeof LINE_CAPS)[number];
+  join: (typeof LINE_JOINS)[number];
+  dash: readonly number[];
+}
+
+export interface Clip {
+  segments: readonly Segment[];
+  matrix: Matrix;
+  evenOdd: boolean;
+  /** Set when the segments are just this rectangle. */
+  rect?: Rect;
+}
+
+/** Each operation carries its whole state, so an encoder can take any of them alone. */
+interface Operation {
+  /** To points from the top left of the paper. */
+  matrix: Matrix;
+  clips: readonly Clip[];
+  alpha: number;
+  blend: BlendMode;
+}
+
+/** The picture, as stored, fills the unit square. */
+export interface ImageOperation extends Operation {
+  kind: 'image';
+  picture: Picture;
+  description?: string;
+}
+
+export interface PathOperation extends Operation {
+  kind: 'path';
+  segments: readonly Segment[];
+  color: Color['rgb'];
+  evenOdd: boolean;
+  /** Absent for a fill. */
+  stroke?: Stroke;
+}
+
+/** One line, whose baseline starts at the origin. */
+export interface TextOperation extends Operation {
+  kind: 'text';
+  text: string;
+  font: Font;
+  size: number;
+  color: Color['rgb'];
+}
+
+export interface PostScriptOperation extends Operation {
+  kind: 'postscript';
+  code: string;
+}
+
+export type DrawOperation = ImageOperation | PathOperation | TextOperation | PostScriptOperation;
+
+export type PageBoxes = Partial<Record<'crop' | 'bleed' | 'trim' | 'art', Rect>>;
+
+/** A finished page: the paper's size in points, and what is drawn on it. */
+export interface RecordedPage extends Size {
+  operations: readonly DrawOperation[];
+  boxes?: PageBoxes;
+  bookmarks?: readonly string[];
+}
+
+/** The page's content, moved by `matrix` onto paper of another size. */
+export function transformPage(page: RecordedPage, matrix: Matrix, { width, height }: Size): RecordedPage {
+  const move = <T extends { matrix: Matrix }>(item: T): T => ({ ...item, matrix: chain(item.matrix, matrix) });
+  const operations = page.operations.map((operation) => ({ ...move(operation), clips: operation.clips.map(move) }));
+  const boxes = Object.entries(page.boxes ?? {}).map(([name, rect]) => [name, mapRect(matrix, rect)] as const);
+  return { ...page, width, height, operations, boxes: Object.fromEntries(boxes) };
+}

@@ -1,0 +1,26 @@
+import type { Size } from '../geometry/rect.js';
+import { Bitmap } from '../image/bitmap.js';
+import { ImageSource } from '../image/source.js';
+import type { Picture } from '../image/types.js';
+import { expected } from '../support/check.js';
+import type { DrawingContext } from './context.js';
+
+/** Draws into the rectangle from the origin to `size`. */
+export type DrawFunction = (context: DrawingContext, size: Size) => void;
+
+/** An image with a size in points that picks what to draw for a resolution. `Image` is the one that users make. */
+export abstract class ScalableImage {
+  abstract readonly size: Size;
+  abstract readonly description: string | undefined;
+
+  /** What is drawn at `scale` device pixels to a point. */
+  abstract bestRepresentation(scale: number): Bitmap | ImageSource | DrawFunction;
+}
+
+export type Drawable = ImageSource | Bitmap | ScalableImage;
+
+export function pictureOf(image: unknown, index = 0): Picture {
+  if (image instanceof ImageSource) return image.frame(index);
+  if (image instanceof Bitmap) return image.picture;
+  throw expected('image', 'an ImageSource, a Bitmap or an Image', image);
+}

@@ -1,0 +1,120 @@
+import { inflateSync } from 'node:zlib';
+import { totalLength } from '../../support/sink.js';
+import type { Reader } from '../bytes.js';
+import { PER_METRE, densityOf } from '../density.js';
+import { exifPlacement, exifSource } from '../exif.js';
+import { checkPageCount, corrupt, truncated } from '../fault.js';
+import { PNG_SIGNATURE, dataOf, pngChunks, type PngChunk } from '../png-chunks.js';
+import { sharp } from '../sharp.js';
+import { COLOR_CHANNELS, type Codec, type FrameInfo } from '../types.js';
+import { composeFrame } from './apng.js';
+
+/** The bit depths that each colour type allows. */
+const DEPTHS: Record<number, number[] | undefined> = {
+  0: [1, 2, 4, 8, 16],
+  2: [8, 16],
+  3: [1, 2, 4, 8],
+  4: [8, 16],
+  6: [8, 16],
+};
+const HEADER_CHUNKS = ['IHDR', 'pHYs', 'eXIf', 'acTL'];
+const MAX_PROFILE = 16 << 20;
+const MAX_DEFLATE_RATIO = 1032;
+
+/** The chunks before the image data. Only the small ones that we need have their data. */
+async function readHeader(reader: Reader): Promise<Map<string, Buffer>> {
+  const chunks = new Map<string, Buffer>();
+  for (let at = PNG_SIGNATURE.length; ;) {
+    const head = await reader.read(at, 8);
+    const type = head.toString('latin1', 4);
+    if (!/^[A-Za-z]{4}$/.test(type) || type === 'IEND') throw corrupt('its PNG header is not followed by an image');
+    if (type === 'IDAT') return chunks;
+    chunks.set(type, await reader.read(at + 8, HEADER_CHUNKS.includes(type) ? head.readUInt32BE(0) : 0));
+    at += 12 + head.readUInt32BE(0);
+  }
+}
+
+function profileOf(chunks: PngChunk[]): Buffer | undefined {
+  const [data] = dataOf(chunks, 'iCCP');
+  try {
+    return data && inflateSync(data.subarray(data.indexOf(0) + 2), { maxOutputLength: MAX_PROFILE });
+  } catch {
+    // Not a profile, so it is dropped with the same warning as one that does not suit.
+    return Buffer.alloc(0);
+  }
+}
+
+export const png: Codec = {
+  async probe(reader, limits) {
+    const chunks = await readHeader(reader);
+    const header = chunks.get('IHDR');
+    if (header?.length !== 13) throw corrupt('it has no valid IHDR chunk');
+    const [depth, type, compression, filter, interlace] = header.subarray(8);
+    if (!DEPTHS[type]?.includes(depth) || compression || filter || interlace > 1)
+      throw corrupt('its IHDR chunk is not valid');
+    if (type === 3 && !chunks.has('PLTE')) throw corrupt('its palette is missing');
+    const physical = chunks.get('pHYs');
+    const info: FrameInfo = {
+      width: header.readUInt32BE(0),
+      height: header.readUInt32BE(4),
+      color: type & 2 ? 'rgb' : 'gray',
+      depth,
+      hasAlpha: type >= 4 || chunks.has('tRNS'),
+      isIndexed: type === 3,
+      hasProfile: chunks.has('iCCP'),
+      ...(await exifPlacement(chunks.get('eXIf'))),
+      ...(physical &&
+        densityOf(physical.readUInt32BE(0), physical.readUInt32BE(4), physical[8] ? PER_METRE : undefined)),
+    };
+    const animation = chunks.get('acTL');
+    if (!animation) return { frames: [info] };
+    // An image that comes before any frame control is a still for viewers that can't animate; it counts as the first.
+    const laterFrames = Math.max(0, animation.readUInt32BE(0) - Number(chunks.has('fcTL')));
+    checkPageCount(laterFrames + 1, limits);
+    const composed: FrameInfo = { ...info, color: 'rgb', depth: Math.max(8, depth), hasAlpha: true, isIndexed: false };
+    const frames = [info, ...Array<FrameInfo>(laterFrames).fill(composed)];
+    return { frames, isAnimation: true, loopCount: animation.readUInt32BE(4) };
+  },
+
+  async passThrough({ info, index }, load) {
+    if (info.hasAlpha || index > 0) return undefined;
+    const chunks = pngChunks(await load(), true);
+    if (dataOf(chunks, 'IHDR')[0][12] !== 0) return undefined;
+    const { width, height, color, depth } = info;
+    const channels = info.isIndexed ? 1 : COLOR_CHANNELS[color];
+    const data = dataOf(chunks, 'IDAT');
+    if (totalLength(data) * MAX_DEFLATE_RATIO < (width * height * channels * depth) / 8) {
+      throw truncated('it holds too little data for its size');
+    }
+    const palette = info.isIndexed ? dataOf(chunks, 'PLTE')[0] : undefined;
+    if (palette && (palette.length % 3 !== 0 || palette.length === 0 || palette.length > 768))
+      throw corrupt('its palette is not valid');
+    const parameters = { Predictor: 15, Colors: channels, BitsPerComponent: depth, Columns: width };
+    return {
+      width,
+      height,
+      filter: 'FlateDecode',
+      parameters,
+      color,
+      depth,
+      chunks: data,
+      palette,
+      icc: profileOf(chunks),
+    };
+  },
+
+  async pipeline({ bytes, index }, _size, options) {
+    if (index > 0) return undefined;
+    const file = await bytes.all();
+    pngChunks(file, true);
+    return sharp(file, options);
+  },
+
+  async decode({ bytes, index, info }) {
+    const chunks = pngChunks(await bytes.all(), true);
+    return { ...(await composeFrame(chunks, index, info)), icc: profileOf(chunks) };
+  },
+
+  exif: async ({ bytes }) => exifSource((await bytes.withReader(readHeader)).get('eXIf')),
+  check: (file) => void pngChunks(file, true),
+};

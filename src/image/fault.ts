@@ -1,0 +1,58 @@
+import { FileError, PlatenError, messageOf, systemCode, type FileErrorCode } from '../support/errors.js';
+import { overLimit, type Limits } from '../support/limits.js';
+
+/** What a parser throws. It knows the cause; `naming` adds the file. */
+export class Fault extends Error {
+  constructor(
+    readonly code: FileErrorCode,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export function truncated(detail: string): Fault {
+  return new Fault('truncated', `is cut short: ${detail}.`);
+}
+
+export function corrupt(detail: string): Fault {
+  return new Fault('corrupt', `is damaged: ${detail}.`);
+}
+
+export function unsupported(what: string): Fault {
+  return new Fault('unknown-format', `${what} is not supported.`);
+}
+
+export function checkPageCount(count: number, limits: Limits): void {
+  if (count > limits.pages) throw new Fault('limit-exceeded', overLimit('its page count', 'pages', limits.pages));
+}
+
+export function checkPixelCount(width: number, height: number, limits: Limits): void {
+  if (!(width > 0 && height > 0)) throw corrupt(`its size is ${width} x ${height}`);
+  if (width * height <= limits.pixels) return;
+  throw new Fault(
+    'limit-exceeded',
+    overLimit(`${Math.ceil(width)} x ${Math.ceil(height)} pixels`, 'pixels', limits.pixels),
+  );
+}
+
+/** Runs a parser or decoder, turning whatever it throws into a FileError for `name`. */
+export async function naming<T>(name: string, work: () => Promise<T> | T): Promise<T> {
+  try {
+    return await work();
+  } catch (cause) {
+    // A TypeError is a fault of ours, not of the file.
+    if (cause instanceof PlatenError || cause instanceof TypeError) throw cause;
+    const fault = cause instanceof Fault ? cause : toFault(cause);
+    throw new FileError(fault.code, name, fault.message, { cause });
+  }
+}
+
+function toFault(cause: unknown): Fault {
+  if (['ERR_OUT_OF_RANGE', 'ERR_BUFFER_OUT_OF_BOUNDS'].includes(systemCode(cause) ?? '')) {
+    return corrupt('a field runs past the end of its block');
+  }
+  const [detail] = messageOf(cause).trim().split('\n');
+  const isShort = /premature end|truncated|end of (file|stream|input)|not enough data/i.test(detail);
+  return (isShort ? truncated : corrupt)(detail.replace(/[.:\s]+$/, ''));
+}

@@ -1,0 +1,101 @@
+import { decodeText } from '../support/text-file.js';
+import { startsWith } from './bytes.js';
+import { bmp } from './codecs/bmp.js';
+import { DOS_EPS_SIGNATURE, eps } from './codecs/eps.js';
+import { heic } from './codecs/heic.js';
+import { jpeg } from './codecs/jpeg.js';
+import { jpeg2000 } from './codecs/jpeg2000.js';
+import { pdf } from './codecs/pdf.js';
+import { png } from './codecs/png.js';
+import { pnm } from './codecs/pnm.js';
+import { svg } from './codecs/svg.js';
+import { tiff } from './codecs/tiff.js';
+import { web } from './codecs/web.js';
+import { Fault } from './fault.js';
+import type { Codec } from './types.js';
+
+export type ImageFormat =
+  'jpeg' | 'png' | 'tiff' | 'webp' | 'gif' | 'avif' | 'heic' | 'jpeg2000' | 'bmp' | 'pnm' | 'eps' | 'svg' | 'pdf';
+
+export interface ImageType {
+  readonly format: ImageFormat;
+  readonly mime: string;
+  /** Apple's Uniform Type Identifier. */
+  readonly uti: string;
+}
+
+export interface FormatEntry {
+  type: ImageType;
+  codec: Codec;
+  matches(head: Buffer): boolean;
+}
+
+/** Enough for an SVG's licence comment and DTD. */
+export const SNIFF_LENGTH = 8192;
+
+function entry(
+  format: ImageFormat,
+  mime: string,
+  uti: string,
+  codec: Codec,
+  test: RegExp | FormatEntry['matches'],
+): FormatEntry {
+  const matches = test instanceof RegExp ? (head: Buffer) => test.test(head.toString('latin1', 0, 64)) : test;
+  return { type: Object.freeze({ format, mime, uti }), codec, matches };
+}
+
+function signatures(...options: string[]): FormatEntry['matches'] {
+  return (head) => options.some((signature) => startsWith(head, signature));
+}
+
+function brands(pattern: RegExp): FormatEntry['matches'] {
+  return (head) => startsWith(head, 'ftyp', 4) && pattern.test(head.toString('latin1', 8, head.readUInt32BE(0)));
+}
+
+function isBmp(head: Buffer): boolean {
+  return (
+    startsWith(head, 'BM') && head.length >= 18 && [12, 16, 40, 52, 56, 64, 108, 124].includes(head.readUInt32LE(14))
+  );
+}
+
+function isEps(head: Buffer): boolean {
+  return startsWith(head, DOS_EPS_SIGNATURE) || /^%!PS-Adobe-[\d.]+ EPSF/.test(head.toString('latin1', 0, 64));
+}
+
+function isSvg(head: Buffer): boolean {
+  const text = decodeText(head).replace(/^ï»¿/, '');
+  return (
+    /^\s*</.test(text) && /^(\w+:)?svg$/.test(/<([A-Za-z][\w:]*)/.exec(text.replace(/<!--.*?-->/gs, ''))?.[1] ?? '')
+  );
+}
+
+export const FORMATS: readonly FormatEntry[] = [
+  entry('jpeg', 'image/jpeg', 'public.jpeg', jpeg, signatures('\xff\xd8\xff')),
+  entry('png', 'image/png', 'public.png', png, signatures('\x89PNG\r\n\x1a\n')),
+  entry('tiff', 'image/tiff', 'public.tiff', tiff, signatures('II*\0', 'MM\0*', 'II+\0', 'MM\0+')),
+  entry('webp', 'image/webp', 'org.webmproject.webp', web, /^RIFF.{4}WEBP/s),
+  entry('gif', 'image/gif', 'com.compuserve.gif', web, /^GIF8[79]a/),
+  entry('avif', 'image/avif', 'public.avif', web, brands(/avi[fs]/)),
+  entry('heic', 'image/heic', 'public.heic', heic, brands(/he[iv][cx]|m[is]f1/)),
+  entry('jpeg2000', 'image/jp2', 'public.jpeg-2000', jpeg2000, signatures('\0\0\0\x0cjP  ', '\xff\x4f\xff\x51')),
+  entry('bmp', 'image/bmp', 'com.microsoft.bmp', bmp, isBmp),
+  entry('pnm', 'image/x-portable-anymap', 'public.pbm', pnm, /^(P[1-6]\s+[\d#]|P7\n)/),
+  entry('eps', 'image/x-eps', 'com.adobe.encapsulated-postscript', eps, isEps),
+  entry('svg', 'image/svg+xml', 'public.svg-image', svg, isSvg),
+  // Readers allow a PDF's header anywhere in its first kilobyte.
+  entry('pdf', 'application/pdf', 'com.adobe.pdf', pdf, (head) => head.subarray(0, 1024).includes('%PDF-')),
+];
+
+export function sniff(head: Buffer): FormatEntry | undefined {
+  return FORMATS.find((format) => format.matches(head));
+}
+
+export function unknownFormat(head: Buffer): Fault {
+  const text = head.toString('latin1', 0, 1024);
+  const fault = (reason: string): Fault => new Fault('unknown-format', reason);
+  if (head.length === 0) return fault('is empty.');
+  if (/<(!doctype html|html|head|body)\b/i.test(text)) return fault('is a web page, not an image.');
+  if (text.startsWith('%!'))
+    return fault('is PostScript. To send it to a printer as it is, add --mime application/postscript.');
+  return fault(`is not in a format Platen reads (${FORMATS.map(({ type }) => type.format).join(', ')}).`);
+}

@@ -1,0 +1,197 @@
+import { fitFactor, scaled } from '../geometry/rect.js';
+import * as check from '../support/check.js';
+import { checkLimits, type Limits } from '../support/limits.js';
+import { Bitmap } from './bitmap.js';
+import type { ByteSource } from './bytes.js';
+import { statedDensity } from './density.js';
+import { readExif, readThumbnail, toProperties, type ExifProperties } from './exif.js';
+import { checkPixelCount, naming } from './fault.js';
+import { FORMATS, SNIFF_LENGTH, sniff, unknownFormat, type FormatEntry, type ImageType } from './formats.js';
+import { Frame } from './frame.js';
+import { suitableProfile } from './icc.js';
+import { openBytes, type ImageInput } from './input.js';
+import { toUpright } from './samples.js';
+import { toSrgb } from './srgb.js';
+import type { TiffDirectory } from './tiff-directory.js';
+import type { ColorModel, Density, Picture, Probe, Samples } from './types.js';
+
+export interface OpenOptions {
+  /** What errors and captions call it. Default: the path. */
+  name?: string;
+  limits?: Partial<Limits>;
+  signal?: AbortSignal;
+}
+
+export interface ContainerProperties {
+  byteLength: number;
+  isAnimation: boolean;
+  /** How often an animation plays; 0 is forever. */
+  loopCount: number | undefined;
+}
+
+export interface ImageProperties {
+  /** In pixels as stored, before `orientation`; in points for a vector image. */
+  width: number;
+  height: number;
+  /** Absent when the file gives none. */
+  dpi: Density | undefined;
+  /** Bits in each channel. */
+  depth: number;
+  color: ColorModel | 'indexed';
+  hasAlpha: boolean;
+  hasProfile: boolean;
+  isVector: boolean;
+  /** EXIF orientation, 1 to 8. */
+  orientation: number;
+  exif: ExifProperties | undefined;
+}
+
+export interface ThumbnailOptions {
+  /** The longer side, at most. Default 256. */
+  maxSize?: number;
+  /** Whether to use the thumbnail in the file's EXIF data. Default `'prefer'`. */
+  embedded?: 'prefer' | 'only' | 'never';
+  /** Apply the EXIF orientation. Default true. */
+  upright?: boolean;
+}
+
+const checkOpen = check.record({ name: check.text, limits: checkLimits, signal: check.signal });
+const checkImage = check.record({ dpi: check.number(1), upright: check.flag });
+const checkThumbnail = check.record({
+  maxSize: check.integer(1),
+  embedded: check.oneOf(['prefer', 'only', 'never']),
+  upright: check.flag,
+});
+
+/**
+ * The images in a file. Opening reads only headers and keeps nothing open, so a file must stay in place, unchanged,
+ * until its images have been used.
+ */
+export class ImageSource {
+  /** The types that can be read. */
+  static readonly types: readonly ImageType[] = Object.freeze(FORMATS.map(({ type }) => type));
+
+  /** @internal */
+  readonly frames: readonly Frame[];
+  /** @internal */
+  readonly bytes: ByteSource;
+  /** @internal */
+  readonly probe: Omit<Probe, 'frames'>;
+  /** Told from the content, never the name. */
+  readonly type: ImageType;
+
+  private constructor(bytes: ByteSource, format: FormatEntry, { frames, ...probe }: Probe, limits: Limits) {
+    this.bytes = bytes;
+    this.probe = probe;
+    this.type = format.type;
+    this.frames = frames.map((info, index) => new Frame(format, { bytes, index, info, limits }));
+  }
+
+  static async open(input: ImageInput, options: OpenOptions = {}): Promise<ImageSource> {
+    const { name, limits = checkLimits({}), signal } = checkOpen(options);
+    return ImageSource.fromBytes(await openBytes(input, name, signal), limits);
+  }
+
+  /** @internal */
+  static fromBytes(bytes: ByteSource, limits: Limits): Promise<ImageSource> {
+    return naming(bytes.name, () =>
+      bytes.withReader(async (reader) => {
+        const head = await reader.peek(0, SNIFF_LENGTH);
+        const format = sniff(head);
+        if (!format) throw unknownFormat(head);
+        const probe = await format.codec.probe(reader, limits, bytes);
+        for (const { width, height } of probe.frames) checkPixelCount(width, height, limits);
+        return new ImageSource(bytes, format, probe, limits);
+      }),
+    );
+  }
+
+  get name(): string {
+    return this.bytes.name;
+  }
+
+  /** Pages, or frames of an animation. */
+  get count(): number {
+    return this.frames.length;
+  }
+
+  get properties(): ContainerProperties {
+    return {
+      byteLength: this.bytes.size,
+      isAnimation: this.probe.isAnimation ?? false,
+      loopCount: this.probe.loopCount,
+    };
+  }
+
+  async imageProperties(index = 0): Promise<ImageProperties> {
+    const frame = this.frame(index);
+    const {
+      width,
+      height,
+      dpi,
+      depth,
+      color,
+      hasAlpha,
+      isIndexed,
+      hasProfile = false,
+      isVector = false,
+      orientation = 1,
+    } = frame.info;
+    const exif = await frame.fromExif(async (first) => toProperties(await readExif(first)));
+    return {
+      width,
+      height,
+      dpi,
+      depth,
+      color: isIndexed ? 'indexed' : color,
+      hasAlpha,
+      hasProfile,
+      isVector,
+      orientation,
+      exif,
+    };
+  }
+
+  /** Decodes an image without loss, upright unless told not to. `dpi` (default 300) is for PDF pages and SVG. */
+  async image(index = 0, options: { dpi?: number; upright?: boolean } = {}): Promise<Bitmap> {
+    const { dpi = 300, upright = true } = checkImage(options);
+    return decodeToBitmap(this.frame(index), dpi, upright);
+  }
+
+  /** A small sRGB copy, never enlarged. There is none only with `embedded: 'only'`. */
+  thumbnail(index?: number, options?: ThumbnailOptions & { embedded?: 'prefer' | 'never' }): Promise<Bitmap>;
+  thumbnail(index: number, options: ThumbnailOptions): Promise<Bitmap | undefined>;
+  async thumbnail(index = 0, options: ThumbnailOptions = {}): Promise<Bitmap | undefined> {
+    const { maxSize = 256, embedded = 'prefer', upright = true } = checkThumbnail(options);
+    const frame = this.frame(index);
+    const shrink = (picture: Picture): Promise<Samples> =>
+      toSrgb(picture, scaled(picture.info, fitFactor(picture.info, { width: maxSize, height: maxSize })));
+    const readEmbedded = async (first: TiffDirectory): Promise<Samples | undefined> => {
+      const data = await readThumbnail(first);
+      return data && shrink((await ImageSource.open(data)).frame(0));
+    };
+    const stored = embedded === 'never' ? undefined : await frame.fromExif(readEmbedded);
+    if (!stored && embedded === 'only') return undefined;
+    return Bitmap.adopt(await toUpright(stored ?? (await shrink(frame)), upright ? frame.info.orientation : 1));
+  }
+
+  /** @internal */
+  frame(index: number): Frame {
+    return this.frames[check.integer(0, this.count - 1)(index, 'index')];
+  }
+}
+
+/** @internal */
+export async function decodeToBitmap(picture: Picture, vectorDpi: number, upright: boolean): Promise<Bitmap> {
+  const { info } = picture;
+  const orientation = upright ? (info.orientation ?? 1) : 1;
+  const stored = await picture.samples(info.isVector ? scaled(info, vectorDpi / 72) : undefined);
+  const drawnAt = { x: (stored.width * 72) / info.width, y: (stored.height * 72) / info.height };
+  const dpi = info.isVector ? drawnAt : statedDensity(info);
+  const samples = await toUpright({ ...stored, icc: suitableProfile(stored.icc, stored.color) }, orientation);
+  const hints = {
+    dpi: dpi && orientation > 4 ? { x: dpi.y, y: dpi.x } : dpi,
+    isIndexed: info.isIndexed || info.depth < 8,
+  };
+  return Bitmap.adopt(samples, hints);
+}

@@ -1,0 +1,76 @@
+import { IDENTITY } from '../geometry/matrix.js';
+import type { Size } from '../geometry/rect.js';
+import { DrawingContext } from '../graphics/context.js';
+import { Bitmap } from '../image/bitmap.js';
+import { FILE_DEFAULTS } from '../output/defaults.js';
+import type { EncodeOptions } from '../output/encoder.js';
+import { Rasterizer } from '../output/raster/rasterize.js';
+import * as check from '../support/check.js';
+import { invalid } from '../support/errors.js';
+import { checkLimits, overLimit, type Limits } from '../support/limits.js';
+
+export interface BitmapContextInit {
+  /** In points, which are pixels at a scale of 1. */
+  width: number;
+  height: number;
+  /** Pixels to a point. Default 1. @example 2 for an @2x icon */
+  scale?: number;
+  /** Default: transparent. */
+  background?: string;
+  limits?: Partial<Limits>;
+  onWarning?: (message: string) => void;
+}
+
+const checkInit = check.record(
+  {
+    width: check.number(0.01),
+    height: check.number(0.01),
+    scale: check.number(0.001),
+    background: check.text,
+    limits: checkLimits,
+    onWarning: check.callback<(message: string) => void>(),
+  },
+  ['width', 'height'],
+);
+
+/** Draws as a page does, into pixels. */
+export class BitmapContext extends DrawingContext {
+  readonly width: number;
+  readonly height: number;
+  readonly #options: EncodeOptions;
+
+  constructor(init: BitmapContextInit) {
+    const {
+      width,
+      height,
+      scale = 1,
+      background,
+      limits = FILE_DEFAULTS.limits,
+      onWarning: warn = FILE_DEFAULTS.warn,
+    } = checkInit(init);
+    if (width * height * scale ** 2 > limits.pixels) {
+      throw invalid(overLimit(`A bitmap of ${width * scale} x ${height * scale} pixels`, 'pixels', limits.pixels));
+    }
+    super({ size: { width, height }, matrix: IDENTITY, pixelsPerPoint: scale, warn });
+    this.width = width;
+    this.height = height;
+    this.#options = { ...FILE_DEFAULTS, resolution: { x: 72 * scale, y: 72 * scale }, limits, warn };
+    // A point more on each side, because the pixel size is rounded.
+    if (background)
+      this.fillRect({ x: 0, y: 0, width: width + 1 / scale, height: height + 1 / scale }, { color: background });
+  }
+
+  /** What has been drawn so far, as 8-bit RGBA. Drawing can go on afterwards. */
+  async makeImage(options: { signal?: AbortSignal } = {}): Promise<Bitmap> {
+    const rasterizer = new Rasterizer({ ...this.#options, signal: options.signal });
+    const page = { width: this.width, height: this.height, operations: this.recorded(false) };
+    const size: Size = rasterizer.pixelSize(page);
+    const data = new Uint8Array(size.width * size.height * 4);
+    let filled = 0;
+    for await (const band of rasterizer.bands(page, { channels: 4 })) {
+      data.set(band.data, filled);
+      filled += band.data.length;
+    }
+    return Bitmap.adopt({ ...size, color: 'rgb', hasAlpha: true, data }, { dpi: this.#options.resolution });
+  }
+}

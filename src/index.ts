@@ -1,0 +1,54 @@
+// Everything exported here is kept in every later release.
+
+export { convert, type ConvertOptions } from './session/jobs/convert.js';
+export { exportSheets, writePdf, type ExportResult, type Output } from './session/jobs/export.js';
+export type { Input } from './session/jobs/inputs.js';
+export type { ExportOptions, PresetOptions, PrintOptions, SheetOptions } from './session/jobs/options.js';
+export { Presets, type Preset } from './session/jobs/presets.js';
+export { print } from './session/jobs/print.js';
+export type { PrintPlan } from './session/planning.js';
+
+export type { Progress } from './session/context.js';
+export type { Destination } from './session/destination.js';
+export type { DocumentResult, PrintDocument } from './session/document.js';
+export type { Page } from './session/page.js';
+export { PrintSession, type SessionOptions } from './session/session.js';
+export { Workflow } from './session/workflow.js';
+
+export type { Matrix } from './geometry/matrix.js';
+export type { Margins, Point, Rect, Size } from './geometry/rect.js';
+export type { ColorMode, OutputFormat, Quality, Resolution, Sides } from './model/keywords.js';
+export { PageFormat, type Orientation, type PageFormatInit } from './model/page-format.js';
+export { Paper, type PaperInit } from './model/paper.js';
+export { Ppd } from './model/ppd.js';
+export { PrintSettings, type PrintSettingsInit, type Validated } from './model/print-settings.js';
+
+export type { DiscoveredPrinter } from './printer/discovery.js';
+export type { JobState, JobStatus } from './printer/job-status.js';
+export type { PrintJob, WaitOptions } from './printer/job.js';
+export type { ConnectionOptions } from './printer/options.js';
+export { Printer } from './printer/printer.js';
+export type { PrinterStatus } from './printer/status.js';
+
+export type { DrawImageOptions, DrawingContext } from './graphics/context.js';
+export type { FillOptions, StrokeOptions, TextOptions } from './graphics/paint.js';
+export { Path } from './graphics/path.js';
+export { Bitmap, type BitmapInit } from './image/bitmap.js';
+export type { ImageType } from './image/formats.js';
+export { IncrementalImageSource, type FeedStatus } from './image/incremental.js';
+export type { ImageInput } from './image/input.js';
+export { ImageSource, type ImageProperties } from './image/source.js';
+export { BitmapContext } from './imaging/bitmap-context.js';
+export { ImageDestination, type DestinationOptions } from './imaging/destination.js';
+export { Image, type ImageInit } from './imaging/image.js';
+
+export {
+  AbortError,
+  FileError,
+  JobError,
+  OutcomeUnknownError,
+  PlatenError,
+  PrinterError,
+  UsageError,
+} from './support/errors.js';
+export type { Limits } from './support/limits.js';

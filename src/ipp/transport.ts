@@ -1,0 +1,147 @@
+import type { Socket } from 'node:net';
+import { PrinterError } from '../support/errors.js';
+import type { Limits } from '../support/limits.js';
+import { plainText } from '../support/text-file.js';
+import type { Warn } from '../support/warnings.js';
+import { placeOf, type Address, type Credentials } from './address.js';
+import { authorizersFor, localUser, parseChallenges, type Authorizer } from './auth.js';
+import { connect, type Security } from './connect.js';
+import { post, type Delivery, type Document, type Response } from './http.js';
+import { checkTrust } from './trust.js';
+
+/** In seconds. */
+export interface Timeouts {
+  connect: number;
+  silence: number;
+  /** Silence while a document is being sent: a printer stops reading while it prints. */
+  upload: number;
+}
+
+export interface TransportOptions extends Credentials {
+  timeouts: Timeouts;
+  limits: Limits;
+}
+
+export interface Exchange {
+  document?: Document;
+  delivery?: Delivery;
+  signal?: AbortSignal;
+  /** Told of a risk to security. */
+  note?: Warn;
+}
+
+const MAX_CHALLENGES = 4;
+
+/** HTTP to one host: TLS, trust and authentication. It follows no redirect, so it never talks to another. */
+export class Transport {
+  readonly #options: TransportOptions;
+  #security: Security;
+  #authorizer: Authorizer | undefined;
+
+  constructor(
+    readonly address: Address,
+    options: TransportOptions,
+  ) {
+    this.#options = options;
+    this.#security = address.isSecure && !address.socket ? 'tls' : 'none';
+  }
+
+  get user(): string {
+    return this.#options.user ?? localUser();
+  }
+
+  get limits(): Limits {
+    return this.#options.limits;
+  }
+
+  get timeouts(): Timeouts {
+    return this.#options.timeouts;
+  }
+
+  /** The body of a 200 reply. A request is repeated only after a 401 or a 426, which say that it was not acted on. */
+  async send(path: string, message: Buffer, exchange: Exchange): Promise<Buffer> {
+    const { document, delivery = { sent: 'nothing' }, signal, note = () => undefined } = exchange;
+    const address = { ...this.address, path };
+    const silence = document ? this.timeouts.upload : this.timeouts.silence;
+    const tried: Authorizer['scheme'][] = [];
+    for (;;) {
+      const wasPlain = this.#security === 'none';
+      const socket = await this.#open(signal, note);
+      if (this.#authorizer?.scheme === 'basic' && wasPlain && !isLocal(socket)) {
+        note(`The password goes to ${placeOf(address)} unencrypted. Use an ipps:// address.`);
+      }
+      const authorization = this.#authorizer?.header(path);
+      const response = await post(socket, {
+        address,
+        message,
+        document,
+        delivery,
+        authorization,
+        silence,
+        maxBytes: this.limits.replyBytes,
+        signal,
+      });
+      const { status } = response;
+      if (status === 200) return response.body;
+      // Any other server error may have come after the job was taken.
+      if (status < 500 ? status >= 300 : [501, 503, 505].includes(status)) delivery.sent = 'nothing';
+      if (status === 426 && wasPlain && !address.socket) this.#security = 'tls';
+      else if (status === 401) this.#answerChallenge(response, tried);
+      else throw httpError(address, response);
+    }
+  }
+
+  async #open(signal: AbortSignal | undefined, note: Warn): Promise<Socket> {
+    const attempt = (security: Security): ReturnType<typeof connect> =>
+      connect(this.address, security, this.timeouts.connect, signal);
+    const { socket, certificate } = await attempt(this.#security).catch(async (error: unknown) => {
+      // A server that asked for TLS may offer it only as an upgrade.
+      if (this.#security !== 'tls' || this.address.isSecure || !(error instanceof PrinterError)) throw error;
+      const connection = await attempt('upgrade');
+      this.#security = 'upgrade';
+      return connection;
+    });
+    try {
+      if (certificate) await checkTrust(this.address, certificate, note);
+      return socket;
+    } catch (error) {
+      socket.destroy();
+      throw error;
+    }
+  }
+
+  #answerChallenge({ headers }: Response, tried: Authorizer['scheme'][]): void {
+    const challenges = parseChallenges(headers['www-authenticate'] ?? '');
+    const isStale = challenges.some(({ parameters }) => parameters.get('stale')?.toLowerCase() === 'true');
+    const options = authorizersFor(challenges, this.#options, !!this.address.socket);
+    this.#authorizer = options.find(({ scheme }) => isStale || !tried.includes(scheme));
+    if (this.#authorizer && tried.push(this.#authorizer.scheme) <= MAX_CHALLENGES) return;
+    const place = placeOf(this.address);
+    if (this.#options.password === undefined)
+      throw new PrinterError(
+        'unauthorized',
+        `${place} needs a user and a password. Give --user and set PLATEN_PASSWORD.`,
+      );
+    if (options.length > 0)
+      throw new PrinterError('unauthorized', `${place} did not accept the password of user "${this.user}".`);
+    const schemes = challenges.map(({ scheme }) => scheme).join(' or ') || 'an unnamed kind of';
+    throw new PrinterError('unauthorized', `${place} asks for ${schemes} authentication, which Platen does not speak.`);
+  }
+}
+
+function isLocal({ remoteAddress, localAddress }: Socket): boolean {
+  return !remoteAddress || remoteAddress === localAddress || /^(::ffff:)?127\./.test(remoteAddress);
+}
+
+function httpError(address: Address, { status, headers }: Response): PrinterError {
+  const place = placeOf(address);
+  const details = { status: `http-${status}` };
+  if (status === 404)
+    return new PrinterError('not-found', `${place} has no printer at ${address.path} (HTTP 404).`, details);
+  if (status === 403) return new PrinterError('unauthorized', `${place} forbids this (HTTP 403).`, details);
+  if (status === 503 || status === 429) return new PrinterError('busy', `${place} is busy (HTTP ${status}).`, details);
+  const redirect = headers.location
+    ? ` It points to ${plainText(headers.location).slice(0, 200)}; name that address yourself to use it.`
+    : '';
+  return new PrinterError('refused', `${place} answered HTTP ${status}.${redirect}`, details);
+}

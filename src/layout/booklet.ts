@@ -1,0 +1,44 @@
+import { formatLength, formatSize } from '../geometry/length.js';
+import { inset, type Rect } from '../geometry/rect.js';
+import type { Paper } from '../model/paper.js';
+import { invalid } from '../support/errors.js';
+import { cellSize, cellsAt, withGap } from './cells.js';
+import type { Layout } from './options.js';
+import { place } from './place.js';
+import { framesFor, hasRoom, sheetOn, type Item, type Sheet } from './sheet.js';
+
+const SPREAD = { columns: 2, rows: 1 };
+
+/** The pages on each side of each sheet, outermost sheet first, for a left spine. Those from `count` on are blanks. */
+export function saddleStitchOrder(count: number): [left: number, right: number][] {
+  const padded = Math.ceil(count / 4) * 4;
+  return Array.from({ length: padded / 2 }, (_, side) =>
+    side % 2 === 0 ? [padded - 1 - side, side] : [side, padded - 1 - side],
+  );
+}
+
+export function asBooklet(items: readonly Item[], paper: Paper, layout: Layout): Sheet[] {
+  if (layout.orientation?.endsWith('portrait'))
+    throw invalid("booklet: its sheets are landscape, so the orientation can't be portrait.");
+  const [frame] = framesFor(paper, layout, 'landscape');
+  // The fold is in the middle of the paper, not of the printable area.
+  const side = Math.max(frame.area.x, frame.paper.width - frame.area.x - frame.area.width);
+  const { x, width } = inset(frame.paper, side);
+  const area: Rect = { ...frame.area, x, width };
+  const cell = cellSize(area, SPREAD, layout.gap);
+  if (!hasRoom(cell))
+    throw invalid(`gap: two pages ${formatLength(layout.gap ?? 0)} apart leave no room in ${formatSize(frame.area)}.`);
+  const cells = cellsAt(
+    area,
+    cell,
+    withGap(cell, layout.gap),
+    SPREAD,
+    layout.binding === 'right' ? 'rows-rtl' : 'rows',
+  );
+  return saddleStitchOrder(items.length).map((pages) =>
+    sheetOn(
+      frame,
+      pages.flatMap((index, half) => (index < items.length ? [place(index, items[index], cells[half], layout)] : [])),
+    ),
+  );
+}

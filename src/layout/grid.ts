@@ -1,0 +1,121 @@
+import { formatLength, formatSize } from '../geometry/length.js';
+import { alignIn, atOrigin, contains, intersect, scaled, type Rect, type Size } from '../geometry/rect.js';
+import type { Paper } from '../model/paper.js';
+import { expected } from '../support/check.js';
+import { invalid } from '../support/errors.js';
+import { blockSize, boundsOf, cellSize, cellsAt, cutMarks, withGap } from './cells.js';
+import type { Grid, Layout } from './options.js';
+import { SLACK, boxFor, place, shownArea, turnFor } from './place.js';
+import { bandHeight, best, framesFor, hasRoom, sheetOn, type Frame, type Item, type Sheet } from './sheet.js';
+
+const MAX_CELLS = 10_000;
+
+function checkCellCount({ columns, rows }: Grid): void {
+  if (columns * rows > MAX_CELLS)
+    throw invalid(`${columns} x ${rows} cells are more than the ${MAX_CELLS} that a sheet can have.`);
+}
+
+/** Deals items into the cells, sheet after sheet. With `repeat`, each item fills a sheet. */
+function fill(items: readonly Item[], indexes: number[], frame: Frame, cells: Rect[], layout: Layout): Sheet[] {
+  const { startCell = 1, repeat } = layout;
+  if (startCell > cells.length) throw expected('startCell', `a cell from 1 to ${cells.length}`, startCell);
+  const sheets: Sheet[] = [];
+  for (let next = 0, skipped = startCell - 1; next < indexes.length; skipped = 0) {
+    const free = cells.slice(skipped, repeat ? undefined : skipped + indexes.length - next);
+    const placements = free.map((cell, position) => {
+      const index = indexes[repeat ? next : next + position];
+      return place(index, items[index], cell, layout);
+    });
+    next += repeat ? 1 : free.length;
+    const pieces = layout.size ? placements.map(({ visible }) => visible) : free;
+    const marks = layout.cutMarks ? cutMarks(pieces, boundsOf(free), frame.imageable) : undefined;
+    sheets.push({ ...sheetOn(frame, placements), marks });
+  }
+  return sheets;
+}
+
+function gridsOf(count: number): Grid[] {
+  const divisors = Array.from({ length: count }, (_, index) => index + 1).filter((columns) => count % columns === 0);
+  return divisors.map((columns) => ({ columns, rows: count / columns }));
+}
+
+/** `grid` and `nup`: equal cells that share the area. */
+export function inGrid(items: readonly Item[], paper: Paper, layout: Layout): Sheet[] {
+  const grids = layout.grid ? [layout.grid] : gridsOf(layout.nup!);
+  checkCellCount(grids[0]);
+  const candidates = framesFor(paper, layout).flatMap((frame) =>
+    grids.map((grid) => ({ frame, grid, cell: cellSize(frame.area, grid, layout.gap) })),
+  );
+  const { frame, grid, cell } = best(candidates, (each) =>
+    items.reduce((sum, item) => sum + shownArea(item, atOrigin(each.cell), layout), 0),
+  );
+  if (!hasRoom(cell)) {
+    throw invalid(
+      `gap: ${grid.columns} x ${grid.rows} cells ${formatLength(layout.gap ?? 0)} apart leave no room in ${formatSize(frame.area)}.`,
+    );
+  }
+  return fill(
+    items,
+    [...items.keys()],
+    frame,
+    cellsAt(frame.area, cell, withGap(cell, layout.gap), grid, layout.order),
+    layout,
+  );
+}
+
+/** `repeat` without a grid: as many copies as fit at their exact size. */
+export function repeated(items: readonly Item[], paper: Paper, layout: Layout): Sheet[] {
+  const { gap = 0, scale = 100 } = layout;
+  const frames = framesFor(paper, layout);
+  return items.flatMap((item, index) => {
+    const { size } = turnFor(item, item, layout);
+    const piece = layout.size ? boxFor(size, layout.size) : scaled(size, scale / 100);
+    const cell = { width: piece.width, height: piece.height + bandHeight(layout.caption, layout) };
+    const pitch = withGap(cell, gap);
+    const count = (room: Size, side: keyof Size): number => Math.floor((room[side] + gap + 0.01) / pitch[side]);
+    const gridIn = ({ area }: Frame): Grid => ({ columns: count(area, 'width'), rows: count(area, 'height') });
+    const frame = best(frames, (each) => gridIn(each).columns * gridIn(each).rows);
+    const grid = gridIn(frame);
+    if (grid.columns * grid.rows === 0)
+      throw invalid(`size: ${formatSize(piece)} does not fit in the ${formatSize(frame.area)} there is room for.`);
+    checkCellCount(grid);
+    const cells = cellsAt(
+      alignIn(blockSize(cell, pitch, grid), frame.area, layout.align),
+      cell,
+      pitch,
+      grid,
+      layout.order,
+    );
+    const startCell = index === 0 ? layout.startCell : 1;
+    const own = {
+      ...layout,
+      size: undefined,
+      scale: layout.size ? scale : 100,
+      fit: layout.fit ?? 'contain',
+      cutMarks: layout.cutMarks ?? true,
+      startCell,
+    };
+    return fill(items, [index], frame, cells, own);
+  });
+}
+
+/** Die-cut labels, whose places are fixed on the paper whatever the printer's margins. */
+export function onLabels(items: readonly Item[], paper: Paper, layout: Layout): Sheet[] {
+  const { labels, size, offset } = layout;
+  if (!labels && !(size?.width && size.height)) throw invalid('size: a label needs both its width and its height.');
+  const { label, pitch, ...grid } = labels ?? { ...layout.grid!, label: size as Size, pitch: layout.pitch! };
+  checkCellCount(grid);
+  if ((grid.columns > 1 && pitch.width < label.width - 1e-6) || (grid.rows > 1 && pitch.height < label.height - 1e-6)) {
+    throw invalid(`pitch: labels of ${formatSize(label)} would overlap at ${formatSize(pitch)}.`);
+  }
+  const [frame] = framesFor(paper, layout);
+  const whole = blockSize(label, pitch, grid);
+  const block = offset ? { x: offset.width, y: offset.height, ...whole } : alignIn(whole, frame.paper);
+  const cells = cellsAt(block, label, pitch, grid, layout.order).map((cell) => intersect(cell, frame.area));
+  if (!contains(frame.paper, block, SLACK) || !cells.every(hasRoom)) {
+    throw invalid(
+      `labels: they take ${formatSize(whole)}, and do not all lie in the printable part of ${formatSize(frame.paper)}.`,
+    );
+  }
+  return fill(items, [...items.keys()], frame, cells, labels ? layout : { ...layout, size: undefined });
+}

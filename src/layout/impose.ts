@@ -1,0 +1,59 @@
+import { Paper } from '../model/paper.js';
+import { invalid } from '../support/errors.js';
+import { overLimit } from '../support/limits.js';
+import { finishForPress, growByBleed } from './bleed.js';
+import { asBooklet } from './booklet.js';
+import { inGrid, onLabels, repeated } from './grid.js';
+import type { Layout } from './options.js';
+import type { Item, Sheet } from './sheet.js';
+import { atOwnSize, onePerSheet } from './single.js';
+import { asPoster, onRoll, splitLong } from './tiles.js';
+
+export interface Constraints {
+  maxSheets: number;
+  /** The shortest piece of a roll that the printer cuts. */
+  minLength?: number;
+  warn: (item: number, message: string) => void;
+}
+
+/** The paper that the options ask for, by name or through a label sheet. */
+export function paperAskedFor({ paper, labels }: Layout): Paper | undefined {
+  return paper ?? (labels && Paper.named(labels.paper));
+}
+
+export function needsPaper({ grid, nup, repeat, poster, long, booklet }: Layout): boolean {
+  return !!(grid ?? nup ?? poster ?? long) || !!repeat || !!booklet;
+}
+
+/** Lays items out on sheets. Without paper, each page is its item's size. */
+export function impose(
+  items: readonly Item[],
+  paper: Paper | undefined,
+  layout: Layout,
+  constraints: Constraints,
+): Sheet[] {
+  const grown = paper && growByBleed(paper, layout);
+  const sheets = grown
+    ? onPaper(items, grown.paper, grown.layout, constraints)
+    : atOwnSize(items, layout, constraints.warn);
+  return layout.bleed !== undefined || layout.cropMarks ? sheets.map((sheet) => finishForPress(sheet, layout)) : sheets;
+}
+
+function onPaper(
+  items: readonly Item[],
+  paper: Paper,
+  layout: Layout,
+  { maxSheets, minLength = 3 }: Constraints,
+): Sheet[] {
+  const checkCount = (count: number): void => {
+    if (count > maxSheets) throw invalid(overLimit(`${count} sheets`, 'pages', maxSheets));
+  };
+  if (layout.labels ?? layout.pitch) return onLabels(items, paper, layout);
+  if (layout.grid ?? layout.nup) return inGrid(items, paper, layout);
+  if (layout.repeat) return repeated(items, paper, layout);
+  if (layout.booklet) return asBooklet(items, paper, layout);
+  if (layout.poster) return asPoster(items, paper, layout, checkCount);
+  if (layout.long === 'split') return splitLong(items, paper, layout, checkCount);
+  if (layout.long === 'roll') return onRoll(items, paper, layout, minLength);
+  return onePerSheet(items, paper, layout);
+}

@@ -1,0 +1,203 @@
+import { checkLength, checkLengthPair, checkMargins, checkSize } from '../geometry/length.js';
+import type { Length, MarginsInput, SizeInput } from '../geometry/length.js';
+import type { Point, Size } from '../geometry/rect.js';
+import { ORIENTATIONS, checkScale, type Orientation } from '../model/page-format.js';
+import { checkPaper, type PaperInput } from '../model/paper.js';
+import * as check from '../support/check.js';
+import { invalid } from '../support/errors.js';
+import { LABEL_SHEETS } from './label-sheets.js';
+
+export type Fit = 'contain' | 'cover' | 'shrink' | 'actual' | 'stretch';
+export type Alignment =
+  'center' | 'top' | 'bottom' | 'left' | 'right' | 'top-left' | 'top-right' | 'bottom-left' | 'bottom-right';
+
+export interface Grid {
+  columns: number;
+  rows: number;
+}
+
+export interface LayoutOptions {
+  /** Default: the printer's loaded paper; in a file, each image's own size. @example 'a4', '4x6in' */
+  paper?: PaperInput;
+  /** Default `'auto'`: whichever shows the images largest. */
+  orientation?: Orientation | 'auto';
+  /** From the paper's edge, and never less than the printer's. Default 0. @example '10mm', '10mm 20mm' */
+  margin?: MarginsInput;
+  /** Default `'contain'`; PDF pages keep their size where they fit. */
+  fit?: Fit;
+  /** Default `'center'`. */
+  align?: Alignment;
+  /** Percent of the size that `fit` gives. Default 100. */
+  scale?: number | string;
+  /** The box each image is fitted to. One length is the width; `'x50mm'` is the height. @example '35x45mm' */
+  size?: SizeInput | number;
+  /** Degrees clockwise, or `'auto'` to turn an image that suits its cell better so. Default 0. */
+  rotate?: 0 | 90 | 180 | 270 | 'auto';
+  /** Columns by rows. @example '3x4' */
+  grid?: string | Grid;
+  /** Images to a sheet, in whichever grid shows them largest. */
+  nup?: number;
+  /** Between cells. Default 0. */
+  gap?: Length;
+  /** The order in which cells fill. Default `'rows'`. */
+  order?: 'rows' | 'columns' | 'rows-rtl' | 'columns-rtl';
+  /** Draws a line around each image. Default false. */
+  border?: boolean;
+  /** Fills a sheet with each image. Default false. */
+  repeat?: boolean;
+  /** Marks where to cut, and numbers a poster's tiles. Default: on for `repeat` without a grid. */
+  cutMarks?: boolean;
+  /** A label sheet's name. @example 'avery-5160', 'avery-l7160' */
+  labels?: string;
+  /** With `grid` and `size`, a label sheet of your own: the distance from one label's corner to the next. */
+  pitch?: SizeInput;
+  /** The first label's distance from the left and top of the paper. Default: the labels are centred. */
+  offset?: SizeInput;
+  /** The first free cell of a part-used sheet. Default 1. */
+  startCell?: number;
+  /** Sheets across by sheets down, or the finished size. @example '3x2', '100x70cm' */
+  poster?: string | Grid | { width: Length; height: Length };
+  /** What neighbouring tiles, or the pages of a long image, share. Default 0. */
+  overlap?: Length;
+  /** Prints at full width: `'split'` over several pages, or on one page cut to length for a `'roll'`. */
+  long?: 'split' | 'roll';
+  /** Saddle-stitch order, two pages to a side. Default false. */
+  booklet?: boolean;
+  /** The booklet's spine. Default `'left'`. */
+  binding?: 'left' | 'right';
+  /** Under each image. Takes {name}, {stem}, {index}, {page}, {pages} and {date}. */
+  caption?: string;
+  header?: string;
+  footer?: string;
+  /** Of captions, headers and footers, in points. Default 9. */
+  fontSize?: number;
+  /** How far the image runs past the trimmed page. For files only. @example '3mm' */
+  bleed?: Length;
+  /** Adds crop marks outside the bleed. For files only. Default false. */
+  cropMarks?: boolean;
+}
+
+const checkGridObject = check.record({ columns: check.integer(1, 1000), rows: check.integer(1, 1000) }, [
+  'columns',
+  'rows',
+]);
+const GRID = /^\s*(\d+)\s*[x×*]\s*(\d+)\s*$/i;
+
+const checkGrid: check.Check<Grid> = (value, field) => {
+  if (typeof value !== 'string') return checkGridObject(value, field);
+  const [, columns, rows] = GRID.exec(value) ?? [];
+  if (!columns) throw check.expected(field, 'columns by rows, such as 2x3', value);
+  return checkGridObject({ columns, rows }, field);
+};
+
+const checkPoster: check.Check<Grid | Size> = (value, field) => {
+  const isGrid = typeof value === 'string' ? GRID.test(value) : check.isPlainObject(value) && 'columns' in value;
+  if (isGrid) return checkGrid(value, field);
+  const { width, height } =
+    typeof value === 'string' && /^\s*[a-z]/i.test(value) ? checkPaper(value, field) : checkSize(value, field);
+  return { width, height };
+};
+
+const checkBox: check.Check<Partial<Size>> = (value, field) => {
+  const [, height, width] =
+    /^\s*(?:[x×](.+)|([^x×*]+)[x×]?)\s*$/i.exec(
+      typeof value === 'string' || typeof value === 'number' ? String(value) : '',
+    ) ?? [];
+  if (!width && !height) return checkSize(value, field);
+  const length = checkLength(width ?? height, field);
+  if (length === 0) throw check.expected(field, 'a size above zero', value);
+  return width ? { width: length } : { height: length };
+};
+
+const checkAlign: check.Check<Point> = (value, field) => {
+  const words = check
+    .text(value, field)
+    .toLowerCase()
+    .split(/[\s,_-]+/)
+    .filter(Boolean);
+  const has = (word: string): number => Number(words.includes(word));
+  const isKnown =
+    words.length > 0 && words.every((word) => /^(top|bottom|left|right|center|centre|middle)$/.test(word));
+  if (!isKnown || has('top') + has('bottom') > 1 || has('left') + has('right') > 1) {
+    throw check.expected(field, 'center, top, bottom, left, right, or a corner such as top-left', value);
+  }
+  return { x: (1 + has('right') - has('left')) / 2, y: (1 + has('bottom') - has('top')) / 2 };
+};
+
+const checkRotate: check.Check<number | 'auto'> = (value, field) => {
+  const word = String(value).trim().toLowerCase();
+  if (word === 'auto') return word;
+  const degrees = /^-?\d+(°|deg)?$/.test(word) ? parseInt(word) : NaN;
+  if (degrees % 90 !== 0) throw check.expected(field, '0, 90, 180, 270 or auto', value);
+  return ((degrees % 360) + 360) % 360;
+};
+
+export const LAYOUT_FIELDS = {
+  paper: checkPaper,
+  orientation: check.oneOf(['auto', ...ORIENTATIONS]),
+  margin: checkMargins,
+  fit: check.oneOf<Fit>(['contain', 'cover', 'shrink', 'actual', 'stretch']),
+  align: checkAlign,
+  scale: checkScale,
+  size: checkBox,
+  rotate: checkRotate,
+  grid: checkGrid,
+  nup: check.integer(1, 10_000),
+  gap: checkLength,
+  order: check.oneOf(['rows', 'columns', 'rows-rtl', 'columns-rtl']),
+  border: check.flag,
+  repeat: check.flag,
+  cutMarks: check.flag,
+  labels: (value: unknown, field: string) => {
+    const name = check
+      .text(value, field)
+      .trim()
+      .replace(/^(avery[\s_-]*)?/i, 'avery-');
+    return LABEL_SHEETS[check.oneOf(Object.keys(LABEL_SHEETS))(name, field)];
+  },
+  pitch: checkSize,
+  offset: checkLengthPair,
+  startCell: check.integer(1),
+  poster: checkPoster,
+  overlap: checkLength,
+  long: check.oneOf(['split', 'roll']),
+  booklet: check.flag,
+  binding: check.oneOf(['left', 'right']),
+  caption: check.text,
+  header: check.text,
+  footer: check.text,
+  fontSize: check.number(1, 500, 'pt'),
+  bleed: checkLength,
+  cropMarks: check.flag,
+};
+
+/** The options, checked and in points. */
+export type Layout = check.Checked<typeof LAYOUT_FIELDS>;
+type Name = keyof Layout;
+
+const EXCLUSIVE: Name[][] = [
+  ['grid', 'nup', 'labels', 'poster', 'long', 'booklet'],
+  ['repeat', 'poster', 'long', 'booklet'],
+  ['size', 'poster', 'long'],
+  ['labels', 'pitch'],
+  ['gap', 'labels', 'pitch'],
+];
+const NEEDS: [Name, Name[]][] = [
+  ['pitch', ['grid']],
+  ['pitch', ['size']],
+  ['offset', ['pitch', 'labels']],
+  ['startCell', ['grid', 'nup', 'labels', 'repeat']],
+  ['overlap', ['poster', 'long']],
+  ['binding', ['booklet']],
+];
+
+/** Refuses options that contradict each other or would have no effect. */
+export function checkCombination(layout: Layout): void {
+  for (const names of EXCLUSIVE) {
+    const given = names.filter((name) => layout[name]);
+    if (given.length > 1) throw invalid(`${given[0]} and ${given[1]} can't be combined.`);
+  }
+  for (const [name, needed] of NEEDS) {
+    if (layout[name] && !needed.some((other) => layout[other])) throw invalid(`${name} needs ${needed.join(' or ')}.`);
+  }
+}

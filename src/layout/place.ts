@@ -1,0 +1,78 @@
+import { formatSize } from '../geometry/length.js';
+import { NO_MARGINS, alignIn, fitFactor, fitsIn, inset, intersect, scaled, turned } from '../geometry/rect.js';
+import type { Rect, Size } from '../geometry/rect.js';
+import { invalid } from '../support/errors.js';
+import type { Fit, Layout } from './options.js';
+import { bandHeight, hasRoom, type Item, type Placement } from './sheet.js';
+
+/** Paper sizes are rounded by printers and PDFs alike; less than this is not a cut. */
+export const SLACK = 0.5;
+
+export function fitOf(item: Item, layout: Layout): Fit {
+  return layout.fit ?? (item.isDocument && !layout.size ? 'shrink' : 'contain');
+}
+
+/** How the item is turned for a space of this shape, and its size then. */
+export function turnFor(item: Size, space: Size, { rotate = 0 }: Layout): { turn: number; size: Size } {
+  const turn = rotate === 'auto' ? (fitFactor(turned(item), space) > fitFactor(item, space) * 1.001 ? 270 : 0) : rotate;
+  return { turn, size: turn % 180 === 0 ? item : turned(item) };
+}
+
+/** The box that the `size` option asks for; a side it leaves open follows the image's shape. */
+export function boxFor(image: Size, { width, height }: Partial<Size>): Size {
+  return {
+    width: width ?? (height! * image.width) / image.height,
+    height: height ?? (width! * image.height) / image.width,
+  };
+}
+
+export function fitted(image: Size, box: Size, fit: Fit, scale = 100): Size {
+  const contain = fitFactor(image, box);
+  const factor = { contain, cover: 1 / fitFactor(box, image), shrink: Math.min(1, contain), actual: 1, stretch: 1 }[
+    fit
+  ];
+  return scaled(fit === 'stretch' ? box : image, (factor * scale) / 100);
+}
+
+/** The part of a cell that is left for the image. */
+export function withoutCaption(cell: Rect, layout: Layout): Rect {
+  return inset(cell, { ...NO_MARGINS, bottom: bandHeight(layout.caption, layout) });
+}
+
+function arrange(item: Item, room: Size, layout: Layout): { turn: number; size: Size; box: Size } {
+  const { width = room.width, height = room.height } = layout.size ?? {};
+  const { turn, size } = turnFor(item, { width, height }, layout);
+  return { turn, size, box: layout.size ? boxFor(size, layout.size) : room };
+}
+
+/** The area in which the item would show whole in this cell, for comparing cells. 0 if it can't go there. */
+export function shownArea(item: Item, cell: Rect, layout: Layout): number {
+  const room = withoutCaption(cell, layout);
+  if (!hasRoom(room)) return 0;
+  const { size, box } = arrange(item, room, layout);
+  if (!fitsIn(box, room, SLACK)) return 0;
+  const fit = fitOf(item, layout);
+  const drawn = fitted(
+    size,
+    box,
+    fit === 'cover' || fit === 'stretch' ? 'contain' : fit,
+    fit === 'actual' ? layout.scale : 100,
+  );
+  return Math.min(drawn.width, room.width) * Math.min(drawn.height, room.height);
+}
+
+export function place(index: number, item: Item, cell: Rect, layout: Layout): Placement {
+  const room = withoutCaption(cell, layout);
+  if (!hasRoom(room)) throw invalid(`caption: it leaves no room for the image in ${formatSize(cell)}.`);
+  const { turn, size, box: boxSize } = arrange(item, room, layout);
+  if (!fitsIn(boxSize, room, SLACK))
+    throw invalid(`size: ${formatSize(boxSize)} does not fit in the ${formatSize(room)} there is room for.`);
+  const box = alignIn(boxSize, room, layout.align);
+  const fit = fitOf(item, layout);
+  const rect = alignIn(fitted(size, box, fit, layout.scale), box, layout.align);
+  const visible = intersect(intersect(rect, box), room);
+  const caption = layout.caption
+    ? { ...cell, y: visible.y + visible.height, height: cell.height - room.height }
+    : undefined;
+  return { item: index, rect, turn, visible, isCut: fit !== 'cover' && !fitsIn(rect, visible, SLACK), caption };
+}

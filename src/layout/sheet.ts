@@ -1,0 +1,101 @@
+import { MM, formatLength, formatSize } from '../geometry/length.js';
+import { NO_MARGINS, SIDES, atOrigin, inset, intersect, type Point, type Rect, type Size } from '../geometry/rect.js';
+import { PageFormat, type Orientation } from '../model/page-format.js';
+import type { Paper } from '../model/paper.js';
+import { invalid } from '../support/errors.js';
+import type { Layout } from './options.js';
+
+// Layout works in points from the top left of the paper, as the page is read.
+
+/** An input page: its upright size at its own density. */
+export interface Item extends Size {
+  /** A PDF page, which brings its own margins. */
+  isDocument?: boolean;
+}
+
+export interface Placement {
+  /** Index into the items. */
+  item: number;
+  /** What the image covers once it is turned. */
+  rect: Rect;
+  /** Degrees clockwise. */
+  turn: number;
+  /** The part of `rect` that shows. */
+  visible: Rect;
+  /** Part of the image is lost, and the fit did not ask for that. */
+  isCut?: boolean;
+  caption?: Rect;
+}
+
+export type Line = readonly [Point, Point];
+
+/** One side of a sheet. */
+export interface Sheet {
+  format: PageFormat;
+  placements: Placement[];
+  marks?: Line[];
+  header?: Rect;
+  footer?: Rect;
+  /** A poster tile's number. */
+  note?: { text: string; box: Rect };
+  /** Where the coordinates start on the format's paper, when it has grown to hold crop marks. */
+  origin?: number;
+  boxes?: Record<'crop' | 'bleed' | 'trim' | 'art', Rect>;
+}
+
+/** A paper in one orientation, divided up. */
+export interface Frame {
+  format: PageFormat;
+  paper: Rect;
+  imageable: Rect;
+  /** Inside the margins, the header and the footer. */
+  area: Rect;
+  header?: Rect;
+  footer?: Rect;
+}
+
+export const DEFAULT_FONT_SIZE = 9;
+export const MIN_ROOM = 0.1 * MM;
+
+/** The height that a line of caption, header or footer takes, or 0 without one. */
+export function bandHeight(template: string | undefined, layout: Layout): number {
+  return template ? (layout.fontSize ?? DEFAULT_FONT_SIZE) * 1.6 : 0;
+}
+
+export function hasRoom({ width, height }: Size): boolean {
+  return width >= MIN_ROOM && height >= MIN_ROOM;
+}
+
+export function frameOf(format: PageFormat, layout: Layout): Frame {
+  const { adjustedPaperRect: whole, adjustedPageRect: page } = format;
+  const paper = atOrigin(whole);
+  const imageable = { ...page, x: -whole.x, y: -whole.y };
+  const inside = intersect(imageable, inset(paper, layout.margin ?? NO_MARGINS));
+  const [top, bottom] = [bandHeight(layout.header, layout), bandHeight(layout.footer, layout)];
+  const header = top ? { ...inside, height: top } : undefined;
+  const footer = bottom ? { ...inside, y: inside.y + inside.height - bottom, height: bottom } : undefined;
+  return { format, paper, imageable, area: inset(inside, { ...NO_MARGINS, top, bottom }), header, footer };
+}
+
+/** The frames to choose from: the orientation asked for, or both, with the paper's own first. */
+export function framesFor(paper: Paper, layout: Layout, only?: Orientation): Frame[] {
+  const asked = layout.orientation === 'auto' ? only : (layout.orientation ?? only);
+  const both: Orientation[] = paper.width > paper.height ? ['landscape', 'portrait'] : ['portrait', 'landscape'];
+  const frames = (asked ? [asked] : both).map((orientation) => frameOf(new PageFormat({ paper, orientation }), layout));
+  const usable = frames.filter((frame) => hasRoom(frame.area));
+  if (usable.length > 0) return usable;
+  const margins = SIDES.map((side) => `${side} ${formatLength(layout.margin?.[side] ?? 0)}`).join(', ');
+  const text = layout.header || layout.footer ? ', with the header and footer,' : '';
+  throw invalid(`margin: ${margins}${text} leave no room on paper of ${formatSize(frames[0].paper)}.`);
+}
+
+export function sheetOn({ format, header, footer }: Frame, placements: Placement[]): Sheet {
+  return { format, placements, header, footer };
+}
+
+/** The candidate with the highest score; the earliest of those that tie. */
+export function best<T>(candidates: T[], score: (candidate: T) => number): T {
+  const scores = candidates.map(score);
+  const highest = Math.max(...scores);
+  return candidates[scores.findIndex((value) => value >= highest - Math.abs(highest) * 1e-6)];
+}

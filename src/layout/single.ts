@@ -1,0 +1,112 @@
+import { formatSize } from '../geometry/length.js';
+import { NO_MARGINS, alignIn, fitFactor, fitsIn, intersect, scaled, turned, type Size } from '../geometry/rect.js';
+import { PageFormat } from '../model/page-format.js';
+import { Paper } from '../model/paper.js';
+import type { Layout } from './options.js';
+import { SLACK, boxFor, fitOf, place, shownArea, turnFor } from './place.js';
+import {
+  bandHeight,
+  best,
+  frameOf,
+  framesFor,
+  sheetOn,
+  type Frame,
+  type Item,
+  type Placement,
+  type Sheet,
+} from './sheet.js';
+
+const MIN_PAGE = 3;
+const MAX_PAGE = 14_400;
+/** PDFs round their page sizes, A4 to 595 x 842 points for one. */
+const PAGE_ROUNDING = 2;
+
+/** One image to a sheet. */
+export function onePerSheet(items: readonly Item[], paper: Paper, layout: Layout): Sheet[] {
+  const frames = framesFor(paper, layout);
+  return items.map((item, index) => {
+    const whole = frames.filter((frame) => takesWholePaper(item, frame, layout));
+    if (whole.length > 0) return sheetOn(whole[0], [onWholePaper(index, item, whole[0], layout)]);
+    const frame = best(frames, ({ area }) => shownArea(item, area, layout));
+    return sheetOn(frame, [place(index, item, frame.area, layout)]);
+  });
+}
+
+/**
+ * A PDF page, or a label made for the whole paper, is placed by the paper's edges. Centring it between uneven printer
+ * margins would shift it.
+ */
+function takesWholePaper(item: Item, frame: Frame, layout: Layout): boolean {
+  const { margin, size, scale = 100, caption, header, footer } = layout;
+  const fit = fitOf(item, layout);
+  if (margin || size || scale !== 100 || caption || header || footer) return false;
+  if (fit !== 'actual' && (!item.isDocument || layout.fit)) return false;
+  const shown = turnFor(item, frame.paper, layout).size;
+  const fitsSomehow =
+    fitsIn(shown, frame.area, SLACK) ||
+    (!item.isDocument && isFree(layout) && fitsIn(turned(shown), frame.area, SLACK));
+  return fitsIn(shown, frame.paper, PAGE_ROUNDING) && !fitsSomehow;
+}
+
+function isFree({ orientation = 'auto' }: Layout): boolean {
+  return orientation === 'auto';
+}
+
+function onWholePaper(index: number, item: Item, frame: Frame, layout: Layout): Placement {
+  const { turn, size } = turnFor(item, frame.paper, layout);
+  const rect = alignIn(size, frame.paper, layout.align);
+  const visible = intersect(rect, item.isDocument ? frame.paper : frame.imageable);
+  return { item: index, rect, turn, visible, isCut: !item.isDocument && !fitsIn(rect, visible, SLACK) };
+}
+
+/** Each page is its image's size, plus margins and text. */
+export function atOwnSize(
+  items: readonly Item[],
+  layout: Layout,
+  warn: (item: number, message: string) => void,
+): Sheet[] {
+  const { margin = NO_MARGINS, orientation = 'auto', scale = 100 } = layout;
+  const text = [layout.caption, layout.header, layout.footer].reduce(
+    (sum, template) => sum + bandHeight(template, layout),
+    0,
+  );
+  const extra = { width: margin.left + margin.right, height: margin.top + margin.bottom + text };
+  return items.map((item, index) => {
+    const { width = 1, height = 1 } = layout.size ?? {};
+    let { turn, size } = turnFor(item, layout.size?.width && layout.size.height ? { width, height } : item, layout);
+    const isWide = orientation.endsWith('landscape');
+    if (orientation !== 'auto' && !layout.size && size.width !== size.height && size.width > size.height !== isWide) {
+      [turn, size] = [(turn + 270) % 360, turned(size)];
+    }
+    const wanted = scaled(layout.size ? boxFor(size, layout.size) : size, scale / 100);
+    const box = withinPageLimits(wanted, extra);
+    if (box.width < wanted.width)
+      warn(
+        index,
+        `at ${formatSize(wanted)} it is larger than a PDF page can be, so it was scaled to ${formatSize(box)}.`,
+      );
+    const page = {
+      width: Math.max(MIN_PAGE, box.width + extra.width),
+      height: Math.max(MIN_PAGE, box.height + extra.height),
+    };
+    const shape = page.width > page.height ? 'landscape' : 'portrait';
+    const format = new PageFormat({
+      paper: new Paper(page),
+      orientation: orientation.startsWith('reverse') ? `reverse-${shape}` : shape,
+    });
+    const frame = frameOf(format, layout);
+    const fit = layout.size ? layout.fit : 'contain';
+    return sheetOn(frame, [
+      place(index, item, frame.area, { ...layout, rotate: turn, fit: fit ?? 'contain', size: undefined, scale: 100 }),
+    ]);
+  });
+}
+
+function withinPageLimits(size: Size, extra: Size): Size {
+  const room = {
+    width: Math.max(MIN_PAGE, MAX_PAGE - extra.width),
+    height: Math.max(MIN_PAGE, MAX_PAGE - extra.height),
+  };
+  const enlarged = Math.max(1, MIN_PAGE / Math.max(size.width, size.height));
+  return scaled(size, Math.min(enlarged, fitFactor(size, room)));
+}

@@ -1,0 +1,151 @@
+import { formatLength, formatSize } from '../geometry/length.js';
+import {
+  NO_MARGINS,
+  alignIn,
+  atOrigin,
+  fitsIn,
+  inset,
+  intersect,
+  isEmpty,
+  scaled,
+  type Rect,
+  type Size,
+} from '../geometry/rect.js';
+import { PageFormat } from '../model/page-format.js';
+import { Paper } from '../model/paper.js';
+import { invalid } from '../support/errors.js';
+import { MARK_ROOM, blockSize, cellsAt, cutMarks, withGap } from './cells.js';
+import type { Grid, Layout } from './options.js';
+import { SLACK, fitted, place, shownArea, turnFor, withoutCaption } from './place.js';
+import {
+  best,
+  frameOf,
+  framesFor,
+  hasRoom,
+  sheetOn,
+  type Frame,
+  type Item,
+  type Placement,
+  type Sheet,
+} from './sheet.js';
+
+// Images that run over several sheets: posters, and long images.
+
+export type CheckCount = (sheets: number) => void;
+
+interface Tiling {
+  frame: Frame;
+  /** Where a tile's part of the image goes on its sheet. */
+  window: Rect;
+  step: Size;
+}
+
+function tilingOf(frame: Frame, layout: Layout): Tiling {
+  const { overlap = 0 } = layout;
+  const window = inset(withoutCaption(frame.area, layout), layout.cutMarks ? MARK_ROOM : 0);
+  const step = withGap(window, -overlap);
+  if (!hasRoom(step))
+    throw invalid(`overlap: ${formatLength(overlap)} leaves nothing of a tile of ${formatSize(frame.area)}.`);
+  return { frame, window, step };
+}
+
+function gridToCover(size: Size, { window, step }: Tiling): Grid {
+  const count = (side: keyof Size): number =>
+    Math.max(1, Math.ceil((size[side] - window[side] - 0.01) / step[side]) + 1);
+  return { columns: count('width'), rows: count('height') };
+}
+
+/** Cuts a placement, made on the assembled tiles, into sheets. */
+function toTiles(whole: Placement, { frame, window, step }: Tiling, grid: Grid, layout: Layout): Sheet[] {
+  return cellsAt({ x: 0, y: 0 }, window, step, grid).map((tile, index) => {
+    const move = (rect: Rect): Rect => ({ ...rect, x: rect.x - tile.x + window.x, y: rect.y - tile.y + window.y });
+    const visible = intersect(move(whole.visible), window);
+    const room = withoutCaption(frame.area, layout);
+    const caption = layout.caption
+      ? { ...room, y: room.y + room.height, height: frame.area.height - room.height }
+      : undefined;
+    const sheet = sheetOn(frame, isEmpty(visible) ? [] : [{ ...whole, rect: move(whole.rect), visible, caption }]);
+    if (!layout.cutMarks) return sheet;
+    const [column, row] = [index % grid.columns, Math.floor(index / grid.columns)];
+    // Cutting on these lines takes the shared strip off the left and top, to lay the tile over its neighbours.
+    const trimmed = inset(window, {
+      ...NO_MARGINS,
+      left: column > 0 ? window.width - step.width : 0,
+      top: row > 0 ? window.height - step.height : 0,
+    });
+    const text = `${index + 1}/${grid.columns * grid.rows} · row ${row + 1}, column ${column + 1}`;
+    return {
+      ...sheet,
+      marks: cutMarks([trimmed], window, frame.imageable),
+      note: { text, box: { ...window, y: window.y + window.height, height: MARK_ROOM } },
+    };
+  });
+}
+
+export function asPoster(items: readonly Item[], paper: Paper, layout: Layout, checkCount: CheckCount): Sheet[] {
+  const poster = layout.poster!;
+  const tilings = framesFor(paper, layout).map((frame) => tilingOf(frame, layout));
+  const bare: Layout = { ...layout, caption: undefined, fit: layout.fit ?? 'contain' };
+  let total = 0;
+  return items.flatMap((item, index) => {
+    let tiling: Tiling, grid: Grid, whole: Placement;
+    if ('columns' in poster) {
+      const assembled = ({ window, step }: Tiling): Rect => atOrigin(blockSize(window, step, poster));
+      [tiling, grid] = [best(tilings, (each) => shownArea(item, assembled(each), bare)), poster];
+      whole = place(index, item, assembled(tiling), bare);
+    } else {
+      const placed = place(index, item, atOrigin(poster), bare);
+      const { rect, visible } = placed;
+      whole = {
+        ...placed,
+        rect: { ...rect, x: rect.x - visible.x, y: rect.y - visible.y },
+        visible: atOrigin(visible),
+      };
+      tiling = best(tilings, (each) => 1 / (gridToCover(visible, each).columns * gridToCover(visible, each).rows));
+      grid = gridToCover(visible, tiling);
+    }
+    checkCount((total += grid.columns * grid.rows));
+    return toTiles(whole, tiling, grid, layout);
+  });
+}
+
+/** The item at full width, or at its own where the fit says so, starting at the top. */
+function atWidth(index: number, item: Item, width: number, layout: Layout): Placement {
+  const { turn, size } = turnFor(
+    item,
+    { width: 1, height: Math.max(item.width / item.height, item.height / item.width) },
+    layout,
+  );
+  const fit = layout.fit === 'actual' || layout.fit === 'shrink' ? layout.fit : 'contain';
+  const drawn = fitted(size, scaled(size, width / size.width), fit, layout.scale);
+  const strip = { x: 0, y: 0, width, height: drawn.height };
+  const rect = alignIn(drawn, strip, layout.align);
+  return { item: index, rect, turn, visible: intersect(rect, strip), isCut: !fitsIn(rect, strip, SLACK) };
+}
+
+export function splitLong(items: readonly Item[], paper: Paper, layout: Layout, checkCount: CheckCount): Sheet[] {
+  const tiling = tilingOf(framesFor(paper, layout)[0], layout);
+  let total = 0;
+  return items.flatMap((item, index) => {
+    const whole = atWidth(index, item, tiling.window.width, layout);
+    const grid = gridToCover(whole.visible, tiling);
+    checkCount((total += grid.rows));
+    return toTiles(whole, tiling, grid, layout);
+  });
+}
+
+/** A page for each item, as wide as the paper and as long as the item needs. */
+export function onRoll(items: readonly Item[], paper: Paper, layout: Layout, minLength: number): Sheet[] {
+  const cutTo = (height: number): Frame =>
+    frameOf(new PageFormat({ paper: new Paper({ width: paper.width, height, margins: paper.margins }) }), layout);
+  const endless = 1e6;
+  const { area } = cutTo(endless);
+  if (!hasRoom(area)) throw invalid(`margin: it leaves no room on a roll ${formatLength(paper.width)} wide.`);
+  const room = withoutCaption(area, layout);
+  return items.map((item, index) => {
+    const whole = atWidth(index, item, room.width, layout);
+    const frame = cutTo(Math.max(minLength, whole.rect.height + endless - room.height));
+    const window = withoutCaption(frame.area, layout);
+    return toTiles(whole, { frame, window, step: window }, { columns: 1, rows: 1 }, { ...layout, cutMarks: false })[0];
+  });
+}

@@ -1,0 +1,140 @@
+import { INCH, MM, checkLength, checkMargins, checkSize, formatSize, round } from '../geometry/length.js';
+import type { Length, MarginsInput, SizeInput } from '../geometry/length.js';
+import { NO_MARGINS, atOrigin, inset, isEmpty, sameSize, type Margins, type Size } from '../geometry/rect.js';
+import { record, suggestion, text, type Check } from '../support/check.js';
+import { invalid } from '../support/errors.js';
+import { PAPER_SIZES } from './paper-sizes.js';
+
+export interface PaperInit {
+  /** Across the direction of feed. */
+  width: Length;
+  height: Length;
+  /** The edges a printer can't reach. Default none. */
+  margins?: MarginsInput;
+  /** The PWG 5101.1 name. Default: that of the standard size, or a `custom_` one. */
+  id?: string;
+  ppdName?: string;
+  name?: string;
+  /** The name of the printer this paper belongs to. */
+  printer?: string;
+}
+
+/** A Paper, a name (`'a4'`, `'iso_a4_210x297mm'`, `'Letter'`) or a size (`'4x6in'`). */
+export type PaperInput = Paper | SizeInput | PaperInit;
+
+const checkInit = record(
+  {
+    width: checkLength,
+    height: checkLength,
+    margins: checkMargins,
+    id: text,
+    ppdName: text,
+    name: text,
+    printer: text,
+  },
+  ['width', 'height'],
+);
+
+const LETTER_REGIONS = /^[a-z]+_(US|CA|MX|PR|PH|CL|CO|VE|CR|GT|PA|SV|NI)\b/;
+const STANDARD_SIZES = PAPER_SIZES.map((row) => ({ row, size: sizeInPwgName(row[0])! }));
+
+/** A sheet's size and unprintable margins, in points, as it is fed. Immutable. */
+export class Paper {
+  /** The PWG 5101.1 self-describing name. */
+  readonly id: string;
+  readonly ppdName: string;
+  readonly name: string;
+  readonly width: number;
+  readonly height: number;
+  readonly margins: Margins;
+  /** True for a size that is neither a standard one nor one a printer lists by name. */
+  readonly isCustom: boolean;
+  readonly printer: string | undefined;
+
+  constructor(init: PaperInit) {
+    const { width, height, margins = NO_MARGINS, ...names } = checkInit(init, 'paper');
+    const size = { width, height };
+    if (isEmpty(inset(atOrigin(size), margins)))
+      throw invalid(`paper: ${formatSize(size)} has no room inside its margins.`);
+    const [id, ppdName, name] = STANDARD_SIZES.find((known) => sameSize(known.size, size, 0.05))?.row ?? [];
+    const dimensions = dimensionsOf(size);
+    this.id = names.id ?? id ?? `custom_${dimensions}_${dimensions}`;
+    this.isCustom = /^(custom|roll)_/.test(this.id);
+    this.ppdName = names.ppdName ?? ppdName ?? (this.isCustom ? `Custom.${dimensions}` : dimensions);
+    this.name = names.name ?? name ?? dimensions;
+    this.width = width;
+    this.height = height;
+    this.margins = Object.freeze(margins);
+    this.printer = names.printer;
+    Object.freeze(this);
+  }
+
+  /** By common, PWG or PPD name, or by size, in any letter case. @example Paper.named('100 x 150 mm') */
+  static named(name: string): Paper {
+    const wanted = text(name, 'paper')
+      .trim()
+      .replace(/^custom\./i, '');
+    const known = STANDARD_SIZES.find(({ row }) => row.some((alias) => nameKey(alias) === nameKey(wanted)));
+    if (known) return new Paper(known.size);
+    const size = sizeInPwgName(wanted.toLowerCase());
+    if (size) return new Paper({ ...size, id: wanted.toLowerCase() });
+    const [, width, height] = /^w([\d.]+)h([\d.]+)$/i.exec(wanted) ?? [];
+    if (width) return new Paper({ width, height, ppdName: wanted });
+    if (/^[\d.]/.test(wanted)) return new Paper(checkSize(wanted, 'paper'));
+    const hint =
+      suggestion(wanted, PAPER_SIZES.flat()) || ' "platen papers" lists the names; a size such as 4x6in works too.';
+    throw invalid(`paper: "${name}" is not a known paper.${hint}`);
+  }
+
+  /** The standard sizes. */
+  static all(): Paper[] {
+    return STANDARD_SIZES.map(({ size }) => new Paper(size));
+  }
+
+  /** Letter where the locale (LC_ALL, LC_PAPER, LANG) uses it, otherwise A4. */
+  static default(): Paper {
+    const { LC_ALL, LC_PAPER, LANG } = process.env;
+    return Paper.named(LETTER_REGIONS.test(LC_ALL || LC_PAPER || LANG || '') ? 'letter' : 'a4');
+  }
+
+  /** The name and size for display, with the locale's digits and unit: "A4 (210 × 297 мм)". */
+  localizedName(locale?: string): string {
+    const [unit, points] = this.id.endsWith('in') ? ['inch', INCH] : ['millimeter', MM];
+    const width = (this.width / points).toLocaleString(locale);
+    const size = `${width} × ${(this.height / points).toLocaleString(locale, { style: 'unit', unit })}`;
+    return /^[\d.]+x[\d.]+(mm|in)?$/.test(this.name) ? size : `${this.name} (${size})`;
+  }
+
+  withMargins(margins: MarginsInput): Paper {
+    return new Paper({ ...this.toJSON(), margins });
+  }
+
+  toJSON(): PaperInit {
+    const { id, ppdName, name, width, height, margins, printer } = this;
+    return { id, ppdName, name, width, height, margins, printer };
+  }
+}
+
+export const checkPaper: Check<Paper> = (value) => {
+  if (value instanceof Paper) return value;
+  return typeof value === 'string' ? Paper.named(value) : new Paper(value as PaperInit);
+};
+
+function nameKey(name: string): string {
+  return name
+    .toLowerCase()
+    .replace(/×/g, 'x')
+    .replace(/[\s_#-]/g, '');
+}
+
+export function sizeInPwgName(name: string): Size | undefined {
+  const [, width, height, unit] = /^[a-z]+_.+_(\d+(?:\.\d+)?)x(\d+(?:\.\d+)?)(mm|in)$/.exec(name) ?? [];
+  const points = unit === 'mm' ? MM : INCH;
+  return unit ? { width: Number(width) * points, height: Number(height) * points } : undefined;
+}
+
+function dimensionsOf({ width, height }: Size): string {
+  const isInches = [width, height].every((side) => Math.abs(side / 9 - Math.round(side / 9)) < 1e-3);
+  if (isInches) return `${round(width / INCH, 3)}x${round(height / INCH, 3)}in`;
+  return `${round(width / MM, 2)}x${round(height / MM, 2)}mm`;
+}

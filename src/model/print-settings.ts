@@ -1,0 +1,182 @@
+import { expected, flag, integer, json, mapOf, number, oneOf, record, text } from '../support/check.js';
+import type { Check, Json } from '../support/check.js';
+import { invalid } from '../support/errors.js';
+import { parseStored, stamp, toStoredBytes, type StoredKind } from '../support/stored.js';
+import { formatCupsOptions, parseCupsOptions, splitCupsOptions } from './cups-options.js';
+import { COLOR_MODES, QUALITIES, SHEET_BACKS, SIDES } from './keywords.js';
+import type { ColorMode, Quality, Resolution, SheetBack, Sides } from './keywords.js';
+import type { PageFormat } from './page-format.js';
+
+/** How a job is printed. What is left out is the printer's default. */
+export interface JobOptions {
+  /** Default 1. */
+  copies?: number;
+  /** False gives 1, 1, 2, 2 instead of 1, 2, 1, 2. Default true. */
+  collate?: boolean;
+  sides?: Sides;
+  /** `mono` is pure black and white, with photos dithered. */
+  color?: ColorMode;
+  /** With `mono`, the percent of white below which a pixel is black, instead of dithering. @example 50 */
+  threshold?: number;
+  quality?: Quality;
+  /** Dots per inch. @example 600, '600dpi', '600x300' */
+  resolution?: number | string | Resolution;
+  /** An IPP media-source keyword. @example 'tray-2' */
+  tray?: string;
+  /** An IPP media-type keyword. @example 'photographic-glossy' */
+  mediaType?: string;
+  /** Asks for zero margins. Default false. */
+  borderless?: boolean;
+  /** Overrides how the printer says it wants the backs of two-sided raster sheets. */
+  sheetBack?: SheetBack;
+  /** Any other IPP or CUPS attribute. @example { finishings: 'staple' }, ['job-priority=80'] */
+  option?: Record<string, string | number | boolean> | readonly string[] | string;
+}
+
+export interface PrintSettingsInit extends JobOptions {
+  /** The job's name, and a PDF's title. */
+  jobName?: string;
+  /** Pages before this one are drawn but not output. Default: the start of `pageRange`. */
+  firstPage?: number;
+  lastPage?: number;
+  /** The pages the document has; `firstPage` and `lastPage` must lie within it. */
+  pageRange?: { min: number; max: number };
+  /** Your own JSON values, kept and saved with the settings and never sent. */
+  appData?: Record<string, Json>;
+}
+
+export const checkDpi = number(1, 100_000, 'dpi');
+
+export const checkResolution: Check<Resolution> = (value, field) => {
+  if (typeof value === 'object') return record({ x: checkDpi, y: checkDpi }, ['x', 'y'])(value, field);
+  const parts = typeof value === 'string' ? value.split(/[x×]/i) : [value];
+  if (parts.length > 2) throw expected(field, 'a resolution such as 600 or 600x300', value);
+  const [x, y = x] = parts.map((part) => checkDpi(part, field));
+  return { x, y };
+};
+
+const checkFreeOptions: Check<Record<string, string>> = (value, field) => {
+  if (typeof value === 'string') return splitCupsOptions(value);
+  const entries = Array.isArray(value) ? value.map((entry) => splitPair(text(entry, field))) : undefined;
+  const options = mapOf((entry, name) =>
+    typeof entry === 'number' || typeof entry === 'boolean' ? String(entry) : text(entry, name),
+  )(entries ? Object.fromEntries(entries) : value, field);
+  const odd = Object.keys(options).find((key) => !/^[A-Za-z][\w.-]*$/.test(key));
+  if (odd !== undefined) throw expected(field, 'NAME=VALUE', odd);
+  return options;
+};
+
+function splitPair(pair: string): [string, string] {
+  const at = pair.indexOf('=');
+  return at < 0 ? [pair.trim(), 'true'] : [pair.slice(0, at).trim(), pair.slice(at + 1).trim()];
+}
+
+export const JOB_FIELDS = {
+  copies: integer(1),
+  collate: flag,
+  sides: oneOf(SIDES, { 'long-edge': 'two-sided-long-edge', 'short-edge': 'two-sided-short-edge' }),
+  color: oneOf(COLOR_MODES, { colour: 'color', grey: 'gray', grayscale: 'gray', greyscale: 'gray' }),
+  threshold: number(0, 100, '%'),
+  quality: oneOf(QUALITIES),
+  resolution: checkResolution,
+  tray: text,
+  mediaType: text,
+  borderless: flag,
+  sheetBack: oneOf(SHEET_BACKS),
+  option: checkFreeOptions,
+};
+
+const checkInit = record({
+  ...JOB_FIELDS,
+  jobName: text,
+  firstPage: integer(1),
+  lastPage: integer(1),
+  pageRange: record({ min: integer(1), max: integer(1) }, ['min', 'max']),
+  appData: mapOf(json),
+});
+
+const STORED: StoredKind<PrintSettings> = {
+  format: 'platen-print-settings',
+  version: 1,
+  read: (fields) => new PrintSettings(fields),
+};
+
+/** The settings of one job. `undefined` leaves a choice to the printer. Immutable. */
+export class PrintSettings {
+  readonly jobName: string | undefined;
+  readonly copies: number = 1;
+  readonly collate: boolean = true;
+  readonly firstPage: number = 1;
+  readonly lastPage: number | undefined;
+  readonly pageRange: { readonly min: number; readonly max: number } | undefined;
+  readonly sides: Sides | undefined;
+  readonly color: ColorMode | undefined;
+  readonly threshold: number | undefined;
+  readonly quality: Quality | undefined;
+  readonly resolution: Resolution | undefined;
+  readonly tray: string | undefined;
+  readonly mediaType: string | undefined;
+  readonly borderless: boolean = false;
+  readonly sheetBack: SheetBack | undefined;
+  readonly option: Readonly<Record<string, string>> = {};
+  readonly appData: Readonly<Record<string, Json>> = {};
+
+  constructor(init: PrintSettingsInit = {}) {
+    const fields = checkInit(init);
+    const { min = 1, max = Infinity } = fields.pageRange ?? {};
+    const { firstPage = min, lastPage = max } = fields;
+    if (min > max) throw invalid(`pageRange: ${min} to ${max} is empty.`);
+    if (firstPage < min || firstPage > max) throw expected('firstPage', `a page from ${min} to ${max}`, firstPage);
+    if (lastPage < firstPage || lastPage > max)
+      throw expected('lastPage', `a page from ${firstPage} to ${max}`, lastPage);
+    Object.assign(this, fields, { firstPage });
+    for (const value of [this, ...(Object.values(this) as unknown[])]) Object.freeze(value);
+  }
+
+  /** Reads what `save` or `toJSON` gave: bytes (plain or compressed), text or the object. */
+  static load(data: Uint8Array | string | object): PrintSettings {
+    return parseStored(STORED, data);
+  }
+
+  /** Reads an options string as `lp -o` takes it. What has no field here, `media` included, lands in `option`. */
+  static fromCupsOptions(options: string): PrintSettings {
+    return new PrintSettings(parseCupsOptions(splitCupsOptions(text(options, 'options'))));
+  }
+
+  /**
+   * An options string for `lp -o`. A format adds the media and orientation; a printer first changes the settings and
+   * the format to what it can do.
+   */
+  toCupsOptions(context: { format?: PageFormat; printer?: Validator } = {}): string {
+    const { printer, format } = context;
+    return formatCupsOptions(
+      printer?.validateSettings(this).value ?? this,
+      (format && printer?.validateFormat(format).value) ?? format,
+    );
+  }
+
+  /** A copy with some fields changed; `undefined` resets one. */
+  with(changes: PrintSettingsInit): PrintSettings {
+    return new PrintSettings({ ...this, ...changes });
+  }
+
+  /** Versioned JSON, gzipped on request. */
+  save(options: { compress?: boolean } = {}): Buffer {
+    return toStoredBytes(this, options.compress);
+  }
+
+  toJSON(): object {
+    return stamp(STORED, { ...this });
+  }
+}
+
+/** A value made to suit a printer, and a sentence for each thing that had to change. */
+export interface Validated<T> {
+  value: T;
+  changes: string[];
+}
+
+interface Validator {
+  validateSettings(settings: PrintSettings): Validated<PrintSettings>;
+  validateFormat(format: PageFormat): Validated<PageFormat>;
+}

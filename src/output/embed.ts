@@ -1,0 +1,97 @@
+import { axisLengths } from '../geometry/matrix.js';
+import { scaled, type Size } from '../geometry/rect.js';
+import type { ImageOperation } from '../graphics/display-list.js';
+import { compress } from '../image/compress.js';
+import { bilevelConverter } from '../image/dither.js';
+import { profileSuits } from '../image/icc.js';
+import { rgbToGray, splitAlpha } from '../image/samples.js';
+import { rawPipeline, readSamples } from '../image/sharp.js';
+import { toSrgb } from '../image/srgb.js';
+import type { EncodedImage, Picture, Samples } from '../image/types.js';
+import { inSlices } from '../support/async.js';
+import { totalLength } from '../support/sink.js';
+import type { EncodeOptions } from './encoder.js';
+
+export interface Embedded {
+  image: EncodedImage;
+  /** Call it once the data is written. */
+  release?: () => void;
+}
+
+/** A drawing at poster size would otherwise take gigabytes. */
+const MAX_DRAWN_PIXELS = 100e6;
+const RESAMPLED_JPEG_QUALITY = 90;
+
+/** The pixel size at which a picture goes into a PDF or PostScript file: its own, unless something asks otherwise. */
+export function embeddedSize({ picture: { info }, matrix }: ImageOperation, options: EncodeOptions): Size {
+  const placed = axisLengths(matrix);
+  const isRedrawn = info.isVector || (options.color === 'mono' && info.depth > 1);
+  const dpi = Math.min(
+    options.maxDpi ?? Infinity,
+    isRedrawn ? Math.max(options.resolution.x, options.resolution.y) : Infinity,
+  );
+  const wanted = scaled(placed, dpi / 72);
+  const size = isRedrawn
+    ? scaled(wanted, Math.min(1, Math.sqrt(MAX_DRAWN_PIXELS / (wanted.width * wanted.height))))
+    : { width: Math.min(wanted.width, info.width), height: Math.min(wanted.height, info.height) };
+  return { width: Math.max(1, Math.round(size.width)), height: Math.max(1, Math.round(size.height)) };
+}
+
+/** A picture's data for PDF: untouched where possible, and without loss unless the options ask for less. */
+export async function embed(picture: Picture, size: Size, options: EncodeOptions): Promise<Embedded> {
+  const { info } = picture;
+  const isResampled = !info.isVector && (size.width !== info.width || size.height !== info.height);
+  const isRecolored =
+    options.color === 'mono' ? info.depth > 1 || !!info.isIndexed : options.color === 'gray' && info.color !== 'gray';
+  if (isResampled || isRecolored) return { image: await convert(picture, size, options) };
+
+  const exact = await embedExactly(picture, size);
+  const { image } = exact;
+  if (image.icc && !profileSuits(image.icc, image.color)) {
+    options.warn(`${picture.name}: its ICC profile does not match its ${image.color} pixels, and was dropped.`);
+    image.icc = undefined;
+  }
+  if (!options.jpegQuality || image.depth === 1) return exact;
+  const lossy = await convert(picture, size, options);
+  return totalLength(lossy.chunks) < totalLength(image.chunks) ? { ...exact, image: lossy } : exact;
+}
+
+async function embedExactly(picture: Picture, size: Size): Promise<Embedded> {
+  const { isIndexed, depth } = picture.info;
+  return (
+    (await picture.passThrough()) ?? {
+      image: await compress(await picture.samples(size), { hasFewColors: isIndexed || depth < 8 }),
+    }
+  );
+}
+
+/** As 8-bit sRGB, grey or black and white, at no more than `size`. */
+export async function convert(picture: Picture, size: Size, options: EncodeOptions): Promise<EncodedImage> {
+  const device = await toSrgb(picture, size);
+  const { opaque, alpha } = await splitAlpha(device);
+  let samples = options.color === 'color' ? opaque : await toGray(opaque);
+  const isMono = options.color === 'mono';
+  if (isMono && !device.isBilevel) samples = await toBilevel(samples, size, options.threshold);
+  const jpegQuality = options.jpegQuality ?? (picture.isLossy && options.maxDpi ? RESAMPLED_JPEG_QUALITY : undefined);
+  const image = await compress(samples, { hasFewColors: isMono || device.isBilevel, jpegQuality });
+  return { ...image, mask: alpha && (await compress(alpha)) };
+}
+
+async function toGray(samples: Samples): Promise<Samples> {
+  if (samples.color === 'gray') return samples;
+  const data = new Uint8Array(samples.width * samples.height);
+  await inSlices(data.length, 1, (from, to) =>
+    rgbToGray(samples.data.subarray(from * 3), data.subarray(from), to - from),
+  );
+  return { ...samples, color: 'gray', data };
+}
+
+async function toBilevel(gray: Samples, size: Size, threshold: number | undefined): Promise<Samples> {
+  const enlarged = await readSamples(rawPipeline(gray).resize({ ...size, fit: 'fill' }), 'gray', 8, false);
+  const convertRows = bilevelConverter(size.width, threshold);
+  const data = enlarged.data as Uint8Array;
+  await inSlices(size.height, size.width, (top, bottom) =>
+    convertRows(data.subarray(top * size.width, bottom * size.width)),
+  );
+  return enlarged;
+}

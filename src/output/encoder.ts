@@ -1,0 +1,39 @@
+import type { RecordedPage } from '../graphics/display-list.js';
+import type { ColorMode, Quality, Resolution, SheetBack, Sides } from '../model/keywords.js';
+import type { Limits } from '../support/limits.js';
+import type { Sink } from '../support/sink.js';
+import type { Warn } from '../support/warnings.js';
+import type { PdfOptions } from './pdf/options.js';
+
+/** Turns pages into bytes of one format. `addPage` and `finish` are called one at a time. */
+export interface Encoder {
+  /** Starts work for a page that will be added later. Pages are added in the order in which they were prepared. */
+  prepare?(page: RecordedPage): void;
+  addPage(page: RecordedPage): Promise<void>;
+  finish(): Promise<void>;
+}
+
+/** Opens the next file. Most formats ask once; PNG and JPEG ask for each sheet. */
+export type OpenSink = () => Promise<Sink>;
+
+export interface EncodeOptions extends PdfOptions {
+  /** Of rasters, and of whatever PDF and PostScript must rasterise. */
+  resolution: Resolution;
+  color: ColorMode;
+  threshold?: number;
+  /** The printer takes no 1-bit raster, so black and white go as 8-bit grey. */
+  monoAsGray?: boolean;
+  sides: Sides;
+  sheetBack: SheetBack;
+  quality?: Quality;
+  tray?: string;
+  mediaType?: string;
+  /** The PWG name of the job's paper. */
+  mediaName?: string;
+  pclm?: { stripHeight: number; compression: 'flate' | 'jpeg' | 'rle' };
+  limits: Limits;
+  signal?: AbortSignal;
+  warn: Warn;
+}
+
+export const NO_RAW_POSTSCRIPT = 'Raw PostScript on a page is left out, because the output is not PostScript.';

@@ -1,0 +1,99 @@
+import type { Size } from '../../geometry/rect.js';
+import { channelsOf, type View } from '../../image/samples.js';
+import type { Samples } from '../../image/types.js';
+
+/** A position between two source pixels. `weight`, 0 to 256, is the share of the second. */
+function locate(
+  index: number,
+  from: number,
+  to: number,
+  isSmooth: boolean,
+): { first: number; second: number; weight: number } {
+  const centre = ((index + 0.5) * from) / to;
+  const position = isSmooth ? Math.min(from - 1, Math.max(0, centre - 0.5)) : Math.floor(centre);
+  const first = Math.floor(position);
+  return { first, second: Math.min(from - 1, first + 1), weight: Math.round((position - first) * 256) };
+}
+
+/**
+ * Turns and enlarges an 8-bit image one row at a time, bilinearly or by repeating pixels. It allocates nothing as it goes,
+ * whereas sharp would make a new buffer for each band and a turned copy of the whole image.
+ */
+export class Enlarger {
+  /** Of the rows it gives: RGB or RGBA. */
+  readonly channels: number;
+  readonly #firsts: Int32Array;
+  readonly #seconds: Int32Array;
+  readonly #weights: Int32Array;
+  /** Source rows scaled to the output width: even ones in the first, odd ones in the second. */
+  readonly #scaled: { y: number; words: Uint32Array; bytes: Uint8Array }[];
+  readonly #mixed: { words: Uint32Array; bytes: Uint8Array };
+
+  constructor(
+    private readonly image: Samples,
+    private readonly view: View,
+    private readonly size: Size,
+    columns: { from: number; count: number },
+    private readonly isSmooth: boolean,
+  ) {
+    this.channels = image.hasAlpha ? 4 : 3;
+    const taps = Array.from({ length: columns.count }, (_, x) =>
+      locate(columns.from + x, view.width, size.width, isSmooth),
+    );
+    this.#firsts = Int32Array.from(taps, (tap) => tap.first * view.stepX);
+    this.#seconds = Int32Array.from(taps, (tap) => tap.second * view.stepX);
+    this.#weights = Int32Array.from(taps, (tap) => tap.weight);
+    const length = columns.count * this.channels;
+    const newRow = (): { y: number; words: Uint32Array; bytes: Uint8Array } => {
+      const words = new Uint32Array(Math.ceil(length / 4));
+      return { y: -1, words, bytes: new Uint8Array(words.buffer, 0, length) };
+    };
+    this.#scaled = [newRow(), newRow()];
+    this.#mixed = newRow();
+  }
+
+  /** The output row `y`. It is overwritten by later calls. */
+  row(y: number): Uint8Array {
+    const { first, second, weight } = locate(y, this.view.height, this.size.height, this.isSmooth);
+    if (weight === 0) return this.#scaledRow(first).bytes;
+    mixRows(this.#scaledRow(first).words, this.#scaledRow(second).words, weight, this.#mixed.words);
+    return this.#mixed.bytes;
+  }
+
+  #scaledRow(y: number): { words: Uint32Array; bytes: Uint8Array } {
+    const row = this.#scaled[y % 2];
+    if (row.y !== y) this.#scale(this.view.start + (row.y = y) * this.view.stepY, row.bytes);
+    return row;
+  }
+
+  #scale(start: number, out: Uint8Array): void {
+    const data = this.image.data as Uint8Array;
+    const [firsts, seconds, weights] = [this.#firsts, this.#seconds, this.#weights];
+    // Grey is read three times over.
+    const green = this.image.color === 'gray' ? 0 : 1;
+    const blue = green * 2;
+    const alpha = this.image.hasAlpha ? channelsOf(this.image) - 1 : 0;
+    for (let x = 0, to = 0; x < weights.length; x++) {
+      const a = start + firsts[x];
+      const b = start + seconds[x];
+      const weight = weights[x];
+      const rest = 256 - weight;
+      out[to++] = (data[a] * rest + data[b] * weight + 128) >> 8;
+      out[to++] = (data[a + green] * rest + data[b + green] * weight + 128) >> 8;
+      out[to++] = (data[a + blue] * rest + data[b + blue] * weight + 128) >> 8;
+      if (alpha) out[to++] = (data[a + alpha] * rest + data[b + alpha] * weight + 128) >> 8;
+    }
+  }
+}
+
+/** Mixes four bytes at a step: two in each multiplication, with room between them for the carry. */
+function mixRows(upper: Uint32Array, lower: Uint32Array, weight: number, out: Uint32Array): void {
+  const rest = 256 - weight;
+  for (let at = 0; at < out.length; at++) {
+    const a = upper[at];
+    const b = lower[at];
+    const even = (Math.imul(a & 0xff00ff, rest) + Math.imul(b & 0xff00ff, weight) + 0x800080) | 0;
+    const odd = (Math.imul((a >>> 8) & 0xff00ff, rest) + Math.imul((b >>> 8) & 0xff00ff, weight) + 0x800080) | 0;
+    out[at] = ((even >>> 8) & 0xff00ff) | (odd & 0xff00ff00);
+  }
+}

@@ -1,0 +1,102 @@
+import { once } from 'node:events';
+import { createWriteStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { extname } from 'node:path';
+import type { Writable } from 'node:stream';
+import { abortable } from '../support/async.js';
+import { fileFailure, invalid } from '../support/errors.js';
+import { MemorySink, StreamSink, type Sink } from '../support/sink.js';
+import { Spool, StagedFile } from '../support/temporary.js';
+
+/** What was written. */
+export interface Written {
+  /** The files, in order. There are several when PNG or JPEG holds several sheets. */
+  files: string[];
+  /** For output to memory: each file's bytes. */
+  data: Buffer[];
+  byteLength: number;
+}
+
+/** Where bytes end up. Nothing shows there until `commit`, except on an unbuffered stream. */
+export interface Target<Result = Written> {
+  open(): Promise<Sink>;
+  commit(): Promise<Result>;
+  discard(): Promise<void>;
+}
+
+function sizeOf(sinks: Sink[]): number {
+  return sinks.reduce((sum, sink) => sum + sink.length, 0);
+}
+
+/** "out.png" for one file; "out-01.png" and so on for several. */
+function numberedName(path: string, index: number, count: number): string {
+  if (count === 1) return path;
+  const stem = path.slice(0, path.length - extname(path).length);
+  return `${stem}-${String(index + 1).padStart(String(count).length, '0')}${extname(path)}`;
+}
+
+/** `approve` may refuse a final name by throwing. */
+export async function fileTarget(
+  path: string,
+  signal?: AbortSignal,
+  approve?: (path: string) => Promise<void>,
+): Promise<Target> {
+  const existing = await stat(path).catch(() => undefined);
+  // A device or a pipe, such as /dev/stdout, must be written to, not replaced.
+  if (existing && !existing.isFile() && !existing.isDirectory()) {
+    const stream = createWriteStream(path);
+    await abortable(once(stream, 'open'), signal).catch((error: unknown) =>
+      Promise.reject(fileFailure('unwritable', path, error)),
+    );
+    const target = streamTarget(stream, true, signal, path);
+    return { ...target, discard: () => target.discard().finally(() => stream.destroy()) };
+  }
+  const staged: StagedFile[] = [];
+  return {
+    async open() {
+      await staged.at(-1)?.close();
+      staged.push(await StagedFile.beside(path));
+      return staged.at(-1)!;
+    },
+    async commit() {
+      const files = staged.map((_, index) => numberedName(path, index, staged.length));
+      for (const file of files) await approve?.(file);
+      await staged.at(-1)?.close();
+      for (const [index, file] of files.entries()) await staged[index].commit(file);
+      return { files, data: [], byteLength: sizeOf(staged) };
+    },
+    async discard() {
+      for (const file of staged) await file.discard();
+    },
+  };
+}
+
+export function streamTarget(stream: Writable, isBuffered: boolean, signal?: AbortSignal, name?: string): Target {
+  const direct = new StreamSink(stream, signal, name);
+  let spool: Spool | undefined;
+  let isOpen = false;
+  return {
+    async open() {
+      if (isOpen)
+        throw invalid('A stream takes one PNG or JPEG, and this is more than one sheet. Write to a file, or use TIFF.');
+      isOpen = true;
+      return isBuffered ? (spool = await Spool.create()) : direct;
+    },
+    async commit() {
+      for await (const chunk of spool?.read() ?? []) await direct.write([chunk]);
+      await spool?.discard();
+      await direct.end();
+      return { files: [], data: [], byteLength: direct.length };
+    },
+    discard: async () => spool?.discard(),
+  };
+}
+
+export function memoryTarget(): Target {
+  const sinks: MemorySink[] = [];
+  return {
+    open: () => Promise.resolve(sinks[sinks.push(new MemorySink()) - 1]),
+    commit: () => Promise.resolve({ files: [], data: sinks.map((sink) => sink.bytes()), byteLength: sizeOf(sinks) }),
+    discard: () => Promise.resolve(),
+  };
+}

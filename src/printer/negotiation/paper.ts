@@ -1,0 +1,58 @@
+import { formatSize } from '../../geometry/length.js';
+import { NO_MARGINS } from '../../geometry/rect.js';
+import { Paper } from '../../model/paper.js';
+import { isSameSize, type Media, type MediaCatalog } from '../media.js';
+import type { Unmet } from './choices.js';
+
+export interface PaperRequest {
+  paper?: Paper;
+  tray?: string;
+  borderless?: boolean;
+  printer?: string;
+}
+
+export interface PaperChoice {
+  /** As the printer feeds it, with its margins. */
+  paper: Paper;
+  /** The tray asked for, or the only one that holds this paper. */
+  tray: string | undefined;
+  /** Said when the paper is not the one loaded. */
+  note?: string;
+}
+
+export function choosePaper(catalog: MediaCatalog, request: PaperRequest, unmet: Unmet): PaperChoice {
+  const nameOf = (media: Media): string => catalog.toPaper(media, NO_MARGINS, undefined).name;
+  const { width, height } = Paper.default();
+  const loaded = catalog.loaded(request.tray) ?? { width, height };
+  const asked = request.paper && { width: request.paper.width, height: request.paper.height };
+  const matched = asked && (catalog.knowsSizes ? catalog.match(asked) : asked);
+  if (asked && !matched) {
+    const ranges = catalog.ranges.map(({ min, max }) => `any size from ${formatSize(min)} to ${formatSize(max)}`);
+    unmet(
+      `paper ${request.paper!.name}`,
+      [...catalog.sizes.map(nameOf), ...new Set(ranges)],
+      `using ${nameOf(loaded)}`,
+    );
+  }
+  const media = matched ?? loaded;
+
+  const holding = catalog.ready.filter((each) => isSameSize(each, media));
+  const sources = new Set(holding.map(({ source }) => source));
+  const isInOneOtherTray = sources.size === 1 && holding.length < catalog.ready.length;
+  const tray = request.tray ?? (isInOneOtherTray ? holding[0].source : undefined);
+
+  const isBorderless = request.borderless && catalog.offersBorderless(media);
+  if (request.borderless && !isBorderless) {
+    const offered = catalog.sizes
+      .filter((size) => catalog.offersBorderless(size))
+      .map((size) => `borderless ${nameOf(size)}`);
+    unmet(`borderless ${nameOf(media)}`, offered, 'keeping its margins');
+  }
+  const paper = catalog.toPaper(media, isBorderless ? NO_MARGINS : catalog.margins(media, tray), request.printer);
+  const present = [...new Set(catalog.ready.map(nameOf))].join(' and ');
+  const note =
+    present && holding.length === 0
+      ? `The printer has ${present} loaded, so it may wait for ${paper.name}.`
+      : undefined;
+  return { paper, tray, note };
+}

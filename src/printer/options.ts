@@ -1,0 +1,67 @@
+import type { Credentials } from '../ipp/address.js';
+import type { TransportOptions } from '../ipp/transport.js';
+import * as check from '../support/check.js';
+import { DEFAULT_LIMITS, checkLimits, type Limits } from '../support/limits.js';
+
+/** How to reach a printer. Times are in seconds. */
+export interface ConnectionOptions {
+  /** The CUPS server: `host`, `host:port` or a socket's path. Default: CUPS_SERVER, client.conf, or the local one. */
+  server?: string;
+  /** Default: CUPS_USER, client.conf, or the current user. */
+  user?: string;
+  /** Default: PLATEN_PASSWORD. */
+  password?: string;
+  /** Sets each of the four limits below that is not given. */
+  timeout?: number;
+  /** Default 10. */
+  connectTimeout?: number;
+  /** How long nothing may move. Default 30, and 300 while a document is being sent. */
+  silenceTimeout?: number;
+  /** How long to keep trying a busy printer. Default 120, and 10 for one that is not accepting jobs. */
+  busyTimeout?: number;
+  /** How long to wait for a job to finish. Default: no limit. */
+  waitTimeout?: number;
+  limits?: Partial<Limits>;
+  signal?: AbortSignal;
+  onWarning?: (message: string) => void;
+}
+
+/** Node's timers hold no more than this. */
+export const checkSeconds = check.number(0.001, 2_000_000, 's');
+
+export const CONNECTION_FIELDS = {
+  server: check.text,
+  user: (value: unknown, field: string) =>
+    check.satisfying<string>('a user name', (name) => /^\P{Cc}+$/u.test(name as string))(
+      check.text(value, field),
+      field,
+    ),
+  // Not through `text`, whose error would show the value.
+  password: (value: unknown) => String(value),
+  timeout: checkSeconds,
+  connectTimeout: checkSeconds,
+  silenceTimeout: checkSeconds,
+  busyTimeout: check.number(0, Infinity, 's'),
+  waitTimeout: checkSeconds,
+  limits: checkLimits,
+  signal: check.signal,
+  onWarning: check.callback<(message: string) => void>(),
+};
+
+export const checkConnection = check.record(CONNECTION_FIELDS);
+export type Connection = ReturnType<typeof checkConnection>;
+
+/** `fallback` holds what a URI or CUPS's configuration said. */
+export function transportOptions(options: Connection, fallback: Credentials = {}): TransportOptions {
+  const silence = options.silenceTimeout ?? options.timeout;
+  return {
+    user: options.user ?? (fallback.user || undefined),
+    password: options.password ?? fallback.password ?? (process.env.PLATEN_PASSWORD || undefined),
+    timeouts: {
+      connect: options.connectTimeout ?? options.timeout ?? 10,
+      silence: silence ?? 30,
+      upload: silence ?? 300,
+    },
+    limits: options.limits ?? DEFAULT_LIMITS,
+  };
+}

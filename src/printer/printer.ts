@@ -1,0 +1,423 @@
+import { withoutCredentials } from '../ipp/address.js';
+import { AttributeSet, TEXT, attribute } from '../ipp/attributes.js';
+import type { IppClient } from '../ipp/client.js';
+import { SIDES, type OutputFormat, type Resolution, type Sides } from '../model/keywords.js';
+import { PageFormat } from '../model/page-format.js';
+import type { Paper } from '../model/paper.js';
+import type { Ppd } from '../model/ppd.js';
+import { checkResolution, type PrintSettings, type Validated } from '../model/print-settings.js';
+import { now } from '../support/async.js';
+import * as check from '../support/check.js';
+import { PrinterError, UsageError } from '../support/errors.js';
+import { trustCurrent } from './certificates.js';
+import {
+  deviceUriOf,
+  driverOf,
+  isRemoteQueue,
+  postScriptOf,
+  presetsOf,
+  type DriverInfo,
+  type PostScriptInfo,
+  type PrinterPreset,
+} from './description.js';
+import { discover, type DiscoveredPrinter } from './discovery.js';
+import { nearestResolution, supportedFormats } from './formats.js';
+import { genericAttributes } from './generic.js';
+import { JOB_ATTRIBUTES, getJob, toJobStatus, type JobStatus } from './job-status.js';
+import { PrintJob } from './job.js';
+import { cupsServer, defaultName, exchangeOf, listQueues, locate, type Located } from './locate.js';
+import { MediaCatalog, type SizeRange } from './media.js';
+import { checkConnection, checkSeconds, type Connection, type ConnectionOptions } from './options.js';
+import { fetchPpd, listPpds, type PpdInfo } from './ppds.js';
+import { changePreferences, loadPreferences } from './preferences.js';
+import { describePrinter, isCupsClass, isCupsQueue } from './query.js';
+import {
+  stateOf,
+  statusOf,
+  suppliesOf,
+  traysOf,
+  type PrinterState,
+  type PrinterStatus,
+  type Supply,
+  type Tray,
+} from './status.js';
+import { offers } from './submit.js';
+import { validateFormat, validateSettings } from './validation.js';
+
+interface Abortable {
+  signal?: AbortSignal;
+}
+
+interface Standing {
+  isDefault: boolean;
+  isFavorite: boolean;
+}
+
+/** Attributes older than this, in seconds, are fetched again before a job. */
+const FRESH_FOR = 2;
+
+/** A printer or a CUPS queue, as it was when it last answered. */
+export class Printer {
+  /** What opens it again: a queue's name, a discovered name or a URI. */
+  readonly id: string;
+  readonly isDefault: boolean;
+  readonly isFavorite: boolean;
+  /** @internal */
+  readonly reported: AttributeSet;
+  /** From lpoptions. @internal */
+  readonly savedOptions: Record<string, string>;
+  readonly #client: IppClient | undefined;
+  readonly #connection: Connection;
+  readonly #fetchedAt: number;
+  #catalog: MediaCatalog | undefined;
+
+  private constructor(
+    located: Omit<Located, 'client'> & Partial<Located>,
+    standing: Standing,
+    connection: Connection,
+    fetchedAt = now(),
+  ) {
+    this.id = located.id;
+    this.isDefault = standing.isDefault;
+    this.isFavorite = standing.isFavorite;
+    this.reported = located.attributes;
+    this.savedOptions = located.savedOptions ?? {};
+    this.#client = located.client;
+    // The signal and the listener belong to the call that opened the printer.
+    this.#connection = { ...connection, signal: undefined, onWarning: undefined };
+    this.#fetchedAt = fetchedAt;
+  }
+
+  /** By URI, host, CUPS queue or discovered name; without one, the default printer. */
+  static async open(printer?: string, options: ConnectionOptions = {}): Promise<Printer> {
+    const connection = checkConnection(options);
+    const located = await locate(printer === undefined ? undefined : check.text(printer, 'printer'), connection);
+    // A printer reached directly gives us no reason to talk to CUPS.
+    const usual =
+      printer === undefined ? located.id : await defaultName(connection, !!located.savedOptions).catch(() => undefined);
+    return new Printer(located, standingOf(located.id, usual, await Printer.favorites()), connection);
+  }
+
+  /** The CUPS server's queues and classes. */
+  static async list(options: ConnectionOptions = {}): Promise<Printer[]> {
+    const connection = checkConnection(options);
+    const queues = await listQueues(await cupsServer(connection), connection);
+    const [usual, favorites] = [await defaultName(connection), await Printer.favorites()];
+    return queues.map((queue) => new Printer(queue, standingOf(queue.id, usual, favorites), connection, -Infinity));
+  }
+
+  /** Listens for `timeout` seconds (default 3) for printers that announce themselves by DNS-SD. */
+  static discover(options: Abortable & { timeout?: number } = {}): Promise<DiscoveredPrinter[]> {
+    const { timeout = 3, signal } = check.record({ timeout: checkSeconds, signal: check.signal })(options);
+    return discover(timeout, signal);
+  }
+
+  /** For formatting without a printer: all standard papers, with margins of a quarter inch. */
+  static generic(): Printer {
+    return new Printer({ id: 'generic', attributes: genericAttributes() }, { isDefault: false, isFavorite: false }, {});
+  }
+
+  /** From LPDEST, PRINTER, `setDefault`, lpoptions or the CUPS server, in this order. */
+  static async defaultName(options: ConnectionOptions = {}): Promise<string | undefined> {
+    const name = await defaultName(checkConnection(options));
+    return name && withoutCredentials(name);
+  }
+
+  /** Sets Platen's own default, which may be a URI. `undefined` leaves it to CUPS again. */
+  static setDefault(printer: string | undefined): Promise<void> {
+    return changePreferences(() => ({ default: printer && withoutCredentials(printer) }));
+  }
+
+  static async favorites(): Promise<string[]> {
+    return (await loadPreferences()).favorites ?? [];
+  }
+
+  static setFavorite(printer: string, isFavorite = true): Promise<void> {
+    const id = withoutCredentials(check.text(printer, 'printer'));
+    return changePreferences(({ favorites = [] }) => ({
+      favorites: [...favorites.filter((each) => each !== id), ...(isFavorite ? [id] : [])],
+    }));
+  }
+
+  /** Accepts the certificate that a URI or host shows now, if it has the given fingerprint. Resolves to its fingerprint. */
+  static trust(
+    printer: string,
+    { fingerprint, ...options }: ConnectionOptions & { fingerprint?: string } = {},
+  ): Promise<string> {
+    return trustCurrent(check.text(printer, 'printer'), fingerprint, checkConnection(options));
+  }
+
+  /** The drivers that the CUPS server has. */
+  static async ppds(options: ConnectionOptions = {}): Promise<PpdInfo[]> {
+    return listPpds(await cupsServer(checkConnection(options)), options.signal);
+  }
+
+  static async ppdNamed(name: string, options: ConnectionOptions = {}): Promise<Ppd | undefined> {
+    return fetchPpd(await cupsServer(checkConnection(options)), check.text(name, 'name'), options.signal);
+  }
+
+  get name(): string {
+    return this.reported.string('printer-name') ?? this.id;
+  }
+
+  get uri(): string | undefined {
+    return this.#client?.uri;
+  }
+
+  get host(): string | undefined {
+    return this.#client?.transport.address.host;
+  }
+
+  get kind(): 'printer' | 'queue' | 'class' {
+    return isCupsClass(this.reported) ? 'class' : isCupsQueue(this.reported) ? 'queue' : 'printer';
+  }
+
+  get description(): string | undefined {
+    return this.reported.string('printer-info');
+  }
+
+  get location(): string | undefined {
+    return this.reported.string('printer-location');
+  }
+
+  get makeAndModel(): string | undefined {
+    return this.reported.string('printer-make-and-model');
+  }
+
+  /** Where a CUPS queue sends its jobs. */
+  get deviceUri(): string | undefined {
+    return deviceUriOf(this.reported);
+  }
+
+  /** Served by another machine. */
+  get isRemote(): boolean {
+    return isRemoteQueue(this.reported) || !/^(localhost|127\.[\d.]+|::1)$/.test(this.host ?? 'localhost');
+  }
+
+  /** IPP's printer-state. `status` tells the queue from the device. */
+  get state(): PrinterState {
+    return stateOf(this.reported);
+  }
+
+  get status(): PrinterStatus {
+    return statusOf(this.reported);
+  }
+
+  get mimeTypes(): string[] {
+    return this.reported.strings('document-format-supported');
+  }
+
+  /** The formats that both it and Platen have, best first. */
+  get formats(): OutputFormat[] {
+    return supportedFormats(this.reported).map(({ format }) => format);
+  }
+
+  get resolutions(): Resolution[] {
+    const all = [
+      this.reported.resolutions('printer-resolution-supported'),
+      ...supportedFormats(this.reported).map((each) => each.resolutions),
+    ].flat();
+    return [...new Map(all.map((each) => [`${each.x}x${each.y}`, each])).values()].sort(
+      (a, b) => a.x * a.y - b.x * b.y,
+    );
+  }
+
+  get sides(): Sides[] {
+    return SIDES.filter((sides) => sides === 'one-sided' || this.reported.keywords('sides-supported').includes(sides));
+  }
+
+  get hasColor(): boolean {
+    return this.reported.boolean('color-supported') ?? false;
+  }
+
+  /** Each with this printer's margins. */
+  get papers(): Paper[] {
+    return this.catalog.sizes.map((size) => this.catalog.toPaper(size, this.catalog.margins(size), this.id));
+  }
+
+  /** The limits of custom sizes and rolls, in points. */
+  get customSizes(): SizeRange[] {
+    return this.catalog.ranges;
+  }
+
+  get pageFormats(): PageFormat[] {
+    return this.papers.map((paper) => new PageFormat({ paper }));
+  }
+
+  /** On the loaded paper, or the default one. */
+  get defaultFormat(): PageFormat {
+    return validateFormat(this.catalog, undefined, this.id).value;
+  }
+
+  get trays(): Tray[] {
+    return traysOf(this.reported, this.catalog, this.id);
+  }
+
+  get mediaTypes(): string[] {
+    return this.reported.strings('media-type-supported');
+  }
+
+  /** Ink and toner. */
+  get supplies(): Supply[] {
+    return suppliesOf(this.reported);
+  }
+
+  get driver(): DriverInfo {
+    return driverOf(this.reported, this.kind !== 'printer');
+  }
+
+  /** The printer's own. */
+  get presets(): PrinterPreset[] {
+    return presetsOf(this.reported);
+  }
+
+  /** Everything it reported, by IPP name. */
+  get attributes(): Record<string, unknown> {
+    return { ...this.reported.toJSON(), ...(this.deviceUri && { 'device-uri': this.deviceUri }) };
+  }
+
+  /** @internal */
+  get catalog(): MediaCatalog {
+    return (this.#catalog ??= new MediaCatalog(this.reported));
+  }
+
+  /** @internal */
+  get client(): IppClient {
+    if (!this.#client)
+      throw new UsageError('unsupported-setting', 'The generic printer is only for formatting; it takes no jobs.');
+    return this.#client;
+  }
+
+  /** @internal */
+  get connection(): Connection {
+    return this.#connection;
+  }
+
+  nearestResolution(wanted: number | string | Resolution): Resolution | undefined {
+    return nearestResolution(checkResolution(wanted, 'resolution'), this.resolutions);
+  }
+
+  /** The format on a paper that this printer takes, with its margins. */
+  validateFormat(format: PageFormat): Validated<PageFormat> {
+    return validateFormat(this.catalog, format, this.id);
+  }
+
+  validateSettings(settings: PrintSettings): Validated<PrintSettings> {
+    return validateSettings(this.reported, settings);
+  }
+
+  /** The printer as it is now. */
+  async refresh(options: Abortable & { onWarning?: (message: string) => void } = {}): Promise<Printer> {
+    if (!this.#client) return this;
+    const attributes = await describePrinter(this.#client, exchangeOf(options));
+    return new Printer(
+      { id: this.id, client: this.#client, attributes, savedOptions: this.savedOptions },
+      this,
+      this.#connection,
+    );
+  }
+
+  /** @internal */
+  fresh(options: Parameters<Printer['refresh']>[0]): Promise<Printer> {
+    return now() - this.#fetchedAt < FRESH_FOR ? Promise.resolve(this) : this.refresh(options);
+  }
+
+  /** Default: the jobs that are not finished, whoever owns them. */
+  async jobs(
+    options: Abortable & { which?: 'active' | 'completed' | 'all'; mine?: boolean } = {},
+  ): Promise<PrintJob[]> {
+    const {
+      which = 'active',
+      mine,
+      signal,
+    } = check.record({ which: check.oneOf(['active', 'completed', 'all']), mine: check.flag, signal: check.signal })(
+      options,
+    );
+    const jobs = new Map<number, PrintJob>();
+    // Not every printer knows "all".
+    for (const keyword of { active: ['not-completed'], completed: ['completed'], all: ['not-completed', 'completed'] }[
+      which
+    ]) {
+      const operation = [
+        attribute('which-jobs', 'keyword', keyword),
+        ...(mine ? [attribute('my-jobs', 'boolean', true)] : []),
+      ];
+      const reply = await this.client.request('Get-Jobs', { operation, wanted: JOB_ATTRIBUTES, signal });
+      for (const status of AttributeSet.each(reply, 'job').map((job) => toJobStatus(job)))
+        if (status.id) jobs.set(status.id, this.toJob([status]));
+    }
+    return [...jobs.values()].sort((a, b) => a.id - b.id);
+  }
+
+  async job(id: number, { signal }: Abortable = {}): Promise<PrintJob> {
+    const jobId = check.integer(1, 2 ** 31 - 1)(id, 'job');
+    return this.toJob([toJobStatus(await getJob(this.client, jobId, signal), jobId)]);
+  }
+
+  /** @internal */
+  toJob(parts: JobStatus[], details: { format?: string; warnings?: string[]; waitTimeout?: number } = {}): PrintJob {
+    const { waitTimeout = this.#connection.waitTimeout ?? this.#connection.timeout } = details;
+    return new PrintJob({ ...details, client: this.client, printer: this.id, parts, waitTimeout });
+  }
+
+  /** Makes the printer flash, sound or show a message. Default: the printer's own choice. */
+  async identify({ action, message, signal }: Abortable & { action?: string; message?: string } = {}): Promise<void> {
+    if (!offers(this.reported, 'Identify-Printer'))
+      throw new PrinterError('refused', `${this.id} can't identify itself.`);
+    const offered = this.reported.keywords('identify-actions-supported');
+    const chosen = action ?? (message && offered.includes('display') ? 'display' : undefined);
+    const operation = [
+      ...(chosen ? [attribute('identify-actions', 'keyword', check.oneOf(offered)(chosen, 'action'))] : []),
+      ...(message ? [attribute('message', TEXT, message)] : []),
+    ];
+    await this.client.request('Identify-Printer', { operation, signal });
+  }
+
+  /** A CUPS queue's PPD, if it has one. */
+  async ppd({ signal }: Abortable = {}): Promise<Ppd | undefined> {
+    return this.kind === 'printer' ? undefined : fetchPpd(this.client, undefined, signal);
+  }
+
+  /** Absent if the printer does not take PostScript. */
+  async postScript(options: Abortable = {}): Promise<PostScriptInfo | undefined> {
+    return this.formats.includes('ps') ? postScriptOf(this.driver, await this.ppd(options)) : undefined;
+  }
+
+  toJSON(): object {
+    const {
+      id,
+      name,
+      kind,
+      uri,
+      description,
+      location,
+      makeAndModel,
+      deviceUri,
+      isDefault,
+      isFavorite,
+      isRemote,
+      state,
+      status,
+    } = this;
+    return {
+      name,
+      id,
+      kind,
+      uri,
+      description,
+      location,
+      makeAndModel,
+      deviceUri,
+      isDefault,
+      isFavorite,
+      isRemote,
+      state,
+      status,
+    };
+  }
+}
+
+function standingOf(id: string, usual: string | undefined, favorites: string[]): Standing {
+  const isSame = (other: string | undefined): boolean => other?.toLowerCase() === id.toLowerCase();
+  return { isDefault: isSame(usual), isFavorite: favorites.some(isSame) };
+}

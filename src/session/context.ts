@@ -1,0 +1,26 @@
+import type { PdfOptions } from '../output/pdf/options.js';
+import type { Connection } from '../printer/options.js';
+import type { Limits } from '../support/limits.js';
+import type { Warnings } from '../support/warnings.js';
+
+export interface Progress {
+  /** Files read, sides rendered, bytes sent, or sheets printed. */
+  phase: 'reading' | 'rendering' | 'sending' | 'waiting';
+  done: number;
+  total?: number;
+  /** Why we wait, or what state the job is in. */
+  message?: string;
+}
+
+/** What each step of one document needs to know. */
+export interface JobContext {
+  connection: Connection;
+  pdf: PdfOptions;
+  limits: Limits;
+  strict: boolean;
+  signal: AbortSignal;
+  warnings: Warnings;
+  progress: (progress: Progress) => void;
+  /** Refuses an output file by throwing. */
+  approveFile?: (path: string) => Promise<void>;
+}

@@ -1,0 +1,77 @@
+import type { Document } from '../ipp/http.js';
+import type { JobStatus } from '../printer/job-status.js';
+import type { PrintJob } from '../printer/job.js';
+import type { Plan } from '../printer/negotiation/negotiate.js';
+import type { Printer } from '../printer/printer.js';
+import { cancelQuietly } from '../printer/settle.js';
+import { Submission } from '../printer/submit.js';
+import { AbortError, JobError, OutcomeUnknownError, UsageError, messageOf } from '../support/errors.js';
+import type { Spool } from '../support/temporary.js';
+import type { JobContext } from './context.js';
+
+export function submissionFor(printer: Printer, plan: Plan, jobName: string, context: JobContext): Submission {
+  const { strict, signal, warnings, progress } = context;
+  const { busyTimeout, timeout } = { ...printer.connection, ...context.connection };
+  return new Submission({
+    client: printer.client,
+    printer: printer.reported,
+    plan,
+    jobName,
+    strict,
+    signal,
+    busyTimeout: busyTimeout ?? timeout,
+    note: warnings.note,
+    onWait: (message) => progress({ phase: 'waiting', done: 0, message }),
+    onSent: (done, total) => progress({ phase: 'sending', done, total }),
+  });
+}
+
+/** The parts of a spool that start at the given offsets. */
+export function partsOf(spool: Spool, starts: readonly number[]): Document[] {
+  return starts.map((start, index) => {
+    const end = starts[index + 1] ?? spool.length;
+    return { length: end - start, read: () => spool.read(start, end) };
+  });
+}
+
+/** Sends spooled documents, each as a job. There is more than one only where a format holds a single sheet or copy. */
+export async function deliver(
+  printer: Printer,
+  plan: Plan,
+  documents: Document[],
+  jobName: string,
+  context: JobContext,
+): Promise<PrintJob> {
+  const tooLarge = documents.find(({ length }) => length > plan.maxBytes);
+  if (tooLarge) {
+    const [size, limit] = [tooLarge.length, plan.maxBytes].map((bytes) => `${(bytes / 1e6).toFixed(1)} MB`);
+    throw new UsageError(
+      'unsupported-setting',
+      `The job is ${size}, and the printer takes ${plan.format} only up to ${limit}. Try --max-dpi, or another --format.`,
+    );
+  }
+  for (const message of plan.notes) context.progress({ phase: 'waiting', done: 0, message });
+  const submission = submissionFor(printer, plan, jobName, context);
+  const accepted: JobStatus[] = [];
+  for (const document of documents) {
+    try {
+      accepted.push(await submission.send(document));
+    } catch (cause) {
+      if (accepted.length === 0) throw cause;
+      if (cause instanceof AbortError || context.signal.aborted)
+        for (const { id } of accepted.toReversed()) await cancelQuietly(printer.client, id);
+      // "Nothing was printed" no longer holds.
+      const message = `${accepted.length} of ${documents.length} parts had been sent as jobs ${accepted.map(({ id }) => id).join(', ')}. Then: ${messageOf(cause)}`;
+      const { id } = accepted.at(-1)!;
+      throw cause instanceof OutcomeUnknownError
+        ? new OutcomeUnknownError(message, id, { cause })
+        : new JobError('job-aborted', message, id, { cause });
+    }
+  }
+  const { waitTimeout, timeout } = context.connection;
+  return printer.toJob(accepted, {
+    format: plan.mimeType,
+    warnings: context.warnings.list(),
+    waitTimeout: waitTimeout ?? timeout,
+  });
+}

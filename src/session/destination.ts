@@ -1,0 +1,88 @@
+import { extname } from 'node:path';
+import type { Writable } from 'node:stream';
+import { toPath } from '../image/input.js';
+import { FORMAT_ALIASES, OUTPUT_FORMATS, type OutputFormat } from '../model/keywords.js';
+import { Printer } from '../printer/printer.js';
+import * as check from '../support/check.js';
+import { invalid } from '../support/errors.js';
+
+/**
+ * Where a session's documents go. Give at most one of `file`, `stream`, `memory`, `preview` and `workflow`; with none,
+ * they go to the printer.
+ */
+export interface Destination {
+  /** Default: the default printer. Beside another destination, it gives the sheets as this printer would print them. */
+  printer?: string | Printer;
+  /** Written beside its target and renamed. Several PNG or JPEG sheets are numbered: out-1.png, out-2.png. */
+  file?: string | URL;
+  /** Written to as the pages end, and ended with the document. */
+  stream?: Writable;
+  /** Holds a stream's output back until the document is whole. Default false. */
+  buffered?: boolean;
+  /** The bytes come back in the result's `data`. */
+  memory?: true;
+  /** A PNG of each sheet comes back in the result's `data`. */
+  preview?: true;
+  /** The name of a folder or program in the workflow folder. */
+  workflow?: string;
+  /** Default: by the file's extension, or what suits the printer, or PDF. */
+  format?: OutputFormat;
+}
+
+export const checkFormat = check.oneOf(OUTPUT_FORMATS, FORMAT_ALIASES);
+export const checkPrinter = check.satisfying<string | Printer>(
+  'a name, a URI or a Printer',
+  (value) => typeof value === 'string' || value instanceof Printer,
+);
+
+const isTrue = check.satisfying<true>('true', (value) => value === true);
+const KINDS = ['file', 'stream', 'memory', 'preview', 'workflow'] as const;
+
+const checkFields = check.record({
+  printer: checkPrinter,
+  file: check.satisfying<string | URL>(
+    'a path',
+    (value) => value instanceof URL || (typeof value === 'string' && value !== ''),
+  ),
+  stream: check.satisfying<Writable>(
+    'a writable stream',
+    (value) => typeof (value as Writable | null)?.write === 'function',
+  ),
+  buffered: check.flag,
+  memory: isTrue,
+  preview: isTrue,
+  workflow: check.text,
+  format: checkFormat,
+});
+
+export const checkDestination: check.Check<Destination> = (value, field) => {
+  const destination = checkFields(value, field);
+  const kinds = KINDS.filter((kind) => destination[kind] !== undefined);
+  if (kinds.length > 1) throw invalid(`${field}: ${kinds[0]} and ${kinds[1]} can't be combined.`);
+  const formats = fixedFormats(destination);
+  if (destination.format && formats) check.oneOf(formats)(destination.format, `${field}.format`);
+  return destination;
+};
+
+export function goesToPrinter(destination: Destination): boolean {
+  return KINDS.every((kind) => destination[kind] === undefined);
+}
+
+/** The formats a destination takes, unless a printer decides. */
+export function fixedFormats(destination: Destination): readonly OutputFormat[] | undefined {
+  if (goesToPrinter(destination)) return undefined;
+  return destination.preview ? ['png', 'jpeg', 'tiff'] : destination.workflow === undefined ? OUTPUT_FORMATS : ['pdf'];
+}
+
+export function formatByExtension(file: string | URL): OutputFormat | undefined {
+  const extension = extname(toPath(file)).slice(1).toLowerCase();
+  return OUTPUT_FORMATS.find((format) => format === extension || format === FORMAT_ALIASES[extension]);
+}
+
+export function fileFormatOf(destination: Destination): OutputFormat {
+  return (
+    destination.format ??
+    (destination.file ? formatByExtension(destination.file) : undefined) ??
+    fixedFormats(destination)![0]
+  );
+}

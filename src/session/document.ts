@@ -1,0 +1,188 @@
+import type { RecordedPage } from '../graphics/display-list.js';
+import type { OutputFormat } from '../model/keywords.js';
+import { PageFormat } from '../model/page-format.js';
+import type { PrintSettings } from '../model/print-settings.js';
+import type { Encoder } from '../output/encoder.js';
+import type { PrintJob } from '../printer/job.js';
+import { awaitedLater, breathe, now, throwIfAborted } from '../support/async.js';
+import { expected } from '../support/check.js';
+import { AbortError, UsageError, invalid } from '../support/errors.js';
+import { overLimit } from '../support/limits.js';
+import type { JobContext } from './context.js';
+import { Copier } from './copies.js';
+import { Page } from './page.js';
+import { pageCountOf, type Route } from './route.js';
+
+export interface DocumentResult {
+  /** Sides output, with the copies that Platen made. */
+  pages: number;
+  format: OutputFormat;
+  byteLength: number;
+  /** The files written. */
+  files: string[];
+  /** For memory and preview destinations: one buffer, or one for each PNG or JPEG sheet. */
+  data: Buffer[];
+  /** For a printer. */
+  job: PrintJob | undefined;
+  warnings: string[];
+}
+
+/** @internal */
+export interface DocumentObserver {
+  failed(error: unknown): void;
+  closed(job?: PrintJob): void;
+}
+
+/** Seconds of work after which the host's event loop gets a turn. */
+const TIME_SLICE = 0.02;
+
+/** The page loop: `beginPage`, draw, `endPage`, and at last `end`. After a failure, nothing is left at the destination. */
+export class PrintDocument {
+  readonly settings: PrintSettings;
+  /** The format of pages that are given none. */
+  readonly format: PageFormat;
+  readonly #route: Route;
+  readonly #encoder: Encoder;
+  readonly #context: JobContext;
+  readonly #observer: DocumentObserver;
+  readonly #copier: Copier;
+  readonly #total: number | undefined;
+  readonly #onAbort = (): void => void this.#enqueue(() => Promise.resolve());
+  #queue: Promise<unknown> = Promise.resolve();
+  #failure: { error: unknown } | undefined;
+  #page: Page | undefined;
+  #pagesBegun = 0;
+  #sidesDone = 0;
+  #lastBreath = now();
+  #isEnded = false;
+
+  /** @internal */
+  constructor(route: Route, encoder: Encoder, context: JobContext, observer: DocumentObserver) {
+    const { settings, copies, encode } = route;
+    this.settings = settings;
+    this.format = route.pageFormat;
+    this.#route = route;
+    this.#encoder = encoder;
+    this.#context = context;
+    this.#observer = observer;
+    this.#copier = new Copier({ copies, collate: settings.collate, isTwoSided: encode.sides !== 'one-sided' });
+    const count = pageCountOf(settings);
+    this.#total = count && this.#copier.total(count);
+    if (settings.pageRange) this.#checkCount(this.#total!);
+    // The temporary file must go even if the caller never calls us again.
+    context.signal.addEventListener('abort', this.#onAbort, { once: true });
+  }
+
+  beginPage(format: PageFormat = this.format): Page {
+    this.#checkOrder('beginPage()', false);
+    if (!(format instanceof PageFormat)) throw expected('format', 'a PageFormat', format);
+    const { format: output, encode } = this.#route;
+    const pixelsPerPoint =
+      output === 'pdf' || output === 'ps' ? Infinity : Math.max(encode.resolution.x, encode.resolution.y) / 72;
+    return (this.#page = new Page(format, ++this.#pagesBegun, { pixelsPerPoint, warn: this.#context.warnings.warn }));
+  }
+
+  /** Resolves when the page is written. You may begin the next before then; a few pages in flight use both cores. */
+  async endPage(): Promise<void> {
+    this.#checkOrder('endPage()', true);
+    const page = this.#page!;
+    this.#page = undefined;
+    const recorded = page.close();
+    const { firstPage, lastPage = Infinity } = this.settings;
+    if (page.number < firstPage || page.number > lastPage) return;
+    let sheet: RecordedPage;
+    try {
+      sheet = this.#route.toSheet(recorded, page.format);
+      this.#encoder.prepare?.(sheet);
+    } catch (error) {
+      return this.#enqueue(() => Promise.reject(error as Error));
+    }
+    await this.#enqueue(() => this.#write(this.#copier.after(sheet)));
+  }
+
+  /** Completes the file, or sends the job. */
+  async end(): Promise<DocumentResult> {
+    this.#checkOrder('end()', false);
+    this.#isEnded = true;
+    return this.#enqueue(async () => {
+      if (this.#sidesDone === 0)
+        throw invalid(
+          this.#pagesBegun > 0
+            ? `firstPage: the document has only ${this.#pagesBegun} pages.`
+            : 'The document has no pages.',
+        );
+      await this.#write(this.#copier.rest());
+      await this.#encoder.finish();
+      throwIfAborted(this.#context.signal);
+      const { job, ...written } = await this.#route.target.commit();
+      this.#context.signal.removeEventListener('abort', this.#onAbort);
+      this.#observer.closed(job);
+      return {
+        ...written,
+        job,
+        pages: this.#sidesDone,
+        format: this.#route.format,
+        warnings: this.#context.warnings.list(),
+      };
+    });
+  }
+
+  /** Resolves when all work has stopped. @internal */
+  async settled(): Promise<void> {
+    await this.#queue;
+  }
+
+  async #write(sheets: Iterable<RecordedPage>): Promise<void> {
+    for (const sheet of sheets) {
+      throwIfAborted(this.#context.signal);
+      this.#checkCount(this.#sidesDone + 1);
+      await this.#encoder.addPage(sheet);
+      this.#context.progress({ phase: 'rendering', done: ++this.#sidesDone, total: this.#total });
+      if (now() - this.#lastBreath < TIME_SLICE) continue;
+      await breathe();
+      this.#lastBreath = now();
+    }
+  }
+
+  #checkCount(sides: number): void {
+    const { pages } = this.#context.limits;
+    if (sides > pages) throw invalid(overLimit(`A document of ${sides} pages`, 'pages', pages));
+  }
+
+  /** Runs steps one at a time. The first failure discards the output and fails every later step. */
+  #enqueue<T>(step: () => Promise<T>): Promise<T> {
+    const result = this.#queue.then(async () => {
+      if (this.#failure) throw this.#failure.error;
+      try {
+        throwIfAborted(this.#context.signal);
+        return await step();
+      } catch (error) {
+        this.#failure = { error };
+        this.#context.signal.removeEventListener('abort', this.#onAbort);
+        await this.#route.target.discard();
+        this.#observer.failed(error);
+        this.#observer.closed();
+        throw error;
+      }
+    });
+    this.#queue = result.catch(() => undefined);
+    return awaitedLater(result);
+  }
+
+  #checkOrder(call: string, needsPage: boolean): void {
+    const { signal } = this.#context;
+    if (this.#failure) throw this.#failure.error;
+    if (signal.aborted && !this.#isEnded) throw new AbortError({ cause: signal.reason });
+    const problem = this.#isEnded
+      ? 'after end()'
+      : needsPage === !!this.#page
+        ? undefined
+        : needsPage
+          ? 'without a beginPage()'
+          : `before endPage() for page ${this.#pagesBegun}`;
+    if (!problem) return;
+    const error = new UsageError('out-of-order', `${call} was called ${problem}.`);
+    this.#observer.failed(error);
+    throw error;
+  }
+}

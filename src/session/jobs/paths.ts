@@ -1,0 +1,96 @@
+import { readdir, stat } from 'node:fs/promises';
+import { homedir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { openBytes, toPath } from '../../image/input.js';
+import { FileError, fileFailure } from '../../support/errors.js';
+import { lazy, once } from '../../support/lazy.js';
+import { decodeText, linesOf } from '../../support/text-file.js';
+import type { Warn } from '../../support/warnings.js';
+
+const globber = lazy<typeof import('tinyglobby')>('tinyglobby');
+const collator = once(() => new Intl.Collator('en', { numeric: true }));
+
+const SYSTEM_FILE = /^\.|^(thumbs\.db|ehthumbs\.db|desktop\.ini|__MACOSX|@eaDir|icon\r)$/i;
+
+export interface FoundPath {
+  path: string;
+  /** It came from a folder, so nobody said that it is an image. */
+  isIncidental?: boolean;
+}
+
+/** As a file manager sorts: "scan" before "scan 2" before "scan 10". */
+export function naturalOrder(a: string, b: string): number {
+  const stem = (name: string): string => name.replace(/\.[^./]*$/, '');
+  return collator().compare(stem(a), stem(b)) || collator().compare(a, b) || Number(a > b) - Number(a < b);
+}
+
+function exists(path: string): Promise<boolean> {
+  return stat(path).then(
+    () => true,
+    () => false,
+  );
+}
+
+/** The files that a path stands for: itself, a folder's files, or what its wildcards match. */
+export async function expandPath(input: string, warn: Warn): Promise<FoundPath[]> {
+  const path = toPath(input);
+  const stats = await stat(path).catch(() => undefined);
+  if (stats?.isDirectory()) return listFolder(path, warn);
+  if (stats || !/[*?[{]/.test(path)) return [{ path }];
+  const pattern = process.platform === 'win32' ? path.replace(/\\/g, '/') : path;
+  const matches = await globber().glob(pattern.replace(/[()]/g, '\\$&'), {
+    expandDirectories: false,
+    absolute: resolve(path) === path,
+  });
+  const files = matches.filter((match) => !SYSTEM_FILE.test(match.replace(/.*\//, ''))).sort(naturalOrder);
+  if (files.length === 0) throw new FileError('unreadable', path, 'matches no file.');
+  return files.map((file) => ({ path: file }));
+}
+
+async function listFolder(folder: string, warn: Warn): Promise<FoundPath[]> {
+  const entries = await readdir(folder, { withFileTypes: true }).catch((error: unknown) =>
+    Promise.reject(fileFailure('unreadable', folder, error)),
+  );
+  const found: FoundPath[] = [];
+  for (const entry of entries
+    .filter(({ name }) => !SYSTEM_FILE.test(name))
+    .sort((a, b) => naturalOrder(a.name, b.name))) {
+    const path = join(folder, entry.name);
+    const target = entry.isSymbolicLink() ? await stat(path).catch(() => undefined) : entry;
+    if (target && !target.isFile())
+      warn(
+        `${path}: is ${target.isDirectory() ? 'a folder within a folder' : 'not a regular file'}, and was passed over.`,
+      );
+    else found.push({ path, isIncidental: true });
+  }
+  if (found.length === 0) throw new FileError('unreadable', folder, 'holds no files.');
+  return found;
+}
+
+/** The paths in a list, one to a line. A relative one is looked for from the working folder, then from the list's. */
+export async function readList(list: string | URL, signal: AbortSignal): Promise<string[]> {
+  const bytes = await openBytes(
+    list === '-' ? process.stdin : list,
+    list === '-' ? 'standard input' : undefined,
+    signal,
+  );
+  const folder = bytes.file && dirname(bytes.file.path);
+  const paths: string[] = [];
+  for (const line of linesOf(decodeText(await bytes.all()))) {
+    const path = await findListed(line, folder);
+    if (path) paths.push(path);
+  }
+  if (paths.length === 0) throw new FileError('unreadable', bytes.name, 'lists no files.');
+  return paths;
+}
+
+async function findListed(line: string, folder: string | undefined): Promise<string | undefined> {
+  if (await exists(line)) return line;
+  // "Copy as path" and spreadsheets add quotes.
+  const plain = line.replace(/^(["'])(.*)\1$/, '$2').replace(/^~(?=\/)/, homedir());
+  const spellings = [plain, plain.replace(/\\/g, '/'), plain.normalize('NFC'), plain.normalize('NFD')];
+  for (const path of new Set([...spellings, ...(folder ? spellings.map((each) => resolve(folder, each)) : [])])) {
+    if (await exists(path)) return path;
+  }
+  return line.startsWith('#') ? undefined : plain;
+}

@@ -1,0 +1,125 @@
+/** The base of every error Platen raises on purpose. `code` is stable; `message` is for people. */
+export abstract class PlatenError<Code extends string = string> extends Error {
+  constructor(
+    readonly code: Code,
+    message: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+  }
+}
+
+/** An option is wrong, a setting can't be met, or a call came out of order. Nothing was sent. */
+export class UsageError extends PlatenError<'invalid-option' | 'unsupported-setting' | 'out-of-order'> {
+  override readonly name = 'UsageError';
+}
+
+export type FileErrorCode =
+  | 'unreadable'
+  | 'unwritable'
+  | 'unknown-format'
+  | 'truncated'
+  | 'corrupt'
+  | 'encrypted'
+  | 'missing-decoder'
+  | 'limit-exceeded';
+
+/** A file could not be read or written. */
+export class FileError extends PlatenError<FileErrorCode> {
+  override readonly name = 'FileError';
+
+  constructor(
+    code: FileErrorCode,
+    /** The path, or a stand-in such as "standard input". */
+    readonly file: string,
+    reason: string,
+    options?: ErrorOptions,
+  ) {
+    super(code, `${file}: ${reason}`, options);
+  }
+}
+
+export type PrinterErrorCode =
+  'unreachable' | 'not-found' | 'refused' | 'busy' | 'unauthorized' | 'certificate-changed' | 'bad-reply';
+
+/** The printer was unreachable or refused. Nothing was printed, so it is safe to try again. */
+export class PrinterError extends PlatenError<PrinterErrorCode> {
+  override readonly name = 'PrinterError';
+  /** The IPP status keyword, when the printer gave one. */
+  readonly status: string | undefined;
+
+  constructor(code: PrinterErrorCode, message: string, options?: ErrorOptions & { status?: string }) {
+    super(code, message, options);
+    this.status = options?.status;
+  }
+}
+
+/** The job was cancelled or aborted. Some of it may have been printed. */
+export class JobError extends PlatenError<'job-canceled' | 'job-aborted'> {
+  override readonly name = 'JobError';
+
+  constructor(
+    code: 'job-canceled' | 'job-aborted',
+    message: string,
+    readonly jobId: number | undefined,
+    options?: ErrorOptions,
+  ) {
+    super(code, message, options);
+  }
+}
+
+/** The job was sent and nobody can know whether it printed. Sending it again may print it twice. */
+export class OutcomeUnknownError extends PlatenError<'outcome-unknown'> {
+  override readonly name = 'OutcomeUnknownError';
+
+  constructor(
+    message: string,
+    readonly jobId: number | undefined,
+    options?: ErrorOptions,
+  ) {
+    super('outcome-unknown', message, options);
+  }
+}
+
+/** The caller's signal fired. `cause` is the signal's reason. */
+export class AbortError extends PlatenError<'aborted'> {
+  override readonly name = 'AbortError';
+
+  constructor(options?: ErrorOptions) {
+    super('aborted', 'Stopped on request.', options);
+  }
+}
+
+export function invalid(message: string): UsageError {
+  return new UsageError('invalid-option', message);
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function systemCode(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+const SYSTEM_REASONS: Record<string, string> = {
+  ENOENT: 'no such file or folder',
+  ENOTDIR: 'part of the path is not a folder',
+  EACCES: 'permission denied',
+  EPERM: 'permission denied',
+  EISDIR: 'it is a folder',
+  ENOSPC: 'the disk is full',
+  EDQUOT: 'the disk quota is used up',
+  EFBIG: 'the file is larger than the system allows',
+  EROFS: 'the file system is read-only',
+  EPIPE: 'the pipe was closed by its reader',
+  ELOOP: 'too many symbolic links',
+  ENAMETOOLONG: 'the name is too long',
+};
+
+/** Says what a failed system call means for the file. Our own errors pass through. */
+export function fileFailure(code: 'unreadable' | 'unwritable', file: string, cause: unknown): PlatenError {
+  if (cause instanceof PlatenError) return cause as PlatenError;
+  const reason = SYSTEM_REASONS[systemCode(cause) ?? ''] ?? messageOf(cause);
+  return new FileError(code, file, `can't be ${code === 'unreadable' ? 'read' : 'written'}: ${reason}.`, { cause });
+}

@@ -1,0 +1,120 @@
+import { rmSync } from 'node:fs';
+import { open, realpath, rename, rm, stat, unlink, type FileHandle } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { FileError, fileFailure } from './errors.js';
+import { FileSink } from './sink.js';
+
+const uncommitted = new Set<string>();
+
+function removeUncommitted(): void {
+  for (const path of uncommitted) rmSync(path, { force: true });
+}
+
+/** Has the file removed if the process exits before it is forgotten. */
+export function removeAtExit(path: string): () => void {
+  if (uncommitted.size === 0) process.on('exit', removeUncommitted);
+  uncommitted.add(path);
+  return () => {
+    uncommitted.delete(path);
+    if (uncommitted.size === 0) process.off('exit', removeUncommitted);
+  };
+}
+
+export function temporaryName(): string {
+  return `.platen-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
+}
+
+/** A file written beside its target and renamed over it, so the target is always whole. */
+export class StagedFile extends FileSink {
+  readonly #forget: () => void;
+
+  private constructor(
+    handle: FileHandle,
+    name: string,
+    private readonly path: string,
+  ) {
+    super(handle, name);
+    this.#forget = removeAtExit(path);
+  }
+
+  static async beside(target: string): Promise<StagedFile> {
+    const existing = await stat(target).catch(() => undefined);
+    if (existing?.isDirectory()) throw new FileError('unwritable', target, "can't be written: it is a folder.");
+    const path = join(dirname(await followLink(target)), temporaryName());
+    try {
+      const handle = await open(path, 'wx', existing ? existing.mode & 0o777 : 0o666);
+      // The umask must not narrow the mode of a file that is being replaced. Some file systems have no modes.
+      if (existing) await handle.chmod(existing.mode & 0o777).catch(() => undefined);
+      return new StagedFile(handle, target, path);
+    } catch (error) {
+      throw fileFailure('unwritable', target, error);
+    }
+  }
+
+  /** Frees the file handle; the file stays staged. */
+  async close(): Promise<void> {
+    await this.flush();
+    await this.handle.close().catch((error: unknown) => Promise.reject(fileFailure('unwritable', this.name, error)));
+  }
+
+  async commit(target = this.name): Promise<void> {
+    await this.close();
+    await rename(this.path, await followLink(target)).catch((error: unknown) => {
+      throw fileFailure('unwritable', target, error);
+    });
+    this.#forget();
+  }
+
+  async discard(): Promise<void> {
+    await this.handle.close().catch(() => undefined);
+    await rm(this.path, { force: true });
+    this.#forget();
+  }
+}
+
+function followLink(path: string): Promise<string> {
+  return realpath(path).catch(() => path);
+}
+
+export async function writeAtomically(target: string, data: Uint8Array): Promise<void> {
+  const file = await StagedFile.beside(target);
+  try {
+    await file.write([data]);
+    await file.commit();
+  } catch (error) {
+    await file.discard();
+    throw error;
+  }
+}
+
+const SPOOL_CHUNK = 256 << 10;
+
+/** A temporary file that has no name from the start, so that not even a kill leaves it behind. */
+export class Spool extends FileSink {
+  static async create(): Promise<Spool> {
+    const path = join(tmpdir(), temporaryName());
+    const name = `the spool file in ${tmpdir()}`;
+    try {
+      const handle = await open(path, 'wx+', 0o600);
+      await unlink(path);
+      return new Spool(handle, name);
+    } catch (error) {
+      throw fileFailure('unwritable', name, error);
+    }
+  }
+
+  async *read(from = 0, to = this.length): AsyncGenerator<Buffer> {
+    await this.flush();
+    for (let position = from; position < to; position += SPOOL_CHUNK) {
+      const chunk = Buffer.allocUnsafeSlow(Math.min(SPOOL_CHUNK, to - position));
+      const { bytesRead } = await this.handle.read(chunk, 0, chunk.length, position);
+      if (bytesRead < chunk.length) throw new FileError('unreadable', this.name, 'is shorter than what was written.');
+      yield chunk;
+    }
+  }
+
+  discard(): Promise<void> {
+    return this.handle.close();
+  }
+}

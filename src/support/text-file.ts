@@ -1,0 +1,48 @@
+import { readFile } from 'node:fs/promises';
+import { fileFailure, systemCode } from './errors.js';
+
+/** Decodes text as editors and shells save it: UTF-8 or UTF-16, with or without a mark, else Windows-1252. */
+export function decodeText(bytes: Uint8Array): string {
+  const utf16 = utf16Order(bytes);
+  if (utf16) return new TextDecoder(utf16).decode(bytes);
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+  } catch {
+    // Outside streaming mode, Node 20 decodes this label as Latin-1 and so loses "€" and curly quotes.
+    return new TextDecoder('windows-1252').decode(bytes, { stream: true });
+  }
+}
+
+function utf16Order(bytes: Uint8Array): 'utf-16le' | 'utf-16be' | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  const zeros = [0, 0];
+  const sample = bytes.subarray(0, 512);
+  sample.forEach((byte, index) => (zeros[index % 2] += byte === 0 ? 1 : 0));
+  const [even, odd] = zeros;
+  // UTF-16 puts its zero bytes on one side; a NUL-separated list has a few on both.
+  if (sample.length % 2 === 1 || Math.abs(even - odd) < sample.length / 8) return undefined;
+  return odd > even ? 'utf-16le' : 'utf-16be';
+}
+
+/** The trimmed, non-empty lines, whatever ends them. */
+export function linesOf(text: string): string[] {
+  return text
+    .split(/[\r\n\0]+/)
+    .map((line) => line.trim())
+    .filter(Boolean);
+}
+
+export async function readIfPresent(path: string): Promise<Buffer | undefined> {
+  try {
+    return await readFile(path);
+  } catch (error) {
+    if (systemCode(error) === 'ENOENT' || systemCode(error) === 'ENOTDIR') return undefined;
+    throw fileFailure('unreadable', path, error);
+  }
+}
+
+/** Text from elsewhere, made safe for one line of a terminal, a header or a comment. */
+export function plainText(text: string): string {
+  return text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]+/gu, ' ').trim();
+}
