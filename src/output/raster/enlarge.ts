@@ -22,6 +22,8 @@ function locate(
 export class Enlarger {
   /** Of the rows it gives: RGB or RGBA. */
   readonly channels: number;
+  /** Smoothing weighs colours by their alpha, or the colour of clear pixels would show as a fringe. */
+  readonly isPremultiplied: boolean;
   readonly #firsts: Int32Array;
   readonly #seconds: Int32Array;
   readonly #weights: Int32Array;
@@ -37,6 +39,7 @@ export class Enlarger {
     private readonly isSmooth: boolean,
   ) {
     this.channels = image.hasAlpha ? 4 : 3;
+    this.isPremultiplied = image.hasAlpha && isSmooth;
     const taps = Array.from({ length: columns.count }, (_, x) =>
       locate(columns.from + x, view.width, size.width, isSmooth),
     );
@@ -69,6 +72,7 @@ export class Enlarger {
   #scale(start: number, out: Uint8Array): void {
     const data = this.image.data as Uint8Array;
     const [firsts, seconds, weights] = [this.#firsts, this.#seconds, this.#weights];
+    const { isPremultiplied } = this;
     // Grey is read three times over.
     const green = this.image.color === 'gray' ? 0 : 1;
     const blue = green * 2;
@@ -77,11 +81,12 @@ export class Enlarger {
       const a = start + firsts[x];
       const b = start + seconds[x];
       const weight = weights[x];
-      const rest = 256 - weight;
-      out[to++] = (data[a] * rest + data[b] * weight + 128) >> 8;
-      out[to++] = (data[a + green] * rest + data[b + green] * weight + 128) >> 8;
-      out[to++] = (data[a + blue] * rest + data[b + blue] * weight + 128) >> 8;
-      if (alpha) out[to++] = (data[a + alpha] * rest + data[b + alpha] * weight + 128) >> 8;
+      const ofA = isPremultiplied ? (((256 - weight) * data[a + alpha]) / 255) | 0 : 256 - weight;
+      const ofB = isPremultiplied ? ((weight * data[b + alpha]) / 255) | 0 : weight;
+      out[to++] = (data[a] * ofA + data[b] * ofB + 128) >> 8;
+      out[to++] = (data[a + green] * ofA + data[b + green] * ofB + 128) >> 8;
+      out[to++] = (data[a + blue] * ofA + data[b + blue] * ofB + 128) >> 8;
+      if (alpha) out[to++] = (data[a + alpha] * (256 - weight) + data[b + alpha] * weight + 128) >> 8;
     }
   }
 }

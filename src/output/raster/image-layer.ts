@@ -1,9 +1,13 @@
 import { turned, type Size } from '../../geometry/rect.js';
+import type { Surface } from '../../image/pdfium.js';
 import { viewThrough } from '../../image/samples.js';
 import { toSrgb, type DeviceImage } from '../../image/srgb.js';
 import type { Picture } from '../../image/types.js';
 import { Enlarger } from './enlarge.js';
 import { visibleRows, type Layer, type Placed } from './layer.js';
+
+/** Enlarged more than this, an image that is not a JPEG keeps its pixel edges, as in PDF viewers. */
+const PIXEL_ART_ZOOM = 4;
 
 /** Keeps the last decoded image, which the tiles of a poster and the stickers on a sheet share. */
 export class ImageCache {
@@ -34,7 +38,7 @@ export function imageLayer(placed: Placed, cache: ImageCache): Layer {
         const row = enlarger.row(y - rect.y);
         const at = ((y - top) * band.width + clip.x) * band.channels;
         if (enlarger.channels === 3 && band.channels === 3 && operation.alpha === 1) band.data.set(row, at);
-        else blendRow(row, enlarger.channels, operation.alpha, band.data, at, band.channels);
+        else blendRow(row, enlarger, operation.alpha, band, at);
       }
       if (to === clip.y + clip.height) enlarger = undefined;
     },
@@ -46,27 +50,29 @@ async function load({ operation: { picture }, matrix, rect, clip }: Placed, cach
   const image = await cache.get(picture, isTransposed ? turned(rect) : rect);
   const view = viewThrough(image, matrix);
   const isWholeMultiple = rect.width % view.width === 0 && rect.height % view.height === 0;
-  const isSmooth = picture.interpolate ?? !(image.isBilevel || isWholeMultiple);
+  const isPixelArt = !picture.isLossy && rect.width > view.width * PIXEL_ART_ZOOM;
+  const isSmooth = picture.interpolate ?? !(image.isBilevel || isWholeMultiple || isPixelArt);
   return new Enlarger(image, view, rect, { from: clip.x - rect.x, count: clip.width }, isSmooth);
 }
 
-/** Source over, with straight alpha on both sides. */
+/** Source over, onto a band whose alpha is not premultiplied. */
 function blendRow(
   row: Uint8Array,
-  rowChannels: number,
+  { channels, isPremultiplied }: Enlarger,
   opacity: number,
-  band: Uint8Array,
+  band: Surface,
   start: number,
-  bandChannels: number,
 ): void {
-  for (let from = 0, to = start; from < row.length; from += rowChannels, to += bandChannels) {
-    const over = opacity * (rowChannels === 4 ? row[from + 3] / 255 : 1);
+  const { data, channels: step } = band;
+  for (let from = 0, to = start; from < row.length; from += channels, to += step) {
+    const over = opacity * (channels === 4 ? row[from + 3] / 255 : 1);
     if (over === 0) continue;
-    const total = bandChannels === 4 ? over + (band[to + 3] / 255) * (1 - over) : 1;
-    const share = over / total;
-    band[to] += Math.round((row[from] - band[to]) * share);
-    band[to + 1] += Math.round((row[from + 1] - band[to + 1]) * share);
-    band[to + 2] += Math.round((row[from + 2] - band[to + 2]) * share);
-    if (bandChannels === 4) band[to + 3] = Math.round(total * 255);
+    const total = step === 4 ? over + (data[to + 3] / 255) * (1 - over) : 1;
+    const added = (isPremultiplied ? opacity : over) / total;
+    const kept = 1 - over / total;
+    data[to] = Math.min(255, row[from] * added + data[to] * kept + 0.5);
+    data[to + 1] = Math.min(255, row[from + 1] * added + data[to + 1] * kept + 0.5);
+    data[to + 2] = Math.min(255, row[from + 2] * added + data[to + 2] * kept + 0.5);
+    if (step === 4) data[to + 3] = total * 255 + 0.5;
   }
 }
