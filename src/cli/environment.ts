@@ -1,4 +1,5 @@
-import type { ConnectionOptions } from '../index.js';
+import { createRequire } from 'node:module';
+import type { ConnectionOptions, Progress } from '../index.js';
 import type { Terminal } from './terminal.js';
 
 export interface Environment {
@@ -22,4 +23,21 @@ export function connectionOptions(flags: Flags, environment: Environment): Conne
   return Object.fromEntries(
     Object.entries(libraryOptions<object>(flags, environment)).filter(([name]) => CONNECTION_FLAG.test(name)),
   );
+}
+
+const LONG_JOB = 500;
+
+/**
+ * Shows progress. On a machine with memory to spare, V8 lets garbage pile up to several times the live heap, so for a
+ * long job it is told not to. The library leaves that to its host.
+ */
+export function progressHandler({ terminal }: Environment): (progress: Progress) => void {
+  let isFrugal = false;
+  return (progress) => {
+    terminal.progress(progress);
+    if (isFrugal || progress.phase === 'sending' || (progress.total ?? 0) < LONG_JOB) return;
+    isFrugal = true;
+    const v8 = createRequire(import.meta.url)('node:v8') as typeof import('node:v8');
+    for (const flag of ['--optimize-for-size', '--semi-space-growth-factor=1']) v8.setFlagsFromString(flag);
+  };
 }

@@ -13,18 +13,19 @@ import { EXIT, exitCodeFor, messageFor } from './exit.js';
 import { addExamples } from './flags.js';
 import { Terminal } from './terminal.js';
 
-const COMMANDS = [
-  addPdf,
-  addPrint,
-  addExport,
-  addPrinters,
-  addPapers,
-  addJobs,
-  addPresets,
-  addInspect,
-  addConvert,
-  addCompletion,
-];
+const COMMANDS = new Map(
+  Object.entries({
+    pdf: addPdf,
+    print: addPrint,
+    export: addExport,
+    printers: addPrinters,
+    papers: addPapers,
+    jobs: addJobs,
+    presets: addPresets,
+    inspect: addInspect,
+    convert: addConvert,
+  }),
+);
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /** The first signal stops the work in good order; a second one leaves at once, not knowing how far it got. */
@@ -56,7 +57,9 @@ export async function main(args: string[]): Promise<number> {
     .hook('preAction', (_, command) =>
       command.options.forEach((option) => flagNames.set(option.attributeName(), option.long!)),
     );
-  for (const add of COMMANDS) add(program, { terminal, signal });
+  // Setting up every command's flags takes a tenth of a short job's time.
+  const named = COMMANDS.get(args[0]);
+  for (const add of named ? [named] : [...COMMANDS.values(), addCompletion]) add(program, { terminal, signal });
   addExamples(
     program,
     'platen pdf scans/ -o scans.pdf',

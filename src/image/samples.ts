@@ -107,18 +107,17 @@ export function crop(samples: Samples, rect: Rect): Samples {
   return { ...samples, width: rect.width, height: rect.height, data };
 }
 
-/** Separates colour from alpha. There is no `alpha` when every pixel is opaque. */
-export async function splitAlpha(samples: Samples): Promise<{ opaque: Samples; alpha?: Samples }> {
-  if (!samples.hasAlpha) return { opaque: samples };
-  const count = COLOR_CHANNELS[samples.color];
-  const view = viewThrough(samples, orientationMatrix());
-  const opaque = { ...samples, hasAlpha: false, data: await copyView(samples, view, count) };
-  const data = await copyView(samples, { ...view, start: count }, 1);
-  const max = maxValueOf(samples);
-  let firstClear = 0;
-  while (firstClear < data.length && data[firstClear] === max) firstClear++;
-  if (firstClear === data.length) return { opaque };
-  return { opaque, alpha: { width: samples.width, height: samples.height, color: 'gray', hasAlpha: false, data } };
+export async function withoutAlpha(samples: Samples): Promise<Samples> {
+  if (!samples.hasAlpha) return samples;
+  const data = await copyView(samples, viewThrough(samples, orientationMatrix()), COLOR_CHANNELS[samples.color]);
+  return { ...samples, hasAlpha: false, data };
+}
+
+export function isOpaque(samples: Samples): boolean {
+  const { data } = samples;
+  const [step, max] = [channelsOf(samples), maxValueOf(samples)];
+  for (let at = step - 1; samples.hasAlpha && at < data.length; at += step) if (data[at] !== max) return false;
+  return true;
 }
 
 /** True for 8-bit samples whose visible pixels are all pure black or pure white, however the file stored them. */

@@ -1,11 +1,11 @@
 import { asBuffer } from '../image/bytes.js';
-import { toJpeg, toPng } from '../image/compress.js';
+import { toJpeg } from '../image/compress.js';
 import { toLittleEndian, type Exif } from '../image/exif.js';
 import { MARKER, encodeSegment, jfifSegment } from '../image/jpeg-segments.js';
 import { packFewColors } from '../image/palette.js';
 import { densityChunk, encodePng, pngChunks, profileChunk } from '../image/png-chunks.js';
 import { depthOf } from '../image/samples.js';
-import { rawPipeline, readSamples, sharp } from '../image/sharp.js';
+import { rawPipeline, readSamples, sharp, spaceOf } from '../image/sharp.js';
 import { TiffBuilder, TiffWriter, exifBlock } from '../image/write/tiff.js';
 import { invalid } from '../support/errors.js';
 import type { Sink } from '../support/sink.js';
@@ -33,7 +33,13 @@ function blockOf(exif: Exif): Buffer | undefined {
 }
 
 async function png({ samples, dpi, exif }: Still): Promise<Uint8Array[]> {
-  const [header, ...rest] = pngChunks(await toPng(samples), false).filter(({ type }) => type !== 'pHYs');
+  const space = spaceOf(samples.color, depthOf(samples));
+  const file = await rawPipeline(samples)
+    .pipelineColourspace(space)
+    .toColourspace(space)
+    .png({ adaptiveFiltering: true })
+    .toBuffer();
+  const [header, ...rest] = pngChunks(file, false).filter(({ type }) => type !== 'pHYs');
   const block = blockOf(exif);
   const extras = [
     samples.icc && profileChunk(samples.icc),

@@ -71,6 +71,8 @@ export function atOwnSize(
     0,
   );
   const extra = { width: margin.left + margin.right, height: margin.top + margin.bottom + text };
+  // Scans are nearly all of one size, and can share a frame.
+  const frames = new Map<string, Frame>();
   return items.map((item, index) => {
     const { width = 1, height = 1 } = layout.size ?? {};
     let { turn, size } = turnFor(item, layout.size?.width && layout.size.height ? { width, height } : item, layout);
@@ -89,17 +91,19 @@ export function atOwnSize(
       width: Math.max(MIN_PAGE, box.width + extra.width),
       height: Math.max(MIN_PAGE, box.height + extra.height),
     };
-    const shape = page.width > page.height ? 'landscape' : 'portrait';
-    const format = new PageFormat({
-      paper: new Paper(page),
-      orientation: orientation.startsWith('reverse') ? `reverse-${shape}` : shape,
-    });
-    const frame = frameOf(format, layout);
+    const key = `${page.width} ${page.height}`;
+    const frame = frames.get(key) ?? frames.set(key, frameOfSize(page, layout)).get(key)!;
     const fit = layout.size ? layout.fit : 'contain';
     return sheetOn(frame, [
       place(index, item, frame.area, { ...layout, rotate: turn, fit: fit ?? 'contain', size: undefined, scale: 100 }),
     ]);
   });
+}
+
+function frameOfSize(page: Size, layout: Layout): Frame {
+  const shape = page.width > page.height ? 'landscape' : 'portrait';
+  const orientation = layout.orientation?.startsWith('reverse') ? (`reverse-${shape}` as const) : shape;
+  return frameOf(new PageFormat({ paper: new Paper(page), orientation }), layout);
 }
 
 function withinPageLimits(size: Size, extra: Size): Size {

@@ -1,10 +1,10 @@
 import { axisLengths } from '../geometry/matrix.js';
 import { scaled, type Size } from '../geometry/rect.js';
 import type { ImageOperation } from '../graphics/display-list.js';
-import { compress } from '../image/compress.js';
+import { compress, compressAlpha } from '../image/compress.js';
 import { bilevelConverter } from '../image/dither.js';
 import { profileSuits } from '../image/icc.js';
-import { rgbToGray, splitAlpha } from '../image/samples.js';
+import { rgbToGray, withoutAlpha } from '../image/samples.js';
 import { rawPipeline, readSamples } from '../image/sharp.js';
 import { toSrgb } from '../image/srgb.js';
 import type { EncodedImage, Picture, Samples } from '../image/types.js';
@@ -68,13 +68,13 @@ async function embedExactly(picture: Picture, size: Size): Promise<Embedded> {
 /** As 8-bit sRGB, grey or black and white, at no more than `size`. */
 export async function convert(picture: Picture, size: Size, options: EncodeOptions): Promise<EncodedImage> {
   const device = await toSrgb(picture, size);
-  const { opaque, alpha } = await splitAlpha(device);
+  const opaque = await withoutAlpha(device);
   let samples = options.color === 'color' ? opaque : await toGray(opaque);
   const isMono = options.color === 'mono';
   if (isMono && !device.isBilevel) samples = await toBilevel(samples, size, options.threshold);
   const jpegQuality = options.jpegQuality ?? (picture.isLossy && options.maxDpi ? RESAMPLED_JPEG_QUALITY : undefined);
   const image = await compress(samples, { hasFewColors: isMono || device.isBilevel, jpegQuality });
-  return { ...image, mask: alpha && (await compress(alpha)) };
+  return { ...image, mask: await compressAlpha(device) };
 }
 
 async function toGray(samples: Samples): Promise<Samples> {

@@ -7,7 +7,7 @@ const EVERYTHING = ['all', 'media-col-database'];
 const CUPS_CLASS = 0x1;
 
 export function isCupsQueue(attributes: AttributeSet): boolean {
-  return attributes.has('cups-version') && attributes.has('printer-type');
+  return attributes.has('printer-type') && attributes.has('printer-is-shared');
 }
 
 export function isCupsClass(attributes: AttributeSet): boolean {

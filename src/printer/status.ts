@@ -42,7 +42,7 @@ export const STATUS_ATTRIBUTES = [
   'printer-state-message',
   'printer-is-accepting-jobs',
   'queued-job-count',
-  'cups-version',
+  'printer-is-shared',
   'printer-type',
 ];
 

@@ -34,7 +34,7 @@ export function breathe(): Promise<void> {
   return new Promise((resolve) => setImmediate(resolve));
 }
 
-const ITEMS_PER_SLICE = 1 << 20;
+const ITEMS_PER_SLICE = 1 << 18;
 
 /** Calls `work` on slices of 0..count, letting the event loop turn between them. `weight` is one item's cost in pixels. */
 export async function inSlices(count: number, weight: number, work: (from: number, to: number) => void): Promise<void> {

@@ -54,12 +54,14 @@ export class PrinterError extends PlatenError<PrinterErrorCode> {
   }
 }
 
-/** The job was cancelled or aborted. Some of it may have been printed. */
-export class JobError extends PlatenError<'job-canceled' | 'job-aborted'> {
-  override readonly name = 'JobError';
+/** A failure after a job, or part of one, reached the printer. */
+abstract class SentJobError<Code extends string> extends PlatenError<Code> {
+  /** The printer's name or URI, and the MIME type sent. `print` sets them. */
+  printer?: string;
+  format?: string;
 
   constructor(
-    code: 'job-canceled' | 'job-aborted',
+    code: Code,
     message: string,
     readonly jobId: number | undefined,
     options?: ErrorOptions,
@@ -68,16 +70,17 @@ export class JobError extends PlatenError<'job-canceled' | 'job-aborted'> {
   }
 }
 
+/** The job was cancelled or aborted. Some of it may have been printed. */
+export class JobError extends SentJobError<'job-canceled' | 'job-aborted'> {
+  override readonly name = 'JobError';
+}
+
 /** The job was sent and nobody can know whether it printed. Sending it again may print it twice. */
-export class OutcomeUnknownError extends PlatenError<'outcome-unknown'> {
+export class OutcomeUnknownError extends SentJobError<'outcome-unknown'> {
   override readonly name = 'OutcomeUnknownError';
 
-  constructor(
-    message: string,
-    readonly jobId: number | undefined,
-    options?: ErrorOptions,
-  ) {
-    super('outcome-unknown', message, options);
+  constructor(message: string, jobId: number | undefined, options?: ErrorOptions) {
+    super('outcome-unknown', message, jobId, options);
   }
 }
 

@@ -11,7 +11,9 @@ export function measure({ command, toStdout = false }, output) {
   rmSync(output, { force: true });
   const stdout = toStdout ? openSync(output, 'w') : 'ignore';
   const start = performance.now();
-  const { status, stderr } = spawnSync('/usr/bin/time', ['-f', '%M', '-o', report, ...command], { stdio: ['ignore', stdout, 'pipe'] });
+  const { status, stderr } = spawnSync('/usr/bin/time', ['-f', '%M', '-o', report, ...command], {
+    stdio: ['ignore', stdout, 'pipe'],
+  });
   const seconds = (performance.now() - start) / 1000;
   if (toStdout) closeSync(stdout);
   if (status !== 0) throw new Error(`${command.slice(0, 3).join(' ')} failed: ${String(stderr).slice(-500)}`);

@@ -9,7 +9,8 @@ import { median, race } from './measure.js';
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const inputs = process.env.BENCH_INPUTS ?? join(tmpdir(), 'platen-bench-inputs');
-if (!existsSync(join(inputs, 'scan.tif'))) execFileSync(here('../../../shared/tools/make-bench-inputs'), [inputs], { stdio: 'inherit' });
+if (!existsSync(join(inputs, 'scan.tif')))
+  execFileSync(here('../../../shared/tools/make-bench-inputs'), [inputs], { stdio: 'inherit' });
 
 const scratch = mkdtempSync(join(tmpdir(), 'platen-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
@@ -31,7 +32,8 @@ function toPdf(files, { isSlow = false, pdfkit = true } = {}) {
 /** cupsfilter needs a queue's PPD; this is the least that asks for borderless A4 sRGB at 600 dpi. */
 function rasterPpd() {
   const path = join(scratch, 'raster.ppd');
-  const option = (name, choice, code) => `*OpenUI *${name}: PickOne\n*OrderDependency: 10 AnySetup *${name}\n*Default${name}: ${choice}\n*${name} ${choice}: "<<${code}>>setpagedevice"\n*CloseUI: *${name}`;
+  const option = (name, choice, code) =>
+    `*OpenUI *${name}: PickOne\n*OrderDependency: 10 AnySetup *${name}\n*Default${name}: ${choice}\n*${name} ${choice}: "<<${code}>>setpagedevice"\n*CloseUI: *${name}`;
   const lines = [
     '*PPD-Adobe: "4.3"\n*LanguageLevel: "3"\n*ColorDevice: True\n*cupsVersion: 2.4',
     '*cupsFilter2: "image/pwg-raster image/pwg-raster 0 -"',
@@ -62,10 +64,27 @@ const ROWS = {
     rounds: 7,
     contenders: () => ({
       platen: platen('export', photo, ...A4_RASTER),
-      peer: { command: ['/usr/sbin/cupsfilter', '-p', rasterPpd(), '-m', 'image/pwg-raster', '-o', 'print-scaling=fit', photo], toStdout: true },
+      peer: {
+        command: [
+          '/usr/sbin/cupsfilter',
+          '-p',
+          rasterPpd(),
+          '-m',
+          'image/pwg-raster',
+          '-o',
+          'print-scaling=fit',
+          photo,
+        ],
+        toStdout: true,
+      },
     }),
   },
-  '50 JPEGs to A4 PWG Raster': { rounds: 1, contenders: () => ({ platen: { ...platen('export', ...filesIn('jpeg').slice(0, 50), ...A4_RASTER), isSlow: true } }) },
+  '50 JPEGs to A4 PWG Raster': {
+    rounds: 1,
+    contenders: () => ({
+      platen: { ...platen('export', ...filesIn('jpeg').slice(0, 50), ...A4_RASTER), isSlow: true },
+    }),
+  },
   '1,000 pages': { rounds: 3, contenders: async () => ({ platen: platen('pdf', await folderOfLabels(1000)) }) },
   '10,000 pages': { rounds: 3, contenders: async () => ({ platen: platen('pdf', await folderOfLabels(10_000)) }) },
 };
@@ -84,5 +103,14 @@ for (const [name, { rounds, contenders }] of Object.entries(ROWS)) {
   const { platen: ours, peer, pdfkit, cat } = race(await contenders(), output, rounds);
   const speed = peer && `${median(peer.map((run, round) => run.seconds / ours[round].seconds)).toFixed(2)}x`;
   const size = peer && (ours[0].bytes / peer[0].bytes).toFixed(3);
-  print([name, both(ours), both(peer), speed, `${(ours[0].bytes / 1e6).toFixed(1)} MB`, size, both(pdfkit), seconds(cat)]);
+  print([
+    name,
+    both(ours),
+    both(peer),
+    speed,
+    `${(ours[0].bytes / 1e6).toFixed(1)} MB`,
+    size,
+    both(pdfkit),
+    seconds(cat),
+  ]);
 }

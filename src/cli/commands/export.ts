@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { UsageError, exportSheets, writePdf, type ExportOptions } from '../../index.js';
-import { libraryOptions, type Environment, type Flags } from '../environment.js';
+import { libraryOptions, progressHandler, type Environment, type Flags } from '../environment.js';
 import * as flags from '../flags.js';
 import { formatBytes, plural } from '../terminal.js';
 
@@ -44,7 +44,7 @@ function action(
     const result = await write(inputs, given.output!, {
       pdfPassword,
       ...libraryOptions<ExportOptions>(given, environment),
-      onProgress: terminal.progress,
+      onProgress: progressHandler(environment),
     });
     const { files, pages, byteLength, skipped } = result;
     if (given.json) return terminal.json(result);

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { JobError, OutcomeUnknownError, print, type PrintOptions, type PrintPlan } from '../../index.js';
-import { libraryOptions, type Environment, type Flags } from '../environment.js';
+import { libraryOptions, progressHandler, type Environment, type Flags } from '../environment.js';
 import * as flags from '../flags.js';
 import { formatResolution, formatSize, millimetres, type Terminal } from '../terminal.js';
 
@@ -26,20 +26,30 @@ function showPlan(terminal: Terminal, plan: PrintPlan): void {
 }
 
 /** A script that asked for JSON needs the job's number most when the job has gone wrong. */
-function failureAsJson(error: unknown, printer: unknown, warnings: string[]): object | undefined {
+function failureAsJson(error: unknown, warnings: string[]): object | undefined {
   if (!(error instanceof JobError || error instanceof OutcomeUnknownError)) return undefined;
   const state = error instanceof JobError ? error.code.replace('job-', '') : 'unknown';
-  const shown = typeof printer === 'string' && !printer.includes('@') ? printer : null;
-  return { id: error.jobId ?? null, state, printer: shown, format: null, warnings, error: error.message };
+  return {
+    id: error.jobId ?? null,
+    state,
+    printer: error.printer,
+    format: error.format,
+    warnings,
+    error: error.message,
+  };
 }
 
 async function run(inputs: string[], given: Flags, environment: Environment): Promise<void> {
   const { terminal } = environment;
   const warnings: string[] = [];
   const onWarning = (message: string): void => terminal.warn(warnings[warnings.push(message) - 1]);
-  const options = { ...libraryOptions<PrintOptions>(given, environment), onWarning, onProgress: terminal.progress };
+  const options = {
+    ...libraryOptions<PrintOptions>(given, environment),
+    onWarning,
+    onProgress: progressHandler(environment),
+  };
   const result = await print(inputs, options).catch((error: unknown) => {
-    const failure = given.json && failureAsJson(error, given.printer, warnings);
+    const failure = given.json && failureAsJson(error, warnings);
     if (failure) terminal.json(failure);
     throw error;
   });

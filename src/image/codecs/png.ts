@@ -1,6 +1,7 @@
 import { inflateSync } from 'node:zlib';
 import { totalLength } from '../../support/sink.js';
 import type { Reader } from '../bytes.js';
+import { fromScanlines } from '../compress.js';
 import { PER_METRE, densityOf } from '../density.js';
 import { exifPlacement, exifSource } from '../exif.js';
 import { checkPageCount, corrupt, truncated } from '../fault.js';
@@ -89,18 +90,7 @@ export const png: Codec = {
     const palette = info.isIndexed ? dataOf(chunks, 'PLTE')[0] : undefined;
     if (palette && (palette.length % 3 !== 0 || palette.length === 0 || palette.length > 768))
       throw corrupt('its palette is not valid');
-    const parameters = { Predictor: 15, Colors: channels, BitsPerComponent: depth, Columns: width };
-    return {
-      width,
-      height,
-      filter: 'FlateDecode',
-      parameters,
-      color,
-      depth,
-      chunks: data,
-      palette,
-      icc: profileOf(chunks),
-    };
+    return { ...fromScanlines({ ...info, palette }, data), icc: profileOf(chunks) };
   },
 
   async pipeline({ bytes, index }, _size, options) {

@@ -47,7 +47,10 @@ export class PdfEncoder implements Encoder {
     const userUnit = Math.ceil(Math.max(recorded.width, recorded.height) / this.maxPageUnits) || 1;
     const page =
       userUnit === 1 ? recorded : transformPage(recorded, scaling(1 / userUnit), scaled(recorded, 1 / userUnit));
+    // Deflating the few lines that place an image takes longer than writing the image.
+    document.compress = page.operations.length > 1 || page.operations[0]?.kind === 'path';
     document.addPage({ size: [page.width, page.height], margin: 0 });
+    document.compress = true;
     const { dictionary } = document.page;
     dictionary.data.UserUnit = userUnit === 1 ? undefined : userUnit;
     for (const [name, box] of Object.entries(page.boxes ?? {})) {

@@ -1,8 +1,6 @@
-import type PDFDocument from 'pdfkit';
-import { lazy } from '../../support/lazy.js';
 import { totalLength, type Sink } from '../../support/sink.js';
 
-const pdfkit = lazy<typeof PDFDocument>('pdfkit');
+import { pdfkit } from './load-pdfkit.js';
 
 export type Dictionary = Record<string, unknown>;
 

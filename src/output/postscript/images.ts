@@ -2,6 +2,7 @@ import { rectToRect, UNIT_SQUARE } from '../../geometry/matrix.js';
 import type { ImageOperation, RecordedPage } from '../../graphics/display-list.js';
 import { Reader, asBuffer } from '../../image/bytes.js';
 import { parseEps } from '../../image/codecs/eps.js';
+import { fromScanlines } from '../../image/compress.js';
 import { MARKER, headerSegments } from '../../image/jpeg-segments.js';
 import { COLOR_CHANNELS, type EncodedImage, type FrameRef } from '../../image/types.js';
 import { convert, embed, embeddedSize } from '../embed.js';
@@ -64,14 +65,10 @@ export async function pictureCode(operation: ImageOperation, options: EncodeOpti
 /** The page as one opaque image. */
 export async function flattenedCode(page: RecordedPage, options: EncodeOptions): Promise<Code> {
   const sheet = sheetMaker(options, true)(page);
-  const { width, height, color, depth } = sheet;
+  const { width, height } = sheet;
   const chunks: Buffer[] = [];
   await deflateSheet(sheet, (data) => void chunks.push(data));
-  const parameters = { Predictor: 15, Colors: COLOR_CHANNELS[color], BitsPerComponent: depth, Columns: width };
+
   const size = numbers([(width * 72) / options.resolution.x, (height * 72) / options.resolution.y]);
-  return [
-    `q ${size} scale\n`,
-    ...imageCode({ width, height, color, depth, filter: 'FlateDecode', parameters, chunks }),
-    'Q\n',
-  ];
+  return [`q ${size} scale\n`, ...imageCode(fromScanlines(sheet, chunks)), 'Q\n'];
 }

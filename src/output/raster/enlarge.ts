@@ -48,7 +48,7 @@ export class Enlarger {
     this.#weights = Int32Array.from(taps, (tap) => tap.weight);
     const length = columns.count * this.channels;
     const newRow = (): { y: number; words: Uint32Array; bytes: Uint8Array } => {
-      const words = new Uint32Array(Math.ceil(length / 4));
+      const words = new Uint32Array(Math.ceil(length / 4) + 1);
       return { y: -1, words, bytes: new Uint8Array(words.buffer, 0, length) };
     };
     this.#scaled = [newRow(), newRow()];
@@ -73,6 +73,9 @@ export class Enlarger {
     const data = this.image.data as Uint8Array;
     const [firsts, seconds, weights] = [this.#firsts, this.#seconds, this.#weights];
     const { isPremultiplied } = this;
+    const lastRead = start + Math.max(firsts[0], seconds.at(-1)!) + 4;
+    if (channelsOf(this.image) === 3 && lastRead <= data.length)
+      return scaleRgb(data, start, firsts, seconds, weights, out);
     // Grey is read three times over.
     const green = this.image.color === 'gray' ? 0 : 1;
     const blue = green * 2;
@@ -91,14 +94,34 @@ export class Enlarger {
   }
 }
 
-/** Mixes four bytes at a step: two in each multiplication, with room between them for the carry. */
-function mixRows(upper: Uint32Array, lower: Uint32Array, weight: number, out: Uint32Array): void {
+/** Mixes four bytes at once: two in each multiplication, with room between them for the carry. */
+function mix(a: number, b: number, weight: number): number {
   const rest = 256 - weight;
-  for (let at = 0; at < out.length; at++) {
-    const a = upper[at];
-    const b = lower[at];
-    const even = (Math.imul(a & 0xff00ff, rest) + Math.imul(b & 0xff00ff, weight) + 0x800080) | 0;
-    const odd = (Math.imul((a >>> 8) & 0xff00ff, rest) + Math.imul((b >>> 8) & 0xff00ff, weight) + 0x800080) | 0;
-    out[at] = ((even >>> 8) & 0xff00ff) | (odd & 0xff00ff00);
+  const even = (Math.imul(a & 0xff00ff, rest) + Math.imul(b & 0xff00ff, weight) + 0x800080) | 0;
+  const odd = (Math.imul((a >>> 8) & 0xff00ff, rest) + Math.imul((b >>> 8) & 0xff00ff, weight) + 0x800080) | 0;
+  return ((even >>> 8) & 0xff00ff) | (odd & 0xff00ff00);
+}
+
+function mixRows(upper: Uint32Array, lower: Uint32Array, weight: number, out: Uint32Array): void {
+  for (let at = 0; at < out.length; at++) out[at] = mix(upper[at], lower[at], weight);
+}
+
+/** The common case, a word at a time. Each pixel's fourth byte is overwritten by the next. */
+function scaleRgb(
+  data: Uint8Array,
+  start: number,
+  firsts: Int32Array,
+  seconds: Int32Array,
+  weights: Int32Array,
+  out: Uint8Array,
+): void {
+  const from = new DataView(data.buffer, data.byteOffset, data.length);
+  const to = new DataView(out.buffer);
+  for (let x = 0; x < weights.length; x++) {
+    to.setInt32(
+      x * 3,
+      mix(from.getInt32(start + firsts[x], true), from.getInt32(start + seconds[x], true), weights[x]),
+      true,
+    );
   }
 }

@@ -21,7 +21,7 @@ function runLength({ data }: Strip): Promise<Uint8Array> {
 }
 
 const COMPRESSORS: Record<string, { filter: string; compress: (strip: Strip) => Promise<Uint8Array> }> = {
-  flate: { filter: 'FlateDecode', compress: (strip) => deflateAsync(strip.data, 2) },
+  flate: { filter: 'FlateDecode', compress: (strip) => deflateAsync(strip.data, { level: 2 }) },
   jpeg: { filter: 'DCTDecode', compress: (strip) => toJpeg(strip, 95, false) },
   rle: { filter: 'RunLengthDecode', compress: runLength },
 };

@@ -10,41 +10,32 @@ const MAX_ROW_REPEAT = 256;
  * 257 - count; PDF's RunLength is `swapped`. Returns the new end of `out`.
  */
 export function packRuns(row: Uint8Array, unit: number, out: Uint8Array, start: number, swapped = false): number {
-  const middle = unit >> 1;
-  const last = unit - 1;
-  const lastPixel = row.length - unit;
+  const bytes = new DataView(row.buffer, row.byteOffset, row.length);
+  // One load for each pixel; a three-byte one takes the byte before it along, and shifts that out.
+  const pixelAt = (at: number): number => (unit === 1 ? row[at] : bytes.getUint32(at - 1, true) >>> 8);
   let to = start;
+  let pixel = unit === 1 ? row[0] : row[0] | (row[1] << 8) | (row[2] << 16);
   for (let at = 0; at < row.length;) {
     const limit = Math.min(row.length, at + MAX_RUN * unit);
     let end = at + unit;
-    while (
-      end < limit &&
-      row[end] === row[at] &&
-      row[end + middle] === row[at + middle] &&
-      row[end + last] === row[at + last]
-    )
-      end += unit;
+    while (end < limit && pixelAt(end) === pixel) end += unit;
     const isRepeat = end > at + unit;
-    if (!isRepeat) {
-      for (; end < limit; end += unit) {
-        const next = end + unit;
-        if (
-          end < lastPixel &&
-          row[end] === row[next] &&
-          row[end + middle] === row[next + middle] &&
-          row[end + last] === row[next + last]
-        )
-          break;
+    if (!isRepeat && end < limit) {
+      for (pixel = pixelAt(end); end < limit; end += unit) {
+        const next = end + unit < row.length ? pixelAt(end + unit) : -1;
+        if (next === pixel) break;
+        pixel = next;
       }
     }
     const count = (end - at) / unit;
     out[to++] = isRepeat !== swapped ? count - 1 : 257 - count;
     const copyEnd = isRepeat ? at + unit : end;
-    if (copyEnd - at > 64) {
+    if (copyEnd - at > 48) {
       out.set(row.subarray(at, copyEnd), to);
       to += copyEnd - at;
     } else while (at < copyEnd) out[to++] = row[at++];
     at = end;
+    if (at < row.length) pixel = pixelAt(at);
   }
   return to;
 }

@@ -38,7 +38,8 @@ export function choosePaper(catalog: MediaCatalog, request: PaperRequest, unmet:
 
   const holding = catalog.ready.filter((each) => isSameSize(each, media));
   const sources = new Set(holding.map(({ source }) => source));
-  const isInOneOtherTray = sources.size === 1 && holding.length < catalog.ready.length;
+  const isInOneOtherTray =
+    sources.size === 1 && holding.length < catalog.ready.length && !sources.has(catalog.default?.source);
   const tray = request.tray ?? (isInOneOtherTray ? holding[0].source : undefined);
 
   const isBorderless = request.borderless && catalog.offersBorderless(media);
@@ -49,7 +50,7 @@ export function choosePaper(catalog: MediaCatalog, request: PaperRequest, unmet:
     unmet(`borderless ${nameOf(media)}`, offered, 'keeping its margins');
   }
   const paper = catalog.toPaper(media, isBorderless ? NO_MARGINS : catalog.margins(media, tray), request.printer);
-  const present = [...new Set(catalog.ready.map(nameOf))].join(' and ');
+  const present = [...new Set(catalog.ready.map(nameOf))].join(', ');
   const note =
     present && holding.length === 0
       ? `The printer has ${present} loaded, so it may wait for ${paper.name}.`

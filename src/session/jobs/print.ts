@@ -51,9 +51,15 @@ export async function print(inputs: Input | readonly Input[], given: PrintOption
     const isValidated = await submissionFor(printer, plan, jobName, context).validate();
     return describePlan(printer, plan, { pages, isValidated, warnings: context.warnings.list() });
   }
-  const job = await pending.send();
-  if (options.wait || context.signal.aborted) await waitOrCancel(job, context);
-  return job;
+  try {
+    const job = await pending.send();
+    if (options.wait || context.signal.aborted) await waitOrCancel(job, context);
+    return job;
+  } catch (error) {
+    if (error instanceof JobError || error instanceof OutcomeUnknownError)
+      Object.assign(error, { printer: printer.id, format: plan.mimeType });
+    throw error;
+  }
 }
 
 function nameFor(names: string[]): string {
