@@ -53,6 +53,6 @@ function toFault(cause: unknown): Fault {
     return corrupt('a field runs past the end of its block');
   }
   const [detail] = messageOf(cause).trim().split('\n');
-  const isShort = /premature end|truncated|end of (file|stream|input)|not enough data/i.test(detail);
+  const isShort = /premature end|truncated|end of (file|stream|input)|not enough (image )?data/i.test(detail);
   return (isShort ? truncated : corrupt)(detail.replace(/[.:\s]+$/, ''));
 }

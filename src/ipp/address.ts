@@ -26,7 +26,9 @@ export function isUri(text: string): boolean {
   return /^[a-z][a-z\d+.-]*:\/\//i.test(text.trim());
 }
 
+/** Also where a password has a bare "/" or "@" in it. After "host:port/", an "@" is part of the path. */
 export function withoutCredentials(uri: string): string {
+  if (/^\s*([a-z][a-z\d+.-]*:\/\/)?([^/@:]+|\[[^\]]+\])(:\d+)?\/(?!\/)/i.test(uri)) return uri;
   return uri.replace(/^(\s*[a-z][a-z\d+.-]*:\/\/)?[^/]*:.*@|^(\s*[a-z][a-z\d+.-]*:\/\/)[^/]*@/is, '$1$2');
 }
 

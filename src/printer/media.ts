@@ -19,12 +19,15 @@ export interface SizeRange {
 
 type Entry = Media & { range: SizeRange };
 
-const HUNDREDTH_MM = MM / 100;
 /** Printers and PPDs round sizes, each in its own way. */
 const SIZE_TOLERANCE = 1 * MM;
 
 export function toHundredths(points: number): number {
-  return Math.round(points / HUNDREDTH_MM);
+  return Math.round((points * 2540) / 72);
+}
+
+function toPoints(hundredths: number): number {
+  return (hundredths * 72) / 2540;
 }
 
 export function isSameSize(a: Size, b: Size): boolean {
@@ -37,8 +40,8 @@ function rangeOf(mediaSize: AttributeSet | undefined): SizeRange | undefined {
   // A roll may give its length as zero.
   const length = y.upper > 0 ? y.upper : 2 ** 31;
   return {
-    min: { width: x.lower * HUNDREDTH_MM, height: y.lower * HUNDREDTH_MM },
-    max: { width: x.upper * HUNDREDTH_MM, height: length * HUNDREDTH_MM },
+    min: { width: toPoints(x.lower), height: toPoints(y.lower) },
+    max: { width: toPoints(x.upper), height: toPoints(length) },
   };
 }
 
@@ -49,9 +52,7 @@ function isFixed({ min, max }: SizeRange): boolean {
 function fromCollection(collection: AttributeSet): Entry[] {
   const range = rangeOf(collection.collections('media-size')[0]);
   const hasMargins = SIDES.every((side) => (collection.number(`media-${side}-margin`) ?? -1) >= 0);
-  const margins = hasMargins
-    ? marginsFrom((side) => collection.number(`media-${side}-margin`)! * HUNDREDTH_MM)
-    : undefined;
+  const margins = hasMargins ? marginsFrom((side) => toPoints(collection.number(`media-${side}-margin`)!)) : undefined;
   return range
     ? [
         {
@@ -158,8 +159,8 @@ export class MediaCatalog {
     const own = this.#entriesFor(size).sort((a, b) => Number(b.source === tray) - Number(a.source === tray));
     const bordered = (entries: Media[]): Margins | undefined =>
       entries.find(({ margins }) => margins && !isZero(margins))?.margins;
-    const widest = marginsFrom(
-      (side) => Math.max(0, ...this.attributes.numbers(`media-${side}-margin-supported`)) * HUNDREDTH_MM,
+    const widest = marginsFrom((side) =>
+      toPoints(Math.max(0, ...this.attributes.numbers(`media-${side}-margin-supported`))),
     );
     const isOnlyBorderless = this.attributes.has('media-col-database') && own.some(({ margins }) => margins);
     const margins =
@@ -209,7 +210,7 @@ function pieceOfRoll(width: number): Media {
 }
 
 function isWithin(size: Size, { min, max }: SizeRange): boolean {
-  const slack = HUNDREDTH_MM / 2;
+  const slack = toPoints(0.5);
   return (['width', 'height'] as const).every(
     (side) => size[side] >= min[side] - slack && size[side] <= max[side] + slack,
   );

@@ -5,7 +5,7 @@ import { corrupt, truncated, unsupported } from '../fault.js';
 import { PdfDocument } from '../pdfium.js';
 import { PlainPdf, imageName } from '../plain-pdf.js';
 import { channelsOf } from '../samples.js';
-import type { Codec, ColorModel, FrameInfo } from '../types.js';
+import type { Codec, ColorModel, FrameInfo, Samples } from '../types.js';
 
 const CONTAINERS = ['jp2h', 'res '];
 const ENUMERATED_COLORS: Record<number, ColorModel | undefined> = { 12: 'cmyk', 16: 'rgb', 17: 'gray', 18: 'rgb' };
@@ -102,24 +102,29 @@ export const jpeg2000: Codec = {
   async decode({ bytes, info }) {
     const file = await bytes.all();
     const { boxes } = await checkWhole(file);
-    const document = await PdfDocument.open(asPdf(file, info));
-    try {
-      const samples = await document.render(0, info, IDENTITY, info.hasAlpha);
-      return { ...samples, icc: info.color === 'rgb' ? profileIn(boxes) : undefined };
-    } finally {
-      document.close();
+    if (info.hasAlpha && info.color !== 'rgb')
+      throw unsupported(`Decoding ${info.color} JPEG 2000 with alpha, which only a PDF can take as it is,`);
+    const icc = info.color === 'rgb' ? profileIn(boxes) : undefined;
+    const color = await draw(file, info, false);
+    if (!info.hasAlpha) return { ...color, icc };
+    // With its alpha, PDFium also blends the colours into white; so the alpha comes from a second drawing.
+    const masked = await draw(file, info, true);
+    for (let from = 0, to = 0; from < color.data.length; to++) {
+      for (let channel = 0; channel < 3; channel++) masked.data[to++] = color.data[from++];
     }
+    return { ...masked, icc };
   },
 
   check: async (file) => void (await checkWhole(file)),
 };
 
-function asPdf(file: Buffer, { width, height, color, hasAlpha }: FrameInfo): Buffer {
+async function draw(file: Buffer, { width, height, color }: FrameInfo, hasAlpha: boolean): Promise<Samples> {
   const pdf = new PlainPdf();
   const space = { gray: 'DeviceGray', rgb: 'DeviceRGB', cmyk: 'DeviceCMYK' }[color];
   const fields = `/Width ${width} /Height ${height} /ColorSpace /${space} /SMaskInData ${Number(hasAlpha)}`;
   const image = pdf.add(`/Subtype /Image ${fields} /Filter /JPXDecode`, file);
   pdf.addPage({ width, height }, [image], `${width} 0 0 ${height} 0 0 cm ${imageName(0, 1)} Do`);
   pdf.finish();
-  return Buffer.concat(pdf.take());
+  const document = await PdfDocument.open(Buffer.concat(pdf.take()));
+  return document.render(0, { width, height }, IDENTITY, hasAlpha).finally(() => document.close());
 }

@@ -61,9 +61,11 @@ export class Rasterizer {
     const { options } = this;
     const toDevice = scaling(options.resolution.x / 72, options.resolution.y / 72);
     const steps: (ImageOperation | DrawOperation[])[] = [];
-    for (const operation of page.operations) {
+    // PDFium blends only with what it has drawn itself, so it gets everything beneath a blend too.
+    const lastBlended = page.operations.findLastIndex(({ blend }) => blend !== 'normal');
+    for (const [index, operation] of page.operations.entries()) {
       const last = steps.at(-1);
-      if (isDirect(operation)) steps.push(operation);
+      if (index > lastBlended && isDirect(operation)) steps.push(operation);
       else if (Array.isArray(last)) last.push(operation);
       else steps.push([operation]);
     }
@@ -78,7 +80,7 @@ export class Rasterizer {
 }
 
 function isDirect(operation: DrawOperation): operation is ImageOperation {
-  if (operation.kind !== 'image' || operation.blend !== 'normal' || !isAxisAligned(operation.matrix)) return false;
+  if (operation.kind !== 'image' || !isAxisAligned(operation.matrix)) return false;
   if (operation.picture.original?.format === 'pdf' && operation.alpha < 1) return false;
   return operation.clips.every((clip) => clip.rect && isAxisAligned(clip.matrix));
 }

@@ -1,0 +1,183 @@
+import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import http from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { dirname } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { FileError, ImageSource, PlatenError, exportSheets, writePdf } from '../../src/index.js';
+import { encodePng, pngChunks, uint32s } from '../../src/image/png-chunks.js';
+import { exported, pdfOf } from '../support/outputs.js';
+import { decode, inkBox, solid, waves } from '../support/pixels.js';
+import { describeWith, failureOf, magick, mutated, scratch, seededRandom, tool } from '../support/tools.js';
+
+const half = (data: Buffer) => data.subarray(0, data.length / 2);
+
+async function withSize(width: number, height: number) {
+  const [header, ...rest] = pngChunks(await solid('red'), true);
+  return encodePng([{ type: 'IHDR', data: Buffer.concat([uint32s(width, height), header.data.subarray(8)]) }, ...rest]);
+}
+
+describe('bad input', () => {
+  test.each([
+    ['an empty file', async () => Buffer.alloc(0), 'unknown-format', /is empty/],
+    [
+      'a web page',
+      async () => Buffer.from('<!DOCTYPE html><html><body><svg></svg></body></html>'),
+      'unknown-format',
+      /web page/,
+    ],
+    ['PostScript', async () => Buffer.from('%!PS\nshowpage'), 'unknown-format', /--mime/],
+    ['half a JPEG', async () => half(await waves().jpeg().toBuffer()), 'truncated', /cut short/],
+    [
+      'half a progressive JPEG',
+      async () => half(await waves().jpeg({ progressive: true }).toBuffer()),
+      'truncated',
+      /cut short/,
+    ],
+    ['half a PNG', async () => half(await waves().png().toBuffer()), 'truncated', /cut short/],
+    [
+      'half a PNG with alpha',
+      async () => half(await waves().ensureAlpha(0.5).png().toBuffer()),
+      'truncated',
+      /cut short/,
+    ],
+    ['half a TIFF', async () => half(await waves().tiff().toBuffer()), 'truncated', /cut short/],
+    ['half a GIF', async () => half(await waves().gif().toBuffer()), 'truncated', /cut short/],
+    ['half a WebP', async () => half(await waves().webp().toBuffer()), 'truncated', /cut short/],
+    ['half a PDF', async () => half(readFileSync(await pdfOf(await solid('red')))), 'truncated', /cut short/],
+    ['a PDF of nonsense', async () => Buffer.from('%PDF-1.4\nnonsense\n%%EOF\n'), 'corrupt', /damaged/],
+    [
+      'an encrypted PDF',
+      async () => readFileSync(await pdfOf(await solid('red'), { pdfPassword: 'x' })),
+      'encrypted',
+      /password/,
+    ],
+    ['a wrong checksum', async () => (await waves().png().toBuffer()).fill(7, 200, 204), 'corrupt', /wrong checksum/],
+
+    ['ten gigapixels', () => withSize(100_000, 100_000), 'limit-exceeded', /--limit pixels/],
+    ['a PNM of ten gigapixels', async () => Buffer.from('P5 100000 100000 255 x'), 'limit-exceeded', /--limit pixels/],
+  ])('%s names the file and the cause, and the output stays as it was', async (_, make, code, message) => {
+    const input = scratch('picture.jpg', await make());
+    for (const name of ['out.pdf', 'out.pwg']) {
+      const output = scratch(name, 'precious');
+      const error = await failureOf(exportSheets([await solid('red'), input], output, { paper: 'a7' }));
+      expect(error).toBeInstanceOf(FileError);
+      expect(error).toMatchObject({ file: input, code, message: expect.stringMatching(message) });
+      expect(readFileSync(output, 'utf8')).toBe('precious');
+      expect(readdirSync(dirname(output))).toEqual([name]);
+    }
+  });
+
+  test('a PNG with too little data for its size is not passed through', async () => {
+    await expect(pdfOf(await withSize(9000, 9000))).rejects.toThrow(/too little data/);
+  });
+
+  test('limits can be lowered and raised', async () => {
+    const image = await solid('red');
+    await expect(pdfOf(image, { limits: { pixels: 100 } })).rejects.toMatchObject({ code: 'limit-exceeded' });
+    await expect(pdfOf([image, image], { limits: { pages: 1 } })).rejects.toThrow(/--limit pages/);
+    await expect(pdfOf(image, { copies: 10_000 })).rejects.toThrow(/--limit copies/);
+    await expect(pdfOf(image, { poster: '1000x1000' })).rejects.toThrow(/--limit pages/);
+    expect((await ImageSource.open(await withSize(20_000, 20_000), { limits: { pixels: 4e8 } })).count).toBe(1);
+  });
+
+  test('skipBad goes on and lists what it left out', async () => {
+    const bad = [scratch('cut.jpg', half(await waves().jpeg().toBuffer())), scratch('missing.png')];
+    const result = await writePdf([bad[0], await solid('red'), bad[1]], scratch('out.pdf'), { skipBad: true });
+    expect(result).toMatchObject({
+      pages: 1,
+      skipped: bad,
+      warnings: [expect.stringMatching(/cut short/), expect.stringMatching(/no such file/)],
+    });
+    const output = scratch('out.pdf');
+    await expect(writePdf(bad, output, { skipBad: true })).rejects.toBeInstanceOf(FileError);
+    expect(existsSync(output)).toBe(false);
+  });
+
+  test('a file that changes after it was opened is refused', async () => {
+    const path = scratch('a.png', await solid('red'));
+    const source = await ImageSource.open(path);
+    writeFileSync(path, await solid('blue', 10, 10));
+    await expect(pdfOf(source)).rejects.toThrow(/changed while/);
+  });
+
+  test('an SVG reads no other file and asks no server', async () => {
+    let requests = 0;
+    const server = http.createServer((_, response) => response.end(String(++requests)));
+    await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
+    const secret = scratch('secret.png', await solid('red'));
+    const links = [
+      secret,
+      `file://${secret}`,
+      'secret.png',
+      `http://127.0.0.1:${(server.address() as AddressInfo).port}/a.png`,
+    ];
+    const svg = `<svg xmlns="http://www.w3.org/2000/svg" width="50" height="50">${links.map((link) => `<image href="${link}" width="50" height="50"/>`).join('')}</svg>`;
+    writeFileSync(`${secret}.svg`, svg);
+    const ink = inkBox(await decode(await exported(`${secret}.svg`, 'png')));
+    server.close();
+    expect([ink, requests]).toEqual([undefined, 0]);
+  });
+});
+
+describeWith(['convert', 'exiftool'], 'damaged files', () => {
+  test('a TIFF strip past the end, and pages that loop', async () => {
+    const tiff = readFileSync(magick('rose:', '-monochrome', '-compress', 'Group4', '-endian', 'LSB', 'a.tif'));
+    const directory = tiff.readUInt32LE(4);
+    const tooLong = Buffer.from(tiff);
+    tooLong.writeUInt32LE(1 << 20, tiff.indexOf(Buffer.of(0x17, 1, 4, 0), directory) + 8);
+    await expect(pdfOf(tooLong)).rejects.toThrow(/strip lies past the end/);
+    tiff.writeUInt32LE(directory, directory + 2 + tiff.readUInt16LE(directory) * 12);
+    await expect(pdfOf(tiff)).rejects.toThrow(/loop/);
+  });
+
+  const runs = Number(process.env.FUZZ_RUNS ?? 120);
+  test.each([
+    'a.jpg',
+    'a.png',
+    'a.tif',
+    'TIFF64:a.tif',
+    'G4:a.tif',
+    'a.bmp',
+    'BMP3:a.bmp',
+    'a.ppm',
+    'a.pbm',
+    'a.pam',
+    'a.jp2',
+    'a.gif',
+    'a.webp',
+    'a.epi',
+  ])('fuzzing %s gives an image or one of our errors', async (name) => {
+    const steps =
+      {
+        'G4:a.tif': ['-monochrome', '-compress', 'Group4'],
+        'BMP3:a.bmp': ['-colors', '9', '-compress', 'RLE'],
+        'a.pbm': ['-compress', 'none'],
+      }[name] ?? [];
+    const file =
+      name === 'a.epi'
+        ? undefined
+        : magick('rose:', '-resize', '12x9!', '-density', '100', ...steps, name.replace('G4:', ''));
+    if (/jpg|png|webp/.test(name)) tool('exiftool', ['-q', '-Orientation#=6', '-ISO=100', '-GPSLatitude=1', file!]);
+    const seed = file
+      ? readFileSync(file)
+      : Buffer.from(
+          '%!PS-Adobe-3.0 EPSF-3.0\n%%BoundingBox: 0 0 8 2\n%%BeginPreview: 8 2 1 2\n% f0\n% 0f\n%%EndPreview\n',
+        );
+    const random = seededRandom(name.length + seed.length);
+    let refused = 0;
+    for (let run = 0; run < runs; run++) {
+      const data = mutated(seed, random);
+      const use = async () => {
+        const source = await ImageSource.open(data, { limits: { pixels: 1e6 } });
+        await source.imageProperties();
+        await pdfOf(source, { resolution: 10 });
+        await source.thumbnail();
+      };
+      await use().catch((error) => {
+        if (!(error instanceof PlatenError)) throw new Error(`${error.stack}\nfor ${data.toString('base64')}`);
+        refused++;
+      });
+    }
+    expect(refused).toBeGreaterThan(0);
+  });
+});

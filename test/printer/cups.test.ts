@@ -1,0 +1,237 @@
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { PageFormat, PrintSettings, Printer, print } from '../../src/index.js';
+import { mapAhead } from '../../src/support/async.js';
+import { LAB_PASSWORD, LAB_TOOLS, Lab } from '../support/lab.js';
+import { pdfOf } from '../support/outputs.js';
+import { UPRIGHT, inkBox, pageSizes, quadrants, quadrantsOf, rasterToPdf, render, solid } from '../support/pixels.js';
+import { RASTERTOPDF, describeWith, mm, platen, scratch, tool, until } from '../support/tools.js';
+
+describeWith([...LAB_TOOLS, 'namespaces', 'mutool', 'pdfinfo', RASTERTOPDF], 'real CUPS software', () => {
+  let lab: Lab;
+  let cups: Awaited<ReturnType<Lab['cupsd']>>;
+  let office: Awaited<ReturnType<Lab['printer']>>;
+  let file: string;
+  const run = (args: string[], env = {}) => platen(args, { env: { CUPS_SERVER: cups.server, ...env } });
+
+  beforeAll(async () => {
+    lab = await new Lab().start();
+    [office, cups] = [await lab.printer('office', 'application/pdf'), await lab.cupsd()];
+    await cups.addQueue('office', office.uri);
+    cups.admin('lpadmin', '-d', 'office');
+    file = scratch('picture.png', await quadrants().png().toBuffer());
+  });
+  afterAll(() => lab.stop());
+
+  test.each(['application/pdf', 'image/pwg-raster', 'image/urf'])(
+    'an ippeveprinter that takes only %s completes a job',
+    async (format) => {
+      const printer = await lab.printer(format.split('/')[1], format);
+      const { code, stdout } = await run([
+        'print',
+        file,
+        '--paper',
+        'a4',
+        '-p',
+        printer.uri,
+        '--wait',
+        '--json',
+        '--strict',
+      ]);
+      expect([code, JSON.parse(stdout)]).toMatchObject([
+        0,
+        { id: 1, state: 'completed', printer: printer.uri, format, warnings: [] },
+      ]);
+      const pdf = format.endsWith('pdf') ? printer.documents()[0] : rasterToPdf(printer.documents()[0]);
+      expect([pageSizes(pdf), quadrantsOf(render(pdf)[0])]).toEqual([
+        [[expect.closeTo(mm(210), 0), expect.closeTo(mm(297), 0)]],
+        UPRIGHT,
+      ]);
+    },
+  );
+
+  test('size and orientation survive the default queue', async () => {
+    const wide = scratch('wide.png', await quadrants(600, 300).png().toBuffer());
+    expect(
+      (
+        await run([
+          'print',
+          wide,
+          '--paper',
+          'a5',
+          '--orientation',
+          'landscape',
+          '--fit',
+          'actual',
+          '--image-dpi',
+          '100',
+          '--wait',
+        ])
+      ).code,
+    ).toBe(0);
+    const [page] = render(office.documents().at(-1)!, 100);
+    expect([page.width, inkBox(page), quadrantsOf(page)]).toMatchObject([
+      583,
+      { width: expect.closeTo(300, -0.5), height: expect.closeTo(600, -0.5) },
+      ['green', 'yellow', 'red', 'blue'],
+    ]);
+  });
+
+  test('queues are found by TCP, socket and client.conf, with lpoptions and the environment', async () => {
+    const names = async (env = {}) =>
+      JSON.parse((await run(['printers', '--json'], env)).stdout).map(({ name }: { name: string }) => name);
+    const folder = join(process.env.HOME!, '.cups');
+    mkdirSync(folder);
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    writeFileSync(join(folder, 'client.conf'), `\ufeff# comment\r\nServerName ${cups.server}\r\n`);
+    for (const CUPS_SERVER of [cups.server, cups.socket, '']) expect(await names({ CUPS_SERVER })).toContain('office');
+
+    writeFileSync(
+      join(folder, 'lpoptions'),
+      'Dest office sides=two-sided-long-edge fit-to-page\nDefault office/small media=A5\n',
+    );
+    const plan = async (args: string[], env = {}) =>
+      JSON.parse((await run(['print', file, '--dry-run', '--json', ...args], env)).stdout);
+    const saved = await plan([]);
+    expect(saved).toMatchObject({
+      printer: 'office/small',
+      paper: { name: 'A5' },
+      sides: 'two-sided-long-edge',
+      isValidated: true,
+    });
+    expect(saved.attributes).not.toHaveProperty('fit-to-page');
+    expect(await plan(['--sides', 'one-sided'], { LPDEST: 'office' })).toMatchObject({
+      printer: 'office',
+      paper: { name: 'Letter' },
+      sides: 'one-sided',
+    });
+  });
+
+  test('jobs are listed, held, released, waited for and cancelled', async () => {
+    const held = async () =>
+      String(JSON.parse((await run(['print', file, '--option', 'job-hold-until=indefinite', '--json'])).stdout).id);
+    const [first, second] = [await held(), await held()];
+    expect((await run(['jobs'])).stdout).toMatch(
+      new RegExp(`${first} +pending-held.*picture.png.*\n${second} +pending-held`),
+    );
+    expect((await run(['jobs', 'wait', first, '--timeout', '0.5'])).code).toBe(6);
+    for (const step of [
+      ['hold', first],
+      ['cancel', `office-${second}`],
+      ['release', first],
+      ['wait', first],
+    ])
+      expect((await run(['jobs', ...step])).code).toBe(0);
+    expect(JSON.parse((await run(['jobs', 'show', first, '--json'])).stdout).state).toBe('completed');
+    expect([(await run(['jobs', 'wait', second])).code, (await run(['jobs', 'show', '9999'])).code]).toEqual([5, 4]);
+    expect((await run(['printers', 'identify', office.uri, '--message', 'here'])).code).toBe(0);
+  });
+
+  test('a paused queue is told from its device', async () => {
+    cups.admin('cupsdisable', 'office');
+    onTestFinished(() => void cups.admin('cupsenable', 'office'));
+    const { status, kind, deviceUri, isDefault } = await Printer.open('office', { server: cups.server });
+    expect({ kind, deviceUri, isDefault }).toEqual({ kind: 'queue', deviceUri: office.uri, isDefault: true });
+    expect(status).toMatchObject({
+      queue: { state: 'stopped', problems: ['The queue is paused.'] },
+      device: { state: 'unknown', problems: [] },
+    });
+  });
+
+  test('PPDs are listed and read, and lp takes our options string', async () => {
+    const options = { server: cups.socket };
+    const printer = await Printer.open('office', options);
+    expect((await printer.ppd())!.papers().map(({ id }) => id)).toContain('iso_a4_210x297mm');
+    expect(await printer.postScript()).toEqual({ level: 3, isEightBitSafe: true, isBinarySafe: true });
+    const sample = (await Printer.ppds(options)).find(({ name }) => name.endsWith('sample.drv/generic.ppd'))!;
+    expect((await Printer.ppdNamed(sample.name, options))!.value('NickName')).toBe(sample.makeAndModel);
+
+    const settings = new PrintSettings({
+      copies: 2,
+      sides: 'two-sided-short-edge',
+      quality: 'high',
+      option: { 'job-hold-until': 'indefinite', 'x-note': `it's "a" \\ b` },
+    });
+    const text = settings.toCupsOptions({ printer, format: new PageFormat({ paper: 'a5', orientation: 'landscape' }) });
+    const id = /office-(\d+)/.exec(cups.admin('lp', '-d', 'office', '-o', text, await pdfOf(file)))![1];
+    const script = `{ OPERATION Get-Job-Attributes GROUP operation ATTR charset attributes-charset utf-8 ATTR language attributes-natural-language en ATTR uri job-uri $uri }`;
+    const seen = tool('ipptool', ['-tv', `ipp://${cups.server}/jobs/${id}`, scratch('a.test', script)]).toString();
+    for (const line of [
+      'copies (integer) = 2',
+      '= two-sided-short-edge',
+      '= iso_a5_148x210mm',
+      '(enum) = landscape',
+      '(enum) = high',
+      `= it's \\"a\\" \\\\ b`,
+    ])
+      expect(seen).toContain(line);
+    await (await printer.job(Number(id))).cancel();
+  });
+
+  test('a cupsd that wants TLS and a password, or peer credentials on its socket', async () => {
+    const guarded = await lab.cupsd('guarded', true);
+    await guarded.addQueue('safe', office.uri);
+    const attempt = (server: string, env = {}) =>
+      platen(['print', file, '-p', 'safe', '--server', server, '--wait'], { env });
+    // cupsd asks no encryption of its own machine, so we ask for it.
+    const secure = `ipps://${guarded.server}`;
+    const before = office.documents().length;
+    expect(await attempt(secure)).toMatchObject({ code: 4, stderr: expect.stringContaining('PLATEN_PASSWORD') });
+    expect(await attempt(secure, { PLATEN_PASSWORD: 'wrong' })).toMatchObject({
+      code: 4,
+      stderr: expect.not.stringContaining('wrong'),
+    });
+    expect(await attempt(secure, { PLATEN_PASSWORD: LAB_PASSWORD })).toMatchObject({ code: 0, stderr: '' });
+    expect(
+      readFileSync(
+        join(process.env.XDG_CONFIG_HOME!, 'platen/certificates', `${encodeURIComponent(guarded.server)}.json`),
+        'utf8',
+      ),
+    ).toContain('fingerprint');
+    expect(await attempt(guarded.socket)).toMatchObject({ code: 0, stderr: '' });
+    expect(office.documents().length - before).toBe(2);
+  });
+
+  test('a busy ippeveprinter gets each job once', async () => {
+    const slow = await lab.printer('slow', 'application/pdf', lab.write('slow.sh', '#!/bin/sh\nsleep 1\n', 0o755));
+    const said = new Set<string | undefined>();
+    await Promise.all(
+      [1, 2, 3].map(() =>
+        print(file, { printer: slow.uri, wait: true, onProgress: ({ message }) => said.add(message) }),
+      ),
+    );
+    expect([slow.documents().length, said.has('Waiting, because the printer is busy.')]).toEqual([3, true]);
+  });
+
+  test('200 jobs, 20 at a time, to a class of two printers each arrive once', async () => {
+    const members = [await lab.printer('left', 'application/pdf'), await lab.printer('right', 'application/pdf')];
+    for (const [index, { uri }] of members.entries()) {
+      // Without waitjob=false, CUPS's backend spends a second on each job, polling it.
+      await cups.addQueue(`member${index}`, uri);
+      cups.admin('lpadmin', '-p', `member${index}`, '-v', `${uri}?waitjob=false&waitprinter=false`);
+      cups.admin('lpadmin', '-p', `member${index}`, '-c', 'pool');
+    }
+    for (const program of ['cupsenable', 'cupsaccept']) cups.admin(program, 'pool');
+    const image = await solid('black');
+    const titles = Array.from({ length: 200 }, (_, index) => `ticket${index}`);
+    const states = await mapAhead(
+      titles,
+      20,
+      async (title) => (await print(image, { printer: 'pool', server: cups.server, title, wait: true })).state,
+    );
+    expect(new Set(states)).toEqual(new Set(['completed']));
+    const arrived = await until('the files', () =>
+      members.flatMap(({ documents }) => documents()).length >= 200
+        ? members.map(({ documents }) => documents())
+        : undefined,
+    );
+    expect(
+      arrived
+        .flat()
+        .map((path) => /ticket\d+/.exec(path)![0])
+        .sort(),
+    ).toEqual(titles.sort());
+    expect(arrived.map((files) => files.length > 0)).toEqual([true, true]);
+  }, 600_000);
+});

@@ -1,0 +1,11 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.ts'],
+    setupFiles: ['test/support/setup.ts'],
+    // Only a guard against hangs: no test judges speed.
+    testTimeout: 180_000,
+    hookTimeout: 90_000,
+  },
+});
