@@ -36,7 +36,7 @@ export async function expandPath(input: string, warn: Warn): Promise<FoundPath[]
   const path = toPath(input);
   const stats = await stat(path).catch(() => undefined);
   if (stats?.isDirectory()) return listFolder(path, warn);
-  if (stats || !/[*?[{]/.test(path)) return [{ path }];
+  if (stats || !/[*?]/.test(path)) return [{ path }];
   const pattern = process.platform === 'win32' ? path.replace(/\\/g, '/') : path;
   const matches = await globber().glob(pattern.replace(/[()]/g, '\\$&'), {
     expandDirectories: false,
