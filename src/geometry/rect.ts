@@ -95,7 +95,7 @@ export function fitFactor(inner: Size, outer: Size): number {
   return Math.min(outer.width / inner.width, outer.height / inner.height);
 }
 
-export const CENTER: Point = { x: 0.5, y: 0.5 };
+const CENTER: Point = { x: 0.5, y: 0.5 };
 
 /** Puts `size` in `area`. The anchor runs from 0 (left, top) to 1 (right, bottom). */
 export function alignIn(size: Size, area: Rect, anchor: Point = CENTER): Rect {

@@ -5,7 +5,7 @@ import { allocate, channelsOf, unpack } from './samples.js';
 import { COLOR_CHANNELS, type ColorModel, type Samples } from './types.js';
 
 /** The order of the channels in memory. `a` is alpha; `x` is padding. */
-export const PIXEL_LAYOUTS = [
+const PIXEL_LAYOUTS = [
   'gray',
   'graya',
   'agray',

@@ -181,8 +181,7 @@ export class ImageSource {
   }
 }
 
-/** @internal */
-export async function decodeToBitmap(picture: Picture, vectorDpi: number, upright: boolean): Promise<Bitmap> {
+async function decodeToBitmap(picture: Picture, vectorDpi: number, upright: boolean): Promise<Bitmap> {
   const { info } = picture;
   const orientation = upright ? (info.orientation ?? 1) : 1;
   const stored = await picture.samples(info.isVector ? scaled(info, vectorDpi / 72) : undefined);

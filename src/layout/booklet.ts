@@ -10,7 +10,7 @@ import { framesFor, hasRoom, sheetOn, type Item, type Sheet } from './sheet.js';
 const SPREAD = { columns: 2, rows: 1 };
 
 /** The pages on each side of each sheet, outermost sheet first, for a left spine. Those from `count` on are blanks. */
-export function saddleStitchOrder(count: number): [left: number, right: number][] {
+function saddleStitchOrder(count: number): [left: number, right: number][] {
   const padded = Math.ceil(count / 4) * 4;
   return Array.from({ length: padded / 2 }, (_, side) =>
     side % 2 === 0 ? [padded - 1 - side, side] : [side, padded - 1 - side],

@@ -55,7 +55,7 @@ export interface Frame {
 }
 
 export const DEFAULT_FONT_SIZE = 9;
-export const MIN_ROOM = 0.1 * MM;
+const MIN_ROOM = 0.1 * MM;
 
 /** The height that a line of caption, header or footer takes, or 0 without one. */
 export function bandHeight(template: string | undefined, layout: Layout): number {

@@ -12,7 +12,7 @@ export function numbers(values: readonly number[]): string {
   return values.map((value) => round(value, 6)).join(' ');
 }
 
-export function pathOperators(segments: readonly Segment[]): string {
+function pathOperators(segments: readonly Segment[]): string {
   return segments.map(([operator, ...coordinates]) => `${numbers(coordinates)} ${operator}`.trim()).join('\n');
 }
 

@@ -1,48 +1,23 @@
 import { withoutCredentials } from '../ipp/address.js';
 import { AttributeSet, TEXT, attribute } from '../ipp/attributes.js';
 import type { IppClient } from '../ipp/client.js';
-import { SIDES, type OutputFormat, type Resolution, type Sides } from '../model/keywords.js';
-import { PageFormat } from '../model/page-format.js';
-import type { Paper } from '../model/paper.js';
 import type { Ppd } from '../model/ppd.js';
-import { checkResolution, type PrintSettings, type Validated } from '../model/print-settings.js';
 import { now } from '../support/async.js';
 import * as check from '../support/check.js';
 import { PrinterError, UsageError } from '../support/errors.js';
 import { trustCurrent } from './certificates.js';
-import {
-  deviceUriOf,
-  driverOf,
-  isRemoteQueue,
-  postScriptOf,
-  presetsOf,
-  type DriverInfo,
-  type PostScriptInfo,
-  type PrinterPreset,
-} from './description.js';
+import { isRemoteQueue, postScriptOf, type PostScriptInfo } from './description.js';
 import { discover, type DiscoveredPrinter } from './discovery.js';
-import { nearestResolution, supportedFormats } from './formats.js';
 import { genericAttributes } from './generic.js';
 import { JOB_ATTRIBUTES, getJob, toJobStatus, type JobStatus } from './job-status.js';
 import { PrintJob } from './job.js';
 import { cupsServer, defaultName, exchangeOf, listQueues, locate, type Located } from './locate.js';
-import { MediaCatalog, type SizeRange } from './media.js';
 import { checkConnection, checkSeconds, type Connection, type ConnectionOptions } from './options.js';
 import { fetchPpd, listPpds, type PpdInfo } from './ppds.js';
 import { changePreferences, loadPreferences } from './preferences.js';
-import { describePrinter, isCupsClass, isCupsQueue } from './query.js';
-import {
-  stateOf,
-  statusOf,
-  suppliesOf,
-  traysOf,
-  type PrinterState,
-  type PrinterStatus,
-  type Supply,
-  type Tray,
-} from './status.js';
+import { describePrinter } from './query.js';
+import { PrinterSnapshot } from './snapshot.js';
 import { offers } from './submit.js';
-import { validateFormat, validateSettings } from './validation.js';
 
 interface Abortable {
   signal?: AbortSignal;
@@ -57,19 +32,14 @@ interface Standing {
 const FRESH_FOR = 2;
 
 /** A printer or a CUPS queue, as it was when it last answered. */
-export class Printer {
-  /** What opens it again: a queue's name, a discovered name or a URI. */
-  readonly id: string;
+export class Printer extends PrinterSnapshot {
   readonly isDefault: boolean;
   readonly isFavorite: boolean;
-  /** @internal */
-  readonly reported: AttributeSet;
   /** From lpoptions. @internal */
   readonly savedOptions: Record<string, string>;
   readonly #client: IppClient | undefined;
   readonly #connection: Connection;
   readonly #fetchedAt: number;
-  #catalog: MediaCatalog | undefined;
 
   private constructor(
     located: Omit<Located, 'client'> & Partial<Located>,
@@ -77,10 +47,9 @@ export class Printer {
     connection: Connection,
     fetchedAt = now(),
   ) {
-    this.id = located.id;
+    super(located.id, located.attributes);
     this.isDefault = standing.isDefault;
     this.isFavorite = standing.isFavorite;
-    this.reported = located.attributes;
     this.savedOptions = located.savedOptions ?? {};
     this.#client = located.client;
     // The signal and the listener belong to the call that opened the printer.
@@ -156,10 +125,6 @@ export class Printer {
     return fetchPpd(await cupsServer(checkConnection(options)), check.text(name, 'name'), options.signal);
   }
 
-  get name(): string {
-    return this.reported.string('printer-name') ?? this.id;
-  }
-
   get uri(): string | undefined {
     return this.#client?.uri;
   }
@@ -168,117 +133,9 @@ export class Printer {
     return this.#client?.transport.address.host;
   }
 
-  get kind(): 'printer' | 'queue' | 'class' {
-    return isCupsClass(this.reported) ? 'class' : isCupsQueue(this.reported) ? 'queue' : 'printer';
-  }
-
-  get description(): string | undefined {
-    return this.reported.string('printer-info');
-  }
-
-  get location(): string | undefined {
-    return this.reported.string('printer-location');
-  }
-
-  get makeAndModel(): string | undefined {
-    return this.reported.string('printer-make-and-model');
-  }
-
-  /** Where a CUPS queue sends its jobs. */
-  get deviceUri(): string | undefined {
-    return deviceUriOf(this.reported);
-  }
-
   /** Served by another machine. */
   get isRemote(): boolean {
     return isRemoteQueue(this.reported) || !/^(localhost|127\.[\d.]+|::1)$/.test(this.host ?? 'localhost');
-  }
-
-  /** IPP's printer-state. `status` tells the queue from the device. */
-  get state(): PrinterState {
-    return stateOf(this.reported);
-  }
-
-  get status(): PrinterStatus {
-    return statusOf(this.reported);
-  }
-
-  get mimeTypes(): string[] {
-    return this.reported.strings('document-format-supported');
-  }
-
-  /** The formats that both it and Platen have, best first. */
-  get formats(): OutputFormat[] {
-    return supportedFormats(this.reported).map(({ format }) => format);
-  }
-
-  get resolutions(): Resolution[] {
-    const all = [
-      this.reported.resolutions('printer-resolution-supported'),
-      ...supportedFormats(this.reported).map((each) => each.resolutions),
-    ].flat();
-    return [...new Map(all.map((each) => [`${each.x}x${each.y}`, each])).values()].sort(
-      (a, b) => a.x * a.y - b.x * b.y,
-    );
-  }
-
-  get sides(): Sides[] {
-    return SIDES.filter((sides) => sides === 'one-sided' || this.reported.keywords('sides-supported').includes(sides));
-  }
-
-  get hasColor(): boolean {
-    return this.reported.boolean('color-supported') ?? false;
-  }
-
-  /** Each with this printer's margins. */
-  get papers(): Paper[] {
-    return this.catalog.sizes.map((size) => this.catalog.toPaper(size, this.catalog.margins(size), this.id));
-  }
-
-  /** The limits of custom sizes and rolls, in points. */
-  get customSizes(): SizeRange[] {
-    return this.catalog.ranges;
-  }
-
-  get pageFormats(): PageFormat[] {
-    return this.papers.map((paper) => new PageFormat({ paper }));
-  }
-
-  /** On the loaded paper, or the default one. */
-  get defaultFormat(): PageFormat {
-    return validateFormat(this.catalog, undefined, this.id).value;
-  }
-
-  get trays(): Tray[] {
-    return traysOf(this.reported, this.catalog, this.id);
-  }
-
-  get mediaTypes(): string[] {
-    return this.reported.strings('media-type-supported');
-  }
-
-  /** Ink and toner. */
-  get supplies(): Supply[] {
-    return suppliesOf(this.reported);
-  }
-
-  get driver(): DriverInfo {
-    return driverOf(this.reported, this.kind !== 'printer');
-  }
-
-  /** The printer's own. */
-  get presets(): PrinterPreset[] {
-    return presetsOf(this.reported);
-  }
-
-  /** Everything it reported, by IPP name. */
-  get attributes(): Record<string, unknown> {
-    return { ...this.reported.toJSON(), ...(this.deviceUri && { 'device-uri': this.deviceUri }) };
-  }
-
-  /** @internal */
-  get catalog(): MediaCatalog {
-    return (this.#catalog ??= new MediaCatalog(this.reported));
   }
 
   /** @internal */
@@ -291,19 +148,6 @@ export class Printer {
   /** @internal */
   get connection(): Connection {
     return this.#connection;
-  }
-
-  nearestResolution(wanted: number | string | Resolution): Resolution | undefined {
-    return nearestResolution(checkResolution(wanted, 'resolution'), this.resolutions);
-  }
-
-  /** The format on a paper that this printer takes, with its margins. */
-  validateFormat(format: PageFormat): Validated<PageFormat> {
-    return validateFormat(this.catalog, format, this.id);
-  }
-
-  validateSettings(settings: PrintSettings): Validated<PrintSettings> {
-    return validateSettings(this.reported, settings);
   }
 
   /** The printer as it is now. */
@@ -384,36 +228,9 @@ export class Printer {
   }
 
   toJSON(): object {
-    const {
-      id,
-      name,
-      kind,
-      uri,
-      description,
-      location,
-      makeAndModel,
-      deviceUri,
-      isDefault,
-      isFavorite,
-      isRemote,
-      state,
-      status,
-    } = this;
-    return {
-      name,
-      id,
-      kind,
-      uri,
-      description,
-      location,
-      makeAndModel,
-      deviceUri,
-      isDefault,
-      isFavorite,
-      isRemote,
-      state,
-      status,
-    };
+    const names = ['name', 'id', 'kind', 'uri', 'description', 'location', 'makeAndModel', 'deviceUri'] as const;
+    const states = ['isDefault', 'isFavorite', 'isRemote', 'state', 'status'] as const;
+    return Object.fromEntries([...names, ...states].map((key) => [key, this[key]]));
   }
 }
 

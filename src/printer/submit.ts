@@ -1,13 +1,11 @@
-import { pipeline } from 'node:stream/promises';
-import { createGzip } from 'node:zlib';
 import { AttributeSet, attribute, nameAttribute, type Attribute, type Message } from '../ipp/attributes.js';
 import { unsupportedIn, type IppClient } from '../ipp/client.js';
 import type { Delivery, Document } from '../ipp/http.js';
 import { operationCode, type Operation } from '../ipp/registry.js';
 import { now, sleep, throwIfAborted } from '../support/async.js';
 import { JobError, OutcomeUnknownError, PrinterError, UsageError, messageOf } from '../support/errors.js';
-import { Spool } from '../support/temporary.js';
 import type { Warn } from '../support/warnings.js';
+import { gzipped } from './compression.js';
 import { explain, hasFailed, toJobStatus, type JobStatus } from './job-status.js';
 import { jobFailure } from './job.js';
 import type { Plan } from './negotiation/negotiate.js';
@@ -62,10 +60,9 @@ export class Submission {
       offers(printer, 'Create-Job', 'Send-Document')
         ? this.#createAndSend(data, isPacked)
         : this.#printJob(data, isPacked);
-    if (plan.compression === 'none') return deliver(document, false);
-    const packed = await Spool.create();
+    const packed = plan.compression === 'gzip' && (await gzipped(document, signal));
+    if (!packed) return deliver(document, false);
     try {
-      await gzipInto(packed, document, signal);
       return await deliver(packed, true);
     } catch (error) {
       // Some printers list gzip and then refuse it.
@@ -218,17 +215,4 @@ async function withGrace<T>(signal: AbortSignal | undefined, work: (signal: Abor
   const abortLater = (): void => void setTimeout(() => later.abort(signal?.reason), 1000).unref();
   signal?.addEventListener('abort', abortLater);
   return work(later.signal).finally(() => signal?.removeEventListener('abort', abortLater));
-}
-
-async function gzipInto(spool: Spool, document: Document, signal: AbortSignal | undefined): Promise<void> {
-  await pipeline(
-    document.read(),
-    createGzip({ level: 1, chunkSize: 1 << 18 }),
-    async (pieces: AsyncIterable<Buffer>) => {
-      for await (const piece of pieces) {
-        throwIfAborted(signal);
-        await spool.write([piece]);
-      }
-    },
-  );
 }

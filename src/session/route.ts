@@ -42,7 +42,7 @@ export interface RouteRequest {
   pdfBytes?: number;
 }
 
-export const UNTITLED = 'Untitled';
+const UNTITLED = 'Untitled';
 
 const ENCODER_SETTINGS = {
   resolution: 1,

@@ -5,7 +5,7 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { expected, isPlainObject } from './check.js';
 import { FileError, UsageError, fileFailure, invalid, messageOf } from './errors.js';
 import { writeAtomically } from './temporary.js';
-import { decodeText, readIfPresent } from './text-file.js';
+import { decodeUnicode, readIfPresent } from './text-file.js';
 
 /** A kind of versioned JSON document that users keep. */
 export interface StoredKind<T> {
@@ -49,7 +49,11 @@ export function parseStored<T>(kind: StoredKind<T>, data: unknown): T {
 
 function toDocument(data: unknown): unknown {
   try {
-    if (data instanceof Uint8Array) return JSON.parse(decodeText(gunzipIfPacked(data)));
+    if (data instanceof Uint8Array) {
+      const text = decodeUnicode(gunzipIfPacked(data));
+      if (text === undefined) throw new Error('it is in some code page; save it as UTF-8');
+      return JSON.parse(text);
+    }
     return typeof data === 'string' ? JSON.parse(data.replace(/^\uFEFF/, '')) : data;
   } catch (error) {
     throw invalid(`not valid JSON: ${messageOf(error)}.`);

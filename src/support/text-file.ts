@@ -1,16 +1,17 @@
+import { isUtf8 } from 'node:buffer';
 import { readFile } from 'node:fs/promises';
 import { fileFailure, systemCode } from './errors.js';
 
-/** Decodes text as editors and shells save it: UTF-8 or UTF-16, with or without a mark, else Windows-1252. */
+/** UTF-8 or UTF-16, with or without a mark; nothing if it is neither. */
+export function decodeUnicode(bytes: Uint8Array): string | undefined {
+  const encoding = utf16Order(bytes) ?? (isUtf8(bytes) ? 'utf-8' : undefined);
+  return encoding && new TextDecoder(encoding).decode(bytes);
+}
+
+/** For text where a wrong guess at a code page does no silent harm: a path that is not found, say. */
 export function decodeText(bytes: Uint8Array): string {
-  const utf16 = utf16Order(bytes);
-  if (utf16) return new TextDecoder(utf16).decode(bytes);
-  try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-  } catch {
-    // Outside streaming mode, Node 20 decodes this label as Latin-1 and so loses "€" and curly quotes.
-    return new TextDecoder('windows-1252').decode(bytes, { stream: true });
-  }
+  // Outside streaming mode, Node 20 decodes this label as Latin-1 and so loses "€" and curly quotes.
+  return decodeUnicode(bytes) ?? new TextDecoder('windows-1252').decode(bytes, { stream: true });
 }
 
 function utf16Order(bytes: Uint8Array): 'utf-16le' | 'utf-16be' | undefined {

@@ -133,11 +133,15 @@ describe('stored values', () => {
       `\ufeff${json}\r\n`,
       gzipSync(json),
       Buffer.from(`\ufeff${json}`, 'utf16le'),
-      Buffer.from(json, 'latin1'),
+
       JSON.parse(json),
     ]) {
       expect(JSON.parse(kind.load(data).save().toString())).toEqual(JSON.parse(json));
     }
+  });
+
+  test('a code page is not guessed at', () => {
+    expect(() => PrintSettings.load(Buffer.from(SETTINGS, 'latin1'))).toThrow(/save it as UTF-8/);
   });
 
   test.each([

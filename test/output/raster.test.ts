@@ -193,6 +193,37 @@ describeWith(['mutool', 'qpdf', 'convert', 'pdfinfo', RASTERTOPDF], 'rasters', (
     expect([urf.readUInt32BE(8), urf[14]]).toEqual([3, edge === 'short' ? 2 : 3]);
   });
 
+  test.each(['one-sided', 'two-sided-long-edge', 'two-sided-short-edge'] as const)(
+    'CUPS turns our %s PWG header into our URF header',
+    async (sides) => {
+      const options = {
+        paper: 'letter',
+        resolution: 100,
+        sides,
+        tray: 'photo',
+        mediaType: 'labels',
+        quality: 'high',
+      } as const;
+      const [pwg, urf] = await Promise.all(
+        (['pwg', 'urf'] as const).map(async (format) => exported(await solid('red'), format, options)),
+      );
+      // The filter wants the page size and imaging box of a CUPS raster, which PWG leaves empty.
+      [612, 792, 0, 0, 612, 792].forEach((value, index) => pwg.writeFloatBE(value, 432 + index * 4));
+      const filter = RASTERTOPDF.replace('rastertopdf', 'rastertopwg');
+      const theirs = tool('env', [
+        'FINAL_CONTENT_TYPE=image/urf',
+        filter,
+        '1',
+        'user',
+        'title',
+        '1',
+        'print-quality=5',
+        scratch('a.pwg', pwg),
+      ]);
+      expect(theirs.toString('hex', 0, 44)).toBe(urf.toString('hex', 0, 44));
+    },
+  );
+
   test('PDF pages are drawn as MuPDF draws them, turned or cropped', async () => {
     const plain = await pdfOf(await quadrants().png().toBuffer(), {
       paper: 'a6',

@@ -195,6 +195,11 @@ describeWith(['mutool', 'pdfinfo', 'gs', RASTERTOPDF], 'what a printer is sent',
     ]).toEqual(['%PDF-1.7\n%PCLm 1.0', true, 32, ['red']]);
   });
 
+  test("a JPEG stays within the printer's limit on pixels", async () => {
+    const limit = attribute('jpeg-y-dimension-supported', 'rangeOfInteger', { lower: 1, upper: 600 });
+    expect((await decode((await printOn(plainPrinter(formats('image/jpeg'), limit), red)).document)).height).toBe(596);
+  });
+
   test('a printer that takes only PostScript', async () => {
     const { document } = await printOn(plainPrinter(formats('application/postscript')), red);
     expect((await renderPostScript(document)).map((page) => [page.width, colorAt(page, 0.5, 0.5)])).toEqual([

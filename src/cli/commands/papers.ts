@@ -21,8 +21,7 @@ export function addPapers(program: Command, environment: Environment): void {
         : await Printer.open(given.printer, connectionOptions(given, environment));
     const named = name === undefined ? undefined : Paper.named(name);
     const validated = named && printer?.validateFormat(printer.defaultFormat.with({ paper: named }));
-    if (validated && !validated.changes[0]?.startsWith('The margins'))
-      validated.changes.slice(0, 1).forEach(environment.terminal.warn);
+    for (const change of validated?.changes ?? []) environment.terminal.say(change);
     const list = named ? [validated?.value.paper ?? named] : (printer?.papers ?? Paper.all());
     if (given.json) return environment.terminal.json(named ? list[0] : list);
     const margins = ({ margins: { top, right, bottom, left } }: Paper): string =>

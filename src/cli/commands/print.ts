@@ -9,7 +9,7 @@ function showPlan(terminal: Terminal, plan: PrintPlan): void {
   const { top, right, bottom, left } = paper.margins;
   terminal.fields({
     Printer: plan.printer,
-    Format: `${plan.format}${plan.isUntouched ? ', sent untouched' : ''}${plan.compression === 'gzip' ? ', compressed with gzip' : ''}`,
+    Format: `${plan.format}${plan.isUntouched ? ', sent untouched' : ''}${plan.compression === 'gzip' ? ', with gzip if that helps' : ''}`,
     Pages: plan.pages,
     Paper: `${paper.name}, ${formatSize(paper)}`,
     Margins: `${millimetres(top, right, bottom, left).join(', ')} mm (top, right, bottom, left)`,

@@ -4,35 +4,18 @@ import { formatResolution, formatSize, plural, type Terminal } from '../terminal
 const LINE_WIDTH = 64;
 
 export function printerDetails(printer: Printer): object {
-  const {
-    papers,
-    customSizes,
-    trays,
-    mediaTypes,
-    mimeTypes,
-    formats,
-    resolutions,
-    sides,
-    hasColor,
-    supplies,
-    driver,
-    presets,
-  } = printer;
-  return {
-    ...printer.toJSON(),
-    papers,
-    customSizes,
-    trays,
-    mediaTypes,
-    mimeTypes,
-    formats,
-    resolutions,
-    sides,
-    hasColor,
-    supplies,
-    driver,
-    presets,
-  };
+  const abilities = [
+    'papers',
+    'customSizes',
+    'trays',
+    'mediaTypes',
+    'mimeTypes',
+    'formats',
+    'resolutions',
+    'sides',
+  ] as const;
+  const names = [...abilities, 'hasColor', 'supplies', 'driver', 'presets'] as const;
+  return { ...printer.toJSON(), ...Object.fromEntries(names.map((name) => [name, printer[name]])) };
 }
 
 function wrapped(items: readonly string[]): string[] {

@@ -40,7 +40,7 @@ export interface PdfOptions {
   jpegQuality?: number;
 }
 
-export const SIZE_FIELDS = { maxDpi: check.number(1, 100_000, 'dpi'), jpegQuality: check.integer(1, 100) };
+const SIZE_FIELDS = { maxDpi: check.number(1, 100_000, 'dpi'), jpegQuality: check.integer(1, 100) };
 
 /** What only a PDF file can hold. */
 export const PDF_ONLY_FIELDS = {

@@ -1,3 +1,4 @@
+import type { Size } from '../../geometry/rect.js';
 import type { AttributeSet } from '../../ipp/attributes.js';
 import { QUALITIES, SIDES, formatResolution, qualityEnum } from '../../model/keywords.js';
 import type { ColorMode, OutputFormat, Quality, Resolution, Sides } from '../../model/keywords.js';
@@ -92,6 +93,14 @@ export function chooseFormat(attributes: AttributeSet, needs: FormatNeeds, unmet
 
 export function isSame(a: Resolution, b: Resolution): boolean {
   return a.x === b.x && a.y === b.y;
+}
+
+/** The resolutions at which a sheet is no larger than the JPEGs the printer takes; failing those, the highest that is. */
+export function withinJpegLimits(attributes: AttributeSet, paper: Size, offered: Resolution[]): Resolution[] {
+  const [x, y] = ['x', 'y'].map((axis) => attributes.range(`jpeg-${axis}-dimension-supported`)?.upper || Infinity);
+  const highest = Math.max(1, Math.floor(72 * Math.min(x / paper.width, y / paper.height)));
+  const fitting = offered.filter((each) => Math.max(each.x, each.y) <= highest);
+  return fitting.length > 0 || offered.length === 0 ? fitting : [{ x: highest, y: highest }];
 }
 
 /** The one asked for; or the lowest for a draft, the highest for high quality, and otherwise the printer's default. */

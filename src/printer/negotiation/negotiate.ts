@@ -8,7 +8,7 @@ import { isRaster, supportedFormats, type FormatSupport } from '../formats.js';
 import { MediaCatalog } from '../media.js';
 import { isCupsQueue } from '../query.js';
 import { chooseColor, chooseFormat, chooseKeyword, chooseQuality, chooseResolution, chooseSides } from './choices.js';
-import { maxBytes, pixelColor, printerMakesCopies, type Unmet } from './choices.js';
+import { maxBytes, pixelColor, printerMakesCopies, withinJpegLimits, type Unmet } from './choices.js';
 import { freeAttributes } from './free-options.js';
 import { jobAttributes } from './job-attributes.js';
 import { choosePaper } from './paper.js';
@@ -98,7 +98,8 @@ export function negotiate(printer: AttributeSet, request: JobRequest): Plan {
   const color = chooseColor(printer, support, settings.color, unmet);
   const pixels = support ? pixelColor(color, support) : color;
   const byPrinter = printerMakesCopies(printer, format, settings, request.pageCount);
-  const resolutions = support?.resolutions ?? printer.resolutions('printer-resolution-supported');
+  const offered = support?.resolutions ?? printer.resolutions('printer-resolution-supported');
+  const resolutions = format === 'jpeg' ? withinJpegLimits(printer, media.paper, offered) : offered;
 
   const choices: Choices = {
     format,

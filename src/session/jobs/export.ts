@@ -46,7 +46,7 @@ export async function exportSheets(
   const prepared = await prepare(options, EXPORT_FIELDS);
   const byExtension = destination.file ? formatByExtension(destination.file) : undefined;
   // The extension says more about this file than a preset does.
-  const format = options.format ? prepared.options.format : (byExtension ?? prepared.options.format);
+  const format = prepared.own.format ?? byExtension ?? prepared.options.format;
   if (!format) throw invalid(`format: the output's name does not tell it. Give one of ${OUTPUT_FORMATS.join(', ')}.`);
   return write(inputs, destination, format, prepared);
 }
@@ -74,7 +74,7 @@ async function write(
   const { options, context } = prepared;
   const settings = settingsFrom(options);
   checkCopies(settings, context);
-  if (format !== 'pdf' && options.preset === undefined) refusePdfOptions(options, format);
+  if (format !== 'pdf') refusePdfOptions(prepared.own, format);
   const listed = await listInputs(inputs, options.fromFile, context);
   const approveFile = protectInputs(listed, options.fromFile);
   if (destination.file) await approveFile(toPath(destination.file));

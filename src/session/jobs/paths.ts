@@ -19,7 +19,7 @@ export interface FoundPath {
 }
 
 /** As a file manager sorts: "scan" before "scan 2" before "scan 10". */
-export function naturalOrder(a: string, b: string): number {
+function naturalOrder(a: string, b: string): number {
   const stem = (name: string): string => name.replace(/\.[^./]*$/, '');
   return collator().compare(stem(a), stem(b)) || collator().compare(a, b) || Number(a > b) - Number(a < b);
 }

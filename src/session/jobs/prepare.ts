@@ -10,6 +10,8 @@ import { Presets, findPreset } from './presets.js';
 
 export interface Prepared {
   options: Options;
+  /** The options that the caller gave, without the preset's. */
+  own: Options;
   context: JobContext;
   /** Opens the printer the first time it is called. */
   printer: () => Promise<Printer>;
@@ -51,5 +53,5 @@ export async function prepare(
     if ((options.color ??= 'mono') !== 'mono') throw invalid('threshold needs color to be mono.');
   }
   checkCombination(options);
-  return { options, context, printer };
+  return { options, own, context, printer };
 }

@@ -41,7 +41,7 @@ export function print(inputs: Input | readonly Input[], options: PrintOptions): 
 export async function print(inputs: Input | readonly Input[], given: PrintOptions = {}): Promise<PrintJob | PrintPlan> {
   const prepared = await prepare(given, PRINT_FIELDS, true);
   const { options, context } = prepared;
-  if (options.preset === undefined || options.pdfPassword) refusePdfOptions(options, 'a print job');
+  refusePdfOptions(prepared.own, 'a print job');
   checkCopies(settingsFrom(options), context);
   const listed = await listInputs(inputs, options.fromFile, context);
   const pending = await (options.mime ? planReadyMade(listed, prepared) : planPages(listed, prepared));
