@@ -28,11 +28,17 @@ const COMMANDS = new Map(
 );
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
-/** The first signal stops the work in good order; a second one leaves at once, not knowing how far it got. */
+/** The first signal stops the work in good order. A later one leaves at once, not knowing how far that got. */
 function abortOnSignals(): AbortSignal {
   const controller = new AbortController();
-  for (const name of STOP_SIGNALS)
-    process.on(name, () => (controller.signal.aborted ? process.exit(EXIT.unknown) : controller.abort()));
+  let first: number | undefined;
+  const stop = (): void => {
+    first ??= performance.now();
+    // `timeout` and shells signal both the process and its group; that is one request, not two.
+    if (performance.now() - first > 1000) process.exit(EXIT.unknown);
+    controller.abort();
+  };
+  for (const name of STOP_SIGNALS) process.on(name, stop);
   return controller.signal;
 }
 

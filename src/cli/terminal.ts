@@ -60,7 +60,8 @@ export class Terminal {
 
   say(message: string): void {
     this.#clearBar();
-    process.stderr.write(`${safe(message)}\n`);
+    // A mistyped flag is echoed back, and may be a URI with a password.
+    process.stderr.write(`${safe(message).replace(/(:\/\/)[^\s/@:]*:[^\s/]*@/g, '$1')}\n`);
   }
 
   /** Said only to a person; a pipe gets silence. */

@@ -42,7 +42,9 @@ function normalize(text: string): string {
 function toQuantity(text: string): Quantity | undefined {
   const [, digits, unitName] = QUANTITY.exec(text.trim()) ?? [];
   const unit = UNITS.find(([pattern]) => pattern.test(unitName))?.[1];
-  if (digits === undefined || (unitName && !unit)) return undefined;
+  // "2,625in" is a label; "1,000mm" may be one millimetre or a metre.
+  const isAmbiguous = /^[1-9]\d*,\d00$/.test(digits) && unit !== INCH;
+  if (digits === undefined || (unitName && !unit) || isAmbiguous) return undefined;
   const [, whole = 0, numerator, denominator] = /^(?:(\d+)[ -])?(\d+)\/(\d+)$/.exec(digits) ?? [];
   const amount = numerator ? Number(whole) + Number(numerator) / Number(denominator) : Number(digits.replace(',', '.'));
   return Number.isFinite(amount) ? { amount, unit } : undefined;

@@ -22,5 +22,9 @@ export type Drawable = ImageSource | Bitmap | ScalableImage;
 export function pictureOf(image: unknown, index = 0): Picture {
   if (image instanceof ImageSource) return image.frame(index);
   if (image instanceof Bitmap) return image.picture;
-  throw expected('image', 'an ImageSource, a Bitmap or an Image', image);
+  throw expected(
+    'image',
+    `an ImageSource or a Bitmap${image instanceof ScalableImage ? ' (an Image has toBitmap)' : ''}`,
+    image,
+  );
 }

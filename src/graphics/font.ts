@@ -15,6 +15,7 @@ const BUNDLED = new Map([
   ['serif', 'DejaVuSerif'],
   ['mono', 'DejaVuSansMono'],
 ]);
+const RIGHT_TO_LEFT = /[\p{Script=Hebrew}\p{Script=Arabic}]/u;
 const byPath = new Map<string, Font>();
 const byBytes = new WeakMap<Uint8Array, Font>();
 
@@ -52,6 +53,8 @@ export class Font {
     const missing = [...new Set(characters.filter((character) => !has(character)))];
     if (missing.length > 0)
       warn?.(`The font ${this.face.familyName} has no glyph for ${missing.join(' ')}. --font takes another font.`);
+    if (RIGHT_TO_LEFT.test(line) && /[\p{Script=Latin}\d]/u.test(line))
+      warn?.(`"${line}" mixes directions of writing, so part of it runs backwards.`);
     return characters.map((character) => (has(character) ? character : has('\ufffd') ? '\ufffd' : '?')).join('');
   }
 

@@ -6,6 +6,7 @@ export const MARKER = {
   baseline: 0xc0,
   progressive: 0xc2,
   restart: 0xd0,
+  start: 0xd8,
   end: 0xd9,
   scan: 0xda,
   restartInterval: 0xdd,
@@ -57,6 +58,7 @@ export function payloads(segments: JpegSegment[], marker: number, prefix: string
     .map((segment) => segment.data.subarray(prefix.length));
 }
 
+const START_OF_IMAGE = Buffer.of(0xff, MARKER.start);
 const END_OF_IMAGE = Buffer.of(0xff, MARKER.end);
 
 /** The offset just past the end-of-image marker. What follows is a preview, a gain map, a video or padding. */
@@ -65,6 +67,9 @@ export function endOfImage(file: Buffer, scanStart: number, hasOneScan: boolean)
   // The tables between scans may hold the two bytes of the end marker, so they are stepped over.
   while (at >= 0 && at + 2 <= file.length) {
     const marker = file[at + 1];
+    if (marker === MARKER.start) break;
+    // Half an image with another one after it, as file recovery leaves them, ends in that one's marker.
+    if (marker === MARKER.end && hasOneScan && file.subarray(scanStart, at).includes(START_OF_IMAGE)) break;
     if (marker === MARKER.end) return at + 2;
     at = file.indexOf(0xff, standsAlone(marker) || at + 4 > file.length ? at + 1 : at + 2 + file.readUInt16BE(at + 2));
   }

@@ -2,11 +2,12 @@ import { chain, translation, type Matrix } from '../geometry/matrix.js';
 import { atOrigin, type Rect, type Size } from '../geometry/rect.js';
 import { breathe } from '../support/async.js';
 import { once, require } from '../support/lazy.js';
+import { asBuffer } from './bytes.js';
 import { Fault, corrupt } from './fault.js';
 import type { Samples } from './types.js';
 
 type Native = (...values: number[]) => number;
-type Pdfium = Record<`_FPDF${string}`, Native> & {
+type Pdfium = Record<`_${'FPDF' | 'FORM'}${string}`, Native> & {
   wasmExports: { malloc: Native; free: Native };
   HEAPU8: Uint8Array;
 };
@@ -14,6 +15,9 @@ type Pdfium = Record<`_FPDF${string}`, Native> & {
 const BITMAP_FORMAT = { 3: 2, 4: 4 };
 const FLAG = { annotations: 0x01, rgbOrder: 0x10, printing: 0x800, jaggedText: 0x1000, jaggedPaths: 0x4000 };
 const PASSWORD_ERRORS = [4, 5];
+const FOR_PRINTING = 1;
+const FORM_INFO_SIZE = 256;
+const LARGER_UNIT = /\/UserUnit\s+(?!1(\.0*)?[^\d.])/;
 const BAND_PIXELS = 1_500_000;
 
 // The package's own API draws whole pages only, so we call the WebAssembly module it wraps.
@@ -39,11 +43,13 @@ export function bandHeightFor(width: number): number {
 /** A PDF open in PDFium. Its memory is outside JavaScript's, so it must be closed. */
 export class PdfDocument {
   readonly #pages = new Map<number, number>();
+  readonly #flattened = new Set<number>();
 
   private constructor(
     private readonly pdfium: Pdfium,
     private readonly handle: number,
-    private readonly memory: number,
+    private readonly memory: number /** PDFium draws such a page at the wrong size. */,
+    readonly hasUserUnit: boolean,
   ) {}
 
   static async open(file: Uint8Array): Promise<PdfDocument> {
@@ -51,7 +57,13 @@ export class PdfDocument {
     const memory = reserve(pdfium, file.length);
     pdfium.HEAPU8.set(file, memory);
     const handle = pdfium._FPDF_LoadMemDocument(memory, file.length, 0);
-    if (handle) return new PdfDocument(pdfium, handle, memory);
+    if (handle)
+      return new PdfDocument(
+        pdfium,
+        handle,
+        memory,
+        asBuffer(file).includes('/UserUnit ') && LARGER_UNIT.test(asBuffer(file).toString('latin1')),
+      );
     pdfium.wasmExports.free(memory);
     if (!PASSWORD_ERRORS.includes(pdfium._FPDF_GetLastError())) throw corrupt("the PDF's structure can't be read");
     throw new Fault(
@@ -69,6 +81,11 @@ export class PdfDocument {
     return this.pdfium._FPDF_GetSecurityHandlerRevision(this.handle) >= 0;
   }
 
+  /** True if PDFium had to guess where the objects are. */
+  get wasRepaired(): boolean {
+    return !this.pdfium._FPDF_DocumentHasValidCrossReferenceTable(this.handle);
+  }
+
   /** In points, as the page is shown: cropped and turned. */
   pageSize(index: number): Size {
     return this.#withMemory(8, (memory) => {
@@ -82,9 +99,7 @@ export class PdfDocument {
   draw(index: number, surface: Surface, matrix: Matrix, clip: Rect, smooth = true): void {
     const { pdfium } = this;
     const { width, height, channels, data } = surface;
-    const page = this.#pages.get(index) ?? pdfium._FPDF_LoadPage(this.handle, index);
-    if (!page) throw unreadablePage(index);
-    this.#pages.set(index, page);
+    const page = this.#pages.get(index) ?? this.#loadPage(index);
     const geometry = [...matrix, clip.x, clip.y, clip.x + clip.width, clip.y + clip.height];
     const flags = FLAG.annotations | FLAG.rgbOrder | FLAG.printing | (smooth ? 0 : FLAG.jaggedText | FLAG.jaggedPaths);
     this.#withMemory(40 + data.length, (memory) => {
@@ -126,6 +141,33 @@ export class PdfDocument {
     for (const index of [...this.#pages.keys()]) this.closePage(index);
     this.pdfium._FPDF_CloseDocument(this.handle);
     this.pdfium.wasmExports.free(this.memory);
+  }
+
+  #loadPage(index: number): number {
+    const { pdfium } = this;
+    const load = (): number => {
+      const page = pdfium._FPDF_LoadPage(this.handle, index);
+      if (!page) throw unreadablePage(index);
+      return page;
+    };
+    if (pdfium._FPDF_GetFormType(this.handle) && !this.#flattened.has(index)) this.#flattenForm(load());
+    this.#flattened.add(index);
+    return this.#pages.set(index, load()).get(index)!;
+  }
+
+  /** Form fields are not drawn with the page, so their values are first made part of it. Closes the page. */
+  #flattenForm(page: number): void {
+    const { pdfium } = this;
+    this.#withMemory(FORM_INFO_SIZE, (info) => {
+      // Version 1 of FPDF_FORMFILLINFO, with no callbacks.
+      pdfium.HEAPU8.fill(0, info, info + FORM_INFO_SIZE)[info] = 1;
+      const form = pdfium._FPDFDOC_InitFormFillEnvironment(this.handle, info);
+      pdfium._FORM_OnAfterLoadPage(page, form);
+      pdfium._FPDFPage_Flatten(page, FOR_PRINTING);
+      pdfium._FORM_OnBeforeClosePage(page, form);
+      pdfium._FPDF_ClosePage(page);
+      pdfium._FPDFDOC_ExitFormFillEnvironment(form);
+    });
   }
 
   #withMemory<T>(size: number, work: (memory: number) => T): T {

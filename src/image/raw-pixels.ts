@@ -33,7 +33,7 @@ export interface RawPixels {
   height: number;
   /** Default `'rgba'`, as a canvas gives it. */
   layout?: PixelLayout;
-  /** Bits a channel: 1 to 16, packed most significant first, or 32 for float. Default: by the type of `data`. */
+  /** Bits a channel: 1 to 16, packed most significant first in a byte array, or 32 for float. Default: by the type of `data`. */
   depth?: number;
   /** Of 16-bit and float values in a byte array. Default `'little'`. */
   byteOrder?: 'little' | 'big';
@@ -86,7 +86,9 @@ export function normalizePixels(raw: RawPixels): Samples {
   const color = letters.includes('w') ? 'gray' : letters.includes('k') ? 'cmyk' : 'rgb';
   const shape = { width, height, color, hasAlpha: letters.includes('a') } as const;
   const bytes = asBuffer(raw.data);
-  const tightRow = Math.ceil((width * letters.length * depth) / 8);
+  // Values of 10 or 12 bits are packed in a byte array, and one to an element in a wider one.
+  const storedDepth = raw.data.BYTES_PER_ELEMENT > 1 ? raw.data.BYTES_PER_ELEMENT * 8 : depth;
+  const tightRow = Math.ceil((width * letters.length * storedDepth) / 8);
   const { bytesPerRow = tightRow } = raw;
   const needed = bytesPerRow * (height - 1) + tightRow;
   const described = `${width} x ${height} ${layout} pixels of ${depth} bits a channel`;
@@ -96,10 +98,14 @@ export function normalizePixels(raw: RawPixels): Samples {
     throw check.expected('decode', 'two numbers for each colour channel, and no palette', decode);
   }
 
-  const read = valueReader(bytes, depth, raw.byteOrder === 'big');
+  const read = valueReader(bytes, storedDepth, raw.byteOrder === 'big');
   const data = allocate(layout === 'indexed' ? 8 : depth, width * height * channelsOf(shape));
   const isOurs =
-    depth === 8 && letters === CHANNEL_LETTERS[color] + (shape.hasAlpha ? 'a' : '') && !decode && !raw.premultiplied;
+    storedDepth === 8 &&
+    depth === 8 &&
+    letters === CHANNEL_LETTERS[color] + (shape.hasAlpha ? 'a' : '') &&
+    !decode &&
+    !raw.premultiplied;
   const convertRow =
     layout === 'indexed'
       ? paletteRows(palette, width, read, data)

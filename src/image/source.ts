@@ -165,7 +165,7 @@ export class ImageSource {
     const { maxSize = 256, embedded = 'prefer', upright = true } = checkThumbnail(options);
     const frame = this.frame(index);
     const shrink = (picture: Picture): Promise<Samples> =>
-      toSrgb(picture, scaled(picture.info, fitFactor(picture.info, { width: maxSize, height: maxSize })));
+      toSrgb(picture, scaled(picture.info, fitFactor(picture.info, { width: maxSize, height: maxSize })), false);
     const readEmbedded = async (first: TiffDirectory): Promise<Samples | undefined> => {
       const data = await readThumbnail(first);
       return data && shrink((await ImageSource.open(data)).frame(0));

@@ -65,6 +65,8 @@ export interface Probe {
   frames: FrameInfo[];
   isAnimation?: boolean;
   isEncrypted?: boolean;
+  /** What will not come out as the file means it. */
+  caveats?: string[];
   /** 0 is forever. */
   loopCount?: number;
   /** Seconds for each frame. */

@@ -9,7 +9,7 @@ import { fileTarget, memoryTarget, streamTarget, type Target, type Written } fro
 import { throwIfAborted } from '../support/async.js';
 import * as check from '../support/check.js';
 import { PlatenError, UsageError, invalid, messageOf } from '../support/errors.js';
-import type { Sink } from '../support/sink.js';
+import { deferErrors, type Sink } from '../support/sink.js';
 import { writeImagesAsPdf } from './pdf-writer.js';
 import { PROPERTY_FIELDS, type CheckedProperties, type WriteProperties } from './properties.js';
 import { makeStill, type Still } from './still.js';
@@ -72,6 +72,7 @@ export class ImageDestination<Result = void> {
 
   /** `finalize` ends the stream. */
   static toStream(stream: Writable, options: DestinationOptions & { format: WritableFormat }): ImageDestination {
+    deferErrors(stream);
     return new ImageDestination<void>(
       options,
       '',

@@ -28,6 +28,8 @@ export interface WriteProperties {
   metadata?: Metadata | null;
   /** How long an animation shows this frame, in seconds. Default 0.1. */
   delay?: number;
+  /** How often an animation plays; the first frame's counts. Default 0, which is forever. */
+  loopCount?: number;
 }
 
 const orNull =
@@ -58,6 +60,7 @@ export const PROPERTY_FIELDS = {
     }),
   ),
   delay: check.number(0, 65),
+  loopCount: check.integer(0, 65_535),
 };
 
 export type CheckedProperties = check.Checked<typeof PROPERTY_FIELDS>;

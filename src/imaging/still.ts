@@ -21,6 +21,7 @@ export interface Still {
   exif: Exif;
   quality: number | undefined;
   delay: number;
+  loopCount: number;
 }
 
 /** What a format can hold. */
@@ -66,6 +67,7 @@ export async function makeStill(picture: Picture, properties: CheckedProperties,
     exif: editExif(source ?? NO_EXIF, properties.metadata ?? {}, turn === 1 ? orientation : 1),
     quality: properties.quality,
     delay: properties.delay ?? 0.1,
+    loopCount: properties.loopCount ?? 0,
   };
 }
 

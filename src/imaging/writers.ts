@@ -107,7 +107,7 @@ async function filmstrip(frames: Still[]): Promise<ReturnType<typeof sharp>> {
 }
 
 function timing(frames: Still[]): { delay: number[]; loop: number } {
-  return { delay: frames.map((frame) => Math.round(frame.delay * 1000)), loop: 0 };
+  return { delay: frames.map((frame) => Math.round(frame.delay * 1000)), loop: frames[0].loopCount };
 }
 
 async function gif(frames: Still[]): Promise<Uint8Array[]> {

@@ -19,24 +19,33 @@ export interface Credentials {
 export const IPP_PORT = 631;
 const DEFAULT_PORTS: Record<string, number> = { ipp: IPP_PORT, ipps: IPP_PORT, http: 80, https: 443 };
 // URL can't parse the zone of a link-local IPv6 address.
-const URI =
-  /^([a-z][a-z\d+.-]*):\/\/(?:([^:]*)(?::(.*))?@(?=[^@]*$))?(?:\[([^\]]+)\]|([\p{L}\d._-]+))(?::(\d+))?([/?][^#]*)?(?:#.*)?$/isu;
+const URI = /^([a-z][a-z\d+.-]*):\/\/(?:\[([^\]]+)\]|([\p{L}\d._-]+))(?::(\d+))?([/?][^#]*)?(?:#.*)?$/isu;
+const SCHEME = /^\s*[a-z][a-z\d+.-]*:\/\//i;
 
 export function isUri(text: string): boolean {
-  return /^[a-z][a-z\d+.-]*:\/\//i.test(text.trim());
+  return SCHEME.test(text);
 }
 
-/** Also where a password has a bare "/" or "@" in it. After "host:port/", an "@" is part of the path. */
+/** An "@" after the host is part of the path, as in a CUPS queue's name. A password may hold a bare "/" or "@". */
+function splitCredentials(uri: string): { userInfo?: string; rest: string } {
+  const scheme = SCHEME.exec(uri)?.[0] ?? '';
+  const body = uri.slice(scheme.length);
+  const [authority] = body.split('/');
+  const isHost = /^(\[.*\]|[^:]*)(:\d+)?$/.test(authority);
+  const end = authority.includes('@') ? authority.lastIndexOf('@') : isHost ? -1 : body.indexOf('@');
+  // Without a scheme, "name@host" is a queue.
+  if (end < 0 || (!scheme && !body.slice(0, end).includes(':'))) return { rest: uri };
+  return { userInfo: body.slice(0, end), rest: scheme + body.slice(end + 1) };
+}
+
 export function withoutCredentials(uri: string): string {
-  if (/^\s*([a-z][a-z\d+.-]*:\/\/)?([^/@:]+|\[[^\]]+\])(:\d+)?\/(?!\/)/i.test(uri)) return uri;
-  return uri.replace(/^(\s*[a-z][a-z\d+.-]*:\/\/)?[^/]*:.*@|^(\s*[a-z][a-z\d+.-]*:\/\/)[^/]*@/is, '$1$2');
+  return splitCredentials(uri).rest;
 }
 
 export function parseUri(uri: string): Address & { credentials: Credentials } {
-  const hasCredentials = withoutCredentials(uri) !== uri;
-  // An "@" in a path, as in a CUPS queue's name, does not end a user name.
-  const [, scheme, user, password, literal, name, port, path = '/'] =
-    URI.exec(hasCredentials ? uri.trim() : uri.trim().replace(/@/g, '%40')) ?? [];
+  const { userInfo, rest } = splitCredentials(uri.trim());
+  const [user, password] = userInfo?.split(/:(.*)/s) ?? [];
+  const [, scheme, literal, name, port, path = '/'] = URI.exec(rest) ?? [];
   const defaultPort = DEFAULT_PORTS[scheme?.toLowerCase()];
   if (!defaultPort || Number(port) > 65535 || Number(port) === 0) {
     throw invalid(

@@ -61,9 +61,9 @@ export class IppClient {
     }
     if (reply.code <= LAST_SUCCESS) return reply;
     const error = refusal(place, operation, reply);
-    // These can come from a printer that has already put part of the document on paper.
-    const mayHavePrinted = /internal-error|device-error|job-canceled/.test(error.status!);
-    if (request.delivery && !mayHavePrinted) request.delivery.sent = 'nothing';
+    // A refusal means that no job was made, unless it names one.
+    const madeJob = operation === 'Print-Job' && AttributeSet.of(reply, 'job').has('job-id');
+    if (request.delivery && !madeJob && error.status !== 'server-error-job-canceled') request.delivery.sent = 'nothing';
     throw error;
   }
 

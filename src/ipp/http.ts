@@ -92,7 +92,7 @@ export async function post(socket: Socket, details: Post): Promise<Response> {
     watchdog.stop();
     // A reset drops what is still in our buffers, and tells the printer that this is not the document's end.
     const isCutShort =
-      details.delivery.sent === 'part' && !address.socket && !('encrypted' in socket) && !socket.destroyed;
+      details.delivery.sent === 'part' && !address.socket && !('encrypted' in socket) && socket.writable;
     if (isCutShort) socket.resetAndDestroy();
     else socket.destroy();
   }
@@ -118,6 +118,8 @@ async function upload(
   for await (const chunk of document?.read() ?? []) {
     for (let at = 0; at < chunk.length; at += WRITE_SIZE) {
       const piece = chunk.subarray(at, at + WRITE_SIZE);
+      // The printer has answered already, and what it said about the delivery stands.
+      if (socket.destroyed) throw new Error('the connection was cut');
       // From the moment the last piece is handed over, the printer may have it all.
       if ((sent += piece.length) === document!.length) delivery.sent = 'all';
       await write(piece);

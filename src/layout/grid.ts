@@ -1,6 +1,6 @@
 import { formatLength, formatSize } from '../geometry/length.js';
-import { alignIn, atOrigin, contains, intersect, scaled, type Rect, type Size } from '../geometry/rect.js';
-import type { Paper } from '../model/paper.js';
+import { alignIn, atOrigin, contains, intersect, sameSize, scaled, type Rect, type Size } from '../geometry/rect.js';
+import { Paper } from '../model/paper.js';
 import { expected } from '../support/check.js';
 import { invalid } from '../support/errors.js';
 import { blockSize, boundsOf, cellSize, cellsAt, cutMarks, withGap } from './cells.js';
@@ -69,7 +69,7 @@ export function repeated(items: readonly Item[], paper: Paper, layout: Layout): 
   const frames = framesFor(paper, layout);
   return items.flatMap((item, index) => {
     const { size } = turnFor(item, item, layout);
-    const piece = layout.size ? boxFor(size, layout.size) : scaled(size, scale / 100);
+    const piece = scaled(layout.size ? boxFor(size, layout.size) : size, scale / 100);
     const cell = { width: piece.width, height: piece.height + bandHeight(layout.caption, layout) };
     const pitch = withGap(cell, gap);
     const count = (room: Size, side: keyof Size): number => Math.floor((room[side] + gap + 0.01) / pitch[side]);
@@ -90,7 +90,7 @@ export function repeated(items: readonly Item[], paper: Paper, layout: Layout): 
     const own = {
       ...layout,
       size: undefined,
-      scale: layout.size ? scale : 100,
+      scale: 100,
       fit: layout.fit ?? 'contain',
       cutMarks: layout.cutMarks ?? true,
       startCell,
@@ -108,6 +108,8 @@ export function onLabels(items: readonly Item[], paper: Paper, layout: Layout): 
   if ((grid.columns > 1 && pitch.width < label.width - 1e-6) || (grid.rows > 1 && pitch.height < label.height - 1e-6)) {
     throw invalid(`pitch: labels of ${formatSize(label)} would overlap at ${formatSize(pitch)}.`);
   }
+  if (labels && !sameSize(paper, Paper.named(labels.paper), 3))
+    throw invalid(`labels: they are on ${Paper.named(labels.paper).name}, and the paper is ${paper.name}.`);
   const [frame] = framesFor(paper, layout);
   const whole = blockSize(label, pitch, grid);
   const block = offset ? { x: offset.width, y: offset.height, ...whole } : alignIn(whole, frame.paper);

@@ -6,7 +6,7 @@ import { asBooklet } from './booklet.js';
 import { inGrid, onLabels, repeated } from './grid.js';
 import type { Layout } from './options.js';
 import type { Item, Sheet } from './sheet.js';
-import { atOwnSize, onePerSheet } from './single.js';
+import { MIN_PAGE, atOwnSize, onePerSheet } from './single.js';
 import { asPoster, onRoll, splitLong } from './tiles.js';
 
 export interface Constraints {
@@ -21,8 +21,8 @@ export function paperAskedFor({ paper, labels }: Layout): Paper | undefined {
   return paper ?? (labels && Paper.named(labels.paper));
 }
 
-export function needsPaper({ grid, nup, repeat, poster, long, booklet }: Layout): boolean {
-  return !!(grid ?? nup ?? poster ?? long) || !!repeat || !!booklet;
+export function needsPaper({ grid, nup, repeat, poster, long, booklet, cutMarks }: Layout): boolean {
+  return !!(grid ?? nup ?? poster ?? long) || !!repeat || !!booklet || !!cutMarks;
 }
 
 /** Lays items out on sheets. Without paper, each page is its item's size. */
@@ -43,8 +43,10 @@ function onPaper(
   items: readonly Item[],
   paper: Paper,
   layout: Layout,
-  { maxSheets, minLength = 3 }: Constraints,
+  { maxSheets, minLength = MIN_PAGE }: Constraints,
 ): Sheet[] {
+  if (Math.min(paper.width, paper.height) < MIN_PAGE)
+    throw invalid(`paper: ${paper.name} is smaller than a page can be.`);
   const checkCount = (count: number): void => {
     if (count > maxSheets) throw invalid(overLimit(`${count} sheets`, 'pages', maxSheets));
   };

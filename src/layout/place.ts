@@ -42,7 +42,7 @@ export function withoutCaption(cell: Rect, layout: Layout): Rect {
 function arrange(item: Item, room: Size, layout: Layout): { turn: number; size: Size; box: Size } {
   const { width = room.width, height = room.height } = layout.size ?? {};
   const { turn, size } = turnFor(item, { width, height }, layout);
-  return { turn, size, box: layout.size ? boxFor(size, layout.size) : room };
+  return { turn, size, box: layout.size ? scaled(boxFor(size, layout.size), (layout.scale ?? 100) / 100) : room };
 }
 
 /** The area in which the item would show whole in this cell, for comparing cells. 0 if it can't go there. */
@@ -69,7 +69,7 @@ export function place(index: number, item: Item, cell: Rect, layout: Layout): Pl
     throw invalid(`size: ${formatSize(boxSize)} does not fit in the ${formatSize(room)} there is room for.`);
   const box = alignIn(boxSize, room, layout.align);
   const fit = fitOf(item, layout);
-  const rect = alignIn(fitted(size, box, fit, layout.scale), box, layout.align);
+  const rect = alignIn(fitted(size, box, fit, layout.size ? 100 : layout.scale), box, layout.align);
   const visible = intersect(intersect(rect, box), room);
   const caption = layout.caption
     ? { ...cell, y: visible.y + visible.height, height: cell.height - room.height }

@@ -2,6 +2,7 @@ import { formatSize } from '../geometry/length.js';
 import { NO_MARGINS, alignIn, fitFactor, fitsIn, intersect, scaled, turned, type Size } from '../geometry/rect.js';
 import { PageFormat } from '../model/page-format.js';
 import { Paper } from '../model/paper.js';
+import { cutMarks } from './cells.js';
 import type { Layout } from './options.js';
 import { SLACK, boxFor, fitOf, place, shownArea, turnFor } from './place.js';
 import {
@@ -16,7 +17,7 @@ import {
   type Sheet,
 } from './sheet.js';
 
-const MIN_PAGE = 3;
+export const MIN_PAGE = 3;
 const MAX_PAGE = 14_400;
 /** PDFs round their page sizes, A4 to 595 x 842 points for one. */
 const PAGE_ROUNDING = 2;
@@ -28,7 +29,12 @@ export function onePerSheet(items: readonly Item[], paper: Paper, layout: Layout
     const whole = frames.filter((frame) => takesWholePaper(item, frame, layout));
     if (whole.length > 0) return sheetOn(whole[0], [onWholePaper(index, item, whole[0], layout)]);
     const frame = best(frames, ({ area }) => shownArea(item, area, layout));
-    return sheetOn(frame, [place(index, item, frame.area, layout)]);
+    const placement = place(index, item, frame.area, layout);
+    const { visible } = placement;
+    return {
+      ...sheetOn(frame, [placement]),
+      marks: layout.cutMarks ? cutMarks([visible], visible, frame.imageable) : undefined,
+    };
   });
 }
 

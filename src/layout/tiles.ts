@@ -8,6 +8,7 @@ import {
   intersect,
   isEmpty,
   scaled,
+  turned,
   type Rect,
   type Size,
 } from '../geometry/rect.js';
@@ -94,7 +95,13 @@ export function asPoster(items: readonly Item[], paper: Paper, layout: Layout, c
       [tiling, grid] = [best(tilings, (each) => shownArea(item, assembled(each), bare)), poster];
       whole = place(index, item, assembled(tiling), bare);
     } else {
-      const placed = place(index, item, atOrigin(poster), bare);
+      const shapes = (layout.orientation ?? 'auto') === 'auto' ? [poster, turned(poster)] : [poster];
+      const placed = place(
+        index,
+        item,
+        best(shapes.map(atOrigin), (box) => shownArea(item, box, bare)),
+        bare,
+      );
       const { rect, visible } = placed;
       whole = {
         ...placed,

@@ -1,3 +1,4 @@
+import { oneOf, type Check } from '../support/check.js';
 import { invalid } from '../support/errors.js';
 import { QUALITIES, formatResolution, qualityEnum, type ColorMode, type Sides } from './keywords.js';
 import type { Orientation, PageFormat } from './page-format.js';
@@ -12,6 +13,9 @@ const PPD_DUPLEX: Record<string, Sides> = {
   duplextumble: 'two-sided-short-edge',
 };
 const LAST_PAGE = 2 ** 31 - 1;
+
+export const checkYesOrNo: Check<boolean> = (value, field) =>
+  oneOf(['true', 'false'], { yes: 'true', on: 'true', no: 'false', off: 'false' })(value, field) === 'true';
 
 /** Splits `a=1 b='x y' c={d=2} nofoo` by the rules of cupsParseOptions. */
 export function splitCupsOptions(text: string): Record<string, string> {
@@ -66,7 +70,7 @@ function toSettings(name: string, value: string): PrintSettingsInit | undefined 
     case 'copies':
       return { copies: /^\d+$/.test(value) ? Number(value) : (value as never) };
     case 'collate':
-      return { collate: ['true', 'yes', 'on'].includes(word) };
+      return { collate: checkYesOrNo(value, name) };
     case 'multiple-document-handling':
       return word.startsWith('separate') ? { collate: !word.includes('uncollated') } : undefined;
     case 'sides':

@@ -49,9 +49,12 @@ export const checkDpi = number(1, 100_000, 'dpi');
 
 export const checkResolution: Check<Resolution> = (value, field) => {
   if (typeof value === 'object') return record({ x: checkDpi, y: checkDpi }, ['x', 'y'])(value, field);
-  const parts = typeof value === 'string' ? value.split(/[x×]/i) : [value];
+  const [, dots, perCentimetre] = typeof value === 'string' ? /^(.*?)(dpcm?)?\s*$/is.exec(value)! : [];
+  const parts = dots?.split(/[x×]/i) ?? [value];
   if (parts.length > 2) throw expected(field, 'a resolution such as 600 or 600x300', value);
-  const [x, y = x] = parts.map((part) => checkDpi(part, field));
+  const [x, y = x] = parts
+    .map((part) => checkDpi(part, field))
+    .map((each) => (perCentimetre ? Math.round(each * 2.54) : each));
   return { x, y };
 };
 
@@ -121,8 +124,10 @@ export class PrintSettings {
   readonly option: Readonly<Record<string, string>> = {};
   readonly appData: Readonly<Record<string, Json>> = {};
 
+  readonly #given: PrintSettingsInit;
+
   constructor(init: PrintSettingsInit = {}) {
-    const fields = checkInit(init);
+    const fields = (this.#given = checkInit(init));
     const { min = 1, max = Infinity } = fields.pageRange ?? {};
     const { firstPage = min, lastPage = max } = fields;
     if (min > max) throw invalid(`pageRange: ${min} to ${max} is empty.`);
@@ -157,7 +162,12 @@ export class PrintSettings {
 
   /** A copy with some fields changed; `undefined` resets one. */
   with(changes: PrintSettingsInit): PrintSettings {
-    return new PrintSettings({ ...this, ...changes });
+    return new PrintSettings({ ...this.#given, ...changes });
+  }
+
+  /** The fields that were set, even to their default: only these override a queue's saved options. @internal */
+  get given(): PrintSettingsInit {
+    return this.#given;
   }
 
   /** Versioned JSON, gzipped on request. */

@@ -6,7 +6,7 @@ import { bilevelConverter } from '../image/dither.js';
 import { profileSuits } from '../image/icc.js';
 import { rgbToGray, withoutAlpha } from '../image/samples.js';
 import { rawPipeline, readSamples } from '../image/sharp.js';
-import { toSrgb } from '../image/srgb.js';
+import { deliveredSize, toSrgb } from '../image/srgb.js';
 import type { EncodedImage, Picture, Samples } from '../image/types.js';
 import { inSlices } from '../support/async.js';
 import { totalLength } from '../support/sink.js';
@@ -18,23 +18,18 @@ export interface Embedded {
   release?: () => void;
 }
 
-/** A drawing at poster size would otherwise take gigabytes. */
-const MAX_DRAWN_PIXELS = 100e6;
 const RESAMPLED_JPEG_QUALITY = 90;
 
 /** The pixel size at which a picture goes into a PDF or PostScript file: its own, unless something asks otherwise. */
-export function embeddedSize({ picture: { info }, matrix }: ImageOperation, options: EncodeOptions): Size {
+export function embeddedSize({ picture, matrix }: ImageOperation, options: EncodeOptions): Size {
+  const { info } = picture;
   const placed = axisLengths(matrix);
   const isRedrawn = info.isVector || (options.color === 'mono' && info.depth > 1);
   const dpi = Math.min(
     options.maxDpi ?? Infinity,
     isRedrawn ? Math.max(options.resolution.x, options.resolution.y) : Infinity,
   );
-  const wanted = scaled(placed, dpi / 72);
-  const size = isRedrawn
-    ? scaled(wanted, Math.min(1, Math.sqrt(MAX_DRAWN_PIXELS / (wanted.width * wanted.height))))
-    : { width: Math.min(wanted.width, info.width), height: Math.min(wanted.height, info.height) };
-  return { width: Math.max(1, Math.round(size.width)), height: Math.max(1, Math.round(size.height)) };
+  return deliveredSize(picture, scaled(placed, dpi / 72), isRedrawn);
 }
 
 /** A picture's data for PDF: untouched where possible, and without loss unless the options ask for less. */
@@ -43,7 +38,7 @@ export async function embed(picture: Picture, size: Size, options: EncodeOptions
   const isResampled = !info.isVector && (size.width !== info.width || size.height !== info.height);
   const isRecolored =
     options.color === 'mono' ? info.depth > 1 || !!info.isIndexed : options.color === 'gray' && info.color !== 'gray';
-  if (isResampled || isRecolored) return { image: await convert(picture, size, options) };
+  if (isRecolored || (isResampled && !picture.isLossy)) return { image: await convert(picture, size, options) };
 
   const exact = await embedExactly(picture, size);
   const { image } = exact;
@@ -51,7 +46,8 @@ export async function embed(picture: Picture, size: Size, options: EncodeOptions
     options.warn(`${picture.name}: its ICC profile does not match its ${image.color} pixels, and was dropped.`);
     image.icc = undefined;
   }
-  if (!options.jpegQuality || image.depth === 1) return exact;
+  if (!isResampled && (!options.jpegQuality || image.depth === 1)) return exact;
+  // A well-compressed original can be smaller than a copy with fewer pixels.
   const lossy = await convert(picture, size, options);
   return totalLength(lossy.chunks) < totalLength(image.chunks) ? { ...exact, image: lossy } : exact;
 }
@@ -60,7 +56,9 @@ async function embedExactly(picture: Picture, size: Size): Promise<Embedded> {
   const { isIndexed, depth } = picture.info;
   return (
     (await picture.passThrough()) ?? {
-      image: await compress(await picture.samples(size), { hasFewColors: isIndexed || depth < 8 }),
+      image: await compress(await picture.samples(picture.info.isVector ? size : undefined), {
+        hasFewColors: isIndexed || depth < 8,
+      }),
     }
   );
 }

@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { IPP_PORT, isUri, parseHost, parseUri, type Address } from '../ipp/address.js';
+import { IPP_PORT, isUri, parseHost, parseUri, type Address, type Credentials } from '../ipp/address.js';
 import { splitCupsOptions } from '../model/cups-options.js';
 import { FileError, messageOf } from '../support/errors.js';
 import { decodeText, linesOf, readIfPresent } from '../support/text-file.js';
@@ -38,7 +38,7 @@ async function readDirectives(name: string): Promise<Directive[]> {
 
 export interface CupsServer {
   address: Address;
-  user?: string;
+  credentials: Credentials;
   version?: '1.1';
 }
 
@@ -49,18 +49,23 @@ export async function findCupsServer(asked: string | undefined): Promise<CupsSer
   const { CUPS_SERVER, CUPS_USER, CUPS_ENCRYPTION, IPP_PORT: port } = process.env;
   const name = (asked || CUPS_SERVER || setting('servername') || (await localSocket()) || 'localhost').trim();
   const place = name.replace(/\/version=[\d.]+$/, '');
-  const local: Address = { isSecure: false, host: 'localhost', port: IPP_PORT, path: '/' };
+  const local = { isSecure: false, host: 'localhost', port: IPP_PORT, path: '/' };
   const {
     isSecure,
     host,
     port: chosenPort,
-  } = place.startsWith('/') ? local : isUri(place) ? parseUri(place) : parseHost(place, Number(port) || IPP_PORT);
+    credentials,
+  } = place.startsWith('/')
+    ? parseHost('localhost')
+    : isUri(place)
+      ? parseUri(place)
+      : parseHost(place, Number(port) || IPP_PORT);
   const mustEncrypt = /^(always|required)$/i.test(CUPS_ENCRYPTION || setting('encryption') || '');
   return {
     address: place.startsWith('/')
       ? { ...local, socket: place }
       : { isSecure: isSecure || mustEncrypt, host, port: chosenPort, path: '/' },
-    user: CUPS_USER || setting('user'),
+    credentials: { ...credentials, user: credentials.user || CUPS_USER || setting('user') },
     version: /\/version=1\.\d$/.test(name) ? '1.1' : undefined,
   };
 }

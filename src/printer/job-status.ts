@@ -1,6 +1,6 @@
 import { AttributeSet } from '../ipp/attributes.js';
 import type { IppClient } from '../ipp/client.js';
-import { PrinterError } from '../support/errors.js';
+import { JobError, PrinterError } from '../support/errors.js';
 import { inPlainWords } from './reasons.js';
 
 export type JobState =
@@ -59,9 +59,12 @@ export async function getJob(client: IppClient, jobId: number, signal?: AbortSig
   return job;
 }
 
+const FAILURE_REASON =
+  /completed-with-errors|^cups-filter-crashed|^job-canceled-|^aborted-by-system|^(document-\w+|compression)-error/;
+
 /** CUPS leaves a job whose filter failed stopped for good, and some printers call a failed job completed. */
 export function hasFailed({ state, reasons }: JobStatus): boolean {
-  const hasErrors = reasons.some((reason) => /completed-with-errors|^cups-filter-crashed/.test(reason));
+  const hasErrors = reasons.some((reason) => FAILURE_REASON.test(reason));
   return (
     state === 'canceled' ||
     state === 'aborted' ||
@@ -78,4 +81,15 @@ export function explain({ problems, message }: Pick<JobStatus, 'problems' | 'mes
   return [...problems, ...(message ? [`The printer says: "${message}"`] : [])]
     .map((sentence) => ` ${sentence}`)
     .join('');
+}
+
+export function jobFailure(status: JobStatus): JobError {
+  const isCancelled =
+    status.state === 'canceled' || status.reasons.some((reason) => reason.startsWith('job-canceled-'));
+  const what = isCancelled ? 'was cancelled' : status.state === 'aborted' ? 'was aborted' : 'failed';
+  return new JobError(
+    isCancelled ? 'job-canceled' : 'job-aborted',
+    `Job ${status.id} ${what}.${explain(status)}`,
+    status.id,
+  );
 }

@@ -2,13 +2,14 @@ import { AttributeSet, attribute } from '../ipp/attributes.js';
 import type { IppClient } from '../ipp/client.js';
 import { now, sleep, throwIfAborted } from '../support/async.js';
 import * as check from '../support/check.js';
-import { JobError, OutcomeUnknownError, PrinterError } from '../support/errors.js';
+import { OutcomeUnknownError, PrinterError } from '../support/errors.js';
 import {
   JOB_ATTRIBUTES,
   explain,
   getJob,
   hasFailed,
   isOver,
+  jobFailure,
   toJobStatus,
   type JobState,
   type JobStatus,
@@ -44,18 +45,6 @@ const checkWait = check.record({
 });
 const FIRST_POLL = 0.05;
 const SLOWEST_POLL = 1;
-
-export function jobFailure(status: JobStatus): JobError {
-  const [code, what] =
-    status.state === 'canceled'
-      ? (['job-canceled', 'was cancelled'] as const)
-      : (['job-aborted', 'was aborted'] as const);
-  return new JobError(
-    code,
-    `Job ${status.id} ${status.state === 'canceled' || status.state === 'aborted' ? what : 'failed'}.${explain(status)}`,
-    status.id,
-  );
-}
 
 /** A job that a printer has accepted. */
 export class PrintJob {

@@ -32,8 +32,8 @@ function failedWith(error: unknown, ...codes: PrinterError['code'][]): error is 
 }
 
 export async function cupsServer(options: Connection): Promise<IppClient> {
-  const { address, user, version = '2.0' } = await findCupsServer(options.server);
-  return Object.assign(new IppClient(new Transport(address, transportOptions(options, { user })), '/'), { version });
+  const { address, credentials, version = '2.0' } = await findCupsServer(options.server);
+  return Object.assign(new IppClient(new Transport(address, transportOptions(options, credentials)), '/'), { version });
 }
 
 export async function listQueues(server: IppClient, options: Connection, wanted = ['all']): Promise<Located[]> {

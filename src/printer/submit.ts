@@ -1,40 +1,37 @@
 import { AttributeSet, attribute, nameAttribute, type Attribute, type Message } from '../ipp/attributes.js';
-import { unsupportedIn, type IppClient } from '../ipp/client.js';
+import { unsupportedIn, type IppClient, type Request } from '../ipp/client.js';
 import type { Delivery, Document } from '../ipp/http.js';
 import { operationCode, type Operation } from '../ipp/registry.js';
-import { now, sleep, throwIfAborted } from '../support/async.js';
+import { throwIfAborted } from '../support/async.js';
 import { JobError, OutcomeUnknownError, PrinterError, UsageError, messageOf } from '../support/errors.js';
 import type { Warn } from '../support/warnings.js';
 import { gzipped } from './compression.js';
-import { explain, hasFailed, toJobStatus, type JobStatus } from './job-status.js';
-import { jobFailure } from './job.js';
+import { explain, hasFailed, jobFailure, toJobStatus, type JobStatus } from './job-status.js';
 import type { Plan } from './negotiation/negotiate.js';
+import { NOT_ACCEPTING, patiently, type Patience } from './patience.js';
 import { getAttributes } from './query.js';
-import { cancelQuietly, settle } from './settle.js';
+import { cancelOrphan, cancelQuietly, settleLost, settleRefused } from './settle.js';
 import { STATUS_ATTRIBUTES, problemsOf, statusOf } from './status.js';
 
-export interface SubmitOptions {
+export interface SubmitOptions extends Patience {
   client: IppClient;
   printer: AttributeSet;
   plan: Plan;
   jobName: string;
   strict?: boolean;
-  busyTimeout?: number;
-  signal?: AbortSignal;
   note: Warn;
-  /** Says why we are waiting. */
-  onWait: (reason: string) => void;
   onSent: (bytes: number, total: number) => void;
 }
 
-const BUSY_SECONDS = 120;
-const NOT_ACCEPTING_SECONDS = 10;
-const NOT_ACCEPTING = 'server-error-not-accepting-jobs';
-const RECONNECTS = 3;
 const SUBSTITUTED = [0x0001, 0x0002];
+const GRACE_MS = 1000;
 
 export function offers(printer: AttributeSet, ...operations: Operation[]): boolean {
   return operations.every((operation) => printer.numbers('operations-supported').includes(operationCode(operation)));
+}
+
+function hasStatus(error: unknown, status: string): boolean {
+  return error instanceof PrinterError && error.status === status;
 }
 
 /** Hands one document to a printer at most once. A request is repeated only when the printer can't have acted on it. */
@@ -43,34 +40,34 @@ export class Submission {
 
   /** Asks whether the job would be accepted. Resolves to false if the printer has no Validate-Job. */
   async validate(): Promise<boolean> {
-    const { client, printer, plan, signal, note } = this.options;
-    if (!offers(printer, 'Validate-Job')) return false;
-    const operation = [...this.#jobOperands(), ...this.#documentOperands(false)];
-    this.#reportIgnored(
-      await client.request('Validate-Job', { operation, job: plan.jobAttributes, signal, note }),
-      true,
-    );
+    if (!offers(this.options.printer, 'Validate-Job')) return false;
+    this.#reportIgnored(await this.#request('Validate-Job', this.#describeJob(this.#documentOperands(false))), true);
     return true;
   }
 
   async send(document: Document): Promise<JobStatus> {
     const { printer, plan, signal } = this.options;
-    if (printer.boolean('printer-is-accepting-jobs') === false) await this.#patiently(() => this.#checkAccepting());
-    const deliver = (data: Document, isPacked: boolean): Promise<JobStatus> =>
-      offers(printer, 'Create-Job', 'Send-Document')
-        ? this.#createAndSend(data, isPacked)
-        : this.#printJob(data, isPacked);
+    if (printer.boolean('printer-is-accepting-jobs') === false)
+      await patiently(() => this.#checkAccepting(), this.options);
     const packed = plan.compression === 'gzip' && (await gzipped(document, signal));
-    if (!packed) return deliver(document, false);
+    if (!packed) return this.#deliver(document, false);
     try {
-      return await deliver(packed, true);
+      return await this.#deliver(packed, true);
     } catch (error) {
       // Some printers list gzip and then refuse it.
-      if (!(error instanceof PrinterError) || !error.status?.includes('compression')) throw error;
-      return await deliver(document, false);
+      if (!hasStatus(error, 'client-error-compression-not-supported')) throw error;
+      return await this.#deliver(document, false);
     } finally {
       await packed.discard();
     }
+  }
+
+  async #deliver(document: Document, isPacked: boolean): Promise<JobStatus> {
+    if (!offers(this.options.printer, 'Create-Job', 'Send-Document')) return this.#printJob(document, isPacked);
+    return this.#createAndSend(document, isPacked).catch((error: unknown) => {
+      if (!hasStatus(error, 'server-error-operation-not-supported')) throw error;
+      return this.#printJob(document, isPacked);
+    });
   }
 
   async #checkAccepting(): Promise<void> {
@@ -81,37 +78,60 @@ export class Submission {
     throw new PrinterError('busy', message, { status: NOT_ACCEPTING });
   }
 
+  /** A job with no document prints nothing, so this is safe to repeat even when its reply is lost. */
+  #createJob(): Promise<Message> {
+    const { client, jobName, signal } = this.options;
+    let mayHaveOrphan = false;
+    return patiently(async () => {
+      const delivery: Delivery = { sent: 'nothing' };
+      try {
+        // With a moment's grace, we learn the number of a job that must then be cancelled.
+        return await withGrace(signal, (later) =>
+          this.#request('Create-Job', { ...this.#describeJob(), delivery, signal: later }),
+        );
+      } catch (error) {
+        if (delivery.sent !== 'nothing') mayHaveOrphan = true;
+        else if (mayHaveOrphan && hasStatus(error, 'server-error-busy'))
+          mayHaveOrphan = !(await cancelOrphan(client, jobName));
+        throw error;
+      }
+    }, this.options);
+  }
+
   async #createAndSend(document: Document, isPacked: boolean): Promise<JobStatus> {
-    const { client, plan, signal, note } = this.options;
-    // A job with no document prints nothing, so this is safe to repeat even when its reply is lost.
-    const creation = await this.#patiently(() =>
-      withGrace(signal, (later) =>
-        client.request('Create-Job', { operation: this.#jobOperands(), job: plan.jobAttributes, signal: later, note }),
-      ),
-    );
+    const { client, signal } = this.options;
+    const creation = await this.#createJob();
     const created = toJobStatus(AttributeSet.of(creation, 'job'));
-    if (!created.id)
+    const { id: jobId } = created;
+    if (!jobId)
       throw new PrinterError('bad-reply', `${client.uri} accepted a job without giving its number; nothing was sent.`);
     const operation = [...this.#documentOperands(isPacked), attribute('last-document', 'boolean', true)];
     const delivery = this.#delivery(document);
+    const attempt = (later: AbortSignal): Promise<Message> =>
+      this.#request('Send-Document', { jobId, operation, document, delivery, signal: later });
     let reply: Message;
     try {
       this.#reportIgnored(creation, true);
-      reply = await this.#patiently(
-        () => client.request('Send-Document', { jobId: created.id, operation, document, delivery, signal, note }),
-        delivery,
+      // The job is cancelled before the connection is cut, or the printer may take the cut for the document's end.
+      const cancel = (): Promise<boolean> => cancelQuietly(client, jobId);
+      reply = await patiently(
+        () => withGrace(signal, attempt, cancel),
+        this.options,
+        () => delivery.sent === 'nothing',
       );
     } catch (cause) {
+      if (cause instanceof PrinterError && (delivery.sent === 'nothing' || cause.status?.includes('-error-'))) {
+        return settleRefused(client, created, cause);
+      }
       if (delivery.sent !== 'nothing')
-        return settle({ client, created, sent: delivery.sent, length: document.length, cause });
-      await cancelQuietly(client, created.id);
+        return settleLost({ client, created, sent: delivery.sent, length: document.length, cause });
+      await cancelQuietly(client, jobId);
       throw cause;
     }
-    return this.#accepted(reply, created.id);
+    return this.#accepted(reply, jobId);
   }
 
   async #printJob(document: Document, isPacked: boolean): Promise<JobStatus> {
-    const { client, plan, signal, note } = this.options;
     // A password, TLS or a refusal is better met before the upload, whose failure can't be settled.
     await this.validate().catch((error: unknown) => {
       const isFinal =
@@ -120,26 +140,23 @@ export class Submission {
         /^client-error-.*not-supported$/.test(error.status ?? '');
       if (isFinal) throw error;
     });
-    const operation = [...this.#jobOperands(), ...this.#documentOperands(isPacked)];
     const delivery = this.#delivery(document);
-    const unknown = (why: string, cause?: unknown): OutcomeUnknownError =>
-      new OutcomeUnknownError(
-        `${why} The job was ${delivery.sent === 'all' ? '' : 'partly '}sent, and it is not known whether it printed. It was not sent again.`,
-        undefined,
-        { cause },
-      );
-    const reply = await this.#patiently(
-      () => client.request('Print-Job', { operation, job: plan.jobAttributes, document, delivery, signal, note }),
-      delivery,
+    const request = { ...this.#describeJob(this.#documentOperands(isPacked)), document, delivery };
+    const unknown = (why: string, cause?: unknown): OutcomeUnknownError => {
+      const sent = `The job was ${delivery.sent === 'all' ? '' : 'partly '}sent, and it is not known whether it printed.`;
+      return new OutcomeUnknownError(`${why} ${sent} It was not sent again.`, undefined, { cause });
+    };
+    const reply = await patiently(
+      () => this.#request('Print-Job', request),
+      this.options,
+      () => delivery.sent === 'nothing',
     ).catch((cause: unknown) => {
       if (delivery.sent === 'nothing') throw cause;
-      const wasCancelled = cause instanceof PrinterError && cause.status === 'server-error-job-canceled';
-      throw wasCancelled
-        ? new JobError('job-canceled', cause.message, undefined, { cause })
-        : unknown(messageOf(cause), cause);
+      if (!hasStatus(cause, 'server-error-job-canceled')) throw unknown(messageOf(cause), cause);
+      throw new JobError('job-canceled', messageOf(cause), undefined, { cause });
     });
     const id = AttributeSet.of(reply, 'job').number('job-id');
-    if (id === undefined) throw unknown(`${client.uri} did not give the job's number.`);
+    if (id === undefined) throw unknown(`${this.options.client.uri} did not give the job's number.`);
     return this.#accepted(reply, id);
   }
 
@@ -150,69 +167,51 @@ export class Submission {
     return status.state === 'unknown' ? { ...status, state: 'pending' } : status;
   }
 
-  /** Repeats an attempt while the printer is busy, and a few times if the connection fails before any document is sent. */
-  async #patiently<T>(attempt: () => Promise<T>, delivery?: Delivery): Promise<T> {
-    const { busyTimeout, signal, onWait } = this.options;
-    const start = now();
-    for (let pause = 0.25, reconnects = 0; ; pause = Math.min(5, pause * 1.5)) {
-      try {
-        return await attempt();
-      } catch (error) {
-        if (!(error instanceof PrinterError) || (delivery && delivery.sent !== 'nothing')) throw error;
-        const isRefusing = error.status === NOT_ACCEPTING;
-        const left = (busyTimeout ?? (isRefusing ? NOT_ACCEPTING_SECONDS : BUSY_SECONDS)) - (now() - start);
-        const mayPass = error.code === 'busy' || (error.code === 'unreachable' && reconnects++ < RECONNECTS);
-        if (!mayPass) throw error;
-        if (left <= 0)
-          throw new PrinterError(
-            error.code,
-            `${error.message} Gave up after ${Math.round(now() - start)} s; nothing was printed.`,
-            { cause: error, status: error.status },
-          );
-        const reason =
-          error.code === 'unreachable'
-            ? 'the connection failed'
-            : isRefusing
-              ? 'the printer is not accepting jobs'
-              : 'the printer is busy';
-        onWait(`Waiting, because ${reason}.`);
-        // Jitter keeps jobs that started together from knocking together.
-        await sleep(Math.min(left, pause * (0.75 + Math.random() / 2)), signal);
-      }
-    }
-  }
-
   #reportIgnored(reply: Message, mayRefuse: boolean): void {
-    const ignored = unsupportedIn(reply);
-    const sentences = ignored.map((name) => `The printer ignored or replaced ${name}.`);
-    if (ignored.length === 0 && SUBSTITUTED.includes(reply.code))
+    const sentences = unsupportedIn(reply).map((name) => `The printer ignored or replaced ${name}.`);
+    if (sentences.length === 0 && SUBSTITUTED.includes(reply.code))
       sentences.push('The printer ignored or replaced some settings, and did not say which.');
     if (sentences.length > 0 && mayRefuse && this.options.strict)
       throw new UsageError('unsupported-setting', sentences.join(' '));
     sentences.forEach((sentence) => this.options.note(sentence));
   }
 
+  #request(operation: Operation, request: Request): Promise<Message> {
+    const { client, signal, note } = this.options;
+    return client.request(operation, { signal, note, ...request });
+  }
+
   #delivery(document: Document): Delivery {
     return { sent: 'nothing', onProgress: (bytes) => this.options.onSent(bytes, document.length) };
   }
 
-  #jobOperands(): Attribute[] {
-    return [nameAttribute('job-name', this.options.jobName), ...this.options.plan.operationAttributes];
+  #describeJob(more: Attribute[] = []): Request {
+    const { jobName, plan } = this.options;
+    return {
+      operation: [nameAttribute('job-name', jobName), ...plan.operationAttributes, ...more],
+      job: plan.jobAttributes,
+    };
   }
 
   #documentOperands(isPacked: boolean): Attribute[] {
-    return [
-      attribute('document-format', 'mimeMediaType', this.options.plan.mimeType),
-      ...(isPacked ? [attribute('compression', 'keyword', 'gzip')] : []),
-    ];
+    const format = attribute('document-format', 'mimeMediaType', this.options.plan.mimeType);
+    return isPacked ? [format, attribute('compression', 'keyword', 'gzip')] : [format];
   }
 }
 
-/** Runs `work` with a signal that fires a moment after ours, so that a job being created can still be cancelled. */
-async function withGrace<T>(signal: AbortSignal | undefined, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+/** Runs `work` with a signal that fires after ours: once `first` is done, or a moment later. */
+async function withGrace<T>(
+  signal: AbortSignal | undefined,
+  work: (signal: AbortSignal) => Promise<T>,
+  first?: () => Promise<unknown>,
+): Promise<T> {
   throwIfAborted(signal);
   const later = new AbortController();
-  const abortLater = (): void => void setTimeout(() => later.abort(signal?.reason), 1000).unref();
+  const abort = (): void => later.abort(signal?.reason);
+  const abortLater = (): void => {
+    setTimeout(abort, GRACE_MS).unref();
+    void first?.().then(abort);
+  };
   signal?.addEventListener('abort', abortLater);
   return work(later.signal).finally(() => signal?.removeEventListener('abort', abortLater));
 }

@@ -1,5 +1,6 @@
 import type { PdfOptions } from '../output/pdf/options.js';
 import type { Connection } from '../printer/options.js';
+import type { Patience } from '../printer/patience.js';
 import type { Limits } from '../support/limits.js';
 import type { Warnings } from '../support/warnings.js';
 
@@ -23,4 +24,14 @@ export interface JobContext {
   progress: (progress: Progress) => void;
   /** Refuses an output file by throwing. */
   approveFile?: (path: string) => Promise<void>;
+}
+
+/** `fallback` holds the limits that a Printer was opened with. */
+export function patienceOf({ connection, signal, progress }: JobContext, fallback: Connection = {}): Patience {
+  const { busyTimeout, timeout } = { ...fallback, ...connection };
+  return {
+    busyTimeout: busyTimeout ?? timeout,
+    signal,
+    onWait: (message) => progress({ phase: 'waiting', done: 0, message }),
+  };
 }

@@ -7,21 +7,18 @@ import { cancelQuietly } from '../printer/settle.js';
 import { Submission } from '../printer/submit.js';
 import { AbortError, JobError, OutcomeUnknownError, UsageError, messageOf } from '../support/errors.js';
 import type { Spool } from '../support/temporary.js';
-import type { JobContext } from './context.js';
+import { patienceOf, type JobContext } from './context.js';
 
 export function submissionFor(printer: Printer, plan: Plan, jobName: string, context: JobContext): Submission {
-  const { strict, signal, warnings, progress } = context;
-  const { busyTimeout, timeout } = { ...printer.connection, ...context.connection };
+  const { strict, warnings, progress } = context;
   return new Submission({
+    ...patienceOf(context, printer.connection),
     client: printer.client,
     printer: printer.reported,
     plan,
     jobName,
     strict,
-    signal,
-    busyTimeout: busyTimeout ?? timeout,
     note: warnings.note,
-    onWait: (message) => progress({ phase: 'waiting', done: 0, message }),
     onSent: (done, total) => progress({ phase: 'sending', done, total }),
   });
 }

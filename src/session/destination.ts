@@ -5,6 +5,7 @@ import { FORMAT_ALIASES, OUTPUT_FORMATS, type OutputFormat } from '../model/keyw
 import { Printer } from '../printer/printer.js';
 import * as check from '../support/check.js';
 import { invalid } from '../support/errors.js';
+import { deferErrors } from '../support/sink.js';
 
 /**
  * Where a session's documents go. Give at most one of `file`, `stream`, `memory`, `preview` and `workflow`; with none,
@@ -57,6 +58,7 @@ const checkFields = check.record({
 
 export const checkDestination: check.Check<Destination> = (value, field) => {
   const destination = checkFields(value, field);
+  deferErrors(destination.stream);
   const kinds = KINDS.filter((kind) => destination[kind] !== undefined);
   if (kinds.length > 1) throw invalid(`${field}: ${kinds[0]} and ${kinds[1]} can't be combined.`);
   const formats = fixedFormats(destination);

@@ -11,12 +11,14 @@ import type { PrintJob } from '../printer/job.js';
 import type { Plan } from '../printer/negotiation/negotiate.js';
 import type { Printer } from '../printer/printer.js';
 import { defined, pick } from '../support/check.js';
+import { invalid } from '../support/errors.js';
 import { Spool } from '../support/temporary.js';
 import type { JobContext } from './context.js';
 import { deliver, partsOf } from './delivery.js';
 import { fileFormatOf, goesToPrinter, type Destination } from './destination.js';
 import { forFile, forPrinter } from './feed.js';
-import { formatToAsk, liftOptions, planJob } from './planning.js';
+import { formatToAsk, planJob } from './planning.js';
+import { liftOptions } from './saved-options.js';
 import { workflowTarget } from './workflow.js';
 
 export type Delivered = Written & { job?: PrintJob };
@@ -65,6 +67,8 @@ export async function routeFor(request: RouteRequest, context: JobContext): Prom
   const { warn } = context.warnings;
   const isForFile = !goesToPrinter(destination);
   const fileFormat = isForFile ? fileFormatOf(destination) : undefined;
+  if (context.pdf.pdfPassword && fileFormat !== 'pdf')
+    throw invalid("pdfPassword is for PDF files; this output can't hold it.");
   const common = (settings: PrintSettings): EncodeOptions => {
     const { limits, signal, pdf } = context;
     return {
@@ -124,7 +128,7 @@ export async function routeFor(request: RouteRequest, context: JobContext): Prom
     settings,
     pageFormat: request.format ?? new PageFormat({ paper: plan.paper }),
     copies: isForFile ? settings.copies : plan.ownCopies,
-    toSheet: (page, pageFormat) => forPrinter(page, pageFormat, plan.paper, printer.catalog, warn),
+    toSheet: (page, pageFormat) => forPrinter(page, pageFormat, plan, printer.catalog, warn),
     target: isForFile
       ? await targetFor(destination, format, settings, context)
       : printerTarget(printer, plan, settings.jobName ?? UNTITLED, context),

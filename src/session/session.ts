@@ -6,13 +6,14 @@ import { PDF_FIELDS, type PdfOptions } from '../output/pdf/options.js';
 import { isOver } from '../printer/job-status.js';
 import type { PrintJob } from '../printer/job.js';
 import { CONNECTION_FIELDS, type ConnectionOptions } from '../printer/options.js';
+import { patiently } from '../printer/patience.js';
 import { Printer } from '../printer/printer.js';
 import { throwIfAborted } from '../support/async.js';
 import * as check from '../support/check.js';
 import { UsageError, invalid } from '../support/errors.js';
 import { DEFAULT_LIMITS, overLimit } from '../support/limits.js';
 import { Warnings } from '../support/warnings.js';
-import type { JobContext, Progress } from './context.js';
+import { patienceOf, type JobContext, type Progress } from './context.js';
 import { checkDestination, checkPrinter, fixedFormats, goesToPrinter, type Destination } from './destination.js';
 import { PrintDocument } from './document.js';
 import { routeFor, type Route } from './route.js';
@@ -50,8 +51,11 @@ export function createContext(options: check.Checked<typeof SESSION_FIELDS>): Jo
 }
 
 /** A Printer whose attributes are current. */
-export function openPrinter(printer: string | Printer | undefined, { connection }: JobContext): Promise<Printer> {
-  return printer instanceof Printer ? printer.fresh(connection) : Printer.open(printer, connection);
+export function openPrinter(printer: string | Printer | undefined, context: JobContext): Promise<Printer> {
+  const { connection } = context;
+  const open = (): Promise<Printer> =>
+    printer instanceof Printer ? printer.fresh(connection) : Printer.open(printer, connection);
+  return patiently(open, patienceOf(context), ({ code }) => code === 'busy');
 }
 
 /** Takes documents, one at a time, to a destination. */

@@ -79,8 +79,10 @@ export const signal = satisfying<AbortSignal>('an AbortSignal', (value) => value
 export const callback = <T>(): Check<T> => satisfying<T>('a function', (value) => typeof value === 'function');
 
 export const date: Check<Date> = (value, field) => {
-  const isIso = typeof value === 'string' && /^\d{4}-\d\d-\d\d/.test(value);
-  const result = value instanceof Date || isIso ? new Date(value) : undefined;
+  // Date would take 31 February for a day in March.
+  const day = typeof value === 'string' ? /^\d{4}-\d\d-\d\d/.exec(value)?.[0] : undefined;
+  const isIso = day !== undefined && new Date(day).toJSON()?.startsWith(day);
+  const result = value instanceof Date || isIso ? new Date(value as Date | string) : undefined;
   if (result && !Number.isNaN(result.getTime())) return result;
   throw expected(field, 'a date such as 2026-03-31 or 2026-03-31T12:00Z', value);
 };
@@ -105,10 +107,10 @@ export function mapOf<T>(item: Check<T>): Check<Record<string, T>> {
   };
 }
 
-/** A deep copy of a value that JSON holds whole. */
+/** A deep, frozen copy of a value that JSON holds whole. */
 export const json: Check<Json> = (value, field) => {
-  if (Array.isArray(value)) return listOf(json)(value, field);
-  if (isPlainObject(value)) return mapOf(json)(value, field);
+  if (Array.isArray(value)) return Object.freeze(listOf(json)(value, field)) as Json;
+  if (isPlainObject(value)) return Object.freeze(mapOf(json)(value, field));
   if (value === null || ['string', 'boolean'].includes(typeof value) || Number.isFinite(value)) return value as Json;
   throw expected(field, 'a JSON value', value);
 };

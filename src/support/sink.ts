@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import type { FileHandle } from 'node:fs/promises';
 import type { Writable } from 'node:stream';
 import { abortable } from './async.js';
@@ -88,6 +89,11 @@ export class MemorySink implements Sink {
   }
 }
 
+/** Keeps a stream's early error from being an uncaught exception. It is reported when the stream is used. */
+export function deferErrors(stream: unknown): void {
+  if (stream instanceof EventEmitter) stream.once('error', () => undefined);
+}
+
 export class StreamSink implements Sink {
   length = 0;
   readonly #name: string;
@@ -100,6 +106,7 @@ export class StreamSink implements Sink {
     name = stream === process.stdout ? 'standard output' : 'the output stream',
   ) {
     this.#name = name;
+    this.#failure = stream.errored ?? undefined;
     const fail = (error: unknown): void => this.#interrupt((this.#failure ??= error));
     // Without a listener, a closed pipe would be an uncaught exception in the host.
     stream.on('error', fail).once('close', () => fail(new Error('it was closed')));

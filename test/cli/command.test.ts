@@ -30,6 +30,11 @@ describe('exit codes', () => {
     [['pdf', 'missing\n\x1b[2J.png', '-o', 'x.pdf'], 3, /missing \ufffd\[2J.png: can't be read: no such file/],
     [['pdf', file, '-o', 'nowhere/x.pdf'], 3, /nowhere\/x.pdf: can't be written/],
     [['pdf', file, '-o', '.'], 3, /is a folder/],
+    [['pdf', file, '-o', 'x.pdf', '--pdf-password', '🔑'], 2, /such as an emoji/],
+    [['pdf', file, '-o', 'x.pdf', '--creation-date', '2026-02-31'], 2, /--creation-date: expected a date/],
+    [['print', file, '--printr=ipp://ann:secret@host/'], 2, /=ipp:\/\/host\//],
+    [['print', file, 'ipp://ann:secret@host/'], 3, /^platen: ipp:\/\/host\/: is not a file/],
+    [['presets', 'save', 'pin', '--option', 'job-password=1234'], 2, /is not stored/],
     [['print', file], 4, /no default printer/],
     [['printers'], 4, /CUPS is not running/],
   ])('%j is %i', async (args, code, message) => {
@@ -125,7 +130,7 @@ describe('commands', () => {
       [{ name: mock.uri }],
     ]);
     expect(await run('print', file, '--preset', 'card', '--dry-run')).toMatch(
-      /Paper: +4x6, 101.6 x 152.4 mm.*Copies: +2, made by the printer.*would accept this job/s,
+      /Paper: +4x6, 101.6 x 152.4 mm.*Copies: +2, made by the printer.*finds the job valid/s,
     );
     expect(mock.requests.at(-1)!.code).toBe(OP.validateJob);
     await run('presets', 'remove', 'card');

@@ -1,7 +1,7 @@
-import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { createReadStream, createWriteStream, existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import http from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { FileError, ImageSource, PlatenError, exportSheets, writePdf } from '../../src/index.js';
 import { encodePng, pngChunks, uint32s } from '../../src/image/png-chunks.js';
@@ -30,6 +30,12 @@ describe('bad input', () => {
     [
       'half a progressive JPEG',
       async () => half(await waves().jpeg({ progressive: true }).toBuffer()),
+      'truncated',
+      /cut short/,
+    ],
+    [
+      'half a JPEG and then another',
+      async () => Buffer.concat([half(await waves().jpeg().toBuffer()), await waves().jpeg().toBuffer()]),
       'truncated',
       /cut short/,
     ],
@@ -68,7 +74,7 @@ describe('bad input', () => {
   });
 
   test('a PNG with too little data for its size is not passed through', async () => {
-    await expect(pdfOf(await withSize(9000, 9000))).rejects.toThrow(/too little data/);
+    for (const side of [100, 9000]) await expect(pdfOf(await withSize(side, side))).rejects.toThrow(/too little data/);
   });
 
   test('limits can be lowered and raised', async () => {
@@ -91,6 +97,14 @@ describe('bad input', () => {
     const output = scratch('out.pdf');
     await expect(writePdf(bad, output, { skipBad: true })).rejects.toBeInstanceOf(FileError);
     expect(existsSync(output)).toBe(false);
+  });
+
+  test("a stream's early failure is a rejection, not an uncaught exception", async () => {
+    const missing = join(scratch('no-folder'), 'file');
+    const slow = await waves(900, 900).webp().toBuffer();
+    await expect(writePdf(slow, createWriteStream(missing))).rejects.toThrow(/can't be written: no such file/);
+    const inputs = [...Array.from({ length: 12 }, () => Buffer.from(slow)), createReadStream(missing)];
+    await expect(pdfOf(inputs)).rejects.toThrow(/can't be read: no such file/);
   });
 
   test('a file that changes after it was opened is refused', async () => {

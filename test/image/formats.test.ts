@@ -11,6 +11,7 @@ import {
   decodeWithMagick,
   difference,
   imagesIn,
+  inkBox,
   pageSizes,
   paint,
   pixelAt,
@@ -216,6 +217,48 @@ describeWith(
         expect(page).toEqual([expect.closeTo(width, 0.8), expect.closeTo(height, 0.8)]);
       expect(imagesIn(pdf)[0].dpi).toBe(300);
       expect([0.25, 0.75].map((across) => colorAt(render(pdf)[0], across, 0.5))).toEqual(['red', 'white']);
+    });
+
+    test.each(['width="4in" height="2in"', 'width="384" height="192"'])(
+      'in an SVG of %s, an inch is 96 pixels',
+      async (size) => {
+        const svg = `<svg xmlns="http://www.w3.org/2000/svg" ${size}><rect width="192" height="9" fill="red"/><rect y="20" width="2in" height="9" fill="blue"/></svg>`;
+        const sheet = await decode(await exported(Buffer.from(svg), 'png', { resolution: 96 }));
+        expect([sheet.width, inkBox(sheet, 'red')!.width, inkBox(sheet, 'blue')!.width]).toEqual([384, 192, 192]);
+      },
+    );
+
+    test('each image of a HEIC collection is a page', async () => {
+      const heic = scratch('a.heic');
+      tool('heif-enc', [
+        '-o',
+        heic,
+        scratch('a.png', await solid('red', 64, 64)),
+        scratch('b.png', await solid('blue', 128, 64)),
+      ]);
+      expect(render(await pdfOf(heic), 96).map((page) => [page.width, colorAt(page, 0.5, 0.5)])).toEqual([
+        [64, 'red'],
+        [128, 'blue'],
+      ]);
+    });
+
+    test('EXIF after the pixels of a PNG counts', async () => {
+      const png = magick(
+        scratch('a.jpg', await quadrants().rotate(270).withMetadata({ orientation: 6 }).jpeg().toBuffer()),
+        'a.png',
+      );
+      expect(readFileSync(png).lastIndexOf('eXIf')).toBeGreaterThan(readFileSync(png).indexOf('IDAT'));
+      expect(quadrantsOf(render(await pdfOf(png))[0])).toEqual(UPRIGHT);
+    });
+
+    test.each([
+      '-depth 12',
+      '-depth 32',
+      '-depth 16 -define quantum:format=signed',
+      '-colorspace gray -depth 32 -define quantum:format=floating-point -compress Zip',
+      '-colorspace YCbCr -sampling-factor 1x1',
+    ])('a TIFF of %s is refused, not drawn wrongly', async (steps) => {
+      await expect(pdfOf(magick(source, ...steps.split(' '), 'a.tif'))).rejects.toThrow(/A TIFF .* is not supported/);
     });
 
     const STORED_AS: Record<number, string> = {

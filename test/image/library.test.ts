@@ -113,6 +113,7 @@ describe('Bitmap', () => {
     [{ layout: 'gray', depth: 12, width: 2 }, [0xff, 0xf0, 0], 'gray', [65535, 0]],
     [{ layout: 'gray', depth: 16, byteOrder: 'big' }, [1, 2], 'gray', [258]],
     [{ layout: 'rgb', data: Float32Array.of(0.5, 2, -1) }, [], 'rgb', [32768, 65535, 0]],
+    [{ layout: 'gray', depth: 12, width: 2, data: Uint16Array.of(4095, 0) }, [], 'gray', [65535, 0]],
     [{ layout: 'acmyk' }, [5, 1, 2, 3, 4], 'cmyka', [1, 2, 3, 4, 5]],
     [{ layout: 'indexed', depth: 2, width: 2, palette: [1, 2, 3, 4, 5, 6] }, [0b01000000], 'rgb', [4, 5, 6, 1, 2, 3]],
   ])('%j', (init, bytes, layout, values) => {

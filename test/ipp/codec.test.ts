@@ -172,6 +172,10 @@ test('addresses', () => {
   ]);
   for (const password of ['secret', 'se@cret', 'se:cret', 'se/cret', 'se#cret'])
     expect(withoutCredentials(`ipp://ann:${password}@host/x`)).toBe('ipp://host/x');
+  expect(parseUri('ipp://ann:secret@host/printers/laser@elsewhere')).toMatchObject({
+    host: 'host',
+    path: '/printers/laser@elsewhere',
+  });
   expect(() => parseUri('lpd://ann:secret@host/')).toThrow(/^"lpd:\/\/host\/" is not/);
 });
 

@@ -41,6 +41,8 @@ describeWith(['mutool', 'pdfinfo'], 'rendered sheets', () => {
     [{ scale: '50%' }, [25, 62.5, 50, 25]],
     [{ size: '60mm' }, [20, 60, 60, 30]],
     [{ size: 'x10mm', align: 'left' }, [0, 70, 20, 10]],
+    [{ size: '40mm', scale: 150 }, [20, 60, 60, 30]],
+    [{ size: '60mm', cutMarks: true }, [15, 55, 70, 40]],
     [{ size: '30x30mm', fit: 'cover' }, [35, 60, 30, 30]],
     [{ rotate: 90, fit: 'actual' }, [40, 55, 20, 40]],
     [{ rotate: 'auto' }, [12.5, 0, 75, 150]],
@@ -122,7 +124,7 @@ describeWith(['mutool', 'pdfinfo'], 'rendered sheets', () => {
     const pdf = await pdfOf(image, { paper: '3x4in', poster: '2x2' });
     expect(render(pdf).map((page) => colorAt(page, 0.5, 0.5))).toEqual(UPRIGHT);
     expect(new Set(imagesIn(pdf).map(({ object }) => object)).size).toBe(1);
-    const marked = await pdfOf(image, { paper: 'a6', poster: '15x20cm', overlap: '10mm', cutMarks: true });
+    const marked = await pdfOf(image, { paper: 'a6', poster: '20x15cm', overlap: '10mm', cutMarks: true });
     expect(imagesIn(marked).map(({ dpi }) => dpi)).toEqual([20, 20, 20, 20]);
     expect(toolText('pdftotext', marked, '-')).toContain('4/4 · row 2, column 2');
   });
@@ -205,6 +207,7 @@ describeWith(['mutool', 'pdfinfo'], 'rendered sheets', () => {
     [{ paper: 'a6', grid: '2x2', gap: '20cm' }, /leave no room/],
     [{ grid: '2x2', booklet: true }, /grid and booklet can't be combined/],
     [{ labels: 'avery-5610' }, /Did you mean/],
+    [{ labels: 'l7160', paper: 'letter' }, /they are on A4, and the paper is Letter/],
     [{ overlap: '1mm' }, /overlap needs poster or long/],
     [{ paper: 'a8', fit: 'actual', imageDpi: 10, strict: true }, /is cut from/],
   ])('%j is refused', async (options, message) => {

@@ -31,6 +31,7 @@ test.each([
   ['leter', /Did you mean "Letter"/],
   ['10x15', /with a unit/],
   ['0x5in', /above zero/],
+  ['1,000x500mm', /two lengths/],
   ['4x6 parsecs', /with a unit/],
   ['', /not a known paper/],
 ])('paper "%s" is refused', (name, message) => expect(() => Paper.named(name)).toThrow(message));

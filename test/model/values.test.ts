@@ -19,12 +19,12 @@ describe('Paper', () => {
   });
 
   test('every standard size is found by each of its names', () => {
-    for (const each of Paper.all())
-      expect([each.id, each.ppdName, each.name].map((name) => Paper.named(name).id)).toEqual([
-        each.id,
-        each.id,
-        each.id,
-      ]);
+    for (const each of Paper.all()) {
+      // "B5" alone is the ISO size to most people, though it is the JIS one to a PPD.
+      const names = [each.id, each.name, ...(each.id.startsWith('jis_') ? [] : [each.ppdName])];
+      expect(new Set(names.map((name) => Paper.named(name).id))).toEqual(new Set([each.id]));
+    }
+    expect(Paper.named('b5').id).toBe('iso_b5_176x250mm');
   });
 });
 

@@ -136,6 +136,11 @@ describeWith(['mutool', 'qpdf', 'pdfinfo'], 'the PDF', () => {
     }
   });
 
+  test('maxDpi never makes a JPEG larger', async () => {
+    const tight = await waves(1200, 800).jpeg({ quality: 10 }).toBuffer();
+    expect(readFileSync(await pdfOf(tight, { imageDpi: 100, maxDpi: 95 })).includes(tight)).toBe(true);
+  });
+
   test('gray and mono convert the images', async () => {
     const image = await waves().png().toBuffer();
     expect(imagesIn(await pdfOf(image, { color: 'gray' }))).toMatchObject([{ color: 'gray', depth: 8 }]);

@@ -137,6 +137,48 @@ describeWith(['mutool', 'qpdf', 'convert', 'pdfinfo', RASTERTOPDF], 'rasters', (
     expect([...new Set(sheet.data)].sort()).toEqual([0, 255]);
   });
 
+  test.each([300, 360, 203])('one-pixel rules at 600 dpi all survive at %i dpi', async (resolution) => {
+    const rules = await paint(40, 29 * 21, (_, y) => (y % 21 === 10 ? [0, 0, 0] : [255, 255, 255]))
+      .png()
+      .toBuffer();
+    const sheet = await decode(await exported(rules, 'png', { imageDpi: 600, resolution }));
+    const column = Array.from({ length: sheet.height }, (_, y) => (pixelAt(sheet, 3, y)[0] ? ' ' : '#')).join('');
+    expect(column.trim().split(/ +/)).toHaveLength(29);
+  });
+
+  test('a halftone keeps its tone when it is reduced', async () => {
+    const halftone = await paint(420, 420, () => (random(10) < 3 ? [0, 0, 0] : [255, 255, 255]))
+      .png()
+      .toBuffer();
+    const { data } = await decode(await exported(halftone, 'png', { imageDpi: 630 }));
+    expect(data.filter((value) => value === 0).length / data.length).toBeCloseTo(0.3, 1);
+  });
+
+  test('a barcode inside a PDF lands dot for dot too', async () => {
+    const image = await barcode(7).png().toBuffer();
+    const sheet = await decode(
+      await exported(await pdfOf(image, { imageDpi: 203 }), 'png', { resolution: 203, color: 'mono' }),
+    );
+    expect(difference(sheet, await decode(image)).max).toBe(0);
+  });
+
+  test("a PDF form's values are drawn", async () => {
+    const field =
+      '<< /Type /Annot /Subtype /Widget /FT /Tx /T (name) /V (WWWW) /F 4 /Rect [10 10 190 60] /DA (/Helv 30 Tf 0 g) >>';
+    const font = '<< /Font << /Helv << /Type /Font /Subtype /Type1 /BaseFont /Helvetica >> >> >>';
+    const objects = [
+      `<< /Type /Catalog /Pages 2 0 R /AcroForm << /Fields [4 0 R] /NeedAppearances true /DR ${font} >> >>`,
+      '<< /Type /Pages /Kids [3 0 R] /Count 1 >>',
+      '<< /Type /Page /Parent 2 0 R /MediaBox [0 0 200 70] /Annots [4 0 R] >>',
+      field,
+    ];
+    const form = `%PDF-1.7\n${objects.map((body, index) => `${index + 1} 0 obj ${body} endobj\n`).join('')}trailer << /Root 1 0 R >>\n%%EOF\n`;
+    const { files, warnings } = await exportSheets(Buffer.from(form), scratch('form.png'), { resolution: 72 });
+    expect(inkBox(await decode(files[0]))!.width).toBeGreaterThan(100);
+    // It has no cross-reference table.
+    expect(warnings).toEqual([expect.stringMatching(/structure is damaged/)]);
+  });
+
   test('mono dithers a grey to its tone, and a threshold does not', async () => {
     const gray = await paint(50, 50, () => [64, 64, 64])
       .png()

@@ -89,7 +89,7 @@ describeWith([...LAB_TOOLS, 'namespaces', 'mutool', 'pdfinfo', RASTERTOPDF], 're
 
     writeFileSync(
       join(folder, 'lpoptions'),
-      'Dest office sides=two-sided-long-edge fit-to-page\nDefault office/small media=A5\n',
+      'Dest office sides=two-sided-long-edge copies=3 fit-to-page\nDefault office/small media=A5\n',
     );
     const plan = async (args: string[], env = {}) =>
       JSON.parse((await run(['print', file, '--dry-run', '--json', ...args], env)).stdout);
@@ -99,9 +99,12 @@ describeWith([...LAB_TOOLS, 'namespaces', 'mutool', 'pdfinfo', RASTERTOPDF], 're
       paper: { name: 'A5' },
       sides: 'two-sided-long-edge',
       isValidated: true,
+      copies: 3,
+      notes: [expect.stringMatching(/fit-to-page in lpoptions/)],
     });
     expect(saved.attributes).not.toHaveProperty('fit-to-page');
-    expect(await plan(['--sides', 'one-sided'], { LPDEST: 'office' })).toMatchObject({
+    expect(await plan(['--sides', 'one-sided', '--copies', '1'], { LPDEST: 'office' })).toMatchObject({
+      copies: 1,
       printer: 'office',
       paper: { name: 'Letter' },
       sides: 'one-sided',

@@ -9,15 +9,17 @@ import {
   STATE,
   STATUS,
   formats,
+  jobGroup,
   keywords,
   mockPrinter,
   plainPrinter,
   rasterPrinter,
+  replyBytes,
   withoutCreateJob,
   type MockOptions,
 } from '../support/mock-printer.js';
 import { solid } from '../support/pixels.js';
-import { BIN, failureOf, scratch, seededRandom, start, until } from '../support/tools.js';
+import { BIN, failureOf, platen, scratch, seededRandom, start, until } from '../support/tools.js';
 
 const image = await solid('red');
 const printed = (mock: Awaited<ReturnType<typeof mockPrinter>>) => mock.jobs.filter(({ document }) => document).length;
@@ -59,7 +61,7 @@ describe.each(Object.entries(PRINTERS))('by %s', (method, printer) => {
     });
     await expect(print(image, { printer: mock.uri, busyTimeout: 0.3 })).rejects.toMatchObject({
       code: 'busy',
-      message: expect.stringMatching(/nothing was printed/),
+      message: expect.stringMatching(/Gave up after/),
     });
     expect(mock.jobs.filter(({ state }) => state !== STATE.canceled)).toEqual([]);
   });
@@ -162,6 +164,7 @@ describe('waiting', () => {
     [{ state: STATE.aborted, reasons: ['document-format-error'] }, 'job-aborted'],
     [{ state: STATE.canceled }, 'job-canceled'],
     [{ state: STATE.completed, reasons: ['job-completed-with-errors'] }, 'job-aborted'],
+    [{ state: STATE.completed, reasons: ['job-canceled-at-device'] }, 'job-canceled'],
     [{ state: STATE.processing }, 'outcome-unknown'],
   ])('%j is %s', async (change, code) => {
     const mock = await mockPrinter({ endsAs: STATE.pending });
@@ -285,4 +288,89 @@ test('a refusal names the status and the attribute', async () => {
   expect((await failureOf(print(image, { printer: mock.uri }))).message).toMatch(
     /attributes-or-values-not-supported; not supported: sides=one-sided/,
   );
+});
+
+describe('a printer that takes part of the document and then objects', () => {
+  const refusing =
+    (code: number, change: object): MockOptions['onIpp'] =>
+    (message, act) => {
+      if (!isSubmission(message.code)) return undefined;
+      const { groups } = act();
+      Object.assign(current.jobs.at(-1)!, change);
+      return { code, groups };
+    };
+  let current: Awaited<ReturnType<typeof mockPrinter>>;
+  const gzip = rasterPrinter(keywords('compression-supported', 'gzip'));
+
+  test.each([
+    ['bad compression', gzip, 0x410, { state: STATE.aborted, sheets: 2 }, 'job-aborted'],
+    ['a bad format', plainPrinter(), 0x411, { state: STATE.aborted, sheets: 2 }, 'job-aborted'],
+    ['a device error', plainPrinter(), 0x504, { state: STATE.processing }, 'job-canceled'],
+    ['a job that completes anyway', plainPrinter(), STATUS.internal, {}, 'outcome-unknown'],
+    ['a temporary error that names its job', PRINTERS['Print-Job'], 0x505, { sheets: 2 }, 'outcome-unknown'],
+  ])('%s is neither sent again nor called unprinted', async (_, printer, status, change, code) => {
+    current = await mockPrinter({ printer, onIpp: refusing(status, change) });
+    await expect(print(image, { printer: current.uri })).rejects.toMatchObject({ code });
+    expect(current.jobs).toHaveLength(1);
+  });
+});
+
+test('a job that only started with its upload is no proof that the document arrived', async () => {
+  const mock = await mockPrinter({
+    onIpp({ code }, act, response) {
+      if (code === OP.createJob)
+        return {
+          groups: [jobGroup(Object.assign((act(), mock.jobs[0]), { state: STATE.pending, reasons: ['none'] }))],
+        };
+      if (code !== OP.sendDocument) return undefined;
+      mock.jobs[0].state = STATE.processing;
+      response.destroy();
+      return 'silent';
+    },
+  });
+  await expect(print(image, { printer: mock.uri, silenceTimeout: 1 })).rejects.toBeInstanceOf(OutcomeUnknownError);
+});
+
+test('the empty job of a lost Create-Job reply does not block a printer that takes one at a time', async () => {
+  const mock = await mockPrinter({
+    onIpp({ code }, act, response) {
+      if (code === OP.createJob && mock.jobs.length === 0) return (act(), response.destroy(), 'silent');
+      return code === OP.createJob && mock.jobs[0].state === STATE.held ? { code: STATUS.busy } : undefined;
+    },
+  });
+  await print(image, { printer: mock.uri });
+  expect(mock.jobs.map(({ state }) => state)).toEqual([STATE.canceled, STATE.completed]);
+});
+
+test('a printer that is busy at first, and lists Create-Job without having it', async () => {
+  const mock = await mockPrinter({
+    onIpp: ({ code }) =>
+      mock.requests.length === 1 ? { code: STATUS.busy } : code === OP.createJob ? { code: 0x501 } : undefined,
+  });
+  expect([(await print(image, { printer: mock.uri })).state, printed(mock)]).toEqual(['completed', 1]);
+});
+
+test('the command exits after a refusal that comes before the upload has ended', async () => {
+  const early: MockOptions['onHttp'] = (request, response) =>
+    Number(request.headers['content-length']) > 1e6 &&
+    response.setHeader('Connection', 'close').end(replyBytes({ code: STATUS.notPossible }));
+  const mock = await mockPrinter({ onHttp: early });
+  const { code } = await platen([
+    'print',
+    scratch('big.bin', Buffer.alloc(30e6)),
+    '--mime',
+    'application/pdf',
+    '-p',
+    mock.uri,
+  ]);
+  expect([code, mock.jobs[0].state]).toEqual([4, STATE.canceled]);
+});
+
+test('Ctrl-C in "jobs wait" leaves the job, and says that it may print', async () => {
+  const mock = await mockPrinter({ endsAs: STATE.pending });
+  await print(image, { printer: mock.uri });
+  const { child, done } = start(process.execPath, [BIN, 'jobs', 'wait', '1', '-p', mock.uri]);
+  await until('polling', () => mock.requests.filter(({ code }) => code === OP.getJob).length > 1);
+  child.kill('SIGINT');
+  expect([(await done).code, mock.jobs[0].state]).toEqual([6, STATE.pending]);
 });

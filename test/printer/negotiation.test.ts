@@ -162,6 +162,10 @@ describeWith(['mutool', 'pdfinfo', 'gs', RASTERTOPDF], 'what a printer is sent',
       { 'media-size': { 'x-dimension': 8000, 'y-dimension': 30_000 } },
     ]);
     expect(pageSizes(pdf())).toEqual([near(mm(80), mm(300)), near(mm(80), mm(50))]);
+    const asPdf = await printOn(plainPrinter(...sizes, ...margins(0)), [red, await solid('blue', 40, 10)], {
+      long: 'roll',
+    });
+    expect(asPdf.job.warnings).toEqual([expect.stringMatching(/may make each piece 106.7 mm long/)]);
     expect((await printOn(printer, red, { paper: '90x100mm' })).job.warnings[0]).toMatch(
       /any size from 80 x 50 mm to 80 x 1000 mm/,
     );
@@ -306,6 +310,18 @@ describeWith(['mutool', 'pdfinfo', 'gs', RASTERTOPDF], 'what a printer is sent',
     await expect(printOn(printer, red, { option: { 'job-priority': 'soon' } })).rejects.toThrow(
       /job-priority: expected a whole number/,
     );
+  });
+
+  test('media-col and page-ranges as free options reach the layout too', async () => {
+    const option = ['media-col={media-size={x-dimension=10160 y-dimension=15240} media-color=blue}', 'page-ranges=1,3'];
+    const { sent, pdf, colors } = await printOn(rasterPrinter(), [red, green, blue], { option });
+    expect([sent['media-col'], pageSizes(pdf())[0], colors()]).toMatchObject([
+      { 'media-color': 'blue', 'media-top-margin': 500 },
+      [288, 432],
+      ['red', 'blue'],
+    ]);
+    const { sent: merged } = await printOn(plainPrinter(), red, { option: 'media-col={media-color=blue}' });
+    expect(merged['media-col']).toMatchObject({ 'media-size': { 'x-dimension': 21000 } });
   });
 
   test("a booklet sets its sides, and the printer's own presets work", async () => {

@@ -64,6 +64,11 @@ describe('PrintSession', () => {
     await expect((await session.beginDocument()).end()).rejects.toThrow(/no pages/);
   });
 
+  test("a password that the format can't hold is refused", async () => {
+    const session = new PrintSession({ destination: { memory: true, format: 'ps' }, pdfPassword: 'x' });
+    await expect(session.beginDocument()).rejects.toThrow(/pdfPassword is for PDF files/);
+  });
+
   test.each(['cancel', 'signal'])('stopping by %s leaves nothing behind', async (how) => {
     const [file, controller] = [scratch('out.pdf'), new AbortController()];
     const session = new PrintSession({ destination: { file }, signal: controller.signal });
@@ -178,6 +183,8 @@ describeWith(['mutool', 'pdfinfo'], 'the page loop', () => {
     const colors = (pdf: string) => render(pdf, 10).map((page) => colorAt(page, 0.5, 0.5));
     expect(colors(output)).toEqual(['red', 'green', 'blue']);
     expect(colors(await pdfOf(join(folder, '[sS]can *.png')))).toEqual(['green', 'blue']);
+    writeFileSync(Buffer.from(join(folder, 'zo\xeb.png'), 'latin1'), await solid('cyan'));
+    expect(colors(await pdfOf(folder)).at(-1)).toBe('cyan');
     await expect(pdfOf(join(folder, '*.gif'))).rejects.toThrow(/matches no file/);
   });
 

@@ -140,10 +140,12 @@ export interface MockOptions {
   onIpp?: (message: Message, act: () => Reply, response: http.ServerResponse) => Reply | 'silent' | undefined;
 }
 
-export function jobGroup({ id, state, reasons, sheets }: MockJob): Group {
+export function jobGroup({ id, state, reasons, sheets, operation }: MockJob): Group {
   const attributes = [
     attribute('job-id', 'integer', id),
     attribute('job-state', 'enum', state),
+    attribute('job-name', 'nameWithoutLanguage', operation.string('job-name') ?? ''),
+    attribute('job-originating-user-name', 'nameWithoutLanguage', operation.string('requesting-user-name')!),
     keywords('job-state-reasons', ...reasons),
   ];
   return {

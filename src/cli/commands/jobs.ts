@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { Printer, type JobStatus, type PrintJob } from '../../index.js';
+import { AbortError, OutcomeUnknownError, Printer, type JobStatus, type PrintJob } from '../../index.js';
 import { connectionOptions, type Environment, type Flags } from '../environment.js';
 import * as flags from '../flags.js';
 import { plural } from '../terminal.js';
@@ -81,7 +81,13 @@ export function addJobs(program: Command, environment: Environment): void {
       state === 'completed'
         ? undefined
         : terminal.progress({ phase: 'waiting', done: 0, message: [`Job ${id} is ${state}.`, ...problems].join(' ') });
-    show(job, await job.wait({ signal, onChange }));
+    const status = await job.wait({ signal, onChange }).catch((cause: unknown) => {
+      // Exit 5 would tell a script that the job is gone.
+      throw cause instanceof AbortError
+        ? new OutcomeUnknownError(`Stopped waiting. Job ${job.id} may yet print.`, job.id, { cause })
+        : cause;
+    });
+    show(job, status);
   });
   for (const [action, description] of [
     ['cancel', 'cancel a job'],

@@ -1,5 +1,12 @@
 import type { Command } from 'commander';
-import { JobError, OutcomeUnknownError, print, type PrintOptions, type PrintPlan } from '../../index.js';
+import {
+  JobError,
+  OutcomeUnknownError,
+  print,
+  type JobStatus,
+  type PrintOptions,
+  type PrintPlan,
+} from '../../index.js';
 import { libraryOptions, progressHandler, type Environment, type Flags } from '../environment.js';
 import * as flags from '../flags.js';
 import { formatResolution, formatSize, millimetres, type Terminal } from '../terminal.js';
@@ -21,7 +28,7 @@ function showPlan(terminal: Terminal, plan: PrintPlan): void {
     Copies: plan.copies > 1 ? `${plan.copies}, made by ${plan.copiesBy === 'printer' ? 'the printer' : 'Platen'}` : 1,
     Attributes: Object.entries(plan.attributes).map(([name, value]) => `${name}=${value}`),
     Notes: plan.notes,
-    Verdict: `${plan.isValidated ? 'The printer would accept this job.' : "The printer can't check a job beforehand."} Nothing was sent.`,
+    Verdict: `${plan.isValidated ? 'The printer finds the job valid.' : "The printer can't check a job beforehand."} Nothing was sent.`,
   });
 }
 
@@ -53,6 +60,10 @@ async function run(inputs: string[], given: Flags, environment: Environment): Pr
     if (failure) terminal.json(failure);
     throw error;
   });
+  const { state, sheetsDone, message } = 'status' in result ? result.status : ({} as Partial<JobStatus>);
+  // CUPS calls some jobs completed that its printer refused, and says so only here.
+  if (state === 'completed' && sheetsDone === 0 && message)
+    terminal.warn(`The printer counts no sheets for this job, and says: "${message}"`);
   if (given.json) terminal.json(result);
   else if ('isValidated' in result) showPlan(terminal, result);
   else

@@ -30,12 +30,12 @@ export const heic: Codec = {
   // sharp reads the headers, but has no decoder for the pixels.
   pipeline: undefined,
 
-  async decode({ bytes, info }) {
+  async decode({ bytes, index }) {
     const buffer = await bytes.all();
     const images = await loadDecoder().all({ buffer });
     try {
-      const { width, height, data } = await (images[info.offset ?? 0] ?? images[0]).decode();
-      const { icc } = await sharp(buffer).metadata();
+      const { width, height, data } = await images[index].decode();
+      const { icc } = await sharp(buffer, { page: index }).metadata();
       return { width, height, color: 'rgb', hasAlpha: true, data: asBuffer(data), icc };
     } finally {
       images.dispose();

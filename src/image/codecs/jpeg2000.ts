@@ -10,7 +10,7 @@ import type { Codec, ColorModel, FrameInfo, Samples } from '../types.js';
 const CONTAINERS = ['jp2h', 'res '];
 const ENUMERATED_COLORS: Record<number, ColorModel | undefined> = { 12: 'cmyk', 16: 'rgb', 17: 'gray', 18: 'rgb' };
 const PROFILE_COLORS: Record<string, ColorModel | undefined> = { GRAY: 'gray', 'RGB ': 'rgb', CMYK: 'cmyk' };
-const SIZE_SEGMENT = 43;
+const SIZE_SEGMENT = 45;
 
 interface Structure {
   boxes: Map<string, Buffer>;
@@ -101,7 +101,9 @@ export const jpeg2000: Codec = {
   /** sharp has no JPEG 2000 decoder and PDFium has, so the image is drawn as a page of its own size. */
   async decode({ bytes, info }) {
     const file = await bytes.all();
-    const { boxes } = await checkWhole(file);
+    const { boxes, codestream } = await checkWhole(file);
+    if (file.readUInt16BE(codestream.start + 43) !== 0x0101)
+      throw unsupported('Decoding JPEG 2000 whose first channel is subsampled');
     if (info.hasAlpha && info.color !== 'rgb')
       throw unsupported(`Decoding ${info.color} JPEG 2000 with alpha, which only a PDF can take as it is,`);
     const icc = info.color === 'rgb' ? profileIn(boxes) : undefined;

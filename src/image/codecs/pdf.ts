@@ -51,7 +51,11 @@ export const pdf: Codec = {
           frames.push({ ...document.pageSize(index), color: 'rgb', depth: 8, hasAlpha: false, isVector: true });
         }
       });
-      return { frames, isEncrypted: document.isEncrypted };
+      const caveats = [
+        ...(document.wasRepaired ? ['its structure is damaged, so parts of it may be missing.'] : []),
+        ...(document.hasUserUnit ? ['its UserUnit is ignored, so its pages count as smaller than they are.'] : []),
+      ];
+      return { frames, caveats, isEncrypted: document.isEncrypted };
     });
   },
 

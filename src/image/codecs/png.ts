@@ -1,4 +1,5 @@
-import { inflateSync } from 'node:zlib';
+import { promisify } from 'node:util';
+import { crc32, inflate, inflateSync } from 'node:zlib';
 import { totalLength } from '../../support/sink.js';
 import type { Reader } from '../bytes.js';
 import { fromScanlines } from '../compress.js';
@@ -21,6 +22,8 @@ const DEPTHS: Record<number, number[] | undefined> = {
 const HEADER_CHUNKS = ['IHDR', 'pHYs', 'eXIf', 'acTL'];
 const MAX_PROFILE = 16 << 20;
 const MAX_DEFLATE_RATIO = 1032;
+const MAX_INFLATED = 4 << 20;
+const TRAILER = 80 << 10;
 
 /** The chunks before the image data. Only the small ones that we need have their data. */
 async function readHeader(reader: Reader): Promise<Map<string, Buffer>> {
@@ -45,6 +48,27 @@ function profileOf(chunks: PngChunk[]): Buffer | undefined {
   }
 }
 
+/** Checksums show damage done to a file, not a faulty writer's. That takes inflating, which is quick only for a small image. */
+async function checkData(data: Buffer[], { width, height, color, depth, isIndexed }: FrameInfo): Promise<void> {
+  const size = height * (1 + Math.ceil((width * (isIndexed ? 1 : COLOR_CHANNELS[color]) * depth) / 8));
+  const options = { chunkSize: size + 64, maxOutputLength: MAX_INFLATED * 2 };
+  const held =
+    size > MAX_INFLATED
+      ? totalLength(data) * MAX_DEFLATE_RATIO
+      : (await promisify(inflate)(Buffer.concat(data), options)).length;
+  if (held < size) throw truncated('it holds too little data for its size');
+}
+
+/** ImageMagick puts EXIF after the image data. */
+async function trailingExif(reader: Reader): Promise<Buffer | undefined> {
+  const tail = await reader.peek(Math.max(0, reader.size - TRAILER), TRAILER);
+  const at = tail.lastIndexOf('eXIf');
+  const end = at < 4 ? Infinity : at + 4 + tail.readUInt32BE(at - 4);
+  return end + 4 <= tail.length && crc32(tail.subarray(at, end)) === tail.readUInt32BE(end)
+    ? tail.subarray(at + 4, end)
+    : undefined;
+}
+
 export const png: Codec = {
   async probe(reader, limits) {
     const chunks = await readHeader(reader);
@@ -63,7 +87,7 @@ export const png: Codec = {
       hasAlpha: type >= 4 || chunks.has('tRNS'),
       isIndexed: type === 3,
       hasProfile: chunks.has('iCCP'),
-      ...(await exifPlacement(chunks.get('eXIf'))),
+      ...(await exifPlacement(chunks.get('eXIf') ?? (await trailingExif(reader)))),
       ...(physical &&
         densityOf(physical.readUInt32BE(0), physical.readUInt32BE(4), physical[8] ? PER_METRE : undefined)),
     };
@@ -81,12 +105,8 @@ export const png: Codec = {
     if (info.hasAlpha || index > 0) return undefined;
     const chunks = pngChunks(await load(), true);
     if (dataOf(chunks, 'IHDR')[0][12] !== 0) return undefined;
-    const { width, height, color, depth } = info;
-    const channels = info.isIndexed ? 1 : COLOR_CHANNELS[color];
     const data = dataOf(chunks, 'IDAT');
-    if (totalLength(data) * MAX_DEFLATE_RATIO < (width * height * channels * depth) / 8) {
-      throw truncated('it holds too little data for its size');
-    }
+    await checkData(data, info);
     const palette = info.isIndexed ? dataOf(chunks, 'PLTE')[0] : undefined;
     if (palette && (palette.length % 3 !== 0 || palette.length === 0 || palette.length > 768))
       throw corrupt('its palette is not valid');
@@ -105,6 +125,9 @@ export const png: Codec = {
     return { ...(await composeFrame(chunks, index, info)), icc: profileOf(chunks) };
   },
 
-  exif: async ({ bytes }) => exifSource((await bytes.withReader(readHeader)).get('eXIf')),
+  exif: async ({ bytes }) =>
+    exifSource(
+      await bytes.withReader(async (reader) => (await readHeader(reader)).get('eXIf') ?? trailingExif(reader)),
+    ),
   check: (file) => void pngChunks(file, true),
 };

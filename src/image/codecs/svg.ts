@@ -3,34 +3,36 @@ import type { ByteSource } from '../bytes.js';
 import { sharp } from '../sharp.js';
 import type { Codec } from '../types.js';
 
-const PROBE_DENSITY = 720;
+/** Only at CSS's own density does an inch in the drawing equal 96 of its pixels. */
+const CSS_DPI = 96;
+/** libvips then enlarges the whole by 96/72 as well. */
+const POINTS_PER_PIXEL = (72 / CSS_DPI) ** 2;
+const LINKED_IMAGE = /<(?:\w+:)?image\b[^>]*\bhref\s*=\s*["'](?!data:|#)/;
 
-async function utf8Of(bytes: ByteSource): Promise<string> {
-  return decodeText(await bytes.all())
-    .trimStart()
-    .replace(/^<\?xml[^>]*>/, '');
+async function utf8Of(bytes: ByteSource): Promise<Buffer> {
+  return Buffer.from(
+    decodeText(await bytes.all())
+      .trimStart()
+      .replace(/^<\?xml[^>]*>/, ''),
+  );
 }
 
 export const svg: Codec = {
   async probe(_reader, _limits, bytes) {
-    const text = await utf8Of(bytes);
-    // sharp gives whole pixels; at ten times the size they are fine enough for true lengths.
-    const size = await sharp(Buffer.from(text), { density: PROBE_DENSITY }).metadata();
-    const base = await sharp(Buffer.from(text)).metadata();
-    const root = /<(?:\w+:)?svg\b[^>]*>/.exec(text.replace(/<!--.*?-->/gs, ''))?.[0] ?? '';
-    const inPoints = (side: 'width' | 'height', other: string): number => {
-      const lengthOf = (name: string): string | undefined =>
-        new RegExp(`\\s${name}\\s*=\\s*["']([^"']*)`).exec(root)?.[1];
-      const isPhysical = /(mm|cm|in|pt|pc)\s*$/.test(lengthOf(side) ?? lengthOf(other) ?? '');
-      // Some versions of libvips apply the density to physical units twice.
-      const zoom = 10 ** Math.round(Math.log10(size[side] / base[side]));
-      return (size[side] / zoom) * (isPhysical ? 1 : 72 / 96);
-    };
-    const [width, height] = [inPoints('width', 'height'), inPoints('height', 'width')];
-    return { frames: [{ width, height, color: 'rgb', depth: 8, hasAlpha: true, isVector: true }] };
+    const file = await utf8Of(bytes);
+    const coarse = await sharp(file, { density: CSS_DPI }).metadata();
+    // Whole pixels are too coarse for true lengths. Ten times the density gives 10 times as many, or 100 for inches.
+    const fine = await sharp(file, { density: CSS_DPI * 10 })
+      .metadata()
+      .catch(() => coarse);
+    const [width, height] = (['width', 'height'] as const).map(
+      (side) => (fine[side] / 10 ** Math.round(Math.log10(fine[side] / coarse[side]))) * POINTS_PER_PIXEL,
+    );
+    const caveats = LINKED_IMAGE.test(file.toString()) ? ['the images that it links to are not loaded.'] : [];
+    return { frames: [{ width, height, color: 'rgb', depth: 8, hasAlpha: true, isVector: true }], caveats };
   },
 
   // When it resizes an SVG, sharp draws it afresh at the new size.
   pipeline: async ({ bytes }, size, options) =>
-    sharp(Buffer.from(await utf8Of(bytes)), options).resize({ ...size, fit: 'fill' }),
+    sharp(await utf8Of(bytes), { ...options, density: CSS_DPI }).resize({ ...size, fit: 'fill' }),
 };

@@ -1,5 +1,5 @@
 import { Reader } from '../bytes.js';
-import { checkPageCount, corrupt, truncated } from '../fault.js';
+import { checkPageCount, corrupt, truncated, unsupported } from '../fault.js';
 import { sharp } from '../sharp.js';
 import { TAG, TiffFile, type TiffDirectory } from '../tiff-directory.js';
 import { COLOR_CHANNELS, type Codec, type EncodedImage, type FrameInfo, type FrameRef } from '../types.js';
@@ -7,7 +7,15 @@ import { HEADER_SIZE, TiffBuilder } from '../write/tiff.js';
 
 const GROUP_4 = 4;
 const OLD_JPEG = 6;
-const PHOTOMETRIC = { whiteIsZero: 0, blackIsZero: 1, palette: 3, separated: 5 };
+const JPEG = 7;
+const PHOTOMETRIC = { whiteIsZero: 0, blackIsZero: 1, palette: 3, separated: 5, yCbCr: 6, lab: 8 };
+const [UNSIGNED, SIGNED, FLOAT] = [1, 2, 3];
+const MISSING_COMPRESSIONS: Record<number, string> = {
+  34661: 'JBIG',
+  34712: 'JPEG 2000',
+  34925: 'LZMA',
+  50000: 'Zstandard',
+};
 const THUMBNAIL_OR_MASK = 0b101;
 const UNCOMPRESSED_MODE = 0b10;
 const REVERSED_BITS = Uint8Array.from({ length: 256 }, (_, byte) =>
@@ -36,10 +44,36 @@ async function blocksOf(page: TiffDirectory): Promise<Blocks> {
   return { offsetsTag, lengthsTag, offsets, lengths };
 }
 
+/** The decoder would call some of these damaged, and draw the others in wrong colours. */
+async function checkSupported(page: TiffDirectory, photometric: number): Promise<void> {
+  const [depth, compression] = [await page.number(TAG.bitsPerSample, 1), await page.number(TAG.compression, 1)];
+  const format = await page.number(TAG.sampleFormat, UNSIGNED);
+  const isOneChannel = photometric <= PHOTOMETRIC.blackIsZero || photometric === PHOTOMETRIC.palette;
+  const depths =
+    format === FLOAT
+      ? isOneChannel
+        ? []
+        : [16, 32]
+      : format === SIGNED
+        ? []
+        : isOneChannel
+          ? [1, 2, 4, 8, 16]
+          : [8, 16];
+  const kind = format === FLOAT ? 'floating-point ' : format === SIGNED ? 'signed ' : '';
+  if (!depths.includes(depth) && photometric < PHOTOMETRIC.lab)
+    throw unsupported(`A TIFF with ${kind}${depth}-bit ${isOneChannel ? 'grey' : 'colour'}`);
+  if (Object.hasOwn(MISSING_COMPRESSIONS, compression))
+    throw unsupported(`A TIFF compressed with ${MISSING_COMPRESSIONS[compression]}`);
+  const isSubsampled = (await page.number(TAG.chromaSubsampling, 2)) > 1;
+  if (photometric === PHOTOMETRIC.yCbCr && ![OLD_JPEG, JPEG].includes(compression) && !isSubsampled)
+    throw unsupported('A TIFF in plain YCbCr');
+}
+
 async function describe(page: TiffDirectory): Promise<FrameInfo> {
   await blocksOf(page);
   const photometric = await page.number(TAG.photometric);
   const isIndexed = photometric === PHOTOMETRIC.palette;
+  await checkSupported(page, photometric);
   const color =
     photometric <= PHOTOMETRIC.blackIsZero ? 'gray' : photometric === PHOTOMETRIC.separated ? 'cmyk' : 'rgb';
   return {

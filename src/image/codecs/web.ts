@@ -1,3 +1,4 @@
+import type { Metadata } from 'sharp';
 import { startsWith } from '../bytes.js';
 import { exifPlacement, exifSource } from '../exif.js';
 import { checkPageCount, truncated } from '../fault.js';
@@ -31,36 +32,43 @@ function check(file: Buffer): void {
   if (startsWith(file, 'ftyp', 4) && !isWholeBoxFile(file)) throw truncated('it is shorter than its header says');
 }
 
+async function describe({
+  width,
+  height,
+  hasAlpha,
+  hasProfile,
+  space,
+  depth,
+  format,
+  exif,
+}: Metadata): Promise<FrameInfo> {
+  const pixels = { color: grayOrRgb(space), depth: depth === 'ushort' ? 16 : 8, isIndexed: format === 'gif' };
+  return { width, height, hasAlpha, hasProfile, ...pixels, ...(await exifPlacement(exif)) };
+}
+
 /** WebP, GIF and AVIF, and the headers of HEIC: sharp does the work. */
 export const web = {
   async probe(_reader, limits, bytes) {
     const file = await bytes.all();
     check(file);
     const metadata = await sharp(file).metadata();
-    const { width, height, hasAlpha, hasProfile, pages = 1, format } = metadata;
-    const isHeif = format === 'heif';
+    const { pages = 1, loop, delay } = metadata;
     checkPageCount(pages, limits);
-    const info: FrameInfo = {
-      width,
-      height,
-      color: grayOrRgb(metadata.space),
-      depth: metadata.depth === 'ushort' ? 16 : 8,
-      hasAlpha,
-      hasProfile,
-      isIndexed: format === 'gif',
-      ...(await exifPlacement(metadata.exif)),
+    if (metadata.format === 'heif') {
+      // Not an animation but a collection, each image with its own size.
+      const frames: FrameInfo[] = [];
       // HEIF has turns of its own, which its decoder applies; the EXIF field only repeats them.
-      ...(isHeif && { orientation: 1, offset: metadata.pagePrimary }),
-    };
-    const count = isHeif ? 1 : pages;
-    return {
-      frames: Array<FrameInfo>(count).fill(info),
-      ...(count > 1 && { isAnimation: true, loopCount: metadata.loop, delays: metadata.delay?.map((ms) => ms / 1000) }),
-    };
+      for (let page = 0; page < pages; page++)
+        frames.push({ ...(await describe(await sharp(file, { page }).metadata())), orientation: 1 });
+      return { frames };
+    }
+    const frames = Array<FrameInfo>(pages).fill(await describe(metadata));
+    return pages > 1
+      ? { frames, isAnimation: true, loopCount: loop, delays: delay?.map((ms) => ms / 1000) }
+      : { frames };
   },
 
-  pipeline: async ({ bytes, index, info }, _size, options) =>
-    sharp(await bytes.all(), { ...options, page: info.offset ?? index }),
+  pipeline: async ({ bytes, index }, _size, options) => sharp(await bytes.all(), { ...options, page: index }),
   exif: async ({ bytes }) => exifSource((await sharp(await bytes.all()).metadata()).exif),
   check,
 } satisfies Codec;

@@ -1,3 +1,4 @@
+import { invalid } from '../../support/errors.js';
 import { totalLength, type Sink } from '../../support/sink.js';
 
 import { pdfkit } from './load-pdfkit.js';
@@ -41,7 +42,12 @@ export class PdfWriter {
     }
     this.#isEncrypted = !!options.userPassword;
     // With no default font, pdfkit does not load Helvetica's metrics.
-    this.document = new Captured({ ...options, autoFirstPage: false, font: '' }) as unknown as Document;
+    try {
+      this.document = new Captured({ ...options, autoFirstPage: false, font: '' }) as unknown as Document;
+    } catch (error) {
+      if (!this.#isEncrypted) throw error;
+      throw invalid('pdfPassword: it has a character that PDF does not allow in a password, such as an emoji.');
+    }
   }
 
   /** Adds a stream whose data is stored as it is. The chunks must stay unchanged until `flush` resolves. */

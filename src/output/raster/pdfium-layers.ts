@@ -1,5 +1,5 @@
-import { chain, scaling, translation, type Matrix } from '../../geometry/matrix.js';
-import { atOrigin } from '../../geometry/rect.js';
+import { UNIT_SQUARE, chain, mapRect, rectToRect, scaling, translation, type Matrix } from '../../geometry/matrix.js';
+import { atOrigin, inset } from '../../geometry/rect.js';
 import type { DrawOperation, RecordedPage } from '../../graphics/display-list.js';
 import { borrowPdf } from '../../image/codecs/pdf.js';
 import { naming } from '../../image/fault.js';
@@ -60,9 +60,20 @@ export function pdfPageLayer(placed: Placed, options: EncodeOptions): Layer {
           const start = (y * band.width + clip.x) * band.channels;
           band.data.fill(255, start, start + clip.width * band.channels);
         }
-        const matrix = chain(scaling(1 / info.width, 1 / info.height), placed.matrix, translation(0, -top));
+        const matrix = chain(
+          scaling(1 / info.width, 1 / info.height),
+          placed.matrix,
+          ontoDots(placed),
+          translation(0, -top),
+        );
         loan.document.draw(index, band, matrix, clip, isSmooth(options));
         if (to === placed.clip.y + placed.clip.height) close();
       }),
   };
+}
+
+/** PDFium widens an image to the dots it touches, so a page starts on a dot and ends a hair short of its true edge. */
+function ontoDots({ matrix, rect }: Placed): Matrix {
+  const exact = mapRect(matrix, UNIT_SQUARE);
+  return rectToRect(exact, inset({ ...exact, x: rect.x, y: rect.y }, 0.005));
 }

@@ -9,7 +9,7 @@ import {
   type Value,
 } from '../../ipp/attributes.js';
 import { enumNames, syntaxOf, type Syntax } from '../../ipp/registry.js';
-import { splitCupsOptions } from '../../model/cups-options.js';
+import { checkYesOrNo, splitCupsOptions } from '../../model/cups-options.js';
 import { checkResolution } from '../../model/print-settings.js';
 import * as check from '../../support/check.js';
 import type { Unmet } from './choices.js';
@@ -72,9 +72,7 @@ function toData(name: string, type: string, text: string, members: (text: string
         : names.indexOf(check.oneOf(names.filter((each) => each !== undefined))(text, field));
     }
     case 'boolean':
-      return (
-        check.oneOf(['true', 'false'], { yes: 'true', on: 'true', no: 'false', off: 'false' })(text, field) === 'true'
-      );
+      return checkYesOrNo(text, field);
     case 'rangeOfInteger': {
       const [lower, upper = lower] = text.split('-');
       return { lower: checkInt32(lower || 1, field), upper: checkInt32(upper || 2 ** 31 - 1, field) };
@@ -119,6 +117,7 @@ function toAttribute(name: string, text: string, syntaxes: Syntax[], printer: At
 
 /** False only if the printer lists values of this kind, and this is not among them. */
 function isOffered({ name, values }: Attribute, printer: AttributeSet): boolean {
+  if (printer.boolean(`${name}-supported`) === false) return false;
   // CUPS takes a time of day as a name here, though it lists only keywords.
   const isOpenName = ({ type }: Value): boolean => type === NAME && name === 'job-hold-until';
   const kind = (value: Value): string => (['keyword', NAME].includes(value.type) ? 'word' : value.type);
@@ -145,7 +144,7 @@ export function freeAttributes(
     if (isOffered(attribute, printer)) result[isOperation ? 'operation' : 'job'].push(attribute);
     else {
       const offered = new AttributeSet([{ name, values: printer.values(`${name}-supported`) }]).toJSON()[name];
-      unmet(`${name} ${text}`, [offered].flat().map(describe), 'leaving it out');
+      unmet(`${name} ${text}`, [offered || []].flat().map(describe), 'leaving it out');
     }
   }
   return result;

@@ -93,3 +93,15 @@ export function jobAttributes(printer: AttributeSet, catalog: MediaCatalog, choi
     ...(isPrepared && (printer.number('number-up-default') ?? 1) > 1 ? listed(printer, 'number-up', 1) : []),
   ];
 }
+
+/** The user's attributes take the place of ours, except that the members of a media-col are merged. */
+export function overlay(own: Attribute[], given: Attribute[]): Attribute[] {
+  const membersOf = (list: Attribute[]): Attribute[] =>
+    list.flatMap(({ name, values: [{ data }] }) => (name === 'media-col' && Array.isArray(data) ? data : []));
+  const isReplaced = ({ name }: Attribute): boolean =>
+    given.some((other) => other.name === name || other.name === `${name}-col`);
+  const merged = given.map((each) =>
+    each.name === 'media-col' ? attribute(each.name, COLLECTION, overlay(membersOf(own), membersOf([each]))) : each,
+  );
+  return [...own.filter((each) => !isReplaced(each)), ...merged];
+}

@@ -10,7 +10,7 @@ import { isCupsQueue } from '../query.js';
 import { chooseColor, chooseFormat, chooseKeyword, chooseQuality, chooseResolution, chooseSides } from './choices.js';
 import { maxBytes, pixelColor, printerMakesCopies, withinJpegLimits, type Unmet } from './choices.js';
 import { freeAttributes } from './free-options.js';
-import { jobAttributes } from './job-attributes.js';
+import { jobAttributes, overlay } from './job-attributes.js';
 import { choosePaper } from './paper.js';
 
 export interface JobRequest {
@@ -137,17 +137,16 @@ export function negotiate(printer: AttributeSet, request: JobRequest): Plan {
     statesResolution: !!settings.resolution || (isPrepared && isRaster(format)),
   };
   const free = freeAttributes(settings.option, printer, unmet);
-  const own = jobAttributes(printer, catalog, choices).filter(
-    ({ name }) => !free.job.some((other) => other.name.replace('-col', '') === name.replace('-col', '')),
-  );
+  const isRawQueue = isCupsQueue(printer) && !catalog.knowsSizes && isPrepared;
+  const rawNote = 'This queue has no driver, so its printer gets a PDF whether or not it can read one.';
   return {
     ...choices,
     pclm: pclmOptions(printer),
     maxBytes: maxBytes(printer, format),
     operationAttributes: free.operation,
-    jobAttributes: [...own, ...free.job],
+    jobAttributes: overlay(jobAttributes(printer, catalog, choices), free.job),
     warnings,
-    notes: media.note && choices.statesPaper ? [media.note] : [],
+    notes: [...(media.note && choices.statesPaper ? [media.note] : []), ...(isRawQueue ? [rawNote] : [])],
   };
 }
 

@@ -40,7 +40,9 @@ export function settingsFrom(options: Options, jobName = options.title): PrintSe
   // The backs of labels, stickers and poster tiles stay blank, whatever the printer's default.
   const isOneSided = options.labels ?? options.pitch ?? options.poster ?? options.repeat;
   const sides = options.booklet ? 'two-sided-short-edge' : isOneSided ? 'one-sided' : undefined;
-  return new PrintSettings({ sides, ...pick(options, JOB_FIELDS), jobName });
+  // Pages chosen here override any that lpoptions has saved.
+  const range = options.pages && { firstPage: 1 };
+  return new PrintSettings({ sides, ...range, ...pick(options, JOB_FIELDS), jobName });
 }
 
 export function compose(

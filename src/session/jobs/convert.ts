@@ -6,7 +6,7 @@ import { checkLimits, type Limits } from '../../support/limits.js';
 import { createContext } from '../session.js';
 import { toDestination, type Output } from './export.js';
 import { inputPages } from './input-pages.js';
-import { listInputs, openInputs, protectInputs, type Input, type InputOptions } from './inputs.js';
+import { guardStreams, listInputs, openInputs, protectInputs, type Input, type InputOptions } from './inputs.js';
 import { INPUT_FIELDS } from './options.js';
 
 export interface ConvertOptions extends InputOptions, DestinationOptions {
@@ -23,6 +23,7 @@ export async function convert(
   to: Output,
   given: ConvertOptions = {},
 ): Promise<{ count: number; format: WritableFormat; skipped: string[] }> {
+  guardStreams(inputs);
   const options = check.record(OWN_FIELDS)(check.pick(given, OWN_FIELDS));
   const properties = Object.fromEntries(
     Object.entries(given).filter(([name]) => !(name in OWN_FIELDS)),
@@ -36,10 +37,13 @@ export async function convert(
   const pages = inputPages(opened, options, context);
   for (const { image, index } of pages) {
     const source = image instanceof ImageSource ? image : undefined;
-    const delay = given.delay ?? source?.probe.delays?.[index];
+    const timing = {
+      delay: given.delay ?? source?.probe.delays?.[index],
+      loopCount: given.loopCount ?? source?.probe.loopCount,
+    };
     if (source && options.maxSize)
-      destination.add(await source.thumbnail(index, { maxSize: options.maxSize, embedded: 'never' }), { delay });
-    else destination.add(image, { index, delay });
+      destination.add(await source.thumbnail(index, { maxSize: options.maxSize, embedded: 'never' }), timing);
+    else destination.add(image, { index, ...timing });
   }
   await destination.finalize();
   return { count: pages.length, format: destination.format, skipped };

@@ -9,7 +9,7 @@ import { formatToAsk } from '../planning.js';
 import { checkCopies } from '../session.js';
 import { compose, output, settingsFrom } from './compose.js';
 import { inputPages } from './input-pages.js';
-import { listInputs, openInputs, protectInputs, type Input } from './inputs.js';
+import { guardStreams, listInputs, openInputs, protectInputs, type Input } from './inputs.js';
 import { EXPORT_FIELDS, SHEET_FIELDS, type ExportOptions, type Options, type SheetOptions } from './options.js';
 import { prepare, type Prepared } from './prepare.js';
 
@@ -33,6 +33,7 @@ export async function writePdf(
   to: Output,
   options: SheetOptions = {},
 ): Promise<ExportResult> {
+  guardStreams(inputs);
   return write(inputs, toDestination(to), 'pdf', await prepare(options, SHEET_FIELDS));
 }
 
@@ -42,6 +43,7 @@ export async function exportSheets(
   to: Output,
   options: ExportOptions = {},
 ): Promise<ExportResult> {
+  guardStreams(inputs);
   const destination = toDestination(to);
   const prepared = await prepare(options, EXPORT_FIELDS);
   const byExtension = destination.file ? formatByExtension(destination.file) : undefined;

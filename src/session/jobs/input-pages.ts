@@ -29,8 +29,8 @@ export function inputPages(
     context,
   );
   const all: InputPage[] = [];
-  for (const { image, name, description } of opened) {
-    const shown = name ?? (image instanceof ImageSource ? basename(image.name) : 'image');
+  for (const { image, name, description, isIncidental } of opened) {
+    const shown = (!isIncidental && name) || (image instanceof ImageSource ? basename(image.name) : 'image');
     for (let index = 0; index < pageCountOf(image, options.frames); index++) {
       all.push({ image, index, picture: pictureOf(image, index), name: shown, description, number: all.length + 1 });
     }

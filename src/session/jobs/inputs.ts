@@ -9,6 +9,7 @@ import { mapAhead, throwIfAborted } from '../../support/async.js';
 import * as check from '../../support/check.js';
 import { FileError, invalid } from '../../support/errors.js';
 import { overLimit } from '../../support/limits.js';
+import { deferErrors } from '../../support/sink.js';
 import type { JobContext } from '../context.js';
 import { expandPath, readList } from './paths.js';
 
@@ -49,6 +50,11 @@ const checkDescribed = check.record({ source: (value) => value as Source, name: 
   'source',
 ]);
 
+/** Call it before the first await: a stream that fails while it waits its turn must not crash the host. */
+export function guardStreams(inputs: unknown): void {
+  for (const input of [inputs].flat()) deferErrors(check.isPlainObject(input) ? input.source : input);
+}
+
 /** Turns folders, patterns and lists into single inputs. */
 export async function listInputs(
   inputs: Input | readonly Input[],
@@ -66,11 +72,7 @@ export async function listInputs(
   const listed = await mapAhead(entries, FILES_AHEAD, async ({ source, ...entry }): Promise<Listed[]> => {
     if (source === '-') return [{ name: 'standard input', ...entry, source: process.stdin }];
     if (typeof source !== 'string' && !(source instanceof URL)) return [{ ...entry, source }];
-    return (await expandPath(toPath(source), context.warnings.warn)).map(({ path, isIncidental }) => ({
-      ...entry,
-      source: path,
-      isIncidental,
-    }));
+    return (await expandPath(toPath(source), context.warnings.warn)).map((found) => ({ ...entry, ...found }));
   });
   const flat = listed.flat();
   checkInputCount(flat.length, context);
@@ -95,6 +97,7 @@ export async function openInputs(
   const open = async (entry: Listed): Promise<ImageSource> => {
     const image = await ImageSource.fromBytes(await bytesOf(entry, context), context.limits);
     if (options.skipBad) await verify(image, options.frames);
+    for (const caveat of image.probe.caveats ?? []) context.warnings.warn(`${image.name}: ${caveat}`);
     return image;
   };
   let done = 0;
@@ -134,7 +137,7 @@ export function pageCountOf(image: ImageSource | Bitmap, frames: InputOptions['f
 
 async function verify(image: ImageSource, frames: InputOptions['frames']): Promise<void> {
   for (const frame of image.frames.slice(0, pageCountOf(image, frames))) {
-    if (frame.original?.format !== 'eps') await toSrgb(frame, { width: 16, height: 16 });
+    if (frame.original?.format !== 'eps') await toSrgb(frame, { width: 16, height: 16 }, false);
   }
 }
 

@@ -1,7 +1,9 @@
-import { readdir, stat } from 'node:fs/promises';
+import { isUtf8 } from 'node:buffer';
+import { readFile, readdir, stat } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { openBytes, toPath } from '../../image/input.js';
+import { isUri, withoutCredentials } from '../../ipp/address.js';
 import { FileError, fileFailure } from '../../support/errors.js';
 import { lazy, once } from '../../support/lazy.js';
 import { decodeText, linesOf } from '../../support/text-file.js';
@@ -13,7 +15,8 @@ const collator = once(() => new Intl.Collator('en', { numeric: true }));
 const SYSTEM_FILE = /^\.|^(thumbs\.db|ehthumbs\.db|desktop\.ini|__MACOSX|@eaDir|icon\r)$/i;
 
 export interface FoundPath {
-  path: string;
+  source: string | AsyncIterable<Buffer>;
+  name?: string;
   /** It came from a folder, so nobody said that it is an image. */
   isIncidental?: boolean;
 }
@@ -35,8 +38,14 @@ function exists(path: string): Promise<boolean> {
 export async function expandPath(input: string, warn: Warn): Promise<FoundPath[]> {
   const path = toPath(input);
   const stats = await stat(path).catch(() => undefined);
+  if (!stats && isUri(path))
+    throw new FileError(
+      'unreadable',
+      withoutCredentials(path),
+      'is not a file. A printer goes after -p; an image must be downloaded first.',
+    );
   if (stats?.isDirectory()) return listFolder(path, warn);
-  if (stats || !/[*?]/.test(path)) return [{ path }];
+  if (stats || !/[*?]/.test(path)) return [{ source: path }];
   const pattern = process.platform === 'win32' ? path.replace(/\\/g, '/') : path;
   const matches = await globber().glob(pattern.replace(/[()]/g, '\\$&'), {
     expandDirectories: false,
@@ -44,27 +53,34 @@ export async function expandPath(input: string, warn: Warn): Promise<FoundPath[]
   });
   const files = matches.filter((match) => !SYSTEM_FILE.test(match.replace(/.*\//, ''))).sort(naturalOrder);
   if (files.length === 0) throw new FileError('unreadable', path, 'matches no file.');
-  return files.map((file) => ({ path: file }));
+  return files.map((file) => ({ source: file }));
 }
 
 async function listFolder(folder: string, warn: Warn): Promise<FoundPath[]> {
-  const entries = await readdir(folder, { withFileTypes: true }).catch((error: unknown) =>
+  const listed = await readdir(folder, { withFileTypes: true, encoding: 'buffer' }).catch((error: unknown) =>
     Promise.reject(fileFailure('unreadable', folder, error)),
   );
+  const entries = listed.map((entry) => ({ entry, name: entry.name.toString(isUtf8(entry.name) ? 'utf8' : 'latin1') }));
   const found: FoundPath[] = [];
-  for (const entry of entries
+  for (const { entry, name } of entries
     .filter(({ name }) => !SYSTEM_FILE.test(name))
     .sort((a, b) => naturalOrder(a.name, b.name))) {
-    const path = join(folder, entry.name);
+    const path = join(folder, name);
     const target = entry.isSymbolicLink() ? await stat(path).catch(() => undefined) : entry;
     if (target && !target.isFile())
       warn(
         `${path}: is ${target.isDirectory() ? 'a folder within a folder' : 'not a regular file'}, and was passed over.`,
       );
-    else found.push({ path, isIncidental: true });
+    else if (isUtf8(entry.name)) found.push({ source: path, isIncidental: true });
+    else found.push({ source: readRawName(folder, entry.name), name: path, isIncidental: true });
   }
   if (found.length === 0) throw new FileError('unreadable', folder, 'holds no files.');
   return found;
+}
+
+/** A name from an old archive or share, which no string can spell. */
+async function* readRawName(folder: string, name: Buffer): AsyncGenerator<Buffer> {
+  yield readFile(Buffer.concat([Buffer.from(`${folder}/`), name]));
 }
 
 /** The paths in a list, one to a line. A relative one is looked for from the working folder, then from the list's. */

@@ -1,4 +1,5 @@
 import { checkCombination } from '../../layout/options.js';
+import { checkPages } from '../../layout/page-selection.js';
 import { JOB_FIELDS } from '../../model/print-settings.js';
 import type { Printer } from '../../printer/printer.js';
 import * as check from '../../support/check.js';
@@ -47,11 +48,15 @@ export async function prepare(
       throw invalid(
         `There is no preset "${own.preset}". The printer has ${offered.map(({ name }) => name).join(', ')}.`,
       );
-    options = over(check.pick(found.settings, JOB_FIELDS));
+    options = over(check.pick(found.settings.given, JOB_FIELDS));
   }
   if (options.threshold !== undefined) {
     if ((options.color ??= 'mono') !== 'mono') throw invalid('threshold needs color to be mono.');
   }
+  const { 'page-ranges': ranges, ...otherOptions } = options.option ?? {};
+  // Few printers can select pages from a raster, so we do.
+  if (ranges && !options.mime && !options.pages)
+    options = { ...options, pages: checkPages(ranges, 'option page-ranges'), option: otherOptions };
   checkCombination(options);
   return { options, own, context, printer };
 }

@@ -63,7 +63,10 @@ export const Presets = {
 
   /** Creates or replaces it, atomically. */
   async save(name: string, options: PresetOptions): Promise<void> {
-    checkOptions(options);
+    const secret = Object.keys((checkOptions(options).option as object | undefined) ?? {}).find((key) =>
+      key.endsWith('password'),
+    );
+    if (secret) throw invalid(`option: ${secret} is not stored; give it with each job.`);
     const stored = {
       ...options,
       printer: options.printer && withoutCredentials(options.printer),

@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { Bitmap } from '../../image/bitmap.js';
 import type { ByteSource } from '../../image/bytes.js';
 import { ImageSource } from '../../image/source.js';
-import { explain, hasFailed } from '../../printer/job-status.js';
+import { explain, hasFailed, jobFailure } from '../../printer/job-status.js';
 import type { PrintJob } from '../../printer/job.js';
 import type { Plan } from '../../printer/negotiation/negotiate.js';
 import type { Printer } from '../../printer/printer.js';
@@ -15,7 +15,7 @@ import { checkCopies } from '../session.js';
 import { compose, output, settingsFrom } from './compose.js';
 import { refusePdfOptions } from './export.js';
 import { inputPages } from './input-pages.js';
-import { bytesOf, listInputs, openInputs, type Input, type Listed } from './inputs.js';
+import { bytesOf, guardStreams, listInputs, openInputs, type Input, type Listed } from './inputs.js';
 import { PRINT_FIELDS, type PrintOptions } from './options.js';
 import { prepare, type Prepared } from './prepare.js';
 import { layoutOptionIn, planUntouchedPdf, sendUntouched } from './untouched.js';
@@ -39,6 +39,7 @@ export function print(inputs: Input | readonly Input[], options: PrintOptions & 
 export function print(inputs: Input | readonly Input[], options?: PrintOptions & { dryRun?: false }): Promise<PrintJob>;
 export function print(inputs: Input | readonly Input[], options: PrintOptions): Promise<PrintJob | PrintPlan>;
 export async function print(inputs: Input | readonly Input[], given: PrintOptions = {}): Promise<PrintJob | PrintPlan> {
+  guardStreams(inputs);
   const prepared = await prepare(given, PRINT_FIELDS, true);
   const { options, context } = prepared;
   refusePdfOptions(prepared.own, 'a print job');
@@ -49,6 +50,7 @@ export async function print(inputs: Input | readonly Input[], given: PrintOption
   plan.warnings.forEach((message) => context.warnings.warn(message));
   if (options.dryRun) {
     const isValidated = await submissionFor(printer, plan, jobName, context).validate();
+    if (!printer.status.queue.isAcceptingJobs) plan.notes.push('The printer is not accepting jobs at the moment.');
     return describePlan(printer, plan, { pages, isValidated, warnings: context.warnings.list() });
   }
   try {
@@ -145,6 +147,7 @@ async function waitOrCancel(job: PrintJob, { signal, progress }: JobContext): Pr
         { cause },
       );
     const status = await job.refresh(within()).catch(() => undefined);
+    if (status && hasFailed(status)) throw jobFailure(status);
     if (status?.state !== 'completed')
       throw new OutcomeUnknownError(`Job ${job.id} could not be cancelled, and may yet print.`, job.id, { cause });
   }
