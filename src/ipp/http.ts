@@ -51,7 +51,7 @@ export async function post(socket: Socket, details: Post): Promise<Response> {
     'Content-Type': 'application/ipp',
     'Content-Length': message.length + (document?.length ?? 0),
     // With "close", Node would cut the upload short if the printer answered early.
-    Connection: 'keep-alive',
+    Connection: document ? 'keep-alive' : 'close',
     'User-Agent': 'Platen',
     ...(authorization && { Authorization: authorization }),
   };

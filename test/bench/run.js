@@ -7,6 +7,9 @@ import { fileURLToPath } from 'node:url';
 import sharp from 'sharp';
 import { median, race } from './measure.js';
 
+// With this set, every Node process spends some 40 ms parsing certificates before it runs a line.
+if (!process.env.BENCH_KEEP_ENV) delete process.env.NODE_EXTRA_CA_CERTS;
+
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const inputs = process.env.BENCH_INPUTS ?? join(tmpdir(), 'platen-bench-inputs');
 if (!existsSync(join(inputs, 'scan.tif')))
