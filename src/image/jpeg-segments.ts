@@ -61,19 +61,31 @@ export function payloads(segments: JpegSegment[], marker: number, prefix: string
 const START_OF_IMAGE = Buffer.of(0xff, MARKER.start);
 const END_OF_IMAGE = Buffer.of(0xff, MARKER.end);
 
-/** The offset just past the end-of-image marker. What follows is a preview, a gain map, a video or padding. */
-export function endOfImage(file: Buffer, scanStart: number, hasOneScan: boolean): number {
-  let at = hasOneScan ? file.indexOf(END_OF_IMAGE, scanStart) : file.indexOf(0xff, scanStart);
+function endOfOnlyScan(file: Buffer, scanStart: number): number | undefined {
+  // Half an image with another one after it, as file recovery leaves them, ends in that one's marker.
+  const nextImage = file.indexOf(START_OF_IMAGE, scanStart);
+  const image = nextImage < 0 ? file : file.subarray(0, nextImage);
+  // Most files end with the marker, which saves a second pass over them.
+  const marker = image.indexOf(END_OF_IMAGE, image.subarray(-2).equals(END_OF_IMAGE) ? -2 : scanStart);
+  return marker < scanStart ? undefined : marker + 2;
+}
+
+function endOfLastScan(file: Buffer, scanStart: number): number | undefined {
+  let at = file.indexOf(0xff, scanStart);
   // The tables between scans may hold the two bytes of the end marker, so they are stepped over.
-  while (at >= 0 && at + 2 <= file.length) {
+  while (at >= 0 && at + 2 <= file.length && file[at + 1] !== MARKER.start) {
     const marker = file[at + 1];
-    if (marker === MARKER.start) break;
-    // Half an image with another one after it, as file recovery leaves them, ends in that one's marker.
-    if (marker === MARKER.end && hasOneScan && file.subarray(scanStart, at).includes(START_OF_IMAGE)) break;
     if (marker === MARKER.end) return at + 2;
     at = file.indexOf(0xff, standsAlone(marker) || at + 4 > file.length ? at + 1 : at + 2 + file.readUInt16BE(at + 2));
   }
-  throw truncated('the JPEG has no end marker');
+  return undefined;
+}
+
+/** The offset just past the end-of-image marker. What follows is a preview, a gain map, a video or padding. */
+export function endOfImage(file: Buffer, scanStart: number, hasOneScan: boolean): number {
+  const end = hasOneScan ? endOfOnlyScan(file, scanStart) : endOfLastScan(file, scanStart);
+  if (end === undefined) throw truncated('the JPEG has no end marker');
+  return end;
 }
 
 export function encodeSegment(marker: number, ...parts: Uint8Array[]): Buffer {

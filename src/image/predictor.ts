@@ -17,14 +17,15 @@ export async function paethScanlines(
   const [step, lanes] = [channelsOf(samples) * size, channelCount * size];
   const lineLength = 1 + width * lanes;
   const lines = new Uint8Array(lineLength * height);
+  let rowAbove: Uint8Array = Buffer.alloc(width * step);
   await inSlices(height, width, (top, bottom) => {
     for (let y = top; y < bottom; y++) {
       const line = lines.subarray(y * lineLength, (y + 1) * lineLength);
+      const row = source.subarray(y * width * step, (y + 1) * width * step);
       line[0] = FILTER_PAETH;
-      for (let lane = 0; lane < lanes; lane++) {
-        const from = y * width * step + firstChannel * size + (lane ^ (size - 1));
-        filterLane(source, from, step, y === 0 ? 0 : width * step, line, 1 + lane, lanes);
-      }
+      for (let lane = 0; lane < lanes; lane++)
+        filterLane(row, rowAbove, firstChannel * size + (lane ^ (size - 1)), step, line, 1 + lane, lanes);
+      rowAbove = row;
     }
   });
   return lines;
@@ -32,24 +33,27 @@ export async function paethScanlines(
 
 /** One byte of each pixel in a row. It has no branches on the data, because a photograph would defeat their prediction. */
 function filterLane(
-  source: Uint8Array,
+  row: Uint8Array,
+  rowAbove: Uint8Array,
   from: number,
   step: number,
-  rowLength: number,
   line: Uint8Array,
   start: number,
   lanes: number,
 ): void {
-  for (let at = from, to = start, left = 0, corner = 0; to < line.length; at += step, to += lanes) {
-    const above = rowLength > 0 ? source[at - rowLength] : 0;
+  const end = line.length;
+  // `| 0` spares the compiled loop its overflow checks.
+  for (let at = from, to = start, left = 0, corner = 0; to < end; at = (at + step) | 0, to = (to + lanes) | 0) {
+    const above = rowAbove[at];
+    const value = row[at];
     // The nearest of the three to left + above - corner, found from the lower and the higher neighbour.
     const swap = (left ^ above) & ((above - left) >> 31);
     const low = left ^ swap;
     const high = above ^ swap;
-    const pivot = corner * 3 - left - above;
+    const pivot = (corner * 3 - left - above) | 0;
     const lowOrCorner = low ^ ((low ^ corner) & ((pivot - high) >> 31));
-    line[to] = source[at] - (high ^ ((high ^ lowOrCorner) & ((low - pivot) >> 31)));
-    left = source[at];
+    line[to] = value - (high ^ ((high ^ lowOrCorner) & ((low - pivot) >> 31)));
+    left = value;
     corner = above;
   }
 }

@@ -13,6 +13,12 @@ export function forFile(page: RecordedPage, format: PageFormat): RecordedPage {
   return isReversed(format) ? transformPage(page, pageTurn(page, 180), page) : page;
 }
 
+/** Turns a page into the direction of feed. Printer rasters need this even in a file: no printer turns them. */
+export function forFeed(page: RecordedPage, format: PageFormat): RecordedPage {
+  const degrees = feedTurn(format);
+  return transformPage(page, pageTurn(page, degrees), degrees % 180 === 0 ? page : turned(page));
+}
+
 /** Turns a page into the direction of feed, on the job's paper. */
 export function forPrinter(
   page: RecordedPage,

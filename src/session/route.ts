@@ -8,6 +8,7 @@ import type { EncodeOptions } from '../output/encoder.js';
 import { needsPatching } from '../output/formats.js';
 import { fileTarget, memoryTarget, streamTarget, type Target, type Written } from '../output/targets.js';
 import type { PrintJob } from '../printer/job.js';
+import { isRaster } from '../printer/formats.js';
 import type { Plan } from '../printer/negotiation/negotiate.js';
 import type { Printer } from '../printer/printer.js';
 import { defined, pick } from '../support/check.js';
@@ -16,7 +17,7 @@ import { Spool } from '../support/temporary.js';
 import type { JobContext } from './context.js';
 import { deliver, partsOf } from './delivery.js';
 import { fileFormatOf, goesToPrinter, type Destination } from './destination.js';
-import { forFile, forPrinter } from './feed.js';
+import { forFeed, forFile, forPrinter } from './feed.js';
 import { formatToAsk, planJob } from './planning.js';
 import { liftOptions } from './saved-options.js';
 import { workflowTarget } from './workflow.js';
@@ -92,7 +93,7 @@ export async function routeFor(request: RouteRequest, context: JobContext): Prom
       settings,
       pageFormat,
       copies: settings.copies,
-      toSheet: forFile,
+      toSheet: isRaster(fileFormat) ? forFeed : forFile,
       target,
     };
   }

@@ -89,6 +89,21 @@ describeWith(['mutool', 'qpdf', 'convert', 'pdfinfo', RASTERTOPDF], 'rasters', (
     },
   );
 
+  test.each(['pwg', 'urf', 'pclm'] as const)('a %s file is in the direction of feed', async (format) => {
+    const wide = await quadrants(160, 120).png().toBuffer();
+    const seen = async (options: ExportOptions) => {
+      const file = await exported(wide, format, { imageDpi: 40, ...options });
+      const pdf = format === 'pclm' ? file : rasterToPdf(file);
+      return [...pageSizes(pdf), quadrantsOf(render(pdf)[0])];
+    };
+    expect(await seen({ paper: '3x4in' })).toEqual([
+      [216, 288],
+      ['green', 'yellow', 'red', 'blue'],
+    ]);
+    expect(await seen({ paper: '4x3in' })).toEqual([[288, 216], UPRIGHT]);
+    expect(await seen({})).toEqual([[288, 216], UPRIGHT]);
+  });
+
   test('several sheets: numbered PNG files, and one TIFF', async () => {
     const inputs = [await solid('red', 30, 40), await solid('blue', 50, 20)];
     const { files } = await exportSheets(inputs, scratch('sheet.png'), { imageDpi: 96 });
