@@ -48,8 +48,8 @@ export class PdfDocument {
   private constructor(
     private readonly pdfium: Pdfium,
     private readonly handle: number,
-    private readonly memory: number /** PDFium draws such a page at the wrong size. */,
-    readonly hasUserUnit: boolean,
+    private readonly memory: number,
+    private readonly length: number,
   ) {}
 
   static async open(file: Uint8Array): Promise<PdfDocument> {
@@ -57,13 +57,7 @@ export class PdfDocument {
     const memory = reserve(pdfium, file.length);
     pdfium.HEAPU8.set(file, memory);
     const handle = pdfium._FPDF_LoadMemDocument(memory, file.length, 0);
-    if (handle)
-      return new PdfDocument(
-        pdfium,
-        handle,
-        memory,
-        asBuffer(file).includes('/UserUnit ') && LARGER_UNIT.test(asBuffer(file).toString('latin1')),
-      );
+    if (handle) return new PdfDocument(pdfium, handle, memory, file.length);
     pdfium.wasmExports.free(memory);
     if (!PASSWORD_ERRORS.includes(pdfium._FPDF_GetLastError())) throw corrupt("the PDF's structure can't be read");
     throw new Fault(
@@ -84,6 +78,12 @@ export class PdfDocument {
   /** True if PDFium had to guess where the objects are. */
   get wasRepaired(): boolean {
     return !this.pdfium._FPDF_DocumentHasValidCrossReferenceTable(this.handle);
+  }
+
+  /** PDFium draws such a page at the wrong size. Searches the whole file. */
+  get hasUserUnit(): boolean {
+    const file = asBuffer(this.pdfium.HEAPU8.subarray(this.memory, this.memory + this.length));
+    return file.includes('/UserUnit ') && LARGER_UNIT.test(file.toString('latin1'));
   }
 
   /** In points, as the page is shown: cropped and turned. */

@@ -62,11 +62,12 @@ export async function reduceBilevel(image: Samples, size: Size): Promise<Samples
   const { data: means } = await averageAreas(image, size);
   const data = new Uint8Array(means.length);
   const centre = (index: number, side: keyof Size): number => Math.floor(((index + 0.5) * image[side]) / size[side]);
+  const columns = Int32Array.from({ length: width }, (_, x) => centre(x, 'width'));
   await inSlices(height, width, (top, bottom) => {
     for (let y = top, to = top * width * channels; y < bottom; y++) {
       const row = centre(y, 'height') * image.width;
       for (let x = 0; x < width; x++) {
-        const from = (row + centre(x, 'width')) * channels;
+        const from = (row + columns[x]) * channels;
         for (let channel = 0; channel < channels; channel++) data[to++] = image.data[from + channel];
       }
     }

@@ -194,6 +194,13 @@ describeWith(['mutool', 'qpdf', 'convert', 'pdfinfo', RASTERTOPDF], 'rasters', (
     expect(warnings).toEqual([expect.stringMatching(/structure is damaged/)]);
   });
 
+  test("a PDF's UserUnit gets a warning", async () => {
+    const roll = await pdfOf(await solid('red', 10, 1000), { paper: '4x6in', long: 'roll' });
+    const warningsFor = async (pdf: string) => (await exportSheets(pdf, scratch('a.png'), { resolution: 5 })).warnings;
+    expect(await warningsFor(roll)).toEqual([expect.stringMatching(/UserUnit is ignored/)]);
+    expect(await warningsFor(await pdfOf(await solid('red')))).toEqual([]);
+  });
+
   test('mono dithers a grey to its tone, and a threshold does not', async () => {
     const gray = await paint(50, 50, () => [64, 64, 64])
       .png()
