@@ -49,25 +49,24 @@ export async function findCupsServer(asked: string | undefined): Promise<CupsSer
   const { CUPS_SERVER, CUPS_USER, CUPS_ENCRYPTION, IPP_PORT: port } = process.env;
   const name = (asked || CUPS_SERVER || setting('servername') || (await localSocket()) || 'localhost').trim();
   const place = name.replace(/\/version=[\d.]+$/, '');
-  const local = { isSecure: false, host: 'localhost', port: IPP_PORT, path: '/' };
-  const {
-    isSecure,
-    host,
-    port: chosenPort,
-    credentials,
-  } = place.startsWith('/')
-    ? parseHost('localhost')
-    : isUri(place)
-      ? parseUri(place)
-      : parseHost(place, Number(port) || IPP_PORT);
   const mustEncrypt = /^(always|required)$/i.test(CUPS_ENCRYPTION || setting('encryption') || '');
+  const { address, credentials } = parsePlace(place, Number(port) || IPP_PORT, mustEncrypt);
   return {
-    address: place.startsWith('/')
-      ? { ...local, socket: place }
-      : { isSecure: isSecure || mustEncrypt, host, port: chosenPort, path: '/' },
+    address,
     credentials: { ...credentials, user: credentials.user || CUPS_USER || setting('user') },
     version: /\/version=1\.\d$/.test(name) ? '1.1' : undefined,
   };
+}
+
+/** A socket's path, a URI or a host. */
+function parsePlace(place: string, defaultPort: number, mustEncrypt: boolean): CupsServer {
+  if (place.startsWith('/'))
+    return {
+      address: { isSecure: false, host: 'localhost', port: IPP_PORT, path: '/', socket: place },
+      credentials: {},
+    };
+  const { isSecure, host, port, credentials } = isUri(place) ? parseUri(place) : parseHost(place, defaultPort);
+  return { address: { isSecure: isSecure || mustEncrypt, host, port, path: '/' }, credentials };
 }
 
 async function localSocket(): Promise<string | undefined> {

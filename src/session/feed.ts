@@ -15,8 +15,7 @@ export function forFile(page: RecordedPage, format: PageFormat): RecordedPage {
 
 /** Turns a page into the direction of feed. Printer rasters need this even in a file: no printer turns them. */
 export function forFeed(page: RecordedPage, format: PageFormat): RecordedPage {
-  const degrees = feedTurn(format);
-  return transformPage(page, pageTurn(page, degrees), degrees % 180 === 0 ? page : turned(page));
+  return transformPage(page, pageTurn(page, feedTurn(format)), format.paper);
 }
 
 /** Turns a page into the direction of feed, on the job's paper. */
@@ -40,7 +39,7 @@ export function forPrinter(
       warn(
         `A job has one paper, so the printer may make each piece ${formatLength(paper.height)} long. Send them as separate jobs.`,
       );
-    return transformPage(page, pageTurn(page, feedTurn(format)), format.paper);
+    return forFeed(page, format);
   }
 
   const room = fitsIn(size, paper) ? atOrigin(paper) : inset(atOrigin(paper), paper.margins);

@@ -38,12 +38,10 @@ export interface PrintPlan {
 
 /** Negotiates with the printer's saved options beneath the settings. */
 export function planJob(printer: Printer, request: JobRequest): { plan: Plan; settings: PrintSettings } {
-  const entries = Object.entries(printer.savedOptions);
-  const unused = entries.filter(([name]) => !request.mimeType && LAYOUT_OPTION.test(name));
-  const { settings, paper } = liftOptions(
-    request.settings,
-    Object.fromEntries(entries.filter((entry) => !unused.includes(entry))),
-  );
+  const saved = { ...printer.savedOptions };
+  const unused = request.mimeType ? [] : Object.keys(saved).filter((name) => LAYOUT_OPTION.test(name));
+  for (const name of unused) delete saved[name];
+  const { settings, paper } = liftOptions(request.settings, saved);
   const plan = negotiate(printer.reported, {
     ...request,
     settings,
@@ -51,9 +49,7 @@ export function planJob(printer: Printer, request: JobRequest): { plan: Plan; se
     printer: printer.id,
   });
   if (unused.length > 0)
-    plan.notes.push(
-      `Platen does the layout, so ${unused.map(([name]) => name).join(', ')} in lpoptions is not applied.`,
-    );
+    plan.notes.push(`Platen does the layout, so ${unused.join(', ')} in lpoptions is not applied.`);
   return { settings, plan };
 }
 

@@ -30,9 +30,11 @@ function lift(options: Readonly<Record<string, string>>): ReturnType<typeof pars
   const { option, ...fields } = parseCupsOptions(options);
   const media: MediaSettings = {};
   for (const [name, value] of Object.entries(option)) {
-    if (/^(media|pagesize)$/i.test(name)) Object.assign(media, parseMedia(value));
-    else if (name === 'media-col') Object.assign(media, parseMediaCol(value));
-    if (/^(media|pagesize)$/i.test(name)) delete option[name];
+    if (name === 'media-col') Object.assign(media, parseMediaCol(value));
+    else if (/^(media|pagesize)$/i.test(name)) {
+      Object.assign(media, parseMedia(value));
+      delete option[name];
+    }
   }
   return { ...media, ...defined(fields), option };
 }

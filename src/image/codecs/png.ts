@@ -59,8 +59,9 @@ async function checkData(data: Buffer[], { width, height, color, depth, isIndexe
   if (held < size) throw truncated('it holds too little data for its size');
 }
 
-/** ImageMagick puts EXIF after the image data. */
-async function trailingExif(reader: Reader): Promise<Buffer | undefined> {
+async function exifBlock(reader: Reader, header: Map<string, Buffer>): Promise<Buffer | undefined> {
+  if (header.has('eXIf')) return header.get('eXIf');
+  // ImageMagick puts it after the image data.
   const tail = await reader.peek(Math.max(0, reader.size - TRAILER), TRAILER);
   const at = tail.lastIndexOf('eXIf');
   const end = at < 4 ? Infinity : at + 4 + tail.readUInt32BE(at - 4);
@@ -87,7 +88,7 @@ export const png: Codec = {
       hasAlpha: type >= 4 || chunks.has('tRNS'),
       isIndexed: type === 3,
       hasProfile: chunks.has('iCCP'),
-      ...(await exifPlacement(chunks.get('eXIf') ?? (await trailingExif(reader)))),
+      ...(await exifPlacement(await exifBlock(reader, chunks))),
       ...(physical &&
         densityOf(physical.readUInt32BE(0), physical.readUInt32BE(4), physical[8] ? PER_METRE : undefined)),
     };
@@ -126,8 +127,6 @@ export const png: Codec = {
   },
 
   exif: async ({ bytes }) =>
-    exifSource(
-      await bytes.withReader(async (reader) => (await readHeader(reader)).get('eXIf') ?? trailingExif(reader)),
-    ),
+    exifSource(await bytes.withReader(async (reader) => exifBlock(reader, await readHeader(reader)))),
   check: (file) => void pngChunks(file, true),
 };

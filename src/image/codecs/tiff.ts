@@ -44,23 +44,19 @@ async function blocksOf(page: TiffDirectory): Promise<Blocks> {
   return { offsetsTag, lengthsTag, offsets, lengths };
 }
 
+function decodableDepths(format: number, isOneChannel: boolean): number[] {
+  if (format === SIGNED) return [];
+  if (format === FLOAT) return isOneChannel ? [] : [16, 32];
+  return isOneChannel ? [1, 2, 4, 8, 16] : [8, 16];
+}
+
 /** The decoder would call some of these damaged, and draw the others in wrong colours. */
 async function checkSupported(page: TiffDirectory, photometric: number): Promise<void> {
   const [depth, compression] = [await page.number(TAG.bitsPerSample, 1), await page.number(TAG.compression, 1)];
   const format = await page.number(TAG.sampleFormat, UNSIGNED);
   const isOneChannel = photometric <= PHOTOMETRIC.blackIsZero || photometric === PHOTOMETRIC.palette;
-  const depths =
-    format === FLOAT
-      ? isOneChannel
-        ? []
-        : [16, 32]
-      : format === SIGNED
-        ? []
-        : isOneChannel
-          ? [1, 2, 4, 8, 16]
-          : [8, 16];
   const kind = format === FLOAT ? 'floating-point ' : format === SIGNED ? 'signed ' : '';
-  if (!depths.includes(depth) && photometric < PHOTOMETRIC.lab)
+  if (!decodableDepths(format, isOneChannel).includes(depth) && photometric < PHOTOMETRIC.lab)
     throw unsupported(`A TIFF with ${kind}${depth}-bit ${isOneChannel ? 'grey' : 'colour'}`);
   if (Object.hasOwn(MISSING_COMPRESSIONS, compression))
     throw unsupported(`A TIFF compressed with ${MISSING_COMPRESSIONS[compression]}`);
