@@ -22,6 +22,7 @@ import {
   mediaSize,
   mockPrinter,
   plainPrinter,
+  printerReply,
   rasterPrinter,
   replyBytes,
   resolutions,
@@ -29,8 +30,6 @@ import {
 import { CORPUS, corpusFiles, describeWith, mutated, scratch, seededRandom, start } from '../support/tools.js';
 
 const ipp = createRequire(import.meta.url)('ipp');
-const inPrinterGroup = (attributes: readonly Attribute[]) =>
-  replyBytes({ groups: [{ tag: 'printer-attributes-tag', attributes: [...attributes] }] });
 
 const int32 = fc.integer({ min: -(2 ** 31), max: 2 ** 31 - 1 });
 const text = fc.string({ unit: 'grapheme', maxLength: 12 });
@@ -98,11 +97,10 @@ test('any message survives encoding and decoding', () => {
 });
 
 test('a damaged reply gives a DecodeError, or attributes that can be negotiated with', () => {
-  const seed = inPrinterGroup(
-    rasterPrinter(
-      attribute('media-col-ready', COLLECTION, [attribute('media-size', COLLECTION, mediaSize(21000, 29700))]),
-    ).list,
-  );
+  const ready = attribute('media-col-ready', COLLECTION, [
+    attribute('media-size', COLLECTION, mediaSize(21000, 29700)),
+  ]);
+  const seed = replyBytes(printerReply(rasterPrinter(ready).list));
   const random = seededRandom(8011);
   const settings = new PrintSettings({ sides: 'two-sided-long-edge', copies: 2, borderless: true });
   const outcomes = new Set<string>();

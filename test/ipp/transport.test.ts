@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import tls from 'node:tls';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { Printer, print } from '../../src/index.js';
-import { OP, STATUS, formats, mockPrinter, plainPrinter, replyBytes } from '../support/mock-printer.js';
+import { OP, STATUS, formats, mockPrinter, plainPrinter, printerReply, replyBytes } from '../support/mock-printer.js';
 import { solid } from '../support/pixels.js';
 import {
   BIN,
@@ -56,10 +56,7 @@ describe('connecting', () => {
 
   test.each([
     ['refuses 2.0', () => ({ code: STATUS.oldVersion })],
-    [
-      'says nearly nothing to 2.0',
-      () => ({ groups: [{ tag: 'printer-attributes-tag', attributes: [formats('application/octet-stream')] }] }),
-    ],
+    ['says nearly nothing to 2.0', () => printerReply([formats('application/octet-stream')])],
   ])('a printer that %s gets the job in 1.1', async (_, answer) => {
     const mock = await mockPrinter({ onIpp: (message) => (message.version === '2.0' ? answer() : undefined) });
     await print(image, { printer: mock.uri });
@@ -78,7 +75,7 @@ describe('connecting', () => {
   });
 
   const OK = 'HTTP/1.1 200 OK\r\n';
-  const reply = replyBytes({ groups: [{ tag: 'printer-attributes-tag', attributes: [...plainPrinter().list] }] });
+  const reply = replyBytes(printerReply(plainPrinter().list));
   function endless(socket: net.Socket, chunk: Buffer, pause: number) {
     socket.write(`${OK}\r\n\x02`);
     const timer = setInterval(() => socket.write(chunk), pause);
@@ -274,10 +271,7 @@ describeWith(['openssl'], 'TLS', () => {
 describeWith(['namespaces', 'ip'], 'other addresses, in a network of our own', () => {
   /** Runs `printers show` against a server that wants Basic authentication and then replays a printer. */
   function showAt(host: string, setUp: string) {
-    const reply = scratch(
-      'reply.ipp',
-      replyBytes({ groups: [{ tag: 'printer-attributes-tag', attributes: [...plainPrinter().list] }] }),
-    );
+    const reply = scratch('reply.ipp', replyBytes(printerReply(plainPrinter().list)));
     const program = `
       const server = require('http').createServer((request, response) =>
         request.headers.authorization ? response.end(require('fs').readFileSync(process.argv[1])) : response.writeHead(401, { 'WWW-Authenticate': 'Basic' }).end());

@@ -129,7 +129,6 @@ export interface Reply {
 
 export interface MockOptions {
   printer?: AttributeSet;
-  host?: string;
   port?: number;
   tls?: { key: Buffer; cert: Buffer };
   /** The state a job takes once it has its document. Default: completed. */
@@ -154,6 +153,10 @@ export function jobGroup({ id, state, reasons, sheets, operation }: MockJob): Gr
   };
 }
 
+export function printerReply(attributes: readonly Attribute[]): Reply {
+  return { groups: [{ tag: 'printer-attributes-tag', attributes: [...attributes] }] };
+}
+
 export function replyBytes({ code = 0, groups = [] }: Reply) {
   const attributes = [
     attribute('attributes-charset', 'charset', 'utf-8'),
@@ -169,7 +172,7 @@ export function replyBytes({ code = 0, groups = [] }: Reply) {
 
 /** An IPP printer on loopback that lasts as long as the test. */
 export async function mockPrinter(options: MockOptions = {}) {
-  const { host = '127.0.0.1', endsAs = STATE.completed } = options;
+  const { endsAs = STATE.completed } = options;
   const mock = {
     uri: '',
     port: 0,
@@ -181,8 +184,7 @@ export async function mockPrinter(options: MockOptions = {}) {
 
   function act(message: Message): Reply {
     const operation = AttributeSet.of(message, 'operation');
-    if (message.code === OP.getPrinter)
-      return { groups: [{ tag: 'printer-attributes-tag', attributes: [...mock.printer.list] }] };
+    if (message.code === OP.getPrinter) return printerReply(mock.printer.list);
     if (message.code === OP.validateJob) return {};
     if (message.code === OP.getJobs)
       return {
@@ -223,13 +225,13 @@ export async function mockPrinter(options: MockOptions = {}) {
   }
 
   const server = options.tls ? https.createServer(options.tls, handle) : http.createServer(handle);
-  await new Promise<void>((resolve) => server.listen(options.port ?? 0, host, resolve));
+  await new Promise<void>((resolve) => server.listen(options.port ?? 0, '127.0.0.1', resolve));
   function close() {
     server.closeAllConnections();
     return new Promise<void>((resolve) => server.close(() => resolve()));
   }
   onTestFinished(close);
   mock.port = (server.address() as AddressInfo).port;
-  mock.uri = `${options.tls ? 'ipps' : 'ipp'}://${host.includes(':') ? `[${host}]` : host}:${mock.port}/ipp/print`;
+  mock.uri = `${options.tls ? 'ipps' : 'ipp'}://127.0.0.1:${mock.port}/ipp/print`;
   return Object.assign(mock, { server });
 }

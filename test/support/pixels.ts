@@ -131,7 +131,7 @@ export async function decode(file: string | Uint8Array, page = 0): Promise<Pixel
 }
 
 /** The first image, upright and on white, as ImageMagick decodes it. */
-export function decodeWithMagick(path: string, frame = 0): Pixels {
+export function decodeWithMagick(path: string): Pixels {
   const steps = [
     ...(path.endsWith('.gif') ? ['-background', 'white', '-flatten'] : []),
     '-auto-orient',
@@ -145,7 +145,7 @@ export function decodeWithMagick(path: string, frame = 0): Pixels {
     '-alpha',
     'off',
   ];
-  return parsePam(tool('convert', [`${path}[${frame}]`, ...steps, '-type', 'TrueColor', '-depth', '8', 'pam:-']));
+  return parsePam(tool('convert', [`${path}[0]`, ...steps, '-type', 'TrueColor', '-depth', '8', 'pam:-']));
 }
 
 export function pageSizes(pdf: string | Uint8Array) {
