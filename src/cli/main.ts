@@ -1,31 +1,8 @@
-import { createRequire } from 'node:module';
-import { Command, CommanderError } from 'commander';
-import { addCompletion } from './commands/completion.js';
-import { addConvert } from './commands/convert.js';
-import { addExport, addPdf } from './commands/export.js';
-import { addInspect } from './commands/inspect.js';
-import { addJobs } from './commands/jobs.js';
-import { addPapers } from './commands/papers.js';
-import { addPresets } from './commands/presets.js';
-import { addPrint } from './commands/print.js';
-import { addPrinters } from './commands/printers.js';
+import { CommanderError } from 'commander';
 import { EXIT, exitCodeFor, messageFor } from './exit.js';
-import { addExamples } from './flags.js';
+import { createProgram } from './program.js';
 import { Terminal } from './terminal.js';
 
-const COMMANDS = new Map(
-  Object.entries({
-    pdf: addPdf,
-    print: addPrint,
-    export: addExport,
-    printers: addPrinters,
-    papers: addPapers,
-    jobs: addJobs,
-    presets: addPresets,
-    inspect: addInspect,
-    convert: addConvert,
-  }),
-);
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /** The first signal stops the work in good order. A later one leaves at once, not knowing how far that got. */
@@ -48,31 +25,10 @@ export async function main(args: string[]): Promise<number> {
   const signal = abortOnSignals();
   // A failed write is reported where it is awaited; unheard, it would also be an uncaught exception.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
-  const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
   const flagNames = new Map([['limits', '--limit']]);
-
-  const program = new Command('platen')
-    .description('Lay images out on pages, and write them as a PDF or send them to a printer.')
-    .version(version)
-    .exitOverride()
-    .configureHelp({
-      showGlobalOptions: true,
-      visibleGlobalOptions: (command) => (command.parent?.parent ? [...command.parent.options] : []),
-    })
-    .configureOutput({ outputError: (text) => terminal.say(text.trim().replace(/^error:/, 'platen:')) })
-    .hook('preAction', (_, command) =>
-      command.options.forEach((option) => flagNames.set(option.attributeName(), option.long!)),
-    );
-  // Setting up every command's flags takes a tenth of a short job's time.
-  const named = COMMANDS.get(args[0]);
-  for (const add of named ? [named] : [...COMMANDS.values(), addCompletion]) add(program, { terminal, signal });
-  addExamples(
-    program,
-    'platen pdf scans/ -o scans.pdf',
-    'platen print photo.jpg --paper a4 -p ipp://printer.local/ipp/print --wait',
-    'platen print label.png',
+  const program = createProgram({ terminal, signal }, args[0]).hook('preAction', (_, command) =>
+    command.options.forEach((option) => flagNames.set(option.attributeName(), option.long!)),
   );
-
   try {
     await program.parseAsync(args, { from: 'user' });
     await terminal.flush();
