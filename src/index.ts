@@ -1,12 +1,12 @@
 // Everything exported here is kept in every later release.
 
-export { convert, type ConvertOptions } from './session/jobs/convert.js';
-export { exportSheets, writePdf, type ExportResult, type Output } from './session/jobs/export.js';
-export type { Input } from './session/jobs/inputs.js';
-export type { ExportOptions, PresetOptions, PrintOptions, SheetOptions } from './session/jobs/options.js';
-export { Presets, type Preset } from './session/jobs/presets.js';
-export { print } from './session/jobs/print.js';
-export type { PrintPlan } from './session/planning.js';
+export { convert, type ConvertOptions } from './tasks/convert.js';
+export { exportSheets, writePdf, type ExportResult, type Output } from './tasks/export.js';
+export type { Input } from './tasks/inputs/inputs.js';
+export type { ExportOptions, PresetOptions, PrintOptions, SheetOptions } from './tasks/options.js';
+export { Presets, type Preset } from './tasks/presets.js';
+export { print } from './tasks/print.js';
+export type { PrintPlan } from './printer/negotiation/planning.js';
 
 export type { Progress } from './session/context.js';
 export type { Destination } from './session/destination.js';
@@ -23,12 +23,12 @@ export { Paper, type PaperInit } from './model/paper.js';
 export { Ppd } from './model/ppd.js';
 export { PrintSettings, type PrintSettingsInit, type Validated } from './model/print-settings.js';
 
-export type { DiscoveredPrinter } from './printer/discovery.js';
-export type { JobState, JobStatus } from './printer/job-status.js';
-export type { PrintJob, WaitOptions } from './printer/job.js';
-export type { ConnectionOptions } from './printer/options.js';
+export type { DiscoveredPrinter } from './printer/find/discovery.js';
+export type { JobState, JobStatus } from './printer/jobs/job-status.js';
+export type { PrintJob, WaitOptions } from './printer/jobs/job.js';
+export type { ConnectionOptions } from './printer/connection.js';
 export { Printer } from './printer/printer.js';
-export type { PrinterStatus } from './printer/status.js';
+export type { PrinterStatus } from './printer/capabilities/status.js';
 
 export type { DrawImageOptions, DrawingContext } from './graphics/context.js';
 export type { FillOptions, StrokeOptions, TextOptions } from './graphics/paint.js';
@@ -38,9 +38,9 @@ export type { ImageType } from './image/formats.js';
 export { IncrementalImageSource, type FeedStatus } from './image/incremental.js';
 export type { ImageInput } from './image/input.js';
 export { ImageSource, type ImageProperties } from './image/source.js';
-export { BitmapContext } from './imaging/bitmap-context.js';
-export { ImageDestination, type DestinationOptions } from './imaging/destination.js';
-export { Image, type ImageInit } from './imaging/image.js';
+export { BitmapContext } from './canvas/bitmap-context.js';
+export { ImageDestination, type DestinationOptions } from './output/images/destination.js';
+export { Image, type ImageInit } from './canvas/image.js';
 
 export {
   AbortError,

@@ -10,7 +10,7 @@ import {
   type Matrix,
 } from '../geometry/matrix.js';
 import { atOrigin, checkPoint, checkRect, isEmpty, type Point, type Rect, type Size } from '../geometry/rect.js';
-import { orientationMatrix, uprightSize } from '../image/samples.js';
+import { orientationMatrix, uprightSize } from '../image/pixels/samples.js';
 import * as check from '../support/check.js';
 import { UsageError, invalid } from '../support/errors.js';
 import type { Warn } from '../support/warnings.js';

@@ -1,10 +1,10 @@
 import { atOrigin, checkRect, intersect, isEmpty, type Rect } from '../geometry/rect.js';
 import * as check from '../support/check.js';
 import { invalid } from '../support/errors.js';
-import { profileSuits } from './icc.js';
-import { RAW_FIELDS, normalizePixels, type RawPixels } from './raw-pixels.js';
-import { allocate, channelsOf, crop, depthOf, luma, maxValueOf } from './samples.js';
-import { pipelineOf } from './sharp.js';
+import { profileSuits } from './containers/icc.js';
+import { RAW_FIELDS, normalizePixels, type RawPixels } from './pixels/raw-pixels.js';
+import { allocate, channelsOf, crop, depthOf, luma, maxValueOf } from './pixels/samples.js';
+import { pipelineOf } from './pixels/sharp.js';
 import { COLOR_CHANNELS, RENDERING_INTENTS } from './types.js';
 import type { ColorModel, Density, Picture, RenderingIntent, Samples } from './types.js';
 

@@ -1,7 +1,7 @@
 import { open, stat, type FileHandle } from 'node:fs/promises';
 import { abortable } from '../support/async.js';
 import { FileError, fileFailure } from '../support/errors.js';
-import { truncated } from './fault.js';
+import { truncated } from './read-errors.js';
 
 const WINDOW = 16 << 10;
 const MAX_BYTES = 2 ** 31 - 1;

@@ -1,7 +1,7 @@
 import { formatSize } from '../geometry/length.js';
 import type { Size } from '../geometry/rect.js';
 import type { Warn } from '../support/warnings.js';
-import { uprightSize } from './samples.js';
+import { uprightSize } from './pixels/samples.js';
 import type { Density, FrameInfo, Picture } from './types.js';
 
 const DEFAULT_DPI = 96;

@@ -5,13 +5,13 @@ import { DOS_EPS_SIGNATURE, eps } from './codecs/eps.js';
 import { heic } from './codecs/heic.js';
 import { jpeg } from './codecs/jpeg.js';
 import { jpeg2000 } from './codecs/jpeg2000.js';
-import { pdf } from './codecs/pdf.js';
+import { pdf } from '../document/codec.js';
 import { png } from './codecs/png.js';
 import { pnm } from './codecs/pnm.js';
 import { svg } from './codecs/svg.js';
 import { tiff } from './codecs/tiff.js';
 import { web } from './codecs/web.js';
-import { Fault } from './fault.js';
+import { Fault } from './read-errors.js';
 import type { Codec } from './types.js';
 
 export type ImageFormat =

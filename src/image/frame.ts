@@ -1,10 +1,10 @@
 import type { Sharp } from 'sharp';
 import type { Size } from '../geometry/rect.js';
 import { borrowBuffer } from './buffer-pool.js';
-import { checkPixelCount, naming } from './fault.js';
+import { checkPixelCount, naming } from './read-errors.js';
 import type { FormatEntry } from './formats.js';
-import { decodeExactly, pipelineOf } from './sharp.js';
-import { TiffFile, type TiffDirectory } from './tiff-directory.js';
+import { decodeExactly, pipelineOf } from './pixels/sharp.js';
+import { TiffFile, type TiffDirectory } from './containers/tiff-directory.js';
 import type { FrameInfo, FrameRef, Picture, Samples } from './types.js';
 
 /** One image of a file. It holds no pixels; each call reads the file. */

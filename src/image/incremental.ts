@@ -2,7 +2,7 @@ import { bytes as checkBytes } from '../support/check.js';
 import { FileError, UsageError } from '../support/errors.js';
 import { checkLimits, type Limits } from '../support/limits.js';
 import { ByteSource } from './bytes.js';
-import { naming } from './fault.js';
+import { naming } from './read-errors.js';
 import { SNIFF_LENGTH, sniff, type ImageType } from './formats.js';
 import { ImageSource } from './source.js';
 

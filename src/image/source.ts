@@ -4,15 +4,15 @@ import { checkLimits, type Limits } from '../support/limits.js';
 import { Bitmap } from './bitmap.js';
 import type { ByteSource } from './bytes.js';
 import { statedDensity } from './density.js';
-import { readExif, readThumbnail, toProperties, type ExifProperties } from './exif.js';
-import { checkPixelCount, naming } from './fault.js';
+import { readExif, readThumbnail, toProperties, type ExifProperties } from './containers/exif.js';
+import { checkPixelCount, naming } from './read-errors.js';
 import { FORMATS, SNIFF_LENGTH, sniff, unknownFormat, type FormatEntry, type ImageType } from './formats.js';
 import { Frame } from './frame.js';
-import { suitableProfile } from './icc.js';
+import { suitableProfile } from './containers/icc.js';
 import { openBytes, type ImageInput } from './input.js';
-import { toUpright } from './samples.js';
-import { toSrgb } from './srgb.js';
-import type { TiffDirectory } from './tiff-directory.js';
+import { toUpright } from './pixels/samples.js';
+import { toSrgb } from './pixels/srgb.js';
+import type { TiffDirectory } from './containers/tiff-directory.js';
 import type { ColorModel, Density, Picture, Probe, Samples } from './types.js';
 
 export interface OpenOptions {

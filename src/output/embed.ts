@@ -1,12 +1,12 @@
 import { axisLengths } from '../geometry/matrix.js';
 import { scaled, type Size } from '../geometry/rect.js';
 import type { ImageOperation } from '../graphics/display-list.js';
-import { compress, compressAlpha } from '../image/compress.js';
-import { bilevelConverter } from '../image/dither.js';
-import { profileSuits } from '../image/icc.js';
-import { rgbToGray, withoutAlpha } from '../image/samples.js';
-import { rawPipeline, readSamples } from '../image/sharp.js';
-import { deliveredSize, toSrgb } from '../image/srgb.js';
+import { compress, compressAlpha } from '../image/pixels/compress.js';
+import { bilevelConverter } from '../image/pixels/dither.js';
+import { profileSuits } from '../image/containers/icc.js';
+import { rgbToGray, withoutAlpha } from '../image/pixels/samples.js';
+import { rawPipeline, readSamples } from '../image/pixels/sharp.js';
+import { deliveredSize, toSrgb } from '../image/pixels/srgb.js';
 import type { EncodedImage, Picture, Samples } from '../image/types.js';
 import { inSlices } from '../support/async.js';
 import { totalLength } from '../support/sink.js';

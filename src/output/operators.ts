@@ -3,7 +3,7 @@ import type { Color } from '../graphics/color.js';
 import { LINE_CAPS, LINE_JOINS, type Clip, type PathOperation } from '../graphics/display-list.js';
 import type { Segment } from '../graphics/path.js';
 import { mapPoint } from '../geometry/matrix.js';
-import { luma } from '../image/samples.js';
+import { luma } from '../image/pixels/samples.js';
 import type { ColorMode } from '../model/keywords.js';
 
 // Page content in PDF's operators. The PostScript prolog defines the same names.

@@ -1,6 +1,6 @@
 import type { PdfOptions } from '../output/pdf/options.js';
-import type { Connection } from '../printer/options.js';
-import type { Patience } from '../printer/patience.js';
+import type { Connection } from '../printer/connection.js';
+import type { Patience } from '../printer/jobs/retry.js';
 import type { Limits } from '../support/limits.js';
 import type { Warnings } from '../support/warnings.js';
 

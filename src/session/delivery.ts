@@ -1,10 +1,10 @@
 import type { Document } from '../ipp/http.js';
-import type { JobStatus } from '../printer/job-status.js';
-import type { PrintJob } from '../printer/job.js';
+import type { JobStatus } from '../printer/jobs/job-status.js';
+import type { PrintJob } from '../printer/jobs/job.js';
 import type { Plan } from '../printer/negotiation/negotiate.js';
 import type { Printer } from '../printer/printer.js';
-import { cancelQuietly } from '../printer/settle.js';
-import { Submission } from '../printer/submit.js';
+import { cancelQuietly } from '../printer/devices/ipp/lost-reply.js';
+import { Submission } from '../printer/devices/ipp/submission.js';
 import { AbortError, JobError, OutcomeUnknownError, UsageError, messageOf } from '../support/errors.js';
 import type { Spool } from '../support/temporary.js';
 import { patienceOf, type JobContext } from './context.js';

@@ -3,7 +3,7 @@ import type { OutputFormat } from '../model/keywords.js';
 import { PageFormat } from '../model/page-format.js';
 import type { PrintSettings } from '../model/print-settings.js';
 import type { Encoder } from '../output/encoder.js';
-import type { PrintJob } from '../printer/job.js';
+import type { PrintJob } from '../printer/jobs/job.js';
 import { awaitedLater, breathe, now, throwIfAborted } from '../support/async.js';
 import { expected } from '../support/check.js';
 import { AbortError, UsageError, invalid } from '../support/errors.js';
@@ -11,7 +11,7 @@ import { overLimit } from '../support/limits.js';
 import type { JobContext } from './context.js';
 import { Copier } from './copies.js';
 import { Page } from './page.js';
-import { pageCountOf, type Route } from './route.js';
+import { pageCountOf, type Route } from './document-plan.js';
 
 export interface DocumentResult {
   /** Sides output, with the copies that Platen made. */

@@ -1,12 +1,12 @@
 import { PageFormat } from '../model/page-format.js';
 import type { OutputFormat } from '../model/keywords.js';
 import { PrintSettings } from '../model/print-settings.js';
-import { createEncoder } from '../output/formats.js';
+import { createEncoder } from '../output/encoders.js';
 import { PDF_FIELDS, type PdfOptions } from '../output/pdf/options.js';
-import { isOver } from '../printer/job-status.js';
-import type { PrintJob } from '../printer/job.js';
-import { CONNECTION_FIELDS, type ConnectionOptions } from '../printer/options.js';
-import { patiently } from '../printer/patience.js';
+import { isOver } from '../printer/jobs/job-status.js';
+import type { PrintJob } from '../printer/jobs/job.js';
+import { CONNECTION_FIELDS, type ConnectionOptions } from '../printer/connection.js';
+import { patiently } from '../printer/jobs/retry.js';
 import { Printer } from '../printer/printer.js';
 import { throwIfAborted } from '../support/async.js';
 import * as check from '../support/check.js';
@@ -16,7 +16,7 @@ import { Warnings } from '../support/warnings.js';
 import { patienceOf, type JobContext, type Progress } from './context.js';
 import { checkDestination, checkPrinter, fixedFormats, goesToPrinter, type Destination } from './destination.js';
 import { PrintDocument } from './document.js';
-import { routeFor, type Route } from './route.js';
+import { routeFor, type Route } from './document-plan.js';
 
 export interface ReportingOptions {
   /** Refuses, before anything is sent or written, what would otherwise be a warning. Default false. */

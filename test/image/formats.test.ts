@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import sharp from 'sharp';
 import { beforeAll, expect, test } from 'vitest';
 import { ImageSource, writePdf } from '../../src/index.js';
-import { encodePng, pngChunks, profileChunk, uint32s } from '../../src/image/png-chunks.js';
+import { encodePng, pngChunks, profileChunk, uint32s } from '../../src/image/containers/png-chunks.js';
 import { exported, pdfOf } from '../support/outputs.js';
 import {
   UPRIGHT,

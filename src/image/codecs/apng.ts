@@ -1,8 +1,8 @@
 import type { Rect } from '../../geometry/rect.js';
-import { corrupt } from '../fault.js';
-import { dataOf, encodePng, type PngChunk } from '../png-chunks.js';
-import { allocate, maxValueOf } from '../samples.js';
-import { readSamples, sharp } from '../sharp.js';
+import { corrupt } from '../read-errors.js';
+import { dataOf, encodePng, type PngChunk } from '../containers/png-chunks.js';
+import { allocate, maxValueOf } from '../pixels/samples.js';
+import { readSamples, sharp } from '../pixels/sharp.js';
 import type { FrameInfo, Samples } from '../types.js';
 
 const DISPOSE_TO_BACKGROUND = 1;

@@ -1,8 +1,8 @@
 import { inSlices } from '../../support/async.js';
 import { startsWith } from '../bytes.js';
 import { PER_METRE, densityOf } from '../density.js';
-import { corrupt, truncated, unsupported } from '../fault.js';
-import { unpack } from '../samples.js';
+import { corrupt, truncated, unsupported } from '../read-errors.js';
+import { unpack } from '../pixels/samples.js';
 import type { Codec, FrameInfo, Samples } from '../types.js';
 
 const FILE_HEADER = 14;

@@ -1,8 +1,8 @@
 import type { Rect } from '../../geometry/rect.js';
 import { startsWith } from '../bytes.js';
-import { Fault, corrupt, truncated } from '../fault.js';
-import { unpack } from '../samples.js';
-import { readSamples, sharp } from '../sharp.js';
+import { Fault, corrupt, truncated } from '../read-errors.js';
+import { unpack } from '../pixels/samples.js';
+import { readSamples, sharp } from '../pixels/sharp.js';
 import type { Codec, Samples } from '../types.js';
 
 export const DOS_EPS_SIGNATURE = '\xc5\xd0\xd3\xc6';

@@ -1,8 +1,8 @@
 import { systemCode } from '../../support/errors.js';
 import { require } from '../../support/lazy.js';
 import { asBuffer } from '../bytes.js';
-import { Fault } from '../fault.js';
-import { sharp } from '../sharp.js';
+import { Fault } from '../read-errors.js';
+import { sharp } from '../pixels/sharp.js';
 import type { Codec } from '../types.js';
 import { web } from './web.js';
 

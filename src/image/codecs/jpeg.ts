@@ -1,9 +1,16 @@
 import { Reader } from '../bytes.js';
 import { PER_CENTIMETRE, PER_INCH, densityOf } from '../density.js';
-import { exifPlacement, exifSource } from '../exif.js';
-import { corrupt, unsupported } from '../fault.js';
-import { MARKER, endOfImage, headerSegments, isFrameMarker, payloads, type JpegSegment } from '../jpeg-segments.js';
-import { sharp } from '../sharp.js';
+import { exifPlacement, exifSource } from '../containers/exif.js';
+import { corrupt, unsupported } from '../read-errors.js';
+import {
+  MARKER,
+  endOfImage,
+  headerSegments,
+  isFrameMarker,
+  payloads,
+  type JpegSegment,
+} from '../containers/jpeg-segments.js';
+import { sharp } from '../pixels/sharp.js';
 import type { Codec, ColorModel } from '../types.js';
 
 const COLORS: Record<number, ColorModel | undefined> = { 1: 'gray', 3: 'rgb', 4: 'cmyk' };

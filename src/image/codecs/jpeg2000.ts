@@ -1,10 +1,10 @@
 import { IDENTITY } from '../../geometry/matrix.js';
 import { Reader } from '../bytes.js';
 import { PER_METRE, densityOf } from '../density.js';
-import { corrupt, truncated, unsupported } from '../fault.js';
-import { PdfDocument } from '../pdfium.js';
-import { PlainPdf, imageName } from '../plain-pdf.js';
-import { channelsOf } from '../samples.js';
+import { corrupt, truncated, unsupported } from '../read-errors.js';
+import { PdfDocument } from '../../document/pdfium.js';
+import { PlainPdf, imageName } from '../../document/plain-pdf.js';
+import { channelsOf } from '../pixels/samples.js';
 import type { Codec, ColorModel, FrameInfo, Samples } from '../types.js';
 
 const CONTAINERS = ['jp2h', 'res '];

@@ -2,12 +2,12 @@ import { promisify } from 'node:util';
 import { crc32, inflate, inflateSync } from 'node:zlib';
 import { totalLength } from '../../support/sink.js';
 import type { Reader } from '../bytes.js';
-import { fromScanlines } from '../compress.js';
+import { fromScanlines } from '../pixels/compress.js';
 import { PER_METRE, densityOf } from '../density.js';
-import { exifPlacement, exifSource } from '../exif.js';
-import { checkPageCount, corrupt, truncated } from '../fault.js';
-import { PNG_SIGNATURE, dataOf, pngChunks, type PngChunk } from '../png-chunks.js';
-import { sharp } from '../sharp.js';
+import { exifPlacement, exifSource } from '../containers/exif.js';
+import { checkPageCount, corrupt, truncated } from '../read-errors.js';
+import { PNG_SIGNATURE, dataOf, pngChunks, type PngChunk } from '../containers/png-chunks.js';
+import { sharp } from '../pixels/sharp.js';
 import { COLOR_CHANNELS, type Codec, type FrameInfo } from '../types.js';
 import { composeFrame } from './apng.js';
 

@@ -1,6 +1,6 @@
 import { inSlices } from '../../support/async.js';
-import { corrupt, truncated, unsupported } from '../fault.js';
-import { allocate, channelsOf, unpack } from '../samples.js';
+import { corrupt, truncated, unsupported } from '../read-errors.js';
+import { allocate, channelsOf, unpack } from '../pixels/samples.js';
 import type { Codec, FrameInfo, Samples } from '../types.js';
 
 const LONGEST_HEADER = 16 << 10;

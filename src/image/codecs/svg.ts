@@ -1,6 +1,6 @@
 import { decodeText } from '../../support/text-file.js';
 import type { ByteSource } from '../bytes.js';
-import { sharp } from '../sharp.js';
+import { sharp } from '../pixels/sharp.js';
 import type { Codec } from '../types.js';
 
 /** Only at CSS's own density does an inch in the drawing equal 96 of its pixels. */

@@ -1,9 +1,9 @@
 import { Reader } from '../bytes.js';
-import { checkPageCount, corrupt, truncated, unsupported } from '../fault.js';
-import { sharp } from '../sharp.js';
-import { TAG, TiffFile, type TiffDirectory } from '../tiff-directory.js';
+import { checkPageCount, corrupt, truncated, unsupported } from '../read-errors.js';
+import { sharp } from '../pixels/sharp.js';
+import { TAG, TiffFile, type TiffDirectory } from '../containers/tiff-directory.js';
 import { COLOR_CHANNELS, type Codec, type EncodedImage, type FrameInfo, type FrameRef } from '../types.js';
-import { HEADER_SIZE, TiffBuilder } from '../write/tiff.js';
+import { HEADER_SIZE, TiffBuilder } from '../containers/tiff-writer.js';
 
 const GROUP_4 = 4;
 const OLD_JPEG = 6;

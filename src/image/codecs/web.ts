@@ -1,8 +1,8 @@
 import type { Metadata } from 'sharp';
 import { startsWith } from '../bytes.js';
-import { exifPlacement, exifSource } from '../exif.js';
-import { checkPageCount, truncated } from '../fault.js';
-import { grayOrRgb, sharp } from '../sharp.js';
+import { exifPlacement, exifSource } from '../containers/exif.js';
+import { checkPageCount, truncated } from '../read-errors.js';
+import { grayOrRgb, sharp } from '../pixels/sharp.js';
 import type { Codec, FrameInfo } from '../types.js';
 
 /** Steps over a GIF's blocks to its trailer; the decoder would show half a frame without complaint. */

@@ -1,7 +1,7 @@
 import { deflateSync } from 'node:zlib';
 import type { Size } from '../../geometry/rect.js';
 import type { ImageOperation } from '../../graphics/display-list.js';
-import { sharp } from '../../image/sharp.js';
+import { sharp } from '../../image/pixels/sharp.js';
 import { COLOR_CHANNELS, type ColorModel, type EncodedImage, type Picture } from '../../image/types.js';
 import { Slots, awaitedLater, throwIfAborted } from '../../support/async.js';
 import { crypto, once } from '../../support/lazy.js';

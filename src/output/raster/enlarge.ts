@@ -1,5 +1,5 @@
 import type { Size } from '../../geometry/rect.js';
-import { channelsOf, type View } from '../../image/samples.js';
+import { channelsOf, type View } from '../../image/pixels/samples.js';
 import type { Samples } from '../../image/types.js';
 
 /** A position between two source pixels. `weight`, 0 to 256, is the share of the second. */

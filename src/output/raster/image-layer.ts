@@ -1,7 +1,7 @@
 import { turned, type Size } from '../../geometry/rect.js';
-import type { Surface } from '../../image/pdfium.js';
-import { viewThrough } from '../../image/samples.js';
-import { toSrgb, type DeviceImage } from '../../image/srgb.js';
+import type { Surface } from '../../document/pdfium.js';
+import { viewThrough } from '../../image/pixels/samples.js';
+import { toSrgb, type DeviceImage } from '../../image/pixels/srgb.js';
 import type { Picture } from '../../image/types.js';
 import { Enlarger } from './enlarge.js';
 import { visibleRows, type Layer, type Placed } from './layer.js';

@@ -1,7 +1,7 @@
 import type { Matrix } from '../../geometry/matrix.js';
 import type { Rect } from '../../geometry/rect.js';
 import type { ImageOperation } from '../../graphics/display-list.js';
-import type { Surface } from '../../image/pdfium.js';
+import type { Surface } from '../../document/pdfium.js';
 
 /** A part of a page that is painted onto each band in turn. */
 export interface Layer {

@@ -1,12 +1,12 @@
-import { deflateAsync, toJpeg } from '../../image/compress.js';
-import { bandHeightFor } from '../../image/pdfium.js';
-import { PlainPdf, imageName } from '../../image/plain-pdf.js';
+import { deflateAsync, toJpeg } from '../../image/pixels/compress.js';
+import { bandHeightFor } from '../../document/pdfium.js';
+import { PlainPdf, imageName } from '../../document/plain-pdf.js';
 import type { Samples } from '../../image/types.js';
 import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder } from '../encoder.js';
 import { numbers } from '../operators.js';
 import { DEVICE_SPACES } from '../pdf/images.js';
-import { sheetMaker, sideMirror, type Sheet } from './device.js';
+import { sheetMaker, sideMirror, type Sheet } from './raster-page.js';
 import { packRuns, packedBound } from './run-length.js';
 
 type Strip = Samples & { data: Uint8Array };

@@ -1,9 +1,9 @@
 import { UNIT_SQUARE, chain, mapRect, rectToRect, scaling, translation, type Matrix } from '../../geometry/matrix.js';
 import { atOrigin, inset } from '../../geometry/rect.js';
 import type { DrawOperation, RecordedPage } from '../../graphics/display-list.js';
-import { borrowPdf } from '../../image/codecs/pdf.js';
-import { naming } from '../../image/fault.js';
-import { PdfDocument } from '../../image/pdfium.js';
+import { borrowPdf } from '../../document/codec.js';
+import { naming } from '../../image/read-errors.js';
+import { PdfDocument } from '../../document/pdfium.js';
 import { MemorySink } from '../../support/sink.js';
 import { FILE_DEFAULTS } from '../defaults.js';
 import type { EncodeOptions } from '../encoder.js';

@@ -1,10 +1,10 @@
 import { sameSize, type Size } from '../../geometry/rect.js';
-import { uint32s } from '../../image/png-chunks.js';
+import { uint32s } from '../../image/containers/png-chunks.js';
 import { qualityEnum } from '../../model/keywords.js';
 import { Paper, sizeInPwgName } from '../../model/paper.js';
 import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder } from '../encoder.js';
-import { sheetMaker, sideMirror, type Sheet } from './device.js';
+import { sheetMaker, sideMirror, type Sheet } from './raster-page.js';
 import { mediaPosition } from './media-codes.js';
 import { bandWriter } from './run-length.js';
 

@@ -1,7 +1,7 @@
 import { UNIT_SQUARE, chain, isAxisAligned, mapRect, scaling, type Matrix } from '../../geometry/matrix.js';
 import { atOrigin, intersect, type Rect, type Size } from '../../geometry/rect.js';
 import type { DrawOperation, ImageOperation, RecordedPage } from '../../graphics/display-list.js';
-import { bandHeightFor, type Surface } from '../../image/pdfium.js';
+import { bandHeightFor, type Surface } from '../../document/pdfium.js';
 import { breathe, throwIfAborted } from '../../support/async.js';
 import { invalid } from '../../support/errors.js';
 import { overLimit } from '../../support/limits.js';

@@ -1,9 +1,9 @@
-import { uint32s } from '../../image/png-chunks.js';
+import { uint32s } from '../../image/containers/png-chunks.js';
 import { formatResolution, qualityEnum } from '../../model/keywords.js';
 import { invalid } from '../../support/errors.js';
 import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder } from '../encoder.js';
-import { sheetMaker, sideMirror } from './device.js';
+import { sheetMaker, sideMirror } from './raster-page.js';
 import { mediaPosition, urfMediaType } from './media-codes.js';
 import { bandWriter } from './run-length.js';
 

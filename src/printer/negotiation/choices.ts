@@ -4,7 +4,7 @@ import { QUALITIES, SIDES, formatResolution, qualityEnum } from '../../model/key
 import type { ColorMode, OutputFormat, Quality, Resolution, Sides } from '../../model/keywords.js';
 import type { PrintSettings } from '../../model/print-settings.js';
 import { UsageError } from '../../support/errors.js';
-import { isRaster, nearestResolution, supportedFormats, type FormatSupport } from '../formats.js';
+import { isRaster, nearestResolution, supportedFormats, type FormatSupport } from '../capabilities/formats.js';
 
 /** Reports a setting that can't be met, with what the printer offers and what happens instead. */
 export type Unmet = (setting: string, offered: readonly string[], instead: string) => void;

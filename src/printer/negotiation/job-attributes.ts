@@ -1,8 +1,8 @@
 import { SIDES } from '../../geometry/rect.js';
 import { COLLECTION, attribute, type Attribute, type AttributeSet } from '../../ipp/attributes.js';
 import { qualityEnum } from '../../model/keywords.js';
-import { isRaster } from '../formats.js';
-import { toHundredths, type MediaCatalog } from '../media.js';
+import { isRaster } from '../capabilities/formats.js';
+import { toHundredths, type MediaCatalog } from '../capabilities/media.js';
 import { handlingKeyword, isSame } from './choices.js';
 import type { Choices } from './negotiate.js';
 

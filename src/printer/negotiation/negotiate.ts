@@ -4,9 +4,9 @@ import type { ColorMode, OutputFormat, Quality, Resolution, SheetBack, Sides } f
 import type { Paper } from '../../model/paper.js';
 import type { PrintSettings } from '../../model/print-settings.js';
 import { UsageError } from '../../support/errors.js';
-import { isRaster, supportedFormats, type FormatSupport } from '../formats.js';
-import { MediaCatalog } from '../media.js';
-import { isCupsQueue } from '../query.js';
+import { isRaster, supportedFormats, type FormatSupport } from '../capabilities/formats.js';
+import { MediaCatalog } from '../capabilities/media.js';
+import { isCupsQueue } from '../devices/ipp/query.js';
 import { chooseColor, chooseFormat, chooseKeyword, chooseQuality, chooseResolution, chooseSides } from './choices.js';
 import { maxBytes, pixelColor, printerMakesCopies, withinJpegLimits, type Unmet } from './choices.js';
 import { freeAttributes } from './free-options.js';

@@ -1,7 +1,7 @@
 import { formatSize } from '../../geometry/length.js';
 import { NO_MARGINS } from '../../geometry/rect.js';
 import { Paper } from '../../model/paper.js';
-import { isSameSize, type Media, type MediaCatalog } from '../media.js';
+import { isSameSize, type Media, type MediaCatalog } from '../capabilities/media.js';
 import type { Unmet } from './choices.js';
 
 export interface PaperRequest {

@@ -1,0 +1,28 @@
+import type { OutputFormat } from '../model/keywords.js';
+import type { EncodeOptions, Encoder, OpenSink } from './encoder.js';
+import { PdfEncoder } from './pdf/encoder.js';
+import { PostScriptEncoder } from './postscript/encoder.js';
+import { jpegEncoder, pngEncoder, tiffEncoder } from './images/sheet-encoders.js';
+import { pclmEncoder } from './raster/pclm.js';
+import { pwgEncoder } from './raster/pwg.js';
+import { urfEncoder } from './raster/urf.js';
+
+const ENCODERS: Record<OutputFormat, (open: OpenSink, options: EncodeOptions) => Encoder | Promise<Encoder>> = {
+  pdf: async (open, options) => new PdfEncoder(await open(), options),
+  ps: async (open, options) => new PostScriptEncoder(await open(), options),
+  pwg: async (open, options) => pwgEncoder(await open(), options),
+  urf: async (open, options) => urfEncoder(await open(), options),
+  pclm: async (open, options) => pclmEncoder(await open(), options),
+  tiff: async (open, options) => tiffEncoder(await open(), options),
+  png: pngEncoder,
+  jpeg: jpegEncoder,
+};
+
+export async function createEncoder(format: OutputFormat, open: OpenSink, options: EncodeOptions): Promise<Encoder> {
+  return ENCODERS[format](open, options);
+}
+
+/** Formats that go back to fill in a count or an offset, and so can't be written straight to a stream. */
+export function needsPatching(format: OutputFormat): boolean {
+  return ['pwg', 'urf', 'tiff'].includes(format);
+}

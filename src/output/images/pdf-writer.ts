@@ -1,0 +1,46 @@
+import { chain, unitTo } from '../../geometry/matrix.js';
+import { atOrigin } from '../../geometry/rect.js';
+import { Bitmap } from '../../image/bitmap.js';
+import { naturalSize } from '../../image/density.js';
+import { orientationMatrix } from '../../image/pixels/samples.js';
+import type { Picture } from '../../image/types.js';
+import { FILE_DEFAULTS } from '../defaults.js';
+import type { EncodeOptions } from '../encoder.js';
+import { PdfEncoder } from '../pdf/encoder.js';
+import type { Sink } from '../../support/sink.js';
+import type { CheckedProperties } from './properties.js';
+import { makeStill } from './prepared-image.js';
+import { WRITERS } from './writers.js';
+
+/** Each image as a page of its own size. The first image's quality and description are the document's. */
+export async function writeImagesAsPdf(
+  entries: { picture: Picture; properties: CheckedProperties }[],
+  sink: Sink,
+  options: Pick<EncodeOptions, 'signal' | 'warn'>,
+): Promise<void> {
+  const { quality = 1, metadata } = entries[0].properties;
+  const jpegQuality = quality < 1 ? Math.max(1, Math.round(quality * 100)) : undefined;
+  const described = { title: metadata?.description ?? undefined, author: metadata?.artist ?? undefined };
+  const encoder = new PdfEncoder(sink, { ...FILE_DEFAULTS, ...options, ...described, jpegQuality });
+  for (const { picture: source, properties } of entries) {
+    const { background, icc, dpi } = properties;
+    const orientation = (properties.orientation === undefined ? source.info.orientation : properties.orientation) ?? 1;
+    const stated = dpi === undefined ? {} : { dpi: dpi ?? undefined, densityRatio: undefined };
+    const size = naturalSize(
+      { name: source.name, info: { ...source.info, ...stated, orientation } },
+      undefined,
+      options.warn,
+    );
+    // Only a change to the pixels makes us decode them.
+    const isChanged = (background && source.info.hasAlpha) || (icc === null && source.info.hasProfile);
+    const picture = isChanged
+      ? Bitmap.adopt((await makeStill(source, { background, icc }, WRITERS.tiff.can)).samples).picture
+      : source;
+    const matrix = chain(orientationMatrix(orientation), unitTo(atOrigin(size)));
+    await encoder.addPage({
+      ...size,
+      operations: [{ kind: 'image', picture, matrix, clips: [], alpha: 1, blend: 'normal' }],
+    });
+  }
+  await encoder.finish();
+}

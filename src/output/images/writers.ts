@@ -1,0 +1,171 @@
+import { asBuffer } from '../../image/bytes.js';
+import { toJpeg } from '../../image/pixels/compress.js';
+import { toLittleEndian, type Exif } from '../../image/containers/exif.js';
+import { MARKER, encodeSegment, jfifSegment } from '../../image/containers/jpeg-segments.js';
+import { packFewColors } from '../../image/pixels/palette.js';
+import { densityChunk, encodePng, pngChunks, profileChunk } from '../../image/containers/png-chunks.js';
+import { depthOf } from '../../image/pixels/samples.js';
+import { rawPipeline, readSamples, sharp, spaceOf } from '../../image/pixels/sharp.js';
+import { TiffBuilder, TiffWriter, exifBlock } from '../../image/containers/tiff-writer.js';
+import { invalid } from '../../support/errors.js';
+import type { Sink } from '../../support/sink.js';
+import type { Abilities, Still } from './prepared-image.js';
+
+export interface Writer {
+  can: Abilities;
+  holdsMany: boolean;
+  write(stills: AsyncIterable<Still>, sink: Sink): Promise<void>;
+}
+
+const NOTHING: Abilities = { alpha: false, cmyk: false, deep: false, grayProfile: false, metadata: false };
+const MAX_SEGMENT = 65_500;
+
+function percent(quality: number): number {
+  return Math.max(1, Math.round(quality * 100));
+}
+
+function withDensity({ exif, dpi }: Pick<Still, 'exif' | 'dpi'>): Exif {
+  return dpi ? { ...exif, image: [...exif.image, ...new TiffBuilder(exif.isLittleEndian).density(dpi)] } : exif;
+}
+
+function blockOf(exif: Exif): Buffer | undefined {
+  return exif.image.length + exif.photo.length + exif.gps.length > 0 ? exifBlock(exif) : undefined;
+}
+
+async function png({ samples, dpi, exif }: Still): Promise<Uint8Array[]> {
+  const space = spaceOf(samples.color, depthOf(samples));
+  const file = await rawPipeline(samples)
+    .pipelineColourspace(space)
+    .toColourspace(space)
+    .png({ adaptiveFiltering: true })
+    .toBuffer();
+  const [header, ...rest] = pngChunks(file, false).filter(({ type }) => type !== 'pHYs');
+  const block = blockOf(exif);
+  const extras = [
+    samples.icc && profileChunk(samples.icc),
+    dpi && densityChunk(dpi),
+    block && { type: 'eXIf', data: block },
+  ];
+  return [encodePng([header, ...extras.filter((chunk) => chunk !== undefined), ...rest])];
+}
+
+async function jpeg({ samples, dpi, exif, quality = 0.9 }: Still): Promise<Uint8Array[]> {
+  const file = await toJpeg(samples, percent(quality));
+  const segments = [jfifSegment(dpi)];
+  const block = blockOf(exif);
+  if (block && block.length > MAX_SEGMENT) throw invalid("metadata: a JPEG can't hold more than 64 KB of it.");
+  if (block) segments.push(encodeSegment(MARKER.exif, Buffer.from('Exif\0\0'), block));
+  const { icc = Buffer.alloc(0) } = samples;
+  const count = Math.ceil(icc.length / MAX_SEGMENT);
+  for (let part = 0; part < count; part++) {
+    const data = icc.subarray(part * MAX_SEGMENT, (part + 1) * MAX_SEGMENT);
+    segments.push(encodeSegment(MARKER.icc, Buffer.from('ICC_PROFILE\0'), Buffer.of(part + 1, count), data));
+  }
+  return [file.subarray(0, 2), ...segments, file.subarray(2)];
+}
+
+async function avif({ samples, quality = 1 }: Still): Promise<Uint8Array[]> {
+  return [
+    await rawPipeline(samples)
+      .avif({ quality: percent(quality), lossless: quality === 1 })
+      .toBuffer(),
+  ];
+}
+
+async function tiff(stills: AsyncIterable<Still>, sink: Sink): Promise<void> {
+  const writer = new TiffWriter(sink);
+  for await (const still of stills) {
+    const { samples } = still;
+    const packed = still.hasFewColors ? await packFewColors(samples) : undefined;
+    const isBilevel = packed && !packed.palette;
+    const layout = isBilevel
+      ? ({ ...samples, color: 'gray', depth: 1 } as const)
+      : { ...samples, depth: depthOf(samples) };
+    await writer.addPage(
+      layout,
+      [isBilevel ? packed.rows : asBuffer(samples.data)],
+      toLittleEndian(withDensity(still)),
+    );
+  }
+}
+
+/** Frames as one sharp input, one below the other. */
+async function filmstrip(frames: Still[]): Promise<ReturnType<typeof sharp>> {
+  const { width, height } = frames[0].samples;
+  const rows: Uint8Array[] = [];
+  for (const { samples } of frames) {
+    if (samples.width !== width || samples.height !== height) {
+      throw invalid(
+        `An animation's frames must be of one size: got ${width} x ${height} and ${samples.width} x ${samples.height}.`,
+      );
+    }
+    rows.push(asBuffer((await readSamples(rawPipeline(samples).ensureAlpha(), 'rgb', 8, true)).data));
+  }
+  return sharp(Buffer.concat(rows), {
+    raw: { width, height: height * frames.length, channels: 4, pageHeight: height },
+  });
+}
+
+function timing(frames: Still[]): { delay: number[]; loop: number } {
+  return { delay: frames.map((frame) => Math.round(frame.delay * 1000)), loop: frames[0].loopCount };
+}
+
+async function gif(frames: Still[]): Promise<Uint8Array[]> {
+  return [await (await filmstrip(frames)).gif({ ...timing(frames), keepDuplicateFrames: true }).toBuffer()];
+}
+
+function riffChunk(type: string, data: Uint8Array): Buffer {
+  const head = Buffer.alloc(8, type);
+  head.writeUInt32LE(data.length, 4);
+  return Buffer.concat([head, data, Buffer.alloc(data.length % 2)]);
+}
+
+/** The first frame's profile and EXIF data go into WebP's extended form. */
+async function webp(frames: Still[]): Promise<Uint8Array[]> {
+  const [{ samples, quality = 1 }] = frames;
+  const options = { ...timing(frames), quality: percent(quality), lossless: quality === 1 };
+  const file = await (await filmstrip(frames)).webp(options).toBuffer();
+  const block = blockOf(withDensity(frames[0]));
+  if (!block && !samples.icc) return [file];
+  const isExtended = file.toString('latin1', 12, 16) === 'VP8X';
+  const header = Buffer.alloc(10);
+  header[0] = (isExtended ? file[20] : samples.hasAlpha ? 0x10 : 0) | (samples.icc ? 0x20 : 0) | (block ? 0x08 : 0);
+  header.writeUIntLE(samples.width - 1, 4, 3);
+  header.writeUIntLE(samples.height - 1, 7, 3);
+  const chunks = [
+    riffChunk('VP8X', header),
+    samples.icc && riffChunk('ICCP', samples.icc),
+    file.subarray(isExtended ? 30 : 12),
+    block && riffChunk('EXIF', block),
+  ];
+  return [riffChunk('RIFF', Buffer.concat([Buffer.from('WEBP'), ...chunks.filter((chunk) => chunk !== undefined)]))];
+}
+
+function whole(encode: (frames: Still[]) => Promise<Uint8Array[]>): Writer['write'] {
+  return async (stills, sink) => {
+    const frames: Still[] = [];
+    for await (const still of stills) frames.push(still);
+    await sink.write(await encode(frames));
+  };
+}
+
+export const WRITERS = {
+  png: {
+    can: { alpha: true, cmyk: false, deep: true, grayProfile: true, metadata: true },
+    holdsMany: false,
+    write: whole(([still]) => png(still)),
+  },
+  jpeg: {
+    can: { ...NOTHING, grayProfile: true, metadata: true },
+    holdsMany: false,
+    write: whole(([still]) => jpeg(still)),
+  },
+  tiff: {
+    can: { alpha: true, cmyk: true, deep: true, grayProfile: true, metadata: true },
+    holdsMany: true,
+    write: tiff,
+  },
+  gif: { can: { ...NOTHING, alpha: true }, holdsMany: true, write: whole(gif) },
+  webp: { can: { ...NOTHING, alpha: true, metadata: true }, holdsMany: true, write: whole(webp) },
+  avif: { can: { ...NOTHING, alpha: true }, holdsMany: false, write: whole(([still]) => avif(still)) },
+} satisfies Record<string, Writer>;

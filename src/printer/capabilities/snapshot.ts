@@ -1,0 +1,152 @@
+import type { AttributeSet } from '../../ipp/attributes.js';
+import { SIDES, type OutputFormat, type Resolution, type Sides } from '../../model/keywords.js';
+import { PageFormat } from '../../model/page-format.js';
+import type { Paper } from '../../model/paper.js';
+import { checkResolution, type PrintSettings, type Validated } from '../../model/print-settings.js';
+import { deviceUriOf, driverOf, presetsOf, type DriverInfo, type PrinterPreset } from './description.js';
+import { nearestResolution, supportedFormats } from './formats.js';
+import { MediaCatalog, type SizeRange } from './media.js';
+import { isCupsClass, isCupsQueue } from '../devices/ipp/query.js';
+import { stateOf, statusOf, suppliesOf, traysOf } from './status.js';
+import type { PrinterState, PrinterStatus, Supply, Tray } from './status.js';
+import { validateFormat, validateSettings } from '../negotiation/validation.js';
+
+/** What follows from a printer's attributes alone. Nothing here talks to it. */
+export class PrinterSnapshot {
+  /** What opens it again: a queue's name, a discovered name or a URI. */
+  readonly id: string;
+  /** @internal */
+  readonly reported: AttributeSet;
+  #catalog: MediaCatalog | undefined;
+
+  /** @internal */
+  protected constructor(id: string, reported: AttributeSet) {
+    this.id = id;
+    this.reported = reported;
+  }
+
+  get name(): string {
+    return this.reported.string('printer-name') ?? this.id;
+  }
+
+  get kind(): 'printer' | 'queue' | 'class' {
+    return isCupsClass(this.reported) ? 'class' : isCupsQueue(this.reported) ? 'queue' : 'printer';
+  }
+
+  get description(): string | undefined {
+    return this.reported.string('printer-info');
+  }
+
+  get location(): string | undefined {
+    return this.reported.string('printer-location');
+  }
+
+  get makeAndModel(): string | undefined {
+    return this.reported.string('printer-make-and-model');
+  }
+
+  /** Where a CUPS queue sends its jobs. */
+  get deviceUri(): string | undefined {
+    return deviceUriOf(this.reported);
+  }
+
+  /** IPP's printer-state. `status` tells the queue from the device. */
+  get state(): PrinterState {
+    return stateOf(this.reported);
+  }
+
+  get status(): PrinterStatus {
+    return statusOf(this.reported);
+  }
+
+  get mimeTypes(): string[] {
+    return this.reported.strings('document-format-supported');
+  }
+
+  /** The formats that both it and Platen have, best first. */
+  get formats(): OutputFormat[] {
+    return supportedFormats(this.reported).map(({ format }) => format);
+  }
+
+  get resolutions(): Resolution[] {
+    const all = [
+      this.reported.resolutions('printer-resolution-supported'),
+      ...supportedFormats(this.reported).map((each) => each.resolutions),
+    ].flat();
+    return [...new Map(all.map((each) => [`${each.x}x${each.y}`, each])).values()].sort(
+      (a, b) => a.x * a.y - b.x * b.y,
+    );
+  }
+
+  get sides(): Sides[] {
+    return SIDES.filter((sides) => sides === 'one-sided' || this.reported.keywords('sides-supported').includes(sides));
+  }
+
+  get hasColor(): boolean {
+    return this.reported.boolean('color-supported') ?? false;
+  }
+
+  /** Each with this printer's margins. */
+  get papers(): Paper[] {
+    return this.catalog.sizes.map((size) => this.catalog.toPaper(size, this.catalog.margins(size), this.id));
+  }
+
+  /** The limits of custom sizes and rolls, in points. */
+  get customSizes(): SizeRange[] {
+    return this.catalog.ranges;
+  }
+
+  get pageFormats(): PageFormat[] {
+    return this.papers.map((paper) => new PageFormat({ paper }));
+  }
+
+  /** On the loaded paper, or the default one. */
+  get defaultFormat(): PageFormat {
+    return validateFormat(this.catalog, undefined, this.id).value;
+  }
+
+  get trays(): Tray[] {
+    return traysOf(this.reported, this.catalog, this.id);
+  }
+
+  get mediaTypes(): string[] {
+    return this.reported.strings('media-type-supported');
+  }
+
+  /** Ink and toner. */
+  get supplies(): Supply[] {
+    return suppliesOf(this.reported);
+  }
+
+  get driver(): DriverInfo {
+    return driverOf(this.reported, this.kind !== 'printer');
+  }
+
+  /** The printer's own. */
+  get presets(): PrinterPreset[] {
+    return presetsOf(this.reported);
+  }
+
+  /** Everything it reported, by IPP name. */
+  get attributes(): Record<string, unknown> {
+    return { ...this.reported.toJSON(), ...(this.deviceUri && { 'device-uri': this.deviceUri }) };
+  }
+
+  /** @internal */
+  get catalog(): MediaCatalog {
+    return (this.#catalog ??= new MediaCatalog(this.reported));
+  }
+
+  nearestResolution(wanted: number | string | Resolution): Resolution | undefined {
+    return nearestResolution(checkResolution(wanted, 'resolution'), this.resolutions);
+  }
+
+  /** The format on a paper that this printer takes, with its margins. */
+  validateFormat(format: PageFormat): Validated<PageFormat> {
+    return validateFormat(this.catalog, format, this.id);
+  }
+
+  validateSettings(settings: PrintSettings): Validated<PrintSettings> {
+    return validateSettings(this.reported, settings);
+  }
+}

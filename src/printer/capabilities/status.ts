@@ -1,0 +1,111 @@
+import { NO_MARGINS } from '../../geometry/rect.js';
+import type { AttributeSet } from '../../ipp/attributes.js';
+import type { Paper } from '../../model/paper.js';
+import type { MediaCatalog } from './media.js';
+import { isCupsQueue } from '../devices/ipp/query.js';
+import { inPlainWords, isQueueReason } from './reasons.js';
+
+export type PrinterState = 'idle' | 'processing' | 'stopped' | 'unknown';
+
+/** A queue can be running while its printer is jammed, and paused while its printer is well. */
+export interface PrinterStatus {
+  queue: {
+    state: PrinterState;
+    isAcceptingJobs: boolean;
+    jobCount: number | undefined;
+    reasons: string[];
+    problems: string[];
+  };
+  /** Behind a CUPS queue, the state is `unknown` unless the queue has heard of a fault. */
+  device: { state: PrinterState; reasons: string[]; problems: string[] };
+  /** The printer's own words. */
+  message: string | undefined;
+}
+
+export interface Supply {
+  name: string;
+  /** Percent left, if the printer knows. */
+  level: number | undefined;
+  type: string | undefined;
+}
+
+export interface Tray {
+  name: string;
+  /** What is loaded, if the printer knows. */
+  paper: Paper | undefined;
+  mediaType: string | undefined;
+}
+
+export const STATUS_ATTRIBUTES = [
+  'printer-state',
+  'printer-state-reasons',
+  'printer-state-message',
+  'printer-is-accepting-jobs',
+  'queued-job-count',
+  'printer-is-shared',
+  'printer-type',
+];
+
+export function stateOf(attributes: AttributeSet): PrinterState {
+  return (attributes.enum('printer-state') ?? 'unknown') as PrinterState;
+}
+
+export function statusOf(attributes: AttributeSet): PrinterStatus {
+  const reasons = attributes.keywords('printer-state-reasons').filter((reason) => reason !== 'none');
+  const [ofQueue, ofDevice] = [reasons.filter(isQueueReason), reasons.filter((reason) => !isQueueReason(reason))];
+  const state = stateOf(attributes);
+  const isFaulty = ofDevice.some((reason) => reason.endsWith('-error'));
+  const isPaused = ofQueue.some((reason) => reason.includes('paused'));
+  const isQueue = isCupsQueue(attributes);
+  const jobCount = attributes.number('queued-job-count');
+  const ownQueueState = isPaused ? 'stopped' : jobCount ? 'processing' : 'idle';
+  const deviceState = isQueue || (isPaused && state === 'stopped') ? (isFaulty ? 'stopped' : 'unknown') : state;
+  return {
+    queue: {
+      state: isQueue ? state : ownQueueState,
+      isAcceptingJobs: attributes.boolean('printer-is-accepting-jobs') !== false,
+      jobCount,
+      reasons: ofQueue,
+      problems: inPlainWords(ofQueue),
+    },
+    device: { state: deviceState, reasons: ofDevice, problems: inPlainWords(ofDevice) },
+    message: attributes.string('printer-state-message'),
+  };
+}
+
+export function problemsOf({ queue, device }: PrinterStatus): string[] {
+  return [...device.problems, ...queue.problems];
+}
+
+/** From CUPS's marker attributes, or else from PWG's printer-supply. A negative level means unknown. */
+export function suppliesOf(attributes: AttributeSet): Supply[] {
+  const percent = (level: number, full: number): number | undefined =>
+    level >= 0 && full > 0 ? Math.round((level * 100) / full) : undefined;
+  const [levels, types] = [attributes.numbers('marker-levels'), attributes.strings('marker-types')];
+  const markers = attributes
+    .strings('marker-names')
+    .map((name, index) => ({ name, level: percent(levels[index], 100), type: types.at(index) }));
+  if (markers.length > 0) return markers;
+  const names = attributes.strings('printer-supply-description');
+  return attributes.strings('printer-supply').map((supply, index) => {
+    const fields = new Map(supply.split(';').map((pair) => pair.split('=') as [string, string]));
+    const level = percent(Number(fields.get('level')), Number(fields.get('maxcapacity')));
+    return {
+      name: names[index] ?? fields.get('colorantname') ?? `supply ${index + 1}`,
+      level,
+      type: fields.get('type'),
+    };
+  });
+}
+
+export function traysOf(attributes: AttributeSet, catalog: MediaCatalog, printer: string): Tray[] {
+  const names = attributes.strings('media-source-supported');
+  return names.map((name) => {
+    const media = catalog.ready.find(({ source }) => source === name || (!source && names.length === 1));
+    return {
+      name,
+      paper: media && catalog.toPaper(media, media.margins ?? NO_MARGINS, printer),
+      mediaType: media?.type,
+    };
+  });
+}

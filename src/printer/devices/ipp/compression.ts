@@ -1,0 +1,45 @@
+import { pipeline } from 'node:stream/promises';
+import { createGzip, deflateSync } from 'node:zlib';
+import type { Document } from '../../../ipp/http.js';
+import { throwIfAborted } from '../../../support/async.js';
+import { Spool } from '../../../support/temporary.js';
+
+const FAST = { level: 1 };
+const SAMPLES = 32;
+const SAMPLE_SIZE = 8 << 10;
+/** A photograph shrinks by about a quarter, and that takes longer than sending it. */
+const WORTHWHILE_RATIO = 0.6;
+
+async function isWorthPacking(document: Document, signal: AbortSignal | undefined): Promise<boolean> {
+  let [position, next, plain, packed] = [0, 0, 0, 0];
+  for await (const chunk of document.read()) {
+    throwIfAborted(signal);
+    if ((position += chunk.length) <= next) continue;
+    const sample = chunk.subarray(0, SAMPLE_SIZE);
+    [plain, packed] = [plain + sample.length, packed + deflateSync(sample, FAST).length];
+    next = position + document.length / SAMPLES;
+  }
+  return packed < plain * WORTHWHILE_RATIO;
+}
+
+/** A gzipped copy, which the caller discards; nothing if it would not be much smaller. */
+export async function gzipped(document: Document, signal: AbortSignal | undefined): Promise<Spool | undefined> {
+  if (!(await isWorthPacking(document, signal))) return undefined;
+  const spool = await Spool.create();
+  try {
+    await pipeline(
+      document.read(),
+      createGzip({ ...FAST, chunkSize: 1 << 18 }),
+      async (pieces: AsyncIterable<Buffer>) => {
+        for await (const piece of pieces) {
+          throwIfAborted(signal);
+          await spool.write([piece]);
+        }
+      },
+    );
+    return spool;
+  } catch (error) {
+    await spool.discard();
+    throw error;
+  }
+}

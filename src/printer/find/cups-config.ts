@@ -1,0 +1,105 @@
+import { stat } from 'node:fs/promises';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { IPP_PORT, isUri, parseHost, parseUri, type Address, type Credentials } from '../../ipp/address.js';
+import { splitCupsOptions } from '../../model/cups-options.js';
+import { FileError, messageOf } from '../../support/errors.js';
+import { decodeText, linesOf, readIfPresent } from '../../support/text-file.js';
+
+// The files and variables that libcups reads, in the order in which it lets one override another.
+
+const SOCKETS = ['/run/cups/cups.sock', '/var/run/cups/cups.sock', '/private/var/run/cupsd'];
+
+interface Directive {
+  keyword: string;
+  value: string;
+  file: string;
+}
+
+/** The system's lines, then the user's. */
+async function readDirectives(name: string): Promise<Directive[]> {
+  const { CUPS_SERVERROOT, XDG_CONFIG_HOME } = process.env;
+  const folders = [
+    CUPS_SERVERROOT || '/etc/cups',
+    join(homedir(), '.cups'),
+    join(XDG_CONFIG_HOME || join(homedir(), '.config'), 'cups'),
+  ];
+  const directives: Directive[] = [];
+  for (const file of folders.map((folder) => join(folder, name))) {
+    // libcups, too, passes over a file it may not read.
+    const bytes = await readIfPresent(file).catch(() => undefined);
+    for (const line of bytes ? linesOf(decodeText(bytes)) : []) {
+      const [, keyword, value] = /^(\w+)\s+(.*)$/.exec(line) ?? [];
+      if (keyword) directives.push({ keyword: keyword.toLowerCase(), value, file });
+    }
+  }
+  return directives;
+}
+
+export interface CupsServer {
+  address: Address;
+  credentials: Credentials;
+  version?: '1.1';
+}
+
+export async function findCupsServer(asked: string | undefined): Promise<CupsServer> {
+  const directives = await readDirectives('client.conf');
+  const setting = (keyword: string): string | undefined =>
+    directives.findLast((each) => each.keyword === keyword)?.value.replace(/\s*#.*/, '');
+  const { CUPS_SERVER, CUPS_USER, CUPS_ENCRYPTION, IPP_PORT: port } = process.env;
+  const name = (asked || CUPS_SERVER || setting('servername') || (await localSocket()) || 'localhost').trim();
+  const place = name.replace(/\/version=[\d.]+$/, '');
+  const mustEncrypt = /^(always|required)$/i.test(CUPS_ENCRYPTION || setting('encryption') || '');
+  const { address, credentials } = parsePlace(place, Number(port) || IPP_PORT, mustEncrypt);
+  return {
+    address,
+    credentials: { ...credentials, user: credentials.user || CUPS_USER || setting('user') },
+    version: /\/version=1\.\d$/.test(name) ? '1.1' : undefined,
+  };
+}
+
+/** A socket's path, a URI or a host. */
+function parsePlace(place: string, defaultPort: number, mustEncrypt: boolean): CupsServer {
+  if (place.startsWith('/'))
+    return {
+      address: { isSecure: false, host: 'localhost', port: IPP_PORT, path: '/', socket: place },
+      credentials: {},
+    };
+  const { isSecure, host, port, credentials } = isUri(place) ? parseUri(place) : parseHost(place, defaultPort);
+  return { address: { isSecure: isSecure || mustEncrypt, host, port, path: '/' }, credentials };
+}
+
+async function localSocket(): Promise<string | undefined> {
+  for (const path of SOCKETS) if ((await stat(path).catch(() => undefined))?.isSocket()) return path;
+  return undefined;
+}
+
+/** The queue named by LPDEST or PRINTER. CUPS takes PRINTER=lp for a leftover of other systems, and ignores it. */
+export function defaultFromEnvironment(): string | undefined {
+  const { LPDEST, PRINTER } = process.env;
+  return LPDEST || (PRINTER !== 'lp' && PRINTER) || undefined;
+}
+
+export async function defaultFromLpoptions(): Promise<string | undefined> {
+  return (await readDirectives('lpoptions')).findLast(({ keyword }) => keyword === 'default')?.value.split(/\s/)[0];
+}
+
+/** The saved options of `queue` or `queue/instance`; nothing if that instance has no line. */
+export async function savedOptions(destination: string): Promise<Record<string, string> | undefined> {
+  const lines = (await readDirectives('lpoptions')).filter(
+    ({ keyword }) => keyword === 'dest' || keyword === 'default',
+  );
+  const linesFor = (name: string): Directive[] =>
+    lines.filter(({ value }) => value.split(/\s/)[0].toLowerCase() === name.toLowerCase());
+  const [queue, instance] = destination.split('/');
+  if (instance !== undefined && linesFor(destination).length === 0) return undefined;
+  const options: Record<string, string> = {};
+  for (const { value, file } of [...linesFor(queue), ...(instance ? linesFor(destination) : [])]) {
+    try {
+      Object.assign(options, splitCupsOptions(value.replace(/^\S+/, '')));
+    } catch (cause) {
+      throw new FileError('corrupt', file, messageOf(cause), { cause });
+    }
+  }
+  return options;
+}

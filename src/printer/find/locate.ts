@@ -1,0 +1,165 @@
+import { isUri, parseHost, parseUri, placeOf, withoutCredentials } from '../../ipp/address.js';
+import { AttributeSet } from '../../ipp/attributes.js';
+import { IppClient } from '../../ipp/client.js';
+import { Transport, type Exchange } from '../../ipp/transport.js';
+import { suggestion } from '../../support/check.js';
+import { PrinterError, invalid, systemCode } from '../../support/errors.js';
+import { defaultFromEnvironment, defaultFromLpoptions, findCupsServer, savedOptions } from './cups-config.js';
+import { discover } from './discovery.js';
+import { transportOptions, type Connection } from '../connection.js';
+import { loadPreferences } from './preferences.js';
+import { describePrinter, isCupsClass, queuePath } from '../devices/ipp/query.js';
+
+/** A printer that has answered. */
+export interface Located {
+  /** What opens it again: a queue's name, a discovered name or a URI. */
+  id: string;
+  client: IppClient;
+  attributes: AttributeSet;
+  /** From lpoptions. */
+  savedOptions?: Record<string, string>;
+}
+
+const USUAL_PATHS = ['/ipp/print', '/ipp/printer', '/ipp', '/ipp/port1', '/printer', '/'];
+const DISCOVERY_SECONDS = 3;
+
+export function exchangeOf({ signal, onWarning }: Connection): Exchange {
+  return { signal, note: onWarning };
+}
+
+function failedWith(error: unknown, ...codes: PrinterError['code'][]): error is PrinterError {
+  return error instanceof PrinterError && codes.includes(error.code);
+}
+
+export async function cupsServer(options: Connection): Promise<IppClient> {
+  const { address, credentials, version = '2.0' } = await findCupsServer(options.server);
+  return Object.assign(new IppClient(new Transport(address, transportOptions(options, credentials)), '/'), { version });
+}
+
+export async function listQueues(server: IppClient, options: Connection, wanted = ['all']): Promise<Located[]> {
+  const reply = await server
+    .request('CUPS-Get-Printers', { ...exchangeOf(options), wanted })
+    .catch((error: unknown) => {
+      // That is how CUPS says it has no queues.
+      if (!failedWith(error, 'not-found') || error.status?.startsWith('http')) throw error;
+    });
+  return (reply ? AttributeSet.each(reply, 'printer') : []).flatMap((attributes) => {
+    const id = attributes.string('printer-name');
+    return id ? { id, client: queueClient(server, id, isCupsClass(attributes)), attributes } : [];
+  });
+}
+
+/** The address is built from the server's and the queue's name, never taken from a reply. */
+function queueClient({ transport, version }: IppClient, name: string, isClass = false): IppClient {
+  return Object.assign(new IppClient(transport, queuePath(name, isClass)), { version });
+}
+
+/** The default printer's name, found as `lp` finds it, with Platen's own default after the environment's. */
+export async function defaultName(options: Connection, asksServer = true): Promise<string | undefined> {
+  const chosen = defaultFromEnvironment() ?? (await loadPreferences()).default ?? (await defaultFromLpoptions());
+  if (chosen || !asksServer) return chosen;
+  try {
+    const reply = await (
+      await cupsServer(options)
+    ).request('CUPS-Get-Default', { ...exchangeOf(options), wanted: ['printer-name'] });
+    return AttributeSet.of(reply, 'printer').string('printer-name');
+  } catch (error) {
+    if (failedWith(error, 'not-found')) return undefined;
+    throw error;
+  }
+}
+
+/** A URI; or else a CUPS queue, a host, or a printer announced by that name, in this order. */
+export async function locate(target: string | undefined, options: Connection): Promise<Located> {
+  const name = target?.trim() ?? (await requireDefault(options));
+  if (!name) throw invalid('printer: expected a name or a URI, got nothing.');
+  if (isUri(name)) return atAddress(parseUri(name), options, withoutCredentials(name));
+  if (/^[\da-f:.]*:[\da-f:.]*(%\w+)?$|^\[|^[\w.-]+:\d+(\/|$)|^\d+(\.\d+){3}(\/|$)/i.test(name))
+    return atAddress(parseHost(name), options);
+
+  const server = await cupsServer(options);
+  let cupsFailure: PrinterError;
+  try {
+    return await asQueue(server, name, options);
+  } catch (error) {
+    if (!failedWith(error, 'not-found', 'unreachable')) throw error;
+    cupsFailure = error;
+  }
+  const found = (await asHost(name, options)) ?? (await asAnnounced(name, options));
+  if (found) return found;
+  const shown = `No printer "${withoutCredentials(name)}" was found as a CUPS queue, a host or on the network.`;
+  if (cupsFailure.code === 'unreachable')
+    throw new PrinterError('unreachable', `${shown} ${cupsFailure.message}`, { cause: cupsFailure });
+  const queues = (await listQueues(server, options, ['printer-name']).catch(() => [])).map(({ id }) => id);
+  throw new PrinterError('not-found', shown + (suggestion(name, queues) || ' "platen printers" lists the queues.'));
+}
+
+async function requireDefault(options: Connection): Promise<string> {
+  const advice = 'Name one with -p, or set one with "platen printers default NAME".';
+  const name = await defaultName(options).catch((cause: unknown) => {
+    throw failedWith(cause, 'unreachable')
+      ? new PrinterError('unreachable', `There is no default printer. ${cause.message} ${advice}`, { cause })
+      : cause;
+  });
+  if (!name) throw new PrinterError('not-found', `There is no default printer. ${advice}`);
+  return name;
+}
+
+async function asQueue(server: IppClient, destination: string, options: Connection): Promise<Located> {
+  const [name] = destination.split('/');
+  const saved = await savedOptions(destination);
+  if (!saved || /[\s#:]/.test(name))
+    throw new PrinterError('not-found', `${placeOf(server.transport.address)} has no such queue.`);
+  const client = queueClient(server, name);
+  const attributes = await describePrinter(client, exchangeOf(options));
+  return {
+    id: destination,
+    client: queueClient(client, name, isCupsClass(attributes)),
+    attributes,
+    savedOptions: saved,
+  };
+}
+
+/** An address with no path gets the usual ones tried, on that host alone. */
+async function atAddress(
+  { credentials, ...address }: ReturnType<typeof parseUri>,
+  options: Connection,
+  id?: string,
+): Promise<Located> {
+  const transport = new Transport(address, transportOptions(options, credentials));
+  const paths = address.path === '/' ? USUAL_PATHS : [address.path];
+  let failure: PrinterError | undefined;
+  for (const path of paths) {
+    const client = new IppClient(transport, path);
+    try {
+      const attributes = await describePrinter(client, exchangeOf(options));
+      return { id: paths.length === 1 && id ? id : client.uri, client, attributes };
+    } catch (error) {
+      if (paths.length === 1 || !failedWith(error, 'not-found', 'refused', 'bad-reply')) throw error;
+      failure ??= error;
+    }
+  }
+  throw new PrinterError(
+    'not-found',
+    `${placeOf(address)} has no printer at ${paths.join(', ')}. ${failure?.message}`,
+    { cause: failure },
+  );
+}
+
+async function asHost(name: string, options: Connection): Promise<Located | undefined> {
+  if (!/^[a-z\d][a-z\d.-]*(\/\S*)?$/i.test(name)) return undefined;
+  return atAddress(parseHost(name), options).catch((error: unknown) => {
+    if (failedWith(error, 'unreachable') && ['ENOTFOUND', 'EAI_AGAIN'].includes(systemCode(error.cause) ?? ''))
+      return undefined;
+    throw error;
+  });
+}
+
+async function asAnnounced(name: string, options: Connection): Promise<Located | undefined> {
+  const wanted = name.toLowerCase();
+  const matches = (printer: { name: string; host: string }): boolean =>
+    [printer.name, printer.host].some((each) => each.toLowerCase() === wanted);
+  const seconds = Math.min(DISCOVERY_SECONDS, options.connectTimeout ?? options.timeout ?? Infinity);
+  const printer = (await discover(seconds, options.signal, (found) => found.some(matches))).find(matches);
+  return printer && atAddress(parseUri(printer.uri), options, printer.name);
+}

@@ -1,0 +1,50 @@
+import { formatLength, formatSize } from '../geometry/length.js';
+import { chain, pageTurn, rectToRect } from '../geometry/matrix.js';
+import { alignIn, atOrigin, fitFactor, inset, fitsIn, scaled, turned } from '../geometry/rect.js';
+import { transformPage, type RecordedPage } from '../graphics/display-list.js';
+import { feedTurn, isReversed, type PageFormat } from '../model/page-format.js';
+import { isRaster } from '../printer/capabilities/formats.js';
+import { isSameSize, type MediaCatalog } from '../printer/capabilities/media.js';
+import type { Plan } from '../printer/negotiation/negotiate.js';
+import type { Warn } from '../support/warnings.js';
+
+/** A page in a file is as it is read, or upside down for a reverse orientation. */
+export function forFile(page: RecordedPage, format: PageFormat): RecordedPage {
+  return isReversed(format) ? transformPage(page, pageTurn(page, 180), page) : page;
+}
+
+/** Turns a page into the direction of feed. Printer rasters need this even in a file: no printer turns them. */
+export function forFeed(page: RecordedPage, format: PageFormat): RecordedPage {
+  return transformPage(page, pageTurn(page, feedTurn(format)), format.paper);
+}
+
+/** Turns a page into the direction of feed, on the job's paper. */
+export function forPrinter(
+  page: RecordedPage,
+  format: PageFormat,
+  plan: Plan,
+  catalog: MediaCatalog,
+  warn: Warn,
+): RecordedPage {
+  const { paper } = plan;
+  const degrees = feedTurn(format.with({ paper }));
+  const turn = pageTurn(page, degrees);
+  const size = degrees % 180 === 0 ? page : turned(page);
+  if (isSameSize(size, paper)) return transformPage(page, turn, paper);
+
+  const isPieceOfRoll = paper.isCustom && isSameSize({ width: format.paper.width, height: paper.height }, paper);
+  if (isPieceOfRoll && catalog.rangeFor(format.paper)) {
+    // Only a raster tells the printer each page's size.
+    if (!isRaster(plan.format))
+      warn(
+        `A job has one paper, so the printer may make each piece ${formatLength(paper.height)} long. Send them as separate jobs.`,
+      );
+    return forFeed(page, format);
+  }
+
+  const room = fitsIn(size, paper) ? atOrigin(paper) : inset(atOrigin(paper), paper.margins);
+  const factor = Math.min(1, fitFactor(size, room));
+  const what = factor < 1 ? `scaled to ${Math.round(factor * 100)}%` : 'centred';
+  warn(`A job has one paper, so a page of ${formatSize(page)} is ${what} on ${paper.name}.`);
+  return transformPage(page, chain(turn, rectToRect(atOrigin(size), alignIn(scaled(size, factor), room))), paper);
+}

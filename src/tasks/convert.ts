@@ -1,0 +1,50 @@
+import { toPath } from '../image/input.js';
+import { ImageSource } from '../image/source.js';
+import { ImageDestination, type DestinationOptions, type WritableFormat } from '../output/images/destination.js';
+import * as check from '../support/check.js';
+import { checkLimits, type Limits } from '../support/limits.js';
+import { createContext } from '../session/session.js';
+import { toDestination, type Output } from './export.js';
+import { inputPages } from './inputs/input-pages.js';
+import { guardStreams, listInputs, openInputs, protectInputs, type Input, type InputOptions } from './inputs/inputs.js';
+import { INPUT_FIELDS } from './options.js';
+
+export interface ConvertOptions extends InputOptions, DestinationOptions {
+  /** Makes sRGB thumbnails whose longer side is at most this many pixels. */
+  maxSize?: number;
+  limits?: Partial<Limits>;
+}
+
+const OWN_FIELDS = { ...INPUT_FIELDS, maxSize: check.integer(1), limits: checkLimits };
+
+/** Image to image, keeping what the new format can hold. Several pages need TIFF, GIF, WebP or PDF. */
+export async function convert(
+  inputs: Input | readonly Input[],
+  to: Output,
+  given: ConvertOptions = {},
+): Promise<{ count: number; format: WritableFormat; skipped: string[] }> {
+  guardStreams(inputs);
+  const options = check.record(OWN_FIELDS)(check.pick(given, OWN_FIELDS));
+  const properties = Object.fromEntries(
+    Object.entries(given).filter(([name]) => !(name in OWN_FIELDS)),
+  ) as DestinationOptions & { format: WritableFormat };
+  const { file, stream } = toDestination(to);
+  const destination = file ? ImageDestination.toFile(file, properties) : ImageDestination.toStream(stream!, properties);
+  const context = createContext({ limits: options.limits, signal: given.signal, onWarning: given.onWarning });
+  const listed = await listInputs(inputs, options.fromFile, context);
+  if (file) await protectInputs(listed, options.fromFile)(toPath(file));
+  const { opened, skipped } = await openInputs(listed, options, context);
+  const pages = inputPages(opened, options, context);
+  for (const { image, index } of pages) {
+    const source = image instanceof ImageSource ? image : undefined;
+    const timing = {
+      delay: given.delay ?? source?.probe.delays?.[index],
+      loopCount: given.loopCount ?? source?.probe.loopCount,
+    };
+    if (source && options.maxSize)
+      destination.add(await source.thumbnail(index, { maxSize: options.maxSize, embedded: 'never' }), timing);
+    else destination.add(image, { index, ...timing });
+  }
+  await destination.finalize();
+  return { count: pages.length, format: destination.format, skipped };
+}

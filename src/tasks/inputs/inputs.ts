@@ -1,0 +1,162 @@
+import { stat } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { Bitmap } from '../../image/bitmap.js';
+import type { ByteSource } from '../../image/bytes.js';
+import { openBytes, toPath, type ImageInput } from '../../image/input.js';
+import { ImageSource } from '../../image/source.js';
+import { toSrgb } from '../../image/pixels/srgb.js';
+import { mapAhead, throwIfAborted } from '../../support/async.js';
+import * as check from '../../support/check.js';
+import { FileError, invalid } from '../../support/errors.js';
+import { overLimit } from '../../support/limits.js';
+import { deferErrors } from '../../support/sink.js';
+import type { JobContext } from '../../session/context.js';
+import { expandPath, readList } from './paths.js';
+
+/** A file, a folder, a pattern, `'-'` for standard input, bytes, a stream, or an image already open. */
+export type Source = ImageInput | ImageSource | Bitmap;
+
+/** A source, perhaps with the name that captions show and the description that a tagged PDF gets. */
+export type Input = Source | { source: Source; name?: string; description?: string };
+
+export interface InputOptions {
+  /** A text file that lists more inputs, one to a line. */
+  fromFile?: string | URL;
+  /** Leaves out inputs that can't be read, and lists them. Default false. */
+  skipBad?: boolean;
+  /** Of an animation. Default `'first'`. */
+  frames?: 'first' | 'all';
+  /** Selects input pages, before imposition. @example '1-3,7,9-', 'odd' */
+  pages?: string | number | readonly number[];
+  /** Takes the input pages from last to first. Default false. */
+  reverse?: boolean;
+}
+
+export interface Listed {
+  source: Source;
+  name?: string;
+  description?: string;
+  isIncidental?: boolean;
+}
+
+/** An input that has been opened. */
+export interface Opened extends Omit<Listed, 'source'> {
+  image: ImageSource | Bitmap;
+}
+
+const FILES_AHEAD = 8;
+const IMAGE_EXTENSION = /\.(jpe?g|jfif|png|tiff?|webp|gif|avif|hei[cf]|jp2|j2k|jxl|bmp|p[bgpna]m|svg|eps|pdf)$/i;
+const checkDescribed = check.record({ source: (value) => value as Source, name: check.text, description: check.text }, [
+  'source',
+]);
+
+/** Call it before the first await: a stream that fails while it waits its turn must not crash the host. */
+export function guardStreams(inputs: unknown): void {
+  for (const input of [inputs].flat()) deferErrors(check.isPlainObject(input) ? input.source : input);
+}
+
+/** Turns folders, patterns and lists into single inputs. */
+export async function listInputs(
+  inputs: Input | readonly Input[],
+  fromFile: string | URL | undefined,
+  context: JobContext,
+): Promise<Listed[]> {
+  const given: readonly Input[] = Array.isArray(inputs) ? inputs : [inputs as Input];
+  const all = [...given, ...(fromFile === undefined ? [] : await readList(fromFile, context.signal))];
+  const entries = all.map((input): Listed =>
+    check.isPlainObject(input) && 'source' in input ? checkDescribed(input, 'input') : { source: input },
+  );
+  if (entries.length === 0) throw invalid('No input was given.');
+  if (entries.filter(({ source }) => source === '-').length + Number(fromFile === '-') > 1)
+    throw invalid('Standard input can be read only once.');
+  const listed = await mapAhead(entries, FILES_AHEAD, async ({ source, ...entry }): Promise<Listed[]> => {
+    if (source === '-') return [{ name: 'standard input', ...entry, source: process.stdin }];
+    if (typeof source !== 'string' && !(source instanceof URL)) return [{ ...entry, source }];
+    return (await expandPath(toPath(source), context.warnings.warn)).map((found) => ({ ...entry, ...found }));
+  });
+  const flat = listed.flat();
+  checkInputCount(flat.length, context);
+  return flat;
+}
+
+export function checkInputCount(count: number, { limits }: JobContext): void {
+  if (count > limits.pages) throw invalid(overLimit(`An input of ${count} pages`, 'pages', limits.pages));
+}
+
+export function bytesOf({ source, name }: Listed, context: JobContext): Promise<ByteSource> {
+  return openBytes(source as ImageInput, typeof source === 'string' ? undefined : name, context.signal);
+}
+
+/** With `skipBad`, each image is decoded once beforehand, because layout must know which pages there are. */
+export async function openInputs(
+  listed: Listed[],
+  options: Pick<InputOptions, 'skipBad' | 'frames'>,
+  context: JobContext,
+): Promise<{ opened: Opened[]; skipped: string[] }> {
+  const sources = new Map<unknown, Promise<ImageSource>>();
+  const open = async (entry: Listed): Promise<ImageSource> => {
+    const image = await ImageSource.fromBytes(await bytesOf(entry, context), context.limits);
+    if (options.skipBad) await verify(image, options.frames);
+    for (const caveat of image.probe.caveats ?? []) context.warnings.warn(`${image.name}: ${caveat}`);
+    return image;
+  };
+  let done = 0;
+  const results = await mapAhead(
+    listed,
+    options.skipBad ? 2 : FILES_AHEAD,
+    async (entry): Promise<Opened | FileError> => {
+      throwIfAborted(context.signal);
+      const { source, ...described } = entry;
+      // The same file named twice is opened, and stored, once.
+      const key = typeof source === 'string' ? resolve(source) : source;
+      try {
+        if (source instanceof ImageSource || source instanceof Bitmap) return { ...described, image: source };
+        return { ...described, image: await (sources.get(key) ?? sources.set(key, open(entry)).get(key)!) };
+      } catch (error) {
+        if (!(error instanceof FileError)) throw error;
+        const isStray = entry.isIncidental && error.code === 'unknown-format' && !IMAGE_EXTENSION.test(error.file);
+        if (!options.skipBad && !isStray) throw error;
+        return error;
+      } finally {
+        context.progress({ phase: 'reading', done: ++done, total: listed.length });
+      }
+    },
+  );
+  const failures = results.filter((result) => result instanceof FileError);
+  if (failures.length === results.length) throw failures[0];
+  for (const { message } of failures) context.warnings[options.skipBad ? 'note' : 'warn'](`Left out ${message}`);
+  return {
+    opened: results.filter((result): result is Opened => !(result instanceof FileError)),
+    skipped: failures.map(({ file }) => file),
+  };
+}
+
+export function pageCountOf(image: ImageSource | Bitmap, frames: InputOptions['frames']): number {
+  return image instanceof ImageSource && (frames === 'all' || !image.probe.isAnimation) ? image.count : 1;
+}
+
+async function verify(image: ImageSource, frames: InputOptions['frames']): Promise<void> {
+  for (const frame of image.frames.slice(0, pageCountOf(image, frames))) {
+    if (frame.original?.format !== 'eps') await toSrgb(frame, { width: 16, height: 16 }, false);
+  }
+}
+
+/** A check that refuses to write over any input, under whatever name or link. */
+export function protectInputs(listed: Listed[], fromFile: string | URL | undefined): (output: string) => Promise<void> {
+  const paths = listed.flatMap(({ source }) =>
+    typeof source === 'string' ? source : source instanceof ImageSource ? (source.bytes.file?.path ?? []) : [],
+  );
+  if (fromFile && fromFile !== '-') paths.push(toPath(fromFile));
+  let identities: Promise<Set<string | undefined>> | undefined;
+  const identify = (path: string): Promise<string | undefined> =>
+    stat(path).then(
+      (stats) => (stats.isFile() ? `${stats.dev}:${stats.ino}` : undefined),
+      () => undefined,
+    );
+  return async (output) => {
+    const identity = await identify(output);
+    if (!identity) return;
+    identities ??= mapAhead(paths, FILES_AHEAD, identify).then((all) => new Set(all));
+    if ((await identities).has(identity)) throw invalid(`${output}: is an input too, so it can't be the output.`);
+  };
+}

@@ -1,0 +1,101 @@
+import { checkFont } from '../graphics/font.js';
+import { LAYOUT_FIELDS, type LayoutOptions } from '../layout/options.js';
+import { checkPages } from '../layout/page-selection.js';
+import type { OutputFormat } from '../model/keywords.js';
+import { JOB_FIELDS, checkDpi, type JobOptions } from '../model/print-settings.js';
+import { PDF_FIELDS, type PdfOptions } from '../output/pdf/options.js';
+import type { ConnectionOptions } from '../printer/connection.js';
+import type { Printer } from '../printer/printer.js';
+import * as check from '../support/check.js';
+import { checkFormat, checkPrinter } from '../session/destination.js';
+import { SESSION_FIELDS, type ReportingOptions } from '../session/session.js';
+import type { InputOptions } from './inputs/inputs.js';
+
+/** What `writePdf`, `exportSheets` and `print` share. Each is the flag of the same name. */
+export interface SheetOptions
+  extends InputOptions, LayoutOptions, JobOptions, PdfOptions, ConnectionOptions, ReportingOptions {
+  /** Replaces each file's density on both axes. A file with none counts as 96. */
+  imageDpi?: number;
+  /** For captions, headers and footers: a font file's path or bytes. Default: DejaVu Sans. */
+  font?: string | Uint8Array;
+  /** Adds a bookmark with each file's name. Default false. */
+  bookmarks?: boolean;
+  /** A template for each image's alternative text; it turns `tagged` on. Default: its EXIF description, or its name. */
+  alt?: string;
+  /** One of yours, or else one of the printer's. Other options override it. */
+  preset?: string;
+}
+
+export interface ExportOptions extends SheetOptions {
+  /** Default: by the file's extension. */
+  format?: OutputFormat;
+  /** Gives the sheets as this printer would get them. */
+  printer?: string | Printer;
+}
+
+export interface PrintOptions extends SheetOptions {
+  /** A CUPS queue, a URI, a host or a discovered name. Default: the default printer. */
+  printer?: string | Printer;
+  /** Default: the best that the printer takes. */
+  format?: OutputFormat;
+  /** Sends the inputs as they are, as data of this type. @example 'application/postscript' */
+  mime?: string;
+  /** Resolves only when the job has completed, and cancels it if `signal` fires meanwhile. Default false. */
+  wait?: boolean;
+  /** Sends nothing; asks the printer whether it would accept the job, and resolves to the plan. Default false. */
+  dryRun?: boolean;
+}
+
+/** What a preset can hold: all that JSON can, except passwords and what concerns one run. */
+export type PresetOptions = Omit<
+  ExportOptions,
+  Exclude<keyof ConnectionOptions, 'server'> | 'onProgress' | 'pdfPassword' | 'preset' | 'fromFile' | 'printer' | 'font'
+> & {
+  printer?: string;
+  font?: string;
+};
+
+export const INPUT_FIELDS = {
+  fromFile: check.satisfying<string | URL>('a path', (value) => typeof value === 'string' || value instanceof URL),
+  skipBad: check.flag,
+  frames: check.oneOf(['first', 'all']),
+  pages: checkPages,
+  reverse: check.flag,
+};
+
+const CONTENT_FIELDS = {
+  imageDpi: checkDpi,
+  font: (value: unknown, field: string) => (checkFont(value, field), value as string | Uint8Array),
+  bookmarks: check.flag,
+  alt: check.text,
+};
+
+export const SHEET_FIELDS = {
+  ...INPUT_FIELDS,
+  ...LAYOUT_FIELDS,
+  ...JOB_FIELDS,
+  ...SESSION_FIELDS,
+  ...CONTENT_FIELDS,
+  preset: check.text,
+};
+export const EXPORT_FIELDS = { ...SHEET_FIELDS, format: checkFormat, printer: checkPrinter };
+
+export const PRINT_FIELDS = {
+  ...EXPORT_FIELDS,
+  mime: check.satisfying<string>('a MIME type such as application/postscript', (value) =>
+    /^[\w.+-]+\/[\w.+-]+(;[ -~]*)?$/.test(String(value)),
+  ),
+  wait: check.flag,
+  dryRun: check.flag,
+};
+
+export type Options = check.Checked<typeof PRINT_FIELDS>;
+
+const storable = Object.entries({ ...INPUT_FIELDS, ...LAYOUT_FIELDS, ...JOB_FIELDS, ...PDF_FIELDS, ...CONTENT_FIELDS });
+
+export const PRESET_FIELDS: Record<string, check.Check<unknown>> = {
+  ...Object.fromEntries(storable.filter(([name]) => !['pdfPassword', 'fromFile'].includes(name))),
+  ...{ format: checkFormat, printer: check.text, server: check.text, strict: check.flag },
+  // The font need not exist on the machine that lists the preset.
+  font: check.text,
+};

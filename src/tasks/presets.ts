@@ -1,0 +1,87 @@
+import { readdir, rm } from 'node:fs/promises';
+import { withoutCredentials } from '../ipp/address.js';
+import * as check from '../support/check.js';
+import { FileError, fileFailure, invalid, systemCode } from '../support/errors.js';
+import { configPath, fileNameFor, loadStored, saveStored, type StoredKind } from '../support/stored.js';
+import { PRESET_FIELDS, type PresetOptions } from './options.js';
+
+export interface Preset {
+  name: string;
+  /** As they were given, so that `a4` and `10mm` stay readable. */
+  options: PresetOptions;
+}
+
+const checkOptions = check.record(PRESET_FIELDS);
+const checkName = check.satisfying<string>(
+  'a name of 1 to 40 characters',
+  (value) => typeof value === 'string' && /^[^\p{Cc}\p{Cs}]{1,40}$/u.test(value.trim()),
+);
+
+const STORED: StoredKind<Preset> = {
+  format: 'platen-preset',
+  version: 1,
+  read: check.record(
+    { name: checkName, options: (value, field) => (checkOptions(value, field), value as PresetOptions) },
+    ['name', 'options'],
+  ),
+};
+
+/** Names differ by more than letter case, on every file system. */
+function pathOf(name: string): string {
+  return configPath('presets', fileNameFor(checkName(name, 'preset').trim().normalize('NFC').toLowerCase()));
+}
+
+async function missing(name: string): Promise<Error> {
+  const names = (await Presets.list({ onWarning: () => undefined })).map((preset) => preset.name);
+  return invalid(`There is no preset "${name}".${check.suggestion(name, names)}`);
+}
+
+/** The user's presets, one file each under `$XDG_CONFIG_HOME/platen/presets`. */
+export const Presets = {
+  /** A damaged file is an error, unless `onWarning` is there to be told of it. */
+  async list(options: { onWarning?: (message: string) => void } = {}): Promise<Preset[]> {
+    const folder = configPath('presets');
+    const files = await readdir(folder).catch((error: unknown) =>
+      systemCode(error) === 'ENOENT' ? [] : Promise.reject(fileFailure('unreadable', folder, error)),
+    );
+    const presets: Preset[] = [];
+    for (const file of files.filter((name) => /^[^.].*\.json$/.test(name)).sort()) {
+      const preset = await loadStored(STORED, configPath('presets', file)).catch((error: unknown) => {
+        if (!options.onWarning || !(error instanceof FileError)) throw error;
+        options.onWarning(error.message);
+      });
+      if (preset) presets.push(preset);
+    }
+    return presets;
+  },
+
+  async load(name: string): Promise<Preset> {
+    const preset = await findPreset(name);
+    if (!preset) throw await missing(name);
+    return preset;
+  },
+
+  /** Creates or replaces it, atomically. */
+  async save(name: string, options: PresetOptions): Promise<void> {
+    const secret = Object.keys((checkOptions(options).option as object | undefined) ?? {}).find((key) =>
+      key.endsWith('password'),
+    );
+    if (secret) throw invalid(`option: ${secret} is not stored; give it with each job.`);
+    const stored = {
+      ...options,
+      printer: options.printer && withoutCredentials(options.printer),
+      server: options.server && withoutCredentials(options.server),
+    };
+    await saveStored(STORED, pathOf(name), { name: name.trim(), options: stored });
+  },
+
+  async remove(name: string): Promise<void> {
+    await rm(pathOf(name)).catch(async (error: unknown) => {
+      throw systemCode(error) === 'ENOENT' ? await missing(name) : fileFailure('unwritable', pathOf(name), error);
+    });
+  },
+};
+
+export function findPreset(name: string): Promise<Preset | undefined> {
+  return loadStored(STORED, pathOf(name));
+}
