@@ -14,11 +14,7 @@ export function exitCodeFor(error: unknown): number {
 export function messageFor(error: unknown, flags: ReadonlyMap<string, string>): string {
   if (exitCodeFor(error) === EXIT.fault)
     return `internal error: ${error instanceof Error ? (error.stack ?? error.message) : String(error)}`;
-  const { message } = error as Error;
-  if (!(error instanceof UsageError) || error.code !== 'invalid-option') return message;
-  const asFlag = (name: string): string => flags.get(name) ?? name;
-  const combination = /^(\w+ and \w+)(?= can't| enlarge)|^\w+ needs \w+(?: or \w+)*/;
-  return message
-    .replace(combination, (phrase) => phrase.replace(/\w+/g, asFlag))
-    .replace(/^\w+(?=[:.]\S*\s|\sis for|\ssends)/, asFlag);
+  return error instanceof UsageError
+    ? error.describe((option) => flags.get(option) ?? option)
+    : (error as Error).message;
 }

@@ -3,7 +3,7 @@ import { atOrigin, type Rect, type Size } from '../geometry/rect.js';
 import { breathe } from '../support/async.js';
 import { once, require } from '../support/lazy.js';
 import { asBuffer } from '../image/bytes.js';
-import { Fault, corrupt } from '../image/read-errors.js';
+import { ReadError, corrupt } from '../image/read-errors.js';
 import type { Samples } from '../image/types.js';
 
 type Native = (...values: number[]) => number;
@@ -60,7 +60,7 @@ export class PdfDocument {
     if (handle) return new PdfDocument(pdfium, handle, memory, file.length);
     pdfium.wasmExports.free(memory);
     if (!PASSWORD_ERRORS.includes(pdfium._FPDF_GetLastError())) throw corrupt("the PDF's structure can't be read");
-    throw new Fault(
+    throw new ReadError(
       'encrypted',
       'is encrypted and needs a password. Decrypt it first, for example with qpdf --decrypt.',
     );
@@ -182,10 +182,10 @@ export class PdfDocument {
 
 function reserve(pdfium: Pdfium, size: number): number {
   const memory = pdfium.wasmExports.malloc(size);
-  if (!memory) throw new Fault('limit-exceeded', 'needs more memory than the PDF renderer has.');
+  if (!memory) throw new ReadError('limit-exceeded', 'needs more memory than the PDF renderer has.');
   return memory;
 }
 
-function unreadablePage(index: number): Fault {
+function unreadablePage(index: number): ReadError {
   return corrupt(`page ${index + 1} can't be read`);
 }

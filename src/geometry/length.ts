@@ -1,5 +1,5 @@
 import { expected, isPlainObject, record, type Check } from '../support/check.js';
-import { invalid } from '../support/errors.js';
+import { invalidOption } from '../support/errors.js';
 import { NO_MARGINS, type Margins, type Size } from './rect.js';
 
 /** Points, or text with a unit: `'10mm'`, `'1,5 cm'`, `'1/2"'`, `'12pt'`. */
@@ -99,7 +99,7 @@ export const checkMargins: Check<Margins> = (value, field) => {
 function splitMargins(input: string, field: string): number[] | undefined {
   const text = normalize(input).replace(/(\d) (?=[a-z"])/g, '$1');
   if (/^\d+,\d+$/.test(text) && text !== '0,0') {
-    throw invalid(`${field}: "${input}" may be one length or two. Add units, as in 10,5mm or 10mm,5mm.`);
+    throw invalidOption(field, `"${input}" may be one length or two. Add units, as in 10,5mm or 10mm,5mm.`);
   }
   // A lone comma between digits is a decimal comma; any other comma separates values.
   const words = text.split(/;|, |(?<=[a-z"]),| (?!\d+\/)|(?<![ ;,]\d+|^\d+) /).filter(Boolean);

@@ -12,7 +12,7 @@ import {
 import { atOrigin, checkPoint, checkRect, isEmpty, type Point, type Rect, type Size } from '../geometry/rect.js';
 import { orientationMatrix, uprightSize } from '../image/pixels/samples.js';
 import * as check from '../support/check.js';
-import { UsageError, invalid } from '../support/errors.js';
+import { UsageError, invalidOption } from '../support/errors.js';
 import type { Warn } from '../support/warnings.js';
 import { BLACK, type Color } from './color.js';
 import type { BlendMode, Clip, DrawOperation, Stroke } from './display-list.js';
@@ -203,7 +203,8 @@ export class DrawingContext {
 
   #callDrawing(draw: DrawFunction, size: Size): void {
     this.clip(atOrigin(size));
-    if ((draw(this, size) as unknown) instanceof Promise) throw invalid("draw: an Image's function must not be async.");
+    if ((draw(this, size) as unknown) instanceof Promise)
+      throw invalidOption('draw', "an Image's function must not be async.");
   }
 
   /** Runs `work` and puts the state back, however unevenly `work` saved. */

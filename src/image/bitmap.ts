@@ -1,6 +1,6 @@
 import { atOrigin, checkRect, intersect, isEmpty, type Rect } from '../geometry/rect.js';
 import * as check from '../support/check.js';
-import { invalid } from '../support/errors.js';
+import { invalidOption } from '../support/errors.js';
 import { profileSuits } from './containers/icc.js';
 import { RAW_FIELDS, normalizePixels, type RawPixels } from './pixels/raw-pixels.js';
 import { allocate, channelsOf, crop, depthOf, luma, maxValueOf } from './pixels/samples.js';
@@ -56,7 +56,7 @@ function fromInit(init: BitmapInit): Adopted {
 }
 
 function checkProfile(icc: Uint8Array | undefined, color: ColorModel): Uint8Array | undefined {
-  if (icc && !profileSuits(icc, color)) throw invalid(`icc: this is not an ICC profile for ${color} pixels.`);
+  if (icc && !profileSuits(icc, color)) throw invalidOption('icc', `this is not an ICC profile for ${color} pixels.`);
   return icc && Uint8Array.from(icc);
 }
 

@@ -11,7 +11,7 @@ import { pnm } from './codecs/pnm.js';
 import { svg } from './codecs/svg.js';
 import { tiff } from './codecs/tiff.js';
 import { web } from './codecs/web.js';
-import { Fault } from './read-errors.js';
+import { ReadError } from './read-errors.js';
 import type { Codec } from './types.js';
 
 export type ImageFormat =
@@ -90,12 +90,12 @@ export function sniff(head: Buffer): FormatEntry | undefined {
   return FORMATS.find((format) => format.matches(head));
 }
 
-export function unknownFormat(head: Buffer): Fault {
+export function unknownFormat(head: Buffer): ReadError {
   const text = head.toString('latin1', 0, 1024);
-  const fault = (reason: string): Fault => new Fault('unknown-format', reason);
-  if (head.length === 0) return fault('is empty.');
-  if (/<(!doctype html|html|head|body)\b/i.test(text)) return fault('is a web page, not an image.');
+  const problem = (reason: string): ReadError => new ReadError('unknown-format', reason);
+  if (head.length === 0) return problem('is empty.');
+  if (/<(!doctype html|html|head|body)\b/i.test(text)) return problem('is a web page, not an image.');
   if (text.startsWith('%!'))
-    return fault('is PostScript. To send it to a printer as it is, add --mime application/postscript.');
-  return fault(`is not in a format Platen reads (${FORMATS.map(({ type }) => type.format).join(', ')}).`);
+    return problem('is PostScript. To send it to a printer as it is, add --mime application/postscript.');
+  return problem(`is not in a format Platen reads (${FORMATS.map(({ type }) => type.format).join(', ')}).`);
 }

@@ -2,7 +2,7 @@ import { FileError, PlatenError, messageOf, systemCode, type FileErrorCode } fro
 import { overLimit, type Limits } from '../support/limits.js';
 
 /** What a parser throws. It knows the cause; `naming` adds the file. */
-export class Fault extends Error {
+export class ReadError extends Error {
   constructor(
     readonly code: FileErrorCode,
     message: string,
@@ -11,26 +11,26 @@ export class Fault extends Error {
   }
 }
 
-export function truncated(detail: string): Fault {
-  return new Fault('truncated', `is cut short: ${detail}.`);
+export function truncated(detail: string): ReadError {
+  return new ReadError('truncated', `is cut short: ${detail}.`);
 }
 
-export function corrupt(detail: string): Fault {
-  return new Fault('corrupt', `is damaged: ${detail}.`);
+export function corrupt(detail: string): ReadError {
+  return new ReadError('corrupt', `is damaged: ${detail}.`);
 }
 
-export function unsupported(what: string): Fault {
-  return new Fault('unknown-format', `${what} is not supported.`);
+export function unsupported(what: string): ReadError {
+  return new ReadError('unknown-format', `${what} is not supported.`);
 }
 
 export function checkPageCount(count: number, limits: Limits): void {
-  if (count > limits.pages) throw new Fault('limit-exceeded', overLimit('its page count', 'pages', limits.pages));
+  if (count > limits.pages) throw new ReadError('limit-exceeded', overLimit('its page count', 'pages', limits.pages));
 }
 
 export function checkPixelCount(width: number, height: number, limits: Limits): void {
   if (!(width > 0 && height > 0)) throw corrupt(`its size is ${width} x ${height}`);
   if (width * height <= limits.pixels) return;
-  throw new Fault(
+  throw new ReadError(
     'limit-exceeded',
     overLimit(`${Math.ceil(width)} x ${Math.ceil(height)} pixels`, 'pixels', limits.pixels),
   );
@@ -43,12 +43,12 @@ export async function naming<T>(name: string, work: () => Promise<T> | T): Promi
   } catch (cause) {
     // A TypeError is a fault of ours, not of the file.
     if (cause instanceof PlatenError || cause instanceof TypeError) throw cause;
-    const fault = cause instanceof Fault ? cause : toFault(cause);
-    throw new FileError(fault.code, name, fault.message, { cause });
+    const problem = cause instanceof ReadError ? cause : toReadError(cause);
+    throw new FileError(problem.code, name, problem.message, { cause });
   }
 }
 
-function toFault(cause: unknown): Fault {
+function toReadError(cause: unknown): ReadError {
   if (['ERR_OUT_OF_RANGE', 'ERR_BUFFER_OUT_OF_BOUNDS'].includes(systemCode(cause) ?? '')) {
     return corrupt('a field runs past the end of its block');
   }

@@ -15,7 +15,7 @@ export const http = lazy<typeof import('node:http')>('node:http');
 /** TLS from the first byte, or by RFC 2817's upgrade of a plain connection. */
 export type Security = 'none' | 'tls' | 'upgrade';
 
-export interface Connection {
+export interface OpenSocket {
   socket: Socket;
   certificate?: Certificate;
 }
@@ -42,10 +42,10 @@ export async function connect(
   security: Security,
   seconds: number,
   signal?: AbortSignal,
-): Promise<Connection> {
+): Promise<OpenSocket> {
   const { host, port } = address;
   let socket = address.socket ? net().connect(address.socket) : net().connect({ host, port, noDelay: true });
-  const establish = async (): Promise<Connection> => {
+  const establish = async (): Promise<OpenSocket> => {
     // Errors reach us through `once`, and later through the request.
     await once(
       socket.on('error', () => undefined),

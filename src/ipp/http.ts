@@ -9,7 +9,7 @@ import { looksLikeIpp } from './decode.js';
 import { Watchdog } from './watchdog.js';
 
 /** A document that can be read again, because a request may have to be repeated with a password or over TLS. */
-export interface Document {
+export interface Payload {
   readonly length: number;
   read(): AsyncIterable<Uint8Array>;
 }
@@ -23,7 +23,7 @@ export interface Delivery {
 export interface Post {
   address: Address;
   message: Buffer;
-  document?: Document;
+  document?: Payload;
   delivery: Delivery;
   authorization?: string;
   silence: number;

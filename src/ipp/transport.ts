@@ -6,7 +6,7 @@ import type { Warn } from '../support/warnings.js';
 import { placeOf, type Address, type Credentials } from './address.js';
 import { authorizersFor, localUser, parseChallenges, type Authorizer } from './auth.js';
 import { connect, type Security } from './connect.js';
-import { post, type Delivery, type Document, type Response } from './http.js';
+import { post, type Delivery, type Payload, type Response } from './http.js';
 import { checkTrust } from './trust.js';
 
 /** In seconds. */
@@ -23,7 +23,7 @@ export interface TransportOptions extends Credentials {
 }
 
 export interface Exchange {
-  document?: Document;
+  document?: Payload;
   delivery?: Delivery;
   signal?: AbortSignal;
   /** Told of a risk to security. */

@@ -1,7 +1,7 @@
 import { formatLength, formatSize } from '../geometry/length.js';
 import { NO_MARGINS, atOrigin, inset, intersect, marginsFrom } from '../geometry/rect.js';
 import { Paper } from '../model/paper.js';
-import { invalid } from '../support/errors.js';
+import { invalidOption } from '../support/errors.js';
 import { MARK_ROOM, boundsOf, cutMarks, withGap } from './cells.js';
 import type { Layout } from './options.js';
 import { hasRoom, type Sheet } from './sheet.js';
@@ -21,7 +21,8 @@ export function growByBleed(paper: Paper, layout: Layout): { paper: Paper; layou
 export function finishForPress(sheet: Sheet, { bleed = 0, cropMarks }: Layout): Sheet {
   const whole = atOrigin(sheet.format.adjustedPaperRect);
   const trim = inset(whole, bleed);
-  if (!hasRoom(trim)) throw invalid(`bleed: ${formatLength(bleed)} leaves nothing of a page of ${formatSize(whole)}.`);
+  if (!hasRoom(trim))
+    throw invalidOption('bleed', `${formatLength(bleed)} leaves nothing of a page of ${formatSize(whole)}.`);
   const origin = cropMarks ? MARK_ROOM + 1 : 0;
   const crop = inset(whole, -origin);
   const art =

@@ -1,11 +1,11 @@
 import { formatLength, formatSize } from '../geometry/length.js';
 import { inset, type Rect } from '../geometry/rect.js';
 import type { Paper } from '../model/paper.js';
-import { invalid } from '../support/errors.js';
+import { invalidOption } from '../support/errors.js';
 import { cellSize, cellsAt, withGap } from './cells.js';
 import type { Layout } from './options.js';
 import { place } from './place.js';
-import { framesFor, hasRoom, sheetOn, type Item, type Sheet } from './sheet.js';
+import { areasFor, hasRoom, sheetOn, type Item, type Sheet } from './sheet.js';
 
 const SPREAD = { columns: 2, rows: 1 };
 
@@ -19,15 +19,18 @@ function saddleStitchOrder(count: number): [left: number, right: number][] {
 
 export function asBooklet(items: readonly Item[], paper: Paper, layout: Layout): Sheet[] {
   if (layout.orientation?.endsWith('portrait'))
-    throw invalid("booklet: its sheets are landscape, so the orientation can't be portrait.");
-  const [frame] = framesFor(paper, layout, 'landscape');
+    throw invalidOption('booklet', "its sheets are landscape, so the orientation can't be portrait.");
+  const [areas] = areasFor(paper, layout, 'landscape');
   // The fold is in the middle of the paper, not of the printable area.
-  const side = Math.max(frame.area.x, frame.paper.width - frame.area.x - frame.area.width);
-  const { x, width } = inset(frame.paper, side);
-  const area: Rect = { ...frame.area, x, width };
+  const side = Math.max(areas.area.x, areas.paper.width - areas.area.x - areas.area.width);
+  const { x, width } = inset(areas.paper, side);
+  const area: Rect = { ...areas.area, x, width };
   const cell = cellSize(area, SPREAD, layout.gap);
   if (!hasRoom(cell))
-    throw invalid(`gap: two pages ${formatLength(layout.gap ?? 0)} apart leave no room in ${formatSize(frame.area)}.`);
+    throw invalidOption(
+      'gap',
+      `two pages ${formatLength(layout.gap ?? 0)} apart leave no room in ${formatSize(areas.area)}.`,
+    );
   const cells = cellsAt(
     area,
     cell,
@@ -37,7 +40,7 @@ export function asBooklet(items: readonly Item[], paper: Paper, layout: Layout):
   );
   return saddleStitchOrder(items.length).map((pages) =>
     sheetOn(
-      frame,
+      areas,
       pages.flatMap((index, half) => (index < items.length ? [place(index, items[index], cells[half], layout)] : [])),
     ),
   );

@@ -2,11 +2,11 @@ import { formatLength, formatSize } from '../geometry/length.js';
 import { alignIn, atOrigin, contains, intersect, sameSize, scaled, type Rect, type Size } from '../geometry/rect.js';
 import { Paper } from '../model/paper.js';
 import { expected } from '../support/check.js';
-import { invalid } from '../support/errors.js';
+import { invalid, invalidOption } from '../support/errors.js';
 import { blockSize, boundsOf, cellSize, cellsAt, cutMarks, withGap } from './cells.js';
 import type { Grid, Layout } from './options.js';
 import { SLACK, boxFor, place, shownArea, turnFor } from './place.js';
-import { bandHeight, best, framesFor, hasRoom, sheetOn, type Frame, type Item, type Sheet } from './sheet.js';
+import { bandHeight, best, areasFor, hasRoom, sheetOn, type SheetAreas, type Item, type Sheet } from './sheet.js';
 
 const MAX_CELLS = 10_000;
 
@@ -16,7 +16,7 @@ function checkCellCount({ columns, rows }: Grid): void {
 }
 
 /** Deals items into the cells, sheet after sheet. With `repeat`, each item fills a sheet. */
-function fill(items: readonly Item[], indexes: number[], frame: Frame, cells: Rect[], layout: Layout): Sheet[] {
+function fill(items: readonly Item[], indexes: number[], areas: SheetAreas, cells: Rect[], layout: Layout): Sheet[] {
   const { startCell = 1, repeat } = layout;
   if (startCell > cells.length) throw expected('startCell', `a cell from 1 to ${cells.length}`, startCell);
   const sheets: Sheet[] = [];
@@ -28,8 +28,8 @@ function fill(items: readonly Item[], indexes: number[], frame: Frame, cells: Re
     });
     next += repeat ? 1 : free.length;
     const pieces = layout.size ? placements.map(({ visible }) => visible) : free;
-    const marks = layout.cutMarks ? cutMarks(pieces, boundsOf(free), frame.imageable) : undefined;
-    sheets.push({ ...sheetOn(frame, placements), marks });
+    const marks = layout.cutMarks ? cutMarks(pieces, boundsOf(free), areas.imageable) : undefined;
+    sheets.push({ ...sheetOn(areas, placements), marks });
   }
   return sheets;
 }
@@ -43,22 +43,23 @@ function gridsOf(count: number): Grid[] {
 export function inGrid(items: readonly Item[], paper: Paper, layout: Layout): Sheet[] {
   const grids = layout.grid ? [layout.grid] : gridsOf(layout.nup!);
   checkCellCount(grids[0]);
-  const candidates = framesFor(paper, layout).flatMap((frame) =>
-    grids.map((grid) => ({ frame, grid, cell: cellSize(frame.area, grid, layout.gap) })),
+  const candidates = areasFor(paper, layout).flatMap((areas) =>
+    grids.map((grid) => ({ areas, grid, cell: cellSize(areas.area, grid, layout.gap) })),
   );
-  const { frame, grid, cell } = best(candidates, (each) =>
+  const { areas, grid, cell } = best(candidates, (each) =>
     items.reduce((sum, item) => sum + shownArea(item, atOrigin(each.cell), layout), 0),
   );
   if (!hasRoom(cell)) {
-    throw invalid(
-      `gap: ${grid.columns} x ${grid.rows} cells ${formatLength(layout.gap ?? 0)} apart leave no room in ${formatSize(frame.area)}.`,
+    throw invalidOption(
+      'gap',
+      `${grid.columns} x ${grid.rows} cells ${formatLength(layout.gap ?? 0)} apart leave no room in ${formatSize(areas.area)}.`,
     );
   }
   return fill(
     items,
     [...items.keys()],
-    frame,
-    cellsAt(frame.area, cell, withGap(cell, layout.gap), grid, layout.order),
+    areas,
+    cellsAt(areas.area, cell, withGap(cell, layout.gap), grid, layout.order),
     layout,
   );
 }
@@ -66,21 +67,24 @@ export function inGrid(items: readonly Item[], paper: Paper, layout: Layout): Sh
 /** `repeat` without a grid: as many copies as fit at their exact size. */
 export function repeated(items: readonly Item[], paper: Paper, layout: Layout): Sheet[] {
   const { gap = 0, scale = 100 } = layout;
-  const frames = framesFor(paper, layout);
+  const choices = areasFor(paper, layout);
   return items.flatMap((item, index) => {
     const { size } = turnFor(item, item, layout);
     const piece = scaled(layout.size ? boxFor(size, layout.size) : size, scale / 100);
     const cell = { width: piece.width, height: piece.height + bandHeight(layout.caption, layout) };
     const pitch = withGap(cell, gap);
     const count = (room: Size, side: keyof Size): number => Math.floor((room[side] + gap + 0.01) / pitch[side]);
-    const gridIn = ({ area }: Frame): Grid => ({ columns: count(area, 'width'), rows: count(area, 'height') });
-    const frame = best(frames, (each) => gridIn(each).columns * gridIn(each).rows);
-    const grid = gridIn(frame);
+    const gridIn = ({ area }: SheetAreas): Grid => ({ columns: count(area, 'width'), rows: count(area, 'height') });
+    const areas = best(choices, (each) => gridIn(each).columns * gridIn(each).rows);
+    const grid = gridIn(areas);
     if (grid.columns * grid.rows === 0)
-      throw invalid(`size: ${formatSize(piece)} does not fit in the ${formatSize(frame.area)} there is room for.`);
+      throw invalidOption(
+        'size',
+        `${formatSize(piece)} does not fit in the ${formatSize(areas.area)} there is room for.`,
+      );
     checkCellCount(grid);
     const cells = cellsAt(
-      alignIn(blockSize(cell, pitch, grid), frame.area, layout.align),
+      alignIn(blockSize(cell, pitch, grid), areas.area, layout.align),
       cell,
       pitch,
       grid,
@@ -95,29 +99,31 @@ export function repeated(items: readonly Item[], paper: Paper, layout: Layout): 
       cutMarks: layout.cutMarks ?? true,
       startCell,
     };
-    return fill(items, [index], frame, cells, own);
+    return fill(items, [index], areas, cells, own);
   });
 }
 
 /** Die-cut labels, whose places are fixed on the paper whatever the printer's margins. */
 export function onLabels(items: readonly Item[], paper: Paper, layout: Layout): Sheet[] {
   const { labels, size, offset } = layout;
-  if (!labels && !(size?.width && size.height)) throw invalid('size: a label needs both its width and its height.');
+  if (!labels && !(size?.width && size.height))
+    throw invalidOption('size', 'a label needs both its width and its height.');
   const { label, pitch, ...grid } = labels ?? { ...layout.grid!, label: size as Size, pitch: layout.pitch! };
   checkCellCount(grid);
   if ((grid.columns > 1 && pitch.width < label.width - 1e-6) || (grid.rows > 1 && pitch.height < label.height - 1e-6)) {
-    throw invalid(`pitch: labels of ${formatSize(label)} would overlap at ${formatSize(pitch)}.`);
+    throw invalidOption('pitch', `labels of ${formatSize(label)} would overlap at ${formatSize(pitch)}.`);
   }
   if (labels && !sameSize(paper, Paper.named(labels.paper), 3))
-    throw invalid(`labels: they are on ${Paper.named(labels.paper).name}, and the paper is ${paper.name}.`);
-  const [frame] = framesFor(paper, layout);
+    throw invalidOption('labels', `they are on ${Paper.named(labels.paper).name}, and the paper is ${paper.name}.`);
+  const [areas] = areasFor(paper, layout);
   const whole = blockSize(label, pitch, grid);
-  const block = offset ? { x: offset.width, y: offset.height, ...whole } : alignIn(whole, frame.paper);
-  const cells = cellsAt(block, label, pitch, grid, layout.order).map((cell) => intersect(cell, frame.area));
-  if (!contains(frame.paper, block, SLACK) || !cells.every(hasRoom)) {
-    throw invalid(
-      `labels: they take ${formatSize(whole)}, and do not all lie in the printable part of ${formatSize(frame.paper)}.`,
+  const block = offset ? { x: offset.width, y: offset.height, ...whole } : alignIn(whole, areas.paper);
+  const cells = cellsAt(block, label, pitch, grid, layout.order).map((cell) => intersect(cell, areas.area));
+  if (!contains(areas.paper, block, SLACK) || !cells.every(hasRoom)) {
+    throw invalidOption(
+      'labels',
+      `they take ${formatSize(whole)}, and do not all lie in the printable part of ${formatSize(areas.paper)}.`,
     );
   }
-  return fill(items, [...items.keys()], frame, cells, labels ? layout : { ...layout, size: undefined });
+  return fill(items, [...items.keys()], areas, cells, labels ? layout : { ...layout, size: undefined });
 }

@@ -1,5 +1,5 @@
 import { Paper } from '../model/paper.js';
-import { invalid } from '../support/errors.js';
+import { invalid, invalidOption } from '../support/errors.js';
 import { overLimit } from '../support/limits.js';
 import { finishForPress, growByBleed } from './bleed.js';
 import { asBooklet } from './booklet.js';
@@ -46,7 +46,7 @@ function onPaper(
   { maxSheets, minLength = MIN_PAGE }: Constraints,
 ): Sheet[] {
   if (Math.min(paper.width, paper.height) < MIN_PAGE)
-    throw invalid(`paper: ${paper.name} is smaller than a page can be.`);
+    throw invalidOption('paper', `${paper.name} is smaller than a page can be.`);
   const checkCount = (count: number): void => {
     if (count > maxSheets) throw invalid(overLimit(`${count} sheets`, 'pages', maxSheets));
   };

@@ -4,7 +4,7 @@ import type { Point, Size } from '../geometry/rect.js';
 import { ORIENTATIONS, checkScale, type Orientation } from '../model/page-format.js';
 import { checkPaper, type PaperInput } from '../model/paper.js';
 import * as check from '../support/check.js';
-import { invalid } from '../support/errors.js';
+import { cannotCombine, invalid } from '../support/errors.js';
 import { LABEL_SHEETS } from './label-sheets.js';
 
 export type Fit = 'contain' | 'cover' | 'shrink' | 'actual' | 'stretch';
@@ -195,9 +195,10 @@ const NEEDS: [Name, Name[]][] = [
 export function checkCombination(layout: Layout): void {
   for (const names of EXCLUSIVE) {
     const given = names.filter((name) => layout[name]);
-    if (given.length > 1) throw invalid(`${given[0]} and ${given[1]} can't be combined.`);
+    if (given.length > 1) throw cannotCombine(given[0], given[1]);
   }
   for (const [name, needed] of NEEDS) {
-    if (layout[name] && !needed.some((other) => layout[other])) throw invalid(`${name} needs ${needed.join(' or ')}.`);
+    if (layout[name] && !needed.some((other) => layout[other]))
+      throw invalid((nameOf) => `${nameOf(name)} needs ${needed.map(nameOf).join(' or ')}.`);
   }
 }

@@ -1,5 +1,5 @@
 import { expected, type Check } from '../support/check.js';
-import { invalid } from '../support/errors.js';
+import { invalidOption } from '../support/errors.js';
 import type { Warn } from '../support/warnings.js';
 
 export interface PageSelection {
@@ -33,7 +33,7 @@ export function selectPages(count: number, selection: PageSelection | undefined,
   for (const { first, last, step } of runs)
     for (let page = first; page <= Math.min(last, count); page += step) indexes.add(page - 1);
   const available = `the input has ${count} ${count === 1 ? 'page' : 'pages'}`;
-  if (indexes.size === 0) throw invalid(`pages: "${text}" selects nothing; ${available}.`);
+  if (indexes.size === 0) throw invalidOption('pages', `"${text}" selects nothing; ${available}.`);
   if (runs.some(({ first, last, step }) => step === 1 && (last === Infinity ? first : last) > count)) {
     warn(`pages: "${text}" goes past the end; ${available}.`);
   }

@@ -1,7 +1,7 @@
 import { formatSize } from '../geometry/length.js';
 import { NO_MARGINS, alignIn, fitFactor, fitsIn, inset, intersect, scaled, turned } from '../geometry/rect.js';
 import type { Rect, Size } from '../geometry/rect.js';
-import { invalid } from '../support/errors.js';
+import { invalidOption } from '../support/errors.js';
 import type { Fit, Layout } from './options.js';
 import { bandHeight, hasRoom, type Item, type Placement } from './sheet.js';
 
@@ -63,10 +63,10 @@ export function shownArea(item: Item, cell: Rect, layout: Layout): number {
 
 export function place(index: number, item: Item, cell: Rect, layout: Layout): Placement {
   const room = withoutCaption(cell, layout);
-  if (!hasRoom(room)) throw invalid(`caption: it leaves no room for the image in ${formatSize(cell)}.`);
+  if (!hasRoom(room)) throw invalidOption('caption', `it leaves no room for the image in ${formatSize(cell)}.`);
   const { turn, size, box: boxSize } = arrange(item, room, layout);
   if (!fitsIn(boxSize, room, SLACK))
-    throw invalid(`size: ${formatSize(boxSize)} does not fit in the ${formatSize(room)} there is room for.`);
+    throw invalidOption('size', `${formatSize(boxSize)} does not fit in the ${formatSize(room)} there is room for.`);
   const box = alignIn(boxSize, room, layout.align);
   const fit = fitOf(item, layout);
   const rect = alignIn(fitted(size, box, fit, layout.size ? 100 : layout.scale), box, layout.align);

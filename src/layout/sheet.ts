@@ -2,7 +2,7 @@ import { MM, formatLength, formatSize } from '../geometry/length.js';
 import { NO_MARGINS, SIDES, atOrigin, inset, intersect, type Point, type Rect, type Size } from '../geometry/rect.js';
 import { PageFormat, type Orientation } from '../model/page-format.js';
 import type { Paper } from '../model/paper.js';
-import { invalid } from '../support/errors.js';
+import { invalidOption } from '../support/errors.js';
 import type { Layout } from './options.js';
 
 // Layout works in points from the top left of the paper, as the page is read.
@@ -44,7 +44,7 @@ export interface Sheet {
 }
 
 /** A paper in one orientation, divided up. */
-export interface Frame {
+export interface SheetAreas {
   format: PageFormat;
   paper: Rect;
   imageable: Rect;
@@ -66,7 +66,7 @@ export function hasRoom({ width, height }: Size): boolean {
   return width >= MIN_ROOM && height >= MIN_ROOM;
 }
 
-export function frameOf(format: PageFormat, layout: Layout): Frame {
+export function areasOf(format: PageFormat, layout: Layout): SheetAreas {
   const { adjustedPaperRect: whole, adjustedPageRect: page } = format;
   const paper = atOrigin(whole);
   const imageable = { ...page, x: -whole.x, y: -whole.y };
@@ -77,19 +77,21 @@ export function frameOf(format: PageFormat, layout: Layout): Frame {
   return { format, paper, imageable, area: inset(inside, { ...NO_MARGINS, top, bottom }), header, footer };
 }
 
-/** The frames to choose from: the orientation asked for, or both, with the paper's own first. */
-export function framesFor(paper: Paper, layout: Layout, only?: Orientation): Frame[] {
+/** The areas to choose from: the orientation asked for, or both, with the paper's own first. */
+export function areasFor(paper: Paper, layout: Layout, only?: Orientation): SheetAreas[] {
   const asked = layout.orientation === 'auto' ? only : (layout.orientation ?? only);
   const both: Orientation[] = paper.width > paper.height ? ['landscape', 'portrait'] : ['portrait', 'landscape'];
-  const frames = (asked ? [asked] : both).map((orientation) => frameOf(new PageFormat({ paper, orientation }), layout));
-  const usable = frames.filter((frame) => hasRoom(frame.area));
+  const choices = (asked ? [asked] : both).map((orientation) =>
+    areasOf(new PageFormat({ paper, orientation }), layout),
+  );
+  const usable = choices.filter((areas) => hasRoom(areas.area));
   if (usable.length > 0) return usable;
   const margins = SIDES.map((side) => `${side} ${formatLength(layout.margin?.[side] ?? 0)}`).join(', ');
   const text = layout.header || layout.footer ? ', with the header and footer,' : '';
-  throw invalid(`margin: ${margins}${text} leave no room on paper of ${formatSize(frames[0].paper)}.`);
+  throw invalidOption('margin', `${margins}${text} leave no room on paper of ${formatSize(choices[0].paper)}.`);
 }
 
-export function sheetOn({ format, header, footer }: Frame, placements: Placement[]): Sheet {
+export function sheetOn({ format, header, footer }: SheetAreas, placements: Placement[]): Sheet {
   return { format, placements, header, footer };
 }
 

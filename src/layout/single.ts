@@ -8,10 +8,10 @@ import { SLACK, boxFor, fitOf, place, shownArea, turnFor } from './place.js';
 import {
   bandHeight,
   best,
-  frameOf,
-  framesFor,
+  areasOf,
+  areasFor,
   sheetOn,
-  type Frame,
+  type SheetAreas,
   type Item,
   type Placement,
   type Sheet,
@@ -24,16 +24,16 @@ const PAGE_ROUNDING = 2;
 
 /** One image to a sheet. */
 export function onePerSheet(items: readonly Item[], paper: Paper, layout: Layout): Sheet[] {
-  const frames = framesFor(paper, layout);
+  const choices = areasFor(paper, layout);
   return items.map((item, index) => {
-    const whole = frames.filter((frame) => takesWholePaper(item, frame, layout));
+    const whole = choices.filter((areas) => takesWholePaper(item, areas, layout));
     if (whole.length > 0) return sheetOn(whole[0], [onWholePaper(index, item, whole[0], layout)]);
-    const frame = best(frames, ({ area }) => shownArea(item, area, layout));
-    const placement = place(index, item, frame.area, layout);
+    const areas = best(choices, ({ area }) => shownArea(item, area, layout));
+    const placement = place(index, item, areas.area, layout);
     const { visible } = placement;
     return {
-      ...sheetOn(frame, [placement]),
-      marks: layout.cutMarks ? cutMarks([visible], visible, frame.imageable) : undefined,
+      ...sheetOn(areas, [placement]),
+      marks: layout.cutMarks ? cutMarks([visible], visible, areas.imageable) : undefined,
     };
   });
 }
@@ -42,26 +42,26 @@ export function onePerSheet(items: readonly Item[], paper: Paper, layout: Layout
  * A PDF page, or a label made for the whole paper, is placed by the paper's edges. Centring it between uneven printer
  * margins would shift it.
  */
-function takesWholePaper(item: Item, frame: Frame, layout: Layout): boolean {
+function takesWholePaper(item: Item, areas: SheetAreas, layout: Layout): boolean {
   const { margin, size, scale = 100, caption, header, footer } = layout;
   const fit = fitOf(item, layout);
   if (margin || size || scale !== 100 || caption || header || footer) return false;
   if (fit !== 'actual' && (!item.isDocument || layout.fit)) return false;
-  const shown = turnFor(item, frame.paper, layout).size;
+  const shown = turnFor(item, areas.paper, layout).size;
   const fitsSomehow =
-    fitsIn(shown, frame.area, SLACK) ||
-    (!item.isDocument && isFree(layout) && fitsIn(turned(shown), frame.area, SLACK));
-  return fitsIn(shown, frame.paper, PAGE_ROUNDING) && !fitsSomehow;
+    fitsIn(shown, areas.area, SLACK) ||
+    (!item.isDocument && isFree(layout) && fitsIn(turned(shown), areas.area, SLACK));
+  return fitsIn(shown, areas.paper, PAGE_ROUNDING) && !fitsSomehow;
 }
 
 function isFree({ orientation = 'auto' }: Layout): boolean {
   return orientation === 'auto';
 }
 
-function onWholePaper(index: number, item: Item, frame: Frame, layout: Layout): Placement {
-  const { turn, size } = turnFor(item, frame.paper, layout);
-  const rect = alignIn(size, frame.paper, layout.align);
-  const visible = intersect(rect, item.isDocument ? frame.paper : frame.imageable);
+function onWholePaper(index: number, item: Item, areas: SheetAreas, layout: Layout): Placement {
+  const { turn, size } = turnFor(item, areas.paper, layout);
+  const rect = alignIn(size, areas.paper, layout.align);
+  const visible = intersect(rect, item.isDocument ? areas.paper : areas.imageable);
   return { item: index, rect, turn, visible, isCut: !item.isDocument && !fitsIn(rect, visible, SLACK) };
 }
 
@@ -77,8 +77,8 @@ export function atOwnSize(
     0,
   );
   const extra = { width: margin.left + margin.right, height: margin.top + margin.bottom + text };
-  // Scans are nearly all of one size, and can share a frame.
-  const frames = new Map<string, Frame>();
+  // Scans are nearly all of one size, and can share their areas.
+  const areasBySize = new Map<string, SheetAreas>();
   return items.map((item, index) => {
     const { width = 1, height = 1 } = layout.size ?? {};
     let { turn, size } = turnFor(item, layout.size?.width && layout.size.height ? { width, height } : item, layout);
@@ -98,18 +98,18 @@ export function atOwnSize(
       height: Math.max(MIN_PAGE, box.height + extra.height),
     };
     const key = `${page.width} ${page.height}`;
-    const frame = frames.get(key) ?? frames.set(key, frameOfSize(page, layout)).get(key)!;
+    const areas = areasBySize.get(key) ?? areasBySize.set(key, areasOfSize(page, layout)).get(key)!;
     const fit = layout.size ? layout.fit : 'contain';
-    return sheetOn(frame, [
-      place(index, item, frame.area, { ...layout, rotate: turn, fit: fit ?? 'contain', size: undefined, scale: 100 }),
+    return sheetOn(areas, [
+      place(index, item, areas.area, { ...layout, rotate: turn, fit: fit ?? 'contain', size: undefined, scale: 100 }),
     ]);
   });
 }
 
-function frameOfSize(page: Size, layout: Layout): Frame {
+function areasOfSize(page: Size, layout: Layout): SheetAreas {
   const shape = page.width > page.height ? 'landscape' : 'portrait';
   const orientation = layout.orientation?.startsWith('reverse') ? (`reverse-${shape}` as const) : shape;
-  return frameOf(new PageFormat({ paper: new Paper(page), orientation }), layout);
+  return areasOf(new PageFormat({ paper: new Paper(page), orientation }), layout);
 }
 
 function withinPageLimits(size: Size, extra: Size): Size {

@@ -14,17 +14,17 @@ import {
 } from '../geometry/rect.js';
 import { PageFormat } from '../model/page-format.js';
 import { Paper } from '../model/paper.js';
-import { invalid } from '../support/errors.js';
+import { invalidOption } from '../support/errors.js';
 import { MARK_ROOM, blockSize, cellsAt, cutMarks, withGap } from './cells.js';
 import type { Grid, Layout } from './options.js';
 import { SLACK, fitted, place, shownArea, turnFor, withoutCaption } from './place.js';
 import {
   best,
-  frameOf,
-  framesFor,
+  areasOf,
+  areasFor,
   hasRoom,
   sheetOn,
-  type Frame,
+  type SheetAreas,
   type Item,
   type Placement,
   type Sheet,
@@ -35,19 +35,19 @@ import {
 export type CheckCount = (sheets: number) => void;
 
 interface Tiling {
-  frame: Frame;
+  areas: SheetAreas;
   /** Where a tile's part of the image goes on its sheet. */
   window: Rect;
   step: Size;
 }
 
-function tilingOf(frame: Frame, layout: Layout): Tiling {
+function tilingOf(areas: SheetAreas, layout: Layout): Tiling {
   const { overlap = 0 } = layout;
-  const window = inset(withoutCaption(frame.area, layout), layout.cutMarks ? MARK_ROOM : 0);
+  const window = inset(withoutCaption(areas.area, layout), layout.cutMarks ? MARK_ROOM : 0);
   const step = withGap(window, -overlap);
   if (!hasRoom(step))
-    throw invalid(`overlap: ${formatLength(overlap)} leaves nothing of a tile of ${formatSize(frame.area)}.`);
-  return { frame, window, step };
+    throw invalidOption('overlap', `${formatLength(overlap)} leaves nothing of a tile of ${formatSize(areas.area)}.`);
+  return { areas, window, step };
 }
 
 function gridToCover(size: Size, { window, step }: Tiling): Grid {
@@ -57,15 +57,15 @@ function gridToCover(size: Size, { window, step }: Tiling): Grid {
 }
 
 /** Cuts a placement, made on the assembled tiles, into sheets. */
-function toTiles(whole: Placement, { frame, window, step }: Tiling, grid: Grid, layout: Layout): Sheet[] {
+function toTiles(whole: Placement, { areas, window, step }: Tiling, grid: Grid, layout: Layout): Sheet[] {
   return cellsAt({ x: 0, y: 0 }, window, step, grid).map((tile, index) => {
     const move = (rect: Rect): Rect => ({ ...rect, x: rect.x - tile.x + window.x, y: rect.y - tile.y + window.y });
     const visible = intersect(move(whole.visible), window);
-    const room = withoutCaption(frame.area, layout);
+    const room = withoutCaption(areas.area, layout);
     const caption = layout.caption
-      ? { ...room, y: room.y + room.height, height: frame.area.height - room.height }
+      ? { ...room, y: room.y + room.height, height: areas.area.height - room.height }
       : undefined;
-    const sheet = sheetOn(frame, isEmpty(visible) ? [] : [{ ...whole, rect: move(whole.rect), visible, caption }]);
+    const sheet = sheetOn(areas, isEmpty(visible) ? [] : [{ ...whole, rect: move(whole.rect), visible, caption }]);
     if (!layout.cutMarks) return sheet;
     const [column, row] = [index % grid.columns, Math.floor(index / grid.columns)];
     // Cutting on these lines takes the shared strip off the left and top, to lay the tile over its neighbours.
@@ -77,7 +77,7 @@ function toTiles(whole: Placement, { frame, window, step }: Tiling, grid: Grid, 
     const text = `${index + 1}/${grid.columns * grid.rows} · row ${row + 1}, column ${column + 1}`;
     return {
       ...sheet,
-      marks: cutMarks([trimmed], window, frame.imageable),
+      marks: cutMarks([trimmed], window, areas.imageable),
       note: { text, box: { ...window, y: window.y + window.height, height: MARK_ROOM } },
     };
   });
@@ -85,7 +85,7 @@ function toTiles(whole: Placement, { frame, window, step }: Tiling, grid: Grid, 
 
 export function asPoster(items: readonly Item[], paper: Paper, layout: Layout, checkCount: CheckCount): Sheet[] {
   const poster = layout.poster!;
-  const tilings = framesFor(paper, layout).map((frame) => tilingOf(frame, layout));
+  const tilings = areasFor(paper, layout).map((areas) => tilingOf(areas, layout));
   const bare: Layout = { ...layout, caption: undefined, fit: layout.fit ?? 'contain' };
   let total = 0;
   return items.flatMap((item, index) => {
@@ -131,7 +131,7 @@ function atWidth(index: number, item: Item, width: number, layout: Layout): Plac
 }
 
 export function splitLong(items: readonly Item[], paper: Paper, layout: Layout, checkCount: CheckCount): Sheet[] {
-  const tiling = tilingOf(framesFor(paper, layout)[0], layout);
+  const tiling = tilingOf(areasFor(paper, layout)[0], layout);
   let total = 0;
   return items.flatMap((item, index) => {
     const whole = atWidth(index, item, tiling.window.width, layout);
@@ -143,16 +143,16 @@ export function splitLong(items: readonly Item[], paper: Paper, layout: Layout, 
 
 /** A page for each item, as wide as the paper and as long as the item needs. */
 export function onRoll(items: readonly Item[], paper: Paper, layout: Layout, minLength: number): Sheet[] {
-  const cutTo = (height: number): Frame =>
-    frameOf(new PageFormat({ paper: new Paper({ width: paper.width, height, margins: paper.margins }) }), layout);
+  const cutTo = (height: number): SheetAreas =>
+    areasOf(new PageFormat({ paper: new Paper({ width: paper.width, height, margins: paper.margins }) }), layout);
   const endless = 1e6;
   const { area } = cutTo(endless);
-  if (!hasRoom(area)) throw invalid(`margin: it leaves no room on a roll ${formatLength(paper.width)} wide.`);
+  if (!hasRoom(area)) throw invalidOption('margin', `it leaves no room on a roll ${formatLength(paper.width)} wide.`);
   const room = withoutCaption(area, layout);
   return items.map((item, index) => {
     const whole = atWidth(index, item, room.width, layout);
-    const frame = cutTo(Math.max(minLength, whole.rect.height + endless - room.height));
-    const window = withoutCaption(frame.area, layout);
-    return toTiles(whole, { frame, window, step: window }, { columns: 1, rows: 1 }, { ...layout, cutMarks: false })[0];
+    const areas = cutTo(Math.max(minLength, whole.rect.height + endless - room.height));
+    const window = withoutCaption(areas.area, layout);
+    return toTiles(whole, { areas, window, step: window }, { columns: 1, rows: 1 }, { ...layout, cutMarks: false })[0];
   });
 }

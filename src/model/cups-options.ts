@@ -1,5 +1,5 @@
 import { oneOf, type Check } from '../support/check.js';
-import { invalid } from '../support/errors.js';
+import { invalidOption } from '../support/errors.js';
 import { QUALITIES, formatResolution, qualityEnum, type ColorMode, type Sides } from './keywords.js';
 import type { Orientation, PageFormat } from './page-format.js';
 import type { PrintSettings, PrintSettingsInit } from './print-settings.js';
@@ -25,7 +25,7 @@ export function splitCupsOptions(text: string): Record<string, string> {
   while (text.slice(at).trim()) {
     namePattern.lastIndex = at;
     const [whole, name, equals] = namePattern.exec(text) ?? [];
-    if (!whole) throw invalid(`option: a name is missing before "${text.slice(at).trim()}".`);
+    if (!whole) throw invalidOption('option', `a name is missing before "${text.slice(at).trim()}".`);
     at += whole.length;
     if (equals) {
       const { value, end } = readValue(text, at, name);
@@ -55,7 +55,7 @@ function readValue(text: string, start: number, name: string): { value: string; 
       value += character;
     }
   }
-  if (quote || depth > 0) throw invalid(`option: the value of ${name} has no closing ${quote || '}'}.`);
+  if (quote || depth > 0) throw invalidOption('option', `the value of ${name} has no closing ${quote || '}'}.`);
   return { value, end: at };
 }
 

@@ -2,7 +2,7 @@ import { INCH, MM, checkLength, checkMargins, checkSize, formatSize, round } fro
 import type { Length, MarginsInput, SizeInput } from '../geometry/length.js';
 import { NO_MARGINS, atOrigin, inset, isEmpty, sameSize, type Margins, type Size } from '../geometry/rect.js';
 import { record, suggestion, text, type Check } from '../support/check.js';
-import { invalid } from '../support/errors.js';
+import { invalidOption } from '../support/errors.js';
 import { PAPER_SIZES } from './paper-sizes.js';
 
 export interface PaperInit {
@@ -55,7 +55,7 @@ export class Paper {
     const { width, height, margins = NO_MARGINS, ...names } = checkInit(init, 'paper');
     const size = { width, height };
     if (isEmpty(inset(atOrigin(size), margins)))
-      throw invalid(`paper: ${formatSize(size)} has no room inside its margins.`);
+      throw invalidOption('paper', `${formatSize(size)} has no room inside its margins.`);
     const [id, ppdName, name] = STANDARD_SIZES.find((known) => sameSize(known.size, size, 0.05))?.row ?? [];
     const dimensions = dimensionsOf(size);
     this.id = names.id ?? id ?? `custom_${dimensions}_${dimensions}`;
@@ -83,7 +83,7 @@ export class Paper {
     if (/^[\d.]/.test(wanted)) return new Paper(checkSize(wanted, 'paper'));
     const hint =
       suggestion(wanted, PAPER_SIZES.flat()) || ' "platen papers" lists the names; a size such as 4x6in works too.';
-    throw invalid(`paper: "${name}" is not a known paper.${hint}`);
+    throw invalidOption('paper', `"${name}" is not a known paper.${hint}`);
   }
 
   /** The standard sizes. */

@@ -1,6 +1,6 @@
 import { expected, flag, integer, json, mapOf, number, oneOf, record, text } from '../support/check.js';
 import type { Check, Json } from '../support/check.js';
-import { invalid } from '../support/errors.js';
+import { invalidOption } from '../support/errors.js';
 import { parseStored, stamp, toStoredBytes, type StoredKind } from '../support/stored.js';
 import { formatCupsOptions, parseCupsOptions, splitCupsOptions } from './cups-options.js';
 import { COLOR_MODES, QUALITIES, SHEET_BACKS, SIDES } from './keywords.js';
@@ -130,7 +130,7 @@ export class PrintSettings {
     const fields = (this.#given = checkInit(init));
     const { min = 1, max = Infinity } = fields.pageRange ?? {};
     const { firstPage = min, lastPage = max } = fields;
-    if (min > max) throw invalid(`pageRange: ${min} to ${max} is empty.`);
+    if (min > max) throw invalidOption('pageRange', `${min} to ${max} is empty.`);
     if (firstPage < min || firstPage > max) throw expected('firstPage', `a page from ${min} to ${max}`, firstPage);
     if (lastPage < firstPage || lastPage > max)
       throw expected('lastPage', `a page from ${firstPage} to ${max}`, lastPage);

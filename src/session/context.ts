@@ -1,6 +1,6 @@
 import type { PdfOptions } from '../output/pdf/options.js';
 import type { Connection } from '../printer/connection.js';
-import type { Patience } from '../printer/jobs/retry.js';
+import type { RetryOptions } from '../printer/jobs/retry.js';
 import type { Limits } from '../support/limits.js';
 import type { Warnings } from '../support/warnings.js';
 
@@ -14,7 +14,7 @@ export interface Progress {
 }
 
 /** What each step of one document needs to know. */
-export interface JobContext {
+export interface RunContext {
   connection: Connection;
   pdf: PdfOptions;
   limits: Limits;
@@ -27,7 +27,7 @@ export interface JobContext {
 }
 
 /** `fallback` holds the limits that a Printer was opened with. */
-export function patienceOf({ connection, signal, progress }: JobContext, fallback: Connection = {}): Patience {
+export function retryOptionsOf({ connection, signal, progress }: RunContext, fallback: Connection = {}): RetryOptions {
   const { busyTimeout, timeout } = { ...fallback, ...connection };
   return {
     busyTimeout: busyTimeout ?? timeout,

@@ -1,4 +1,4 @@
-import type { Document } from '../ipp/http.js';
+import type { Payload } from '../ipp/http.js';
 import type { JobStatus } from '../printer/jobs/job-status.js';
 import type { PrintJob } from '../printer/jobs/job.js';
 import type { Plan } from '../printer/negotiation/negotiate.js';
@@ -7,12 +7,12 @@ import { cancelQuietly } from '../printer/devices/ipp/lost-reply.js';
 import { Submission } from '../printer/devices/ipp/submission.js';
 import { AbortError, JobError, OutcomeUnknownError, UsageError, messageOf } from '../support/errors.js';
 import type { Spool } from '../support/temporary.js';
-import { patienceOf, type JobContext } from './context.js';
+import { retryOptionsOf, type RunContext } from './context.js';
 
-export function submissionFor(printer: Printer, plan: Plan, jobName: string, context: JobContext): Submission {
+export function submissionFor(printer: Printer, plan: Plan, jobName: string, context: RunContext): Submission {
   const { strict, warnings, progress } = context;
   return new Submission({
-    ...patienceOf(context, printer.connection),
+    ...retryOptionsOf(context, printer.connection),
     client: printer.client,
     printer: printer.reported,
     plan,
@@ -24,7 +24,7 @@ export function submissionFor(printer: Printer, plan: Plan, jobName: string, con
 }
 
 /** The parts of a spool that start at the given offsets. */
-export function partsOf(spool: Spool, starts: readonly number[]): Document[] {
+export function partsOf(spool: Spool, starts: readonly number[]): Payload[] {
   return starts.map((start, index) => {
     const end = starts[index + 1] ?? spool.length;
     return { length: end - start, read: () => spool.read(start, end) };
@@ -35,9 +35,9 @@ export function partsOf(spool: Spool, starts: readonly number[]): Document[] {
 export async function deliver(
   printer: Printer,
   plan: Plan,
-  documents: Document[],
+  documents: Payload[],
   jobName: string,
-  context: JobContext,
+  context: RunContext,
 ): Promise<PrintJob> {
   const tooLarge = documents.find(({ length }) => length > plan.maxBytes);
   if (tooLarge) {

@@ -4,7 +4,7 @@ import { toPath } from '../image/input.js';
 import { FORMAT_ALIASES, OUTPUT_FORMATS, type OutputFormat } from '../model/keywords.js';
 import { Printer } from '../printer/printer.js';
 import * as check from '../support/check.js';
-import { invalid } from '../support/errors.js';
+import { invalidOption } from '../support/errors.js';
 import { deferErrors } from '../support/sink.js';
 
 /**
@@ -60,7 +60,7 @@ export const checkDestination: check.Check<Destination> = (value, field) => {
   const destination = checkFields(value, field);
   deferErrors(destination.stream);
   const kinds = KINDS.filter((kind) => destination[kind] !== undefined);
-  if (kinds.length > 1) throw invalid(`${field}: ${kinds[0]} and ${kinds[1]} can't be combined.`);
+  if (kinds.length > 1) throw invalidOption(field, `${kinds[0]} and ${kinds[1]} can't be combined.`);
   const formats = fixedFormats(destination);
   if (destination.format && formats) check.oneOf(formats)(destination.format, `${field}.format`);
   return destination;

@@ -14,7 +14,7 @@ import type { Printer } from '../printer/printer.js';
 import { defined, pick } from '../support/check.js';
 import { invalid } from '../support/errors.js';
 import { Spool } from '../support/temporary.js';
-import type { JobContext } from './context.js';
+import type { RunContext } from './context.js';
 import { deliver, partsOf } from './delivery.js';
 import { fileFormatOf, goesToPrinter, type Destination } from './destination.js';
 import { forFeed, forFile, forPrinter } from './sheet-turns.js';
@@ -63,13 +63,13 @@ export function pageCountOf({ firstPage, lastPage, pageRange }: PrintSettings): 
   return last && last - firstPage + 1;
 }
 
-export async function routeFor(request: RouteRequest, context: JobContext): Promise<Route> {
+export async function routeFor(request: RouteRequest, context: RunContext): Promise<Route> {
   const { destination, printer } = request;
   const { warn } = context.warnings;
   const isForFile = !goesToPrinter(destination);
   const fileFormat = isForFile ? fileFormatOf(destination) : undefined;
   if (context.pdf.pdfPassword && fileFormat !== 'pdf')
-    throw invalid("pdfPassword is for PDF files; this output can't hold it.");
+    throw invalid((nameOf) => `${nameOf('pdfPassword')} is for PDF files; this output can't hold it.`);
   const common = (settings: PrintSettings): EncodeOptions => {
     const { limits, signal, pdf } = context;
     return {
@@ -140,7 +140,7 @@ async function targetFor(
   destination: Destination,
   format: OutputFormat,
   settings: PrintSettings,
-  context: JobContext,
+  context: RunContext,
 ): Promise<Target> {
   const { file, stream, buffered = false, workflow } = destination;
   const { signal } = context;
@@ -150,7 +150,7 @@ async function targetFor(
 }
 
 /** The job is spooled whole, and only then sent. */
-function printerTarget(printer: Printer, plan: Plan, jobName: string, context: JobContext): Target<Delivered> {
+function printerTarget(printer: Printer, plan: Plan, jobName: string, context: RunContext): Target<Delivered> {
   let spool: Spool | undefined;
   const starts: number[] = [];
   return {

@@ -8,7 +8,7 @@ import { awaitedLater, breathe, now, throwIfAborted } from '../support/async.js'
 import { expected } from '../support/check.js';
 import { AbortError, UsageError, invalid } from '../support/errors.js';
 import { overLimit } from '../support/limits.js';
-import type { JobContext } from './context.js';
+import type { RunContext } from './context.js';
 import { Copier } from './copies.js';
 import { Page } from './page.js';
 import { pageCountOf, type Route } from './document-plan.js';
@@ -43,7 +43,7 @@ export class PrintDocument {
   readonly format: PageFormat;
   readonly #route: Route;
   readonly #encoder: Encoder;
-  readonly #context: JobContext;
+  readonly #context: RunContext;
   readonly #observer: DocumentObserver;
   readonly #copier: Copier;
   readonly #total: number | undefined;
@@ -57,7 +57,7 @@ export class PrintDocument {
   #isEnded = false;
 
   /** @internal */
-  constructor(route: Route, encoder: Encoder, context: JobContext, observer: DocumentObserver) {
+  constructor(route: Route, encoder: Encoder, context: RunContext, observer: DocumentObserver) {
     const { settings, copies, encode } = route;
     this.settings = settings;
     this.format = route.pageFormat;

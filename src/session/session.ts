@@ -6,14 +6,14 @@ import { PDF_FIELDS, type PdfOptions } from '../output/pdf/options.js';
 import { isOver } from '../printer/jobs/job-status.js';
 import type { PrintJob } from '../printer/jobs/job.js';
 import { CONNECTION_FIELDS, type ConnectionOptions } from '../printer/connection.js';
-import { patiently } from '../printer/jobs/retry.js';
+import { withRetries } from '../printer/jobs/retry.js';
 import { Printer } from '../printer/printer.js';
 import { throwIfAborted } from '../support/async.js';
 import * as check from '../support/check.js';
-import { UsageError, invalid } from '../support/errors.js';
+import { UsageError, invalidOption } from '../support/errors.js';
 import { DEFAULT_LIMITS, overLimit } from '../support/limits.js';
 import { Warnings } from '../support/warnings.js';
-import { patienceOf, type JobContext, type Progress } from './context.js';
+import { retryOptionsOf, type RunContext, type Progress } from './context.js';
 import { checkDestination, checkPrinter, fixedFormats, goesToPrinter, type Destination } from './destination.js';
 import { PrintDocument } from './document.js';
 import { routeFor, type Route } from './document-plan.js';
@@ -38,7 +38,7 @@ export const SESSION_FIELDS = {
 
 const checkOptions = check.record({ ...SESSION_FIELDS, destination: checkDestination });
 
-export function createContext(options: check.Checked<typeof SESSION_FIELDS>): JobContext {
+export function createContext(options: check.Checked<typeof SESSION_FIELDS>): RunContext {
   const {
     strict = false,
     limits = DEFAULT_LIMITS,
@@ -51,11 +51,11 @@ export function createContext(options: check.Checked<typeof SESSION_FIELDS>): Jo
 }
 
 /** A Printer whose attributes are current. */
-export function openPrinter(printer: string | Printer | undefined, context: JobContext): Promise<Printer> {
+export function openPrinter(printer: string | Printer | undefined, context: RunContext): Promise<Printer> {
   const { connection } = context;
   const open = (): Promise<Printer> =>
     printer instanceof Printer ? printer.fresh(connection) : Printer.open(printer, connection);
-  return patiently(open, patienceOf(context), ({ code }) => code === 'busy');
+  return withRetries(open, retryOptionsOf(context), ({ code }) => code === 'busy');
 }
 
 /** Takes documents, one at a time, to a destination. */
@@ -111,7 +111,7 @@ export class PrintSession {
   begin(
     settings: PrintSettings,
     format: PageFormat | undefined,
-    context: JobContext,
+    context: RunContext,
     pdfBytes?: number,
   ): Promise<PrintDocument> {
     this.#checkIdle('beginDocument()');
@@ -143,7 +143,7 @@ export class PrintSession {
   async #start(
     settings: PrintSettings,
     format: PageFormat | undefined,
-    context: JobContext,
+    context: RunContext,
     pdfBytes?: number,
   ): Promise<PrintDocument> {
     if (!(settings instanceof PrintSettings)) throw check.expected('settings', 'PrintSettings', settings);
@@ -169,7 +169,7 @@ export class PrintSession {
     }
   }
 
-  async #printer(context: JobContext): Promise<Printer | undefined> {
+  async #printer(context: RunContext): Promise<Printer | undefined> {
     const { printer } = this.#destination;
     return printer !== undefined || goesToPrinter(this.#destination) ? openPrinter(printer, context) : undefined;
   }
@@ -189,6 +189,6 @@ export class PrintSession {
   }
 }
 
-export function checkCopies({ copies }: PrintSettings, { limits }: JobContext): void {
-  if (copies > limits.copies) throw invalid(overLimit(`copies: ${copies}`, 'copies', limits.copies));
+export function checkCopies({ copies }: PrintSettings, { limits }: RunContext): void {
+  if (copies > limits.copies) throw invalidOption('copies', overLimit(String(copies), 'copies', limits.copies));
 }

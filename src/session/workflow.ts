@@ -8,7 +8,7 @@ import type { PrintSettings } from '../model/print-settings.js';
 import { fileTarget, type Target } from '../output/targets.js';
 import { throwIfAborted } from '../support/async.js';
 import { suggestion } from '../support/check.js';
-import { JobError, fileFailure, invalid, systemCode } from '../support/errors.js';
+import { JobError, fileFailure, systemCode, invalid } from '../support/errors.js';
 import { lazy } from '../support/lazy.js';
 import { configPath } from '../support/stored.js';
 import { removeAtExit, temporaryName } from '../support/temporary.js';

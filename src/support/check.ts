@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { invalid, type UsageError } from './errors.js';
+import { invalidOption, type UsageError } from './errors.js';
 import { lazy } from './lazy.js';
 
 const levenshtein = lazy<typeof import('fastest-levenshtein')>('fastest-levenshtein');
@@ -9,9 +9,9 @@ export type Check<T> = (value: unknown, field: string) => T;
 export type Checked<Shape> = { [Key in keyof Shape]?: Shape[Key] extends Check<infer T> ? T : never };
 export type Json = string | number | boolean | null | Json[] | { [key: string]: Json };
 
-export function expected(field: string, what: string, value: unknown): UsageError {
+export function expected(field: string, what: string, value: unknown, hint = ''): UsageError {
   const shown = typeof value === 'string' ? `"${value}"` : inspect(value, { depth: 1, breakLength: Infinity });
-  return invalid(`${field}: expected ${what}, got ${shown.slice(0, 100)}.`);
+  return invalidOption(field, `expected ${what}, got ${shown.slice(0, 100)}.${hint}`);
 }
 
 /** A sentence that names the nearest known word, or nothing if none is near. */
@@ -29,7 +29,7 @@ export function oneOf<const T extends string>(values: readonly T[], aliases: Rec
     const word = typeof value === 'string' ? value.trim().toLowerCase() : '';
     const found = Object.hasOwn(aliases, word) ? aliases[word] : values.find((known) => known === word);
     if (found !== undefined) return found;
-    throw invalid(expected(field, `one of ${values.join(', ')}`, value).message + suggestion(word, values));
+    throw expected(field, `one of ${values.join(', ')}`, value, suggestion(word, values));
   };
 }
 
@@ -127,10 +127,10 @@ export function record<Shape extends Record<string, Check<unknown>>, Needed exte
     for (const [key, entry] of Object.entries(value)) {
       if (entry === undefined) continue;
       if (!Object.hasOwn(shape, key))
-        throw invalid(`${path(key)}: not known here.${suggestion(key, Object.keys(shape))}`);
+        throw invalidOption(path(key), `not known here.${suggestion(key, Object.keys(shape))}`);
       result[key] = shape[key](entry, path(key));
     }
-    for (const key of required) if (!(key in result)) throw invalid(`${path(key)}: a value is needed.`);
+    for (const key of required) if (!(key in result)) throw invalidOption(path(key), `a value is needed.`);
     return result as Checked<Shape> & Required<Pick<Checked<Shape>, Needed>>;
   };
 }

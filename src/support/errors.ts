@@ -9,9 +9,37 @@ export abstract class PlatenError<Code extends string = string> extends Error {
   }
 }
 
+export type UsageErrorCode = 'invalid-option' | 'unsupported-setting' | 'out-of-order';
+
+/** A message that gets each option's name from `nameOf`, so that the command can show its flags instead. */
+export type Wording = (nameOf: (option: string) => string) => string;
+
 /** An option is wrong, a setting can't be met, or a call came out of order. Nothing was sent. */
-export class UsageError extends PlatenError<'invalid-option' | 'unsupported-setting' | 'out-of-order'> {
+export class UsageError extends PlatenError<UsageErrorCode> {
   override readonly name = 'UsageError';
+  /** The options at fault, by their names in the library. Empty if the error is about none in particular. */
+  readonly options: readonly string[];
+  readonly #wording: Wording;
+
+  constructor(code: UsageErrorCode, message: string | Wording, options?: ErrorOptions) {
+    const wording = typeof message === 'string' ? () => message : message;
+    const named = new Set<string>();
+    const record = (option: string): string => {
+      named.add(option);
+      return option;
+    };
+    super(code, wording(record), options);
+    this.options = [...named];
+    this.#wording = wording;
+  }
+
+  /**
+   * The message with other names for the options, such as the labels of your own form.
+   * @example error.describe((option) => labels[option] ?? option)
+   */
+  describe(nameOf: (option: string) => string): string {
+    return this.#wording(nameOf);
+  }
 }
 
 export type FileErrorCode =
@@ -93,8 +121,18 @@ export class AbortError extends PlatenError<'aborted'> {
   }
 }
 
-export function invalid(message: string): UsageError {
+export function invalid(message: string | Wording): UsageError {
   return new UsageError('invalid-option', message);
+}
+
+/** "field: problem". The field is an option's name, perhaps followed by the part of it that is wrong. */
+export function invalidOption(field: string, problem: string): UsageError {
+  const [, option, part] = /^(\w*)(.*)$/s.exec(field)!;
+  return invalid((nameOf) => `${option && nameOf(option)}${part}: ${problem}`);
+}
+
+export function cannotCombine(first: string, second: string, reason = ''): UsageError {
+  return invalid((nameOf) => `${nameOf(first)} and ${nameOf(second)} can't be combined${reason && `: ${reason}`}.`);
 }
 
 export function messageOf(error: unknown): string {

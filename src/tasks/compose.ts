@@ -14,7 +14,7 @@ import type { Printer } from '../printer/printer.js';
 import { mapAhead } from '../support/async.js';
 import { pick } from '../support/check.js';
 import { invalid } from '../support/errors.js';
-import type { JobContext } from '../session/context.js';
+import type { RunContext } from '../session/context.js';
 import type { Destination } from '../session/destination.js';
 import type { DocumentResult } from '../session/document.js';
 import { planJob } from '../printer/negotiation/planning.js';
@@ -51,11 +51,14 @@ export function compose(
   settings: PrintSettings,
   printer: Printer | undefined,
   format: OutputFormat | undefined,
-  context: JobContext,
+  context: RunContext,
 ): Composition {
   const { warn } = context.warnings;
   if (printer && (options.bleed !== undefined || options.cropMarks))
-    throw invalid("bleed and cropMarks enlarge the page, so they can't be used with a printer.");
+    throw invalid(
+      (nameOf) =>
+        `${nameOf('bleed')} and ${nameOf('cropMarks')} enlarge the page, so they can't be used with a printer.`,
+    );
   const asked = paperAskedFor(options);
   const paper = printer
     ? planJob(printer, { settings, paper: asked, format }).plan.paper
@@ -89,7 +92,7 @@ export async function output(
   composition: Composition,
   destination: Destination,
   options: Options,
-  context: JobContext,
+  context: RunContext,
 ): Promise<DocumentResult> {
   const { inputs, sheets, settings, format, pdfBytes } = composition;
   const tagged = options.tagged ?? options.alt !== undefined;

@@ -3,7 +3,7 @@ import { toPath } from '../image/input.js';
 import { OUTPUT_FORMATS, type OutputFormat } from '../model/keywords.js';
 import { FILE_DEFAULTS } from '../output/defaults.js';
 import { PDF_ONLY_FIELDS } from '../output/pdf/options.js';
-import { invalid } from '../support/errors.js';
+import { invalid, invalidOption } from '../support/errors.js';
 import { checkDestination, formatByExtension, type Destination } from '../session/destination.js';
 import { formatToAsk } from '../printer/negotiation/planning.js';
 import { checkCopies } from '../session/session.js';
@@ -49,7 +49,8 @@ export async function exportSheets(
   const byExtension = destination.file ? formatByExtension(destination.file) : undefined;
   // The extension says more about this file than a preset does.
   const format = prepared.own.format ?? byExtension ?? prepared.options.format;
-  if (!format) throw invalid(`format: the output's name does not tell it. Give one of ${OUTPUT_FORMATS.join(', ')}.`);
+  if (!format)
+    throw invalidOption('format', `the output's name does not tell it. Give one of ${OUTPUT_FORMATS.join(', ')}.`);
   return write(inputs, destination, format, prepared);
 }
 
@@ -64,7 +65,7 @@ export function toDestination(to: Output): Destination {
 /** Options that only a PDF can honour are refused elsewhere: a password that protects nothing is worse than an error. */
 export function refusePdfOptions(options: Options, what: string): void {
   const given = [...Object.keys(PDF_ONLY_FIELDS), 'bookmarks', 'alt'].find((name) => options[name as keyof Options]);
-  if (given) throw invalid(`${given} is for PDF files; ${what} can't hold it.`);
+  if (given) throw invalid((nameOf) => `${nameOf(given)} is for PDF files; ${what} can't hold it.`);
 }
 
 async function write(

@@ -1,7 +1,7 @@
 import { readdir, rm } from 'node:fs/promises';
 import { withoutCredentials } from '../ipp/address.js';
 import * as check from '../support/check.js';
-import { FileError, fileFailure, invalid, systemCode } from '../support/errors.js';
+import { FileError, fileFailure, systemCode, invalid, invalidOption } from '../support/errors.js';
 import { configPath, fileNameFor, loadStored, saveStored, type StoredKind } from '../support/stored.js';
 import { PRESET_FIELDS, type PresetOptions } from './options.js';
 
@@ -66,7 +66,7 @@ export const Presets = {
     const secret = Object.keys((checkOptions(options).option as object | undefined) ?? {}).find((key) =>
       key.endsWith('password'),
     );
-    if (secret) throw invalid(`option: ${secret} is not stored; give it with each job.`);
+    if (secret) throw invalidOption('option', `${secret} is not stored; give it with each job.`);
     const stored = {
       ...options,
       printer: options.printer && withoutCredentials(options.printer),

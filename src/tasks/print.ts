@@ -7,8 +7,8 @@ import type { PrintJob } from '../printer/jobs/job.js';
 import type { Plan } from '../printer/negotiation/negotiate.js';
 import type { Printer } from '../printer/printer.js';
 import { mapAhead } from '../support/async.js';
-import { AbortError, FileError, JobError, OutcomeUnknownError, invalid } from '../support/errors.js';
-import type { JobContext } from '../session/context.js';
+import { AbortError, FileError, JobError, OutcomeUnknownError, invalid, invalidOption } from '../support/errors.js';
+import type { RunContext } from '../session/context.js';
 import { submissionFor } from '../session/delivery.js';
 import { describePlan, planJob, type PrintPlan } from '../printer/negotiation/planning.js';
 import { checkCopies } from '../session/session.js';
@@ -103,9 +103,10 @@ async function planPages(listed: Listed[], prepared: Prepared): Promise<Pending>
 async function planReadyMade(listed: Listed[], prepared: Prepared): Promise<Pending> {
   const { options, context } = prepared;
   const clash = layoutOptionIn(options) ?? (options.pages && 'pages') ?? (options.format && 'format');
-  if (clash) throw invalid(`mime sends the data as it is, so ${clash} can't be applied.`);
+  if (clash)
+    throw invalid((nameOf) => `${nameOf('mime')} sends the data as it is, so ${nameOf(clash)} can't be applied.`);
   const files = await mapAhead(listed, 1, async (entry): Promise<ByteSource> => {
-    if (entry.source instanceof Bitmap) throw invalid('mime is for ready-made data, not for a Bitmap.');
+    if (entry.source instanceof Bitmap) throw invalidOption('mime', 'it is for ready-made data, not for a Bitmap.');
     const bytes = entry.source instanceof ImageSource ? entry.source.bytes : await bytesOf(entry, context);
     if (bytes.size === 0) throw new FileError('unknown-format', bytes.name, 'is empty.');
     return bytes;
@@ -120,7 +121,7 @@ async function planReadyMade(listed: Listed[], prepared: Prepared): Promise<Pend
   return { printer, plan, jobName, send: () => sendUntouched(files, printer, plan, jobName, context) };
 }
 
-async function waitOrCancel(job: PrintJob, { signal, progress }: JobContext): Promise<void> {
+async function waitOrCancel(job: PrintJob, { signal, progress }: RunContext): Promise<void> {
   try {
     await job.wait({
       signal,

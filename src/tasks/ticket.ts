@@ -4,7 +4,7 @@ import { JOB_FIELDS } from '../model/print-settings.js';
 import type { Printer } from '../printer/printer.js';
 import * as check from '../support/check.js';
 import { invalid } from '../support/errors.js';
-import type { JobContext } from '../session/context.js';
+import type { RunContext } from '../session/context.js';
 import { createContext, openPrinter } from '../session/session.js';
 import { PRINT_FIELDS, type Options } from './options.js';
 import { Presets, findPreset } from './presets.js';
@@ -13,7 +13,7 @@ export interface Prepared {
   options: Options;
   /** The options that the caller gave, without the preset's. */
   own: Options;
-  context: JobContext;
+  context: RunContext;
   /** Opens the printer the first time it is called. */
   printer: () => Promise<Printer>;
 }
@@ -51,7 +51,8 @@ export async function prepare(
     options = over(check.pick(found.settings.given, JOB_FIELDS));
   }
   if (options.threshold !== undefined) {
-    if ((options.color ??= 'mono') !== 'mono') throw invalid('threshold needs color to be mono.');
+    if ((options.color ??= 'mono') !== 'mono')
+      throw invalid((nameOf) => `${nameOf('threshold')} needs ${nameOf('color')} to be mono.`);
   }
   const { 'page-ranges': ranges, ...otherOptions } = options.option ?? {};
   // Few printers can select pages from a raster, so we do.

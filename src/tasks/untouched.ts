@@ -10,7 +10,7 @@ import type { Plan } from '../printer/negotiation/negotiate.js';
 import type { Printer } from '../printer/printer.js';
 import { throwIfAborted } from '../support/async.js';
 import { Spool } from '../support/temporary.js';
-import type { JobContext } from '../session/context.js';
+import type { RunContext } from '../session/context.js';
 import { deliver, partsOf } from '../session/delivery.js';
 import { planJob } from '../printer/negotiation/planning.js';
 import type { InputPage } from './inputs/input-pages.js';
@@ -90,7 +90,7 @@ export async function sendUntouched(
   printer: Printer,
   plan: Plan,
   jobName: string,
-  context: JobContext,
+  context: RunContext,
 ): Promise<PrintJob> {
   const spool = await Spool.create();
   try {

@@ -1,6 +1,6 @@
 import type { Rect } from '../../geometry/rect.js';
 import { startsWith } from '../bytes.js';
-import { Fault, corrupt, truncated } from '../read-errors.js';
+import { ReadError, corrupt, truncated } from '../read-errors.js';
 import { unpack } from '../pixels/samples.js';
 import { readSamples, sharp } from '../pixels/sharp.js';
 import type { Codec, Samples } from '../types.js';
@@ -55,7 +55,7 @@ export const eps: Codec = {
     if (tiff?.length) return readSamples(sharp(tiff, { limitInputPixels: limits.pixels }), 'rgb', 8, false);
     const preview = textPreview(parseEps(file).program);
     if (!preview)
-      throw new Fault('missing-decoder', 'is an EPS with no preview, so it can only go into PostScript output.');
+      throw new ReadError('missing-decoder', 'is an EPS with no preview, so it can only go into PostScript output.');
     return preview;
   },
 };

@@ -1,7 +1,7 @@
 import { systemCode } from '../../support/errors.js';
 import { require } from '../../support/lazy.js';
 import { asBuffer } from '../bytes.js';
-import { Fault } from '../read-errors.js';
+import { ReadError } from '../read-errors.js';
 import { sharp } from '../pixels/sharp.js';
 import type { Codec } from '../types.js';
 import { web } from './web.js';
@@ -18,7 +18,7 @@ function loadDecoder(): HeicDecoder {
     return require('heic-decode') as HeicDecoder;
   } catch (error) {
     if (systemCode(error) !== 'MODULE_NOT_FOUND') throw error;
-    throw new Fault(
+    throw new ReadError(
       'missing-decoder',
       'is HEIC, which needs an optional decoder. Install it with: npm install heic-decode',
     );

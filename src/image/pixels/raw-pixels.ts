@@ -1,5 +1,5 @@
 import * as check from '../../support/check.js';
-import { invalid } from '../../support/errors.js';
+import { invalidOption } from '../../support/errors.js';
 import { asBuffer } from '../bytes.js';
 import { allocate, channelsOf, unpack } from './samples.js';
 import { COLOR_CHANNELS, type ColorModel, type Samples } from '../types.js';
@@ -126,7 +126,7 @@ function paletteRows(palette: RawPixels['palette'], width: number, read: Read, d
     for (let x = 0; x < width; x++) {
       const index = read(row, x);
       if (index * 3 >= palette.length)
-        throw invalid(`data: index ${index} is not in a palette of ${palette.length / 3} colours.`);
+        throw invalidOption('data', `index ${index} is not in a palette of ${palette.length / 3} colours.`);
       for (let channel = 0; channel < 3; channel++) data[out++] = palette[index * 3 + channel];
     }
   };

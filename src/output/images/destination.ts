@@ -8,11 +8,11 @@ import type { Picture } from '../../image/types.js';
 import { fileTarget, memoryTarget, streamTarget, type Target, type Written } from '../targets.js';
 import { throwIfAborted } from '../../support/async.js';
 import * as check from '../../support/check.js';
-import { PlatenError, UsageError, invalid, messageOf } from '../../support/errors.js';
+import { PlatenError, UsageError, messageOf, invalid } from '../../support/errors.js';
 import { deferErrors, type Sink } from '../../support/sink.js';
 import { writeImagesAsPdf } from './pdf-writer.js';
 import { PROPERTY_FIELDS, type CheckedProperties, type WriteProperties } from './properties.js';
-import { makeStill, type Still } from './prepared-image.js';
+import { prepareImage, type PreparedImage } from './prepared-image.js';
 import { WRITERS, type Writer } from './writers.js';
 
 export type WritableFormat = 'png' | 'jpeg' | 'tiff' | 'gif' | 'webp' | 'avif' | 'pdf';
@@ -120,13 +120,13 @@ export class ImageDestination<Result = void> {
     if (this.format === 'pdf') return writeImagesAsPdf(this.#entries, sink, { signal, warn });
     const writer: Writer = WRITERS[this.format];
     const entries = this.#entries;
-    async function* stills(): AsyncGenerator<Still> {
+    async function* images(): AsyncGenerator<PreparedImage> {
       for (const { picture, properties } of entries) {
         throwIfAborted(signal);
-        yield makeStill(picture, properties, writer.can);
+        yield prepareImage(picture, properties, writer.can);
       }
     }
-    return writer.write(stills(), sink);
+    return writer.write(images(), sink);
   }
 
   #checkOpen(call: string): void {

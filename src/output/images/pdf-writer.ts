@@ -9,7 +9,7 @@ import type { EncodeOptions } from '../encoder.js';
 import { PdfEncoder } from '../pdf/encoder.js';
 import type { Sink } from '../../support/sink.js';
 import type { CheckedProperties } from './properties.js';
-import { makeStill } from './prepared-image.js';
+import { prepareImage } from './prepared-image.js';
 import { WRITERS } from './writers.js';
 
 /** Each image as a page of its own size. The first image's quality and description are the document's. */
@@ -34,7 +34,7 @@ export async function writeImagesAsPdf(
     // Only a change to the pixels makes us decode them.
     const isChanged = (background && source.info.hasAlpha) || (icc === null && source.info.hasProfile);
     const picture = isChanged
-      ? Bitmap.adopt((await makeStill(source, { background, icc }, WRITERS.tiff.can)).samples).picture
+      ? Bitmap.adopt((await prepareImage(source, { background, icc }, WRITERS.tiff.can)).samples).picture
       : source;
     const matrix = chain(orientationMatrix(orientation), unitTo(atOrigin(size)));
     await encoder.addPage({

@@ -13,7 +13,7 @@ import { TiffBuilder } from '../../image/containers/tiff-writer.js';
 import type { CheckedProperties } from './properties.js';
 
 /** An image with its properties settled, ready for a format's writer. */
-export interface Still {
+export interface PreparedImage {
   samples: Samples;
   hasFewColors: boolean;
   dpi: Density | undefined;
@@ -38,7 +38,11 @@ const VECTOR_DPI = 300;
 const WHITE: Color = { rgb: [255, 255, 255], alpha: 1 };
 const NO_EXIF: Exif = { isLittleEndian: true, image: [], photo: [], gps: [] };
 
-export async function makeStill(picture: Picture, properties: CheckedProperties, can: Abilities): Promise<Still> {
+export async function prepareImage(
+  picture: Picture,
+  properties: CheckedProperties,
+  can: Abilities,
+): Promise<PreparedImage> {
   const { info } = picture;
   const stated = info.isVector ? { x: VECTOR_DPI, y: VECTOR_DPI } : statedDensity(info);
   const orientation = (properties.orientation === undefined ? info.orientation : properties.orientation) ?? 1;

@@ -8,7 +8,7 @@ import { TiffWriter } from '../../image/containers/tiff-writer.js';
 import { invalid } from '../../support/errors.js';
 import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder, OpenSink } from '../encoder.js';
-import { sheetMaker, type Sheet } from '../raster/raster-page.js';
+import { rasterPageMaker, type RasterPage } from '../raster/raster-page.js';
 
 // Sheets as ordinary image files. sharp would need each sheet whole, so the bands are joined here.
 
@@ -19,7 +19,7 @@ const MAX_JPEG_SIDE = 65_500;
 const nothingLeft = (): Promise<void> => Promise.resolve();
 
 /** PNG scanlines: each row as its difference from the one above. */
-async function* filteredRows(sheet: Sheet): AsyncGenerator<Uint8Array> {
+async function* filteredRows(sheet: RasterPage): AsyncGenerator<Uint8Array> {
   const { rowBytes } = sheet;
   const above = new Uint8Array(rowBytes);
   for await (const band of sheet.bands()) {
@@ -34,7 +34,7 @@ async function* filteredRows(sheet: Sheet): AsyncGenerator<Uint8Array> {
 }
 
 /** Calls `write` with each piece of the sheet as Flate data with a PNG predictor. */
-export function deflateSheet(sheet: Sheet, write: (data: Buffer) => Promise<void> | void): Promise<void> {
+export function deflateSheet(sheet: RasterPage, write: (data: Buffer) => Promise<void> | void): Promise<void> {
   return pipeline(
     filteredRows(sheet),
     createDeflate({ level: 3, chunkSize: 1 << 18 }),
@@ -45,10 +45,10 @@ export function deflateSheet(sheet: Sheet, write: (data: Buffer) => Promise<void
 }
 
 export function pngEncoder(open: OpenSink, options: EncodeOptions): Encoder {
-  const toSheet = sheetMaker(options, true);
+  const toRaster = rasterPageMaker(options, true);
   return {
     async addPage(page) {
-      const sheet = toSheet(page);
+      const sheet = toRaster(page);
       const sink = await open();
       const header = Buffer.concat([
         uint32s(sheet.width, sheet.height),
@@ -66,7 +66,12 @@ export function pngEncoder(open: OpenSink, options: EncodeOptions): Encoder {
 }
 
 /** The first band's header, changed to describe the whole sheet with a restart after each band. */
-async function jpegHeader(band: Buffer, sheet: Sheet, bandHeight: number, options: EncodeOptions): Promise<Buffer[]> {
+async function jpegHeader(
+  band: Buffer,
+  sheet: RasterPage,
+  bandHeight: number,
+  options: EncodeOptions,
+): Promise<Buffer[]> {
   const segments = (await headerSegments(Reader.of(band))).filter(({ marker }) => marker !== MARKER.jfif);
   const frame = segments.find(({ marker }) => marker === MARKER.baseline)!.data;
   frame.writeUInt16BE(sheet.height, 1);
@@ -82,10 +87,10 @@ async function jpegHeader(band: Buffer, sheet: Sheet, bandHeight: number, option
 
 /** Each band is coded alone with the standard tables, which makes it one restart interval of the whole. */
 export function jpegEncoder(open: OpenSink, options: EncodeOptions): Encoder {
-  const toSheet = sheetMaker(options, false);
+  const toRaster = rasterPageMaker(options, false);
   return {
     async addPage(page) {
-      const sheet = toSheet(page);
+      const sheet = toRaster(page);
       const { width, height, color, rowBytes } = sheet;
       if (Math.max(width, height) > MAX_JPEG_SIDE)
         throw invalid(`A JPEG can't be ${width} x ${height} pixels; lower the resolution.`);
@@ -113,12 +118,12 @@ export function jpegEncoder(open: OpenSink, options: EncodeOptions): Encoder {
 }
 
 export function tiffEncoder(sink: Sink, options: EncodeOptions): Encoder {
-  const toSheet = sheetMaker(options, true);
+  const toRaster = rasterPageMaker(options, true);
   const writer = new TiffWriter(sink);
   const exif = { isLittleEndian: true, image: writer.builder.density(options.resolution), photo: [], gps: [] };
   return {
     addPage(page) {
-      const sheet = toSheet(page);
+      const sheet = toRaster(page);
       return writer.addPage({ ...sheet, hasAlpha: false }, sheet.bands(), exif);
     },
     finish: nothingLeft,

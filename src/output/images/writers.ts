@@ -7,14 +7,14 @@ import { densityChunk, encodePng, pngChunks, profileChunk } from '../../image/co
 import { depthOf } from '../../image/pixels/samples.js';
 import { rawPipeline, readSamples, sharp, spaceOf } from '../../image/pixels/sharp.js';
 import { TiffBuilder, TiffWriter, exifBlock } from '../../image/containers/tiff-writer.js';
-import { invalid } from '../../support/errors.js';
+import { invalid, invalidOption } from '../../support/errors.js';
 import type { Sink } from '../../support/sink.js';
-import type { Abilities, Still } from './prepared-image.js';
+import type { Abilities, PreparedImage } from './prepared-image.js';
 
 export interface Writer {
   can: Abilities;
   holdsMany: boolean;
-  write(stills: AsyncIterable<Still>, sink: Sink): Promise<void>;
+  write(images: AsyncIterable<PreparedImage>, sink: Sink): Promise<void>;
 }
 
 const NOTHING: Abilities = { alpha: false, cmyk: false, deep: false, grayProfile: false, metadata: false };
@@ -24,7 +24,7 @@ function percent(quality: number): number {
   return Math.max(1, Math.round(quality * 100));
 }
 
-function withDensity({ exif, dpi }: Pick<Still, 'exif' | 'dpi'>): Exif {
+function withDensity({ exif, dpi }: Pick<PreparedImage, 'exif' | 'dpi'>): Exif {
   return dpi ? { ...exif, image: [...exif.image, ...new TiffBuilder(exif.isLittleEndian).density(dpi)] } : exif;
 }
 
@@ -32,7 +32,7 @@ function blockOf(exif: Exif): Buffer | undefined {
   return exif.image.length + exif.photo.length + exif.gps.length > 0 ? exifBlock(exif) : undefined;
 }
 
-async function png({ samples, dpi, exif }: Still): Promise<Uint8Array[]> {
+async function png({ samples, dpi, exif }: PreparedImage): Promise<Uint8Array[]> {
   const space = spaceOf(samples.color, depthOf(samples));
   const file = await rawPipeline(samples)
     .pipelineColourspace(space)
@@ -49,11 +49,11 @@ async function png({ samples, dpi, exif }: Still): Promise<Uint8Array[]> {
   return [encodePng([header, ...extras.filter((chunk) => chunk !== undefined), ...rest])];
 }
 
-async function jpeg({ samples, dpi, exif, quality = 0.9 }: Still): Promise<Uint8Array[]> {
+async function jpeg({ samples, dpi, exif, quality = 0.9 }: PreparedImage): Promise<Uint8Array[]> {
   const file = await toJpeg(samples, percent(quality));
   const segments = [jfifSegment(dpi)];
   const block = blockOf(exif);
-  if (block && block.length > MAX_SEGMENT) throw invalid("metadata: a JPEG can't hold more than 64 KB of it.");
+  if (block && block.length > MAX_SEGMENT) throw invalidOption('metadata', "a JPEG can't hold more than 64 KB of it.");
   if (block) segments.push(encodeSegment(MARKER.exif, Buffer.from('Exif\0\0'), block));
   const { icc = Buffer.alloc(0) } = samples;
   const count = Math.ceil(icc.length / MAX_SEGMENT);
@@ -64,7 +64,7 @@ async function jpeg({ samples, dpi, exif, quality = 0.9 }: Still): Promise<Uint8
   return [file.subarray(0, 2), ...segments, file.subarray(2)];
 }
 
-async function avif({ samples, quality = 1 }: Still): Promise<Uint8Array[]> {
+async function avif({ samples, quality = 1 }: PreparedImage): Promise<Uint8Array[]> {
   return [
     await rawPipeline(samples)
       .avif({ quality: percent(quality), lossless: quality === 1 })
@@ -72,11 +72,11 @@ async function avif({ samples, quality = 1 }: Still): Promise<Uint8Array[]> {
   ];
 }
 
-async function tiff(stills: AsyncIterable<Still>, sink: Sink): Promise<void> {
+async function tiff(images: AsyncIterable<PreparedImage>, sink: Sink): Promise<void> {
   const writer = new TiffWriter(sink);
-  for await (const still of stills) {
-    const { samples } = still;
-    const packed = still.hasFewColors ? await packFewColors(samples) : undefined;
+  for await (const image of images) {
+    const { samples } = image;
+    const packed = image.hasFewColors ? await packFewColors(samples) : undefined;
     const isBilevel = packed && !packed.palette;
     const layout = isBilevel
       ? ({ ...samples, color: 'gray', depth: 1 } as const)
@@ -84,13 +84,13 @@ async function tiff(stills: AsyncIterable<Still>, sink: Sink): Promise<void> {
     await writer.addPage(
       layout,
       [isBilevel ? packed.rows : asBuffer(samples.data)],
-      toLittleEndian(withDensity(still)),
+      toLittleEndian(withDensity(image)),
     );
   }
 }
 
 /** Frames as one sharp input, one below the other. */
-async function filmstrip(frames: Still[]): Promise<ReturnType<typeof sharp>> {
+async function filmstrip(frames: PreparedImage[]): Promise<ReturnType<typeof sharp>> {
   const { width, height } = frames[0].samples;
   const rows: Uint8Array[] = [];
   for (const { samples } of frames) {
@@ -106,11 +106,11 @@ async function filmstrip(frames: Still[]): Promise<ReturnType<typeof sharp>> {
   });
 }
 
-function timing(frames: Still[]): { delay: number[]; loop: number } {
+function timing(frames: PreparedImage[]): { delay: number[]; loop: number } {
   return { delay: frames.map((frame) => Math.round(frame.delay * 1000)), loop: frames[0].loopCount };
 }
 
-async function gif(frames: Still[]): Promise<Uint8Array[]> {
+async function gif(frames: PreparedImage[]): Promise<Uint8Array[]> {
   return [await (await filmstrip(frames)).gif({ ...timing(frames), keepDuplicateFrames: true }).toBuffer()];
 }
 
@@ -121,7 +121,7 @@ function riffChunk(type: string, data: Uint8Array): Buffer {
 }
 
 /** The first frame's profile and EXIF data go into WebP's extended form. */
-async function webp(frames: Still[]): Promise<Uint8Array[]> {
+async function webp(frames: PreparedImage[]): Promise<Uint8Array[]> {
   const [{ samples, quality = 1 }] = frames;
   const options = { ...timing(frames), quality: percent(quality), lossless: quality === 1 };
   const file = await (await filmstrip(frames)).webp(options).toBuffer();
@@ -141,10 +141,10 @@ async function webp(frames: Still[]): Promise<Uint8Array[]> {
   return [riffChunk('RIFF', Buffer.concat([Buffer.from('WEBP'), ...chunks.filter((chunk) => chunk !== undefined)]))];
 }
 
-function whole(encode: (frames: Still[]) => Promise<Uint8Array[]>): Writer['write'] {
-  return async (stills, sink) => {
-    const frames: Still[] = [];
-    for await (const still of stills) frames.push(still);
+function whole(encode: (frames: PreparedImage[]) => Promise<Uint8Array[]>): Writer['write'] {
+  return async (images, sink) => {
+    const frames: PreparedImage[] = [];
+    for await (const image of images) frames.push(image);
     await sink.write(await encode(frames));
   };
 }
@@ -153,12 +153,12 @@ export const WRITERS = {
   png: {
     can: { alpha: true, cmyk: false, deep: true, grayProfile: true, metadata: true },
     holdsMany: false,
-    write: whole(([still]) => png(still)),
+    write: whole(([image]) => png(image)),
   },
   jpeg: {
     can: { ...NOTHING, grayProfile: true, metadata: true },
     holdsMany: false,
-    write: whole(([still]) => jpeg(still)),
+    write: whole(([image]) => jpeg(image)),
   },
   tiff: {
     can: { alpha: true, cmyk: true, deep: true, grayProfile: true, metadata: true },
@@ -167,5 +167,5 @@ export const WRITERS = {
   },
   gif: { can: { ...NOTHING, alpha: true }, holdsMany: true, write: whole(gif) },
   webp: { can: { ...NOTHING, alpha: true, metadata: true }, holdsMany: true, write: whole(webp) },
-  avif: { can: { ...NOTHING, alpha: true }, holdsMany: false, write: whole(([still]) => avif(still)) },
+  avif: { can: { ...NOTHING, alpha: true }, holdsMany: false, write: whole(([image]) => avif(image)) },
 } satisfies Record<string, Writer>;

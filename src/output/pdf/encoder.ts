@@ -7,7 +7,7 @@ import { NO_RAW_POSTSCRIPT, type EncodeOptions, type Encoder } from '../encoder.
 import { clipOperators, colorOperators, numbers, paintOperators } from '../operators.js';
 import { PdfImages, pascalCase } from './images.js';
 import { completeCatalog, documentOptions } from './metadata.js';
-import { PdfWriter, type Document, type Reference } from './writer.js';
+import { PdfWriter, type PdfkitDocument, type Reference } from './writer.js';
 
 const MAX_PAGE_UNITS = 14_400;
 const BOX_NAMES = { crop: 'CropBox', bleed: 'BleedBox', trim: 'TrimBox', art: 'ArtBox' };
@@ -16,7 +16,7 @@ const IMAGE_SPACE: Matrix = [1, 0, 0, -1, 0, 1];
 
 export class PdfEncoder implements Encoder {
   readonly #writer: PdfWriter;
-  readonly #document: Document;
+  readonly #document: PdfkitDocument;
   readonly #images: PdfImages;
   readonly #structure: PDFKit.PDFStructureElement | undefined;
 

@@ -1,8 +1,8 @@
 import { defined } from '../../support/check.js';
-import { invalid } from '../../support/errors.js';
+import { cannotCombine } from '../../support/errors.js';
 import { plainText } from '../../support/text-file.js';
 import { documentDate, type PdfOptions } from './options.js';
-import type { Document } from './writer.js';
+import type { PdfkitDocument } from './writer.js';
 
 const PERMIT_ALL = {
   printing: 'highResolution',
@@ -19,7 +19,7 @@ const PAGE_LAYOUT = { single: 'SinglePage', continuous: 'OneColumn', 'two-up': '
 
 export function documentOptions(options: PdfOptions): PDFKit.PDFDocumentOptions {
   const { pdfPassword, pdfa, creationDate, modificationDate } = options;
-  if (pdfa && pdfPassword) throw invalid("pdfa and pdfPassword can't be combined: PDF/A forbids encryption.");
+  if (pdfa && pdfPassword) throw cannotCombine('pdfa', 'pdfPassword', 'PDF/A forbids encryption');
   // The texts are repeated in XML, which can't hold control characters.
   const clean = (text: PdfOptions['keywords']): string | undefined => (text && plainText(String(text))) || undefined;
   const info = {
@@ -44,7 +44,7 @@ export function documentOptions(options: PdfOptions): PDFKit.PDFDocumentOptions 
 }
 
 /** What pdfkit has no option for. */
-export function completeCatalog(document: Document, options: PdfOptions): void {
+export function completeCatalog(document: PdfkitDocument, options: PdfOptions): void {
   const { viewer = {}, modificationDate } = options;
   const catalog = document._root.data;
   const preferences = defined({

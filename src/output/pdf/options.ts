@@ -1,5 +1,5 @@
 import * as check from '../../support/check.js';
-import { invalid } from '../../support/errors.js';
+import { invalidOption } from '../../support/errors.js';
 
 export interface ViewerPreferences {
   /** `'none'` tells a viewer's print dialog not to scale. */
@@ -62,7 +62,7 @@ export const PDF_ONLY_FIELDS = {
   }),
   pdfPassword: (value: unknown, field: string): string => {
     if (typeof value === 'string' && value) return value;
-    throw invalid(`${field}: expected text that is not empty.`);
+    throw invalidOption(field, `expected text that is not empty.`);
   },
   pdfa: check.flag,
   tagged: check.flag,

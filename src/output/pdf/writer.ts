@@ -1,4 +1,4 @@
-import { invalid } from '../../support/errors.js';
+import { invalidOption } from '../../support/errors.js';
 import { totalLength, type Sink } from '../../support/sink.js';
 
 import { pdfkit } from './load-pdfkit.js';
@@ -21,11 +21,11 @@ interface Internals {
   appendXML(xml: string): void;
 }
 
-export type Document = Omit<PDFKit.PDFDocument, keyof Internals> & Internals;
+export type PdfkitDocument = Omit<PDFKit.PDFDocument, keyof Internals> & Internals;
 
 /** A pdfkit document whose output waits for the sink, which pdfkit's own stream does not. */
 export class PdfWriter {
-  readonly document: Document;
+  readonly document: PdfkitDocument;
   readonly #pending: Uint8Array[] = [];
   readonly #isEncrypted: boolean;
 
@@ -43,10 +43,10 @@ export class PdfWriter {
     this.#isEncrypted = !!options.userPassword;
     // With no default font, pdfkit does not load Helvetica's metrics.
     try {
-      this.document = new Captured({ ...options, autoFirstPage: false, font: '' }) as unknown as Document;
+      this.document = new Captured({ ...options, autoFirstPage: false, font: '' }) as unknown as PdfkitDocument;
     } catch (error) {
       if (!this.#isEncrypted) throw error;
-      throw invalid('pdfPassword: it has a character that PDF does not allow in a password, such as an emoji.');
+      throw invalidOption('pdfPassword', 'it has a character that PDF does not allow in a password, such as an emoji.');
     }
   }
 

@@ -9,7 +9,7 @@ import { convert, embed, embeddedSize } from '../embed.js';
 import type { EncodeOptions } from '../encoder.js';
 import { numbers } from '../operators.js';
 import { DEVICE_SPACES } from '../pdf/images.js';
-import { sheetMaker } from '../raster/raster-page.js';
+import { rasterPageMaker } from '../raster/raster-page.js';
 import { deflateSheet } from '../images/sheet-encoders.js';
 import { ascii85 } from './ascii85.js';
 
@@ -64,7 +64,7 @@ export async function pictureCode(operation: ImageOperation, options: EncodeOpti
 
 /** The page as one opaque image. */
 export async function flattenedCode(page: RecordedPage, options: EncodeOptions): Promise<Code> {
-  const sheet = sheetMaker(options, true)(page);
+  const sheet = rasterPageMaker(options, true)(page);
   const { width, height } = sheet;
   const chunks: Buffer[] = [];
   await deflateSheet(sheet, (data) => void chunks.push(data));

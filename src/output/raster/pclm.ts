@@ -6,7 +6,7 @@ import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder } from '../encoder.js';
 import { numbers } from '../operators.js';
 import { DEVICE_SPACES } from '../pdf/images.js';
-import { sheetMaker, sideMirror, type Sheet } from './raster-page.js';
+import { rasterPageMaker, sideMirror, type RasterPage } from './raster-page.js';
 import { packRuns, packedBound } from './run-length.js';
 
 type Strip = Samples & { data: Uint8Array };
@@ -26,7 +26,7 @@ const COMPRESSORS: Record<string, { filter: string; compress: (strip: Strip) => 
   rle: { filter: 'RunLengthDecode', compress: runLength },
 };
 
-function placeStrips(sheet: Sheet, stripHeight: number, count: number, { resolution }: EncodeOptions): string {
+function placeStrips(sheet: RasterPage, stripHeight: number, count: number, { resolution }: EncodeOptions): string {
   const strips = Array.from({ length: count }, (_, index) => {
     const below = Math.max(0, sheet.height - (index + 1) * stripHeight);
     const height = sheet.height - index * stripHeight - below;
@@ -39,12 +39,12 @@ function placeStrips(sheet: Sheet, stripHeight: number, count: number, { resolut
 export function pclmEncoder(sink: Sink, options: EncodeOptions): Encoder {
   const { resolution, pclm: { stripHeight, compression } = { stripHeight: 16, compression: 'flate' } } = options;
   const { filter, compress } = COMPRESSORS[compression];
-  const toSheet = sheetMaker(options, false);
+  const toRaster = rasterPageMaker(options, false);
   const pdf = new PlainPdf('PCLm 1.0');
   let pageCount = 0;
   return {
     async addPage(page) {
-      const sheet = toSheet(page);
+      const sheet = toRaster(page);
       const { width, color, rowBytes } = sheet;
       const count = Math.ceil(sheet.height / stripHeight);
       const ids = Array.from({ length: count }, (_, index) => pdf.nextId + 2 + index);

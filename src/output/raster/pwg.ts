@@ -4,7 +4,7 @@ import { qualityEnum } from '../../model/keywords.js';
 import { Paper, sizeInPwgName } from '../../model/paper.js';
 import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder } from '../encoder.js';
-import { sheetMaker, sideMirror, type Sheet } from './raster-page.js';
+import { rasterPageMaker, sideMirror, type RasterPage } from './raster-page.js';
 import { mediaPosition } from './media-codes.js';
 import { bandWriter } from './run-length.js';
 
@@ -13,7 +13,7 @@ const TOTAL_PAGE_COUNT = 452;
 const COLOR_SPACE = { black: 3, gray: 18, rgb: 19 };
 
 /** A page header of PWG 5102.4, section 4.3. */
-function pageHeader(page: Size, sheet: Sheet, mirror: { x: number; y: number }, options: EncodeOptions): Buffer {
+function pageHeader(page: Size, sheet: RasterPage, mirror: { x: number; y: number }, options: EncodeOptions): Buffer {
   const { resolution, sides, quality, mediaName = '' } = options;
   const header = Buffer.alloc(HEADER_SIZE);
   const put = (at: number, ...values: number[]): void =>
@@ -46,19 +46,22 @@ function pageHeader(page: Size, sheet: Sheet, mirror: { x: number; y: number }, 
 }
 
 /** In PWG's Black colour space a set bit is ink. */
-async function* inverted(bands: AsyncIterable<Uint8Array>, { width, rowBytes }: Sheet): AsyncGenerator<Uint8Array> {
+async function* inverted(
+  bands: AsyncIterable<Uint8Array>,
+  { width, rowBytes }: RasterPage,
+): AsyncGenerator<Uint8Array> {
   const lastByteMask = 0xff << (rowBytes * 8 - width);
   for await (const band of bands)
     yield band.map((byte, at) => ~byte & ((at + 1) % rowBytes === 0 ? lastByteMask : 0xff));
 }
 
 export function pwgEncoder(sink: Sink, options: EncodeOptions): Encoder {
-  const toSheet = sheetMaker(options, true);
+  const toRaster = rasterPageMaker(options, true);
   const writeBands = bandWriter(sink);
   const headerPositions: number[] = [];
   return {
     async addPage(page) {
-      const sheet = toSheet(page);
+      const sheet = toRaster(page);
       const mirror = sideMirror(options, headerPositions.length);
       if (sink.length === 0) await sink.write([Buffer.from('RaS2')]);
       headerPositions.push(sink.length);

@@ -6,7 +6,7 @@ import type { EncodeOptions } from '../encoder.js';
 import { Rasterizer, type RasterRequest } from './rasterize.js';
 
 /** One sheet as rows of device pixels. */
-export interface Sheet extends Size {
+export interface RasterPage extends Size {
   color: 'gray' | 'rgb';
   /** Of each channel. At 1, a set bit is white. */
   depth: 1 | 8;
@@ -16,7 +16,7 @@ export interface Sheet extends Size {
 }
 
 /** Gives pages as sheets in the job's colour mode. `packsBits` says that the format has 1-bit pixels. */
-export function sheetMaker(options: EncodeOptions, packsBits: boolean): (page: RecordedPage) => Sheet {
+export function rasterPageMaker(options: EncodeOptions, packsBits: boolean): (page: RecordedPage) => RasterPage {
   const rasterizer = new Rasterizer(options);
   const color = options.color === 'color' ? 'rgb' : 'gray';
   const depth = options.color === 'mono' && packsBits && !options.monoAsGray ? 1 : 8;

@@ -1,9 +1,9 @@
 import { uint32s } from '../../image/containers/png-chunks.js';
 import { formatResolution, qualityEnum } from '../../model/keywords.js';
-import { invalid } from '../../support/errors.js';
+import { invalidOption } from '../../support/errors.js';
 import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder } from '../encoder.js';
-import { sheetMaker, sideMirror } from './raster-page.js';
+import { rasterPageMaker, sideMirror } from './raster-page.js';
 import { mediaPosition, urfMediaType } from './media-codes.js';
 import { bandWriter } from './run-length.js';
 
@@ -13,13 +13,13 @@ const DUPLEX_MODE = { 'one-sided': 1, 'two-sided-short-edge': 2, 'two-sided-long
 export function urfEncoder(sink: Sink, options: EncodeOptions): Encoder {
   const { resolution, sides, quality } = options;
   if (resolution.x !== resolution.y)
-    throw invalid(`resolution: URF has square pixels, so ${formatResolution(resolution)} can't be written.`);
-  const toSheet = sheetMaker(options, false);
+    throw invalidOption('resolution', `URF has square pixels, so ${formatResolution(resolution)} can't be written.`);
+  const toRaster = rasterPageMaker(options, false);
   const writeBands = bandWriter(sink);
   let count = 0;
   return {
     async addPage(page) {
-      const sheet = toSheet(page);
+      const sheet = toRaster(page);
       const channels = sheet.color === 'rgb' ? 3 : 1;
       const format = [
         channels * 8,

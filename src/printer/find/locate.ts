@@ -3,7 +3,7 @@ import { AttributeSet } from '../../ipp/attributes.js';
 import { IppClient } from '../../ipp/client.js';
 import { Transport, type Exchange } from '../../ipp/transport.js';
 import { suggestion } from '../../support/check.js';
-import { PrinterError, invalid, systemCode } from '../../support/errors.js';
+import { PrinterError, systemCode, invalidOption } from '../../support/errors.js';
 import { defaultFromEnvironment, defaultFromLpoptions, findCupsServer, savedOptions } from './cups-config.js';
 import { discover } from './discovery.js';
 import { transportOptions, type Connection } from '../connection.js';
@@ -72,7 +72,7 @@ export async function defaultName(options: Connection, asksServer = true): Promi
 /** A URI; or else a CUPS queue, a host, or a printer announced by that name, in this order. */
 export async function locate(target: string | undefined, options: Connection): Promise<Located> {
   const name = target?.trim() ?? (await requireDefault(options));
-  if (!name) throw invalid('printer: expected a name or a URI, got nothing.');
+  if (!name) throw invalidOption('printer', 'expected a name or a URI, got nothing.');
   if (isUri(name)) return atAddress(parseUri(name), options, withoutCredentials(name));
   if (/^[\da-f:.]*:[\da-f:.]*(%\w+)?$|^\[|^[\w.-]+:\d+(\/|$)|^\d+(\.\d+){3}(\/|$)/i.test(name))
     return atAddress(parseHost(name), options);

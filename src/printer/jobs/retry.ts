@@ -1,7 +1,7 @@
 import { now, sleep } from '../../support/async.js';
 import { PrinterError } from '../../support/errors.js';
 
-export interface Patience {
+export interface RetryOptions {
   /** In seconds. */
   busyTimeout?: number;
   signal?: AbortSignal;
@@ -15,9 +15,9 @@ const NOT_ACCEPTING_SECONDS = 10;
 const RECONNECTS = 3;
 
 /** Repeats an attempt while the printer is busy, and a few times if the connection fails, as long as `mayRepeat` agrees. */
-export async function patiently<T>(
+export async function withRetries<T>(
   attempt: () => Promise<T>,
-  { busyTimeout, signal, onWait }: Patience,
+  { busyTimeout, signal, onWait }: RetryOptions,
   mayRepeat: (error: PrinterError) => boolean = () => true,
 ): Promise<T> {
   const start = now();

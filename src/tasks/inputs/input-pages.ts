@@ -4,7 +4,7 @@ import type { Bitmap } from '../../image/bitmap.js';
 import { ImageSource } from '../../image/source.js';
 import type { Picture } from '../../image/types.js';
 import { selectPages, type PageSelection } from '../../layout/page-selection.js';
-import type { JobContext } from '../../session/context.js';
+import type { RunContext } from '../../session/context.js';
 import { checkInputCount, pageCountOf, type Opened } from './inputs.js';
 
 /** One page of the input. */
@@ -22,7 +22,7 @@ export interface InputPage {
 export function inputPages(
   opened: Opened[],
   options: { frames?: 'first' | 'all'; pages?: PageSelection; reverse?: boolean },
-  context: JobContext,
+  context: RunContext,
 ): InputPage[] {
   checkInputCount(
     opened.reduce((sum, { image }) => sum + pageCountOf(image, options.frames), 0),

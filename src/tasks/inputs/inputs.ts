@@ -10,7 +10,7 @@ import * as check from '../../support/check.js';
 import { FileError, invalid } from '../../support/errors.js';
 import { overLimit } from '../../support/limits.js';
 import { deferErrors } from '../../support/sink.js';
-import type { JobContext } from '../../session/context.js';
+import type { RunContext } from '../../session/context.js';
 import { expandPath, readList } from './paths.js';
 
 /** A file, a folder, a pattern, `'-'` for standard input, bytes, a stream, or an image already open. */
@@ -59,7 +59,7 @@ export function guardStreams(inputs: unknown): void {
 export async function listInputs(
   inputs: Input | readonly Input[],
   fromFile: string | URL | undefined,
-  context: JobContext,
+  context: RunContext,
 ): Promise<Listed[]> {
   const given: readonly Input[] = Array.isArray(inputs) ? inputs : [inputs as Input];
   const all = [...given, ...(fromFile === undefined ? [] : await readList(fromFile, context.signal))];
@@ -79,11 +79,11 @@ export async function listInputs(
   return flat;
 }
 
-export function checkInputCount(count: number, { limits }: JobContext): void {
+export function checkInputCount(count: number, { limits }: RunContext): void {
   if (count > limits.pages) throw invalid(overLimit(`An input of ${count} pages`, 'pages', limits.pages));
 }
 
-export function bytesOf({ source, name }: Listed, context: JobContext): Promise<ByteSource> {
+export function bytesOf({ source, name }: Listed, context: RunContext): Promise<ByteSource> {
   return openBytes(source as ImageInput, typeof source === 'string' ? undefined : name, context.signal);
 }
 
@@ -91,7 +91,7 @@ export function bytesOf({ source, name }: Listed, context: JobContext): Promise<
 export async function openInputs(
   listed: Listed[],
   options: Pick<InputOptions, 'skipBad' | 'frames'>,
-  context: JobContext,
+  context: RunContext,
 ): Promise<{ opened: Opened[]; skipped: string[] }> {
   const sources = new Map<unknown, Promise<ImageSource>>();
   const open = async (entry: Listed): Promise<ImageSource> => {

@@ -1,6 +1,6 @@
 import { pipeline } from 'node:stream/promises';
 import { createGzip, deflateSync } from 'node:zlib';
-import type { Document } from '../../../ipp/http.js';
+import type { Payload } from '../../../ipp/http.js';
 import { throwIfAborted } from '../../../support/async.js';
 import { Spool } from '../../../support/temporary.js';
 
@@ -10,7 +10,7 @@ const SAMPLE_SIZE = 8 << 10;
 /** A photograph shrinks by about a quarter, and that takes longer than sending it. */
 const WORTHWHILE_RATIO = 0.6;
 
-async function isWorthPacking(document: Document, signal: AbortSignal | undefined): Promise<boolean> {
+async function isWorthPacking(document: Payload, signal: AbortSignal | undefined): Promise<boolean> {
   let [position, next, plain, packed] = [0, 0, 0, 0];
   for await (const chunk of document.read()) {
     throwIfAborted(signal);
@@ -23,7 +23,7 @@ async function isWorthPacking(document: Document, signal: AbortSignal | undefine
 }
 
 /** A gzipped copy, which the caller discards; nothing if it would not be much smaller. */
-export async function gzipped(document: Document, signal: AbortSignal | undefined): Promise<Spool | undefined> {
+export async function gzipped(document: Payload, signal: AbortSignal | undefined): Promise<Spool | undefined> {
   if (!(await isWorthPacking(document, signal))) return undefined;
   const spool = await Spool.create();
   try {

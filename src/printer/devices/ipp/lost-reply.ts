@@ -109,7 +109,7 @@ function cancelled(id: number, cause: unknown): JobError {
 }
 
 /** The printer refused the document. That means "nothing was printed" only if the job does not say otherwise. */
-export async function settleRefused(client: IppClient, { id }: JobStatus, cause: PrinterError): Promise<never> {
+export async function outcomeOfRefusal(client: IppClient, { id }: JobStatus, cause: PrinterError): Promise<never> {
   const job = await getJob(client, id, briefly()).catch(() => undefined);
   const isCancelled = await cancelQuietly(client, id);
   const state = job && toJobStatus(job).state;
@@ -120,7 +120,7 @@ export async function settleRefused(client: IppClient, { id }: JobStatus, cause:
 }
 
 /** The document got no reply. Resolves if the printer shows that it has it whole; otherwise throws what is known. */
-export async function settleLost(lost: LostDocument): Promise<JobStatus> {
+export async function outcomeOfLostReply(lost: LostDocument): Promise<JobStatus> {
   const {
     client,
     cause,

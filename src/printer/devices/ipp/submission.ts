@@ -1,6 +1,6 @@
 import { AttributeSet, attribute, nameAttribute, type Attribute, type Message } from '../../../ipp/attributes.js';
 import { unsupportedIn, type IppClient, type Request } from '../../../ipp/client.js';
-import type { Delivery, Document } from '../../../ipp/http.js';
+import type { Delivery, Payload } from '../../../ipp/http.js';
 import { operationCode, type Operation } from '../../../ipp/registry.js';
 import { throwIfAborted } from '../../../support/async.js';
 import { JobError, OutcomeUnknownError, PrinterError, UsageError, messageOf } from '../../../support/errors.js';
@@ -8,12 +8,12 @@ import type { Warn } from '../../../support/warnings.js';
 import { gzipped } from './compression.js';
 import { explain, hasFailed, jobFailure, toJobStatus, type JobStatus } from '../../jobs/job-status.js';
 import type { Plan } from '../../negotiation/negotiate.js';
-import { NOT_ACCEPTING, patiently, type Patience } from '../../jobs/retry.js';
+import { NOT_ACCEPTING, withRetries, type RetryOptions } from '../../jobs/retry.js';
 import { getAttributes } from './query.js';
-import { cancelOrphan, cancelQuietly, settleLost, settleRefused } from './lost-reply.js';
+import { cancelOrphan, cancelQuietly, outcomeOfLostReply, outcomeOfRefusal } from './lost-reply.js';
 import { STATUS_ATTRIBUTES, problemsOf, statusOf } from '../../capabilities/status.js';
 
-export interface SubmitOptions extends Patience {
+export interface SubmitOptions extends RetryOptions {
   client: IppClient;
   printer: AttributeSet;
   plan: Plan;
@@ -45,10 +45,10 @@ export class Submission {
     return true;
   }
 
-  async send(document: Document): Promise<JobStatus> {
+  async send(document: Payload): Promise<JobStatus> {
     const { printer, plan, signal } = this.options;
     if (printer.boolean('printer-is-accepting-jobs') === false)
-      await patiently(() => this.#checkAccepting(), this.options);
+      await withRetries(() => this.#checkAccepting(), this.options);
     const packed = plan.compression === 'gzip' && (await gzipped(document, signal));
     if (!packed) return this.#deliver(document, false);
     try {
@@ -62,7 +62,7 @@ export class Submission {
     }
   }
 
-  async #deliver(document: Document, isPacked: boolean): Promise<JobStatus> {
+  async #deliver(document: Payload, isPacked: boolean): Promise<JobStatus> {
     if (!offers(this.options.printer, 'Create-Job', 'Send-Document')) return this.#printJob(document, isPacked);
     return this.#createAndSend(document, isPacked).catch((error: unknown) => {
       if (!hasStatus(error, 'server-error-operation-not-supported')) throw error;
@@ -82,7 +82,7 @@ export class Submission {
   #createJob(): Promise<Message> {
     const { client, jobName, signal } = this.options;
     let mayHaveOrphan = false;
-    return patiently(async () => {
+    return withRetries(async () => {
       const delivery: Delivery = { sent: 'nothing' };
       try {
         // With a moment's grace, we learn the number of a job that must then be cancelled.
@@ -98,7 +98,7 @@ export class Submission {
     }, this.options);
   }
 
-  async #createAndSend(document: Document, isPacked: boolean): Promise<JobStatus> {
+  async #createAndSend(document: Payload, isPacked: boolean): Promise<JobStatus> {
     const { client, signal } = this.options;
     const creation = await this.#createJob();
     const created = toJobStatus(AttributeSet.of(creation, 'job'));
@@ -114,24 +114,24 @@ export class Submission {
       this.#reportIgnored(creation, true);
       // The job is cancelled before the connection is cut, or the printer may take the cut for the document's end.
       const cancel = (): Promise<boolean> => cancelQuietly(client, jobId);
-      reply = await patiently(
+      reply = await withRetries(
         () => withGrace(signal, attempt, cancel),
         this.options,
         () => delivery.sent === 'nothing',
       );
     } catch (cause) {
       if (cause instanceof PrinterError && (delivery.sent === 'nothing' || cause.status?.includes('-error-'))) {
-        return settleRefused(client, created, cause);
+        return outcomeOfRefusal(client, created, cause);
       }
       if (delivery.sent !== 'nothing')
-        return settleLost({ client, created, sent: delivery.sent, length: document.length, cause });
+        return outcomeOfLostReply({ client, created, sent: delivery.sent, length: document.length, cause });
       await cancelQuietly(client, jobId);
       throw cause;
     }
     return this.#accepted(reply, jobId);
   }
 
-  async #printJob(document: Document, isPacked: boolean): Promise<JobStatus> {
+  async #printJob(document: Payload, isPacked: boolean): Promise<JobStatus> {
     // A password, TLS or a refusal is better met before the upload, whose failure can't be settled.
     await this.validate().catch((error: unknown) => {
       const isFinal =
@@ -146,7 +146,7 @@ export class Submission {
       const sent = `The job was ${delivery.sent === 'all' ? '' : 'partly '}sent, and it is not known whether it printed.`;
       return new OutcomeUnknownError(`${why} ${sent} It was not sent again.`, undefined, { cause });
     };
-    const reply = await patiently(
+    const reply = await withRetries(
       () => this.#request('Print-Job', request),
       this.options,
       () => delivery.sent === 'nothing',
@@ -181,7 +181,7 @@ export class Submission {
     return client.request(operation, { signal, note, ...request });
   }
 
-  #delivery(document: Document): Delivery {
+  #delivery(document: Payload): Delivery {
     return { sent: 'nothing', onProgress: (bytes) => this.options.onSent(bytes, document.length) };
   }
 
