@@ -17,7 +17,8 @@ export { Workflow } from './session/workflow.js';
 
 export type { Matrix } from './geometry/matrix.js';
 export type { Margins, Point, Rect, Size } from './geometry/rect.js';
-export type { ColorMode, OutputFormat, Quality, Resolution, Sides } from './model/keywords.js';
+export type { OutputFormat } from './model/formats.js';
+export type { ColorMode, Quality, Resolution, Sides } from './model/keywords.js';
 export { PageFormat, type Orientation, type PageFormatInit } from './model/page-format.js';
 export { Paper, type PaperInit } from './model/paper.js';
 export { Ppd } from './model/ppd.js';

@@ -25,24 +25,3 @@ export interface Resolution {
 export function formatResolution({ x, y }: Resolution): string {
   return x === y ? `${x}dpi` : `${x}x${y}dpi`;
 }
-
-export const MIME_TYPES = {
-  pdf: 'application/pdf',
-  pwg: 'image/pwg-raster',
-  urf: 'image/urf',
-  pclm: 'application/PCLm',
-  ps: 'application/postscript',
-  jpeg: 'image/jpeg',
-  png: 'image/png',
-  tiff: 'image/tiff',
-} as const;
-
-export type OutputFormat = keyof typeof MIME_TYPES;
-/** From most to least preferred for printing. */
-export const OUTPUT_FORMATS = Object.keys(MIME_TYPES) as readonly OutputFormat[];
-export const FORMAT_ALIASES: Record<string, OutputFormat> = { jpg: 'jpeg', tif: 'tiff', postscript: 'ps', ras: 'pwg' };
-
-/** Formats in which a file holds a single sheet. */
-export function isSingleSheet(format: OutputFormat): boolean {
-  return format === 'png' || format === 'jpeg';
-}

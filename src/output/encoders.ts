@@ -1,4 +1,4 @@
-import type { OutputFormat } from '../model/keywords.js';
+import type { OutputFormat } from '../model/formats.js';
 import type { EncodeOptions, Encoder, OpenSink } from './encoder.js';
 import { PdfEncoder } from './pdf/encoder.js';
 import { PostScriptEncoder } from './postscript/encoder.js';
@@ -20,9 +20,4 @@ const ENCODERS: Record<OutputFormat, (open: OpenSink, options: EncodeOptions) =>
 
 export async function createEncoder(format: OutputFormat, open: OpenSink, options: EncodeOptions): Promise<Encoder> {
   return ENCODERS[format](open, options);
-}
-
-/** Formats that go back to fill in a count or an offset, and so can't be written straight to a stream. */
-export function needsPatching(format: OutputFormat): boolean {
-  return ['pwg', 'urf', 'tiff'].includes(format);
 }

@@ -1,7 +1,7 @@
 import { extname } from 'node:path';
 import type { Writable } from 'node:stream';
 import { toPath } from '../image/input.js';
-import { FORMAT_ALIASES, OUTPUT_FORMATS, type OutputFormat } from '../model/keywords.js';
+import { FORMAT_ALIASES, OUTPUT_FORMATS, type OutputFormat } from '../model/formats.js';
 import { Printer } from '../printer/printer.js';
 import * as check from '../support/check.js';
 import { invalidOption } from '../support/errors.js';
@@ -37,6 +37,7 @@ export const checkPrinter = check.satisfying<string | Printer>(
 );
 
 const isTrue = check.satisfying<true>('true', (value) => value === true);
+const PREVIEW_FORMATS: OutputFormat[] = ['png', 'jpeg', 'tiff'];
 const KINDS = ['file', 'stream', 'memory', 'preview', 'workflow'] as const;
 
 const checkFields = check.record({
@@ -73,7 +74,8 @@ export function goesToPrinter(destination: Destination): boolean {
 /** The formats a destination takes, unless a printer decides. */
 export function fixedFormats(destination: Destination): readonly OutputFormat[] | undefined {
   if (goesToPrinter(destination)) return undefined;
-  return destination.preview ? ['png', 'jpeg', 'tiff'] : destination.workflow === undefined ? OUTPUT_FORMATS : ['pdf'];
+  if (destination.preview) return PREVIEW_FORMATS;
+  return destination.workflow === undefined ? OUTPUT_FORMATS : ['pdf'];
 }
 
 export function formatByExtension(file: string | URL): OutputFormat | undefined {

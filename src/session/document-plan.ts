@@ -1,14 +1,13 @@
 import type { RecordedPage } from '../graphics/display-list.js';
 import { toPath } from '../image/input.js';
-import type { OutputFormat } from '../model/keywords.js';
+import { FORMATS, isRaster, traitsOf, type OutputFormat } from '../model/formats.js';
 import { PageFormat } from '../model/page-format.js';
 import type { PrintSettings } from '../model/print-settings.js';
 import { FILE_DEFAULTS } from '../output/defaults.js';
 import type { EncodeOptions } from '../output/encoder.js';
-import { needsPatching } from '../output/encoders.js';
+
 import { fileTarget, memoryTarget, streamTarget, type Target, type Written } from '../output/targets.js';
 import type { PrintJob } from '../printer/jobs/job.js';
-import { isRaster } from '../printer/capabilities/formats.js';
 import type { Plan } from '../printer/negotiation/negotiate.js';
 import type { Printer } from '../printer/printer.js';
 import { defined, pick } from '../support/check.js';
@@ -68,7 +67,7 @@ export async function routeFor(request: RouteRequest, context: RunContext): Prom
   const { warn } = context.warnings;
   const isForFile = !goesToPrinter(destination);
   const fileFormat = isForFile ? fileFormatOf(destination) : undefined;
-  if (context.pdf.pdfPassword && fileFormat !== 'pdf')
+  if (context.pdf.pdfPassword && !traitsOf(fileFormat).holdsDocumentInfo)
     throw invalid((nameOf) => `${nameOf('pdfPassword')} is for PDF files; this output can't hold it.`);
   const common = (settings: PrintSettings): EncodeOptions => {
     const { limits, signal, pdf } = context;
@@ -145,7 +144,7 @@ async function targetFor(
   const { file, stream, buffered = false, workflow } = destination;
   const { signal } = context;
   if (file) return fileTarget(toPath(file), signal, context.approveFile);
-  if (stream) return streamTarget(stream, buffered || needsPatching(format), signal);
+  if (stream) return streamTarget(stream, buffered || !!FORMATS[format].needsPatching, signal);
   return workflow === undefined ? memoryTarget() : workflowTarget(workflow, settings, signal);
 }
 

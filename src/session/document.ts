@@ -1,5 +1,5 @@
 import type { RecordedPage } from '../graphics/display-list.js';
-import type { OutputFormat } from '../model/keywords.js';
+import { isVector, type OutputFormat } from '../model/formats.js';
 import { PageFormat } from '../model/page-format.js';
 import type { PrintSettings } from '../model/print-settings.js';
 import type { Encoder } from '../output/encoder.js';
@@ -77,8 +77,7 @@ export class PrintDocument {
     this.#checkOrder('beginPage()', false);
     if (!(format instanceof PageFormat)) throw expected('format', 'a PageFormat', format);
     const { format: output, encode } = this.#route;
-    const pixelsPerPoint =
-      output === 'pdf' || output === 'ps' ? Infinity : Math.max(encode.resolution.x, encode.resolution.y) / 72;
+    const pixelsPerPoint = isVector(output) ? Infinity : Math.max(encode.resolution.x, encode.resolution.y) / 72;
     return (this.#page = new Page(format, ++this.#pagesBegun, { pixelsPerPoint, warn: this.#context.warnings.warn }));
   }
 

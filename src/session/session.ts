@@ -1,5 +1,5 @@
+import type { OutputFormat } from '../model/formats.js';
 import { PageFormat } from '../model/page-format.js';
-import type { OutputFormat } from '../model/keywords.js';
 import { PrintSettings } from '../model/print-settings.js';
 import { createEncoder } from '../output/encoders.js';
 import { PDF_FIELDS, type PdfOptions } from '../output/pdf/options.js';

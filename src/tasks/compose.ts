@@ -5,7 +5,7 @@ import { Frame } from '../image/frame.js';
 import { ImageSource } from '../image/source.js';
 import { impose, needsPaper, paperAskedFor } from '../layout/impose.js';
 import type { Sheet } from '../layout/sheet.js';
-import type { OutputFormat } from '../model/keywords.js';
+import type { OutputFormat } from '../model/formats.js';
 import { PageFormat } from '../model/page-format.js';
 import { Paper } from '../model/paper.js';
 import { JOB_FIELDS, PrintSettings } from '../model/print-settings.js';

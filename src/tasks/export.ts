@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 import { toPath } from '../image/input.js';
-import { OUTPUT_FORMATS, type OutputFormat } from '../model/keywords.js';
+import { FORMATS, OUTPUT_FORMATS, isVector, type OutputFormat } from '../model/formats.js';
 import { FILE_DEFAULTS } from '../output/defaults.js';
 import { PDF_ONLY_FIELDS } from '../output/pdf/options.js';
 import { invalid, invalidOption } from '../support/errors.js';
@@ -77,7 +77,7 @@ async function write(
   const { options, context } = prepared;
   const settings = settingsFrom(options);
   checkCopies(settings, context);
-  if (format !== 'pdf') refusePdfOptions(prepared.own, format);
+  if (!FORMATS[format].holdsDocumentInfo) refusePdfOptions(prepared.own, format);
   const listed = await listInputs(inputs, options.fromFile, context);
   const approveFile = protectInputs(listed, options.fromFile);
   if (destination.file) await approveFile(toPath(destination.file));
@@ -85,7 +85,7 @@ async function write(
   const pages = inputPages(opened, options, context);
   const printer = options.printer === undefined ? undefined : await prepared.printer();
 
-  for (const { picture } of format === 'pdf' || format === 'ps' ? pages : []) {
+  for (const { picture } of isVector(format) ? pages : []) {
     const dpi = printer ? "the printer's resolution" : `${(options.resolution ?? FILE_DEFAULTS.resolution).x} dpi`;
     if (picture.original?.format === 'pdf')
       context.warnings.warn(`${picture.name}: its pages become images at ${dpi}, and their text can't be searched.`);

@@ -1,7 +1,7 @@
 import { checkFont } from '../graphics/font.js';
 import { LAYOUT_FIELDS, type LayoutOptions } from '../layout/options.js';
 import { checkPages } from '../layout/page-selection.js';
-import type { OutputFormat } from '../model/keywords.js';
+import type { OutputFormat } from '../model/formats.js';
 import { JOB_FIELDS, checkDpi, type JobOptions } from '../model/print-settings.js';
 import { PDF_FIELDS, type PdfOptions } from '../output/pdf/options.js';
 import type { ConnectionOptions } from '../printer/connection.js';

@@ -3,7 +3,8 @@ import type { ByteSource } from '../image/bytes.js';
 import { ImageSource } from '../image/source.js';
 import { attribute } from '../ipp/attributes.js';
 import { LAYOUT_FIELDS } from '../layout/options.js';
-import { MIME_TYPES } from '../model/keywords.js';
+
+import { FORMATS } from '../model/formats.js';
 import type { PrintSettings } from '../model/print-settings.js';
 import type { PrintJob } from '../printer/jobs/job.js';
 import type { Plan } from '../printer/negotiation/negotiate.js';
@@ -60,7 +61,7 @@ export function planUntouchedPdf(
   const planned = planJob(printer, {
     settings,
     paper: options.paper,
-    mimeType: MIME_TYPES.pdf,
+    mimeType: FORMATS.pdf.mimeType,
     pageCount: pages.length,
   });
   const { plan } = planned;

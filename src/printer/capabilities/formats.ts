@@ -1,12 +1,6 @@
 import type { AttributeSet } from '../../ipp/attributes.js';
-import {
-  MIME_TYPES,
-  OUTPUT_FORMATS,
-  SHEET_BACKS,
-  type OutputFormat,
-  type Resolution,
-  type SheetBack,
-} from '../../model/keywords.js';
+import { FORMATS, OUTPUT_FORMATS, type OutputFormat } from '../../model/formats.js';
+import { SHEET_BACKS, type Resolution, type SheetBack } from '../../model/keywords.js';
 
 /** What a printer can take in one of our formats. */
 export interface FormatSupport {
@@ -22,10 +16,6 @@ export interface FormatSupport {
   sheetBack?: SheetBack;
   /** Everything we must know to write this format is known. */
   isDescribed: boolean;
-}
-
-export function isRaster(format: OutputFormat | undefined): boolean {
-  return format === 'pwg' || format === 'urf' || format === 'pclm';
 }
 
 /** The numbers of a urf-supported keyword: RS300-600 gives 300 and 600. Some printers join all keywords with commas. */
@@ -99,7 +89,7 @@ function takesModernPdf(attributes: AttributeSet): boolean {
 export function supportedFormats(attributes: AttributeSet): FormatSupport[] {
   const listed = attributes.strings('document-format-supported');
   return OUTPUT_FORMATS.flatMap((format) => {
-    const mimeType = listed.find((type) => type.toLowerCase() === MIME_TYPES[format].toLowerCase());
+    const mimeType = listed.find((type) => type.toLowerCase() === FORMATS[format].mimeType.toLowerCase());
     return mimeType ? { format, mimeType, ...detailsOf(format, attributes) } : [];
   });
 }

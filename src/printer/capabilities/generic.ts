@@ -1,6 +1,7 @@
 import { SIDES as EDGES } from '../../geometry/rect.js';
 import { AttributeSet, NAME, TEXT, attribute } from '../../ipp/attributes.js';
-import { MIME_TYPES, SIDES } from '../../model/keywords.js';
+import { FORMATS } from '../../model/formats.js';
+import { SIDES } from '../../model/keywords.js';
 import { Paper } from '../../model/paper.js';
 
 /** A quarter of an inch, in hundredths of a millimetre: nearly every printer reaches that far. */
@@ -12,7 +13,7 @@ export function genericAttributes(): AttributeSet {
     attribute('printer-name', NAME, 'generic'),
     attribute('printer-make-and-model', TEXT, 'Generic Printer'),
     attribute('printer-is-accepting-jobs', 'boolean', false),
-    attribute('document-format-supported', 'mimeMediaType', MIME_TYPES.pdf),
+    attribute('document-format-supported', 'mimeMediaType', FORMATS.pdf.mimeType),
     attribute(
       'media-supported',
       'keyword',

@@ -1,5 +1,6 @@
 import type { AttributeSet } from '../../ipp/attributes.js';
-import { SIDES, type OutputFormat, type Resolution, type Sides } from '../../model/keywords.js';
+import type { OutputFormat } from '../../model/formats.js';
+import { SIDES, type Resolution, type Sides } from '../../model/keywords.js';
 import { PageFormat } from '../../model/page-format.js';
 import type { Paper } from '../../model/paper.js';
 import { checkResolution, type PrintSettings, type Validated } from '../../model/print-settings.js';

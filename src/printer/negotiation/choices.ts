@@ -1,10 +1,11 @@
 import type { Size } from '../../geometry/rect.js';
 import type { AttributeSet } from '../../ipp/attributes.js';
+import { FORMATS, isRaster, isVector, traitsOf, type OutputFormat } from '../../model/formats.js';
 import { QUALITIES, SIDES, formatResolution, qualityEnum } from '../../model/keywords.js';
-import type { ColorMode, OutputFormat, Quality, Resolution, Sides } from '../../model/keywords.js';
+import type { ColorMode, Quality, Resolution, Sides } from '../../model/keywords.js';
 import type { PrintSettings } from '../../model/print-settings.js';
 import { UsageError } from '../../support/errors.js';
-import { isRaster, nearestResolution, supportedFormats, type FormatSupport } from '../capabilities/formats.js';
+import { nearestResolution, supportedFormats, type FormatSupport } from '../capabilities/formats.js';
 
 /** Reports a setting that can't be met, with what the printer offers and what happens instead. */
 export type Unmet = (setting: string, offered: readonly string[], instead: string) => void;
@@ -54,8 +55,8 @@ export interface FormatNeeds {
 }
 
 export function maxBytes(attributes: AttributeSet, format: OutputFormat | undefined): number {
-  const kilobytes =
-    format === 'pdf' || format === 'jpeg' ? attributes.range(`${format}-k-octets-supported`)?.upper : undefined;
+  const { sizeLimitAttribute } = traitsOf(format);
+  const kilobytes = sizeLimitAttribute && attributes.range(sizeLimitAttribute)?.upper;
   return kilobytes ? kilobytes * 1024 : Infinity;
 }
 
@@ -73,9 +74,9 @@ export function chooseFormat(attributes: AttributeSet, needs: FormatNeeds, unmet
   }
   const wantsColor = (needs.color ?? 'color') === 'color' && attributes.boolean('color-supported') !== false;
   const drawbacks = (each: FormatSupport): boolean[] => [
-    each.format === 'pdf' && (needs.pdfBytes ?? 0) > maxBytes(attributes, 'pdf'),
+    isVector(each.format) && (needs.pdfBytes ?? 0) > maxBytes(attributes, each.format),
     !each.isDescribed,
-    ['jpeg', 'png', 'tiff'].includes(each.format),
+    FORMATS[each.format].kind === 'image',
     wantsColor && !each.hasColor,
     needs.isTwoSided && isRaster(each.format) && !each.sheetBack,
     !!needs.resolution && !each.resolutions.some((offered) => isSame(offered, needs.resolution!)),
@@ -139,7 +140,7 @@ export function chooseColor(
 
 /** The colours of the data we send. PDF and PostScript stay untouched in colour; the printer makes them grey. */
 export function pixelColor(color: ColorMode, { format, hasGray, hasBilevel, hasColor }: FormatSupport): ColorMode {
-  if (format === 'pdf' || format === 'ps') return color === 'mono' ? 'mono' : 'color';
+  if (isVector(format)) return color === 'mono' ? 'mono' : 'color';
   if (color === 'color' || hasGray) return color;
   return hasBilevel && (color === 'mono' || !hasColor) ? 'mono' : 'color';
 }
@@ -155,7 +156,7 @@ export function printerMakesCopies(
   if (isRaster(format) || settings.copies > (attributes.range('copies-supported')?.upper ?? 1)) return false;
   if (pageCount === 1 || format === undefined) return true;
   // Each JPEG or PNG is a job of its own, so their copies come out uncollated.
-  if (format === 'jpeg' || format === 'png') return !settings.collate;
+  if (FORMATS[format].isSingleSheet) return !settings.collate;
   return attributes.keywords('multiple-document-handling-supported').includes(handlingKeyword(settings.collate));
 }
 

@@ -1,7 +1,7 @@
 import { SIDES } from '../../geometry/rect.js';
 import { COLLECTION, attribute, type Attribute, type AttributeSet } from '../../ipp/attributes.js';
+import { isRaster, traitsOf } from '../../model/formats.js';
 import { qualityEnum } from '../../model/keywords.js';
-import { isRaster } from '../capabilities/formats.js';
 import { toHundredths, type MediaCatalog } from '../capabilities/media.js';
 import { handlingKeyword, isSame } from './choices.js';
 import type { Choices } from './negotiate.js';
@@ -65,9 +65,8 @@ function colorAttributes(printer: AttributeSet, choices: Choices): Attribute[] {
 }
 
 function resolutionAttributes(printer: AttributeSet, { format, resolution, statesResolution }: Choices): Attribute[] {
-  const names = statesResolution
-    ? ['printer-resolution', ...(format === 'pclm' ? ['pclm-source-resolution'] : [])]
-    : [];
+  if (!statesResolution) return [];
+  const names = ['printer-resolution', traitsOf(format).resolutionAttribute ?? []].flat();
   return names.flatMap((name) => {
     const index = printer.resolutions(`${name}-supported`).findIndex((offered) => isSame(offered, resolution));
     return index < 0 ? [] : { name, values: [printer.values(`${name}-supported`)[index]] };

@@ -1,10 +1,11 @@
 import type { Attribute, AttributeSet } from '../../ipp/attributes.js';
-import { isSingleSheet } from '../../model/keywords.js';
-import type { ColorMode, OutputFormat, Quality, Resolution, SheetBack, Sides } from '../../model/keywords.js';
+
+import { isRaster, traitsOf, type OutputFormat } from '../../model/formats.js';
+import type { ColorMode, Quality, Resolution, SheetBack, Sides } from '../../model/keywords.js';
 import type { Paper } from '../../model/paper.js';
 import type { PrintSettings } from '../../model/print-settings.js';
 import { UsageError } from '../../support/errors.js';
-import { isRaster, supportedFormats, type FormatSupport } from '../capabilities/formats.js';
+import { supportedFormats, type FormatSupport } from '../capabilities/formats.js';
 import { MediaCatalog } from '../capabilities/media.js';
 import { isCupsQueue } from '../devices/ipp/query.js';
 import { chooseColor, chooseFormat, chooseKeyword, chooseQuality, chooseResolution, chooseSides } from './choices.js';
@@ -85,7 +86,7 @@ export function negotiate(printer: AttributeSet, request: JobRequest): Plan {
   const needs = { ...settings, asked: request.format, isTwoSided: sides !== 'one-sided', pdfBytes: request.pdfBytes };
   const support = isPrepared ? chooseFormat(printer, needs, unmet) : supportFor(printer, request.mimeType!);
   const format = support?.format;
-  if (format && isSingleSheet(format) && sides !== 'one-sided') {
+  if (traitsOf(format).isSingleSheet && sides !== 'one-sided') {
     if (settings.sides) unmet(`two-sided printing of ${format}`, ['one-sided'], 'printing one-sided');
     sides = 'one-sided';
   }
@@ -125,7 +126,7 @@ export function negotiate(printer: AttributeSet, request: JobRequest): Plan {
     ownCopies: byPrinter ? 1 : settings.copies,
     compression:
       isPrepared &&
-      (format === 'pwg' || format === 'urf') &&
+      traitsOf(format).gainsFromGzip &&
       printer.keywords('compression-supported').includes('gzip') &&
       !isCupsQueue(printer)
         ? 'gzip'

@@ -1,8 +1,8 @@
 import { describe, AttributeSet } from '../../ipp/attributes.js';
-import type { ColorMode, OutputFormat, Resolution, SheetBack, Sides } from '../../model/keywords.js';
+import { isRaster, isVector, type OutputFormat } from '../../model/formats.js';
+import type { ColorMode, Resolution, SheetBack, Sides } from '../../model/keywords.js';
 import type { Paper } from '../../model/paper.js';
 import type { PrintSettings } from '../../model/print-settings.js';
-import { isRaster } from '../capabilities/formats.js';
 import { negotiate, type JobRequest, type Plan } from './negotiate.js';
 import type { Printer } from '../printer.js';
 import { LAYOUT_OPTION, liftOptions } from '../../model/free-options.js';
@@ -67,7 +67,7 @@ export function describePlan(
   plan: Plan,
   facts: Pick<PrintPlan, 'pages' | 'isValidated' | 'warnings'>,
 ): PrintPlan {
-  const isPixels = plan.isPrepared && plan.format !== 'pdf' && plan.format !== 'ps';
+  const isPixels = plan.isPrepared && !isVector(plan.format);
   const attributes = Object.entries(new AttributeSet(plan.jobAttributes).toJSON()).map(
     ([name, value]) => [name, describe(value)] as const,
   );

@@ -1,0 +1,74 @@
+// The one table of what each output format is and can do. A new format is a row here and an encoder in
+// output/encoders.ts, where the compiler asks for it.
+
+/** A format that Platen writes. */
+export type OutputFormat = 'pdf' | 'pwg' | 'urf' | 'pclm' | 'ps' | 'jpeg' | 'png' | 'tiff';
+
+export interface FormatTraits {
+  mimeType: string;
+  /** Other names and file extensions for it. */
+  aliases?: readonly string[];
+  /**
+   * `vector` keeps drawing as drawing, and leaves colour and resolution to the printer.
+   * `raster` is a printer's own pixels: they go in the direction of feed, and are printed as they stream in.
+   * `image` is an ordinary picture file, which says nothing of paper or sides, and so is a printer's last resort.
+   */
+  kind: 'vector' | 'raster' | 'image';
+  /** A file holds a single sheet. */
+  isSingleSheet?: boolean;
+  /** The encoder goes back to fill in a count or an offset, so it can't write straight to a stream. */
+  needsPatching?: boolean;
+  /** Its own compression is weak enough for gzip to be worth trying. */
+  gainsFromGzip?: boolean;
+  /** The pages of an input PDF go into it as they are, not as pixels. */
+  keepsPdfPages?: boolean;
+  /** It holds metadata, bookmarks, tags and a password. */
+  holdsDocumentInfo?: boolean;
+  /** The printer attribute that limits a job's size in this format, in kilobytes. */
+  sizeLimitAttribute?: string;
+  /** A job attribute that repeats the resolution of the data. */
+  resolutionAttribute?: string;
+}
+
+/** From most to least preferred for printing. */
+export const FORMATS: Readonly<Record<OutputFormat, FormatTraits>> = {
+  pdf: {
+    mimeType: 'application/pdf',
+    kind: 'vector',
+    keepsPdfPages: true,
+    holdsDocumentInfo: true,
+    sizeLimitAttribute: 'pdf-k-octets-supported',
+  },
+  pwg: { mimeType: 'image/pwg-raster', aliases: ['ras'], kind: 'raster', needsPatching: true, gainsFromGzip: true },
+  urf: { mimeType: 'image/urf', kind: 'raster', needsPatching: true, gainsFromGzip: true },
+  pclm: { mimeType: 'application/PCLm', kind: 'raster', resolutionAttribute: 'pclm-source-resolution' },
+  ps: { mimeType: 'application/postscript', aliases: ['postscript'], kind: 'vector' },
+  jpeg: {
+    mimeType: 'image/jpeg',
+    aliases: ['jpg'],
+    kind: 'image',
+    isSingleSheet: true,
+    sizeLimitAttribute: 'jpeg-k-octets-supported',
+  },
+  png: { mimeType: 'image/png', kind: 'image', isSingleSheet: true },
+  tiff: { mimeType: 'image/tiff', aliases: ['tif'], kind: 'image', needsPatching: true },
+};
+
+export const OUTPUT_FORMATS = Object.keys(FORMATS) as readonly OutputFormat[];
+
+export const FORMAT_ALIASES: Record<string, OutputFormat> = Object.fromEntries(
+  OUTPUT_FORMATS.flatMap((format) => (FORMATS[format].aliases ?? []).map((alias) => [alias, format])),
+);
+
+/** Ready-made data in a format that we don't write has no traits. */
+export function traitsOf(format: OutputFormat | undefined): Partial<FormatTraits> {
+  return format ? FORMATS[format] : {};
+}
+
+export function isRaster(format: OutputFormat | undefined): boolean {
+  return traitsOf(format).kind === 'raster';
+}
+
+export function isVector(format: OutputFormat | undefined): boolean {
+  return traitsOf(format).kind === 'vector';
+}
