@@ -11,6 +11,11 @@ export interface Environment {
 /** Parsed flags. The library checks their values, and its errors name them. */
 export type Flags = Record<string, unknown> & { json?: boolean; output?: string };
 
+/** Passwords come from the environment, because a process's arguments are shown to other users. */
+export function inputPassword(): { inputPassword?: string } {
+  return { inputPassword: process.env.PLATEN_INPUT_PASSWORD || undefined };
+}
+
 const CONNECTION_FLAG = /^(server|user|limits|signal|onWarning)$|^timeout$|Timeout$/;
 
 /** The flags as library options, without those that only the command knows. */

@@ -77,6 +77,7 @@ export const JOB: FlagGroup = [
     ['--resolution <dpi>', 'of what is rasterised'],
     ['--max-dpi <dpi>', 'resample denser images (PDF and PostScript)'],
     ['--jpeg-quality <1-100>', 'store images as JPEG where that is smaller'],
+    ['--rasterize', 'draw PDF pages as pixels'],
     ['--strict', 'refuse what would otherwise be a warning'],
   ],
 ];

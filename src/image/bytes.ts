@@ -35,12 +35,26 @@ export class Reader {
 
 /** An input's bytes. A file is read again when needed and never kept open, so neither memory nor handles grow. */
 export class ByteSource {
+  /** Private, so that logging an image does not show it. */
+  readonly #password: string | undefined;
   private constructor(
     readonly name: string,
     readonly size: number,
     private readonly held: Buffer | undefined,
     readonly file?: { path: string; modified: number },
-  ) {}
+    password?: string,
+  ) {
+    this.#password = password;
+  }
+
+  /** Opens it, if it is an encrypted PDF. */
+  get password(): string | undefined {
+    return this.#password;
+  }
+
+  withPassword(password: string | undefined): ByteSource {
+    return password === undefined ? this : new ByteSource(this.name, this.size, this.held, this.file, password);
+  }
 
   static of(data: Uint8Array, name: string): ByteSource {
     return new ByteSource(name, data.length, asBuffer(data));

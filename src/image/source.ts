@@ -18,6 +18,8 @@ import type { ColorModel, Density, Picture, Probe, Samples } from './types.js';
 export interface OpenOptions {
   /** What errors and captions call it. Default: the path. */
   name?: string;
+  /** Opens an encrypted PDF. */
+  inputPassword?: string;
   limits?: Partial<Limits>;
   signal?: AbortSignal;
 }
@@ -55,7 +57,12 @@ export interface ThumbnailOptions {
   upright?: boolean;
 }
 
-const checkOpen = check.record({ name: check.text, limits: checkLimits, signal: check.signal });
+const checkOpen = check.record({
+  name: check.text,
+  inputPassword: check.secret,
+  limits: checkLimits,
+  signal: check.signal,
+});
 const checkImage = check.record({ dpi: check.number(1), upright: check.flag });
 const checkThumbnail = check.record({
   maxSize: check.integer(1),
@@ -88,8 +95,8 @@ export class ImageSource {
   }
 
   static async open(input: ImageInput, options: OpenOptions = {}): Promise<ImageSource> {
-    const { name, limits = checkLimits({}), signal } = checkOpen(options);
-    return ImageSource.fromBytes(await openBytes(input, name, signal), limits);
+    const { name, inputPassword, limits = checkLimits({}), signal } = checkOpen(options);
+    return ImageSource.fromBytes((await openBytes(input, name, signal)).withPassword(inputPassword), limits);
   }
 
   /** @internal */

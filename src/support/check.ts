@@ -78,6 +78,12 @@ export const bytes = satisfying<Uint8Array>('bytes', (value) => value instanceof
 export const signal = satisfying<AbortSignal>('an AbortSignal', (value) => value instanceof AbortSignal);
 export const callback = <T>(): Check<T> => satisfying<T>('a function', (value) => typeof value === 'function');
 
+/** Text that no error may show. */
+export const secret: Check<string> = (value, field) => {
+  if (typeof value === 'string' && value) return value;
+  throw invalidOption(field, 'expected text that is not empty.');
+};
+
 export const date: Check<Date> = (value, field) => {
   // Date would take 31 February for a day in March.
   const day = typeof value === 'string' ? /^\d{4}-\d\d-\d\d/.exec(value)?.[0] : undefined;

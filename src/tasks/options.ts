@@ -49,7 +49,14 @@ export interface PrintOptions extends SheetOptions {
 /** What a preset can hold: all that JSON can, except passwords and what concerns one run. */
 export type PresetOptions = Omit<
   ExportOptions,
-  Exclude<keyof ConnectionOptions, 'server'> | 'onProgress' | 'pdfPassword' | 'preset' | 'fromFile' | 'printer' | 'font'
+  | Exclude<keyof ConnectionOptions, 'server'>
+  | 'onProgress'
+  | 'pdfPassword'
+  | 'inputPassword'
+  | 'preset'
+  | 'fromFile'
+  | 'printer'
+  | 'font'
 > & {
   printer?: string;
   font?: string;
@@ -61,6 +68,7 @@ export const INPUT_FIELDS = {
   frames: check.oneOf(['first', 'all']),
   pages: checkPages,
   reverse: check.flag,
+  inputPassword: check.secret,
 };
 
 const CONTENT_FIELDS = {
@@ -94,7 +102,7 @@ export type Options = check.Checked<typeof PRINT_FIELDS>;
 const storable = Object.entries({ ...INPUT_FIELDS, ...LAYOUT_FIELDS, ...JOB_FIELDS, ...PDF_FIELDS, ...CONTENT_FIELDS });
 
 export const PRESET_FIELDS: Record<string, check.Check<unknown>> = {
-  ...Object.fromEntries(storable.filter(([name]) => !['pdfPassword', 'fromFile'].includes(name))),
+  ...Object.fromEntries(storable.filter(([name]) => !['pdfPassword', 'inputPassword', 'fromFile'].includes(name))),
   ...{ format: checkFormat, printer: check.text, server: check.text, strict: check.flag },
   // The font need not exist on the machine that lists the preset.
   font: check.text,

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { UsageError, exportSheets, writePdf, type ExportOptions } from '../../index.js';
-import { libraryOptions, progressHandler, type Environment, type Flags } from '../environment.js';
+import { inputPassword, libraryOptions, progressHandler, type Environment, type Flags } from '../environment.js';
 import * as flags from '../flags.js';
 import { formatBytes, plural } from '../terminal.js';
 
@@ -43,6 +43,7 @@ function action(
     const pdfPassword = (isPdf && process.env.PLATEN_PDF_PASSWORD) || undefined;
     const result = await write(inputs, given.output!, {
       pdfPassword,
+      ...inputPassword(),
       ...libraryOptions<ExportOptions>(given, environment),
       onProgress: progressHandler(environment),
     });

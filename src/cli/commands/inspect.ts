@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { ImageSource, type ImageProperties, type Limits } from '../../index.js';
-import type { Environment, Flags } from '../environment.js';
+import { inputPassword, type Environment, type Flags } from '../environment.js';
 import * as flags from '../flags.js';
 import { formatBytes, formatResolution, formatSize, type Terminal } from '../terminal.js';
 
@@ -38,6 +38,7 @@ export function addInspect(program: Command, { terminal, signal }: Environment):
     const source = await ImageSource.open(file === '-' ? process.stdin : file, {
       name,
       signal,
+      ...inputPassword(),
       limits: given.limit as Partial<Limits>,
     });
     const images: ImageProperties[] = [];

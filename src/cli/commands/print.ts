@@ -7,7 +7,7 @@ import {
   type PrintOptions,
   type PrintPlan,
 } from '../../index.js';
-import { libraryOptions, progressHandler, type Environment, type Flags } from '../environment.js';
+import { inputPassword, libraryOptions, progressHandler, type Environment, type Flags } from '../environment.js';
 import * as flags from '../flags.js';
 import { formatResolution, formatSize, millimetres, type Terminal } from '../terminal.js';
 
@@ -51,6 +51,7 @@ async function run(inputs: string[], given: Flags, environment: Environment): Pr
   const warnings: string[] = [];
   const onWarning = (message: string): void => terminal.warn(warnings[warnings.push(message) - 1]);
   const options = {
+    ...inputPassword(),
     ...libraryOptions<PrintOptions>(given, environment),
     onWarning,
     onProgress: progressHandler(environment),

@@ -1,5 +1,4 @@
 import * as check from '../../support/check.js';
-import { invalidOption } from '../../support/errors.js';
 
 export interface ViewerPreferences {
   /** `'none'` tells a viewer's print dialog not to scale. */
@@ -38,9 +37,15 @@ export interface PdfOptions {
   maxDpi?: number;
   /** 1 to 100. Stores images as JPEG where that is smaller. Default: lossless. */
   jpegQuality?: number;
+  /** Draws the pages of an input PDF as pixels, at `resolution`, instead of keeping them as they are. Default false. */
+  rasterize?: boolean;
 }
 
-const SIZE_FIELDS = { maxDpi: check.number(1, 100_000, 'dpi'), jpegQuality: check.integer(1, 100) };
+const PIXEL_FIELDS = {
+  maxDpi: check.number(1, 100_000, 'dpi'),
+  jpegQuality: check.integer(1, 100),
+  rasterize: check.flag,
+};
 
 /** What only a PDF file can hold. */
 export const PDF_ONLY_FIELDS = {
@@ -60,10 +65,7 @@ export const PDF_ONLY_FIELDS = {
     rightToLeft: check.flag,
     pageLayout: check.oneOf(['single', 'continuous', 'two-up', 'book']),
   }),
-  pdfPassword: (value: unknown, field: string): string => {
-    if (typeof value === 'string' && value) return value;
-    throw invalidOption(field, `expected text that is not empty.`);
-  },
+  pdfPassword: check.secret,
   pdfa: check.flag,
   tagged: check.flag,
   lang: check.satisfying<string>('a language tag such as en-GB', (value) =>
@@ -71,7 +73,7 @@ export const PDF_ONLY_FIELDS = {
   ),
 };
 
-export const PDF_FIELDS = { title: check.text, ...PDF_ONLY_FIELDS, ...SIZE_FIELDS };
+export const PDF_FIELDS = { title: check.text, ...PDF_ONLY_FIELDS, ...PIXEL_FIELDS };
 
 /** The moment a document is made: SOURCE_DATE_EPOCH if set, so that builds can be reproduced. */
 export function documentDate(): Date {

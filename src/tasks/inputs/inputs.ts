@@ -30,6 +30,8 @@ export interface InputOptions {
   pages?: string | number | readonly number[];
   /** Takes the input pages from last to first. Default false. */
   reverse?: boolean;
+  /** Opens encrypted PDFs. The command takes it from PLATEN_INPUT_PASSWORD. */
+  inputPassword?: string;
 }
 
 export interface Listed {
@@ -90,12 +92,13 @@ export function bytesOf({ source, name }: Listed, context: RunContext): Promise<
 /** With `skipBad`, each image is decoded once beforehand, because layout must know which pages there are. */
 export async function openInputs(
   listed: Listed[],
-  options: Pick<InputOptions, 'skipBad' | 'frames'>,
+  options: Pick<InputOptions, 'skipBad' | 'frames' | 'inputPassword'>,
   context: RunContext,
 ): Promise<{ opened: Opened[]; skipped: string[] }> {
   const sources = new Map<unknown, Promise<ImageSource>>();
   const open = async (entry: Listed): Promise<ImageSource> => {
-    const image = await ImageSource.fromBytes(await bytesOf(entry, context), context.limits);
+    const bytes = (await bytesOf(entry, context)).withPassword(options.inputPassword);
+    const image = await ImageSource.fromBytes(bytes, context.limits);
     if (options.skipBad) await verify(image, options.frames);
     for (const caveat of image.probe.caveats ?? []) context.warnings.warn(`${image.name}: ${caveat}`);
     return image;
