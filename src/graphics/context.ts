@@ -15,7 +15,7 @@ import * as check from '../support/check.js';
 import { UsageError, invalidOption } from '../support/errors.js';
 import type { Warn } from '../support/warnings.js';
 import { BLACK, type Color } from './color.js';
-import type { BlendMode, Clip, DrawOperation, Stroke } from './display-list.js';
+import { pictureOperation, type BlendMode, type Clip, type DrawOperation, type Stroke } from './display-list.js';
 import { ScalableImage, pictureOf, type DrawFunction, type Drawable } from './drawable.js';
 import { checkFont } from './font.js';
 import { checkBlend, checkFill, checkOpacity, checkRule, checkStroke, checkText } from './paint.js';
@@ -221,7 +221,7 @@ export class DrawingContext {
   #addPicture(image: Drawable, size: Size, index: number | undefined, description: string | undefined): void {
     const picture = pictureOf(image, index);
     const matrix = chain(orientationMatrix(picture.info.orientation), unitTo(atOrigin(size)), this.#state.matrix);
-    this.#add({ kind: 'image', picture, description, ...this.#state, matrix });
+    this.#add(pictureOperation(picture, { description, ...this.#state, matrix }));
   }
 
   #addPath(path: Path, paint: CheckedPaint, evenOdd: boolean, stroke?: Stroke): void {

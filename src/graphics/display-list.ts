@@ -1,6 +1,6 @@
 import { chain, mapRect, type Matrix } from '../geometry/matrix.js';
 import type { Rect, Size } from '../geometry/rect.js';
-import type { Picture } from '../image/types.js';
+import type { FrameRef, Picture } from '../image/types.js';
 import type { Color } from './color.js';
 import type { Font } from './font.js';
 import type { Segment } from './path.js';
@@ -60,6 +60,16 @@ export interface ImageOperation extends Operation {
   description?: string;
 }
 
+/** A page of an input PDF, as it is shown (cropped and turned), fills the unit square. Its paper is opaque white. */
+export interface PdfPageOperation extends Operation {
+  kind: 'pdf-page';
+  /** The file and the page's index in it. */
+  page: FrameRef;
+  /** The same page, for an output that needs pixels. */
+  picture: Picture;
+  description?: string;
+}
+
 export interface PathOperation extends Operation {
   kind: 'path';
   segments: readonly Segment[];
@@ -83,7 +93,22 @@ export interface PostScriptOperation extends Operation {
   code: string;
 }
 
-export type DrawOperation = ImageOperation | PathOperation | TextOperation | PostScriptOperation;
+export type DrawOperation = ImageOperation | PdfPageOperation | PathOperation | TextOperation | PostScriptOperation;
+
+/** The operation that draws a picture into the unit square: a PDF page as itself, and anything else as an image. */
+export function pictureOperation(
+  picture: Picture,
+  placing: Omit<ImageOperation, 'kind' | 'picture'>,
+): ImageOperation | PdfPageOperation {
+  const { original } = picture;
+  if (original?.format === 'pdf') return { ...placing, kind: 'pdf-page', page: original.frame, picture };
+  return { ...placing, kind: 'image', picture };
+}
+
+/** The same drawing as pixels. */
+export function asImage(operation: ImageOperation | PdfPageOperation): ImageOperation {
+  return { ...operation, kind: 'image' };
+}
 
 export type PageBoxes = Partial<Record<'crop' | 'bleed' | 'trim' | 'art', Rect>>;
 

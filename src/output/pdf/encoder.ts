@@ -1,5 +1,5 @@
 import { chain, mapRect, scaling, type Matrix } from '../../geometry/matrix.js';
-import { transformPage, type DrawOperation, type RecordedPage } from '../../graphics/display-list.js';
+import { asImage, transformPage, type DrawOperation, type RecordedPage } from '../../graphics/display-list.js';
 import { scaled } from '../../geometry/rect.js';
 import type { Sink } from '../../support/sink.js';
 import { plainText } from '../../support/text-file.js';
@@ -33,7 +33,7 @@ export class PdfEncoder implements Encoder {
   }
 
   prepare(page: RecordedPage): void {
-    for (const operation of page.operations) if (operation.kind === 'image') this.#images.prepare(operation);
+    for (const operation of page.operations) if ('picture' in operation) this.#images.prepare(asImage(operation));
   }
 
   async addPage(recorded: RecordedPage): Promise<void> {
@@ -41,7 +41,7 @@ export class PdfEncoder implements Encoder {
     this.prepare(recorded);
     const images: (Reference | undefined)[] = [];
     for (const operation of recorded.operations)
-      images.push(operation.kind === 'image' ? await this.#images.write(operation) : undefined);
+      images.push('picture' in operation ? await this.#images.write(asImage(operation)) : undefined);
 
     // A page beyond PDF's limit keeps its true size by counting in larger units.
     const userUnit = Math.ceil(Math.max(recorded.width, recorded.height) / this.maxPageUnits) || 1;
@@ -73,7 +73,7 @@ export class PdfEncoder implements Encoder {
   #tagged(operation: DrawOperation, draw: () => void): void {
     const document = this.#document;
     if (!this.#structure) return draw();
-    if (operation.kind === 'image' || operation.kind === 'text') {
+    if ('picture' in operation || operation.kind === 'text') {
       const [type, alt] = operation.kind === 'text' ? ['P'] : ['Figure', operation.description ?? 'Image'];
       const element = document.struct(type, { alt });
       this.#structure.add(element);

@@ -1,4 +1,4 @@
-import type { DrawOperation, RecordedPage } from '../../graphics/display-list.js';
+import { asImage, type DrawOperation, type RecordedPage } from '../../graphics/display-list.js';
 import { throwIfAborted } from '../../support/async.js';
 import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder } from '../encoder.js';
@@ -135,6 +135,8 @@ export class PostScriptEncoder implements Encoder {
     switch (operation.kind) {
       case 'image':
         return pictureCode(operation, this.options);
+      case 'pdf-page':
+        return pictureCode(asImage(operation), this.options);
       case 'path':
         return [`${paintOperators(operation, color)}\n`];
       case 'text': {

@@ -1,6 +1,12 @@
 import { UNIT_SQUARE, chain, isAxisAligned, mapRect, scaling, type Matrix } from '../../geometry/matrix.js';
 import { atOrigin, intersect, type Rect, type Size } from '../../geometry/rect.js';
-import type { DrawOperation, ImageOperation, RecordedPage } from '../../graphics/display-list.js';
+import {
+  asImage,
+  type DrawOperation,
+  type ImageOperation,
+  type PdfPageOperation,
+  type RecordedPage,
+} from '../../graphics/display-list.js';
 import { bandHeightFor, type Surface } from '../../document/pdfium.js';
 import { breathe, throwIfAborted } from '../../support/async.js';
 import { invalid } from '../../support/errors.js';
@@ -60,7 +66,7 @@ export class Rasterizer {
   async #layers(page: RecordedPage, size: Size, flip: Matrix): Promise<Layer[]> {
     const { options } = this;
     const toDevice = scaling(options.resolution.x / 72, options.resolution.y / 72);
-    const steps: (ImageOperation | DrawOperation[])[] = [];
+    const steps: (ImageOperation | PdfPageOperation | DrawOperation[])[] = [];
     // PDFium blends only with what it has drawn itself, so it gets everything beneath a blend too.
     const lastBlended = page.operations.findLastIndex(({ blend }) => blend !== 'normal');
     for (const [index, operation] of page.operations.entries()) {
@@ -73,15 +79,16 @@ export class Rasterizer {
     const vectors = await vectorLayers(page, runs, chain(toDevice, flip), options);
     return steps.map((step) => {
       if (Array.isArray(step)) return vectors.shift()!;
-      const placed = place(step, size, toDevice, flip);
-      return step.picture.original?.format === 'pdf' ? pdfPageLayer(placed, options) : imageLayer(placed, this.#cache);
+      const placed = place(asImage(step), size, toDevice, flip);
+      return step.kind === 'pdf-page' ? pdfPageLayer(placed, options) : imageLayer(placed, this.#cache);
     });
   }
 }
 
-function isDirect(operation: DrawOperation): operation is ImageOperation {
-  if (operation.kind !== 'image' || !isAxisAligned(operation.matrix)) return false;
-  if (operation.picture.original?.format === 'pdf' && operation.alpha < 1) return false;
+function isDirect(operation: DrawOperation): operation is ImageOperation | PdfPageOperation {
+  if (operation.kind !== 'image' && operation.kind !== 'pdf-page') return false;
+  if (!isAxisAligned(operation.matrix)) return false;
+  if (operation.kind === 'pdf-page' && operation.alpha < 1) return false;
   return operation.clips.every((clip) => clip.rect && isAxisAligned(clip.matrix));
 }
 
