@@ -1,5 +1,5 @@
 import type { Credentials } from '../ipp/address.js';
-import type { TransportOptions } from '../ipp/transport.js';
+import type { Timeouts, TransportOptions } from '../ipp/transport.js';
 import * as check from '../support/check.js';
 import { DEFAULT_LIMITS, checkLimits, type Limits } from '../support/limits.js';
 
@@ -29,6 +29,10 @@ export interface ConnectionOptions {
 /** Node's timers hold no more than this. */
 export const checkSeconds = check.number(0.001, 2_000_000, 's');
 
+const SILENCE_SECONDS = 30;
+const UPLOAD_SILENCE_SECONDS = 300;
+const CONNECT_SECONDS = 10;
+
 export const CONNECTION_FIELDS = {
   server: check.text,
   user: (value: unknown, field: string) =>
@@ -51,17 +55,22 @@ export const CONNECTION_FIELDS = {
 export const checkConnection = check.record(CONNECTION_FIELDS);
 export type Connection = ReturnType<typeof checkConnection>;
 
+/** The limits on a connection to any kind of device, with the defaults filled in. */
+export function timeoutsOf(options: Connection): Timeouts {
+  const silence = options.silenceTimeout ?? options.timeout;
+  return {
+    connect: options.connectTimeout ?? options.timeout ?? CONNECT_SECONDS,
+    silence: silence ?? SILENCE_SECONDS,
+    upload: silence ?? UPLOAD_SILENCE_SECONDS,
+  };
+}
+
 /** `fallback` holds what a URI or CUPS's configuration said. */
 export function transportOptions(options: Connection, fallback: Credentials = {}): TransportOptions {
-  const silence = options.silenceTimeout ?? options.timeout;
   return {
     user: options.user ?? (fallback.user || undefined),
     password: options.password ?? fallback.password ?? (process.env.PLATEN_PASSWORD || undefined),
-    timeouts: {
-      connect: options.connectTimeout ?? options.timeout ?? 10,
-      silence: silence ?? 30,
-      upload: silence ?? 300,
-    },
+    timeouts: timeoutsOf(options),
     limits: options.limits ?? DEFAULT_LIMITS,
   };
 }

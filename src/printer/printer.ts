@@ -1,6 +1,5 @@
 import { withoutCredentials } from '../ipp/address.js';
-import { AttributeSet, TEXT, attribute } from '../ipp/attributes.js';
-import type { IppClient } from '../ipp/client.js';
+import type { AttributeSet } from '../ipp/attributes.js';
 import type { Ppd } from '../model/ppd.js';
 import { now } from '../support/async.js';
 import * as check from '../support/check.js';
@@ -9,13 +8,14 @@ import { trustCurrent } from './find/certificates.js';
 import { isRemoteQueue, postScriptOf, type PostScriptInfo } from './capabilities/description.js';
 import { discover, type DiscoveredPrinter } from './find/discovery.js';
 import { genericAttributes } from './capabilities/generic.js';
-import { JOB_ATTRIBUTES, getJob, toJobStatus, type JobStatus } from './jobs/job-status.js';
+import { type JobStatus } from './jobs/job-status.js';
 import { PrintJob } from './jobs/job.js';
 import { cupsServer, defaultName, exchangeOf, listQueues, locate, type Located } from './find/locate.js';
-import { checkConnection, checkSeconds, type Connection, type ConnectionOptions } from './connection.js';
+import { checkConnection, checkSeconds, timeoutsOf, type Connection, type ConnectionOptions } from './connection.js';
 import { fetchPpd, listPpds, type PpdInfo } from './find/ppds.js';
 import { changePreferences, loadPreferences } from './find/preferences.js';
-import { describePrinter } from './devices/ipp/query.js';
+import type { Device } from './devices/device.js';
+import { IppDevice } from './devices/ipp/ipp-device.js';
 import { PrinterSnapshot } from './capabilities/snapshot.js';
 import { offers } from './devices/ipp/submission.js';
 
@@ -28,6 +28,12 @@ interface Standing {
   isFavorite: boolean;
 }
 
+/** A printer that was found: one that has answered over IPP, one behind another kind of device, or the generic one. */
+type Found = Located | { id: string; attributes: AttributeSet; device?: Device; savedOptions?: Record<string, string> };
+
+/** IPP's lists for each choice of `jobs`. Not every printer knows "all", which came after RFC 8011. */
+const JOB_LISTS = { active: ['not-completed'], completed: ['completed'], all: ['not-completed', 'completed'] } as const;
+
 /** Attributes older than this, in seconds, are fetched again before a job. */
 const FRESH_FOR = 2;
 
@@ -37,21 +43,16 @@ export class Printer extends PrinterSnapshot {
   readonly isFavorite: boolean;
   /** From lpoptions. @internal */
   readonly savedOptions: Record<string, string>;
-  readonly #client: IppClient | undefined;
+  readonly #device: Device | undefined;
   readonly #connection: Connection;
   readonly #fetchedAt: number;
 
-  private constructor(
-    located: Omit<Located, 'client'> & Partial<Located>,
-    standing: Standing,
-    connection: Connection,
-    fetchedAt = now(),
-  ) {
+  private constructor(located: Found, standing: Standing, connection: Connection, fetchedAt = now()) {
     super(located.id, located.attributes);
     this.isDefault = standing.isDefault;
     this.isFavorite = standing.isFavorite;
     this.savedOptions = located.savedOptions ?? {};
-    this.#client = located.client;
+    this.#device = 'client' in located ? new IppDevice(located.client) : located.device;
     // The signal and the listener belong to the call that opened the printer.
     this.#connection = { ...connection, signal: undefined, onWarning: undefined };
     this.#fetchedAt = fetchedAt;
@@ -65,6 +66,14 @@ export class Printer extends PrinterSnapshot {
     const usual =
       printer === undefined ? located.id : await defaultName(connection, !!located.savedOptions).catch(() => undefined);
     return new Printer(located, standingOf(located.id, usual, await Printer.favorites()), connection);
+  }
+
+  /** A printer behind a device that is not found by asking, such as a raw port described by the job's options. @internal */
+  static async behind(device: Device, connection: Connection): Promise<Printer> {
+    const attributes = await device.describe(exchangeOf(connection));
+    const usual = await defaultName(connection, false).catch(() => undefined);
+    const standing = standingOf(device.uri, usual, await Printer.favorites());
+    return new Printer({ id: device.uri, device, attributes }, standing, connection);
   }
 
   /** The CUPS server's queues and classes. */
@@ -126,11 +135,11 @@ export class Printer extends PrinterSnapshot {
   }
 
   get uri(): string | undefined {
-    return this.#client?.uri;
+    return this.#device?.uri;
   }
 
   get host(): string | undefined {
-    return this.#client?.transport.address.host;
+    return this.#device?.host;
   }
 
   /** Served by another machine. */
@@ -139,10 +148,16 @@ export class Printer extends PrinterSnapshot {
   }
 
   /** @internal */
-  get client(): IppClient {
-    if (!this.#client)
+  get device(): Device {
+    if (!this.#device)
       throw new UsageError('unsupported-setting', 'The generic printer is only for formatting; it takes no jobs.');
-    return this.#client;
+    return this.#device;
+  }
+
+  /** The device, for what only IPP can do. */
+  get #ipp(): IppDevice {
+    if (this.device instanceof IppDevice) return this.device;
+    throw new UsageError('unsupported-setting', `${this.id} does not speak IPP, so it can't be asked about its jobs.`);
   }
 
   /** @internal */
@@ -152,10 +167,10 @@ export class Printer extends PrinterSnapshot {
 
   /** The printer as it is now. */
   async refresh(options: Abortable & { onWarning?: (message: string) => void } = {}): Promise<Printer> {
-    if (!this.#client) return this;
-    const attributes = await describePrinter(this.#client, exchangeOf(options));
+    if (!this.#device) return this;
+    const attributes = await this.#device.describe(exchangeOf(options));
     return new Printer(
-      { id: this.id, client: this.#client, attributes, savedOptions: this.savedOptions },
+      { id: this.id, device: this.#device, attributes, savedOptions: this.savedOptions },
       this,
       this.#connection,
     );
@@ -177,31 +192,20 @@ export class Printer extends PrinterSnapshot {
     } = check.record({ which: check.oneOf(['active', 'completed', 'all']), mine: check.flag, signal: check.signal })(
       options,
     );
-    const jobs = new Map<number, PrintJob>();
-    // Not every printer knows "all".
-    for (const keyword of { active: ['not-completed'], completed: ['completed'], all: ['not-completed', 'completed'] }[
-      which
-    ]) {
-      const operation = [
-        attribute('which-jobs', 'keyword', keyword),
-        ...(mine ? [attribute('my-jobs', 'boolean', true)] : []),
-      ];
-      const reply = await this.client.request('Get-Jobs', { operation, wanted: JOB_ATTRIBUTES, signal });
-      for (const status of AttributeSet.each(reply, 'job').map((job) => toJobStatus(job)))
-        if (status.id) jobs.set(status.id, this.toJob([status]));
-    }
-    return [...jobs.values()].sort((a, b) => a.id - b.id);
+    const found = await this.#ipp.list(JOB_LISTS[which], { mine, signal });
+    return found.map((status) => this.toJob([status]));
   }
 
   async job(id: number, { signal }: Abortable = {}): Promise<PrintJob> {
     const jobId = check.integer(1, 2 ** 31 - 1)(id, 'job');
-    return this.toJob([toJobStatus(await getJob(this.client, jobId, signal), jobId)]);
+    return this.toJob([await this.#ipp.ask(jobId, signal)]);
   }
 
   /** @internal */
   toJob(parts: JobStatus[], details: { format?: string; warnings?: string[]; waitTimeout?: number } = {}): PrintJob {
     const { waitTimeout = this.#connection.waitTimeout ?? this.#connection.timeout } = details;
-    return new PrintJob({ ...details, client: this.client, printer: this.id, parts, waitTimeout });
+    const silenceTimeout = timeoutsOf(this.#connection).silence;
+    return new PrintJob({ ...details, device: this.device, printer: this.id, parts, waitTimeout, silenceTimeout });
   }
 
   /** Makes the printer flash, sound or show a message. Default: the printer's own choice. */
@@ -210,16 +214,12 @@ export class Printer extends PrinterSnapshot {
       throw new PrinterError('refused', `${this.id} can't identify itself.`);
     const offered = this.reported.keywords('identify-actions-supported');
     const chosen = action ?? (message && offered.includes('display') ? 'display' : undefined);
-    const operation = [
-      ...(chosen ? [attribute('identify-actions', 'keyword', check.oneOf(offered)(chosen, 'action'))] : []),
-      ...(message ? [attribute('message', TEXT, message)] : []),
-    ];
-    await this.client.request('Identify-Printer', { operation, signal });
+    await this.#ipp.identify(chosen && check.oneOf(offered)(chosen, 'action'), message, signal);
   }
 
   /** A CUPS queue's PPD, if it has one. */
   async ppd({ signal }: Abortable = {}): Promise<Ppd | undefined> {
-    return this.kind === 'printer' ? undefined : fetchPpd(this.client, undefined, signal);
+    return this.kind === 'printer' ? undefined : fetchPpd(this.#ipp.client, undefined, signal);
   }
 
   /** Absent if the printer does not take PostScript. */

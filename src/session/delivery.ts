@@ -1,26 +1,36 @@
-import type { Payload } from '../ipp/http.js';
+import type { Order, Payload } from '../printer/devices/device.js';
 import type { JobStatus } from '../printer/jobs/job-status.js';
 import type { PrintJob } from '../printer/jobs/job.js';
 import type { Plan } from '../printer/negotiation/negotiate.js';
 import type { Printer } from '../printer/printer.js';
-import { cancelQuietly } from '../printer/devices/ipp/lost-reply.js';
-import { Submission } from '../printer/devices/ipp/submission.js';
 import { AbortError, JobError, OutcomeUnknownError, UsageError, messageOf } from '../support/errors.js';
 import type { Spool } from '../support/temporary.js';
 import { retryOptionsOf, type RunContext } from './context.js';
 
-export function submissionFor(printer: Printer, plan: Plan, jobName: string, context: RunContext): Submission {
+const CANCEL_SECONDS = 3;
+
+function orderFor(printer: Printer, plan: Plan, jobName: string, context: RunContext): Order {
   const { strict, warnings, progress } = context;
-  return new Submission({
+  return {
     ...retryOptionsOf(context, printer.connection),
-    client: printer.client,
     printer: printer.reported,
     plan,
     jobName,
     strict,
     note: warnings.note,
     onSent: (done, total) => progress({ phase: 'sending', done, total }),
-  });
+    checkpoint: () => Promise.resolve(),
+  };
+}
+
+/** Asks the printer whether it would accept the job. Resolves to false if it can't say. */
+export async function validate(printer: Printer, plan: Plan, jobName: string, context: RunContext): Promise<boolean> {
+  return (await printer.device.validate?.(orderFor(printer, plan, jobName, context))) ?? false;
+}
+
+/** The same as `validate`, in two steps. */
+export function submissionFor(...job: Parameters<typeof validate>): { validate(): Promise<boolean> } {
+  return { validate: () => validate(...job) };
 }
 
 /** The parts of a spool that start at the given offsets. */
@@ -48,15 +58,17 @@ export async function deliver(
     );
   }
   for (const message of plan.notes) context.progress({ phase: 'waiting', done: 0, message });
-  const submission = submissionFor(printer, plan, jobName, context);
+  const { device } = printer;
+  const order = orderFor(printer, plan, jobName, context);
   const accepted: JobStatus[] = [];
   for (const document of documents) {
     try {
-      accepted.push(await submission.send(document));
+      accepted.push(await device.send(document, order));
     } catch (cause) {
       if (accepted.length === 0) throw cause;
       if (cause instanceof AbortError || context.signal.aborted)
-        for (const { id } of accepted.toReversed()) await cancelQuietly(printer.client, id);
+        for (const { id } of accepted.toReversed())
+          await device.cancel?.(id, AbortSignal.timeout(CANCEL_SECONDS * 1000)).catch(() => undefined);
       // "Nothing was printed" no longer holds.
       const message = `${accepted.length} of ${documents.length} parts had been sent as jobs ${accepted.map(({ id }) => id).join(', ')}. Then: ${messageOf(cause)}`;
       const { id } = accepted.at(-1)!;

@@ -25,7 +25,7 @@ const SENTENCES: [RegExp, string][] = [
   [/^job-hold-until-specified/, 'The job is held.'],
   [/^printer-stopped/, 'The printer has stopped.'],
   [
-    /^(document-format-error|document-unprintable-error|unsupported-document-format|compression-error)/,
+    /^(document-format-error|document-unprintable-error|unsupported-document-format|unsupported-compression|compression-error)/,
     "The printer can't read the document.",
   ],
   [/^document-password-error/, 'The document needs a password.'],
@@ -34,6 +34,9 @@ const SENTENCES: [RegExp, string][] = [
   [/canceled-by-operator/, 'An operator cancelled it.'],
   [/canceled-at-device/, 'It was cancelled at the printer.'],
   [/^submission-interrupted/, 'The document did not arrive whole.'],
+  [/^account-limit-reached/, "The account's limit has been reached."],
+  [/^account-(authorization-failed|closed|info-needed)/, "The printer does not accept the job's account."],
+  [/^unsupported-attributes-or-values/, "The printer does not support some of the job's settings."],
   [/^job-password-wait/, 'The job waits for its PIN at the printer.'],
   [/^cups-held-for-authentication/, 'The job is held until the queue gets a password for the printer.'],
 ];

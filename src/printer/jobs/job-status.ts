@@ -1,16 +1,31 @@
-import { AttributeSet } from '../../ipp/attributes.js';
-import type { IppClient } from '../../ipp/client.js';
-import { JobError, PrinterError } from '../../support/errors.js';
-import { inPlainWords } from '../capabilities/reasons.js';
+// What a device says of a job, and what that means.
 
+import { JobError } from '../../support/errors.js';
+
+/**
+ * IPP's job states. "sent" is the last state of a job on a printer that can't be asked, such as one on a raw port: all
+ * of the data was handed over, and nothing more can be known.
+ */
 export type JobState =
-  'pending' | 'pending-held' | 'processing' | 'processing-stopped' | 'canceled' | 'aborted' | 'completed' | 'unknown';
+  | 'pending'
+  | 'pending-held'
+  | 'processing'
+  | 'processing-stopped'
+  | 'canceled'
+  | 'aborted'
+  | 'completed'
+  | 'sent'
+  | 'unknown';
 
+/** A job as its printer last described it. */
 export interface JobStatus {
+  /** The printer's number for the job, or 0 if the printer gives its jobs no numbers. */
   id: number;
+  /** The job's title. */
   name: string | undefined;
+  /** Who sent it. CUPS may hide this, and the name, from other users. */
   user: string | undefined;
-  /** The IPP keyword. */
+  /** The IPP keyword, or "sent". */
   state: JobState;
   /** IPP's job-state-reasons. */
   reasons: string[];
@@ -18,78 +33,66 @@ export interface JobStatus {
   problems: string[];
   /** The printer's own words. */
   message: string | undefined;
+  /** Sheets printed, if the printer counts them. */
   sheetsDone: number | undefined;
-  /** Sides printed. */
+  /** Sides printed, if the printer counts them. */
   pagesDone: number | undefined;
 }
 
-export const JOB_ATTRIBUTES = [
-  ...['job-id', 'job-name', 'job-originating-user-name', 'job-state', 'job-state-reasons', 'job-state-message'],
-  ...[
-    'job-printer-state-message',
-    'job-media-sheets-completed',
-    'job-impressions-completed',
-    'job-k-octets',
-    'number-of-documents',
-  ],
+/** The number of a job on a printer that gives none. IPP's numbers start at 1. */
+export const NO_ID = 0;
+
+/** The status of a job of which little is known, such as `plainStatus(NO_ID, 'sent', jobName)`. */
+export function plainStatus(id: number, state: JobState, name?: string): JobStatus {
+  const unknown = { user: undefined, message: undefined, sheetsDone: undefined, pagesDone: undefined };
+  return { id, name, state, reasons: [], problems: [], ...unknown };
+}
+
+/** Reasons that say that a job did not print as it was sent (RFC 8011, 5.3.8; PWG 5100.7 and 5100.16; CUPS). */
+const FAILURE_REASONS = [
+  /completed-with-errors$/,
+  /^errors-detected$/,
+  /^job-canceled-/,
+  /^aborted-by-system$/,
+  /^submission-interrupted$/,
+  /^(document-[a-z-]+|compression)-error$/,
+  /^unsupported-(document-format|compression|attributes-or-values)$/,
+  /^account-(authorization-failed|closed|info-needed|limit-reached)$/,
+  /^cups-filter-crashed$/,
 ];
 
-export function toJobStatus(job: AttributeSet, id = job.number('job-id') ?? 0): JobStatus {
-  const reasons = job.keywords('job-state-reasons').filter((reason) => reason !== 'none');
-  return {
-    id,
-    name: job.string('job-name'),
-    user: job.string('job-originating-user-name'),
-    state: (job.enum('job-state') ?? 'unknown') as JobState,
-    reasons,
-    problems: inPlainWords(reasons),
-    message: job.string('job-printer-state-message') ?? job.string('job-state-message'),
-    sheetsDone: job.number('job-media-sheets-completed'),
-    pagesDone: job.number('job-impressions-completed'),
-  };
-}
-
-export async function getJob(client: IppClient, jobId: number, signal?: AbortSignal): Promise<AttributeSet> {
-  const job = AttributeSet.of(
-    await client.request('Get-Job-Attributes', { jobId, wanted: JOB_ATTRIBUTES, signal }),
-    'job',
-  );
-  if (!job.has('job-state'))
-    throw new PrinterError('bad-reply', `${client.uri} does not say what state job ${jobId} is in.`);
-  return job;
-}
-
-const FAILURE_REASON =
-  /completed-with-errors|^cups-filter-crashed|^job-canceled-|^aborted-by-system|^(document-\w+|compression)-error/;
+/** A job that stopped for one of these reasons goes on when someone sees to it. */
+const CURABLE_REASON = /^(account-|errors-detected$)/;
 
 /** CUPS leaves a job whose filter failed stopped for good, and some printers call a failed job completed. */
 export function hasFailed({ state, reasons }: JobStatus): boolean {
-  const hasErrors = reasons.some((reason) => FAILURE_REASON.test(reason));
-  return (
-    state === 'canceled' ||
-    state === 'aborted' ||
-    (hasErrors && (state === 'completed' || state === 'processing-stopped'))
-  );
+  const failures = reasons.filter((reason) => FAILURE_REASONS.some((pattern) => pattern.test(reason)));
+  if (state === 'completed') return failures.length > 0;
+  if (state === 'processing-stopped') return failures.some((reason) => !CURABLE_REASON.test(reason));
+  return state === 'canceled' || state === 'aborted';
 }
 
+/** Nothing more will be heard of the job. */
 export function isOver(status: JobStatus): boolean {
-  return status.state === 'completed' || hasFailed(status);
+  return status.state === 'completed' || status.state === 'sent' || hasFailed(status);
+}
+
+/** "Job 7", or "The job" if it has no number, to open a sentence. */
+export function jobLabel(id: number | undefined): string {
+  return id ? `Job ${id}` : 'The job';
 }
 
 /** The problems and the printer's own message, to follow a sentence. */
 export function explain({ problems, message }: Pick<JobStatus, 'problems' | 'message'>): string {
-  return [...problems, ...(message ? [`The printer says: "${message}"`] : [])]
-    .map((sentence) => ` ${sentence}`)
-    .join('');
+  const sentences = message ? [...problems, `The printer says: "${message}"`] : problems;
+  return sentences.map((sentence) => ` ${sentence}`).join('');
 }
 
+/** The error for a job that has failed. */
 export function jobFailure(status: JobStatus): JobError {
-  const isCancelled =
-    status.state === 'canceled' || status.reasons.some((reason) => reason.startsWith('job-canceled-'));
-  const what = isCancelled ? 'was cancelled' : status.state === 'aborted' ? 'was aborted' : 'failed';
-  return new JobError(
-    isCancelled ? 'job-canceled' : 'job-aborted',
-    `Job ${status.id} ${what}.${explain(status)}`,
-    status.id,
-  );
+  const { id, state, reasons } = status;
+  const isCancelled = state === 'canceled' || reasons.some((reason) => reason.startsWith('job-canceled-'));
+  if (isCancelled) return new JobError('job-canceled', `Job ${id} was cancelled.${explain(status)}`, id);
+  const what = state === 'aborted' ? 'was aborted' : 'failed';
+  return new JobError('job-aborted', `Job ${id} ${what}.${explain(status)}`, id);
 }

@@ -1,22 +1,9 @@
-import { AttributeSet, attribute } from '../../ipp/attributes.js';
-import type { IppClient } from '../../ipp/client.js';
 import { now, sleep, throwIfAborted } from '../../support/async.js';
 import * as check from '../../support/check.js';
-import { OutcomeUnknownError, PrinterError } from '../../support/errors.js';
-import {
-  JOB_ATTRIBUTES,
-  explain,
-  getJob,
-  hasFailed,
-  isOver,
-  jobFailure,
-  toJobStatus,
-  type JobState,
-  type JobStatus,
-} from './job-status.js';
+import { OutcomeUnknownError, PrinterError, UsageError } from '../../support/errors.js';
 import { checkSeconds } from '../connection.js';
-import { getAttributes } from '../devices/ipp/query.js';
-import { STATUS_ATTRIBUTES, problemsOf, statusOf } from '../capabilities/status.js';
+import type { Device } from '../devices/device.js';
+import { NO_ID, explain, hasFailed, isOver, jobFailure, type JobState, type JobStatus } from './job-status.js';
 
 export interface WaitOptions {
   /** Stops the waiting, not the job. */
@@ -29,13 +16,15 @@ export interface WaitOptions {
 
 /** @internal */
 export interface JobInit {
-  client: IppClient;
+  device: Device;
   printer: string;
-  /** One for each IPP job that the document took. */
+  /** One for each job that the document took. */
   parts: JobStatus[];
   format?: string;
   warnings?: string[];
   waitTimeout?: number;
+  /** Seconds for which the printer may be away while we wait. */
+  silenceTimeout: number;
 }
 
 const checkWait = check.record({
@@ -54,28 +43,30 @@ export class PrintJob {
   readonly format: string | undefined;
   /** What could not be done as asked. */
   readonly warnings: readonly string[];
-  readonly #client: IppClient;
+  readonly #device: Device;
+  readonly #silenceTimeout: number;
   readonly #parts: JobStatus[];
   readonly #waitTimeout: number | undefined;
 
   /** @internal */
-  constructor({ client, printer, parts, format, warnings = [], waitTimeout }: JobInit) {
+  constructor({ device, printer, parts, format, warnings = [], waitTimeout, silenceTimeout }: JobInit) {
     this.printer = printer;
     this.format = format;
     this.warnings = warnings;
-    this.#client = client;
+    this.#device = device;
+    this.#silenceTimeout = silenceTimeout;
     this.#parts = parts;
     this.#waitTimeout = waitTimeout;
   }
 
-  /** The printer's number for the job; the last one, if there are several. */
+  /** The printer's number for the job; the last one, if there are several. It is 0 on a raw port. */
   get id(): number {
-    return this.ids.at(-1)!;
+    return this.ids.at(-1) ?? NO_ID;
   }
 
   /** A printer that takes only JPEG or PNG gets a job for each sheet. The methods here act on them all. */
   get ids(): number[] {
-    return this.#parts.map(({ id }) => id);
+    return this.#parts.map(({ id }) => id).filter((id) => id !== NO_ID);
   }
 
   /** As last heard; `refresh` and `wait` bring it up to date. */
@@ -89,8 +80,8 @@ export class PrintJob {
 
   async refresh({ signal }: { signal?: AbortSignal } = {}): Promise<JobStatus> {
     for (const [index, part] of this.#parts.entries()) {
-      if (isOver(part)) continue;
-      this.#parts[index] = toJobStatus(await this.#fetch(part.id, signal), part.id);
+      if (isOver(part) || !this.#device.ask) continue;
+      this.#parts[index] = await this.#device.ask(part.id, signal);
       if (!isOver(this.#parts[index])) break;
     }
     return this.status;
@@ -126,49 +117,36 @@ export class PrintJob {
   }
 
   async cancel(options: { signal?: AbortSignal } = {}): Promise<void> {
-    await this.#control('Cancel-Job', options.signal);
+    await this.#control('cancel', options.signal);
   }
 
   async hold(options: { signal?: AbortSignal } = {}): Promise<void> {
-    await this.#control('Hold-Job', options.signal);
+    await this.#control('hold', options.signal);
   }
 
   async release(options: { signal?: AbortSignal } = {}): Promise<void> {
-    await this.#control('Release-Job', options.signal);
+    await this.#control('release', options.signal);
   }
 
   toJSON(): object {
-    return { ...this.status, id: this.id, printer: this.printer, format: this.format, warnings: this.warnings };
+    const { ids, printer, format, warnings } = this;
+    return { ...this.status, id: ids.at(-1) ?? null, ids, printer, format, warnings };
   }
 
-  async #control(operation: 'Cancel-Job' | 'Hold-Job' | 'Release-Job', signal: AbortSignal | undefined): Promise<void> {
+  async #control(operation: 'cancel' | 'hold' | 'release', signal: AbortSignal | undefined): Promise<void> {
+    const act = this.#device[operation]?.bind(this.#device);
+    if (!act) throw new UsageError('unsupported-setting', `${this.printer} has no way to ${operation} a job.`);
     // From the last, so that a later part does not start while an earlier one is being stopped.
     const results: unknown[] = [];
     for (const jobId of this.ids.reverse()) {
       results.push(
-        await this.#client.request(operation, { jobId, signal }).then(
+        await act(jobId, signal).then(
           () => undefined,
           (error: unknown) => error,
         ),
       );
     }
     if (results.every(Boolean)) throw results[0];
-  }
-
-  /** Some printers know a finished job only in their list of completed ones. */
-  async #fetch(id: number, signal: AbortSignal | undefined): Promise<AttributeSet> {
-    try {
-      return await getJob(this.#client, id, signal);
-    } catch (error) {
-      if (!(error instanceof PrinterError) || error.code !== 'not-found') throw error;
-      const operation = [attribute('which-jobs', 'keyword', 'completed')];
-      const reply = await this.#client
-        .request('Get-Jobs', { operation, wanted: JOB_ATTRIBUTES, signal })
-        .catch(() => undefined);
-      const job = reply && AttributeSet.each(reply, 'job').find((each) => each.number('job-id') === id);
-      if (!job) throw error;
-      return job;
-    }
   }
 
   async *#changes(signal: AbortSignal): AsyncGenerator<JobStatus> {
@@ -192,7 +170,7 @@ export class PrintJob {
         // A printer that is busy printing often drops a connection or two.
         const mayRecover =
           ['unreachable', 'busy', 'bad-reply', 'refused'].includes(cause.code) &&
-          now() - lastHeard < this.#client.transport.timeouts.silence;
+          now() - lastHeard < this.#silenceTimeout;
         if (!mayRecover)
           throw new OutcomeUnknownError(
             `Job ${this.id} was accepted, but its outcome is unknown. ${cause.message}`,
@@ -207,9 +185,7 @@ export class PrintJob {
   /** A job's own reasons rarely say why it is stuck; the printer's do. */
   async #withPrinterProblems(status: JobStatus, signal: AbortSignal): Promise<JobStatus> {
     if (status.state === 'completed' || status.state === 'canceled') return status;
-    const attributes = await getAttributes(this.#client, STATUS_ATTRIBUTES, { signal }).catch(() => undefined);
-    return attributes
-      ? { ...status, problems: [...new Set([...problemsOf(statusOf(attributes)), ...status.problems])] }
-      : status;
+    const problems = (await this.#device.problems?.(signal).catch(() => undefined)) ?? [];
+    return { ...status, problems: [...new Set([...problems, ...status.problems])] };
   }
 }

@@ -3,7 +3,8 @@ import type { IppClient } from '../../../ipp/client.js';
 import type { Delivery } from '../../../ipp/http.js';
 import { now, sleep } from '../../../support/async.js';
 import { AbortError, JobError, OutcomeUnknownError, PrinterError, messageOf } from '../../../support/errors.js';
-import { JOB_ATTRIBUTES, getJob, hasFailed, jobFailure, toJobStatus, type JobStatus } from '../../jobs/job-status.js';
+import { hasFailed, jobFailure, type JobStatus } from '../../jobs/job-status.js';
+import { getJob, getJobs, toJobStatus } from './job-queries.js';
 
 // What became of a job whose submission went wrong. Nothing here ever sends a document. None of it takes the caller's
 // signal, because it also cleans up after that has fired.
@@ -49,9 +50,9 @@ export function cancelQuietly(client: IppClient, jobId: number): Promise<boolean
 
 /** A job whose Create-Job reply was lost keeps a one-job printer busy. It is cancelled only if nothing else looks like it. */
 export async function cancelOrphan(client: IppClient, jobName: string): Promise<boolean> {
-  const reply = await client.request('Get-Jobs', { wanted: JOB_ATTRIBUTES, signal: briefly() }).catch(() => undefined);
+  const jobs = await getJobs(client, 'not-completed', { signal: briefly() }).catch(() => []);
   const sentName = nameAttribute('job-name', jobName).values[0].data;
-  const alike = (reply ? AttributeSet.each(reply, 'job') : []).filter((job) => {
+  const alike = jobs.filter((job) => {
     const { name, user } = toJobStatus(job);
     return name === sentName && user === client.transport.user && awaitsData(job) && !job.number('job-k-octets');
   });

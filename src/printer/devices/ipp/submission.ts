@@ -4,24 +4,14 @@ import type { Delivery, Payload } from '../../../ipp/http.js';
 import { operationCode, type Operation } from '../../../ipp/registry.js';
 import { throwIfAborted } from '../../../support/async.js';
 import { JobError, OutcomeUnknownError, PrinterError, UsageError, messageOf } from '../../../support/errors.js';
-import type { Warn } from '../../../support/warnings.js';
 import { gzipped } from './compression.js';
-import { explain, hasFailed, jobFailure, toJobStatus, type JobStatus } from '../../jobs/job-status.js';
-import type { Plan } from '../../negotiation/negotiate.js';
-import { NOT_ACCEPTING, withRetries, type RetryOptions } from '../../jobs/retry.js';
+import { explain, hasFailed, jobFailure, type JobStatus } from '../../jobs/job-status.js';
+import type { Order } from '../device.js';
+import { toJobStatus } from './job-queries.js';
+import { NOT_ACCEPTING, withRetries } from '../../jobs/retry.js';
 import { getAttributes } from './query.js';
 import { cancelOrphan, cancelQuietly, outcomeOfLostReply, outcomeOfRefusal } from './lost-reply.js';
 import { STATUS_ATTRIBUTES, problemsOf, statusOf } from '../../capabilities/status.js';
-
-export interface SubmitOptions extends RetryOptions {
-  client: IppClient;
-  printer: AttributeSet;
-  plan: Plan;
-  jobName: string;
-  strict?: boolean;
-  note: Warn;
-  onSent: (bytes: number, total: number) => void;
-}
 
 const SUBSTITUTED = [0x0001, 0x0002];
 const GRACE_MS = 1000;
@@ -36,7 +26,10 @@ function hasStatus(error: unknown, status: string): boolean {
 
 /** Hands one document to a printer at most once. A request is repeated only when the printer can't have acted on it. */
 export class Submission {
-  constructor(private readonly options: SubmitOptions) {}
+  constructor(
+    private readonly client: IppClient,
+    private readonly options: Order,
+  ) {}
 
   /** Asks whether the job would be accepted. Resolves to false if the printer has no Validate-Job. */
   async validate(): Promise<boolean> {
@@ -71,7 +64,8 @@ export class Submission {
   }
 
   async #checkAccepting(): Promise<void> {
-    const { client, signal } = this.options;
+    const { client } = this;
+    const { signal } = this.options;
     const status = statusOf(await getAttributes(client, STATUS_ATTRIBUTES, { signal }));
     if (status.queue.isAcceptingJobs) return;
     const message = `${client.uri} is not accepting jobs.${explain({ problems: problemsOf(status), message: status.message })}`;
@@ -80,7 +74,8 @@ export class Submission {
 
   /** A job with no document prints nothing, so this is safe to repeat even when its reply is lost. */
   #createJob(): Promise<Message> {
-    const { client, jobName, signal } = this.options;
+    const { client } = this;
+    const { jobName, signal } = this.options;
     let mayHaveOrphan = false;
     return withRetries(async () => {
       const delivery: Delivery = { sent: 'nothing' };
@@ -99,7 +94,8 @@ export class Submission {
   }
 
   async #createAndSend(document: Payload, isPacked: boolean): Promise<JobStatus> {
-    const { client, signal } = this.options;
+    const { client } = this;
+    const { signal } = this.options;
     const creation = await this.#createJob();
     const created = toJobStatus(AttributeSet.of(creation, 'job'));
     const { id: jobId } = created;
@@ -156,7 +152,7 @@ export class Submission {
       throw new JobError('job-canceled', messageOf(cause), undefined, { cause });
     });
     const id = AttributeSet.of(reply, 'job').number('job-id');
-    if (id === undefined) throw unknown(`${this.options.client.uri} did not give the job's number.`);
+    if (id === undefined) throw unknown(`${this.client.uri} did not give the job's number.`);
     return this.#accepted(reply, id);
   }
 
@@ -177,7 +173,8 @@ export class Submission {
   }
 
   #request(operation: Operation, request: Request): Promise<Message> {
-    const { client, signal, note } = this.options;
+    const { client } = this;
+    const { signal, note } = this.options;
     return client.request(operation, { signal, note, ...request });
   }
 

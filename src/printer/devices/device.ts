@@ -1,0 +1,72 @@
+// What Platen needs of a printer, whatever it speaks. Jobs and sessions know only this interface.
+
+import type { AttributeSet } from '../../ipp/attributes.js';
+import type { Payload } from '../../ipp/http.js';
+import type { Warn } from '../../support/warnings.js';
+import type { JobStatus } from '../jobs/job-status.js';
+import type { RetryOptions } from '../jobs/retry.js';
+import type { Plan } from '../negotiation/negotiate.js';
+
+export type { Payload };
+
+/** Tells a job from any other. Printers use their numbers again after a restart, so the number alone does not. */
+export interface JobIdentity {
+  id: number;
+  uuid?: string;
+  /** When the printer created the job, in its own terms. */
+  createdAt?: string;
+}
+
+/** How far the sending of one document has come. */
+export interface Checkpoint {
+  /** "unsent": none of it can have printed. "sending": it may have, from now on. */
+  stage: 'unsent' | 'sending';
+  /** The job that is waiting for the document, or taking it. */
+  job?: JobIdentity;
+  /** The document's size as it is sent. */
+  bytes?: number;
+}
+
+/** All that goes with a document to a device. */
+export interface Order extends RetryOptions {
+  /** What the printer can do. */
+  printer: AttributeSet;
+  plan: Plan;
+  jobName: string;
+  strict?: boolean;
+  /** Seconds for which the printer may stop reading the document. */
+  waitTimeout?: number;
+  note: Warn;
+  onSent: (bytes: number, total: number) => void;
+  /** Must be awaited before each step that can't be taken back. If it rejects, that step is not taken. */
+  checkpoint: (reached: Checkpoint) => Promise<void>;
+}
+
+/** A printer at the end of a connection. A device leaves out the optional methods that it has no means for. */
+export interface Device {
+  /** Its address, with no password. */
+  readonly uri: string;
+  readonly host: string;
+
+  /** What it can do and what state it is in, as IPP attributes. A device that can't be asked makes them up. */
+  describe(options: { signal?: AbortSignal; note?: Warn }): Promise<AttributeSet>;
+
+  /** Asks whether the job would be accepted. Resolves to false if the printer can't say. */
+  validate?(order: Order): Promise<boolean>;
+
+  /**
+   * Hands a document over, at most once. The kind of error is a claim: a PrinterError or a UsageError says that nothing
+   * was printed, a JobError that the job has ended unfinished, and an OutcomeUnknownError that nobody knows.
+   */
+  send(document: Payload, order: Order): Promise<JobStatus>;
+
+  /** A job's state now. It is never called for a job that is over, which one in the state "sent" is. */
+  ask?(id: number, signal?: AbortSignal): Promise<JobStatus>;
+
+  /** What is wrong with the printer itself, in plain words. */
+  problems?(signal?: AbortSignal): Promise<string[]>;
+
+  cancel?(id: number, signal?: AbortSignal): Promise<void>;
+  hold?(id: number, signal?: AbortSignal): Promise<void>;
+  release?(id: number, signal?: AbortSignal): Promise<void>;
+}

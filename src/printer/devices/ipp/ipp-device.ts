@@ -1,0 +1,73 @@
+import { TEXT, attribute, type Attribute, type AttributeSet } from '../../../ipp/attributes.js';
+import type { IppClient } from '../../../ipp/client.js';
+import type { Exchange } from '../../../ipp/transport.js';
+import { STATUS_ATTRIBUTES, problemsOf, statusOf } from '../../capabilities/status.js';
+import type { JobStatus } from '../../jobs/job-status.js';
+import type { Device, Order, Payload } from '../device.js';
+import { getJob, getJobs, toJobStatus, type WhichJobs } from './job-queries.js';
+import { describePrinter, getAttributes } from './query.js';
+import { Submission } from './submission.js';
+
+/** An IPP printer or a CUPS queue. */
+export class IppDevice implements Device {
+  constructor(readonly client: IppClient) {}
+
+  get uri(): string {
+    return this.client.uri;
+  }
+
+  get host(): string {
+    return this.client.transport.address.host;
+  }
+
+  describe(exchange: Exchange): Promise<AttributeSet> {
+    return describePrinter(this.client, exchange);
+  }
+
+  validate(order: Order): Promise<boolean> {
+    return new Submission(this.client, order).validate();
+  }
+
+  send(document: Payload, order: Order): Promise<JobStatus> {
+    return new Submission(this.client, order).send(document);
+  }
+
+  async ask(id: number, signal?: AbortSignal): Promise<JobStatus> {
+    return toJobStatus(await getJob(this.client, id, signal), id);
+  }
+
+  async problems(signal?: AbortSignal): Promise<string[]> {
+    return problemsOf(statusOf(await getAttributes(this.client, STATUS_ATTRIBUTES, { signal })));
+  }
+
+  async cancel(jobId: number, signal?: AbortSignal): Promise<void> {
+    await this.client.request('Cancel-Job', { jobId, signal });
+  }
+
+  async hold(jobId: number, signal?: AbortSignal): Promise<void> {
+    await this.client.request('Hold-Job', { jobId, signal });
+  }
+
+  async release(jobId: number, signal?: AbortSignal): Promise<void> {
+    await this.client.request('Release-Job', { jobId, signal });
+  }
+
+  /** The jobs in each of the lists, once each and by number. */
+  async list(lists: readonly WhichJobs[], options: { mine?: boolean; signal?: AbortSignal }): Promise<JobStatus[]> {
+    const jobs = new Map<number, JobStatus>();
+    for (const which of lists) {
+      for (const job of await getJobs(this.client, which, options)) {
+        const status = toJobStatus(job);
+        if (status.id) jobs.set(status.id, status);
+      }
+    }
+    return [...jobs.values()].sort((a, b) => a.id - b.id);
+  }
+
+  async identify(action: string | undefined, message: string | undefined, signal?: AbortSignal): Promise<void> {
+    const operation: Attribute[] = [];
+    if (action) operation.push(attribute('identify-actions', 'keyword', action));
+    if (message) operation.push(attribute('message', TEXT, message));
+    await this.client.request('Identify-Printer', { operation, signal });
+  }
+}
