@@ -6,8 +6,9 @@ export class ReadError extends Error {
   constructor(
     readonly code: FileErrorCode,
     message: string,
+    options?: ErrorOptions,
   ) {
-    super(message);
+    super(message, options);
   }
 }
 
@@ -21,6 +22,14 @@ export function corrupt(detail: string): ReadError {
 
 export function unsupported(what: string): ReadError {
   return new ReadError('unknown-format', `${what} is not supported.`);
+}
+
+/** A decoder's package would not load. The file is not at fault, so the message says what to install. */
+export function missingDecoder(decoder: string, packageName: string, cause: unknown): ReadError {
+  const [detail] = messageOf(cause).trim().split('\n');
+  const problem = `needs ${decoder}, which could not be loaded (${detail.replace(/[.:\s]+$/, '')}).`;
+  const remedy = `Install it on this machine with: npm install --include=optional ${packageName}`;
+  return new ReadError('missing-decoder', `${problem} ${remedy}`, { cause });
 }
 
 export function checkPageCount(count: number, limits: Limits): void {

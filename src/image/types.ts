@@ -104,6 +104,8 @@ export interface Picture {
   readonly isLossy?: boolean;
   readonly interpolate?: boolean;
   readonly intent?: RenderingIntent;
+  /** Warnings about what decoding has found so far, such as damaged rows in a fax page. Each names the file. */
+  readonly caveats?: readonly string[];
   /** Set for a PDF page or an EPS file, which some outputs take as they are. */
   readonly original?: { format: 'pdf' | 'eps'; frame: FrameRef };
   /** Call `release` once the data is written. */
