@@ -23,6 +23,8 @@ export interface EncodeOptions extends PdfOptions {
   threshold?: number;
   /** The printer takes no 1-bit raster, so black and white go as 8-bit grey. */
   monoAsGray?: boolean;
+  /** The output goes to a printer, not to a file. */
+  isForPrinter?: boolean;
   sides: Sides;
   sheetBack: SheetBack;
   quality?: Quality;

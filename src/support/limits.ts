@@ -12,6 +12,10 @@ export interface Limits {
   replyBytes: number;
   /** Depth of collections in a reply from a printer. Default 32. */
   nesting: number;
+  /** Bytes that one stream of an input PDF, or one page's content, may inflate to. Default 256 MiB. */
+  streamBytes: number;
+  /** Seconds that drawing one page of an input PDF as pixels may take. Default 60. */
+  pageSeconds: number;
 }
 
 export const DEFAULT_LIMITS: Readonly<Limits> = {
@@ -20,7 +24,12 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   copies: 9999,
   replyBytes: 32 << 20,
   nesting: 32,
+  streamBytes: 256 << 20,
+  pageSeconds: 60,
 };
+
+/** Node's timers count milliseconds in 31 bits. */
+const LONGEST_TIMER_SECONDS = 2_000_000;
 
 const checkPartial = record({
   pixels: integer(1),
@@ -28,6 +37,8 @@ const checkPartial = record({
   copies: integer(1),
   replyBytes: integer(1),
   nesting: integer(1, 1000),
+  streamBytes: integer(1),
+  pageSeconds: integer(1, LONGEST_TIMER_SECONDS),
 });
 
 export function checkLimits(value: unknown, field = 'limits'): Limits {
