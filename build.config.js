@@ -6,7 +6,7 @@ import { build } from 'esbuild';
 for (const stale of globSync('dist/*.js')) rmSync(stale);
 
 await build({
-  entryPoints: { index: 'src/index.ts', cli: 'src/cli/main.ts' },
+  entryPoints: { index: 'src/index.ts', cli: 'src/cli/main.ts', testing: 'src/testing/index.ts' },
   outdir: 'dist',
   bundle: true,
   splitting: true,

@@ -94,6 +94,6 @@ export function enumNames(attribute: string): (string | undefined)[] {
 }
 
 /** The registered syntaxes of an attribute in a section such as "Job Template", or none. */
-export function syntaxOf(section: 'Job Template' | 'Operation', name: string): Syntax[] {
+export function syntaxOf(section: 'Job Template' | 'Operation' | 'Printer Description', name: string): Syntax[] {
   return Object.hasOwn(syntaxes()[section], name) ? [syntaxes()[section][name]].flat() : [];
 }

@@ -1,0 +1,53 @@
+// Turns a job's document into one PNG for each printed side.
+
+import type { Sharp } from 'sharp';
+import { pipelineOf } from '../image/pixels/sharp.js';
+import { naming } from '../image/read-errors.js';
+import { ImageSource } from '../image/source.js';
+import type { AttributeSet } from '../ipp/attributes.js';
+import { SHEET_BACKS } from '../model/keywords.js';
+import { isRasterFile, readRaster, type RasterSide } from './raster-reader.js';
+
+export interface PrintedDocument {
+  /** What errors call it. */
+  name: string;
+  data: Buffer;
+  printer: AttributeSet;
+}
+
+/** `dpi` is what a PDF is drawn at. */
+export async function sheetsOf({ name, data, printer }: PrintedDocument, dpi: number): Promise<Buffer[]> {
+  const sheets: Buffer[] = [];
+  if (isRasterFile(data)) {
+    await naming(name, async () => {
+      for (const side of readRaster(data)) {
+        const pipeline = pipelineOf(side.samples);
+        const isBack = side.isDuplex && sheets.length % 2 === 1;
+        sheets.push(await toPng(isBack ? turnedAsPrinted(pipeline, side, printer) : pipeline, side.dpi));
+      }
+    });
+    return sheets;
+  }
+  const source = await ImageSource.open(data, { name });
+  for (let index = 0; index < source.count; index++) {
+    const bitmap = await source.image(index, { dpi });
+    sheets.push(await toPng(await bitmap.picture.pipeline(), bitmap.dpi?.x));
+  }
+  return sheets;
+}
+
+function toPng(pipeline: Sharp, dpi: number | undefined): Promise<Buffer> {
+  const onPaper = pipeline.flatten({ background: 'white' }).png();
+  return (dpi ? onPaper.withDensity(dpi) : onPaper).toBuffer();
+}
+
+/**
+ * A raster's back sides are sent turned, to make up for how the printer turns the paper (PWG 5102.4).
+ * This turns them as the printer says it would, so a back that was sent wrongly comes out wrongly.
+ */
+function turnedAsPrinted(pipeline: Sharp, { isTumbled }: RasterSide, printer: AttributeSet): Sharp {
+  const urfMode = printer.keywords('urf-supported').find((keyword) => /^dm[1-4]$/.test(keyword));
+  const back = printer.string('pwg-raster-document-sheet-back') ?? SHEET_BACKS[Number(urfMode?.slice(2)) - 1];
+  if (back === 'flipped') return isTumbled ? pipeline.flop() : pipeline.flip();
+  return back === (isTumbled ? 'manual-tumble' : 'rotated') ? pipeline.rotate(180) : pipeline;
+}
