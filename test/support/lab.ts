@@ -1,4 +1,4 @@
-import { spawn, type ChildProcess } from 'node:child_process';
+import { execFile, spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import {
   chmodSync,
@@ -13,10 +13,22 @@ import {
 } from 'node:fs';
 import net from 'node:net';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { tool, until } from './tools.js';
 
 export const LAB_TOOLS = ['cupsd', 'ippeveprinter', 'lpadmin', 'dbus-daemon'];
+export const LPRINT_TOOLS = ['lprint', 'dbus-daemon'];
 export const LAB_PASSWORD = 'correct horse';
+
+/** LPrint waits 10 s for each of a Zebra's status replies. A full reply to ~HS would change the loaded size. */
+const ZEBRA_REPLIES = {
+  '~HQES': '\x02\r\nPRINTER STATUS\r\nERRORS: 0 00000000 00000000\r\nWARNINGS: 0 00000000 00000000\r\n\x03',
+  '~HS': '\x02\x03\r\n',
+};
+
+async function end(child: ChildProcess, signal?: NodeJS.Signals) {
+  if (child.exitCode === null && child.signalCode === null && child.kill(signal)) await once(child, 'exit');
+}
 
 async function freePort() {
   const server = net.createServer().listen(0, '127.0.0.1');
@@ -34,12 +46,13 @@ function isListening(port: number) {
   );
 }
 
-/** Real CUPS software on loopback, in a folder of its own. */
+/** Real CUPS software and LPrint on loopback, in a folder of its own. */
 export class Lab {
   // Outside the test's home, which CUPS's filters may not enter.
   readonly folder = mkdtempSync(join(process.env.SYSTEM_TMPDIR!, 'platen-lab-'));
   readonly env = { ...process.env, TMPDIR: this.folder, DBUS_SYSTEM_BUS_ADDRESS: `unix:path=${this.folder}/bus` };
   readonly #children: ChildProcess[] = [];
+  readonly #devices: net.Server[] = [];
 
   /** ippeveprinter exits without a system bus, even with DNS-SD off. */
   async start() {
@@ -62,9 +75,9 @@ export class Lab {
     return join(this.folder, name);
   }
 
-  run(name: string, [command, ...args]: string[]) {
+  run(name: string, [command, ...args]: string[], env = {}) {
     const log = openSync(join(this.folder, `${name}.log`), 'w');
-    const child = spawn(command, args, { env: this.env, stdio: ['ignore', log, log] });
+    const child = spawn(command, args, { env: { ...this.env, ...env }, stdio: ['ignore', log, log] });
     this.#children.push(child);
     return child;
   }
@@ -77,23 +90,98 @@ export class Lab {
   async printer(name: string, format: string, command = '/bin/true') {
     const [port, spool] = [await freePort(), this.mkdir(name)];
     const where = ['-r', 'off', '-n', 'localhost', '-p', String(port), '-K', this.mkdir('keys'), '-d', spool, '-k'];
-    this.run(name, ['ippeveprinter', ...where, '-c', command, '-2', '-s', '20,20', '-f', format, '-vv', name]);
-    await until(name, () => isListening(port));
+    const launch = async () => {
+      const started = this.run(name, [
+        'ippeveprinter',
+        ...where,
+        '-c',
+        command,
+        '-2',
+        '-s',
+        '20,20',
+        '-f',
+        format,
+        '-vv',
+        name,
+      ]);
+      await until(name, () => isListening(port));
+      return started;
+    };
+    let child = await launch();
+    /** As after a power cut: it has forgotten its jobs, and numbers them from 1 again. */
+    const restart = async () => {
+      await end(child, 'SIGKILL');
+      child = await launch();
+    };
     const documents = () =>
       readdirSync(spool)
         .filter((file) => !file.endsWith('.prn'))
         .sort((a, b) => parseInt(a) - parseInt(b))
         .map((file) => join(spool, file));
-    return { uri: `ipp://localhost:${port}/ipp/print`, documents };
+    return { uri: `ipp://localhost:${port}/ipp/print`, documents, restart };
   }
 
-  /** A cupsd. One that `isGuarded` wants TLS and a password for jobs, checked by a PAM stack in its own mount namespace. */
-  async cupsd(name = 'cups', isGuarded = false) {
+  /** A label printer's raw port, which keeps all that it is sent. */
+  async device() {
+    let chunks: Buffer[] = [];
+    const server = net.createServer({ noDelay: true }, (socket) => {
+      socket.unref().on('error', () => undefined);
+      socket.on('data', (chunk) => {
+        chunks.push(chunk);
+        for (const [query, reply] of Object.entries(ZEBRA_REPLIES)) if (chunk.includes(query)) socket.write(reply);
+      });
+    });
+    this.#devices.push(server);
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    const received = () => Buffer.concat(chunks);
+    return {
+      deviceUri: `socket://127.0.0.1:${(server.address() as net.AddressInfo).port}`,
+      received,
+      /** The ZPL of each label that was told to print. */
+      labels: () =>
+        received()
+          .toString('latin1')
+          .split('^XZ')
+          .filter((label) => label.includes('^PQ')),
+      clear: () => void (chunks = []),
+    };
+  }
+
+  /**
+   * LPrint, a PAPPL server for label printers. `addPrinter` takes one of `lprint drivers`, such as zpl_4inch-300dpi-dt,
+   * epl2_4inch-203dpi-dt or dymo_lw-450, and gives the printer's `uri` and what has reached its device.
+   */
+  async lprint(name = 'lprint') {
+    const [port, home] = [await freePort(), this.mkdir(name)];
+    // As root, PAPPL keeps its socket and state in /run and /var/lib unless SNAP_COMMON names another place.
+    const env = { HOME: home, SNAP_COMMON: home, TMPDIR: home, XDG_CONFIG_HOME: home, XDG_DATA_HOME: home };
+    const settings = [
+      `server-port=${port}`,
+      'server-hostname=localhost',
+      `spool-directory=${this.mkdir(`${name}/spool`)}`,
+      'log-file=-',
+      'log-level=info',
+    ];
+    const child = this.run(name, ['lprint', 'server', ...settings.flatMap((setting) => ['-o', setting])], env);
+    await until(name, () => isListening(port));
+    const addPrinter = async (queue: string, driver = 'zpl_4inch-203dpi-dt') => {
+      const device = await this.device();
+      // Not through `tool`, which would keep the device in this process from answering.
+      await promisify(execFile)('lprint', ['add', '-d', queue, '-v', device.deviceUri, '-m', driver], {
+        env: { ...this.env, ...env },
+      });
+      return { uri: `ipp://localhost:${port}/ipp/print/${queue}`, ...device };
+    };
+    return { addPrinter, child };
+  }
+
+  /** A cupsd. One that `isGuarded` wants TLS and a password for jobs, checked by a PAM stack in its own mount namespace. `settings` are more lines for cupsd.conf. */
+  async cupsd(name = 'cups', isGuarded = false, settings = '') {
     const [port, root, socket] = [await freePort(), this.mkdir(`${name}/etc`), join(this.folder, `${name}.sock`)];
     const guard =
       '<Limit Create-Job Print-Job Send-Document Validate-Job>\nAuthType Basic\nRequire valid-user\nEncryption Required\nOrder deny,allow\n</Limit>';
     const policy = `<Policy default>\nJobPrivateValues none\n${isGuarded ? guard : ''}\n<Limit All>\nOrder deny,allow\n</Limit>\n</Policy>`;
-    const main = `Listen 127.0.0.1:${port}\nListen ${socket}\nBrowsing No\nWebInterface No\n<Location />\nOrder allow,deny\nAllow all\n</Location>\n${policy}\n`;
+    const main = `Listen 127.0.0.1:${port}\nListen ${socket}\nBrowsing No\nWebInterface No\n${settings}\n<Location />\nOrder allow,deny\nAllow all\n</Location>\n${policy}\n`;
     const folders = { RequestRoot: 0o755, CacheDir: 0o755, StateDir: 0o755, TempDir: 0o1777, ServerKeychain: 0o755 };
     const files = [
       `ServerRoot ${root}`,
@@ -135,9 +223,10 @@ export class Lab {
   }
 
   async stop() {
-    for (const child of this.#children.reverse()) {
-      if (child.exitCode === null && child.signalCode === null && child.kill()) await once(child, 'exit');
-    }
+    // LPrint takes seconds over a polite request to stop.
+    for (const child of this.#children.reverse())
+      await end(child, child.spawnfile === 'lprint' ? 'SIGKILL' : 'SIGTERM');
+    for (const server of this.#devices) server.close();
     rmSync(this.folder, { recursive: true, force: true });
   }
 }
