@@ -2,8 +2,11 @@
 import { globSync } from 'tinyglobby';
 import { rmSync } from 'node:fs';
 import { build } from 'esbuild';
+import { buildVendor } from './build/vendor.js';
 
-for (const stale of globSync('dist/*.js')) rmSync(stale);
+for (const stale of globSync(['dist/*.js', 'dist/*.js.map', 'dist/vendor/*'])) rmSync(stale);
+
+await buildVendor();
 
 await build({
   entryPoints: { index: 'src/index.ts', cli: 'src/cli/main.ts', testing: 'src/testing/index.ts' },
@@ -14,5 +17,6 @@ await build({
   platform: 'node',
   target: 'node20',
   packages: 'external',
+  sourcemap: true,
   logLevel: 'warning',
 });

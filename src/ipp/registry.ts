@@ -1,4 +1,6 @@
-import { lazy } from '../support/lazy.js';
+// IPP's names and numbers. They come from the `ipp` package, whose tables build/vendor.js takes in at build time.
+
+import { lazy, once } from '../support/lazy.js';
 
 /** A table of the `ipp` package: numbers by name, and names by number. */
 type Table = Record<string, number> & { lookup: (string | undefined)[] };
@@ -8,10 +10,18 @@ export interface Syntax {
   members?: Record<string, Syntax | Syntax[]>;
 }
 
-const tags = lazy<Table>('ipp/lib/tags.js');
-const statusCodes = lazy<Table>('ipp/lib/status-codes.js');
-const enums = lazy<Record<string, Table>>('ipp/lib/enums.js');
-const syntaxes = lazy<Record<string, Record<string, Syntax | Syntax[]>>>('ipp/lib/attributes.js');
+interface Registries {
+  tags(): Table;
+  statusCodes(): Table;
+  enums(): Record<string, Table>;
+  syntaxes(): Record<string, Record<string, Syntax | Syntax[]>>;
+}
+
+const registries = lazy<Registries>('#vendor/ipp-registries');
+const tags = once(() => registries().tags());
+const statusCodes = once(() => registries().statusCodes());
+const enums = once(() => registries().enums());
+const syntaxes = once(() => registries().syntaxes());
 
 const CUPS_OPERATIONS = {
   'CUPS-Get-Default': 0x4001,
