@@ -18,7 +18,7 @@ import { deliver, partsOf } from './delivery.js';
 import { fileFormatOf, goesToPrinter, type Destination } from './destination.js';
 import { forFeed, forFile, forPrinter } from './sheet-turns.js';
 import { formatToAsk, planJob } from '../printer/negotiation/planning.js';
-import { liftOptions } from '../model/free-options.js';
+import { liftOptions } from '../model/named-options.js';
 import { workflowTarget } from './workflow.js';
 
 export type Delivered = Written & { job?: PrintJob };

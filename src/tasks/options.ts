@@ -1,6 +1,6 @@
 import { checkFont } from '../graphics/font.js';
 import { LAYOUT_FIELDS, type LayoutOptions } from '../layout/options.js';
-import { checkPages } from '../layout/page-selection.js';
+import { checkPages } from '../model/page-selection.js';
 import type { OutputFormat } from '../model/formats.js';
 import { JOB_FIELDS, checkDpi, type JobOptions } from '../model/print-settings.js';
 import { PDF_FIELDS, type PdfOptions } from '../output/pdf/options.js';

@@ -1,5 +1,5 @@
 import { checkCombination } from '../layout/options.js';
-import { checkPages } from '../layout/page-selection.js';
+import { checkPages } from '../model/page-selection.js';
 import { JOB_FIELDS } from '../model/print-settings.js';
 import type { Printer } from '../printer/printer.js';
 import * as check from '../support/check.js';

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { Paper, UsageError } from '../../src/index.js';
 import { checkLength, checkMargins } from '../../src/geometry/length.js';
 import { chain, mapPoint, mapRect, pageTurn, rectToRect, type Matrix } from '../../src/geometry/matrix.js';
-import { checkPages, selectPages } from '../../src/layout/page-selection.js';
+import { checkPages, selectPages } from '../../src/model/page-selection.js';
 import { mm } from '../support/tools.js';
 
 const close = (values: number[]) => values.map((value) => expect.closeTo(value, 4));

@@ -5,7 +5,7 @@ import type { Paper } from '../../model/paper.js';
 import type { PrintSettings } from '../../model/print-settings.js';
 import { negotiate, type JobRequest, type Plan } from './negotiate.js';
 import type { Printer } from '../printer.js';
-import { LAYOUT_OPTION, liftOptions } from '../../model/free-options.js';
+import { LAYOUT_OPTION, liftOptions } from '../../model/named-options.js';
 
 /** What would be sent, as a dry run reports it. */
 export interface PrintPlan {

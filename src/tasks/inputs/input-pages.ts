@@ -3,7 +3,7 @@ import { pictureOf } from '../../graphics/drawable.js';
 import type { Bitmap } from '../../image/bitmap.js';
 import { ImageSource } from '../../image/source.js';
 import type { Picture } from '../../image/types.js';
-import { selectPages, type PageSelection } from '../../layout/page-selection.js';
+import { selectPages, type PageSelection } from '../../model/page-selection.js';
 import type { RunContext } from '../../session/context.js';
 import { checkInputCount, pageCountOf, type Opened } from './inputs.js';
 
