@@ -1,164 +1,177 @@
-import { Option, type Command } from 'commander';
+// The flags of the library's options. Each is declared under its option's name and spelled from it, so the compiler
+// refuses a flag without an option, and an option without a flag.
+import type { ConvertOptions, ExportOptions, PrintOptions } from '../index.js';
+import { flagGroup, type NamesIn } from './flag-group.js';
 
-/** Flags, help, and for a flag that may be repeated, `'list'` or `'pairs'`. Values go to the library as typed. */
-type Flag = readonly [flags: string, help: string, collect?: 'list' | 'pairs'];
-export type FlagGroup = readonly [heading: string, flags: readonly Flag[]];
+export { addExamples, addFlags } from './flag-group.js';
 
-export const INPUT: FlagGroup = [
-  'Input:',
-  [
-    ['--from-file <list>', 'read more inputs from a text file, one to a line'],
-    ['--pages <pages>', 'input pages to take: 1-3,7,9- or odd or even'],
-    ['--reverse', 'take the input pages from last to first'],
-    ['--frames <which>', 'of an animation: first (default) or all'],
-    ['--skip-bad', 'leave out unreadable inputs, and list them'],
-  ],
-];
+type TaskOptions = PrintOptions & ExportOptions;
 
-export const LAYOUT: FlagGroup = [
-  'Layout:',
-  [
-    ['--paper <paper>', 'a name (a4, letter) or a size (4x6in, 62x100mm)'],
-    ['--orientation <which>', 'auto (default), portrait, landscape, reverse-portrait or reverse-landscape'],
-    ['--margin <lengths>', "one, two or four lengths, from the paper's edge"],
-    ['--fit <fit>', 'contain (default), cover, shrink, actual or stretch'],
-    ['--align <where>', 'center (default), top, left, top-left and so on'],
-    ['--scale <percent>', 'of the size that --fit gives'],
-    ['--size <size>', 'the box for each image: 35x45mm, 50mm or x50mm'],
-    ['--rotate <degrees>', 'clockwise: 90, 180, 270, or auto to suit the cell'],
-    ['--image-dpi <dpi>', "replace the files' density; none counts as 96"],
-  ],
-];
+const group = flagGroup<TaskOptions>();
 
-export const IMPOSITION: FlagGroup = [
-  'Sheets:',
-  [
-    ['--grid <CxR>', 'columns by rows of images on each sheet'],
-    ['--nup <n>', 'images to a sheet, in the grid that suits them'],
-    ['--gap <length>', 'between cells'],
-    ['--order <order>', 'rows (default), columns, rows-rtl or columns-rtl'],
-    ['--border', 'draw a line around each image'],
-    ['--repeat', 'fill a sheet with each image'],
-    ['--cut-marks', "mark where to cut, and number a poster's tiles"],
-    ['--no-cut-marks', 'leave them off a --repeat sheet'],
-    ['--labels <name>', 'a label sheet: avery-5160, avery-l7160 and others'],
-    ['--pitch <size>', 'with --grid and --size: from one label to the next'],
-    ['--offset <size>', "the first label's distance from the left and top"],
-    ['--start-cell <n>', 'the first free cell of a part-used sheet'],
-    ['--poster <CxR|size>', 'one image over several sheets: 3x2 or 100x70cm'],
-    ['--overlap <length>', 'what neighbouring tiles share'],
-    ['--long <how>', 'at full width: split over pages, or roll'],
-    ['--booklet', 'saddle-stitch order, two pages to a side'],
-    ['--binding <side>', "the booklet's spine: left (default) or right"],
-  ],
-];
+export const INPUT_LIST = group('Input:', {
+  fromFile: { value: 'list', help: 'read more inputs from a text file, one to a line' },
+});
 
-export const TEXT: FlagGroup = [
-  'Text, with {name} {stem} {index} {page} {pages} {date}:',
-  [
-    ['--caption <template>', 'under each image'],
-    ['--header <template>', 'at the top of each sheet'],
-    ['--footer <template>', 'at the bottom of each sheet'],
-    ['--font <file>', 'a TrueType or OpenType font'],
-    ['--font-size <points>', 'default 9'],
-  ],
-];
+export const INPUT = group('Input:', {
+  pages: { value: 'pages', help: 'input pages to take: 1-3,7,9- or odd or even' },
+  reverse: { help: 'take the input pages from last to first' },
+  frames: { value: 'which', help: 'of an animation: first (default) or all' },
+  skipBad: { help: 'leave out unreadable inputs, and list them' },
+});
 
-export const JOB: FlagGroup = [
-  'Job:',
-  [
-    ['--title <text>', "the job's name, or the PDF's title"],
-    ['--copies <n>', 'number of copies'],
-    ['--collate', 'copies go 1, 2, 1, 2 (default)'],
-    ['--no-collate', 'copies go 1, 1, 2, 2'],
-    ['--sides <sides>', 'one-sided, two-sided-long-edge or two-sided-short-edge'],
-    ['--color <mode>', 'color, gray or mono'],
-    ['--threshold <percent>', 'mono without dithering: black below this'],
-    ['--resolution <dpi>', 'of what is rasterised'],
-    ['--max-dpi <dpi>', 'resample denser images (PDF and PostScript)'],
-    ['--jpeg-quality <1-100>', 'store images as JPEG where that is smaller'],
-    ['--rasterize', 'draw PDF pages as pixels'],
-    ['--strict', 'refuse what would otherwise be a warning'],
-  ],
-];
+export const LAYOUT = group('Layout:', {
+  paper: { value: 'paper', help: 'a name (a4, letter) or a size (4x6in, 62x100mm)' },
+  orientation: { value: 'which', help: 'auto (default), portrait, landscape, reverse-portrait or reverse-landscape' },
+  margin: { value: 'lengths', help: "one, two or four lengths, from the paper's edge" },
+  fit: { value: 'fit', help: 'contain (default), cover, shrink, actual or stretch' },
+  align: { value: 'where', help: 'center (default), top, left, top-left and so on' },
+  scale: { value: 'percent', help: 'of the size that --fit gives' },
+  size: { value: 'size', help: 'the box for each image: 35x45mm, 50mm or x50mm' },
+  rotate: { value: 'degrees', help: 'clockwise: 90, 180, 270, or auto to suit the cell' },
+  imageDpi: { value: 'dpi', help: "replace the files' density; none counts as 96" },
+});
 
-export const DEVICE: FlagGroup = [
-  'Printer:',
-  [
-    ['-p, --printer <printer>', 'a CUPS queue, a URI, a host or a discovered name'],
-    ['--format <format>', 'pdf, ps, pwg, urf, pclm, png, jpeg or tiff'],
-    ['--borderless', 'ask for zero margins'],
-    ['--quality <quality>', 'draft, normal or high'],
-    ['--tray <tray>', 'a tray that "printers show" lists'],
-    ['--media-type <type>', 'such as labels or photographic-glossy'],
-    ['--sheet-back <how>', 'override how backs are turned: normal, flipped, rotated or manual-tumble'],
-    ['--option <K=V>', 'any other IPP attribute; may be repeated', 'list'],
-  ],
-];
+export const IMPOSITION = group('Sheets:', {
+  grid: { value: 'CxR', help: 'columns by rows of images on each sheet' },
+  nup: { value: 'n', help: 'images to a sheet, in the grid that suits them' },
+  gap: { value: 'length', help: 'between cells' },
+  order: { value: 'order', help: 'rows (default), columns, rows-rtl or columns-rtl' },
+  border: { help: 'draw a line around each image' },
+  repeat: { help: 'fill a sheet with each image' },
+  cutMarks: { help: "mark where to cut, and number a poster's tiles", off: 'leave them off a --repeat sheet' },
+  labels: { value: 'name', help: 'a label sheet: avery-5160, avery-l7160 and others' },
+  pitch: { value: 'size', help: 'with --grid and --size: from one label to the next' },
+  offset: { value: 'size', help: "the first label's distance from the left and top" },
+  startCell: { value: 'n', help: 'the first free cell of a part-used sheet' },
+  poster: { value: 'CxR|size', help: 'one image over several sheets: 3x2 or 100x70cm' },
+  overlap: { value: 'length', help: 'what neighbouring tiles share' },
+  long: { value: 'how', help: 'at full width: split over pages, or roll' },
+  booklet: { help: 'saddle-stitch order, two pages to a side' },
+  binding: { value: 'side', help: "the booklet's spine: left (default) or right" },
+});
 
-export const PDF: FlagGroup = [
-  'PDF:',
-  [
-    ['--author <text>', "the document's author"],
-    ['--subject <text>', 'its subject'],
-    ['--keywords <text>', 'its keywords'],
-    ['--creator <text>', 'the program that made the content'],
-    ['--creation-date <date>', 'default: SOURCE_DATE_EPOCH, or now'],
-    ['--modification-date <date>', 'such as 2026-03-31'],
-    ['--lang <tag>', 'its language, such as en-GB'],
-    ['--bookmarks', "add a bookmark with each file's name"],
-    ['--viewer <K=V>', 'a viewer preference, such as print-scaling=none', 'pairs'],
-    ['--bleed <length>', 'let images run past the trimmed page'],
-    ['--crop-marks', 'add crop marks outside the bleed'],
-    ['--pdfa', 'write PDF/A-2b'],
-    ['--tagged', 'add a structure tree and alternative text'],
-    ['--alt <template>', "each image's alternative text"],
-  ],
-];
+export const TEXT = group('Text, with {name} {stem} {index} {page} {pages} {date}:', {
+  caption: { value: 'template', help: 'under each image' },
+  header: { value: 'template', help: 'at the top of each sheet' },
+  footer: { value: 'template', help: 'at the bottom of each sheet' },
+  font: { value: 'file', help: 'a TrueType or OpenType font' },
+  fontSize: { value: 'points', help: 'default 9' },
+});
 
-export const PDF_PASSWORD: FlagGroup = [
-  'PDF:',
-  [['--pdf-password <password>', 'encrypt; PLATEN_PDF_PASSWORD is safer']],
-];
+export const JOB = group('Job:', {
+  title: { value: 'text', help: "the job's name, or the PDF's title" },
+  copies: { value: 'n', help: 'number of copies' },
+  collate: { help: 'copies go 1, 2, 1, 2 (default)', off: 'copies go 1, 1, 2, 2' },
+  sides: { value: 'sides', help: 'one-sided, two-sided-long-edge or two-sided-short-edge' },
+  color: { value: 'mode', help: 'color, gray or mono' },
+  threshold: { value: 'percent', help: 'mono without dithering: black below this' },
+  resolution: { value: 'dpi', help: 'of what is rasterised' },
+  maxDpi: { value: 'dpi', help: 'resample denser images (PDF and PostScript)' },
+  jpegQuality: { value: '1-100', help: 'store images as JPEG where that is smaller' },
+  rasterize: { help: 'draw PDF pages as pixels' },
+  strict: { help: 'refuse what would otherwise be a warning' },
+});
 
-export const CONNECTION: FlagGroup = [
-  'Connection (the password comes from PLATEN_PASSWORD):',
-  [
-    ['--server <server>', 'the CUPS server: host, host:port or socket'],
-    ['--user <name>', 'the user to act as'],
-    ['--timeout <seconds>', 'sets the four limits below'],
-    ['--connect-timeout <seconds>', 'default 10'],
-    ['--silence-timeout <seconds>', 'default 30, and 300 while sending'],
-    ['--busy-timeout <seconds>', 'default 120'],
-    ['--wait-timeout <seconds>', 'default: none'],
-  ],
-];
+export const DEVICE = group('Printer:', {
+  printer: { short: '-p', value: 'printer', help: 'a CUPS queue, a URI, a host or a discovered name' },
+  format: { value: 'format', help: 'pdf, ps, pwg, urf, pclm, png, jpeg or tiff' },
+  borderless: { help: 'ask for zero margins' },
+  quality: { value: 'quality', help: 'draft, normal or high' },
+  tray: { value: 'tray', help: 'a tray that "printers show" lists' },
+  mediaType: { value: 'type', help: 'such as labels or photographic-glossy' },
+  sheetBack: { value: 'how', help: 'override how backs are turned: normal, flipped, rotated or manual-tumble' },
+  option: { value: 'K=V', help: 'any other IPP attribute; may be repeated', collect: 'list' },
+});
 
-export const PRESET: FlagGroup = ['Options:', [['--preset <name>', 'start from saved options']]];
-export const LIMITS: FlagGroup = [
-  'Options:',
-  [['--limit <name=N>', 'raise pixels, pages, copies, replyBytes or nesting', 'pairs']],
-];
-export const JSON_OUTPUT: FlagGroup = ['Options:', [['--json', 'print the result as JSON']]];
+export const PDF = group('PDF:', {
+  author: { value: 'text', help: "the document's author" },
+  subject: { value: 'text', help: 'its subject' },
+  keywords: { value: 'text', help: 'its keywords' },
+  creator: { value: 'text', help: 'the program that made the content' },
+  creationDate: { value: 'date', help: 'default: SOURCE_DATE_EPOCH, or now' },
+  modificationDate: { value: 'date', help: 'such as 2026-03-31' },
+  lang: { value: 'tag', help: 'its language, such as en-GB' },
+  bookmarks: { help: "add a bookmark with each file's name" },
+  viewer: { value: 'K=V', help: 'a viewer preference, such as print-scaling=none', collect: 'pairs' },
+  bleed: { value: 'length', help: 'let images run past the trimmed page' },
+  cropMarks: { help: 'add crop marks outside the bleed' },
+  pdfa: { help: 'write PDF/A-2b' },
+  tagged: { help: 'add a structure tree and alternative text' },
+  alt: { value: 'template', help: "each image's alternative text" },
+});
 
-function addPair(text: string, pairs: Record<string, unknown> = {}): Record<string, unknown> {
-  const [name, value = 'true'] = text.split(/=(.*)/s);
-  const key = name.trim().replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
-  return { ...pairs, [key]: value === 'true' || value === 'false' ? value === 'true' : value };
-}
+export const PDF_PASSWORD = group('PDF:', {
+  pdfPassword: { value: 'password', help: 'encrypt; PLATEN_PDF_PASSWORD is safer' },
+});
 
-export function addFlags(command: Command, ...groups: FlagGroup[]): Command {
-  for (const [heading, flags] of groups) {
-    for (const [names, help, collect] of flags) {
-      const option = new Option(names, help).helpGroup(heading);
-      if (collect === 'list') option.argParser((value, earlier: string[] = []) => [...earlier, value]);
-      if (collect === 'pairs') option.argParser(addPair);
-      command.addOption(option);
-    }
-  }
-  return command;
-}
+export const CONNECTION = group('Connection (the password comes from PLATEN_PASSWORD):', {
+  server: { value: 'server', help: 'the CUPS server: host, host:port or socket' },
+  user: { value: 'name', help: 'the user to act as' },
+  timeout: { value: 'seconds', help: 'sets the four limits below' },
+  connectTimeout: { value: 'seconds', help: 'default 10' },
+  silenceTimeout: { value: 'seconds', help: 'default 30, and 300 while sending' },
+  busyTimeout: { value: 'seconds', help: 'default 120' },
+  waitTimeout: { value: 'seconds', help: 'default: none' },
+});
 
-export function addExamples(command: Command, ...examples: string[]): Command {
-  return command.addHelpText('after', `\nExamples:\n${examples.map((example) => `  ${example}`).join('\n')}`);
-}
+export const PRESET = group('Options:', {
+  preset: { value: 'name', help: 'start from saved options' },
+});
+
+export const LIMITS = group('Options:', {
+  limits: {
+    flag: 'limit',
+    value: 'name=N',
+    help: 'raise pixels, pages, copies, pageSeconds, streamBytes, replyBytes or nesting',
+    collect: 'pairs',
+  },
+});
+
+export const PRINTING = group('Options:', {
+  wait: { help: 'wait until the job has completed' },
+  dryRun: { help: 'show the plan and have the printer check it' },
+  mime: { value: 'type', help: 'send ready-made data of this type as it is' },
+});
+
+export const IMAGE = flagGroup<ConvertOptions>()('Image:', {
+  format: { value: 'format', help: 'png, jpeg, tiff, gif, webp, avif or pdf' },
+  quality: { value: '0-1', help: '1 is lossless where possible' },
+  background: { value: 'colour', help: 'replace transparency: #fff, black' },
+  orientation: { value: '1-8', help: 'the EXIF orientation to record' },
+  upright: { help: 'turn the pixels instead of recording it' },
+  dpi: { value: 'dpi', help: 'the density to record, and to draw vectors at' },
+  maxSize: { value: 'pixels', help: 'make a thumbnail no larger than this' },
+  delay: { value: 'seconds', help: 'for each frame of an animation' },
+  metadata: {
+    value: 'K=V',
+    help: 'set description, artist, copyright and others',
+    collect: 'pairs',
+    off: 'remove all EXIF data',
+  },
+  icc: { off: 'convert to sRGB and embed no profile' },
+});
+
+export const JSON_OUTPUT = flagGroup<{ json: boolean }>()('Options:', { json: { help: 'print the result as JSON' } });
+
+/** Callbacks and signals, and the secrets that come from the environment. */
+type WithoutFlag = 'signal' | 'onWarning' | 'onProgress' | 'password' | 'inputPassword' | 'passwordIfPdf';
+type WithFlag = NamesIn<
+  | typeof INPUT_LIST
+  | typeof INPUT
+  | typeof LAYOUT
+  | typeof IMPOSITION
+  | typeof TEXT
+  | typeof JOB
+  | typeof DEVICE
+  | typeof PDF
+  | typeof PDF_PASSWORD
+  | typeof CONNECTION
+  | typeof PRESET
+  | typeof LIMITS
+  | typeof PRINTING
+>;
+type None<Names extends never> = Names;
+
+/** Fails to compile, naming the option, when one has no flag. */
+export type OptionsWithoutFlags = None<Exclude<keyof TaskOptions, WithFlag | WithoutFlag>>;

@@ -74,8 +74,10 @@ export class Terminal {
   readonly progress = ({ phase, done, total, message }: Progress): void => {
     // Why we wait matters in a log too; a job that is simply on its way does not.
     const isRoutine = /^Job \d+ is (pending|processing)\.$/.test(message ?? '');
-    if (message && message !== this.#lastMessage && (process.stderr.isTTY || !isRoutine))
-      this.say(`platen: ${(this.#lastMessage = message)}`);
+    if (message && message !== this.#lastMessage && (process.stderr.isTTY || !isRoutine)) {
+      this.#lastMessage = message;
+      this.say(`platen: ${message}`);
+    }
     const time = performance.now();
     if (
       !total ||

@@ -1,10 +1,11 @@
 import { checkLength, checkLengthPair, checkMargins, checkSize } from '../geometry/length.js';
 import type { Length, MarginsInput, SizeInput } from '../geometry/length.js';
 import type { Point, Size } from '../geometry/rect.js';
+import type { Conflict, Need } from '../model/option-merge.js';
 import { ORIENTATIONS, checkScale, type Orientation } from '../model/page-format.js';
 import { checkPaper, type PaperInput } from '../model/paper.js';
 import * as check from '../support/check.js';
-import { cannotCombine, invalid } from '../support/errors.js';
+
 import { LABEL_SHEETS } from './label-sheets.js';
 
 export type Fit = 'contain' | 'cover' | 'shrink' | 'actual' | 'stretch';
@@ -182,7 +183,14 @@ const EXCLUSIVE: Name[][] = [
   ['labels', 'pitch'],
   ['gap', 'labels', 'pitch'],
 ];
-const NEEDS: [Name, Name[]][] = [
+
+/** Every pair within each exclusive group. */
+export const LAYOUT_CONFLICTS: Conflict<Layout>[] = EXCLUSIVE.flatMap((names) =>
+  names.flatMap((first, index) => names.slice(index + 1).map((second) => [first, second] as const)),
+);
+
+/** In this order, because an offset loses its use when the pitch does. */
+export const LAYOUT_NEEDS: Need<Layout>[] = [
   ['pitch', ['grid']],
   ['pitch', ['size']],
   ['offset', ['pitch', 'labels']],
@@ -190,15 +198,3 @@ const NEEDS: [Name, Name[]][] = [
   ['overlap', ['poster', 'long']],
   ['binding', ['booklet']],
 ];
-
-/** Refuses options that contradict each other or would have no effect. */
-export function checkCombination(layout: Layout): void {
-  for (const names of EXCLUSIVE) {
-    const given = names.filter((name) => layout[name]);
-    if (given.length > 1) throw cannotCombine(given[0], given[1]);
-  }
-  for (const [name, needed] of NEEDS) {
-    if (layout[name] && !needed.some((other) => layout[other]))
-      throw invalid((nameOf) => `${nameOf(name)} needs ${needed.map(nameOf).join(' or ')}.`);
-  }
-}

@@ -39,3 +39,7 @@ export function selectPages(count: number, selection: PageSelection | undefined,
   }
   return [...indexes];
 }
+
+export function isSelected(page: number, { runs }: PageSelection): boolean {
+  return runs.some(({ first, last, step }) => page >= first && page <= last && (page - first) % step === 0);
+}

@@ -1,8 +1,10 @@
-import type { PdfOptions } from '../output/pdf/options.js';
-import type { Connection } from '../printer/connection.js';
-import type { RetryOptions } from '../printer/jobs/retry.js';
-import type { Limits } from '../support/limits.js';
-import type { Warnings } from '../support/warnings.js';
+import { PDF_FIELDS, type PdfOptions } from '../output/pdf/options.js';
+import { CONNECTION_FIELDS, type Connection } from '../printer/connection.js';
+import { withRetries, type RetryOptions } from '../printer/jobs/retry.js';
+import { Printer } from '../printer/printer.js';
+import * as check from '../support/check.js';
+import { DEFAULT_LIMITS, type Limits } from '../support/limits.js';
+import { Warnings } from '../support/warnings.js';
 
 export interface Progress {
   /** Files read, sides rendered, bytes sent, or sheets printed. */
@@ -12,6 +14,19 @@ export interface Progress {
   /** Why we wait, or what state the job is in. */
   message?: string;
 }
+
+export interface ReportingOptions {
+  /** Refuses, before anything is sent or written, what would otherwise be a warning. Default false. */
+  strict?: boolean;
+  onProgress?: (progress: Progress) => void;
+}
+
+export const SESSION_FIELDS = {
+  ...CONNECTION_FIELDS,
+  ...PDF_FIELDS,
+  strict: check.flag,
+  onProgress: check.callback<(progress: Progress) => void>(),
+};
 
 /** What each step of one document needs to know. */
 export interface RunContext {
@@ -34,4 +49,24 @@ export function retryOptionsOf({ connection, signal, progress }: RunContext, fal
     signal,
     onWait: (message) => progress({ phase: 'waiting', done: 0, message }),
   };
+}
+
+export function createContext(options: check.Checked<typeof SESSION_FIELDS>): RunContext {
+  const {
+    strict = false,
+    limits = DEFAULT_LIMITS,
+    signal = new AbortController().signal,
+    onProgress = () => undefined,
+  } = options;
+  const warnings = new Warnings(options);
+  const connection = { ...check.pick(options, CONNECTION_FIELDS), signal, onWarning: warnings.note };
+  return { connection, pdf: check.pick(options, PDF_FIELDS), limits, strict, signal, warnings, progress: onProgress };
+}
+
+/** A Printer whose attributes are current. */
+export function openPrinter(printer: string | Printer | undefined, context: RunContext): Promise<Printer> {
+  const { connection } = context;
+  const open = (): Promise<Printer> =>
+    printer instanceof Printer ? printer.fresh(connection) : Printer.open(printer, connection);
+  return withRetries(open, retryOptionsOf(context), ({ code }) => code === 'busy');
 }

@@ -62,6 +62,13 @@ export const checkDestination: check.Check<Destination> = (value, field) => {
   deferErrors(destination.stream);
   const kinds = KINDS.filter((kind) => destination[kind] !== undefined);
   if (kinds.length > 1) throw invalidOption(field, `${kinds[0]} and ${kinds[1]} can't be combined.`);
+  // A path that turned out undefined must not become a job on the default printer.
+  const empty = [...KINDS, 'buffered'].find((kind) => kind in (value as object));
+  if (kinds.length === 0 && empty)
+    throw invalidOption(
+      `${field}.${empty === 'buffered' ? 'stream' : empty}`,
+      'a value is needed. To print, give only a printer.',
+    );
   const formats = fixedFormats(destination);
   if (destination.format && formats) check.oneOf(formats)(destination.format, `${field}.format`);
   return destination;

@@ -3,15 +3,17 @@ import { isVector, type OutputFormat } from '../model/formats.js';
 import { PageFormat } from '../model/page-format.js';
 import type { PrintSettings } from '../model/print-settings.js';
 import type { Encoder } from '../output/encoder.js';
+import type { Target } from '../output/targets.js';
 import type { PrintJob } from '../printer/jobs/job.js';
 import { awaitedLater, breathe, now, throwIfAborted } from '../support/async.js';
 import { expected } from '../support/check.js';
-import { AbortError, UsageError, invalid } from '../support/errors.js';
+import { AbortError, UsageError, invalid, invalidOption } from '../support/errors.js';
 import { overLimit } from '../support/limits.js';
 import type { RunContext } from './context.js';
 import { Copier } from './copies.js';
 import { Page } from './page.js';
-import { pageCountOf, type Route } from './document-plan.js';
+import type { DocumentPlan } from './document-plan.js';
+import type { Delivered } from './open-document.js';
 
 export interface DocumentResult {
   /** Sides output, with the copies that Platen made. */
@@ -33,6 +35,21 @@ export interface DocumentObserver {
   closed(job?: PrintJob): void;
 }
 
+/** @internal */
+export interface DocumentParts {
+  plan: DocumentPlan;
+  target: Target<Delivered>;
+  encoder: Encoder;
+  context: RunContext;
+  observer: DocumentObserver;
+}
+
+/** @internal */
+export function newPage({ format: output, encode }: DocumentPlan, format: PageFormat, number: number): Page {
+  const pixelsPerPoint = isVector(output) ? Infinity : Math.max(encode.resolution.x, encode.resolution.y) / 72;
+  return new Page(format, number, { pixelsPerPoint, warn: encode.warn });
+}
+
 /** Seconds of work after which the host's event loop gets a turn. */
 const TIME_SLICE = 0.02;
 
@@ -41,7 +58,8 @@ export class PrintDocument {
   readonly settings: PrintSettings;
   /** The format of pages that are given none. */
   readonly format: PageFormat;
-  readonly #route: Route;
+  readonly #plan: DocumentPlan;
+  readonly #target: Target<Delivered>;
   readonly #encoder: Encoder;
   readonly #context: RunContext;
   readonly #observer: DocumentObserver;
@@ -57,18 +75,18 @@ export class PrintDocument {
   #isEnded = false;
 
   /** @internal */
-  constructor(route: Route, encoder: Encoder, context: RunContext, observer: DocumentObserver) {
-    const { settings, copies, encode } = route;
+  constructor({ plan, target, encoder, context, observer }: DocumentParts) {
+    const { settings, copies, encode, pageCount } = plan;
     this.settings = settings;
-    this.format = route.pageFormat;
-    this.#route = route;
+    this.format = plan.pageFormat;
+    this.#plan = plan;
+    this.#target = target;
     this.#encoder = encoder;
     this.#context = context;
     this.#observer = observer;
     this.#copier = new Copier({ copies, collate: settings.collate, isTwoSided: encode.sides !== 'one-sided' });
-    const count = pageCountOf(settings);
-    this.#total = count && this.#copier.total(count);
-    if (settings.pageRange) this.#checkCount(this.#total!);
+    this.#total = pageCount && this.#copier.total(pageCount);
+    if (settings.pageRange && this.#total) this.#checkCount(this.#total);
     // The temporary file must go even if the caller never calls us again.
     context.signal.addEventListener('abort', this.#onAbort, { once: true });
   }
@@ -76,9 +94,9 @@ export class PrintDocument {
   beginPage(format: PageFormat = this.format): Page {
     this.#checkOrder('beginPage()', false);
     if (!(format instanceof PageFormat)) throw expected('format', 'a PageFormat', format);
-    const { format: output, encode } = this.#route;
-    const pixelsPerPoint = isVector(output) ? Infinity : Math.max(encode.resolution.x, encode.resolution.y) / 72;
-    return (this.#page = new Page(format, ++this.#pagesBegun, { pixelsPerPoint, warn: this.#context.warnings.warn }));
+    this.#pagesBegun++;
+    this.#page = newPage(this.#plan, format, this.#pagesBegun);
+    return this.#page;
   }
 
   /** Resolves when the page is written. You may begin the next before then; a few pages in flight use both cores. */
@@ -87,11 +105,10 @@ export class PrintDocument {
     const page = this.#page!;
     this.#page = undefined;
     const recorded = page.close();
-    const { firstPage, lastPage = Infinity } = this.settings;
-    if (page.number < firstPage || page.number > lastPage) return;
+    if (!this.#plan.takesPage(page.number)) return;
     let sheet: RecordedPage;
     try {
-      sheet = this.#route.toSheet(recorded, page.format);
+      sheet = this.#plan.toSheet(recorded, page.format);
       this.#encoder.prepare?.(sheet);
     } catch (error) {
       return this.#enqueue(() => Promise.reject(error as Error));
@@ -104,23 +121,19 @@ export class PrintDocument {
     this.#checkOrder('end()', false);
     this.#isEnded = true;
     return this.#enqueue(async () => {
-      if (this.#sidesDone === 0)
-        throw invalid(
-          this.#pagesBegun > 0
-            ? `firstPage: the document has only ${this.#pagesBegun} pages.`
-            : 'The document has no pages.',
-        );
+      if (this.#pagesBegun === 0) throw invalid('The document has no pages.');
+      if (this.#sidesDone === 0) throw invalidOption('firstPage', `the document has only ${this.#pagesBegun} pages.`);
       await this.#write(this.#copier.rest());
       await this.#encoder.finish();
       throwIfAborted(this.#context.signal);
-      const { job, ...written } = await this.#route.target.commit();
+      const { job, ...written } = await this.#target.commit();
       this.#context.signal.removeEventListener('abort', this.#onAbort);
       this.#observer.closed(job);
       return {
         ...written,
         job,
         pages: this.#sidesDone,
-        format: this.#route.format,
+        format: this.#plan.format,
         warnings: this.#context.warnings.list(),
       };
     });
@@ -136,7 +149,8 @@ export class PrintDocument {
       throwIfAborted(this.#context.signal);
       this.#checkCount(this.#sidesDone + 1);
       await this.#encoder.addPage(sheet);
-      this.#context.progress({ phase: 'rendering', done: ++this.#sidesDone, total: this.#total });
+      this.#sidesDone++;
+      this.#context.progress({ phase: 'rendering', done: this.#sidesDone, total: this.#total });
       if (now() - this.#lastBreath < TIME_SLICE) continue;
       await breathe();
       this.#lastBreath = now();
@@ -158,7 +172,7 @@ export class PrintDocument {
       } catch (error) {
         this.#failure = { error };
         this.#context.signal.removeEventListener('abort', this.#onAbort);
-        await this.#route.target.discard();
+        await this.#target.discard();
         this.#observer.failed(error);
         this.#observer.closed();
         throw error;
@@ -172,16 +186,16 @@ export class PrintDocument {
     const { signal } = this.#context;
     if (this.#failure) throw this.#failure.error;
     if (signal.aborted && !this.#isEnded) throw new AbortError({ cause: signal.reason });
-    const problem = this.#isEnded
-      ? 'after end()'
-      : needsPage === !!this.#page
-        ? undefined
-        : needsPage
-          ? 'without a beginPage()'
-          : `before endPage() for page ${this.#pagesBegun}`;
+    const problem = this.#disorder(needsPage);
     if (!problem) return;
     const error = new UsageError('out-of-order', `${call} was called ${problem}.`);
     this.#observer.failed(error);
     throw error;
+  }
+
+  #disorder(needsPage: boolean): string | undefined {
+    if (this.#isEnded) return 'after end()';
+    if (needsPage) return this.#page ? undefined : 'without a beginPage()';
+    return this.#page && `before endPage() for page ${this.#pagesBegun}`;
   }
 }

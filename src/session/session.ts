@@ -1,62 +1,28 @@
-import type { OutputFormat } from '../model/formats.js';
 import { PageFormat } from '../model/page-format.js';
+import type { OutputFormat } from '../model/formats.js';
 import { PrintSettings } from '../model/print-settings.js';
-import { createEncoder } from '../output/encoders.js';
-import { PDF_FIELDS, type PdfOptions } from '../output/pdf/options.js';
+import type { PdfOptions } from '../output/pdf/options.js';
+import type { ConnectionOptions } from '../printer/connection.js';
 import { isOver } from '../printer/jobs/job-status.js';
 import type { PrintJob } from '../printer/jobs/job.js';
-import { CONNECTION_FIELDS, type ConnectionOptions } from '../printer/connection.js';
-import { withRetries } from '../printer/jobs/retry.js';
+import { planJob } from '../printer/negotiation/planning.js';
 import { Printer } from '../printer/printer.js';
-import { throwIfAborted } from '../support/async.js';
 import * as check from '../support/check.js';
-import { UsageError, invalidOption } from '../support/errors.js';
-import { DEFAULT_LIMITS, overLimit } from '../support/limits.js';
-import { Warnings } from '../support/warnings.js';
-import { retryOptionsOf, type RunContext, type Progress } from './context.js';
-import { checkDestination, checkPrinter, fixedFormats, goesToPrinter, type Destination } from './destination.js';
-import { PrintDocument } from './document.js';
-import { routeFor, type Route } from './document-plan.js';
-
-export interface ReportingOptions {
-  /** Refuses, before anything is sent or written, what would otherwise be a warning. Default false. */
-  strict?: boolean;
-  onProgress?: (progress: Progress) => void;
-}
+import { UsageError } from '../support/errors.js';
+import { SESSION_FIELDS, createContext, openPrinter, type ReportingOptions, type RunContext } from './context.js';
+import { checkDestination, checkPrinter, fileFormatOf, fixedFormats, goesToPrinter } from './destination.js';
+import type { Destination } from './destination.js';
+import { isJobData, pageCountOf, planDocument } from './document-plan.js';
+import type { PrintDocument } from './document.js';
+import { openDocument } from './open-document.js';
+import { checkCopies, resolveSettings } from './settings.js';
 
 export interface SessionOptions extends ConnectionOptions, PdfOptions, ReportingOptions {
   /** Default: the default printer. */
   destination?: Destination;
 }
 
-export const SESSION_FIELDS = {
-  ...CONNECTION_FIELDS,
-  ...PDF_FIELDS,
-  strict: check.flag,
-  onProgress: check.callback<(progress: Progress) => void>(),
-};
-
 const checkOptions = check.record({ ...SESSION_FIELDS, destination: checkDestination });
-
-export function createContext(options: check.Checked<typeof SESSION_FIELDS>): RunContext {
-  const {
-    strict = false,
-    limits = DEFAULT_LIMITS,
-    signal = new AbortController().signal,
-    onProgress = () => undefined,
-  } = options;
-  const warnings = new Warnings(options);
-  const connection = { ...check.pick(options, CONNECTION_FIELDS), signal, onWarning: warnings.note };
-  return { connection, pdf: check.pick(options, PDF_FIELDS), limits, strict, signal, warnings, progress: onProgress };
-}
-
-/** A Printer whose attributes are current. */
-export function openPrinter(printer: string | Printer | undefined, context: RunContext): Promise<Printer> {
-  const { connection } = context;
-  const open = (): Promise<Printer> =>
-    printer instanceof Printer ? printer.fresh(connection) : Printer.open(printer, connection);
-  return withRetries(open, retryOptionsOf(context), ({ code }) => code === 'busy');
-}
 
 /** Takes documents, one at a time, to a destination. */
 export class PrintSession {
@@ -104,27 +70,14 @@ export class PrintSession {
 
   /** Without a format, a printer's pages get its loaded paper and its margins. */
   async beginDocument(settings = new PrintSettings(), format?: PageFormat): Promise<PrintDocument> {
-    return this.begin(settings, format, createContext(this.#options));
-  }
-
-  /** For callers that have already warned through a context of their own. @internal */
-  begin(
-    settings: PrintSettings,
-    format: PageFormat | undefined,
-    context: RunContext,
-    pdfBytes?: number,
-  ): Promise<PrintDocument> {
     this.#checkIdle('beginDocument()');
     const stop = new AbortController();
-    const signal = AbortSignal.any([context.signal, stop.signal]);
-    const document = this.#start(
-      settings,
-      format,
-      { ...context, signal, connection: { ...context.connection, signal } },
-      pdfBytes,
-    );
+    const signal = AbortSignal.any([stop.signal, ...(this.#options.signal ? [this.#options.signal] : [])]);
+    const document = this.#start(settings, format, createContext({ ...this.#options, signal }));
     this.#open = { stop, document };
-    document.catch(() => (this.#open = undefined));
+    document.catch(() => {
+      this.#open = undefined;
+    });
     return this.#recording(document);
   }
 
@@ -140,33 +93,41 @@ export class PrintSession {
     if (job && !isOver(await job.refresh())) await this.#recording(job.cancel());
   }
 
-  async #start(
-    settings: PrintSettings,
-    format: PageFormat | undefined,
-    context: RunContext,
-    pdfBytes?: number,
-  ): Promise<PrintDocument> {
-    if (!(settings instanceof PrintSettings)) throw check.expected('settings', 'PrintSettings', settings);
+  async #start(given: PrintSettings, format: PageFormat | undefined, context: RunContext): Promise<PrintDocument> {
+    if (!(given instanceof PrintSettings)) throw check.expected('settings', 'PrintSettings', given);
     if (format !== undefined && !(format instanceof PageFormat)) throw check.expected('format', 'a PageFormat', format);
     this.#lastJob = undefined;
-    checkCopies(settings, context);
+    checkCopies(given.copies, context);
+    const destination = this.#destination;
     const printer = await this.#printer(context);
-    const route: Route = await routeFor(
-      { destination: this.#destination, printer, settings, format, pdfBytes },
+    const { settings, paper, selection, savedLayout } = resolveSettings(
+      given,
+      format?.paper,
+      printer?.savedOptions ?? {},
       context,
     );
-    try {
-      checkCopies(route.settings, context);
-      const encoder = await createEncoder(route.format, () => route.target.open(), route.encode);
-      throwIfAborted(context.signal);
-      return new PrintDocument(route, encoder, context, {
-        failed: (error) => (this.#lastError = error),
-        closed: (job) => ([this.#open, this.#lastJob] = [undefined, job]),
-      });
-    } catch (error) {
-      await route.target.discard();
-      throw error;
-    }
+    const fileFormat = goesToPrinter(destination) ? undefined : fileFormatOf(destination);
+    const job = printer && {
+      printer,
+      plan: planJob(printer, savedLayout, {
+        settings,
+        paper,
+        format: isJobData(printer, fileFormat) ? (fileFormat ?? destination.format) : undefined,
+        pageCount: selection ? undefined : pageCountOf(settings),
+      }),
+    };
+    for (const message of job?.plan.warnings ?? []) context.warnings.warn(message);
+    const pageFormat = format ?? (job ? undefined : new PageFormat({ paper }));
+    const plan = planDocument({ fileFormat, job, settings, pageFormat, selection }, context);
+    return openDocument(plan, destination, context, {
+      failed: (error) => {
+        this.#lastError = error;
+      },
+      closed: (sent) => {
+        this.#open = undefined;
+        this.#lastJob = sent;
+      },
+    });
   }
 
   async #printer(context: RunContext): Promise<Printer | undefined> {
@@ -175,7 +136,10 @@ export class PrintSession {
   }
 
   #recording<T>(work: Promise<T>): Promise<T> {
-    return work.catch((error: unknown) => Promise.reject((this.#lastError = error) as Error));
+    return work.catch((error: unknown) => {
+      this.#lastError = error;
+      throw error;
+    });
   }
 
   #checkIdle(call: string): void {
@@ -187,8 +151,4 @@ export class PrintSession {
     this.#lastError = error;
     throw error;
   }
-}
-
-export function checkCopies({ copies }: PrintSettings, { limits }: RunContext): void {
-  if (copies > limits.copies) throw invalidOption('copies', overLimit(String(copies), 'copies', limits.copies));
 }

@@ -1,9 +1,10 @@
 import { toPath } from '../image/input.js';
 import { ImageSource } from '../image/source.js';
 import { ImageDestination, type DestinationOptions, type WritableFormat } from '../output/images/destination.js';
+import { refuseToReplaceImage } from '../output/overwrite.js';
 import * as check from '../support/check.js';
 import { checkLimits, type Limits } from '../support/limits.js';
-import { createContext } from '../session/session.js';
+import { createContext } from '../session/context.js';
 import { toDestination, type Output } from './export.js';
 import { inputPages } from './inputs/input-pages.js';
 import { guardStreams, listInputs, openInputs, protectInputs, type Input, type InputOptions } from './inputs/inputs.js';
@@ -32,7 +33,10 @@ export async function convert(
   const destination = file ? ImageDestination.toFile(file, properties) : ImageDestination.toStream(stream!, properties);
   const context = createContext({ limits: options.limits, signal: given.signal, onWarning: given.onWarning });
   const listed = await listInputs(inputs, options.fromFile, context);
-  if (file) await protectInputs(listed, options.fromFile)(toPath(file));
+  if (file) {
+    await protectInputs(listed, options.fromFile)(toPath(file));
+    await refuseToReplaceImage(toPath(file), destination.format);
+  }
   const { opened, skipped } = await openInputs(listed, options, context);
   const pages = inputPages(opened, options, context);
   for (const { image, index } of pages) {

@@ -7,7 +7,7 @@ import { fillTemplate, type TemplateFields } from '../layout/template.js';
 import type { Warn } from '../support/warnings.js';
 import type { Page } from '../session/page.js';
 import type { InputPage } from './inputs/input-pages.js';
-import type { Options } from './options.js';
+import type { Ticket } from './ticket.js';
 
 const MARK_WIDTH = 0.25;
 const BORDER_WIDTH = 0.5;
@@ -23,7 +23,7 @@ export class SheetPainter {
   constructor(
     private readonly inputs: InputPage[],
     private readonly sheetCount: number,
-    private readonly options: Options,
+    private readonly options: Ticket,
     date: Date,
     private readonly warn: Warn,
   ) {

@@ -8,7 +8,7 @@ import type { ConnectionOptions } from '../printer/connection.js';
 import type { Printer } from '../printer/printer.js';
 import * as check from '../support/check.js';
 import { checkFormat, checkPrinter } from '../session/destination.js';
-import { SESSION_FIELDS, type ReportingOptions } from '../session/session.js';
+import { SESSION_FIELDS, type ReportingOptions } from '../session/context.js';
 import type { InputOptions } from './inputs/inputs.js';
 
 /** What `writePdf`, `exportSheets` and `print` share. Each is the flag of the same name. */
@@ -24,6 +24,8 @@ export interface SheetOptions
   alt?: string;
   /** One of yours, or else one of the printer's. Other options override it. */
   preset?: string;
+  /** The command's PLATEN_PDF_PASSWORD: like `pdfPassword`, but no error where the output is not a PDF. @internal */
+  passwordIfPdf?: string;
 }
 
 export interface ExportOptions extends SheetOptions {
@@ -53,6 +55,7 @@ export type PresetOptions = Omit<
   | 'onProgress'
   | 'pdfPassword'
   | 'inputPassword'
+  | 'passwordIfPdf'
   | 'preset'
   | 'fromFile'
   | 'printer'
@@ -61,6 +64,9 @@ export type PresetOptions = Omit<
   printer?: string;
   font?: string;
 };
+
+/** Ties a table of checks to the public options, so that neither can gain a name alone. */
+type ChecksFor<Given> = Record<keyof Given, check.Check<unknown>>;
 
 export const INPUT_FIELDS = {
   fromFile: check.satisfying<string | URL>('a path', (value) => typeof value === 'string' || value instanceof URL),
@@ -85,8 +91,13 @@ export const SHEET_FIELDS = {
   ...SESSION_FIELDS,
   ...CONTENT_FIELDS,
   preset: check.text,
-};
-export const EXPORT_FIELDS = { ...SHEET_FIELDS, format: checkFormat, printer: checkPrinter };
+  passwordIfPdf: check.secret,
+} satisfies ChecksFor<SheetOptions>;
+export const EXPORT_FIELDS = {
+  ...SHEET_FIELDS,
+  format: checkFormat,
+  printer: checkPrinter,
+} satisfies ChecksFor<ExportOptions>;
 
 export const PRINT_FIELDS = {
   ...EXPORT_FIELDS,
@@ -95,9 +106,13 @@ export const PRINT_FIELDS = {
   ),
   wait: check.flag,
   dryRun: check.flag,
-};
+} satisfies ChecksFor<PrintOptions>;
 
 export type Options = check.Checked<typeof PRINT_FIELDS>;
+
+type None<Names extends never> = Names;
+/** Fails to compile, naming the option, when one is checked but not declared. @internal */
+export type UndeclaredOptions = None<Exclude<keyof Options, keyof PrintOptions>>;
 
 const storable = Object.entries({ ...INPUT_FIELDS, ...LAYOUT_FIELDS, ...JOB_FIELDS, ...PDF_FIELDS, ...CONTENT_FIELDS });
 

@@ -1,63 +1,106 @@
-import { checkCombination } from '../layout/options.js';
-import { checkPages } from '../model/page-selection.js';
-import { JOB_FIELDS } from '../model/print-settings.js';
+// A ticket is all that a task was asked to do: lpoptions, the preset, named options and flags, merged once and frozen.
+// What it leaves open is the printer's default.
+import { unknownFields } from '../layout/template.js';
+import type { NamedOptions } from '../model/named-options.js';
+import { OptionMerge } from '../model/option-merge.js';
+import { JOB_FIELDS, PrintSettings } from '../model/print-settings.js';
+import { PDF_ONLY_FIELDS } from '../output/pdf/options.js';
 import type { Printer } from '../printer/printer.js';
+import { createContext, openPrinter, type RunContext } from '../session/context.js';
+import { checkCopies } from '../session/settings.js';
 import * as check from '../support/check.js';
 import { invalid } from '../support/errors.js';
-import type { RunContext } from '../session/context.js';
-import { createContext, openPrinter } from '../session/session.js';
+import { once } from '../support/lazy.js';
+import type { InputOptions } from './inputs/inputs.js';
+import { checkCombination, rulesFor, type Fields } from './option-rules.js';
 import { PRINT_FIELDS, type Options } from './options.js';
 import { Presets, findPreset } from './presets.js';
 
-export interface Prepared {
-  options: Options;
-  /** The options that the caller gave, without the preset's. */
+export interface Ticket extends Readonly<Fields> {
+  /** The named options that only the printer can act on. */
+  readonly option: NamedOptions;
+  /** From lpoptions: those that apply only to data that goes as it is. */
+  readonly savedLayout: NamedOptions;
+}
+
+/** What is known before the printer is reached. No printer has a say in these, so bad input is reported without one. */
+type Early = Pick<Fields, Exclude<keyof InputOptions, 'pages'> | 'mime' | 'format' | 'printer'>;
+
+export interface Request {
+  early: Early;
+  /** The caller's own options, without the preset's. */
   own: Options;
   context: RunContext;
   /** Opens the printer the first time it is called. */
-  printer: () => Promise<Printer>;
+  printer(): Promise<Printer>;
+  /** Adds the printer's lpoptions and finishes the ticket. Only a PDF file gets the options that need one. */
+  ticket(printer: Printer | undefined, isPdfFile: boolean): Ticket;
 }
 
+export const PDF_FILE_OPTIONS = [...Object.keys(PDF_ONLY_FIELDS), 'bookmarks', 'alt'] as (keyof Fields)[];
+const TEMPLATES = ['caption', 'header', 'footer', 'alt'] as const;
+
 /** Checks options against `fields`, and lays them over their preset. What a preset has beyond `fields` is left out. */
-export async function prepare(
+export async function readRequest(
   given: unknown,
   fields: Partial<typeof PRINT_FIELDS>,
   printsByDefault = false,
-): Promise<Prepared> {
+): Promise<Request> {
   const checkOptions = check.record(fields as typeof PRINT_FIELDS);
   const own = checkOptions(given);
-  const over = (preset: object): Options => {
-    const base = checkOptions(check.pick(preset, fields));
-    return check.defined({
-      ...base,
-      ...own,
-      option: base.option || own.option ? { ...base.option, ...own.option } : undefined,
+  const merge = new OptionMerge(rulesFor(own));
+  const addBeneath = ({ option, ...source }: Options): void => merge.addBeneath(source, option);
+  addBeneath(own);
+
+  const saved = own.preset === undefined ? undefined : await findPreset(own.preset);
+  if (saved) addBeneath(checkOptions(check.pick(saved.options, fields)));
+  const context = createContext(merge.fields);
+  const printer = once(() => openPrinter(merge.fields.printer, context));
+  if (own.preset !== undefined && !saved) {
+    const hasPrinter = printsByDefault || own.printer !== undefined;
+    addBeneath(checkOptions(await printersPreset(own.preset, hasPrinter ? await printer() : undefined)));
+  }
+  // lpoptions holds no layout, so it can't change what these find.
+  checkCombination(merge.fields);
+  checkCopies(merge.fields.copies ?? 1, context);
+
+  const ticket = (opened: Printer | undefined, isPdfFile: boolean): Ticket => {
+    merge.addSaved(opened?.savedOptions ?? {});
+    const merged = { ...merge.fields };
+    if (isPdfFile) merged.pdfPassword ??= own.passwordIfPdf;
+    else for (const name of PDF_FILE_OPTIONS) delete merged[name];
+    if (merged.pdfPassword && saved?.options.pdfa && own.pdfa === undefined) {
+      context.warnings.warn("PDF/A forbids encryption, so the preset's pdfa is left off.");
+      delete merged.pdfa;
+    }
+    checkCopies(merged.copies ?? 1, context);
+    for (const problem of [...merge.problems, ...TEMPLATES.flatMap((name) => unknownFields(merged[name]))])
+      context.warnings.warn(problem);
+    return Object.freeze({
+      ...merged,
+      option: Object.freeze(merge.named),
+      savedLayout: Object.freeze(merge.savedLayout),
     });
   };
-  const saved = own.preset === undefined ? undefined : await findPreset(own.preset);
-  let options = over(saved?.options ?? {});
-  const context = createContext(options);
-  let opening: Promise<Printer> | undefined;
-  const printer = (): Promise<Printer> => (opening ??= openPrinter(options.printer, context));
+  return { early: merge.fields, own, context, printer, ticket };
+}
 
-  if (own.preset !== undefined && !saved) {
-    const offered = printsByDefault || options.printer ? (await printer()).presets : [];
-    const found = offered.find(({ name }) => name.toLowerCase() === own.preset!.trim().toLowerCase());
-    if (!found && offered.length === 0) await Presets.load(own.preset);
-    if (!found)
-      throw invalid(
-        `There is no preset "${own.preset}". The printer has ${offered.map(({ name }) => name).join(', ')}.`,
-      );
-    options = over(check.pick(found.settings.given, JOB_FIELDS));
-  }
-  if (options.threshold !== undefined) {
-    if ((options.color ??= 'mono') !== 'mono')
-      throw invalid((nameOf) => `${nameOf('threshold')} needs ${nameOf('color')} to be mono.`);
-  }
-  const { 'page-ranges': ranges, ...otherOptions } = options.option ?? {};
-  // Few printers can select pages from a raster, so we do.
-  if (ranges && !options.mime && !options.pages)
-    options = { ...options, pages: checkPages(ranges, 'option page-ranges'), option: otherOptions };
-  checkCombination(options);
-  return { options, own, context, printer };
+async function printersPreset(name: string, printer: Printer | undefined): Promise<object> {
+  const offered = printer?.presets ?? [];
+  const found = offered.find((preset) => preset.name.toLowerCase() === name.trim().toLowerCase());
+  if (found) return check.pick(found.settings.given, JOB_FIELDS);
+  // With none of the printer's to list, this throws the error that suggests the user's own.
+  if (offered.length === 0) await Presets.load(name);
+  throw invalid(`There is no preset "${name}". The printer has ${offered.map((preset) => preset.name).join(', ')}.`);
+}
+
+/** The ticket's part that concerns the printer. */
+export function settingsOf(ticket: Ticket, jobName = ticket.title): PrintSettings {
+  return new PrintSettings({ ...check.pick(ticket, JOB_FIELDS), jobName });
+}
+
+/** Options that only a PDF can honour are refused elsewhere: a password that protects nothing is worse than an error. */
+export function refusePdfOptions(own: Options, output: string): void {
+  const given = PDF_FILE_OPTIONS.find((name) => own[name]);
+  if (given) throw invalid((nameOf) => `${nameOf(given)} is for PDF files; ${output} can't hold it.`);
 }

@@ -1,95 +1,77 @@
-import { fitsIn } from '../geometry/rect.js';
+// Documents that go to the printer as they are.
+import { fitsIn, turned } from '../geometry/rect.js';
 import type { ByteSource } from '../image/bytes.js';
 import { ImageSource } from '../image/source.js';
-import { attribute } from '../ipp/attributes.js';
-import { LAYOUT_FIELDS } from '../layout/options.js';
-
-import { FORMATS } from '../model/formats.js';
+import type { NamedOptions } from '../model/named-options.js';
+import type { Paper } from '../model/paper.js';
 import type { PrintSettings } from '../model/print-settings.js';
 import type { PrintJob } from '../printer/jobs/job.js';
-import type { Plan } from '../printer/negotiation/negotiate.js';
+import { maxBytes, printerMakesCopies } from '../printer/negotiation/choices.js';
 import type { Printer } from '../printer/printer.js';
-import { throwIfAborted } from '../support/async.js';
-import { Spool } from '../support/temporary.js';
 import type { RunContext } from '../session/context.js';
 import { deliver, partsOf } from '../session/delivery.js';
-import { planJob } from '../printer/negotiation/planning.js';
+import type { PlannedJob } from '../session/document-plan.js';
+import { throwIfAborted } from '../support/async.js';
+import { Spool } from '../support/temporary.js';
 import type { InputPage } from './inputs/input-pages.js';
-import type { Options } from './options.js';
-
-// Documents that go to the printer as they are.
+import { asksForLayout } from './option-rules.js';
+import type { Ticket } from './ticket.js';
 
 const COPY_SIZE = 1 << 20;
 const PAGE_ROUNDING = 3;
 
-/** The first option given that changes what is on the pages. */
-export function layoutOptionIn(options: Options): string | undefined {
-  const isNeutral = (name: string, value: unknown): boolean =>
-    !value || name === 'paper' || (name === 'orientation' && value === 'auto') || (name === 'scale' && value === 100);
-  return [...Object.keys(LAYOUT_FIELDS), 'reverse', 'maxDpi', 'jpegQuality', 'threshold'].find(
-    (name) => !isNeutral(name, options[name as keyof Options]),
-  );
-}
-
-/** Consecutive pages as ranges; nothing if they are not in ascending order, which IPP can't ask for. */
-function toRanges(pages: InputPage[]): { lower: number; upper: number }[] | undefined {
-  const ranges: { lower: number; upper: number }[] = [];
+/** Consecutive pages as IPP's page-ranges; nothing if they are not in ascending order, which IPP can't ask for. */
+function toRanges(pages: InputPage[]): string | undefined {
+  const ranges: { first: number; last: number }[] = [];
   for (const { number } of pages) {
-    const last = ranges.at(-1);
-    if (last && number < last.upper) return undefined;
-    if (last?.upper === number - 1) last.upper = number;
-    else ranges.push({ lower: number, upper: number });
+    const previous = ranges.at(-1);
+    if (previous && number < previous.last) return undefined;
+    if (previous?.last === number - 1) previous.last = number;
+    else ranges.push({ first: number, last: number });
   }
-  return ranges;
+  return ranges.map(({ first, last }) => `${first}-${last}`).join(',');
 }
 
-/** The plan for sending a lone PDF untouched, if the printer can do all that is asked with it. */
-export function planUntouchedPdf(
+/**
+ * A lone PDF, with the options that make the printer do with it what the sheets show. Nothing if the printer can't be
+ * relied on for that, and the pages must be laid out here.
+ */
+export function untouchedPdf(
   pages: InputPage[],
-  printer: Printer,
-  options: Options,
+  ticket: Ticket,
   settings: PrintSettings,
-): { plan: Plan; bytes: ByteSource } | undefined {
+  { formats, reported }: Printer,
+  paper: Paper,
+): { bytes: ByteSource; option: NamedOptions } | undefined {
   const { image } = pages[0];
   const isLonePdf =
     image instanceof ImageSource &&
     image.type.format === 'pdf' &&
     pages.every((page) => page.image === image && page.number === page.index + 1);
   // Printers refuse encrypted PDFs, even those that open without a password.
-  if (!isLonePdf || image.probe.isEncrypted || layoutOptionIn(options) || options.color === 'mono') return undefined;
-  if (!printer.formats.includes('pdf') || (options.format ?? 'pdf') !== 'pdf') return undefined;
-  const planned = planJob(printer, {
-    settings,
-    paper: options.paper,
-    mimeType: FORMATS.pdf.mimeType,
-    pageCount: pages.length,
-  });
-  const { plan } = planned;
+  if (!isLonePdf || image.probe.isEncrypted || asksForLayout(ticket) || ticket.color === 'mono') return undefined;
+  if (!formats.includes('pdf') || image.bytes.size > maxBytes(reported, 'pdf')) return undefined;
+  if (settings.copies > 1 && !printerMakesCopies(reported, 'pdf', settings, pages.length)) return undefined;
+
   const ranges = toRanges(pages);
   const isWhole = pages.length === image.count;
-  const canSelect = isWhole || printer.reported.boolean('page-ranges-supported');
-  const hasOwnRange = planned.settings.firstPage > 1 || planned.settings.lastPage !== undefined;
-  if (!ranges || !canSelect || hasOwnRange || plan.ownCopies > 1 || image.bytes.size > plan.maxBytes) return undefined;
+  if (!ranges || !(isWhole || reported.boolean('page-ranges-supported'))) return undefined;
 
-  const fitsPaper = pages.every(({ picture: { info } }) => fitsIn(info, plan.paper, PAGE_ROUNDING));
-  const wanted = fitsPaper ? ['none'] : ['auto-fit', 'fit', 'auto'];
-  const scaling = wanted.find((keyword) => printer.reported.keywords('print-scaling-supported').includes(keyword));
-  const extras = [
-    ...(scaling ? [attribute('print-scaling', 'keyword', scaling)] : []),
-    ...(isWhole ? [] : [attribute('page-ranges', 'rangeOfInteger', ...ranges)]),
-  ];
-  const jobAttributes = [
-    ...plan.jobAttributes,
-    ...extras.filter(({ name }) => !plan.jobAttributes.some((given) => given.name === name)),
-  ];
-  return { plan: { ...plan, jobAttributes }, bytes: image.bytes };
+  const fits = (shapes: Paper[] | ReturnType<typeof turned>[]): boolean =>
+    pages.every(({ picture }) => shapes.some((shape) => fitsIn(picture.info, shape, PAGE_ROUNDING)));
+  const fitsUpright = fits([paper]);
+  const wanted = fitsUpright ? ['none'] : ['auto-fit', 'fit', 'auto'];
+  const scaling = wanted.find((keyword) => reported.keywords('print-scaling-supported').includes(keyword));
+  // Shrinking onto a paper that was named is layout, and so is any turn or shrinking that the printer can't be told to do.
+  if (!fitsUpright && (!scaling || (ticket.paper && !fits([paper, turned(paper)])))) return undefined;
+  const option = { ...(scaling && { 'print-scaling': scaling }), ...(!isWhole && { 'page-ranges': ranges }) };
+  return { bytes: image.bytes, option };
 }
 
 /** Spools the files, so that a change to one can't reach a job that is under way, and sends each as a job. */
 export async function sendUntouched(
   files: ByteSource[],
-  printer: Printer,
-  plan: Plan,
+  { printer, plan }: PlannedJob,
   jobName: string,
   context: RunContext,
 ): Promise<PrintJob> {

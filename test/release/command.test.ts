@@ -8,9 +8,11 @@ function reportOf(command: Command, path: string): string[] {
   const operands = command.registeredArguments.map(({ required, variadic }) =>
     required ? '<argument>' : `[argument${variadic ? '...' : ''}]`,
   );
-  const flags = command.options.flatMap(({ short, long, required }) =>
-    [short, long].filter(Boolean).map((flag) => `${path} ${flag}${required ? ' <value>' : ''}`),
-  );
+  const flags = command.options
+    .filter(({ hidden }) => !hidden)
+    .flatMap(({ short, long, required }) =>
+      [short, long].filter(Boolean).map((flag) => `${path} ${flag}${required ? ' <value>' : ''}`),
+    );
   return [
     [path, ...operands].join(' '),
     ...flags.sort(),

@@ -4,7 +4,7 @@ import { addExamples } from '../flags.js';
 
 /** Each command's path, with the subcommands and flags that may follow it. */
 function wordsByPath(command: Command, path: string[] = [], inherited: string[] = []): [string, string[]][] {
-  const own = command.options.map((option) => option.long!);
+  const own = command.options.flatMap(({ long, hidden }) => (long && !hidden ? long : []));
   const flags = [...own, ...inherited];
   const words = [...command.commands.map((each) => each.name()), ...flags, '--help'];
   return [

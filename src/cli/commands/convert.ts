@@ -5,29 +5,12 @@ import * as flags from '../flags.js';
 import { plural } from '../terminal.js';
 import { writingCommand } from './export.js';
 
-const IMAGE: flags.FlagGroup = [
-  'Image:',
-  [
-    ['--format <format>', 'png, jpeg, tiff, gif, webp, avif or pdf'],
-    ['--quality <0-1>', '1 is lossless where possible'],
-    ['--background <colour>', 'replace transparency: #fff, black'],
-    ['--orientation <1-8>', 'the EXIF orientation to record'],
-    ['--upright', 'turn the pixels instead of recording it'],
-    ['--dpi <dpi>', 'the density to record, and to draw vectors at'],
-    ['--max-size <pixels>', 'make a thumbnail no larger than this'],
-    ['--delay <seconds>', 'for each frame of an animation'],
-    ['--metadata <K=V>', 'set description, artist, copyright and others', 'pairs'],
-    ['--no-metadata', 'remove all EXIF data'],
-    ['--no-icc', 'convert to sRGB and embed no profile'],
-  ],
-];
-
 export function addConvert(program: Command, environment: Environment): void {
   const description =
     'Convert images, keeping what the new format can hold. Several pages need tiff, gif, webp or pdf.';
   const command = writingCommand(program, 'convert', description).summary('convert an image to another format');
   flags
-    .addFlags(command, flags.JSON_OUTPUT, flags.LIMITS, IMAGE, flags.INPUT)
+    .addFlags(command, flags.JSON_OUTPUT, flags.LIMITS, flags.IMAGE, flags.INPUT_LIST, flags.INPUT)
     .action(async (inputs: string[], { icc, metadata, ...given }: Flags) => {
       const removed = { icc: icc ? undefined : null, metadata: metadata === false ? null : metadata };
       const result = await convert(

@@ -2,12 +2,14 @@ import type { Command } from 'commander';
 import { UsageError, exportSheets, writePdf, type ExportOptions } from '../../index.js';
 import { inputPassword, libraryOptions, progressHandler, type Environment, type Flags } from '../environment.js';
 import * as flags from '../flags.js';
+import { answerForeignFlags, requireInput } from '../hints.js';
 import { formatBytes, plural } from '../terminal.js';
 
 const SHEET_FLAGS = [
   flags.PRESET,
   flags.JSON_OUTPUT,
   flags.LIMITS,
+  flags.INPUT_LIST,
   flags.INPUT,
   flags.LAYOUT,
   flags.IMPOSITION,
@@ -19,11 +21,11 @@ const SHEET_FLAGS = [
 
 /** Adds the inputs and the output that every command that writes a file has. */
 export function writingCommand(program: Command, name: string, description: string): Command {
-  return program
-    .command(name)
+  return answerForeignFlags(program.command(name))
     .description(description)
     .argument('[input...]', 'files, folders or patterns; - is standard input')
     .requiredOption('-o, --output <file>', 'where to write; - is standard output')
+    .hook('preAction', requireInput)
     .hook('preAction', (command) => {
       const { output, json } = command.opts<Flags>();
       if (output === '-' && json)
@@ -39,10 +41,8 @@ function action(
 ): (inputs: string[], given: Flags) => Promise<void> {
   return async (inputs, given) => {
     const { terminal } = environment;
-    const isPdf = write === writePdf || /^pdf$|\.pdf$/i.test((given.format as string | undefined) ?? given.output!);
-    const pdfPassword = (isPdf && process.env.PLATEN_PDF_PASSWORD) || undefined;
     const result = await write(inputs, given.output!, {
-      pdfPassword,
+      passwordIfPdf: process.env.PLATEN_PDF_PASSWORD || undefined,
       ...inputPassword(),
       ...libraryOptions<ExportOptions>(given, environment),
       onProgress: progressHandler(environment),

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { Presets, Printer, type PresetOptions } from '../../index.js';
 import { connectionOptions, type Environment, type Flags } from '../environment.js';
+import { dashed } from '../flag-group.js';
 import * as flags from '../flags.js';
 
 /** Options as the flags that would give them. */
@@ -8,7 +9,7 @@ function asFlags(options: object): string {
   const quoted = (value: unknown): string =>
     typeof value === 'string' && /^[\w.,:/=-]+$/.test(value) ? value : JSON.stringify(value);
   const words = Object.entries(options).flatMap(([name, value]: [string, unknown]) => {
-    const flag = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+    const flag = dashed(name);
     if (typeof value === 'boolean') return `--${value ? '' : 'no-'}${flag}`;
     return value === undefined ? [] : [value].flat().map((each) => `--${flag} ${quoted(each)}`);
   });
@@ -54,16 +55,12 @@ export function addPresets(program: Command, environment: Environment): void {
       return given.json ? terminal.json(preset) : terminal.lines([asFlags(preset.options)]);
     });
 
-  const inputFlags: flags.FlagGroup = [
-    flags.INPUT[0],
-    flags.INPUT[1].filter(([names]) => !names.startsWith('--from-file')),
-  ];
   flags
     .addFlags(
       subcommand('save <name>', 'create or replace a preset', 'save draft --color gray --quality draft --nup 2'),
       flags.DEVICE,
       flags.JOB,
-      inputFlags,
+      flags.INPUT,
       flags.LAYOUT,
       flags.IMPOSITION,
       flags.TEXT,

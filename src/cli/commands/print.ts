@@ -9,6 +9,8 @@ import {
 } from '../../index.js';
 import { inputPassword, libraryOptions, progressHandler, type Environment, type Flags } from '../environment.js';
 import * as flags from '../flags.js';
+import { answerForeignFlags, requireInput } from '../hints.js';
+import { addLpFlags, withoutLpFlags } from '../lp-flags.js';
 import { formatResolution, formatSize, millimetres, type Terminal } from '../terminal.js';
 
 function showPlan(terminal: Terminal, plan: PrintPlan): void {
@@ -49,14 +51,17 @@ function failureAsJson(error: unknown, warnings: string[]): object | undefined {
 async function run(inputs: string[], given: Flags, environment: Environment): Promise<void> {
   const { terminal } = environment;
   const warnings: string[] = [];
-  const onWarning = (message: string): void => terminal.warn(warnings[warnings.push(message) - 1]);
+  const onWarning = (message: string): void => {
+    warnings.push(message);
+    terminal.warn(message);
+  };
   const options = {
     ...inputPassword(),
     ...libraryOptions<PrintOptions>(given, environment),
     onWarning,
     onProgress: progressHandler(environment),
   };
-  const result = await print(inputs, options).catch((error: unknown) => {
+  const result = await print(inputs, { ...options, dryRun: !!options.dryRun }).catch((error: unknown) => {
     const failure = given.json && failureAsJson(error, warnings);
     if (failure) terminal.json(failure);
     throw error;
@@ -79,24 +84,25 @@ export function addPrint(program: Command, environment: Environment): void {
     .summary('print images or a PDF')
     .description('Print images or a PDF, by default on the default printer and its loaded paper.')
     .argument('[input...]', 'files, folders or patterns; - is standard input')
-    .option('--wait', 'wait until the job has completed')
-    .option('--dry-run', 'show the plan and have the printer check it')
-    .option('--mime <type>', 'send ready-made data of this type as it is');
+    .hook('preAction', requireInput);
   flags
     .addFlags(
       command,
+      flags.PRINTING,
       flags.PRESET,
       flags.JSON_OUTPUT,
       flags.LIMITS,
       flags.DEVICE,
       flags.JOB,
+      flags.INPUT_LIST,
       flags.INPUT,
       flags.LAYOUT,
       flags.IMPOSITION,
       flags.TEXT,
       flags.CONNECTION,
     )
-    .action((inputs: string[], given: Flags) => run(inputs, given, environment));
+    .action((inputs: string[], given: Flags) => run(inputs, withoutLpFlags(given), environment));
+  addLpFlags(answerForeignFlags(command));
   flags.addExamples(
     command,
     'platen print photo.jpg --paper a4 -p ipp://printer.local/ipp/print --wait',

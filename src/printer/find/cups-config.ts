@@ -84,11 +84,15 @@ export async function defaultFromLpoptions(): Promise<string | undefined> {
   return (await readDirectives('lpoptions')).findLast(({ keyword }) => keyword === 'default')?.value.split(/\s/)[0];
 }
 
-/** The saved options of `queue` or `queue/instance`; nothing if that instance has no line. */
-export async function savedOptions(destination: string): Promise<Record<string, string> | undefined> {
+/** Gives the saved options of `queue` or `queue/instance`; nothing if that instance has no line. */
+export async function readLpoptions(): Promise<(destination: string) => Record<string, string> | undefined> {
   const lines = (await readDirectives('lpoptions')).filter(
     ({ keyword }) => keyword === 'dest' || keyword === 'default',
   );
+  return (destination) => savedOptions(lines, destination);
+}
+
+function savedOptions(lines: Directive[], destination: string): Record<string, string> | undefined {
   const linesFor = (name: string): Directive[] =>
     lines.filter(({ value }) => value.split(/\s/)[0].toLowerCase() === name.toLowerCase());
   const [queue, instance] = destination.split('/');

@@ -3,8 +3,8 @@ import { AttributeSet } from '../../ipp/attributes.js';
 import { IppClient } from '../../ipp/client.js';
 import { Transport, type Exchange } from '../../ipp/transport.js';
 import { suggestion } from '../../support/check.js';
-import { PrinterError, systemCode, invalidOption } from '../../support/errors.js';
-import { defaultFromEnvironment, defaultFromLpoptions, findCupsServer, savedOptions } from './cups-config.js';
+import { PrinterError, invalidOption, messageOf, systemCode } from '../../support/errors.js';
+import { defaultFromEnvironment, defaultFromLpoptions, findCupsServer, readLpoptions } from './cups-config.js';
 import { discover } from './discovery.js';
 import { transportOptions, type Connection } from '../connection.js';
 import { loadPreferences } from './preferences.js';
@@ -43,9 +43,18 @@ export async function listQueues(server: IppClient, options: Connection, wanted 
       // That is how CUPS says it has no queues.
       if (!failedWith(error, 'not-found') || error.status?.startsWith('http')) throw error;
     });
+  const savedFor = await readLpoptions();
   return (reply ? AttributeSet.each(reply, 'printer') : []).flatMap((attributes) => {
     const id = attributes.string('printer-name');
-    return id ? { id, client: queueClient(server, id, isCupsClass(attributes)), attributes } : [];
+    if (!id) return [];
+    const client = queueClient(server, id, isCupsClass(attributes));
+    try {
+      return { id, client, attributes, savedOptions: savedFor(id) };
+    } catch (error) {
+      // One queue's damaged line must not hide the others.
+      options.onWarning?.(`The saved options of ${id} are left out: ${messageOf(error)}`);
+      return { id, client, attributes, savedOptions: {} };
+    }
   });
 }
 
@@ -107,7 +116,7 @@ async function requireDefault(options: Connection): Promise<string> {
 
 async function asQueue(server: IppClient, destination: string, options: Connection): Promise<Located> {
   const [name] = destination.split('/');
-  const saved = await savedOptions(destination);
+  const saved = (await readLpoptions())(destination);
   if (!saved || /[\s#:]/.test(name))
     throw new PrinterError('not-found', `${placeOf(server.transport.address)} has no such queue.`);
   const client = queueClient(server, name);

@@ -10,6 +10,13 @@ import { nearestResolution, supportedFormats, type FormatSupport } from '../capa
 /** Reports a setting that can't be met, with what the printer offers and what happens instead. */
 export type Unmet = (setting: string, offered: readonly string[], instead: string) => void;
 
+export function unmetInto(warnings: string[]): Unmet {
+  return (setting, offered, instead) =>
+    void warnings.push(
+      `The printer does not offer ${setting} (it offers ${offered.join(', ') || 'no choice'}); ${instead}.`,
+    );
+}
+
 const USUAL_RESOLUTION = { x: 300, y: 300 };
 
 export function chooseSides(attributes: AttributeSet, asked: Sides | undefined, unmet: Unmet): Sides {

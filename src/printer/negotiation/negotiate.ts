@@ -9,14 +9,16 @@ import { supportedFormats, type FormatSupport } from '../capabilities/formats.js
 import { MediaCatalog } from '../capabilities/media.js';
 import { isCupsQueue } from '../devices/ipp/query.js';
 import { chooseColor, chooseFormat, chooseKeyword, chooseQuality, chooseResolution, chooseSides } from './choices.js';
-import { maxBytes, pixelColor, printerMakesCopies, withinJpegLimits, type Unmet } from './choices.js';
+import { maxBytes, pixelColor, printerMakesCopies, unmetInto, withinJpegLimits } from './choices.js';
 import { freeAttributes } from './free-options.js';
 import { jobAttributes, overlay } from './job-attributes.js';
-import { choosePaper } from './paper.js';
+import { chooseMedia, type MediaChoice } from './paper.js';
 
 export interface JobRequest {
   settings: PrintSettings;
   paper?: Paper;
+  /** The paper and tray, when they were chosen beforehand for the layout. */
+  media?: MediaChoice;
   format?: OutputFormat;
   /** The type of ready-made data, which we pass on as it is. */
   mimeType?: string;
@@ -67,17 +69,11 @@ export interface Plan extends Choices {
   notes: string[];
 }
 
-export function unmetInto(warnings: string[]): Unmet {
-  return (setting, offered, instead) =>
-    void warnings.push(
-      `The printer does not offer ${setting} (it offers ${offered.join(', ') || 'no choice'}); ${instead}.`,
-    );
-}
-
 /** Decides how a job goes to a printer. A pure function of the printer's attributes and the request. */
 export function negotiate(printer: AttributeSet, request: JobRequest): Plan {
   const { settings } = request;
-  const warnings: string[] = [];
+  const media = request.media ?? chooseMedia(printer, request);
+  const warnings = [...media.warnings];
   const unmet = unmetInto(warnings);
   const catalog = new MediaCatalog(printer);
   const isPrepared = request.mimeType === undefined;
@@ -90,12 +86,6 @@ export function negotiate(printer: AttributeSet, request: JobRequest): Plan {
     if (settings.sides) unmet(`two-sided printing of ${format}`, ['one-sided'], 'printing one-sided');
     sides = 'one-sided';
   }
-  const tray = chooseKeyword(printer, 'media-source', 'tray', settings.tray, unmet);
-  const media = choosePaper(
-    catalog,
-    { paper: request.paper, tray, borderless: settings.borderless, printer: request.printer },
-    unmet,
-  );
   const color = chooseColor(printer, support, settings.color, unmet);
   const pixels = support ? pixelColor(color, support) : color;
   const byPrinter = printerMakesCopies(printer, format, settings, request.pageCount);
@@ -132,7 +122,7 @@ export function negotiate(printer: AttributeSet, request: JobRequest): Plan {
         ? 'gzip'
         : 'none',
     statesPaper:
-      isPrepared || format === 'pdf' || !!(request.paper ?? settings.tray ?? settings.mediaType) || settings.borderless,
+      isPrepared || format === 'pdf' || media.isAsked || !!(settings.tray ?? settings.mediaType) || settings.borderless,
     statesSides: isPrepared || !!settings.sides,
     statesColor: !!settings.color || (isPrepared && isRaster(format)),
     statesResolution: !!settings.resolution || (isPrepared && isRaster(format)),

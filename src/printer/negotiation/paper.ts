@@ -1,8 +1,10 @@
 import { formatSize } from '../../geometry/length.js';
 import { NO_MARGINS } from '../../geometry/rect.js';
+import type { AttributeSet } from '../../ipp/attributes.js';
 import { Paper } from '../../model/paper.js';
-import { isSameSize, type Media, type MediaCatalog } from '../capabilities/media.js';
-import type { Unmet } from './choices.js';
+import type { PrintSettings } from '../../model/print-settings.js';
+import { MediaCatalog, isSameSize, type Media, type SizeRange } from '../capabilities/media.js';
+import { chooseKeyword, unmetInto, type Unmet } from './choices.js';
 
 export interface PaperRequest {
   paper?: Paper;
@@ -18,6 +20,36 @@ export interface PaperChoice {
   tray: string | undefined;
   /** Said when the paper is not the one loaded. */
   note?: string;
+}
+
+/** The first half of a plan: what layout must know before there are sheets to negotiate the rest for. */
+export interface MediaChoice extends PaperChoice {
+  /** The caller named the paper. */
+  isAsked: boolean;
+  /** The sizes that the printer can cut this paper to, if any. */
+  range: SizeRange | undefined;
+  warnings: string[];
+  /** The same choice for a piece of another length. */
+  cutTo(piece: Paper): MediaChoice;
+}
+
+export function chooseMedia(
+  attributes: AttributeSet,
+  request: { settings: PrintSettings; paper?: Paper; printer?: string },
+): MediaChoice {
+  const { settings, paper, printer } = request;
+  const catalog = new MediaCatalog(attributes);
+  const warnings: string[] = [];
+  const unmet = unmetInto(warnings);
+  const tray = chooseKeyword(attributes, 'media-source', 'tray', settings.tray, unmet);
+  const choice = choosePaper(catalog, { paper, tray, borderless: settings.borderless, printer }, unmet);
+  return {
+    ...choice,
+    isAsked: paper !== undefined,
+    range: catalog.rangeFor(choice.paper),
+    warnings,
+    cutTo: (piece) => chooseMedia(attributes, { ...request, paper: piece }),
+  };
 }
 
 export function choosePaper(catalog: MediaCatalog, request: PaperRequest, unmet: Unmet): PaperChoice {

@@ -1,11 +1,11 @@
 import { describe, AttributeSet } from '../../ipp/attributes.js';
-import { isRaster, isVector, type OutputFormat } from '../../model/formats.js';
+import { isVector } from '../../model/formats.js';
 import type { ColorMode, Resolution, SheetBack, Sides } from '../../model/keywords.js';
+import type { NamedOptions } from '../../model/named-options.js';
 import type { Paper } from '../../model/paper.js';
-import type { PrintSettings } from '../../model/print-settings.js';
+
 import { negotiate, type JobRequest, type Plan } from './negotiate.js';
 import type { Printer } from '../printer.js';
-import { LAYOUT_OPTION, liftOptions } from '../../model/named-options.js';
 
 /** What would be sent, as a dry run reports it. */
 export interface PrintPlan {
@@ -36,30 +36,17 @@ export interface PrintPlan {
   notes: string[];
 }
 
-/** Negotiates with the printer's saved options beneath the settings. */
-export function planJob(printer: Printer, request: JobRequest): { plan: Plan; settings: PrintSettings } {
-  const saved = { ...printer.savedOptions };
-  const unused = request.mimeType ? [] : Object.keys(saved).filter((name) => LAYOUT_OPTION.test(name));
-  for (const name of unused) delete saved[name];
-  const { settings, paper } = liftOptions(request.settings, saved);
-  const plan = negotiate(printer.reported, {
-    ...request,
-    settings,
-    paper: request.paper ?? paper,
-    printer: printer.id,
-  });
-  if (unused.length > 0)
-    plan.notes.push(`Platen does the layout, so ${unused.join(', ')} in lpoptions is not applied.`);
-  return { settings, plan };
-}
-
-/** A file in a format that the printer does not take still shows the sheets it would get. */
-export function formatToAsk(
-  printer: Printer,
-  format: OutputFormat | undefined,
-  isForFile: boolean,
-): OutputFormat | undefined {
-  return !isForFile || (isRaster(format) && printer.formats.includes(format!)) ? format : undefined;
+/** Negotiates a job. `savedLayout` is what lpoptions says of layout, which applies only to data that goes as it is. */
+export function planJob(printer: Printer, savedLayout: NamedOptions, request: JobRequest): Plan {
+  const { settings, mimeType } = request;
+  const option = { ...settings.option, ...(mimeType && savedLayout) };
+  const plan = negotiate(printer.reported, { ...request, settings: settings.with({ option }), printer: printer.id });
+  const names = Object.keys(savedLayout).join(', ');
+  if (!names) return plan;
+  const note = mimeType
+    ? `The queue applies ${names} from lpoptions, which a preview does not show.`
+    : `Platen does the layout, so ${names} in lpoptions is not applied.`;
+  return { ...plan, notes: [...plan.notes, note] };
 }
 
 export function describePlan(

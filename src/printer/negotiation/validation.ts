@@ -4,7 +4,8 @@ import type { AttributeSet } from '../../ipp/attributes.js';
 import { PageFormat } from '../../model/page-format.js';
 import type { PrintSettings, Validated } from '../../model/print-settings.js';
 import type { MediaCatalog } from '../capabilities/media.js';
-import { negotiate, unmetInto } from './negotiate.js';
+import { unmetInto } from './choices.js';
+import { negotiate } from './negotiate.js';
 import { choosePaper } from './paper.js';
 
 /** Without a format, gives the printer's own. */

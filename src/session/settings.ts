@@ -1,0 +1,60 @@
+import { JOB_RULES, OptionMerge } from '../model/option-merge.js';
+import type { JobFields, NamedOptions } from '../model/named-options.js';
+import type { PageSelection } from '../model/page-selection.js';
+import type { Paper } from '../model/paper.js';
+import { JOB_FIELDS, PrintSettings } from '../model/print-settings.js';
+import { defined, pick } from '../support/check.js';
+import { invalidOption } from '../support/errors.js';
+import { overLimit } from '../support/limits.js';
+import type { RunContext } from './context.js';
+
+/** A document's settings once its named options and its queue's lpoptions are sorted in. */
+export interface ResolvedSettings {
+  settings: PrintSettings;
+  paper: Paper | undefined;
+  /** Set when the pages to output are not one run from `firstPage` to `lastPage`. */
+  selection: PageSelection | undefined;
+  savedLayout: NamedOptions;
+}
+
+const EVERY_PAGE: PageSelection = { text: 'all', runs: [{ first: 1, last: Infinity, step: 1 }] };
+
+/** The page loop's counterpart of a ticket, merged by the same rules. */
+export function resolveSettings(
+  given: PrintSettings,
+  paper: Paper | undefined,
+  saved: NamedOptions,
+  context: RunContext,
+): ResolvedSettings {
+  const { jobName, firstPage, lastPage, pageRange } = given.given;
+  const merge = new OptionMerge(JOB_RULES);
+  const own = { ...pick(given.given, JOB_FIELDS), option: undefined } as JobFields;
+  const hasOwnRange = (firstPage ?? lastPage) !== undefined;
+  merge.addBeneath({ ...own, paper, title: jobName, pages: hasOwnRange ? EVERY_PAGE : undefined }, given.option);
+  merge.addSaved(saved);
+  for (const problem of merge.problems) context.warnings.warn(problem);
+
+  const { title, pages = EVERY_PAGE, orientation, fit } = merge.fields;
+  if (orientation ?? fit)
+    context.warnings.warn('The page format decides how pages lie, so landscape and fit-to-page are not applied.');
+  const last = Math.min(Math.max(...pages.runs.map((run) => run.last)), pageRange?.max ?? Infinity);
+  const range = pages !== EVERY_PAGE && {
+    firstPage: Math.min(...pages.runs.map((run) => run.first)),
+    lastPage: last < Infinity ? last : undefined,
+  };
+  const settings = given.with(
+    defined({ ...pick(merge.fields, JOB_FIELDS), jobName: title, option: merge.named, ...range }),
+  );
+  checkCopies(settings.copies, context);
+  const isOneRun = pages.runs.length === 1 && pages.runs[0].step === 1;
+  return {
+    settings,
+    paper: merge.fields.paper,
+    selection: isOneRun ? undefined : pages,
+    savedLayout: merge.savedLayout,
+  };
+}
+
+export function checkCopies(copies: number, { limits }: RunContext): void {
+  if (copies > limits.copies) throw invalidOption('copies', overLimit(String(copies), 'copies', limits.copies));
+}

@@ -1,0 +1,76 @@
+// How the options of a task bear on one another. The merge uses these to drop what a later source has displaced, and
+// the finished ticket is checked against them.
+import { sameSize } from '../geometry/rect.js';
+import { LAYOUT_CONFLICTS, LAYOUT_FIELDS, LAYOUT_NEEDS } from '../layout/options.js';
+import type { JobFields } from '../model/named-options.js';
+import { JOB_RULES, isUnmet, isViolated, type Conflict, type MergeRules } from '../model/option-merge.js';
+import { Paper } from '../model/paper.js';
+import { cannotCombine, invalid } from '../support/errors.js';
+import type { Options } from './options.js';
+
+export type Fields = Omit<Options, 'option'>;
+
+const CHANGES_PAGES = [
+  ...(Object.keys(LAYOUT_FIELDS) as (keyof typeof LAYOUT_FIELDS)[]).filter((name) => name !== 'paper'),
+  ...(['reverse', 'maxDpi', 'jpegQuality', 'threshold', 'rasterize'] as const),
+];
+
+function changesPages(fields: Fields, name: keyof Fields): boolean {
+  const value = fields[name];
+  const isNeutral = (name === 'orientation' && value === 'auto') || (name === 'scale' && value === 100);
+  return !!value && !isNeutral;
+}
+
+/** True if an option changes what is on the pages, so that a document can't go as it is. */
+export function asksForLayout(fields: Fields): boolean {
+  return CHANGES_PAGES.some((name) => changesPages(fields, name));
+}
+
+const READY_MADE_CONFLICTS = [...CHANGES_PAGES, 'pages' as const, 'format' as const].map((name): Conflict<Fields> => [
+  'mime',
+  name,
+  (both) => changesPages(both, name),
+]);
+
+/** Within one source, each of these is refused where it is met, with its own reason. */
+const OTHER_CONFLICTS: Conflict<Fields>[] = [
+  ['booklet', 'orientation', ({ orientation }) => orientation!.endsWith('portrait')],
+  ['labels', 'paper', ({ labels, paper }) => !sameSize(paper!, Paper.named(labels!.paper), 3)],
+];
+
+function impliedBy(fields: Fields): JobFields {
+  const { booklet, labels, pitch, poster, repeat } = fields;
+  // The backs of labels, stickers and poster tiles stay blank, whatever the printer's default.
+  const isOneSided = labels ?? pitch ?? poster ?? repeat;
+  return {
+    ...JOB_RULES.implied(fields),
+    ...(isOneSided && { sides: 'one-sided' }),
+    ...(booklet && { sides: 'two-sided-short-edge' }),
+  };
+}
+
+export function rulesFor({ mime }: Fields): MergeRules<Fields> {
+  return {
+    conflicts: [...JOB_RULES.conflicts, ...LAYOUT_CONFLICTS, ...READY_MADE_CONFLICTS, ...OTHER_CONFLICTS],
+    needs: LAYOUT_NEEDS,
+    implied: impliedBy,
+    isReadyMade: mime !== undefined,
+  };
+}
+
+/** Refuses options that contradict each other or would have no effect. */
+export function checkCombination(fields: Fields): void {
+  const violated = (conflicts: readonly Conflict<Fields>[]): Conflict<Fields> | undefined =>
+    conflicts.find((conflict) => isViolated(conflict, fields));
+  if (violated(JOB_RULES.conflicts))
+    throw invalid((nameOf) => `${nameOf('threshold')} needs ${nameOf('color')} to be mono.`);
+  const clash = violated(LAYOUT_CONFLICTS);
+  if (clash) throw cannotCombine(clash[0], clash[1]);
+  const unmet = LAYOUT_NEEDS.find((need) => isUnmet(need, fields));
+  if (unmet) throw invalid((nameOf) => `${nameOf(unmet[0])} needs ${unmet[1].map(nameOf).join(' or ')}.`);
+  const inapplicable = violated(READY_MADE_CONFLICTS)?.[1];
+  if (inapplicable)
+    throw invalid(
+      (nameOf) => `${nameOf('mime')} sends the data as it is, so ${nameOf(inapplicable)} can't be applied.`,
+    );
+}

@@ -1,0 +1,93 @@
+// From a ticket and its pages to the one plan that the dry run reports, the preview shows and the job sends.
+import type { ByteSource } from '../image/bytes.js';
+import { ImageSource } from '../image/source.js';
+import { paperAskedFor } from '../layout/impose.js';
+import { FORMATS, type OutputFormat } from '../model/formats.js';
+import type { PrintSettings } from '../model/print-settings.js';
+import { PDF_FIELDS } from '../output/pdf/options.js';
+import { pixelPagesWarning } from '../output/pdf/pixel-pages.js';
+import { chooseMedia } from '../printer/negotiation/paper.js';
+import { planJob } from '../printer/negotiation/planning.js';
+import type { Printer } from '../printer/printer.js';
+import type { RunContext } from '../session/context.js';
+import { isJobData, planDocument, type DocumentPlan, type PlannedJob } from '../session/document-plan.js';
+import { pick } from '../support/check.js';
+import { invalid } from '../support/errors.js';
+import { compose, type Composition } from './compose.js';
+import type { InputPage } from './inputs/input-pages.js';
+import { settingsOf, type Ticket } from './ticket.js';
+import { untouchedPdf } from './untouched.js';
+
+export interface TaskPlan extends Composition {
+  ticket: Ticket;
+  document: DocumentPlan;
+  job: PlannedJob | undefined;
+  /** A PDF that the printer gets as it is. The sheets then show what the printer makes of it. */
+  untouched: ByteSource | undefined;
+}
+
+export interface Goal {
+  printer?: Printer;
+  /** Without one, the sheets are printed. */
+  fileFormat?: OutputFormat;
+  jobName?: string;
+}
+
+export function planTask(pages: InputPage[], ticket: Ticket, goal: Goal, context: RunContext): TaskPlan {
+  const { printer, fileFormat } = goal;
+  if (printer && (ticket.bleed !== undefined || ticket.cropMarks))
+    throw invalid(
+      (nameOf) =>
+        `${nameOf('bleed')} and ${nameOf('cropMarks')} enlarge the page, so they can't be used with a printer.`,
+    );
+
+  const given = settingsOf(ticket, goal.jobName);
+  const media =
+    printer && chooseMedia(printer.reported, { settings: given, paper: paperAskedFor(ticket), printer: printer.id });
+  const composition = compose(pages, ticket, media, context);
+  const settings = given.with({ pageRange: { min: 1, max: composition.sheets.length } });
+  const { job, untouched } = printer ? negotiateFor(composition, ticket, settings, { printer, fileFormat }) : {};
+  for (const message of job?.plan.warnings ?? []) context.warnings.warn(message);
+
+  const tagged = ticket.tagged ?? ticket.alt !== undefined;
+  const pdf = { ...pick(ticket, PDF_FIELDS), tagged, viewer: { ...viewerDefaults(ticket), ...ticket.viewer } };
+  const document = planDocument({ fileFormat, job, settings }, { ...context, pdf });
+  for (const { picture } of untouched ? [] : pages) {
+    const warning =
+      picture.original?.format === 'pdf' && pixelPagesWarning(picture.name, document.format, document.encode);
+    if (warning) context.warnings.warn(warning);
+  }
+  return { ...composition, ticket, document, job, untouched };
+}
+
+function negotiateFor(
+  { pages, sheets, media }: Composition,
+  ticket: Ticket,
+  settings: PrintSettings,
+  { printer, fileFormat }: Goal & { printer: Printer },
+): Pick<TaskPlan, 'job' | 'untouched'> {
+  // When the ticket's format is that of a preview, it says nothing about the job.
+  const ticketsFormat = ticket.format === fileFormat ? undefined : ticket.format;
+  const format = fileFormat && isJobData(printer, fileFormat) ? fileFormat : ticketsFormat;
+  const untouched =
+    (format ?? 'pdf') === 'pdf' ? untouchedPdf(pages, ticket, settings, printer, media!.paper) : undefined;
+  const sources = new Set(pages.map(({ image }) => image));
+  const plan = planJob(printer, ticket.savedLayout, {
+    settings: settings.with({ option: { ...untouched?.option, ...settings.option } }),
+    media,
+    format,
+    mimeType: untouched && FORMATS.pdf.mimeType,
+    pageCount: sheets.length,
+    pdfBytes: [...sources].reduce((sum, image) => sum + (image instanceof ImageSource ? image.bytes.size : 0), 0),
+  });
+  return { job: { printer, plan }, untouched: untouched?.bytes };
+}
+
+/** Sheets whose size matters tell a viewer's print dialog to leave it alone. */
+function viewerDefaults({ fit, size, labels, repeat, poster, booklet, binding }: Ticket): Ticket['viewer'] {
+  const isExact = fit === 'actual' || !!(size ?? labels ?? poster ?? repeat);
+  return {
+    ...(isExact && { printScaling: 'none' }),
+    ...(booklet && { duplex: 'short-edge', rightToLeft: binding === 'right' }),
+  };
+}

@@ -1,0 +1,33 @@
+// Programs that must compile, and mistakes that must not. types.test.ts runs the compiler on this file.
+import { expectTypeOf } from 'vitest';
+import { ImageSource, UsageError, print, renderPdf, writePdf } from '../../src/index.js';
+import type { Bitmap, Fit, PaperInput, PresetOptions, PrintJob, PrintOptions, PrintPlan } from '../../src/index.js';
+
+declare const options: PrintOptions;
+declare const dryRun: boolean;
+
+await (await print('a.png', options)).wait();
+expectTypeOf(await print('a.png', options)).toExtend<PrintJob>();
+expectTypeOf(await print('a.png')).toEqualTypeOf<PrintJob>();
+expectTypeOf(await print('a.png', { ...options, dryRun: true })).toEqualTypeOf<PrintPlan>();
+expectTypeOf(await print('a.png', { dryRun })).toEqualTypeOf<PrintJob | PrintPlan>();
+
+const result = await print('a.png', options);
+if ('isValidated' in result) expectTypeOf(result.paper.name).toBeString();
+else expectTypeOf(result.id).toBeNumber();
+
+expectTypeOf(await renderPdf(['a.png', new Uint8Array()])).toEqualTypeOf<Buffer>();
+expectTypeOf(await (await ImageSource.open('a.png')).thumbnail()).toEqualTypeOf<Bitmap>();
+expectTypeOf<UsageError['options']>().toEqualTypeOf<readonly string[]>();
+expectTypeOf(new UsageError('invalid-option', 'Wrong.').message).toBeString();
+expectTypeOf<PrintOptions['fit']>().toEqualTypeOf<Fit | undefined>();
+expectTypeOf<PrintOptions['paper']>().toEqualTypeOf<PaperInput | undefined>();
+expectTypeOf<PresetOptions>().not.toHaveProperty('pdfPassword');
+expectTypeOf<PresetOptions>().not.toHaveProperty('inputPassword');
+
+// @ts-expect-error An output is needed.
+await writePdf('a.png', undefined);
+// @ts-expect-error Only print takes a printer's ready-made data.
+await writePdf('a.png', 'a.pdf', { mime: 'text/plain' });
+// @ts-expect-error A plan has no job to wait for.
+await (await print('a.png', { dryRun: true })).wait();
