@@ -27,6 +27,8 @@ export interface JobRequest {
   pdfBytes?: number;
   /** The printer's name, for its paper. */
   printer?: string;
+  /** Holds the job until this is typed at the printer. A string, so that a leading zero survives. */
+  pin?: string;
 }
 
 export interface Choices {
