@@ -2,6 +2,7 @@ import {
   IDENTITY,
   axisLengths,
   chain,
+  mapRect,
   rectToRect,
   rotation,
   scaling,
@@ -17,24 +18,13 @@ import type { Warn } from '../support/warnings.js';
 import { BLACK, type Color } from './color.js';
 import { pictureOperation, type BlendMode, type Clip, type DrawOperation, type Stroke } from './display-list.js';
 import { ScalableImage, pictureOf, type DrawFunction, type Drawable } from './drawable.js';
-import { checkFont } from './font.js';
-import { checkBlend, checkFill, checkOpacity, checkRule, checkStroke, checkText } from './paint.js';
-import type { CheckedPaint, FillOptions, FillRule, StrokeOptions, TextOptions } from './paint.js';
+import { checkFill, checkImageOptions, checkRule, checkStroke, checkText } from './paint.js';
+import type { CheckedPaint, DrawImageOptions, FillOptions, FillRule, StrokeOptions, TextOptions } from './paint.js';
 import { Path } from './path.js';
+import { layOutText, measureText, type TextMetrics } from './text-layout.js';
+import { overflowWarning, type Surface } from './text-overflow.js';
 
-export interface DrawImageOptions {
-  /** Which image of an ImageSource. Default 0. */
-  index?: number;
-  /** The part to draw: in upright pixels, or in points for an Image. Default: all. */
-  source?: Rect;
-  /** 0 to 1. Default 1. */
-  opacity?: number;
-  blend?: BlendMode;
-  /** Upside down, for rows that start at the bottom as a GPU's do. Default false. */
-  flipped?: boolean;
-  /** Alternative text in a tagged PDF. Default: the Image's own. */
-  description?: string;
-}
+export type { DrawImageOptions };
 
 interface State {
   matrix: Matrix;
@@ -54,16 +44,7 @@ export interface Canvas {
   warn: Warn;
 }
 
-const DEFAULT_FONT_SIZE = 12;
 const checkNumber = check.number(-1e9, 1e9);
-const checkImageOptions = check.record({
-  index: check.integer(0),
-  source: checkRect,
-  opacity: checkOpacity,
-  blend: checkBlend,
-  flipped: check.flag,
-  description: check.text,
-});
 
 /** Draws on a page or a bitmap. Calls are recorded and carried out when the page ends or the image is made. */
 export class DrawingContext {
@@ -71,12 +52,14 @@ export class DrawingContext {
   readonly #operations: DrawOperation[] = [];
   readonly #saved: State[] = [];
   #state: State;
+  #surface: Surface;
   #isClosed = false;
 
   /** @internal */
   constructor(canvas: Canvas) {
     this.#canvas = canvas;
     this.#state = { matrix: canvas.matrix, clips: [], alpha: 1, blend: 'normal' };
+    this.#surface = { name: 'page', rect: atOrigin(canvas.size), clipsBefore: 0 };
   }
 
   /** Remembers the transform and the clip. */
@@ -84,25 +67,29 @@ export class DrawingContext {
     this.#saved.push(this.#state);
   }
 
+  /** Goes back to the transform and the clip of the last `save`. */
   restore(): void {
     const state = this.#saved.pop();
     if (!state) throw new UsageError('out-of-order', 'restore() was called without a save().');
     this.#state = state;
   }
 
+  /** Moves the origin. */
   translate(x: number, y: number): void {
     this.transform(translation(x, y));
   }
 
+  /** Enlarges what is drawn from now on, about the origin. */
   scale(x: number, y = x): void {
     this.transform(scaling(x, y));
   }
 
-  /** Degrees clockwise about the origin. */
+  /** Turns what is drawn from now on clockwise about the origin. */
   rotate(degrees: number): void {
     this.transform(rotation(checkNumber(degrees, 'degrees')));
   }
 
+  /** Applies a matrix `[a, b, c, d, e, f]` to what is drawn from now on, as a canvas or a PDF does. */
   transform(matrix: Matrix): void {
     if (check.listOf(checkNumber)(matrix, 'matrix').length !== 6) throw check.expected('matrix', 'six numbers', matrix);
     this.#state = { ...this.#state, matrix: chain(matrix, this.#state.matrix) };
@@ -120,50 +107,53 @@ export class DrawingContext {
     this.#state = { ...this.#state, clips: [...clips, { segments: [...segments], matrix, evenOdd, rect }] };
   }
 
+  /** Fills a rectangle. */
   fillRect(rect: Rect, options: FillOptions = {}): void {
     const path = new Path().rect(rect);
     if (!isEmpty(rect)) this.fillPath(path, options);
   }
 
+  /** Draws a rectangle's outline, centred on its edge. */
   strokeRect(rect: Rect, options: StrokeOptions = {}): void {
     this.strokePath(new Path().rect(rect), options);
   }
 
+  /** Fills the inside of a path. */
   fillPath(path: Path, options: FillOptions = {}): void {
     const { rule, ...paint } = checkFill(options);
     this.#addPath(path, paint, rule === 'evenodd');
   }
 
+  /** Draws a line along a path. */
   strokePath(path: Path, options: StrokeOptions = {}): void {
     const { width = 1, cap = 'butt', join = 'miter', dash = [], ...paint } = checkStroke(options);
     this.#addPath(path, paint, false, { width, cap, join, dash: dash.some(Boolean) ? dash : [] });
   }
 
-  /** Real, searchable text in a PDF. A line break starts a new line; nothing is wrapped. */
+  /**
+   * Draws text, which stays searchable in a PDF. It wraps if it has a `width`, and a newline always starts a line.
+   * Text that runs off the page is reported as a warning.
+   * @example page.drawText(address, { x: 10, y: 10 }, { width: 160, align: 'center', lineHeight: 1.3 })
+   */
   drawText(text: string, at: Point, options: TextOptions = {}): void {
-    const {
-      font = checkFont('sans', 'font'),
-      size = DEFAULT_FONT_SIZE,
-      align = 'left',
-      baseline = 'top',
-      ...paint
-    } = checkText(options);
+    const checked = checkText(options);
     const { x, y } = checkPoint(at, 'at');
-    const lines = linesIn(text).map((line) => font.printable(line, this.#canvas.warn));
-    const drop = { top: font.ascent, middle: font.ascent - (lines.length * font.lineHeight) / 2, alphabetic: 0 }[
-      baseline
-    ];
-    for (const [index, line] of lines.entries()) {
-      const shift = { left: 0, center: 0.5, right: 1 }[align] * font.width(line) * size;
-      const matrix = translation(x - shift, y + (drop + index * font.lineHeight) * size);
-      if (line) this.#add({ kind: 'text', text: line, font, size, ...this.#painted(matrix, paint) });
+    const layout = layOutText(text, checked, this.#canvas.warn);
+    const overflow = overflowWarning(layout, this.#painted(translation(x, y), checked), this.#surface);
+    if (overflow) this.#canvas.warn(overflow);
+    const { font, size } = layout;
+    for (const line of layout.lines) {
+      const matrix = translation(x + line.x, y + line.y);
+      if (line.text) this.#add({ kind: 'text', text: line.text, font, size, ...this.#painted(matrix, checked) });
     }
   }
 
-  measureText(text: string, options: TextOptions = {}): Size {
-    const { font = checkFont('sans', 'font'), size = DEFAULT_FONT_SIZE } = checkText(options);
-    const widths = linesIn(text).map((line) => font.width(font.printable(line)));
-    return { width: Math.max(...widths) * size, height: widths.length * font.lineHeight * size };
+  /**
+   * The lines that `drawText` would draw with the same options, and the room that they take.
+   * @example y += page.measureText(note, { width: 160 }).height
+   */
+  measureText(text: string, options: TextOptions = {}): TextMetrics {
+    return measureText(text, options);
   }
 
   /** Draws the image upright, stretched to fill `rect`. */
@@ -203,17 +193,20 @@ export class DrawingContext {
 
   #callDrawing(draw: DrawFunction, size: Size): void {
     this.clip(atOrigin(size));
+    const { matrix, clips } = this.#state;
+    this.#surface = { name: 'image', rect: mapRect(matrix, atOrigin(size)), clipsBefore: clips.length };
     if ((draw(this, size) as unknown) instanceof Promise)
       throw invalidOption('draw', "an Image's function must not be async.");
   }
 
   /** Runs `work` and puts the state back, however unevenly `work` saved. */
   #within(work: () => void): void {
-    const [state, depth] = [this.#state, this.#saved.length];
+    const [state, surface, depth] = [this.#state, this.#surface, this.#saved.length];
     try {
       work();
     } finally {
       this.#state = state;
+      this.#surface = surface;
       this.#saved.splice(depth);
     }
   }
@@ -248,8 +241,4 @@ export class DrawingContext {
     // Nothing shows through a transform that flattens, and some readers refuse one.
     if (a * d !== b * c) this.#operations.push(operation);
   }
-}
-
-function linesIn(text: string): string[] {
-  return check.text(text, 'text').split(/\r\n?|\n/);
 }

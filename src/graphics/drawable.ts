@@ -10,13 +10,16 @@ export type DrawFunction = (context: DrawingContext, size: Size) => void;
 
 /** An image with a size in points that picks what to draw for a resolution. `Image` is the one that users make. */
 export abstract class ScalableImage {
+  /** In points. */
   abstract readonly size: Size;
+  /** Alternative text in a tagged PDF. */
   abstract readonly description: string | undefined;
 
   /** What is drawn at `scale` device pixels to a point. */
   abstract bestRepresentation(scale: number): Bitmap | ImageSource | DrawFunction;
 }
 
+/** What `drawImage` takes. */
 export type Drawable = ImageSource | Bitmap | ScalableImage;
 
 export function pictureOf(image: unknown, index = 0): Picture {

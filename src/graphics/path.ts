@@ -16,11 +16,13 @@ export class Path {
   #current = [0, 0];
   #start = [0, 0];
 
+  /** Starts a new part of the outline at a point. */
   moveTo(x: number, y: number): this {
     this.#start = [x, y];
     return this.#add('m', x, y);
   }
 
+  /** A straight line to a point. */
   lineTo(x: number, y: number): this {
     return this.#add('l', x, y);
   }
@@ -30,12 +32,14 @@ export class Path {
     return this.#add('c', x1, y1, x2, y2, x, y);
   }
 
+  /** A quadratic Bézier curve with one control point. */
   quadraticCurveTo(controlX: number, controlY: number, x: number, y: number): this {
     const [x0, y0] = this.#current;
     const towards = (from: number, control: number): number => from + (2 / 3) * (control - from);
     return this.curveTo(towards(x0, controlX), towards(y0, controlY), towards(x, controlX), towards(y, controlY), x, y);
   }
 
+  /** A straight line back to the last `moveTo`. */
   close(): this {
     return this.#add('h');
   }

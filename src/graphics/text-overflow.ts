@@ -1,0 +1,54 @@
+// Finds text that runs off what it is drawn on.
+
+import { chain, mapRect, translation, type Matrix } from '../geometry/matrix.js';
+import { contains, intersect, isEmpty, type Rect } from '../geometry/rect.js';
+import { plainText } from '../support/text-file.js';
+import type { Clip } from './display-list.js';
+import type { TextLayout } from './text-layout.js';
+
+/** The page, or the Image whose function is drawing. */
+export interface Surface {
+  name: 'page' | 'image';
+  /** On the paper. */
+  rect: Rect;
+  /** How many clips there were when drawing on it began. */
+  clipsBefore: number;
+}
+
+const TOLERANCE = 0.1;
+const QUOTED_LENGTH = 40;
+
+/**
+ * A warning, if a letter would reach past the surface's edge. `matrix` leads from the text's point to the paper.
+ * What the caller has clipped away was cut on purpose, and does not count.
+ */
+export function overflowWarning(
+  { font, size, lines, metrics }: TextLayout,
+  { matrix, clips }: { matrix: Matrix; clips: readonly Clip[] },
+  surface: Surface,
+): string | undefined {
+  const index = lines.findIndex(({ text, x, y, width }) => {
+    const isCut = (box: Rect): boolean => {
+      const onPaper = mapRect(chain(translation(x, y), matrix), box);
+      const shown = clips.slice(surface.clipsBefore).map(boundsOf).reduce(intersect, onPaper);
+      return !isEmpty(shown) && !contains(surface.rect, shown, TOLERANCE);
+    };
+    // The line's box is quick to test. Its ink is tested too, since the room above and below the letters may be cut.
+    const lineBox = { x: 0, y: -font.ascent * size, width, height: font.lineHeight * size };
+    return isCut(lineBox) && isCut(intersect(lineBox, font.inkBox(text, size)));
+  });
+  if (index < 0) return undefined;
+  const letters = [...plainText(metrics.lines[index])];
+  const quoted = letters.slice(0, QUOTED_LENGTH).join('') + (letters.length > QUOTED_LENGTH ? '…' : '');
+  return `The text "${quoted}" runs off the ${surface.name}, and is cut off.`;
+}
+
+function boundsOf({ segments, matrix }: Clip): Rect {
+  const coordinates = segments.flatMap(([, ...points]) => points);
+  const [[left, right], [top, bottom]] = [0, 1].map((axis) =>
+    coordinates
+      .filter((_, index) => index % 2 === axis)
+      .reduce(([least, most], value) => [Math.min(least, value), Math.max(most, value)], [Infinity, -Infinity]),
+  );
+  return mapRect(matrix, { x: left, y: top, width: right - left, height: bottom - top });
+}
