@@ -10,7 +10,7 @@ import type { Order } from '../device.js';
 import { toJobStatus } from './job-queries.js';
 import { NOT_ACCEPTING, withRetries } from '../../jobs/retry.js';
 import { getAttributes } from './query.js';
-import { cancelOrphan, cancelQuietly, outcomeOfLostReply, outcomeOfRefusal } from './lost-reply.js';
+import { cancelOrphan, cancelQuietly, outcomeOfLostReply, outcomeOfRefusal } from './settle.js';
 import { STATUS_ATTRIBUTES, problemsOf, statusOf } from '../../capabilities/status.js';
 
 const SUBSTITUTED = [0x0001, 0x0002];
