@@ -1,3 +1,5 @@
+// HTTP authentication: Basic, Digest, and the peer credentials of CUPS's local socket.
+
 import { userInfo } from 'node:os';
 import { crypto } from '../support/lazy.js';
 import type { Credentials } from './address.js';
@@ -64,8 +66,14 @@ function algorithmOf({ parameters }: Challenge): string {
   return (parameters.get('algorithm') ?? 'md5').toLowerCase();
 }
 
-/** RFC 7616. */
-function digestAuthorizer(challenge: Challenge, user: string, password: string): Authorizer {
+/** Node gives and takes a header as one character for each byte. This puts our own text into that form, as UTF-8. */
+function asHeaderBytes(text: string): string {
+  return Buffer.from(text).toString('latin1');
+}
+
+/** RFC 7616. The realm and the nonce are hashed and sent back as the bytes that came, whatever their encoding. */
+function digestAuthorizer(challenge: Challenge, userName: string, password: string): Authorizer {
+  const user = asHeaderBytes(userName);
   const {
     realm = '',
     nonce = '',
@@ -75,19 +83,19 @@ function digestAuthorizer(challenge: Challenge, user: string, password: string):
   } = Object.fromEntries(challenge.parameters) as Record<string, string | undefined>;
   const name = algorithmOf(challenge);
   const hash = (...parts: string[]): string =>
-    crypto().createHash(DIGESTS[name.replace('-sess', '')]!).update(parts.join(':')).digest('hex');
+    crypto().createHash(DIGESTS[name.replace('-sess', '')]!).update(parts.join(':'), 'latin1').digest('hex');
   const quoted = (text: string | undefined): string | undefined =>
-    text === undefined ? text : `"${Buffer.from(text).toString('latin1').replace(/["\\]/g, '\\$&')}"`;
+    text === undefined ? text : `"${text.replace(/["\\]/g, '\\$&')}"`;
   const isCounted = qop.split(/\s*,\s*/).includes('auth');
   const cnonce = crypto().randomBytes(16).toString('hex');
-  const secret = name.endsWith('-sess')
-    ? hash(hash(user, realm, password), nonce, cnonce)
-    : hash(user, realm, password);
+  const credentials = hash(user, realm, asHeaderBytes(password));
+  const secret = name.endsWith('-sess') ? hash(credentials, nonce, cnonce) : credentials;
   let count = 0;
   return {
     scheme: 'digest',
     header(path) {
-      const nc = (++count).toString(16).padStart(8, '0');
+      count++;
+      const nc = count.toString(16).padStart(8, '0');
       const response = hash(secret, nonce, ...(isCounted ? [nc, cnonce, 'auth'] : []), hash('POST', path));
       const fields = {
         ...{ username: quoted(user), realm: quoted(realm), nonce: quoted(nonce), uri: quoted(path), algorithm },

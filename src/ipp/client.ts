@@ -1,9 +1,13 @@
+// IPP operations: builds each request, reads its reply, and falls back to older versions of the protocol.
+
 import { PrinterError } from '../support/errors.js';
 import { placeOf, toUri } from './address.js';
-import { AttributeSet, attribute, describe, nameAttribute, type Attribute, type Message } from './attributes.js';
+import { attribute, nameAttribute, type Attribute, type Message } from './attributes.js';
 import { DecodeError, decodeMessage } from './decode.js';
 import { encodeMessage } from './encode.js';
-import { operationCode, statusName, type Operation } from './registry.js';
+import { refusal } from './refusal.js';
+import { operationCode, type Operation } from './registry.js';
+import { Secrets } from './secrets.js';
 import type { Exchange, Transport } from './transport.js';
 
 export interface Request extends Exchange {
@@ -15,15 +19,26 @@ export interface Request extends Exchange {
   wanted?: readonly string[];
 }
 
+export type IppVersion = '2.0' | '1.1' | '1.0';
+
+/** Statuses up to this one are successes (RFC 8011, appendix B). */
 const LAST_SUCCESS = 0xff;
-const BUSY = /^server-error-(busy|not-accepting-jobs|service-unavailable|temporary-error|too-many-jobs)$/;
-const OLD_VERSION_NEEDED = ['server-error-version-not-supported', 'http-505'];
+const OLDER_VERSION: Partial<Record<IppVersion, IppVersion>> = { '2.0': '1.1', '1.1': '1.0' };
+const MAX_REQUEST_ID = 0x7fffffff;
 
 let lastRequestId = 0;
 
+function wantsOlderVersion(error: unknown): boolean {
+  return (
+    error instanceof PrinterError && ['server-error-version-not-supported', 'http-505'].includes(error.status ?? '')
+  );
+}
+
 /** IPP operations on one printer, or on a CUPS server when the path is "/". */
 export class IppClient {
-  version: '2.0' | '1.1' = '2.0';
+  /** The version that requests are sent in. It goes down when the printer takes only an older one. */
+  version: IppVersion = '2.0';
+  readonly #secrets = new Secrets();
 
   constructor(
     readonly transport: Transport,
@@ -36,20 +51,28 @@ export class IppClient {
 
   /** Resolves with a successful reply; any other is a PrinterError that holds the status. */
   async request(operation: Operation, request: Request = {}): Promise<Message> {
-    const { version } = this;
-    try {
-      return await this.#send(operation, request);
-    } catch (error) {
-      if (version === '1.1' || !(error instanceof PrinterError && OLD_VERSION_NEEDED.includes(error.status ?? '')))
-        throw error;
-      this.version = '1.1';
-      return this.#send(operation, request);
+    this.#secrets.learn([...(request.operation ?? []), ...(request.job ?? [])]);
+    for (let version = this.version; ;) {
+      try {
+        const reply = await this.#send(operation, request, version);
+        if (version < this.version) this.version = version;
+        return reply;
+      } catch (error) {
+        const older = OLDER_VERSION[version];
+        if (!older || !wantsOlderVersion(error)) throw error;
+        version = older;
+        if (request.delivery) request.delivery.sent = 'nothing';
+      }
     }
   }
 
-  async #send(operation: Operation, request: Request): Promise<Message> {
+  async #send(operation: Operation, request: Request, version: IppVersion): Promise<Message> {
     const place = placeOf(this.transport.address);
-    const body = await this.transport.send(this.path, encodeMessage(this.#message(operation, request)), request);
+    const body = await this.transport.send(
+      this.path,
+      encodeMessage(this.#message(operation, request, version)),
+      request,
+    );
     let reply: Message;
     try {
       reply = decodeMessage(body, this.transport.limits);
@@ -59,16 +82,13 @@ export class IppClient {
         cause,
       });
     }
-    if (reply.code <= LAST_SUCCESS) return reply;
-    const error = refusal(place, operation, reply);
-    // A refusal means that no job was made, unless it names one.
-    const madeJob = operation === 'Print-Job' && AttributeSet.of(reply, 'job').has('job-id');
-    if (request.delivery && !madeJob && error.status !== 'server-error-job-canceled') request.delivery.sent = 'nothing';
-    throw error;
+    this.#secrets.removeFrom(reply);
+    if (reply.code > LAST_SUCCESS) throw refusal(place, operation, reply);
+    return reply;
   }
 
-  #message(operation: Operation, { jobId, wanted, job = [], ...request }: Request): Message {
-    // RFC 8011 fixes the order of the first three, and wants the job's id next.
+  #message(operation: Operation, { jobId, wanted, job = [], ...request }: Request, version: IppVersion): Message {
+    // RFC 8011, 4.1.4 and 4.1.5 fix the order of the first three, and want the job's id next.
     const attributes = [
       attribute('attributes-charset', 'charset', 'utf-8'),
       attribute('attributes-natural-language', 'naturalLanguage', 'en'),
@@ -78,38 +98,9 @@ export class IppClient {
       ...(request.operation ?? []),
       ...(wanted ? [attribute('requested-attributes', 'keyword', ...wanted)] : []),
     ];
-    const groups = [
-      { tag: 'operation-attributes-tag', attributes },
-      ...(job.length > 0 ? [{ tag: 'job-attributes-tag', attributes: job }] : []),
-    ];
-    lastRequestId = (lastRequestId % 0x7fffffff) + 1;
-    return { version: this.version, code: operationCode(operation), requestId: lastRequestId, groups };
+    const groups = [{ tag: 'operation-attributes-tag', attributes }];
+    if (job.length > 0) groups.push({ tag: 'job-attributes-tag', attributes: job });
+    lastRequestId = (lastRequestId % MAX_REQUEST_ID) + 1;
+    return { version, code: operationCode(operation), requestId: lastRequestId, groups };
   }
-}
-
-/** Each attribute that the reply says was not supported, as `name` or `name=value`. */
-export function unsupportedIn(reply: Message): string[] {
-  return Object.entries(AttributeSet.of(reply, 'unsupported').toJSON()).map(([name, value]) =>
-    describe(value === '<unsupported>' ? name : `${name}=${describe(value)}`),
-  );
-}
-
-function refusal(place: string, operation: Operation, reply: Message): PrinterError {
-  const status = statusName(reply.code);
-  const said = AttributeSet.of(reply, 'operation').string('status-message');
-  const unsupported = unsupportedIn(reply);
-  const details = [
-    status,
-    said && `"${said.slice(0, 300)}"`,
-    unsupported.length > 0 && `not supported: ${unsupported.join(', ')}`,
-  ];
-  const isDenied = /not-authenticated|not-authorized|forbidden/.test(status);
-  const code = BUSY.test(status)
-    ? 'busy'
-    : isDenied
-      ? 'unauthorized'
-      : /not-found|gone/.test(status)
-        ? 'not-found'
-        : 'refused';
-  return new PrinterError(code, `${place} refused ${operation} (${details.filter(Boolean).join('; ')}).`, { status });
 }

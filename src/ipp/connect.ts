@@ -1,3 +1,5 @@
+// Opens a connection to a printer, with TLS if need be, and says in plain words why that failed.
+
 import { once } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
@@ -33,8 +35,31 @@ const REASONS: Record<string, string> = {
   ERR_SSL_WRONG_VERSION_NUMBER: 'it does not speak TLS there',
 };
 
+/** OpenSSL's words for a server whose TLS is older than 1.2, or is set up in a way that it no longer allows. */
+const OLD_PROTOCOL = /unsupported[ _]protocol|alert[ _]protocol[ _]version|version[ _]too[ _]low/i;
+const OLD_CIPHERS =
+  /legacy[ _](renegotiation|sigalg)|key[ _]too[ _]small|alert[ _](handshake[ _]failure|insufficient)/i;
+const OLD_TLS_ADVICE = "Update the printer's firmware, or use ipp:// on a network that you trust";
+
+function oldTlsReason(error: unknown): string | undefined {
+  const said = `${systemCode(error)} ${messageOf(error)}`;
+  if (OLD_PROTOCOL.test(said))
+    return `it offers only an old version of TLS, before 1.2, which is not safe. ${OLD_TLS_ADVICE}`;
+  if (OLD_CIPHERS.test(said))
+    return `it offers only old TLS ciphers or keys that are not safe, or wants a client certificate. ${OLD_TLS_ADVICE}`;
+  return undefined;
+}
+
+export function isOldTls(error: unknown): boolean {
+  return oldTlsReason(error) !== undefined;
+}
+
 export function networkReason(error: unknown): string {
-  return REASONS[systemCode(error) ?? ''] ?? (messageOf(error).split('\n')[0] || 'the connection failed');
+  return (
+    REASONS[systemCode(error) ?? ''] ??
+    oldTlsReason(error) ??
+    (messageOf(error).split('\n')[0] || 'the connection failed')
+  );
 }
 
 export async function connect(
@@ -55,7 +80,8 @@ export async function connect(
     if (security === 'upgrade') await askForUpgrade(socket, address);
     // Printers' certificates are nearly all self-signed; the caller decides by the fingerprint before sending anything.
     const servername = net().isIP(host.replace(/%.*/, '')) ? undefined : host;
-    const secure: TLSSocket = (socket = tls().connect({ socket, host, servername, rejectUnauthorized: false }));
+    const secure: TLSSocket = tls().connect({ socket, host, servername, rejectUnauthorized: false });
+    socket = secure;
     await once(
       secure.on('error', () => undefined),
       'secureConnect',

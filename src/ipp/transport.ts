@@ -5,9 +5,10 @@ import { plainText } from '../support/text-file.js';
 import type { Warn } from '../support/warnings.js';
 import { placeOf, type Address, type Credentials } from './address.js';
 import { authorizersFor, localUser, parseChallenges, type Authorizer } from './auth.js';
-import { connect, type Security } from './connect.js';
-import { post, type Delivery, type Payload, type Response } from './http.js';
+import { connect, isOldTls, type Security } from './connect.js';
+import { post, type Response } from './http.js';
 import { checkTrust } from './trust.js';
+import type { Delivery, Payload } from './upload.js';
 
 /** In seconds. */
 export interface Timeouts {
@@ -32,11 +33,21 @@ export interface Exchange {
 
 const MAX_CHALLENGES = 4;
 
+/**
+ * Whether an HTTP status says that the request was not acted on. 400 and 408 can answer a body that broke off, and a proxy
+ * can give 502 or 503 after it has passed the request on.
+ */
+function isTurnedAway(status: number): boolean {
+  if (status >= 500) return status === 501 || status === 505;
+  return status >= 300 && status !== 400 && status !== 408;
+}
+
 /** HTTP to one host: TLS, trust and authentication. It follows no redirect, so it never talks to another. */
 export class Transport {
   readonly #options: TransportOptions;
   #security: Security;
   #authorizer: Authorizer | undefined;
+  #knowsExpect = true;
 
   constructor(
     readonly address: Address,
@@ -58,7 +69,7 @@ export class Transport {
     return this.#options.timeouts;
   }
 
-  /** The body of a 200 reply. A request is repeated only after a 401 or a 426, which say that it was not acted on. */
+  /** The body of a 200 reply. A request is repeated only after a 401, 417 or 426, which say that it was not acted on. */
   async send(path: string, message: Buffer, exchange: Exchange): Promise<Buffer> {
     const { document, delivery = { sent: 'nothing' }, signal, note = () => undefined } = exchange;
     const address = { ...this.address, path };
@@ -71,21 +82,23 @@ export class Transport {
         note(`The password goes to ${placeOf(address)} unencrypted. Use an ipps:// address.`);
       }
       const authorization = this.#authorizer?.header(path);
+      const asksFirst = !!document && this.#knowsExpect;
       const response = await post(socket, {
         address,
         message,
         document,
         delivery,
         authorization,
+        asksFirst,
         silence,
         maxBytes: this.limits.replyBytes,
         signal,
       });
       const { status } = response;
       if (status === 200) return response.body;
-      // Any other server error may have come after the job was taken.
-      if (status < 500 ? status >= 300 : [501, 503, 505].includes(status)) delivery.sent = 'nothing';
+      if (isTurnedAway(status)) delivery.sent = 'nothing';
       if (status === 426 && wasPlain && !address.socket) this.#security = 'tls';
+      else if (status === 417 && asksFirst) this.#knowsExpect = false;
       else if (status === 401) this.#answerChallenge(response, tried);
       else throw httpError(address, response);
     }
@@ -97,6 +110,7 @@ export class Transport {
     const { socket, certificate } = await attempt(this.#security).catch(async (error: unknown) => {
       // A server that asked for TLS may offer it only as an upgrade.
       if (this.#security !== 'tls' || this.address.isSecure || !(error instanceof PrinterError)) throw error;
+      if (isOldTls(error.cause)) throw error;
       const connection = await attempt('upgrade');
       this.#security = 'upgrade';
       return connection;
@@ -115,7 +129,10 @@ export class Transport {
     const isStale = challenges.some(({ parameters }) => parameters.get('stale')?.toLowerCase() === 'true');
     const options = authorizersFor(challenges, this.#options, !!this.address.socket);
     this.#authorizer = options.find(({ scheme }) => isStale || !tried.includes(scheme));
-    if (this.#authorizer && tried.push(this.#authorizer.scheme) <= MAX_CHALLENGES) return;
+    if (this.#authorizer && tried.length < MAX_CHALLENGES) {
+      tried.push(this.#authorizer.scheme);
+      return;
+    }
     const place = placeOf(this.address);
     if (this.#options.password === undefined)
       throw new PrinterError(

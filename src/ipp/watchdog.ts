@@ -1,3 +1,6 @@
+// Notices when a connection stands still. Megabytes can sit in buffers after our last write, so a printer that reads
+// slowly would look silent if writes were all we counted.
+
 import { readFile } from 'node:fs/promises';
 import type { Socket } from 'node:net';
 
@@ -5,8 +8,21 @@ import type { Socket } from 'node:net';
 const FAR_BUFFER = 512 << 10;
 const SLOW_READ_RATE = 128 << 10;
 
+/** In seconds. */
+const LONGEST_TICK = 0.5;
+const FIRST_NOTICE = 2;
+const BETWEEN_NOTICES = 5;
+
+/** What to do about a printer that stops reading a document. */
+export interface StallWatch {
+  /** Seconds after which to give up, if that is sooner than the limit on silence. */
+  limit?: number;
+  /** Called a little after it has stopped, and then every few seconds. */
+  onStall: () => void;
+}
+
 /** Bytes that Linux still holds for this socket. Elsewhere, nothing is known. */
-async function unsentBytes({ localPort, remotePort, remoteFamily }: Socket): Promise<number | undefined> {
+export async function unsentBytes({ localPort, remotePort, remoteFamily }: Socket): Promise<number | undefined> {
   if (!localPort || !remotePort) return undefined;
   const table = await readFile(remoteFamily === 'IPv6' ? '/proc/net/tcp6' : '/proc/net/tcp', 'latin1').catch(() => '');
   const [local, remote] = [localPort, remotePort].map((port) => port.toString(16).toUpperCase().padStart(4, '0'));
@@ -14,13 +30,14 @@ async function unsentBytes({ localPort, remotePort, remoteFamily }: Socket): Pro
   return queue === undefined ? undefined : parseInt(queue, 16);
 }
 
-/**
- * Calls `onSilence` when nothing has moved for a while. Megabytes can sit in buffers after our last write, so a printer
- * that reads slowly would look silent if writes were all we counted.
- */
+/** Calls `onSilence`, with the limit that was reached, when nothing has moved for `seconds`. */
 export class Watchdog {
+  readonly #tick: number;
+  readonly #firstNotice: number;
   #timer: NodeJS.Timeout | undefined;
-  #progress = 0;
+  /** Counted in ticks, not read from the clock, so that a host whose event loop was blocked does not blame the printer. */
+  #idle = 0;
+  #nextNotice: number;
   #unsent: number | undefined;
   #sent = 0;
   #isStopped = false;
@@ -28,16 +45,21 @@ export class Watchdog {
   constructor(
     private readonly socket: Socket,
     private readonly seconds: number,
-    private readonly onSilence: () => void,
+    private readonly onSilence: (seconds: number) => void,
+    private readonly stall?: StallWatch,
   ) {
-    this.moved();
+    const shortest = Math.min(seconds, stall?.limit ?? Infinity);
+    this.#tick = Math.min(LONGEST_TICK, shortest / 8);
+    this.#firstNotice = Math.min(FIRST_NOTICE, shortest / 2);
+    this.#nextNotice = this.#firstNotice;
+    this.#arm();
   }
 
   /** `sent` is how many bytes of a document have just been written. */
   moved(sent = 0): void {
     this.#sent += sent;
-    this.#unsent = undefined;
-    this.#arm();
+    this.#idle = 0;
+    this.#nextNotice = this.#firstNotice;
   }
 
   stop(): void {
@@ -46,17 +68,29 @@ export class Watchdog {
   }
 
   #arm(): void {
-    clearTimeout(this.#timer);
-    const progress = ++this.#progress;
-    const allowance = Math.min(this.#sent, FAR_BUFFER) / SLOW_READ_RATE;
-    if (!this.#isStopped) this.#timer = setTimeout(() => void this.#check(progress), (this.seconds + allowance) * 1000);
+    this.#timer = setTimeout(() => void this.#check(), this.#tick * 1000);
   }
 
-  async #check(progress: number): Promise<void> {
-    const unsent = this.#sent > FAR_BUFFER ? await unsentBytes(this.socket) : undefined;
-    if (this.#isStopped || progress !== this.#progress) return;
-    if (unsent === undefined || unsent === this.#unsent) return this.onSilence();
-    this.#unsent = unsent;
+  async #check(): Promise<void> {
+    const idle = this.#idle;
+    this.#idle += this.#tick;
+    if (idle > 0 && this.#sent > 0) await this.#watchBuffer();
+    if (this.#isStopped) return;
+    // The first tick after a movement is only part of one.
+    const still = this.#idle - this.#tick;
+    const allowance = Math.min(this.#sent, FAR_BUFFER) / SLOW_READ_RATE;
+    if (still >= this.seconds + allowance) return this.onSilence(this.seconds);
+    if (this.stall?.limit !== undefined && still >= this.stall.limit) return this.onSilence(this.stall.limit);
+    if (still >= this.#nextNotice) {
+      this.#nextNotice += BETWEEN_NOTICES;
+      this.stall?.onStall();
+    }
     this.#arm();
+  }
+
+  async #watchBuffer(): Promise<void> {
+    const before = this.#unsent;
+    this.#unsent = await unsentBytes(this.socket);
+    if (before !== undefined && this.#unsent !== undefined && this.#unsent !== before) this.moved();
   }
 }

@@ -13,16 +13,22 @@ export interface ConnectionOptions {
   password?: string;
   /** Sets each of the four limits below that is not given. */
   timeout?: number;
-  /** Default 10. */
+  /**
+   * For the connection and its TLS handshake.
+   * @default 10
+   */
   connectTimeout?: number;
   /** How long nothing may move. Default 30, and 300 while a document is being sent. */
   silenceTimeout?: number;
   /** How long to keep trying a busy printer. Default 120, and 10 for one that is not accepting jobs. */
   busyTimeout?: number;
-  /** How long to wait for a job to finish. Default: no limit. */
+  /** How long to wait for a job to finish, or for a printer that has stopped reading one. Default: no limit. */
   waitTimeout?: number;
+  /** Replaces some of the limits on the size of inputs and replies. */
   limits?: Partial<Limits>;
+  /** Stops the call, which then rejects. A job that is being sent is cancelled. */
   signal?: AbortSignal;
+  /** Told of each thing that could not be done as asked, and of risks to security. */
   onWarning?: (message: string) => void;
 }
 

@@ -3,13 +3,13 @@ import type { AttributeSet } from '../ipp/attributes.js';
 import type { Ppd } from '../model/ppd.js';
 import { now } from '../support/async.js';
 import * as check from '../support/check.js';
-import { PrinterError, UsageError } from '../support/errors.js';
+import { FileError, PrinterError, UsageError } from '../support/errors.js';
 import { trustCurrent } from './find/certificates.js';
 import { isRemoteQueue, postScriptOf, type PostScriptInfo } from './capabilities/description.js';
 import { discover, type DiscoveredPrinter } from './find/discovery.js';
 import { genericAttributes } from './capabilities/generic.js';
-import { type JobStatus } from './jobs/job-status.js';
-import { PrintJob } from './jobs/job.js';
+import { PrintJob, type JobInit } from './jobs/job.js';
+import type { Part } from './jobs/parts.js';
 import { cupsServer, defaultName, exchangeOf, listQueues, locate, type Located } from './find/locate.js';
 import { checkConnection, checkSeconds, timeoutsOf, type Connection, type ConnectionOptions } from './connection.js';
 import { fetchPpd, listPpds, type PpdInfo } from './find/ppds.js';
@@ -17,7 +17,7 @@ import { changePreferences, loadPreferences } from './find/preferences.js';
 import type { Device } from './devices/device.js';
 import { IppDevice } from './devices/ipp/ipp-device.js';
 import { PrinterSnapshot } from './capabilities/snapshot.js';
-import { offers } from './devices/ipp/submission.js';
+import { isCupsQueue, offers } from './devices/ipp/query.js';
 
 interface Abortable {
   signal?: AbortSignal;
@@ -29,7 +29,9 @@ interface Standing {
 }
 
 /** A printer that was found: one that has answered over IPP, one behind another kind of device, or the generic one. */
-type Found = Located | { id: string; attributes: AttributeSet; device?: Device; savedOptions?: Record<string, string> };
+type Found = (
+  Located | { id: string; attributes: AttributeSet; device?: Device; savedOptions?: Record<string, string> }
+) & { queuePpd?: Ppd };
 
 /** IPP's lists for each choice of `jobs`. Not every printer knows "all", which came after RFC 8011. */
 const JOB_LISTS = { active: ['not-completed'], completed: ['completed'], all: ['not-completed', 'completed'] } as const;
@@ -39,10 +41,14 @@ const FRESH_FOR = 2;
 
 /** A printer or a CUPS queue, as it was when it last answered. */
 export class Printer extends PrinterSnapshot {
+  /** Jobs that name no printer go to this one. */
   readonly isDefault: boolean;
+  /** It is among `Printer.favorites()`. */
   readonly isFavorite: boolean;
   /** From lpoptions. @internal */
   readonly savedOptions: Record<string, string>;
+  /** A CUPS queue's PPD as it was when the queue last answered. Negotiation names settings in its words. @internal */
+  readonly queuePpd: Ppd | undefined;
   readonly #device: Device | undefined;
   readonly #connection: Connection;
   readonly #fetchedAt: number;
@@ -52,28 +58,25 @@ export class Printer extends PrinterSnapshot {
     this.isDefault = standing.isDefault;
     this.isFavorite = standing.isFavorite;
     this.savedOptions = located.savedOptions ?? {};
-    this.#device = 'client' in located ? new IppDevice(located.client) : located.device;
+    this.queuePpd = located.queuePpd;
+    this.#device = deviceOf(located);
     // The signal and the listener belong to the call that opened the printer.
     this.#connection = { ...connection, signal: undefined, onWarning: undefined };
     this.#fetchedAt = fetchedAt;
   }
 
-  /** By URI, host, CUPS queue or discovered name; without one, the default printer. */
+  /**
+   * By URI, host, CUPS queue or discovered name; without one, the default printer.
+   * @example const { papers, status } = await Printer.open('ipp://printer.local/ipp/print')
+   */
   static async open(printer?: string, options: ConnectionOptions = {}): Promise<Printer> {
     const connection = checkConnection(options);
     const located = await locate(printer === undefined ? undefined : check.text(printer, 'printer'), connection);
     // A printer reached directly gives us no reason to talk to CUPS.
     const usual =
       printer === undefined ? located.id : await defaultName(connection, !!located.savedOptions).catch(() => undefined);
-    return new Printer(located, standingOf(located.id, usual, await Printer.favorites()), connection);
-  }
-
-  /** A printer behind a device that is not found by asking, such as a raw port described by the job's options. @internal */
-  static async behind(device: Device, connection: Connection): Promise<Printer> {
-    const attributes = await device.describe(exchangeOf(connection));
-    const usual = await defaultName(connection, false).catch(() => undefined);
-    const standing = standingOf(device.uri, usual, await Printer.favorites());
-    return new Printer({ id: device.uri, device, attributes }, standing, connection);
+    const queuePpd = await queuePpdOf(deviceOf(located), located.attributes, connection.signal);
+    return new Printer({ ...located, queuePpd }, standingOf(located.id, usual, await Printer.favorites()), connection);
   }
 
   /** The CUPS server's queues and classes. */
@@ -106,10 +109,12 @@ export class Printer extends PrinterSnapshot {
     return changePreferences(() => ({ default: printer && withoutCredentials(printer) }));
   }
 
+  /** The names and URIs that the user has marked with `setFavorite`. */
   static async favorites(): Promise<string[]> {
     return (await loadPreferences()).favorites ?? [];
   }
 
+  /** Adds a name or URI to the favourites, or takes it off. */
   static setFavorite(printer: string, isFavorite = true): Promise<void> {
     const id = withoutCredentials(check.text(printer, 'printer'));
     return changePreferences(({ favorites = [] }) => ({
@@ -130,14 +135,17 @@ export class Printer extends PrinterSnapshot {
     return listPpds(await cupsServer(checkConnection(options)), options.signal);
   }
 
+  /** The PPD of one of the drivers that `ppds` lists. */
   static async ppdNamed(name: string, options: ConnectionOptions = {}): Promise<Ppd | undefined> {
     return fetchPpd(await cupsServer(checkConnection(options)), check.text(name, 'name'), options.signal);
   }
 
+  /** Its address, with no password. The generic printer has none. */
   get uri(): string | undefined {
     return this.#device?.uri;
   }
 
+  /** The name or IP address in `uri`. */
   get host(): string | undefined {
     return this.#device?.host;
   }
@@ -169,11 +177,18 @@ export class Printer extends PrinterSnapshot {
   async refresh(options: Abortable & { onWarning?: (message: string) => void } = {}): Promise<Printer> {
     if (!this.#device) return this;
     const attributes = await this.#device.describe(exchangeOf(options));
+    const queuePpd = await queuePpdOf(this.#device, attributes, options.signal);
     return new Printer(
-      { id: this.id, device: this.#device, attributes, savedOptions: this.savedOptions },
+      { id: this.id, device: this.#device, attributes, savedOptions: this.savedOptions, queuePpd },
       this,
       this.#connection,
     );
+  }
+
+  /** The same printer with other attributes, for one that a job's options must describe. @internal */
+  describedAs(attributes: AttributeSet): Printer {
+    const found = { id: this.id, device: this.#device, attributes, savedOptions: this.savedOptions };
+    return new Printer(found, this, this.#connection, this.#fetchedAt);
   }
 
   /** @internal */
@@ -181,7 +196,7 @@ export class Printer extends PrinterSnapshot {
     return now() - this.#fetchedAt < FRESH_FOR ? Promise.resolve(this) : this.refresh(options);
   }
 
-  /** Default: the jobs that are not finished, whoever owns them. */
+  /** Its jobs, by number: by default those that are not finished, whoever owns them. */
   async jobs(
     options: Abortable & { which?: 'active' | 'completed' | 'all'; mine?: boolean } = {},
   ): Promise<PrintJob[]> {
@@ -193,19 +208,21 @@ export class Printer extends PrinterSnapshot {
       options,
     );
     const found = await this.#ipp.list(JOB_LISTS[which], { mine, signal });
-    return found.map((status) => this.toJob([status]));
+    return found.map((status) => this.toJob([{ job: { id: status.id }, status }]));
   }
 
+  /** One of its jobs, by number. Rejects with a "not-found" PrinterError if it has none with that number. */
   async job(id: number, { signal }: Abortable = {}): Promise<PrintJob> {
     const jobId = check.integer(1, 2 ** 31 - 1)(id, 'job');
-    return this.toJob([await this.#ipp.ask(jobId, signal)]);
+    return this.toJob([await this.#ipp.ask({ id: jobId }, { signal })]);
   }
 
   /** @internal */
-  toJob(parts: JobStatus[], details: { format?: string; warnings?: string[]; waitTimeout?: number } = {}): PrintJob {
+  toJob(parts: Part[], details: Pick<JobInit, 'format' | 'warnings' | 'waitTimeout' | 'onEnded'> = {}): PrintJob {
     const { waitTimeout = this.#connection.waitTimeout ?? this.#connection.timeout } = details;
     const silenceTimeout = timeoutsOf(this.#connection).silence;
-    return new PrintJob({ ...details, device: this.device, printer: this.id, parts, waitTimeout, silenceTimeout });
+    const device = (): Promise<Device> => Promise.resolve(this.device);
+    return new PrintJob({ ...details, device, printer: this.id, parts, waitTimeout, silenceTimeout });
   }
 
   /** Makes the printer flash, sound or show a message. Default: the printer's own choice. */
@@ -227,11 +244,30 @@ export class Printer extends PrinterSnapshot {
     return this.formats.includes('ps') ? postScriptOf(this.driver, await this.ppd(options)) : undefined;
   }
 
+  /** What names the printer and its state, as `platen printers --json` shows it. `attributes` has the rest. */
   toJSON(): object {
     const names = ['name', 'id', 'kind', 'uri', 'description', 'location', 'makeAndModel', 'deviceUri'] as const;
     const states = ['isDefault', 'isFavorite', 'isRemote', 'state', 'status'] as const;
     return Object.fromEntries([...names, ...states].map((key) => [key, this[key]]));
   }
+}
+
+function deviceOf(found: Found): Device | undefined {
+  return 'client' in found ? new IppDevice(found.client) : found.device;
+}
+
+/** A queue whose PPD is withheld or damaged must still print. A passing fault must not change how it prints. */
+async function queuePpdOf(
+  device: Device | undefined,
+  attributes: AttributeSet,
+  signal?: AbortSignal,
+): Promise<Ppd | undefined> {
+  if (!(device instanceof IppDevice) || !isCupsQueue(attributes)) return undefined;
+  return fetchPpd(device.client, undefined, signal).catch((error: unknown) => {
+    const isWithheld = error instanceof PrinterError && error.code !== 'unreachable' && error.code !== 'busy';
+    if (isWithheld || error instanceof FileError) return undefined;
+    throw error;
+  });
 }
 
 function standingOf(id: string, usual: string | undefined, favorites: string[]): Standing {

@@ -1,22 +1,34 @@
+// Hands spooled documents to a printer's device, and keeps the record of an idempotency key up to date on the way.
+
 import type { Order, Payload } from '../printer/devices/device.js';
-import type { JobStatus } from '../printer/jobs/job-status.js';
+import { isOver, jobsLabel } from '../printer/jobs/job-status.js';
 import type { PrintJob } from '../printer/jobs/job.js';
+import type { Journal } from '../printer/jobs/keys/journal.js';
+import { sendRecorded } from '../printer/jobs/keys/recorded-send.js';
+import type { Part } from '../printer/jobs/parts.js';
 import type { Plan } from '../printer/negotiation/negotiate.js';
 import type { Printer } from '../printer/printer.js';
 import { AbortError, JobError, OutcomeUnknownError, UsageError, messageOf } from '../support/errors.js';
 import type { Spool } from '../support/temporary.js';
 import { retryOptionsOf, type RunContext } from './context.js';
 
-const CANCEL_SECONDS = 3;
+export interface DeliveryContext extends RunContext {
+  /** Set under an idempotency key. */
+  journal?: Journal;
+}
+
+/** How long cancelling may take once the signal has fired. */
+const CANCEL_MS = 3000;
 
 function orderFor(printer: Printer, plan: Plan, jobName: string, context: RunContext): Order {
-  const { strict, warnings, progress } = context;
+  const { strict, warnings, progress, connection } = context;
   return {
     ...retryOptionsOf(context, printer.connection),
     printer: printer.reported,
     plan,
     jobName,
     strict,
+    waitTimeout: connection.waitTimeout ?? printer.connection.waitTimeout,
     note: warnings.note,
     onSent: (done, total) => progress({ phase: 'sending', done, total }),
     checkpoint: () => Promise.resolve(),
@@ -26,11 +38,6 @@ function orderFor(printer: Printer, plan: Plan, jobName: string, context: RunCon
 /** Asks the printer whether it would accept the job. Resolves to false if it can't say. */
 export async function validate(printer: Printer, plan: Plan, jobName: string, context: RunContext): Promise<boolean> {
   return (await printer.device.validate?.(orderFor(printer, plan, jobName, context))) ?? false;
-}
-
-/** The same as `validate`, in two steps. */
-export function submissionFor(...job: Parameters<typeof validate>): { validate(): Promise<boolean> } {
-  return { validate: () => validate(...job) };
 }
 
 /** The parts of a spool that start at the given offsets. */
@@ -47,40 +54,76 @@ export async function deliver(
   plan: Plan,
   documents: Payload[],
   jobName: string,
-  context: RunContext,
+  context: DeliveryContext,
 ): Promise<PrintJob> {
-  const tooLarge = documents.find(({ length }) => length > plan.maxBytes);
-  if (tooLarge) {
-    const [size, limit] = [tooLarge.length, plan.maxBytes].map((bytes) => `${(bytes / 1e6).toFixed(1)} MB`);
-    throw new UsageError(
-      'unsupported-setting',
-      `The job is ${size}, and the printer takes ${plan.format} only up to ${limit}. Try --max-dpi, or another --format.`,
-    );
-  }
+  refuseTooLarge(documents, plan);
   for (const message of plan.notes) context.progress({ phase: 'waiting', done: 0, message });
-  const { device } = printer;
+  const { journal, connection, warnings } = context;
+  journal?.aimAt({ printer: printer.id, uri: printer.device.uri, format: plan.mimeType, partCount: documents.length });
   const order = orderFor(printer, plan, jobName, context);
-  const accepted: JobStatus[] = [];
-  for (const document of documents) {
+  const parts: Part[] = [];
+  const toJob = (): PrintJob =>
+    printer.toJob(parts, {
+      format: plan.mimeType,
+      warnings: warnings.list(),
+      waitTimeout: connection.waitTimeout ?? connection.timeout,
+      onEnded: journal && ((index, status) => journal.noteEnd(index, status)),
+    });
+  for (const [index, document] of documents.entries()) {
     try {
-      accepted.push(await device.send(document, order));
+      parts.push(
+        await (journal
+          ? sendRecorded(printer.device, document, order, journal, index)
+          : send(printer, document, order)),
+      );
     } catch (cause) {
-      if (accepted.length === 0) throw cause;
-      if (cause instanceof AbortError || context.signal.aborted)
-        for (const { id } of accepted.toReversed())
-          await device.cancel?.(id, AbortSignal.timeout(CANCEL_SECONDS * 1000)).catch(() => undefined);
-      // "Nothing was printed" no longer holds.
-      const message = `${accepted.length} of ${documents.length} parts had been sent as jobs ${accepted.map(({ id }) => id).join(', ')}. Then: ${messageOf(cause)}`;
-      const { id } = accepted.at(-1)!;
-      throw cause instanceof OutcomeUnknownError
-        ? new OutcomeUnknownError(message, id, { cause })
-        : new JobError('job-aborted', message, id, { cause });
+      if (parts.length === 0) throw cause;
+      throw await partialFailure(toJob(), `${parts.length} of ${documents.length} parts had been sent`, cause, context);
     }
   }
-  const { waitTimeout, timeout } = context.connection;
-  return printer.toJob(accepted, {
-    format: plan.mimeType,
-    warnings: context.warnings.list(),
-    waitTimeout: waitTimeout ?? timeout,
-  });
+  return toJob();
+}
+
+function refuseTooLarge(documents: Payload[], plan: Plan): void {
+  const tooLarge = documents.find(({ length }) => length > plan.maxBytes);
+  if (!tooLarge) return;
+  const [size, limit] = [tooLarge.length, plan.maxBytes].map((bytes) => `${(bytes / 1e6).toFixed(1)} MB`);
+  throw new UsageError(
+    'unsupported-setting',
+    (nameOf) =>
+      `The job is ${size}, and the printer takes ${plan.format} only up to ${limit}. Try ${nameOf('maxDpi')}, or another ${nameOf('format')}.`,
+  );
+}
+
+async function send(printer: Printer, document: Payload, order: Order): Promise<Part> {
+  const status = await printer.device.send(document, order);
+  return { job: { id: status.id }, status };
+}
+
+/** The error for a later part's failure, of which "nothing was printed" is no longer true. */
+async function partialFailure(
+  sent: PrintJob,
+  progress: string,
+  cause: unknown,
+  { signal }: RunContext,
+): Promise<Error> {
+  let isUnknown = cause instanceof OutcomeUnknownError;
+  const numbers = sent.ids.length > 0 ? ` as ${jobsLabel(sent.ids).toLowerCase()}` : '';
+  let message = `${progress}${numbers}. Then: ${messageOf(cause)}`;
+  if (sent.ids.length > 0 && (cause instanceof AbortError || signal.aborted)) {
+    const brief = { signal: AbortSignal.timeout(CANCEL_MS) };
+    const failure = await sent.cancel(brief).catch((error: unknown) => error);
+    if (failure) message += ` ${messageOf(failure)}`;
+    // One part that refuses says no more than its printer did, so it is asked whether it has finished.
+    if (failure && !(failure instanceof JobError))
+      isUnknown ||= !isOver(await sent.refresh(brief).catch(() => sent.status));
+    isUnknown ||= failure instanceof OutcomeUnknownError;
+  }
+  const lastId = cause instanceof JobError || cause instanceof OutcomeUnknownError ? cause.jobId : undefined;
+  const jobIds = lastId ? [...sent.ids, lastId] : sent.ids;
+  const id = sent.ids.at(-1);
+  const error = isUnknown
+    ? new OutcomeUnknownError(message, id, { cause })
+    : new JobError('job-aborted', message, id, { cause });
+  return Object.assign(error, { jobIds });
 }

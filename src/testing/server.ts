@@ -14,8 +14,10 @@ export interface ServerOptions {
   tls?: { key: Buffer; cert: Buffer };
   /** Sees each request before its body. A true result means that it has dealt with it. */
   onHttp?: (request: http.IncomingMessage, response: http.ServerResponse) => unknown;
-  /** Sees a request's operation as soon as that has arrived. True cuts the connection there. */
+  /** Sees a request's operation as soon as its document begins to arrive, or else at its end. True cuts the connection. */
   cutsOff?: (operation: number) => boolean;
+  /** Gets what came of a request whose connection ended in its document. Without this, the request is dropped. */
+  onBrokenOff?: (message: Message) => void;
   /** `'silent'` leaves the response alone. */
   answer: (message: Message, response: http.ServerResponse) => Reply | 'silent';
 }
@@ -28,7 +30,6 @@ export interface IppServer {
 }
 
 /** A request starts with two bytes of version, two of operation and four of request-id. */
-const OPERATION_AT = 2;
 const OPERATION_END = 4;
 const HEADER_SIZE = 8;
 
@@ -51,19 +52,36 @@ export async function listen(options: ServerOptions): Promise<IppServer> {
 function receive(request: http.IncomingMessage, response: http.ServerResponse, options: ServerOptions): void {
   if (options.onHttp?.(request, response)) return;
   const chunks: Buffer[] = [];
-  let length = 0;
+  let isSeen = false;
+  const cutIfAsked = (isAtEnd: boolean): void => {
+    const message = options.cutsOff && !isSeen ? messageIn(chunks) : undefined;
+    if (!message || (!isAtEnd && !message.data?.length)) return;
+    isSeen = true;
+    if (options.cutsOff?.(message.code)) request.socket.destroy();
+  };
   // A client that hangs up is no fault of the server's.
-  request.on('error', () => undefined);
+  request.on('error', () => {
+    const message = options.onBrokenOff && messageIn(chunks);
+    if (message?.data?.length) options.onBrokenOff?.(message);
+  });
   request.on('data', (chunk: Buffer) => {
-    const bringsOperation = length < OPERATION_END && length + chunk.length >= OPERATION_END;
     chunks.push(chunk);
-    length += chunk.length;
-    if (bringsOperation && options.cutsOff?.(Buffer.concat(chunks, OPERATION_END).readUInt16BE(OPERATION_AT)))
-      request.socket.destroy();
+    cutIfAsked(false);
   });
   request.on('end', () => {
+    cutIfAsked(true);
     if (!request.socket.destroyed) respond(Buffer.concat(chunks), response, options);
   });
+}
+
+/** The request so far, once all of its attributes are there. */
+function messageIn(chunks: Buffer[]): Message | undefined {
+  try {
+    return decodeMessage(Buffer.concat(chunks));
+  } catch (error) {
+    if (error instanceof DecodeError) return undefined;
+    throw error;
+  }
 }
 
 function respond(body: Buffer, response: http.ServerResponse, { answer }: ServerOptions): void {

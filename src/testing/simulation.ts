@@ -134,6 +134,7 @@ export class Simulation {
     });
     return [
       attribute('job-uri', 'uri', `${this.uri}/${job.id}`),
+      attribute('job-uuid', 'uri', job.uuid),
       attribute('job-printer-uri', 'uri', this.uri),
       attribute('job-printer-up-time', 'integer', this.#upTime),
       attribute('number-of-documents', 'integer', job.document ? 1 : 0),

@@ -1,12 +1,15 @@
 // What a printer does with each operation: it makes jobs, takes their documents and tells of them. It takes every
 // request at its word; request-checks.ts holds what a strict printer refuses.
 
+import { randomUUID } from 'node:crypto';
 import { gunzipSync } from 'node:zlib';
 import { AttributeSet, NAME, attribute, type Attribute, type Group, type Message } from '../ipp/attributes.js';
 import { OP, OPTIONAL_OP, STATE, STATUS, keywords, printerReply, type Reply } from './protocol.js';
 
 export interface SpooledJob {
   id: number;
+  /** Unlike the number, this never comes again. */
+  uuid: string;
   state: number;
   reasons: string[];
   /** The operation attributes of the request that made the job. */
@@ -79,7 +82,8 @@ export class Spooler {
 
   #create(message: Message, operation: AttributeSet): SpooledJob {
     const attributes = AttributeSet.of(message, 'job');
-    const job = { id: this.jobs.length + 1, state: STATE.held, reasons: ['job-incoming'], operation, attributes };
+    const uuid = `urn:uuid:${randomUUID()}`;
+    const job = { id: this.jobs.length + 1, uuid, state: STATE.held, reasons: ['job-incoming'], operation, attributes };
     this.jobs.push(job);
     return job;
   }

@@ -7,9 +7,9 @@ import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { AttributeSet, COLLECTION, attribute, type Attribute, type Message } from '../../src/ipp/attributes.js';
 import { decodeMessage } from '../../src/ipp/decode.js';
-import { OP, STATE, keywords, type Reply } from '../../src/testing/protocol.js';
+import { OP, STATE, STATUS, keywords, type Reply } from '../../src/testing/protocol.js';
 import { listen } from '../../src/testing/server.js';
-import { Spooler, moveTo } from '../../src/testing/spooler.js';
+import { Spooler, isOver, jobGroup, moveTo, type SpooledJob } from '../../src/testing/spooler.js';
 import { CORPUS } from './tools.js';
 
 export { OP, STATE, STATUS, keywords, printerReply, replyBytes, type Reply } from '../../src/testing/protocol.js';
@@ -90,6 +90,15 @@ export interface MockOptions {
   tls?: { key: Buffer; cert: Buffer };
   /** The state a job takes once it has its document. Default: completed. */
   endsAs?: number;
+  /**
+   * Behaves as that real server was seen to. Both count no bytes, take a cut connection for the document's end, and call
+   * the job completed. ippeveprinter is busy to a new job while it has one. PAPPL takes the new job, but answers busy to
+   * its document while another is printing, and aborts it. By default the mock, like cupsd, counts what has arrived and
+   * drops a document that breaks off.
+   */
+  like?: 'ippeveprinter' | 'pappl';
+  /** Replaces or adds to what it says of a job when it is asked. */
+  describeJob?: (job: SpooledJob) => Attribute[];
   /** Sees each request before its body. True means that it has dealt with it. */
   onHttp?: (request: http.IncomingMessage, response: http.ServerResponse) => unknown;
   /** May answer in place of the printer; `act` does what the printer would. `'silent'` leaves the response alone. */
@@ -98,19 +107,35 @@ export interface MockOptions {
 
 /** An IPP printer on loopback that lasts as long as the test. */
 export async function mockPrinter(options: MockOptions = {}) {
-  const { endsAs = STATE.completed, port, tls } = options;
+  const { endsAs = STATE.completed, port, tls, like } = options;
+  const describeJob = (job: SpooledJob) => [
+    ...(options.describeJob?.(job) ?? []),
+    attribute('job-uuid', 'uri', job.uuid),
+    ...(like ? [] : [attribute('job-k-octets', 'integer', Math.ceil((job.document?.length ?? 0) / 1024))]),
+  ];
   const spooler: Spooler = new Spooler({
     describePrinter: () => mock.printer.list,
+    describeJob,
     onReady: (job) => moveTo(job, endsAs, 'none'),
   });
+  function actOn(message: Message): Reply {
+    const isNew = message.code === OP.createJob || message.code === OP.printJob;
+    if (like === 'ippeveprinter' && isNew && !spooler.jobs.every(isOver)) return { code: STATUS.busy };
+    const job = message.code === OP.sendDocument && spooler.find(AttributeSet.of(message, 'operation'));
+    if (like !== 'pappl' || !job || !spooler.jobs.some(({ state }) => state === STATE.processing))
+      return spooler.act(message);
+    moveTo(job, STATE.aborted, 'aborted-by-system');
+    return { code: STATUS.busy, groups: [jobGroup(job)] };
+  }
   const mock = { printer: options.printer ?? plainPrinter(), jobs: spooler.jobs, requests: [] as Message[] };
   const server = await listen({
     port,
     tls,
     onHttp: (request, response) => options.onHttp?.(request, response),
+    onBrokenOff: like && actOn,
     answer(message, response) {
       mock.requests.push(message);
-      const act = () => spooler.act(message);
+      const act = () => actOn(message);
       return options.onIpp?.(message, act, response) ?? act();
     },
   });

@@ -1,7 +1,7 @@
 // What Platen needs of a printer, whatever it speaks. Jobs and sessions know only this interface.
 
 import type { AttributeSet } from '../../ipp/attributes.js';
-import type { Payload } from '../../ipp/http.js';
+import type { Payload } from '../../ipp/upload.js';
 import type { Warn } from '../../support/warnings.js';
 import type { JobStatus } from '../jobs/job-status.js';
 import type { RetryOptions } from '../jobs/retry.js';
@@ -13,8 +13,17 @@ export type { Payload };
 export interface JobIdentity {
   id: number;
   uuid?: string;
-  /** When the printer created the job, in its own terms. */
-  createdAt?: string;
+  name?: string;
+  /** For how many seconds the printer had been up when it created the job. */
+  upTime?: number;
+  /** When that was, in seconds since 1970. */
+  createdAt?: number;
+}
+
+/** One job on the printer. A document that has to go in several parts takes one for each. */
+export interface JobPart {
+  job: JobIdentity;
+  status: JobStatus;
 }
 
 /** How far the sending of one document has come. */
@@ -23,8 +32,17 @@ export interface Checkpoint {
   stage: 'unsent' | 'sending';
   /** The job that is waiting for the document, or taking it. */
   job?: JobIdentity;
-  /** The document's size as it is sent. */
+  /** The document's size. */
   bytes?: number;
+}
+
+/** A document that an earlier run began to send, and never heard the end of. */
+export interface Unsettled {
+  printer: AttributeSet;
+  job: JobIdentity;
+  bytes: number;
+  /** Opens the message of any error. */
+  cause: unknown;
 }
 
 /** All that goes with a document to a device. */
@@ -40,6 +58,10 @@ export interface Order extends RetryOptions {
   onSent: (bytes: number, total: number) => void;
   /** Must be awaited before each step that can't be taken back. If it rejects, that step is not taken. */
   checkpoint: (reached: Checkpoint) => Promise<void>;
+  /** The checkpoints are being kept, so their job must hold enough to be known again. */
+  isRecorded?: boolean;
+  /** Where an earlier run left this document, unprinted. It may have left an empty job behind. */
+  earlier?: Checkpoint;
 }
 
 /** A printer at the end of a connection. A device leaves out the optional methods that it has no means for. */
@@ -60,8 +82,14 @@ export interface Device {
    */
   send(document: Payload, order: Order): Promise<JobStatus>;
 
-  /** A job's state now. It is never called for a job that is over, which one in the state "sent" is. */
-  ask?(id: number, signal?: AbortSignal): Promise<JobStatus>;
+  /**
+   * A job's state now, or a "not-found" error if its number has passed to another job. With `needsProof`, it is not
+   * found either unless the printer shows that it is the same. This is never called for a job in the state "sent".
+   */
+  ask?(job: JobIdentity, options: { signal?: AbortSignal; needsProof?: boolean }): Promise<JobPart>;
+
+  /** Finds evidence that the document arrived whole, or that it can never print. Without either, rejects as `send` does. */
+  settle?(unsettled: Unsettled): Promise<JobStatus | 'unprinted'>;
 
   /** What is wrong with the printer itself, in plain words. */
   problems?(signal?: AbortSignal): Promise<string[]>;

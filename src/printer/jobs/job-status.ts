@@ -17,6 +17,18 @@ export type JobState =
   | 'sent'
   | 'unknown';
 
+export const JOB_STATES = [
+  'pending',
+  'pending-held',
+  'processing',
+  'processing-stopped',
+  'canceled',
+  'aborted',
+  'completed',
+  'sent',
+  'unknown',
+] as const satisfies JobState[];
+
 /** A job as its printer last described it. */
 export interface JobStatus {
   /** The printer's number for the job, or 0 if the printer gives its jobs no numbers. */
@@ -77,9 +89,11 @@ export function isOver(status: JobStatus): boolean {
   return status.state === 'completed' || status.state === 'sent' || hasFailed(status);
 }
 
-/** "Job 7", or "The job" if it has no number, to open a sentence. */
-export function jobLabel(id: number | undefined): string {
-  return id ? `Job ${id}` : 'The job';
+/** "Job 7", "Jobs 7, 8" or, with no numbers, "The job", to open a sentence. */
+export function jobsLabel(ids: readonly number[]): string {
+  const numbers = ids.filter((id) => id !== NO_ID);
+  if (numbers.length === 0) return 'The job';
+  return `${numbers.length > 1 ? 'Jobs' : 'Job'} ${numbers.join(', ')}`;
 }
 
 /** The problems and the printer's own message, to follow a sentence. */
@@ -92,7 +106,7 @@ export function explain({ problems, message }: Pick<JobStatus, 'problems' | 'mes
 export function jobFailure(status: JobStatus): JobError {
   const { id, state, reasons } = status;
   const isCancelled = state === 'canceled' || reasons.some((reason) => reason.startsWith('job-canceled-'));
-  if (isCancelled) return new JobError('job-canceled', `Job ${id} was cancelled.${explain(status)}`, id);
+  if (isCancelled) return new JobError('job-canceled', `${jobsLabel([id])} was cancelled.${explain(status)}`, id);
   const what = state === 'aborted' ? 'was aborted' : 'failed';
-  return new JobError('job-aborted', `Job ${id} ${what}.${explain(status)}`, id);
+  return new JobError('job-aborted', `${jobsLabel([id])} ${what}.${explain(status)}`, id);
 }

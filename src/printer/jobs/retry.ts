@@ -1,3 +1,5 @@
+// Trying again, with growing pauses, while a printer is busy or a connection fails.
+
 import { now, sleep } from '../../support/async.js';
 import { PrinterError } from '../../support/errors.js';
 
@@ -27,7 +29,8 @@ export async function withRetries<T>(
     } catch (error) {
       if (!(error instanceof PrinterError) || !mayRepeat(error)) throw error;
       const { code, status } = error;
-      if (code !== 'busy' && (code !== 'unreachable' || reconnects++ >= RECONNECTS)) throw error;
+      if (code === 'unreachable') reconnects++;
+      if (code !== 'busy' && (code !== 'unreachable' || reconnects > RECONNECTS)) throw error;
       const waited = now() - start;
       const left = (busyTimeout ?? (status === NOT_ACCEPTING ? NOT_ACCEPTING_SECONDS : BUSY_SECONDS)) - waited;
       if (left <= 0)

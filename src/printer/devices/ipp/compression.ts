@@ -1,6 +1,8 @@
+// Compresses a document for the wire, if samples of it show that this is worth the time.
+
 import { pipeline } from 'node:stream/promises';
 import { createGzip, deflateSync } from 'node:zlib';
-import type { Payload } from '../../../ipp/http.js';
+import type { Payload } from '../../../ipp/upload.js';
 import { throwIfAborted } from '../../../support/async.js';
 import { Spool } from '../../../support/temporary.js';
 
@@ -11,13 +13,18 @@ const SAMPLE_SIZE = 8 << 10;
 const WORTHWHILE_RATIO = 0.6;
 
 async function isWorthPacking(document: Payload, signal: AbortSignal | undefined): Promise<boolean> {
-  let [position, next, plain, packed] = [0, 0, 0, 0];
+  let position = 0;
+  let nextSample = 0;
+  let plain = 0;
+  let packed = 0;
   for await (const chunk of document.read()) {
     throwIfAborted(signal);
-    if ((position += chunk.length) <= next) continue;
+    position += chunk.length;
+    if (position <= nextSample) continue;
     const sample = chunk.subarray(0, SAMPLE_SIZE);
-    [plain, packed] = [plain + sample.length, packed + deflateSync(sample, FAST).length];
-    next = position + document.length / SAMPLES;
+    plain += sample.length;
+    packed += deflateSync(sample, FAST).length;
+    nextSample = position + document.length / SAMPLES;
   }
   return packed < plain * WORTHWHILE_RATIO;
 }

@@ -1,11 +1,13 @@
 import { TEXT, attribute, type Attribute, type AttributeSet } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
 import type { Exchange } from '../../../ipp/transport.js';
-import { STATUS_ATTRIBUTES, problemsOf, statusOf } from '../../capabilities/status.js';
 import type { JobStatus } from '../../jobs/job-status.js';
-import type { Device, Order, Payload } from '../device.js';
-import { getJob, getJobs, toJobStatus, type WhichJobs } from './job-queries.js';
-import { describePrinter, getAttributes } from './query.js';
+import type { Device, JobIdentity, JobPart, Order, Payload, Unsettled } from '../device.js';
+import { getSameJob, identityOf } from './identity.js';
+import { getJobs, toJobStatus, type WhichJobs } from './job-queries.js';
+import { JobRequests } from './job-requests.js';
+import { describePrinter, getProblems } from './query.js';
+import { settle, type Verdict } from './settle.js';
 import { Submission } from './submission.js';
 
 /** An IPP printer or a CUPS queue. */
@@ -25,19 +27,24 @@ export class IppDevice implements Device {
   }
 
   validate(order: Order): Promise<boolean> {
-    return new Submission(this.client, order).validate();
+    return new JobRequests(this.client, order).validate();
   }
 
   send(document: Payload, order: Order): Promise<JobStatus> {
     return new Submission(this.client, order).send(document);
   }
 
-  async ask(id: number, signal?: AbortSignal): Promise<JobStatus> {
-    return toJobStatus(await getJob(this.client, id, signal), id);
+  async ask(known: JobIdentity, options: { signal?: AbortSignal; needsProof?: boolean }): Promise<JobPart> {
+    const job = await getSameJob(this.client, known, options);
+    return { status: toJobStatus(job, known.id), job: identityOf(job, known.id) };
   }
 
-  async problems(signal?: AbortSignal): Promise<string[]> {
-    return problemsOf(statusOf(await getAttributes(this.client, STATUS_ATTRIBUTES, { signal })));
+  settle(unsettled: Unsettled): Promise<Verdict> {
+    return settle({ ...unsettled, client: this.client, sent: 'all', needsProof: true });
+  }
+
+  problems(signal?: AbortSignal): Promise<string[]> {
+    return getProblems(this.client, signal);
   }
 
   async cancel(jobId: number, signal?: AbortSignal): Promise<void> {

@@ -20,6 +20,14 @@ const JOB_ATTRIBUTES = [
   'job-impressions-completed',
   'job-k-octets',
   'number-of-documents',
+  'job-impressions',
+  'job-sheets',
+  'document-format-supplied',
+  'job-uuid',
+  'time-at-creation',
+  'date-time-at-creation',
+  'time-at-processing',
+  'job-printer-up-time',
 ];
 
 export function toJobStatus(job: AttributeSet, id = job.number('job-id') ?? 0): JobStatus {

@@ -1,10 +1,22 @@
-import { AttributeSet } from '../../../ipp/attributes.js';
+// Asking an IPP printer about itself.
+
+import { AttributeSet, type Message } from '../../../ipp/attributes.js';
 import { IppClient } from '../../../ipp/client.js';
+import { replyOf } from '../../../ipp/refusal.js';
+import { operationCode, type Operation } from '../../../ipp/registry.js';
 import type { Exchange } from '../../../ipp/transport.js';
 import { PrinterError, systemCode } from '../../../support/errors.js';
+import { STATUS_ATTRIBUTES, problemsOf, statusOf } from '../../capabilities/status.js';
 
 const EVERYTHING = ['all', 'media-col-database'];
+/** The bit of printer-type that marks a class. */
 const CUPS_CLASS = 0x1;
+/** A description with no more attributes than this is a stub. RFC 8011, 5.4 requires about twenty. */
+const FEW_ATTRIBUTES = 10;
+
+export function offers(printer: AttributeSet, ...operations: Operation[]): boolean {
+  return operations.every((operation) => printer.numbers('operations-supported').includes(operationCode(operation)));
+}
 
 export function isCupsQueue(attributes: AttributeSet): boolean {
   return attributes.has('printer-type') && attributes.has('printer-is-shared');
@@ -18,13 +30,8 @@ export function queuePath(name: string, isClass = false): string {
   return `/${isClass ? 'classes' : 'printers'}/${encodeURIComponent(name)}`;
 }
 
-export async function getAttributes(
-  client: IppClient,
-  wanted: readonly string[],
-  exchange: Exchange,
-): Promise<AttributeSet> {
-  const reply = await client.request('Get-Printer-Attributes', { ...exchange, wanted });
-  // Some printers put everything into the wrong group.
+/** The printer's attributes from any group, since some printers put them among the operation attributes. */
+function attributesIn(reply: Message): AttributeSet {
   return new AttributeSet(
     reply.groups
       .filter(({ tag }) => !tag.startsWith('unsupported'))
@@ -33,7 +40,33 @@ export async function getAttributes(
   );
 }
 
-/** Older printers meet a 2.0 request, or one for media-col-database, with an error, a hang-up or next to nothing. */
+function isFull(attributes: AttributeSet): boolean {
+  return attributes.has('document-format-supported') && attributes.list.length > FEW_ATTRIBUTES;
+}
+
+export async function getAttributes(
+  client: IppClient,
+  wanted: readonly string[],
+  exchange: Exchange,
+): Promise<AttributeSet> {
+  try {
+    return attributesIn(await client.request('Get-Printer-Attributes', { ...exchange, wanted }));
+  } catch (error) {
+    // A printer may object to one name that was asked for, and send all the rest with its error status.
+    const reply = replyOf(error);
+    const attributes = reply && attributesIn(reply);
+    const isAnswer = attributes && (wanted.includes('all') ? isFull(attributes) : attributes.has('printer-state'));
+    if (!isAnswer) throw error;
+    return attributes;
+  }
+}
+
+/** What is wrong with the printer now, in plain words. */
+export async function getProblems(client: IppClient, signal?: AbortSignal): Promise<string[]> {
+  return problemsOf(statusOf(await getAttributes(client, STATUS_ATTRIBUTES, { signal })));
+}
+
+/** RFC 8011, 4.1.8 has a status for a version that is too new, but printers also use others, or hang up. */
 function mayBeTooNew(error: unknown): boolean {
   if (!(error instanceof PrinterError)) return false;
   return error.code === 'refused' || (error.code === 'unreachable' && systemCode(error.cause) === 'ECONNRESET');
@@ -41,27 +74,35 @@ function mayBeTooNew(error: unknown): boolean {
 
 /** All that a printer says of itself. */
 export async function describePrinter(client: IppClient, exchange: Exchange): Promise<AttributeSet> {
+  const first = client.version;
+  const older = first === '1.0' ? first : '1.1';
   const attempts = [
-    [client.version, EVERYTHING],
-    ['1.1', EVERYTHING],
-    ['1.1', ['all']],
+    [first, EVERYTHING],
+    [older, EVERYTHING],
+    [older, ['all']],
+    ['1.0', ['all']],
   ] as const;
   let fullest: AttributeSet | undefined;
   let failure: unknown;
   for (const [version, wanted] of attempts) {
+    // A printer that has answered in 1.1 has no more to say in 1.0.
+    if (fullest && version === '1.0') break;
     client.version = version;
     try {
       const attributes = await getAttributes(client, wanted, exchange);
-      const isUsable =
-        attributes.has('document-format-supported') && (attributes.list.length > 10 || client.version === '1.1');
+      const isUsable = client.version === '2.0' ? isFull(attributes) : attributes.has('document-format-supported');
       if (isUsable) return withMemberAttributes(client, attributes, exchange);
       if (attributes.list.length > (fullest?.list.length ?? 0)) fullest = attributes;
     } catch (error) {
-      if (!mayBeTooNew(error) && !fullest) throw error;
+      if (!mayBeTooNew(error) && !fullest) {
+        client.version = first;
+        throw error;
+      }
       failure ??= error;
     }
   }
   if (fullest) return fullest;
+  client.version = first;
   throw failure instanceof Error ? failure : new PrinterError('bad-reply', `${client.uri} says nothing about itself.`);
 }
 

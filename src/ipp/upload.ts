@@ -1,0 +1,107 @@
+// The body of a request: the IPP message, a pause in which the printer can refuse, and then the document.
+
+import type { ClientRequest } from 'node:http';
+import type { Socket } from 'node:net';
+import type { StallWatch, Watchdog } from './watchdog.js';
+
+/** A document that can be read again, because a request may have to be repeated with a password or over TLS. */
+export interface Payload {
+  readonly length: number;
+  read(): AsyncIterable<Uint8Array>;
+}
+
+/** Follows a document, or a request that has none, on its way. */
+export interface Delivery {
+  /** How much of it the printer may have. An answer that says that it was not acted on sets this back to nothing. */
+  sent: 'nothing' | 'part' | 'all';
+  onProgress?: (bytes: number) => void;
+  stall?: StallWatch;
+}
+
+export interface Body {
+  message: Buffer;
+  document?: Payload;
+  delivery: Delivery;
+  /** Send `Expect: 100-continue`, and hold the document back until the printer has answered that. */
+  asksFirst: boolean;
+  /** The limit on silence, in seconds. */
+  silence: number;
+}
+
+const WRITE_SIZE = 64 << 10;
+/** RFC 9110, 10.1.1 lets a client go on without an answer. libcups waits this many seconds. */
+const CONTINUE_SECONDS = 1;
+/** Many servers say "continue" before they look at the request. Their refusal gets this long to overtake a large upload. */
+const SECOND_THOUGHT_SECONDS = 0.02;
+
+/** Writes one request's body. */
+export class Upload {
+  #goOn: () => void = () => undefined;
+  #onCut: (error: Error) => void = () => undefined;
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly request: ClientRequest,
+    private readonly socket: Socket,
+    private readonly body: Body,
+    private readonly watchdog: Watchdog,
+  ) {
+    socket.once('close', () => {
+      this.goOn();
+      this.#onCut(new Error('the connection was cut'));
+    });
+  }
+
+  async run(): Promise<void> {
+    const { message, document, delivery, asksFirst } = this.body;
+    const permission = asksFirst ? this.#permission() : undefined;
+    if (!document) delivery.sent = 'all';
+    await this.#write(message);
+    await permission;
+    if (document) await this.#writeDocument(document);
+    this.request.end();
+  }
+
+  /** Ends the pause before the document. */
+  goOn(): void {
+    clearTimeout(this.#timer);
+    this.#goOn();
+  }
+
+  #permission(): Promise<void> {
+    const goOnAfter = (seconds: number): void => {
+      clearTimeout(this.#timer);
+      this.#timer = setTimeout(() => this.goOn(), seconds * 1000);
+    };
+    const { document, delivery, silence } = this.body;
+    goOnAfter(Math.min(CONTINUE_SECONDS, silence / 4, (delivery.stall?.limit ?? Infinity) / 4));
+    this.request.once('continue', () => goOnAfter(document!.length > WRITE_SIZE ? SECOND_THOUGHT_SECONDS : 0));
+    return new Promise((resolve) => (this.#goOn = resolve));
+  }
+
+  async #writeDocument(document: Payload): Promise<void> {
+    const { delivery } = this.body;
+    let sent = 0;
+    for await (const chunk of document.read()) {
+      for (let at = 0; at < chunk.length; at += WRITE_SIZE) {
+        // The printer has answered already, and what that meant for the delivery stands.
+        if (this.socket.destroyed) throw new Error('the connection was cut');
+        const piece = chunk.subarray(at, at + WRITE_SIZE);
+        sent += piece.length;
+        // From the moment a piece is handed over, the printer may have it.
+        delivery.sent = sent === document.length ? 'all' : 'part';
+        await this.#write(piece);
+        this.watchdog.moved(piece.length);
+      }
+      delivery.onProgress?.(sent);
+    }
+  }
+
+  #write(chunk: Uint8Array): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.#onCut = reject;
+      if (this.socket.destroyed) reject(new Error('the connection was cut'));
+      this.request.write(chunk, (error) => (error ? reject(error) : resolve()));
+    });
+  }
+}

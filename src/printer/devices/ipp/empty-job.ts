@@ -1,0 +1,81 @@
+// The job that waits on the printer for a document. It prints nothing by itself, so making one is safe to repeat.
+
+import { AttributeSet } from '../../../ipp/attributes.js';
+import type { IppClient } from '../../../ipp/client.js';
+import type { Delivery } from '../../../ipp/upload.js';
+import { replyOf } from '../../../ipp/refusal.js';
+import { PrinterError } from '../../../support/errors.js';
+import { isOver } from '../../jobs/job-status.js';
+import type { JobIdentity, Order } from '../device.js';
+import { OrphanWatch, cancelQuietly } from './clean-up.js';
+import { isPrinting } from './evidence.js';
+import { getSameJob, identityOf } from './identity.js';
+import { checkIgnored } from './ignored.js';
+import { toJobStatus } from './job-queries.js';
+import type { JobRequests } from './job-requests.js';
+import { hasStatus } from './statuses.js';
+
+export class EmptyJob {
+  readonly #orphans: OrphanWatch;
+  #mayHaveOrphan: boolean;
+  #job: JobIdentity | undefined;
+
+  constructor(
+    private readonly client: IppClient,
+    private readonly order: Order,
+    private readonly requests: JobRequests,
+  ) {
+    this.#orphans = new OrphanWatch(client, order.jobName);
+    this.#mayHaveOrphan = !!order.earlier;
+  }
+
+  /** The job of the last attempt if it still waits, or else a new one. PAPPL aborts a job that it was too busy for. */
+  async get(): Promise<JobIdentity> {
+    if (this.#job && (await this.#stillWaits(this.#job))) return this.#job;
+    const job = await this.#create();
+    // Create-Job's reply holds too little to know the job again after a crash.
+    if (this.order.isRecorded) await this.#stillWaits(job);
+    return this.#job ?? job;
+  }
+
+  async cancel(): Promise<void> {
+    if (this.#job) await cancelQuietly(this.client, this.#job.id);
+    this.#job = undefined;
+  }
+
+  async #create(): Promise<JobIdentity> {
+    const delivery: Delivery = { sent: 'nothing' };
+    const reply = await this.requests.create(delivery).catch(async (error: unknown) => {
+      if (hasStatus(error, 'server-error-busy') && this.#mayHaveOrphan)
+        this.#mayHaveOrphan = !(await this.#orphans.look());
+      else if (delivery.sent !== 'nothing' && !replyOf(error)) this.#mayHaveOrphan = true;
+      throw error;
+    });
+    const id = AttributeSet.of(reply, 'job').number('job-id');
+    if (!id)
+      throw new PrinterError(
+        'bad-reply',
+        `${this.client.uri} accepted a job without giving its number; nothing was sent.`,
+      );
+    this.#job = { id };
+    checkIgnored(reply, this.order);
+    return this.#job;
+  }
+
+  /** Also learns what tells the job from others. */
+  async #stillWaits(known: JobIdentity): Promise<boolean> {
+    let job: AttributeSet;
+    try {
+      job = await getSameJob(this.client, known, { signal: this.order.signal });
+    } catch (error) {
+      if (!(error instanceof PrinterError) || error.code === 'unreachable' || error.code === 'busy') throw error;
+      // A printer that will not tell of its jobs may still take the document.
+      if (error.code !== 'not-found') return true;
+      this.#job = undefined;
+      return false;
+    }
+    this.#job = isOver(toJobStatus(job)) ? undefined : identityOf(job, known.id);
+    if (isPrinting(job)) await this.cancel();
+    return !!this.#job;
+  }
+}

@@ -1,0 +1,163 @@
+// One attempt to get a document to the printer, and what its answer, or the lack of one, means.
+
+import { AttributeSet, type Message } from '../../../ipp/attributes.js';
+import type { IppClient } from '../../../ipp/client.js';
+import { replyOf } from '../../../ipp/refusal.js';
+import type { Delivery } from '../../../ipp/upload.js';
+import { isRaster } from '../../../model/formats.js';
+import { AbortError, JobError, OutcomeUnknownError, PrinterError, messageOf } from '../../../support/errors.js';
+import { explain, hasFailed, jobFailure, type JobStatus } from '../../jobs/job-status.js';
+import type { JobIdentity, Order } from '../device.js';
+import { briefly, cancelQuietly } from './clean-up.js';
+import { hasOutput, isPrinting, missingPages } from './evidence.js';
+import { getSameJob } from './identity.js';
+import { lostSafeguard, noteIgnored } from './ignored.js';
+import { toJobStatus } from './job-queries.js';
+import type { Parcel } from './job-requests.js';
+import { getProblems } from './query.js';
+import { settle, type Doubt } from './settle.js';
+import { hasStatus, isPlainRefusal } from './statuses.js';
+
+const STALLED = 'Waiting, because the printer has stopped reading the job.';
+const UNANSWERED = 'Waiting, because the printer has not finished reading the job, or has not answered.';
+
+export class Handover {
+  readonly delivery: Delivery;
+  /** False until the document sets out, and again once it is known not to have printed. */
+  mayHavePrinted = false;
+  /** What the printer said was wrong with it while it was not reading. */
+  #problems = '';
+  #isOver = false;
+
+  /** `job` is the one that Create-Job made. Print-Job has none until it is answered. */
+  constructor(
+    private readonly client: IppClient,
+    private readonly order: Order,
+    private readonly parcel: Parcel,
+    private readonly job?: JobIdentity,
+  ) {
+    this.delivery = {
+      sent: 'nothing',
+      onProgress: (bytes) => order.onSent(bytes, parcel.data.length),
+      stall: { limit: order.waitTimeout, onStall: () => void this.#sayWhyWeWait().catch(() => undefined) },
+    };
+  }
+
+  /** Rejects as `Device.send` does: with a PrinterError only if nothing was printed. */
+  async run(request: (delivery: Delivery) => Promise<Message>): Promise<JobStatus> {
+    const { order, job, parcel } = this;
+    await order.checkpoint({ stage: 'sending', job, bytes: parcel.bytes });
+    this.mayHavePrinted = true;
+    let reply: Message;
+    try {
+      reply = await request(this.delivery).finally(() => (this.#isOver = true));
+    } catch (cause) {
+      return this.#afterFailure(cause);
+    }
+    return this.#afterSuccess(reply);
+  }
+
+  async #sayWhyWeWait(): Promise<void> {
+    const problems = await getProblems(this.client, AbortSignal.timeout(1000)).catch(() => []);
+    if (this.#isOver) return;
+    this.#problems = explain({ problems, message: undefined });
+    this.order.onWait((this.delivery.sent === 'all' ? UNANSWERED : STALLED) + this.#problems);
+  }
+
+  async #afterSuccess(reply: Message): Promise<JobStatus> {
+    const { client, order } = this;
+    const replied = AttributeSet.of(reply, 'job');
+    const id = this.job?.id ?? replied.number('job-id');
+    if (!id) throw this.#unknown(`${client.uri} did not give the job's number.`);
+    const lost = lostSafeguard(reply, order.plan);
+    if (lost && (await cancelQuietly(client, id)))
+      throw new JobError('job-canceled', `${lost}, so job ${id} was cancelled. Part of it may have been printed.`, id);
+    if (lost) throw new OutcomeUnknownError(`${lost}, and job ${id} could not be cancelled. It may have printed.`, id);
+    noteIgnored(reply, order);
+    const status = toJobStatus(replied, id);
+    if (hasFailed(status)) throw jobFailure(status);
+    if (status.state === 'completed') await this.#checkPages(id);
+    return status.state === 'unknown' ? { ...status, state: 'pending' } : status;
+  }
+
+  /**
+   * PAPPL prints a raster as it arrives, and answers "completed" even if something on the way ended the upload early.
+   * Two-sided jobs are left out, because printers disagree on how to count their blank backs.
+   */
+  async #checkPages(id: number): Promise<void> {
+    const { plan } = this.order;
+    if (!plan.isPrepared || !isRaster(plan.format) || plan.sides !== 'one-sided') return;
+    const job = await getSameJob(this.client, this.job ?? { id }, { signal: briefly() }).catch(() => undefined);
+    const pages = job && missingPages(job);
+    if (pages) throw new JobError('job-aborted', `Job ${id} ended with only ${pages} printed.`, id);
+  }
+
+  async #afterFailure(failure: unknown): Promise<JobStatus> {
+    const { client, order, parcel } = this;
+    const reply = replyOf(failure);
+    const cause = this.#withProblems(failure);
+    const replied = reply && AttributeSet.of(reply, 'job');
+    const id = replied?.number('job-id');
+    const job = this.job ?? (id ? { id } : undefined);
+    if (hasStatus(cause, 'server-error-job-canceled'))
+      throw new JobError('job-canceled', `${messageOf(cause)} Part of the job may have been printed.`, job?.id, {
+        cause,
+      });
+    const { sent } = this.delivery;
+    const hasCounts = !!replied && hasOutput(replied);
+    const isRefused = !hasCounts && isPlainRefusal(cause, !!job);
+    if ((sent === 'nothing' && !hasCounts) || (isRefused && !(await this.#contradictsRefusal(job, cause)))) {
+      await this.#markUnprinted(job);
+      throw cause;
+    }
+    if (!job) throw this.#unknown(messageOf(cause), cause);
+
+    const extent: Doubt['sent'] = sent === 'all' ? 'all' : 'part';
+    const sizes = { bytes: parcel.bytes, packedBytes: parcel.data.length };
+    const verdict = await settle({
+      client,
+      printer: order.printer,
+      job,
+      ...sizes,
+      sent: reply ? 'faulted' : extent,
+      replied,
+      cause,
+    });
+    if (verdict !== 'unprinted') return verdict;
+    await this.#markUnprinted();
+    throw unprinted(job.id, cause);
+  }
+
+  #markUnprinted(job?: JobIdentity): Promise<void> {
+    this.mayHavePrinted = false;
+    return this.order.checkpoint({ stage: 'unsent', job });
+  }
+
+  /** A refusal means that nothing was printed only if the job does not say otherwise. */
+  async #contradictsRefusal(known: JobIdentity | undefined, cause: unknown): Promise<boolean> {
+    const job = known && (await getSameJob(this.client, known, { signal: briefly() }).catch(() => undefined));
+    if (!job) return false;
+    const status = toJobStatus(job, known.id);
+    // Someone cancelled the job, and would not want it to come again.
+    if (status.state === 'canceled')
+      throw new JobError('job-canceled', `${messageOf(cause)} ${jobFailure(status).message}`, known.id, { cause });
+    return isPrinting(job);
+  }
+
+  #withProblems(error: unknown): unknown {
+    if (!this.#problems || !(error instanceof PrinterError) || error.code !== 'unreachable') return error;
+    return new PrinterError(error.code, error.message + this.#problems, { cause: error });
+  }
+
+  #unknown(why: string, cause?: unknown): OutcomeUnknownError {
+    const sent = `The job was ${this.delivery.sent === 'all' ? '' : 'partly '}sent, and it is not known whether it printed.`;
+    return new OutcomeUnknownError(`${why} ${sent} It was not sent again.`, undefined, { cause });
+  }
+}
+
+/** The error for a job that went wrong, and provably ended before it could print. */
+function unprinted(id: number, cause: unknown): unknown {
+  const message = `${messageOf(cause)} Job ${id} ended before it started; nothing was printed.`;
+  if (cause instanceof AbortError) return new JobError('job-canceled', message, id, { cause });
+  return cause instanceof PrinterError ? new PrinterError(cause.code, message, { cause, status: cause.status }) : cause;
+}

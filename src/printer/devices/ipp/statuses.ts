@@ -1,0 +1,46 @@
+// What an error status says about the document that it answers.
+
+import type { AttributeSet } from '../../../ipp/attributes.js';
+import { replyOf } from '../../../ipp/refusal.js';
+import { PrinterError } from '../../../support/errors.js';
+import { isCupsQueue } from './query.js';
+
+/** Server errors that turn a request away before it is acted on (RFC 8011, B.1.5). Any other may come in mid-print. */
+const TURNED_AWAY = [
+  'server-error-busy',
+  'server-error-not-accepting-jobs',
+  'server-error-too-many-jobs',
+  'server-error-operation-not-supported',
+  'server-error-version-not-supported',
+  'server-error-printer-is-deactivated',
+  'server-error-multiple-document-jobs-not-supported',
+];
+
+/** Client errors that a printer finds in the data, perhaps after it has printed the first pages. */
+const FOUND_IN_DATA =
+  /^client-error-(document-(format|unprintable)-error|compression-error|timeout|account-limit-reached)$/;
+
+export function hasStatus(error: unknown, status: string): boolean {
+  return error instanceof PrinterError && error.status === status;
+}
+
+/**
+ * Whether the status by itself says that the document was not printed. A client error in answer to Print-Job that names
+ * no job means that none was made (RFC 8011, 4.2.1.2).
+ */
+export function isPlainRefusal(error: unknown, hasJob: boolean): boolean {
+  const status = (replyOf(error) && (error as PrinterError).status) ?? '';
+  if (status.startsWith('client-error-')) return !hasJob || !FOUND_IN_DATA.test(status);
+  return TURNED_AWAY.includes(status);
+}
+
+/**
+ * cupsd refuses a new job as "not possible" when it has reached MaxJobs, MaxJobsPerPrinter or MaxJobsPerUser, which pass
+ * as jobs finish. Its words for the last two are those for a used-up page quota, which does not pass.
+ */
+export function busyIfFull(error: unknown, printer: AttributeSet): unknown {
+  if (!(error instanceof PrinterError) || error.status !== 'client-error-not-possible') return error;
+  const hasQuota = !!printer.number('job-page-limit') || !!printer.number('job-k-limit');
+  const isFull = /too many (active )?jobs/i.test(error.message) || (isCupsQueue(printer) && !hasQuota);
+  return isFull ? new PrinterError('busy', error.message, { status: error.status }) : error;
+}

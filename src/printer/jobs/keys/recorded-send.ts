@@ -1,0 +1,64 @@
+// Sends one part of a job under an idempotency key, writing down each step before it is taken.
+
+import { JobError, PrinterError, messageOf } from '../../../support/errors.js';
+import type { Checkpoint, Device, JobIdentity, Order, Payload } from '../../devices/device.js';
+import { NO_ID, type JobStatus } from '../job-status.js';
+import type { Part } from '../parts.js';
+import type { Journal } from './journal.js';
+import { partRecordOf, statusOfPart, type PartRecord } from './record.js';
+
+const ASK_MS = 3000;
+
+/** A part that an earlier run got accepted. */
+export function recalledPart(part: PartRecord): Part {
+  return { job: part.job ?? { id: NO_ID }, status: statusOfPart(part), needsProof: true };
+}
+
+export function failedPart(job: JobIdentity | undefined, { code, jobId }: JobError): PartRecord {
+  const state = code === 'job-canceled' ? 'canceled' : 'aborted';
+  return { stage: 'failed', job: job ?? (jobId ? { id: jobId } : undefined), state };
+}
+
+/** A part that is on record as accepted is not sent again. */
+export async function sendRecorded(
+  device: Device,
+  document: Payload,
+  order: Order,
+  journal: Journal,
+  index: number,
+): Promise<Part> {
+  const earlier = journal.record.parts.at(index);
+  if (earlier?.stage === 'accepted') return recalledPart(earlier);
+  let reached: Checkpoint = { stage: 'unsent' };
+  const checkpoint = async (next: Checkpoint): Promise<void> => {
+    await journal.write(index, next);
+    reached = next;
+  };
+  let status: JobStatus;
+  try {
+    const leftover = journal.isResumed ? { ...reached, job: earlier?.job } : undefined;
+    status = await device.send(document, { ...order, checkpoint, isRecorded: true, earlier: leftover });
+  } catch (error) {
+    // If this can't be written, the part stays in doubt, which is safe.
+    const ended = reached.stage === 'sending' ? recordAfter(error, reached) : undefined;
+    if (ended) await journal.write(index, ended).catch(() => undefined);
+    throw error;
+  }
+  const keep = (part: Part): Promise<void> =>
+    journal.write(index, partRecordOf(part.job, part.status)).catch((error: unknown) => {
+      order.note(`The job was accepted, but its idempotency key does not say so. ${messageOf(error)}`);
+    });
+  const part = { job: reached.job ?? { id: status.id }, status };
+  await keep(part);
+  if (reached.job) return part;
+  // A job that got its number only with the printer's answer has yet to be told apart from later ones.
+  const asked = await device.ask?.(part.job, { signal: AbortSignal.timeout(ASK_MS) }).catch(() => undefined);
+  if (asked) await keep(asked);
+  return asked ? { job: asked.job, status } : part;
+}
+
+/** What the kind of a device's error says of the part that it was sending. */
+function recordAfter(error: unknown, { job }: Checkpoint): PartRecord | undefined {
+  if (error instanceof JobError) return failedPart(job, error);
+  return error instanceof PrinterError ? { stage: 'unsent', job } : undefined;
+}

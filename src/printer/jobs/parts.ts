@@ -1,0 +1,131 @@
+// The jobs on a printer that one document took, asked about and controlled as one.
+
+import { JobError, OutcomeUnknownError, PrinterError, UsageError, messageOf } from '../../support/errors.js';
+import type { Device, JobPart } from '../devices/device.js';
+import { NO_ID, hasFailed, isOver, jobsLabel, type JobStatus } from './job-status.js';
+
+export interface Part extends JobPart {
+  /** An earlier run sent it, so the printer has yet to show that its number still means this job. */
+  needsProof?: boolean;
+}
+
+export interface PartsInit {
+  /** The printer's name or URI. */
+  printer: string;
+  /** A job that comes from a record reaches its printer only if it is asked about. */
+  device: (signal?: AbortSignal) => Promise<Device>;
+  parts: Part[];
+  /** Told when a part has ended. It must not reject. */
+  onEnded?: (index: number, status: JobStatus) => Promise<void>;
+}
+
+type Control = 'cancel' | 'hold' | 'release';
+
+const DONE = { cancel: 'cancelled', hold: 'held', release: 'released' };
+
+export class JobParts {
+  readonly #parts: Part[];
+
+  constructor(private readonly init: PartsInit) {
+    this.#parts = [...init.parts];
+  }
+
+  get ids(): number[] {
+    return this.#parts.map(({ job }) => job.id).filter((id) => id !== NO_ID);
+  }
+
+  /** That of the part that matters most: one that failed, or else the first that is not over. */
+  get status(): JobStatus {
+    const statuses = this.#parts.map(({ status }) => status);
+    return statuses.find(hasFailed) ?? statuses.find((status) => !isOver(status)) ?? statuses.at(-1)!;
+  }
+
+  /** Adds the number of each part to an error. */
+  named<Failure extends JobError | OutcomeUnknownError>(error: Failure): Failure {
+    return Object.assign(error, { jobIds: this.ids });
+  }
+
+  /** Parts print in order, so those after the first that is not over are not asked about. */
+  async refresh(signal: AbortSignal | undefined): Promise<void> {
+    for (const index of this.#parts.keys()) {
+      if (!isOver(await this.#ask(index, signal))) break;
+    }
+  }
+
+  async printerProblems(signal: AbortSignal): Promise<string[]> {
+    try {
+      return (await (await this.init.device(signal)).problems?.(signal)) ?? [];
+    } catch {
+      return [];
+    }
+  }
+
+  async control(operation: Control, signal: AbortSignal | undefined): Promise<void> {
+    if (this.ids.length === 0) throw this.#unsupported(operation);
+    const device = await this.init.device(signal);
+    if (!device[operation]) throw this.#unsupported(operation);
+    const failures = new Map<number, unknown>();
+    // From the last, so that a later part does not start while an earlier one is being stopped.
+    for (const index of [...this.#parts.keys()].reverse()) {
+      await this.#controlPart(device, index, operation, signal).catch((error: unknown) => failures.set(index, error));
+    }
+    if (failures.size === 0) return;
+    if (this.#parts.length === 1) throw failures.get(0);
+    await this.#reportMissed(operation, failures, signal);
+  }
+
+  async #ask(index: number, signal: AbortSignal | undefined): Promise<JobStatus> {
+    const { job, status, needsProof } = this.#parts[index];
+    if (isOver(status)) return status;
+    const part = await (await this.init.device(signal)).ask?.(job, { signal, needsProof });
+    if (!part) return status;
+    this.#parts[index] = part;
+    if (isOver(part.status)) await this.init.onEnded?.(index, part.status);
+    return part.status;
+  }
+
+  async #controlPart(
+    device: Device,
+    index: number,
+    operation: Control,
+    signal: AbortSignal | undefined,
+  ): Promise<void> {
+    const { job, status, needsProof } = this.#parts[index];
+    if (needsProof) await device.ask?.(job, { signal, needsProof });
+    await device[operation]!(job.id, signal);
+    if (operation === 'cancel') await this.init.onEnded?.(index, { ...status, state: 'canceled', reasons: [] });
+  }
+
+  /** Throws unless each part that refused had no need of the operation. */
+  async #reportMissed(
+    operation: Control,
+    failures: Map<number, unknown>,
+    signal: AbortSignal | undefined,
+  ): Promise<void> {
+    const [cause] = failures.values();
+    const missed: JobStatus[] = [];
+    for (const index of [...failures.keys()].reverse())
+      missed.push(await this.#ask(index, signal).catch(() => this.#parts[index].status));
+    const active = missed.filter((status) => !isOver(status)).map(({ id }) => id);
+    const printed = missed.filter((status) => isOver(status) && !hasFailed(status)).map(({ id }) => id);
+    const count = this.#parts.length;
+    if (active.length === 0 && failures.size === count) throw cause;
+    const summary = `${count - failures.size} of ${count} parts could be ${DONE[operation]}.`;
+    if (active.length > 0 && operation !== 'cancel')
+      throw new PrinterError('refused', `Only ${summary} ${jobsLabel(active)} could not: ${messageOf(cause)}`, {
+        cause,
+      });
+    if (active.length > 0) {
+      const message = `Only ${summary} ${jobsLabel(active)} may yet print: ${messageOf(cause)}`;
+      throw this.named(new OutcomeUnknownError(message, active.at(-1), { cause }));
+    }
+    if (printed.length > 0 && operation === 'cancel') {
+      const message = `Only ${summary} ${jobsLabel(printed)} had printed already.`;
+      throw this.named(new JobError('job-canceled', message, this.ids.at(-1), { cause }));
+    }
+  }
+
+  #unsupported(operation: Control): UsageError {
+    return new UsageError('unsupported-setting', `${this.init.printer} has no way to ${operation} a job.`);
+  }
+}

@@ -1,0 +1,196 @@
+// Printing under an idempotency key: however often it is run, and wherever an earlier run died, the job prints once.
+
+import { timeoutsOf } from '../printer/connection.js';
+import type { Device } from '../printer/devices/device.js';
+import { jobFailure, jobsLabel } from '../printer/jobs/job-status.js';
+import { PrintJob } from '../printer/jobs/job.js';
+import { KeyFolder } from '../printer/jobs/keys/folder.js';
+import { Journal, noteEnd } from '../printer/jobs/keys/journal.js';
+import {
+  isExpired,
+  jobIdsOf,
+  outcomeOf,
+  partRecordOf,
+  statusOfPart,
+  type KeyRecord,
+} from '../printer/jobs/keys/record.js';
+import { failedPart, recalledPart } from '../printer/jobs/keys/recorded-send.js';
+import { sweep } from '../printer/jobs/keys/sweep.js';
+import type { Printer } from '../printer/printer.js';
+import { now, sleep } from '../support/async.js';
+import { FileError, JobError, OutcomeUnknownError, PlatenError, PrinterError, UsageError } from '../support/errors.js';
+import { invalidOption, messageOf } from '../support/errors.js';
+import { crypto } from '../support/lazy.js';
+import { openPrinter, type RunContext } from './context.js';
+import type { DeliveryContext } from './delivery.js';
+
+export interface Claim {
+  key: string;
+  /** The same for the same inputs and settings, and made without any password or PIN. */
+  fingerprint: string;
+  /** As the user gave it. It is opened only to ask about an earlier run's job. */
+  printer: string | Printer | undefined;
+}
+
+const POLL = 0.05;
+/** Far more than racing processes can cause: each lost race means that another has made progress. */
+const MAX_LOST_RACES = 1000;
+const TO_PRINT_AGAIN = 'To print it again, use another key or forget this one.';
+
+/**
+ * Calls `print` unless an earlier run makes that needless or unsafe. `print` must hand the context that it is given to
+ * `deliver`, and return once the job is accepted: other processes with the key wait until then.
+ */
+export function printOnce(
+  claim: Claim,
+  context: RunContext,
+  print: (context: RunContext) => Promise<PrintJob>,
+): Promise<PrintJob> {
+  return new KeyedRun(claim, context).run(print);
+}
+
+class KeyedRun {
+  readonly #folder: KeyFolder;
+  readonly #fingerprint: string;
+  #printer: Printer | undefined;
+
+  constructor(
+    private readonly claim: Claim,
+    private readonly context: RunContext,
+  ) {
+    this.#folder = KeyFolder.of(claim.key);
+    // Mixed with the key, which is not kept, so that a record can't be matched against guessed documents.
+    this.#fingerprint = crypto().createHmac('sha256', claim.key).update(claim.fingerprint).digest('hex');
+  }
+
+  async run(print: (context: DeliveryContext) => Promise<PrintJob>): Promise<PrintJob> {
+    const journal = await this.#take();
+    if (!(journal instanceof Journal)) return this.#answerFrom(journal);
+    let isMistake = false;
+    try {
+      await this.#settle(journal);
+      if (['accepted', 'failed'].includes(outcomeOf(journal.record))) return this.#answerFrom(journal.record);
+      return await print({ ...this.context, journal });
+    } catch (error) {
+      const isBadInput = error instanceof UsageError || error instanceof FileError;
+      isMistake = isBadInput && !journal.isResumed && outcomeOf(journal.record) === 'not-printed';
+      throw inLightOf(journal.record, error);
+    } finally {
+      // A job that was refused for its options leaves the key free for the corrected one.
+      await (isMistake ? journal.discard().catch(() => undefined) : journal.release());
+      await sweep();
+    }
+  }
+
+  /** The key, once no other process holds it; or the record, if that already has the answer. */
+  async #take(): Promise<Journal | KeyRecord> {
+    const start = now();
+    for (let lostRaces = 0, hasWaited = false; lostRaces < MAX_LOST_RACES;) {
+      const found = await this.#folder.read();
+      const record = found && !isExpired(found.record) ? found.record : undefined;
+      if (record && record.fingerprint !== this.#fingerprint)
+        throw invalidOption(
+          'idempotencyKey',
+          'this key was used for other inputs or settings. Use another key, or forget this one.',
+        );
+      if (record && !found?.isHeld && ['accepted', 'failed'].includes(outcomeOf(record))) return record;
+      if (found?.isHeld) {
+        await this.#pause(now() - start, hasWaited);
+        hasWaited = true;
+        continue;
+      }
+      const journal = await Journal.take(this.#folder, found, this.#fingerprint).catch((error: unknown) => {
+        throw record ? inLightOf(record, error) : error;
+      });
+      if (journal) return journal;
+      lostRaces++;
+    }
+    throw new FileError('unwritable', this.#folder.path, "can't be written: it holds files that are not a record.");
+  }
+
+  async #pause(waited: number, hasSaidWhy: boolean): Promise<void> {
+    const { connection, progress, signal } = this.context;
+    const reason = 'another process is printing with the same idempotency key';
+    const unknown = (opening: string, cause?: unknown): OutcomeUnknownError =>
+      new OutcomeUnknownError(`${opening}: ${reason}, and the job may yet print.`, undefined, { cause });
+    if (waited >= (connection.waitTimeout ?? connection.timeout ?? Infinity))
+      throw unknown(`Gave up after ${Math.round(waited)} s`);
+    if (!hasSaidWhy) progress({ phase: 'waiting', done: 0, message: `Waiting, because ${reason}.` });
+    await sleep(POLL, signal).catch((cause: unknown) => Promise.reject(unknown('Stopped waiting', cause)));
+  }
+
+  /** Asks the printer about the part that an earlier run was sending when it ended. */
+  async #settle(journal: Journal): Promise<void> {
+    const { record } = journal;
+    const index = record.parts.findIndex(({ stage }) => stage === 'sending');
+    if (index < 0) return;
+    const { job, bytes } = record.parts[index];
+    const cause = 'An earlier run with this key did not learn what became of its job.';
+    const printer = job && (await this.#open(record));
+    if (!job || bytes === undefined || !printer?.device.settle) {
+      const message = `${cause} The printer can't be asked about it, so it was not sent again. ${TO_PRINT_AGAIN}`;
+      throw new OutcomeUnknownError(message, job?.id);
+    }
+    try {
+      const verdict = await printer.device.settle({ printer: printer.reported, job, bytes, cause });
+      await journal.write(index, verdict === 'unprinted' ? { stage: 'unsent' } : partRecordOf(job, verdict));
+    } catch (error) {
+      if (error instanceof JobError) await journal.write(index, failedPart(job, error)).catch(() => undefined);
+      if (error instanceof JobError || error instanceof OutcomeUnknownError) error.message += ` ${TO_PRINT_AGAIN}`;
+      throw error;
+    }
+  }
+
+  /** The printer that the record's job went to, and no other. */
+  async #open({ target }: KeyRecord, signal = this.context.signal): Promise<Printer> {
+    const context = { ...this.context, signal, connection: { ...this.context.connection, signal } };
+    this.#printer ??= await openPrinter(this.claim.printer ?? target?.printer, context);
+    if (this.#printer.uri === target?.uri) return this.#printer;
+    throw new PrinterError(
+      'not-found',
+      `The job went to ${target?.uri}, and ${this.#printer.id} is now ${this.#printer.uri}.`,
+    );
+  }
+
+  /** For a record whose job was accepted whole, or has failed. */
+  #answerFrom(record: KeyRecord): PrintJob {
+    const { connection, warnings } = this.context;
+    const failed = record.parts.find(({ stage }) => stage === 'failed');
+    if (failed) {
+      const { code, message } = jobFailure(statusOfPart(failed));
+      const text = `An earlier run with this key failed, and part of its job may have been printed. ${message} ${TO_PRINT_AGAIN}`;
+      throw inLightOf(record, new JobError(code, text, failed.job?.id));
+    }
+    const { printer, format } = record.target!;
+    return new PrintJob({
+      printer,
+      format,
+      isRepeat: true,
+      warnings: warnings.list(),
+      parts: record.parts.map(recalledPart),
+      device: async (signal = new AbortController().signal): Promise<Device> =>
+        (await this.#open(record, signal)).device,
+      onEnded: (index, status) => noteEnd(this.#folder, this.#fingerprint, index, status),
+      waitTimeout: connection.waitTimeout ?? connection.timeout,
+      silenceTimeout: timeoutsOf(connection).silence,
+    });
+  }
+}
+
+/** An error that says "nothing was printed" speaks only for this run. The record speaks for the earlier ones too. */
+function inLightOf(record: KeyRecord, cause: unknown): unknown {
+  const outcome = outcomeOf(record);
+  if (outcome === 'not-printed' || !(cause instanceof PlatenError)) return cause;
+  const ids = jobIdsOf(record);
+  let error: JobError | OutcomeUnknownError;
+  if (cause instanceof JobError || cause instanceof OutcomeUnknownError) error = cause;
+  else if (outcome === 'in-doubt') {
+    const message = `${jobsLabel(ids)} was begun under this key, and it is not known whether it printed. ${messageOf(cause)}`;
+    error = new OutcomeUnknownError(message, ids.at(-1), { cause });
+  } else {
+    const sent = record.parts.filter(({ stage }) => stage === 'accepted').length;
+    const message = `${sent} of ${record.target?.partCount} parts had been sent under this key. Then: ${messageOf(cause)}`;
+    error = new JobError('job-aborted', message, ids.at(-1), { cause });
+  }
+  return Object.assign(error, { printer: record.target?.printer, format: record.target?.format, jobIds: ids });
+}
