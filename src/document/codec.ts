@@ -1,11 +1,7 @@
 import { scaling } from '../geometry/matrix.js';
-import { inSlices } from '../support/async.js';
 import type { ByteSource } from '../image/bytes.js';
-import { checkPageCount, corrupt, truncated } from '../image/read-errors.js';
 import { PdfDocument } from './pdfium.js';
-import type { Codec, FrameInfo } from '../image/types.js';
-
-const TAIL = 16 << 10;
+import type { Codec } from '../image/types.js';
 
 interface Shared {
   document: Promise<PdfDocument>;
@@ -38,26 +34,7 @@ async function withPdf<T>(bytes: ByteSource, work: (document: PdfDocument) => Pr
 }
 
 export const pdf: Codec = {
-  async probe(reader, limits, bytes) {
-    // PDFium would rebuild half a file and show what is left, with no word of the rest.
-    const tail = await reader.peek(Math.max(0, reader.size - TAIL), TAIL);
-    if (!tail.includes('%%EOF')) throw truncated('the PDF has no end marker');
-    return withPdf(bytes, async (document) => {
-      if (document.pageCount === 0) throw corrupt('the PDF has no pages');
-      checkPageCount(document.pageCount, limits);
-      const frames: FrameInfo[] = [];
-      await inSlices(document.pageCount, 4096, (from, to) => {
-        for (let index = from; index < to; index++) {
-          frames.push({ ...document.pageSize(index), color: 'rgb', depth: 8, hasAlpha: false, isVector: true });
-        }
-      });
-      const caveats = [
-        ...(document.wasRepaired ? ['its structure is damaged, so parts of it may be missing.'] : []),
-        ...(document.hasUserUnit ? ['its UserUnit is ignored, so its pages count as smaller than they are.'] : []),
-      ];
-      return { frames, caveats, isEncrypted: document.isEncrypted };
-    });
-  },
+  probe: async (_, limits, bytes) => (await import('./source-pdf.js')).probePdf(bytes, limits),
 
   decode: ({ bytes, index, info }, size) =>
     withPdf(bytes, (document) =>
