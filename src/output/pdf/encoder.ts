@@ -1,52 +1,82 @@
+// Writes sheets as the pages of a PDF, one at a time, so that memory does not grow with their number.
+
 import { chain, mapRect, scaling, type Matrix } from '../../geometry/matrix.js';
-import { asImage, transformPage, type DrawOperation, type RecordedPage } from '../../graphics/display-list.js';
 import { scaled } from '../../geometry/rect.js';
+import { asImage, transformPage, type DrawOperation, type RecordedPage } from '../../graphics/display-list.js';
 import type { Sink } from '../../support/sink.js';
-import { plainText } from '../../support/text-file.js';
 import { NO_RAW_POSTSCRIPT, type EncodeOptions, type Encoder } from '../encoder.js';
 import { clipOperators, colorOperators, numbers, paintOperators } from '../operators.js';
 import { PdfImages, pascalCase } from './images.js';
+import type { KeptPages, KeptSheet } from './kept/kept-pages.js';
 import { completeCatalog, documentOptions } from './metadata.js';
+import { Outline } from './outline.js';
+import { keepsPdfPages, warnOfPixelPages } from './pixel-pages.js';
 import { PdfWriter, type PdfkitDocument, type Reference } from './writer.js';
 
 const MAX_PAGE_UNITS = 14_400;
 const BOX_NAMES = { crop: 'CropBox', bleed: 'BleedBox', trim: 'TrimBox', art: 'ArtBox' };
 /** PDF draws an image's first row at the top of a unit square whose y grows upwards. */
 const IMAGE_SPACE: Matrix = [1, 0, 0, -1, 0, 1];
+const REMEMBERED_CONTENTS = 16;
 
+/** An image or a kept page that is in the file, and the matrix that takes it to the unit square. */
+interface XObject {
+  reference: unknown;
+  matrix: Matrix;
+}
+
+/** The encoder for PDF. */
 export class PdfEncoder implements Encoder {
   readonly #writer: PdfWriter;
   readonly #document: PdfkitDocument;
   readonly #images: PdfImages;
+  readonly #outline: Outline;
   readonly #structure: PDFKit.PDFStructureElement | undefined;
+  readonly #keepsPages: boolean;
+  readonly #recentContents = new Map<string, Reference>();
+  #kept: KeptPages | undefined;
+  #hasImages = false;
 
+  /** A `maxPageUnits` of Infinity is for the rasteriser, which draws the result over other layers and needs no limit. */
   constructor(
     sink: Sink,
     private readonly options: EncodeOptions,
     private readonly maxPageUnits = MAX_PAGE_UNITS,
   ) {
-    this.#writer = new PdfWriter(sink, documentOptions(options));
+    this.#writer = new PdfWriter(sink, documentOptions(options), options.pdfPassword);
     this.#document = this.#writer.document;
     this.#images = new PdfImages(this.#writer, options);
+    this.#outline = new Outline(this.#writer);
+    this.#keepsPages = keepsPdfPages('pdf', options);
     completeCatalog(this.#document, options);
-    if (options.tagged) this.#document.addStructure((this.#structure = this.#document.struct('Document')));
+    this.#structure = options.tagged ? this.#document.struct('Document') : undefined;
+    if (this.#structure) this.#document.addStructure(this.#structure);
   }
 
+  /** Starts on the page's images. */
   prepare(page: RecordedPage): void {
-    for (const operation of page.operations) if ('picture' in operation) this.#images.prepare(asImage(operation));
+    for (const operation of page.operations) {
+      if (operation.kind === 'image' || (operation.kind === 'pdf-page' && !this.#keepsPages)) {
+        this.#images.prepare(asImage(operation));
+      }
+    }
   }
 
+  /** Writes the page and all that it needs. */
   async addPage(recorded: RecordedPage): Promise<void> {
     const document = this.#document;
+    warnOfPixelPages(recorded, 'pdf', this.options);
     this.prepare(recorded);
-    const images: (Reference | undefined)[] = [];
-    for (const operation of recorded.operations)
-      images.push('picture' in operation ? await this.#images.write(asImage(operation)) : undefined);
-
     // A page beyond PDF's limit keeps its true size by counting in larger units.
     const userUnit = Math.ceil(Math.max(recorded.width, recorded.height) / this.maxPageUnits) || 1;
     const page =
       userUnit === 1 ? recorded : transformPage(recorded, scaling(1 / userUnit), scaled(recorded, 1 / userUnit));
+    const kept = await this.#copyPdfPages(page);
+    const xobjects: (XObject | undefined)[] = [];
+    for (const [index, operation] of page.operations.entries()) {
+      xobjects.push(kept?.forms.get(operation) ?? (await this.#writeImage(recorded.operations[index])));
+    }
+
     // Deflating the few lines that place an image takes longer than writing the image.
     document.compress = page.operations.length > 1 || page.operations[0]?.kind === 'path';
     document.addPage({ size: [page.width, page.height], margin: 0 });
@@ -57,17 +87,62 @@ export class PdfEncoder implements Encoder {
       const { x, y, width, height } = mapRect([1, 0, 0, -1, 0, page.height], box);
       dictionary.data[BOX_NAMES[name as keyof typeof BOX_NAMES]] = [x, y, x + width, y + height];
     }
-    for (const title of page.bookmarks ?? []) document.outline.addItem(plainText(title));
-    page.operations.forEach((operation, index) => this.#tagged(operation, () => this.#draw(operation, images[index])));
+    this.#outline.addBookmarks(page.bookmarks ?? [], dictionary);
+    await kept?.attach(dictionary);
+    for (const [index, operation] of (kept ? this.#unflipped(page) : page).operations.entries()) {
+      this.#tagged(operation, () => this.#draw(operation, `X${index}`, xobjects[index]));
+    }
+    if (kept) this.#shareContent();
     document.flushPages();
     // pdfkit keeps every page's dictionary, and through it all its resources, until the end.
     dictionary.data = {};
     await this.#writer.flush();
   }
 
+  /** Writes what belongs to the whole document. */
   async finish(): Promise<void> {
+    await this.#kept?.finish(this.#hasImages);
+    this.#outline.finish();
     this.#document.end();
     await this.#writer.flush();
+  }
+
+  async #copyPdfPages(page: RecordedPage): Promise<KeptSheet | undefined> {
+    if (!this.#keepsPages || !page.operations.some(({ kind }) => kind === 'pdf-page')) return undefined;
+    if (!this.#kept) {
+      const { KeptPages } = await import('./kept/kept-pages.js');
+      this.#kept = new KeptPages(this.#writer, this.#outline, this.options, this.maxPageUnits === Infinity);
+    }
+    return this.#kept.copy(page);
+  }
+
+  async #writeImage(operation: DrawOperation): Promise<XObject | undefined> {
+    if (!('picture' in operation)) return undefined;
+    this.#hasImages = true;
+    return { reference: await this.#images.write(asImage(operation)), matrix: IMAGE_SPACE };
+  }
+
+  /**
+   * Takes back pdfkit's flip of the y axis, and flips each operation instead. Flipping a kept page there and back
+   * would leave a rounding error, for which Poppler draws a scan a whole pixel larger.
+   */
+  #unflipped(page: RecordedPage): RecordedPage {
+    this.#document.page.content.buffer = [];
+    return transformPage(page, [1, 0, 0, -1, 0, page.height], page);
+  }
+
+  /** Sheets of kept pages mostly have the very same few operators, which would outweigh a small label's own. */
+  #shareContent(): void {
+    const { content, dictionary } = this.#document.page;
+    const operators = Buffer.concat(content.buffer).toString('latin1');
+    const earlier = this.#recentContents.get(operators);
+    if (earlier) {
+      dictionary.data.Contents = earlier;
+      Object.assign(content, { buffer: [], data: {} });
+      return;
+    }
+    if (this.#recentContents.size === REMEMBERED_CONTENTS) this.#recentContents.clear();
+    this.#recentContents.set(operators, content);
   }
 
   #tagged(operation: DrawOperation, draw: () => void): void {
@@ -83,10 +158,10 @@ export class PdfEncoder implements Encoder {
     document.endMarkedContent();
   }
 
-  #draw(operation: DrawOperation, image: Reference | undefined): void {
+  #draw(operation: DrawOperation, name: string, xobject: XObject | undefined): void {
     if (operation.kind === 'postscript') return this.options.warn(NO_RAW_POSTSCRIPT);
     const document = this.#document;
-    const matrix = image ? chain(IMAGE_SPACE, operation.matrix) : operation.matrix;
+    const matrix = xobject ? chain(xobject.matrix, operation.matrix) : operation.matrix;
     document.addContent(
       ['q', ...operation.clips.map(clipOperators), `${numbers(matrix)} cm`, this.#transparency(operation)].join('\n'),
     );
@@ -96,8 +171,8 @@ export class PdfEncoder implements Encoder {
       document.font(operation.font.face as never, operation.size);
       document.text(operation.text, 0, 0, { lineBreak: false, baseline: 'alphabetic', features: [] });
     } else {
-      document.page.xobjects[`I${image!.id}`] = image;
-      document.addContent(`/I${image!.id} Do`);
+      document.page.xobjects[name] = xobject!.reference;
+      document.addContent(`/${name} Do`);
     }
     document.addContent('Q');
   }

@@ -4,19 +4,10 @@ import { plainText } from '../../support/text-file.js';
 import { documentDate, type PdfOptions } from './options.js';
 import type { PdfkitDocument } from './writer.js';
 
-const PERMIT_ALL = {
-  printing: 'highResolution',
-  modifying: true,
-  copying: true,
-  annotating: true,
-  fillingForms: true,
-  contentAccessibility: true,
-  documentAssembly: true,
-} as const;
-
 const DUPLEX = { simplex: 'Simplex', 'short-edge': 'DuplexFlipShortEdge', 'long-edge': 'DuplexFlipLongEdge' };
 const PAGE_LAYOUT = { single: 'SinglePage', continuous: 'OneColumn', 'two-up': 'TwoPageLeft', book: 'TwoPageRight' };
 
+/** What pdfkit is told when the document begins. */
 export function documentOptions(options: PdfOptions): PDFKit.PDFDocumentOptions {
   const { pdfPassword, pdfa, creationDate, modificationDate } = options;
   if (pdfa && pdfPassword) throw cannotCombine('pdfa', 'pdfPassword', 'PDF/A forbids encryption');
@@ -34,12 +25,10 @@ export function documentOptions(options: PdfOptions): PDFKit.PDFDocumentOptions 
   };
   return {
     info: defined(info),
-    pdfVersion: pdfPassword ? '1.7ext3' : '1.7',
+    pdfVersion: '1.7',
     subset: pdfa ? 'PDF/A-2b' : undefined,
     tagged: options.tagged,
     lang: options.lang,
-    userPassword: pdfPassword,
-    permissions: PERMIT_ALL,
   };
 }
 
@@ -58,7 +47,8 @@ export function completeCatalog(document: PdfkitDocument, options: PdfOptions): 
   });
   if (Object.keys(preferences).length > 0) catalog.ViewerPreferences = document.ref(preferences);
   catalog.PageLayout = viewer.pageLayout && PAGE_LAYOUT[viewer.pageLayout];
-  if (options.pdfPassword) catalog.Extensions = { ADBE: { BaseVersion: '1.7', ExtensionLevel: 3 } };
+  // Adobe's name for revision 6 of the encryption, which PDF 2.0 then took in.
+  if (options.pdfPassword) catalog.Extensions = { ADBE: { BaseVersion: '1.7', ExtensionLevel: 8 } };
   if (!modificationDate) return;
   const stamp = new Date(modificationDate).toISOString().replace(/\.\d+/, '');
   const description = `<xmp:ModifyDate>${stamp}</xmp:ModifyDate>`;

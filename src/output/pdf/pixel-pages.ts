@@ -1,8 +1,10 @@
 // When the pages of an input PDF can't go into the output as they are. The encoders and the tasks ask here, so that
 // a dry run says what the job will do.
 
+import type { RecordedPage } from '../../graphics/display-list.js';
 import { isVector, traitsOf, type OutputFormat } from '../../model/formats.js';
 import type { ColorMode } from '../../model/keywords.js';
+import type { Warn } from '../../support/warnings.js';
 
 /** The options that decide it. */
 export interface PixelChoices {
@@ -29,4 +31,16 @@ export function keepsPdfPages(format: OutputFormat, choices: PixelChoices): bool
 export function pixelPagesWarning(name: string, format: OutputFormat, choices: PixelChoices): string | undefined {
   const reason = isVector(format) && !choices.rasterize && obstacle(format, choices);
   return reason ? `${name}: its pages become images, and their text can't be searched, because ${reason}.` : undefined;
+}
+
+/** Gives that warning for each PDF page on a sheet. */
+export function warnOfPixelPages(
+  sheet: RecordedPage,
+  format: OutputFormat,
+  options: PixelChoices & { warn: Warn },
+): void {
+  for (const operation of sheet.operations) {
+    const warning = operation.kind === 'pdf-page' && pixelPagesWarning(operation.picture.name, format, options);
+    if (warning) options.warn(warning);
+  }
 }

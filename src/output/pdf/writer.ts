@@ -1,37 +1,70 @@
-import { invalidOption } from '../../support/errors.js';
-import { totalLength, type Sink } from '../../support/sink.js';
+// pdfkit's document, with what we need of its insides: output that waits for the sink, streams that are not copied,
+// objects that are already text, and our own encryption.
 
+import { totalLength, type Sink } from '../../support/sink.js';
+import { Encryption } from './encryption.js';
 import { pdfkit } from './load-pdfkit.js';
 
+/** A dictionary as pdfkit takes it: a string is a name, and a String object is a string. */
 export type Dictionary = Record<string, unknown>;
 
+/** An indirect object. As a string, it is the reference to it. */
 export interface Reference {
   id: number;
   data: Dictionary;
-  compress: boolean;
+  /** A stream's data so far. */
+  buffer: Uint8Array[];
   end(chunk?: Uint8Array): void;
+  toString(): string;
+}
+
+/** A font that pdfkit embeds. Lengths are for a size of 1000. */
+export interface PdfkitFont {
+  ref(): Reference;
+  /** Each glyph's code in hexadecimal, and its width. */
+  encode(text: string, features: string[]): [string[], { advanceWidth: number }[]];
 }
 
 /** The parts of pdfkit that its types leave out. They are why its version is pinned. */
 interface Internals {
   _offset: number;
   _root: Reference;
-  page: { dictionary: Reference; xobjects: Dictionary; ext_gstates: Dictionary };
+  _id: Uint8Array;
+  _font: PdfkitFont;
+  _objectStreams: object | undefined;
+  _security: { dictionary: Reference; getEncryptFn(): Encryption['encrypt']; end(): void } | undefined;
+  _write(data: string | Uint8Array): void;
+  page: { dictionary: Reference; content: Reference; xobjects: Dictionary; ext_gstates: Dictionary };
   ref(data: Dictionary): Reference;
   appendXML(xml: string): void;
 }
 
 export type PdfkitDocument = Omit<PDFKit.PDFDocument, keyof Internals> & Internals;
 
-/** A pdfkit document whose output waits for the sink, which pdfkit's own stream does not. */
+/** PDF syntax that pdfkit writes as it is. */
+export class Verbatim {
+  /** pdfkit takes any object without a tag for a dictionary. */
+  readonly [Symbol.toStringTag] = 'Verbatim';
+
+  constructor(private readonly text: string) {}
+
+  /** One character to a byte. */
+  toString(): string {
+    return this.text;
+  }
+}
+
+/** Writes one PDF to a sink. */
 export class PdfWriter {
   readonly document: PdfkitDocument;
   readonly #pending: Uint8Array[] = [];
-  readonly #isEncrypted: boolean;
+  readonly #encryption: Encryption | undefined;
+  readonly #objectStreams: object | undefined;
 
   constructor(
     private readonly sink: Sink,
     options: PDFKit.PDFDocumentOptions,
+    password?: string,
   ) {
     const pending = this.#pending;
     class Captured extends pdfkit() {
@@ -40,35 +73,106 @@ export class PdfWriter {
         return true;
       }
     }
-    this.#isEncrypted = !!options.userPassword;
     // With no default font, pdfkit does not load Helvetica's metrics.
-    try {
-      this.document = new Captured({ ...options, autoFirstPage: false, font: '' }) as unknown as PdfkitDocument;
-    } catch (error) {
-      if (!this.#isEncrypted) throw error;
-      throw invalidOption('pdfPassword', 'it has a character that PDF does not allow in a password, such as an emoji.');
-    }
+    const settings = { ...options, autoFirstPage: false, font: '', objectStreams: true };
+    this.document = new Captured(settings) as unknown as PdfkitDocument;
+    // Object streams can only be asked for now, and are put aside until `compressObjects`.
+    this.#objectStreams = this.document._objectStreams;
+    this.document._objectStreams = undefined;
+    this.#encryption = password ? new Encryption(password) : undefined;
+    if (this.#encryption) this.#encryptWith(this.#encryption);
   }
 
-  /** Adds a stream whose data is stored as it is. The chunks must stay unchanged until `flush` resolves. */
-  addStream(dictionary: Dictionary, chunks: Uint8Array[]): Reference {
-    const reference = this.document.ref({ ...dictionary, Length: totalLength(chunks) });
-    reference.compress = false;
-    if (this.#isEncrypted) reference.end(Buffer.concat(chunks));
-    else {
-      // pdfkit would copy the data. So it writes the dictionary alone, and the data goes in before "endobj".
-      reference.end();
-      const body = [Buffer.from('stream\n'), ...chunks, Buffer.from('\nendstream\n')];
-      const endOfObject = this.#pending.pop()!;
-      for (const chunk of body) this.#pending.push(chunk);
-      this.#pending.push(endOfObject);
-      this.document._offset += totalLength(body);
-    }
+  /** If so, a string given as text is safe only inside an object stream. */
+  get isEncrypted(): boolean {
+    return !!this.#encryption;
+  }
+
+  /** From now on, objects other than streams go into object streams (PDF 1.5). */
+  compressObjects(): void {
+    this.document._objectStreams = this.#objectStreams;
+  }
+
+  /** A number for an object that is written later. It must be written. */
+  reserve(): Reference {
+    return this.document.ref({});
+  }
+
+  /** Adds a dictionary, or any object as text. */
+  addObject(value: Dictionary | string, reference = this.reserve()): Reference {
+    reference.data = typeof value === 'string' ? (new Verbatim(value) as unknown as Dictionary) : value;
+    reference.end();
     reference.data = {};
     return reference;
   }
 
+  /** Adds a stream whose data is stored as it is. The chunks must stay unchanged until `flush` resolves. */
+  addStream(dictionary: Dictionary, chunks: Uint8Array[]): Reference {
+    const reference = this.reserve();
+    const stream = this.#beginStream(reference, dictionary, totalLength(chunks));
+    for (const chunk of chunks) stream.write(chunk);
+    stream.end();
+    return reference;
+  }
+
+  /** Adds a stream of `length` bytes, each piece of which is written out before the next is asked for. */
+  async copyStream(
+    dictionary: Dictionary,
+    length: number,
+    pieces: Iterable<Uint8Array>,
+    reference = this.reserve(),
+  ): Promise<Reference> {
+    const stream = this.#beginStream(reference, dictionary, length);
+    for (const piece of pieces) {
+      stream.write(piece);
+      await this.flush();
+    }
+    stream.end();
+    return reference;
+  }
+
+  /** Hands what has been written to the sink. */
   flush(): Promise<void> {
     return this.sink.write(this.#pending.splice(0));
+  }
+
+  /** pdfkit would copy the data. So it writes the dictionary alone, and the data goes in before "endobj". */
+  #beginStream(
+    reference: Reference,
+    dictionary: Dictionary,
+    length: number,
+  ): { write: (data: Uint8Array) => void; end: () => void } {
+    const { document } = this;
+    const objectStreams = document._objectStreams;
+    document._objectStreams = undefined;
+    this.addObject({ ...dictionary, Length: this.#encryption?.encryptedLength(length) ?? length }, reference);
+    document._objectStreams = objectStreams;
+    const endOfObject = this.#pending.pop()!;
+    document._offset -= endOfObject.length;
+    document._write('stream');
+    const encrypting = this.#encryption?.begin();
+    if (encrypting) document._write(encrypting.vector);
+    return {
+      write: (data) => document._write(encrypting?.cipher.update(data) ?? data),
+      end: () => {
+        if (encrypting) document._write(encrypting.cipher.final());
+        document._write('\nendstream');
+        document._write(endOfObject);
+      },
+    };
+  }
+
+  #encryptWith(encryption: Encryption): void {
+    const { document } = this;
+    const dictionary = this.addObject(encryption.dictionary);
+    document._id = encryption.fileId;
+    document._security = { dictionary, getEncryptFn: () => encryption.encrypt, end: () => undefined };
+    // pdfkit does not expect encryption with object streams. Their index comes last, and is itself not encrypted.
+    const makeReference = document.ref.bind(document);
+    document.ref = (data) => {
+      if (data?.Type !== 'XRef') return makeReference(data);
+      document._security = undefined;
+      return makeReference({ ...data, Encrypt: dictionary });
+    };
   }
 }

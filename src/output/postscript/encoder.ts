@@ -4,6 +4,7 @@ import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder } from '../encoder.js';
 import { clipOperators, numbers, paintOperators } from '../operators.js';
 import { documentDate } from '../pdf/options.js';
+import { warnOfPixelPages } from '../pdf/pixel-pages.js';
 import { flattenedCode, pictureCode, type Code } from './images.js';
 
 const PDF_OPERATORS = {
@@ -89,6 +90,7 @@ export class PostScriptEncoder implements Encoder {
   ) {}
 
   async addPage(page: RecordedPage): Promise<void> {
+    warnOfPixelPages(page, 'ps', this.options);
     const number = ++this.#pageCount;
     const [width, height] = [Math.ceil(page.width), Math.ceil(page.height)];
     this.#bounds = { width: Math.max(width, this.#bounds.width), height: Math.max(height, this.#bounds.height) };

@@ -1,0 +1,112 @@
+// Draws the annotations and form fields that print over their page (ISO 32000-1, 12.5). They become part of the
+// drawing, so they follow it into any layout and no printer can leave them out.
+
+import { Dict, Stream } from '../../../document/parser/objects.js';
+import { IDENTITY, chain, mapRect, rectToRect, rotation, translation, type Matrix } from '../../../geometry/matrix.js';
+import { isEmpty } from '../../../geometry/rect.js';
+import type { Warn } from '../../../support/warnings.js';
+import { numbers } from '../../operators.js';
+import { fieldOperators, hasValue, needsDrawing } from './fields.js';
+import { markupOperators } from './markup.js';
+import type { PageJob } from './page-content.js';
+import type { ResourceList } from './syntax.js';
+
+const FLAG = { hidden: 2, print: 4, noRotate: 16, noView: 32 };
+/** These have nothing to draw unless they bring an appearance. Links and notes stay annotations. */
+const UNDRAWN = ['Link', 'Text', 'Screen', 'Movie', 'Sound', 'RichMedia', '3D', 'Watermark', 'TrapNet', 'PrinterMark'];
+const LEFT_BEHIND = ['Popup', 'FileAttachment'];
+
+/** What drawing an annotation works with. */
+export interface AnnotationJob extends PageJob {
+  /** Of the form that the annotations are drawn in. */
+  resources: ResourceList;
+  /** Takes the end of a sentence about the input. */
+  warn: Warn;
+}
+
+function hasFlag(annotation: Dict, flag: number): boolean {
+  return ((annotation.number('F') ?? 0) & flag) !== 0;
+}
+
+/** True if it shows on a screen. */
+export function isShown(annotation: Dict): boolean {
+  return !hasFlag(annotation, FLAG.hidden | FLAG.noView);
+}
+
+/** True if it goes onto paper. */
+export function isPrinted(annotation: Dict): boolean {
+  return hasFlag(annotation, FLAG.print) && !hasFlag(annotation, FLAG.hidden);
+}
+
+/** Its normal appearance, in the state that it is in. */
+export function appearanceOf(annotation: Dict): Stream | undefined {
+  const normal = annotation.dict('AP')?.dict('N');
+  if (!normal || normal instanceof Stream) return normal;
+  const state = annotation.name('AS') ?? annotation.name('V') ?? annotation.dict('Parent')?.name('V') ?? 'Off';
+  const chosen = normal.get(state);
+  return chosen instanceof Stream ? chosen : undefined;
+}
+
+/** A note's icon is the viewer's to draw, and its text is what matters, so it is carried over as a note. */
+export function isBareNote(annotation: Dict): boolean {
+  return annotation.name('Subtype') === 'Text' && !(isPrinted(annotation) && appearanceOf(annotation));
+}
+
+/** True for a comment or a filled field that shows on a screen but is marked not to print. */
+export function isLostFromView(annotation: Dict): boolean {
+  const type = annotation.name('Subtype') ?? '';
+  if (!isShown(annotation) || isPrinted(annotation) || [...UNDRAWN, ...LEFT_BEHIND].includes(type)) return false;
+  return type !== 'Widget' || hasValue(annotation);
+}
+
+/** The operators for all that print, in the page's own coordinates. */
+export async function annotationOperators(job: AnnotationJob): Promise<string[]> {
+  const drawn: string[] = [];
+  for (const annotation of job.page.dictionary.dicts('Annots')) {
+    if (!isPrinted(annotation) || LEFT_BEHIND.includes(annotation.name('Subtype') ?? '')) continue;
+    const operators = await operatorsFor(annotation, job);
+    if (!operators) continue;
+    const drawing = `q ${numbers(uprighting(annotation, job.page.rotation))} cm\n${operators}\nQ`;
+    const layer = annotation.dict('OC');
+    const name = layer && job.resources.add('Properties', await job.copier.value(layer, job.scope));
+    drawn.push(name ? `/OC ${name} BDC\n${drawing}\nEMC` : drawing);
+  }
+  return drawn;
+}
+
+async function operatorsFor(annotation: Dict, job: AnnotationJob): Promise<string | undefined> {
+  const type = annotation.name('Subtype') ?? '';
+  const appearance = appearanceOf(annotation);
+  if (type === 'Widget' && needsDrawing(annotation, appearance, job)) return fieldOperators(annotation, job);
+  if (appearance) return appearanceOperators(annotation, appearance, job);
+  if (annotation.dict('AP')?.dict('N') || type === 'Widget' || UNDRAWN.includes(type)) return undefined;
+  const operators = await markupOperators(annotation, job);
+  if (operators === undefined) job.warn('it has an annotation with no appearance, of a kind that is left out.');
+  return operators;
+}
+
+/** Fits the appearance's transformed box to the annotation's rectangle (12.5.5). */
+async function appearanceOperators(
+  annotation: Dict,
+  appearance: Stream,
+  job: AnnotationJob,
+): Promise<string | undefined> {
+  const [rect, box] = [annotation.rect('Rect'), appearance.rect('BBox')];
+  const bounds = box && mapRect(appearance.matrix('Matrix') ?? IDENTITY, box);
+  if (!rect || !bounds || isEmpty(rect) || isEmpty(bounds)) return undefined;
+  // A field's appearance may leave its fonts to the form as a whole.
+  const formResources = job.pdf.file.catalog.dict('AcroForm')?.dict('DR');
+  const isField = annotation.name('Subtype') === 'Widget' && formResources instanceof Dict;
+  const scope = isField ? { ...job.scope, own: formResources, page: formResources } : job.scope;
+  const form = await job.copier.value(appearance, scope);
+  if (form === 'null') return undefined;
+  return `${numbers(rectToRect(bounds, rect))} cm ${job.resources.add('XObject', form)} Do`;
+}
+
+/** With NoRotate, an annotation stays upright on a turned page, hanging from its top left corner. */
+function uprighting(annotation: Dict, pageRotation: number): Matrix {
+  const rect = annotation.rect('Rect');
+  if (!rect || !hasFlag(annotation, FLAG.noRotate)) return IDENTITY;
+  const [left, top] = [rect.x, rect.y + rect.height];
+  return chain(translation(-left, -top), rotation(pageRotation), translation(left, top));
+}

@@ -1,0 +1,112 @@
+// Sets the text of a form field or a comment in its box. Here y grows upwards.
+
+import type { Dict } from '../../../document/parser/objects.js';
+import type { Rect } from '../../../geometry/rect.js';
+import { numbers } from '../../operators.js';
+import type { AnnotationJob } from './annotations.js';
+import { faceFor, type Face } from './field-fonts.js';
+import { fillColor, rectangle } from './shapes.js';
+
+/** Of the font's size. They suit the usual text faces, and are what viewers use. */
+const LINE_HEIGHT = 1.15;
+const ASCENT = 0.9;
+const MIDDLE = 0.35;
+/** The range in which a size of 0, which means "to fit", is chosen. Only one line may be larger. */
+const FITTED_SIZE = { least: 4, most: 12 };
+const SELECTION_COLOR = [0.6, 0.75, 0.85];
+/** More than any box can show. */
+const MOST_CHARACTERS = 50_000;
+const NUMBER = String.raw`[-+]?(?:\d{1,9}(?:\.\d{0,20})?|\.\d{1,20})`;
+const FONT_OPERATOR = new RegExp(String.raw`/([^\s/]{1,127})\s+(${NUMBER})\s+Tf`, 'g');
+const COLOR_OPERATOR = new RegExp(String.raw`(?<!\S)((?:${NUMBER}\s+){1,4})(?:g|rg|k)\b`, 'g');
+
+/** Text and where it goes. */
+export interface TextBlock {
+  text: string;
+  box: Rect;
+  /** A default appearance string, such as `/Helv 10 Tf 0 g`. Only its font, size and colour are used. */
+  style: string;
+  /** The field's own fonts, besides the form's. */
+  fonts?: Dict;
+  /** 0 is left, 1 is centred and 2 is right. */
+  align?: number;
+  isMultiline?: boolean;
+  /** Puts one character in each of this many cells. */
+  cells?: number;
+  /** Makes it a list, and says which lines are selected. */
+  markedLines?: boolean[];
+}
+
+/** Breaks at spaces, and within a word that is wider than a line. `width` is for a size of one point. */
+function wrap(text: string, face: Face, width: number): string[] {
+  return text.split('\n').flatMap((paragraph) => {
+    const lines = [''];
+    const words = paragraph
+      .split(/(?<= )/)
+      .flatMap((word) => (face.width(word.trimEnd()) > width ? [...word] : [word]));
+    let used = 0;
+    for (const word of words) {
+      if (used > 0 && used + face.width(word.trimEnd()) > width) {
+        lines.push('');
+        used = 0;
+      }
+      lines[lines.length - 1] += word;
+      used += face.width(word);
+    }
+    return lines.map((line) => line.trimEnd());
+  });
+}
+
+function fittedSize({ box, isMultiline, markedLines, cells }: TextBlock, text: string, face: Face): number {
+  if (markedLines) return FITTED_SIZE.most;
+  if (!isMultiline) {
+    const across = cells ? box.width / cells : box.width / face.width(text);
+    return Math.max(FITTED_SIZE.least, Math.min(box.height / LINE_HEIGHT, across));
+  }
+  let size = FITTED_SIZE.most;
+  while (size > FITTED_SIZE.least && wrap(text, face, box.width / size).length * size * LINE_HEIGHT > box.height)
+    size--;
+  return size;
+}
+
+/** The operators that draw the text. */
+export async function textOperators(block: TextBlock, job: AnnotationJob): Promise<string> {
+  const { box, style, align = 0, isMultiline, cells, markedLines } = block;
+  const hasLines = isMultiline || !!markedLines;
+  const given = block.text.slice(0, MOST_CHARACTERS).normalize();
+  const text = given.replace(/\r\n?|[\n\u2028\u2029]/g, hasLines ? '\n' : ' ').replace(/(?!\n)\p{Cc}/gu, ' ');
+  if (text.trim() === '') return '';
+  const [, fontName = '', statedSize = '0'] = [...style.matchAll(FONT_OPERATOR)].at(-1) ?? [];
+  const [, color = '0'] = [...style.matchAll(COLOR_OPERATOR)].at(-1) ?? [];
+  const formFonts = job.pdf.file.catalog.dict('AcroForm')?.dict('DR')?.dict('Font');
+  const face = await faceFor(text.replaceAll('\n', ''), block.fonts?.dict(fontName) ?? formFonts?.dict(fontName), job);
+  const size = Math.abs(Number(statedSize)) || fittedSize(block, text, face);
+
+  const share = align === 1 || align === 2 ? align / 2 : 0;
+  const show = (run: string, x: number, y: number): string => `1 0 0 1 ${numbers([x, y])} Tm <${face.encode(run)}> Tj`;
+  const aligned = (line: string, y: number): string =>
+    show(line, box.x + share * (box.width - face.width(line) * size), y);
+  const middle = box.y + box.height / 2 - MIDDLE * size;
+  const lineTop = (index: number): number => box.y + box.height - index * size * LINE_HEIGHT;
+  let runs: string[];
+  if (hasLines) {
+    const lines = markedLines ? text.split('\n') : wrap(text, face, box.width / size);
+    runs = lines.map((line, index) => aligned(line, lineTop(index) - ASCENT * size));
+  } else if (cells) {
+    const characters = [...text].slice(0, cells);
+    const first = Math.floor(share * (cells - characters.length));
+    const centre = (index: number): number => box.x + ((first + index + 0.5) * box.width) / cells;
+    runs = characters.map((character, index) =>
+      show(character, centre(index) - (face.width(character) * size) / 2, middle),
+    );
+  } else runs = [aligned(text, middle)];
+
+  const selection = (markedLines ?? []).flatMap((isMarked, index) =>
+    isMarked
+      ? `${fillColor(SELECTION_COLOR)} ${rectangle({ ...box, y: lineTop(index + 1), height: size * LINE_HEIGHT })} f`
+      : [],
+  );
+  const ink = fillColor(color.trim().split(/\s+/).map(Number)) ?? '0 g';
+  const font = `${job.resources.add('Font', face.reference)} ${numbers([size])} Tf`;
+  return [...selection, `BT ${ink} ${font}`, ...runs, 'ET'].join('\n');
+}

@@ -1,0 +1,144 @@
+// Appearances for form fields that have none, or whose file says that theirs are out of date (ISO 32000-1, 12.7).
+// Programs that fill in forms often set just the value, and leave the drawing to the viewer.
+
+import { Stream, decodeText, type Dict, type Resolved } from '../../../document/parser/objects.js';
+import { chain, mapRect, rotation, translation } from '../../../geometry/matrix.js';
+import { alignIn, atOrigin, inset, isEmpty, scaled, turned, type Rect } from '../../../geometry/rect.js';
+import { numbers } from '../../operators.js';
+import type { AnnotationJob } from './annotations.js';
+import { canShow } from './field-fonts.js';
+import { textOperators, type TextBlock } from './field-text.js';
+import { borderOf, ellipse, fillColor, painted, polyline, rectangle, strokeColor } from './shapes.js';
+
+const FLAG = { multiline: 1 << 12, password: 1 << 13, radio: 1 << 15, push: 1 << 16, combo: 1 << 17, comb: 1 << 24 };
+const DEEPEST_FIELD = 32;
+const PADDING = 2;
+const NO_PADDING = { top: 0, right: 0, bottom: 0, left: 0 };
+/** In a unit square. */
+const TICK = [0.2, 0.5, 0.42, 0.25, 0.8, 0.78];
+
+/** The widget's own value for a key, or that of the nearest field above it. */
+function inherited(widget: Dict, key: string): Resolved {
+  let field: Dict | undefined = widget;
+  for (let depth = 0; field && depth < DEEPEST_FIELD; depth++, field = field.dict('Parent')) {
+    if (field.get(key) !== null) return field.get(key);
+  }
+  return null;
+}
+
+function inheritedNumber(widget: Dict, key: string): number | undefined {
+  const value = inherited(widget, key);
+  return typeof value === 'number' ? value : undefined;
+}
+
+function hasFlag(widget: Dict, flag: number): boolean {
+  return ((inheritedNumber(widget, 'Ff') ?? 0) & flag) !== 0;
+}
+
+function asText(value: Resolved | undefined): string {
+  if (value instanceof Buffer) return decodeText(value);
+  return typeof value === 'string' || typeof value === 'number' ? String(value) : '';
+}
+
+function listed(widget: Dict, value: Resolved): Resolved[] {
+  return Array.isArray(value) ? value.map((item) => widget.resolve(item)) : [value];
+}
+
+/** True if something has been typed, chosen or ticked. */
+export function hasValue(widget: Dict): boolean {
+  const value = inherited(widget, 'V');
+  return value instanceof Stream || (value !== 'Off' && listed(widget, value).some((each) => asText(each) !== ''));
+}
+
+/** True if we must draw the field. An appearance that is out of date still beats text that we have no font for. */
+export function needsDrawing(widget: Dict, appearance: Stream | undefined, { pdf }: AnnotationJob): boolean {
+  const type = inherited(widget, 'FT');
+  if (type !== 'Tx' && type !== 'Ch' && type !== 'Btn') return false;
+  const isOutOfDate = pdf.file.catalog.dict('AcroForm')?.get('NeedAppearances') === true;
+  if (appearance) return isOutOfDate && type !== 'Btn' && canShow(asText(inherited(widget, 'V')));
+  // A box that has an appearance only for being ticked is meant to show nothing otherwise.
+  const states = widget.dict('AP')?.dict('N');
+  return isOutOfDate || ![...(states?.entries.keys() ?? [])].some((state) => states?.get(state) instanceof Stream);
+}
+
+/** Each option is its text, or a pair of its value and its text. */
+function choiceContent(widget: Dict): Pick<TextBlock, 'text' | 'markedLines'> {
+  const chosen = listed(widget, inherited(widget, 'V')).map(asText);
+  const options = listed(widget, inherited(widget, 'Opt') ?? []).map((option) => listed(widget, option).map(asText));
+  if (hasFlag(widget, FLAG.combo) || options.length === 0) {
+    return { text: options.find(([value]) => value === chosen[0])?.at(-1) ?? chosen[0] ?? '' };
+  }
+  const shown = options.slice(inheritedNumber(widget, 'TI') ?? 0);
+  return {
+    text: shown.map((option) => option.at(-1)?.replace(/[\r\n]/g, ' ')).join('\n'),
+    markedLines: shown.map((option) => option.some((each) => chosen.includes(each))),
+  };
+}
+
+async function textContent(
+  widget: Dict,
+  job: AnnotationJob,
+): Promise<Pick<TextBlock, 'text' | 'isMultiline' | 'cells'>> {
+  const value = inherited(widget, 'V');
+  const text = asText(value instanceof Stream ? (await job.copier.content(value, job.scope)).data : value);
+  return {
+    text: hasFlag(widget, FLAG.password) ? '*'.repeat([...text].length) : text,
+    isMultiline: hasFlag(widget, FLAG.multiline),
+    cells: hasFlag(widget, FLAG.comb) ? inheritedNumber(widget, 'MaxLen') : undefined,
+  };
+}
+
+/** A tick, or a radio button's dot. Drawn as a shape, since a printer may have no font for it. */
+function markOperators(widget: Dict, box: Rect): string {
+  const isRadio = hasFlag(widget, FLAG.radio);
+  const state = widget.name('AS') ?? (isRadio ? 'Off' : asText(inherited(widget, 'V')));
+  if (state === 'Off' || state === '') return '';
+  const side = Math.min(box.width, box.height);
+  const square = { width: side, height: side };
+  if (isRadio) return `0 g ${ellipse(alignIn(scaled(square, 0.5), box))} f`;
+  const { x, y } = alignIn(square, box);
+  return `${numbers([side, 0, 0, side, x, y])} cm 0 G 0.12 w [] 0 d ${polyline(TICK)} S`;
+}
+
+async function valueOperators(widget: Dict, inner: Rect, job: AnnotationJob): Promise<string> {
+  const form = job.pdf.file.catalog.dict('AcroForm');
+  const style = inherited(widget, 'DA') ?? form?.get('DA');
+  const block = {
+    box: inset(inner, { ...NO_PADDING, left: PADDING, right: PADDING }),
+    style: style instanceof Buffer ? style.toString('latin1') : '',
+    align: inheritedNumber(widget, 'Q') ?? form?.number('Q'),
+    fonts: widget.dict('DR')?.dict('Font'),
+  };
+  const type = inherited(widget, 'FT');
+  if (type === 'Ch') return textOperators({ ...block, ...choiceContent(widget) }, job);
+  if (type === 'Tx') {
+    const content = await textContent(widget, job);
+    return textOperators({ ...block, ...content, box: content.cells ? inner : block.box }, job);
+  }
+  if (!hasFlag(widget, FLAG.push)) return markOperators(widget, inner);
+  return textOperators({ ...block, text: asText(widget.dict('MK')?.get('CA')), align: 1 }, job);
+}
+
+/** The field's background, border and value, in the page's coordinates. */
+export async function fieldOperators(widget: Dict, job: AnnotationJob): Promise<string | undefined> {
+  const rect = widget.rect('Rect');
+  if (!rect || isEmpty(rect)) return undefined;
+  const look = widget.dict('MK');
+  const degrees = Math.round((look?.number('R') ?? 0) / 90) * 90;
+  const box = atOrigin(degrees % 180 ? turned(rect) : rect);
+  const corner = mapRect(rotation(degrees), box);
+  const toPage = chain(rotation(degrees), translation(rect.x - corner.x, rect.y - corner.y));
+
+  const border = borderOf(widget);
+  const stroke = border.width > 0 ? strokeColor(look?.numbers('BC') ?? []) : undefined;
+  const shape = inherited(widget, 'FT') === 'Btn' && hasFlag(widget, FLAG.radio) ? ellipse : rectangle;
+  const underline = polyline([0, border.width / 2, box.width, border.width / 2]);
+  const inner = inset(box, stroke ? border.width : 0);
+  const drawing = [
+    painted(shape(box), fillColor(look?.numbers('BG') ?? []), undefined),
+    painted(border.style === 'U' ? underline : shape(inset(box, border.width / 2)), undefined, stroke),
+  ];
+  const value = await valueOperators(widget, inner, job);
+  if (value) drawing.push(`${rectangle(inner)} W n`, value);
+  return drawing.some(Boolean) ? [`${numbers(toPage)} cm ${border.operators}`, ...drawing].join('\n') : undefined;
+}

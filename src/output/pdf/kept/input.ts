@@ -1,0 +1,111 @@
+// One input PDF, as far as it has been copied into the output.
+
+import type { SourcePage } from '../../../document/page-tree.js';
+import { DAMAGE_CAVEAT, type SourcePdf } from '../../../document/source-pdf.js';
+import type { EncodeOptions } from '../../encoder.js';
+import { annotationOperators, isLostFromView } from './annotations.js';
+import { Copier } from './copier.js';
+import { InputLayers } from './layers.js';
+import { Navigation } from './navigation.js';
+import type { ObjectStore } from './object-store.js';
+import { contentForm } from './page-content.js';
+import { ResourceList, dictionaryText, type Entries } from './syntax.js';
+
+/** A page in the output. Both are PDF syntax. */
+export interface CopiedPage {
+  /** The form that draws it, annotations and all, in the page's own coordinates. */
+  form: string;
+  /** Its transparency group, if it names one. */
+  group: string | undefined;
+}
+
+/** It holds nothing of the input itself, so that a merge of thousands can let each go. */
+export class KeptInput {
+  readonly layers: InputLayers;
+  readonly navigation: Navigation;
+  readonly #copier: Copier;
+  readonly #pages = new Map<number, CopiedPage>();
+
+  constructor(
+    private readonly name: string,
+    pdf: SourcePdf,
+    private readonly store: ObjectStore,
+    private readonly options: EncodeOptions,
+  ) {
+    const { catalog } = pdf.file;
+    this.layers = new InputLayers(catalog);
+    this.navigation = new Navigation(pdf);
+    this.#copier = new Copier(store, this.layers, options.limits);
+    if (options.maxDpi ?? options.jpegQuality) {
+      this.#warn('its pages are kept as they are, so --max-dpi and --jpeg-quality apply only with --rasterize.');
+    }
+    if (options.tagged && catalog.dict('StructTreeRoot')) {
+      this.#warn('its own tags are left behind, and each of its pages is tagged as one figure.');
+    }
+    const attachments = catalog.dict('Names')?.dict('EmbeddedFiles');
+    if (attachments && [...attachments.list('Names'), ...attachments.list('Kids')].length > 0)
+      this.#warnOfAttachments();
+    if (catalog.get('NeedsRendering') === true) {
+      this.#warn("it is an XFA form, which only Adobe's programs draw; its pages may hold just a notice.");
+    }
+  }
+
+  /** Copies the page, unless the output has it already. */
+  async page(pdf: SourcePdf, index: number): Promise<CopiedPage> {
+    const known = this.#pages.get(index);
+    if (known) return known;
+    const { store } = this;
+    const page = pdf.pages[index];
+    const scope = this.#copier.beginPage(pdf.file, page.dictionary.dict('Resources'));
+    const job = { pdf, page, number: index + 1, scope, copier: this.#copier, store, limits: this.options.limits };
+    let form = await contentForm(job);
+    const resources = new ResourceList();
+    const annotations = await annotationOperators({ ...job, resources, warn: (message) => this.#warn(message) });
+    if (annotations.length > 0) {
+      form = await store.form(page.box, resources, [`${resources.add('XObject', form)} Do`, ...annotations].join('\n'));
+    }
+    const copied = { form, group: await this.#group(pdf, page) };
+    this.#pages.set(index, copied);
+    this.#warnOfLosses(page);
+    if (pdf.file.isDamaged) this.#warn(DAMAGE_CAVEAT);
+    return copied;
+  }
+
+  /** The printing conditions that the input's device colours are meant for, as PDF syntax. */
+  async outputIntents({ file }: SourcePdf): Promise<string | undefined> {
+    const intents = file.catalog.dicts('OutputIntents');
+    return intents.length > 0 ? this.#copier.value(intents, this.#copier.beginPage(file, undefined)) : undefined;
+  }
+
+  /** A page's group is isolated whatever it says, and a form's only if it says so (ISO 32000-1, 11.4.7). */
+  async #group({ file }: SourcePdf, { dictionary }: SourcePage): Promise<string | undefined> {
+    const group = dictionary.dict('Group');
+    if (group?.name('S') !== 'Transparency') return undefined;
+    const entries: Entries = new Map([
+      ['S', '/Transparency'],
+      ['I', 'true'],
+    ]);
+    for (const key of ['CS', 'K']) {
+      const value = group.entries.get(key);
+      if (value) entries.set(key, await this.#copier.value(value, this.#copier.beginPage(file, undefined)));
+    }
+    return this.store.object(dictionaryText(entries));
+  }
+
+  #warnOfLosses({ dictionary }: SourcePage): void {
+    const annotations = dictionary.dicts('Annots');
+    if (annotations.some((annotation) => annotation.name('Subtype') === 'FileAttachment')) this.#warnOfAttachments();
+    if (!this.options.isForPrinter && annotations.some(isLostFromView)) {
+      this.#warn('it has comments or filled fields that are marked not to print, and they are left out.');
+    }
+  }
+
+  /** Nobody expects an attachment on paper. */
+  #warnOfAttachments(): void {
+    if (!this.options.isForPrinter) this.#warn('the files that are attached to it are left behind.');
+  }
+
+  #warn(message: string): void {
+    this.options.warn(`${this.name}: ${message}`);
+  }
+}

@@ -1,0 +1,148 @@
+// Carries over the links, notes and outline of one input. A link may lead to a page that comes later or never, so
+// they are all written when the document ends.
+
+import {
+  readOutline,
+  targetOf,
+  type Destination,
+  type OutlineItem,
+  type Target,
+} from '../../../document/destinations.js';
+import type { SourcePage } from '../../../document/page-tree.js';
+import type { Dict } from '../../../document/parser/objects.js';
+import type { SourcePdf } from '../../../document/source-pdf.js';
+import { axisLengths, mapPoint, mapRect, type Matrix } from '../../../geometry/matrix.js';
+import { intersect, isEmpty, type Rect } from '../../../geometry/rect.js';
+import type { OutlineEntry } from '../outline.js';
+import { Verbatim, type Dictionary, type Reference } from '../writer.js';
+import { appearanceOf, isBareNote, isPrinted, isShown } from './annotations.js';
+import { borderOf } from './shapes.js';
+import { nameText, rectText, stringText } from './syntax.js';
+
+/** Where a page of the input is in the output. */
+export interface Placement {
+  sheet: Reference;
+  /** From the page's own coordinates to the sheet's. In both, y grows upwards. */
+  matrix: Matrix;
+  /** The part of the sheet in which it shows. */
+  visible: Rect;
+}
+
+/** An annotation of the output. Call it when the document ends; it gives nothing if it has lost its target. */
+export type PendingAnnotation = () => Dictionary | undefined;
+
+function verbatim(value: Buffer | string | undefined): Verbatim | undefined {
+  if (value === undefined) return undefined;
+  return new Verbatim(typeof value === 'string' ? nameText(value) : stringText(value));
+}
+
+/** The same view of the page, where it now is. */
+function movedView({ view, values }: Destination, { matrix, visible }: Placement): unknown[] {
+  const [first = null, second = null, third = null, fourth = null] = values;
+  if (view === 'FitR' && first !== null && second !== null && third !== null && fourth !== null) {
+    const { x, y, width, height } = mapRect(matrix, {
+      x: first,
+      y: second,
+      width: third - first,
+      height: fourth - second,
+    });
+    return ['FitR', x, y, x + width, y + height];
+  }
+  const isAcross = view === 'FitH' || view === 'FitBH';
+  const isDown = view === 'FitV' || view === 'FitBV';
+  if (view !== 'XYZ' && !isAcross && !isDown) return ['Fit'];
+  const left = isAcross ? null : first;
+  const top = view === 'XYZ' ? second : (isAcross && first) || null;
+  const { x, y } = mapPoint(matrix, { x: left ?? 0, y: top ?? 0 });
+  // On a page that is turned by a quarter, what was given for one axis now holds for the other.
+  const isTurned = Math.abs(matrix[1]) > Math.abs(matrix[0]);
+  const [hasX, hasY] = isTurned ? [top !== null, left !== null] : [left !== null, top !== null];
+  const newTop = hasY ? y : visible.y + visible.height;
+  if (isAcross && !isTurned) return [view, newTop];
+  if (isDown && !isTurned) return [view, hasX ? x : null];
+  return ['XYZ', hasX ? x : null, newTop, view === 'XYZ' ? third : null];
+}
+
+function linkLook(link: Dict, scale: number): Dictionary {
+  const { width, style } = borderOf(link);
+  // An appearance that prints has been drawn with the page.
+  const isDrawn = isPrinted(link) && appearanceOf(link);
+  const hasBorder = width > 0 && !isDrawn;
+  return {
+    Border: [0, 0, hasBorder ? width * scale : 0],
+    BS: hasBorder && style !== 'S' ? { W: width * scale, S: verbatim(style) } : undefined,
+    H: verbatim(link.name('H')),
+  };
+}
+
+function noteFields(note: Dict): Dictionary {
+  return { Name: verbatim(note.name('Name')), T: verbatim(note.bytes('T')), M: verbatim(note.bytes('M')) };
+}
+
+/** It holds nothing of the input itself, so that the input can be let go. */
+export class Navigation {
+  readonly #outline: OutlineItem[];
+  readonly #placements = new Map<number, Placement>();
+  #section: OutlineEntry | undefined;
+
+  constructor(pdf: SourcePdf) {
+    this.#outline = readOutline(pdf);
+  }
+
+  /** Notes where a page is. Links lead to the first place of a page that has several. */
+  place(pageIndex: number, placement: Placement, section: () => OutlineEntry): void {
+    this.#section ??= section();
+    if (!this.#placements.has(pageIndex)) this.#placements.set(pageIndex, placement);
+  }
+
+  /** The page's links and notes, moved to where the page is. Those that are cropped away are left out. */
+  annotations(pdf: SourcePdf, page: SourcePage, { matrix, visible }: Placement): PendingAnnotation[] {
+    return page.dictionary.dicts('Annots').flatMap((annotation) => {
+      const isLink = annotation.name('Subtype') === 'Link';
+      const given = annotation.rect('Rect');
+      if (!given || !isShown(annotation) || !(isLink || isBareNote(annotation))) return [];
+      const rect = intersect(mapRect(matrix, given), visible);
+      const target = isLink ? targetOf(pdf, annotation) : undefined;
+      if (isEmpty(rect) || (isLink && !target)) return [];
+      const fields = {
+        Type: 'Annot',
+        Subtype: isLink ? 'Link' : 'Text',
+        Rect: new Verbatim(rectText(rect)),
+        F: annotation.number('F'),
+        C: annotation.entries.has('C') ? annotation.numbers('C') : undefined,
+        Contents: verbatim(annotation.bytes('Contents')),
+        ...(isLink ? linkLook(annotation, axisLengths(matrix).width) : noteFields(annotation)),
+      };
+      return [this.#pending(fields, target)];
+    });
+  }
+
+  /** Adds the input's outline to the document's. Call it when all pages have been placed. */
+  finish(): void {
+    if (this.#section) this.#section.children = this.#outline.map((item) => this.#entry(item));
+  }
+
+  #pending(fields: Dictionary, target: Target | undefined): PendingAnnotation {
+    return () => {
+      const action = target ? this.#action(target) : {};
+      return action && { ...fields, ...action };
+    };
+  }
+
+  #action(target: Target): Dictionary | undefined {
+    if ('address' in target) return { A: { S: 'URI', URI: verbatim(target.address) } };
+    if ('pageTurn' in target) return { A: { S: 'Named', N: target.pageTurn } };
+    const placement = this.#placements.get(target.pageIndex);
+    return placement && { Dest: [placement.sheet, ...movedView(target, placement)] };
+  }
+
+  /** An item whose page is left out gives way to its children. A mere heading stays while it has any. */
+  #entry({ title, target, isOpen, style, color, children }: OutlineItem): OutlineEntry {
+    const entries = children.map((child) => this.#entry(child));
+    const hasFields = (entry: OutlineEntry): boolean => !!entry.fields || entry.children.some(hasFields);
+    const action = target && this.#action(target);
+    const isKept = target ? !!action : entries.some(hasFields);
+    const fields = { Title: verbatim(title), F: style, C: color, ...action };
+    return { fields: isKept ? fields : undefined, isOpen, children: entries };
+  }
+}

@@ -1,0 +1,117 @@
+// A page's content as a form XObject, which can be drawn anywhere under a matrix and a clip.
+
+import { balanced, isBalanced, structureOf } from '../../../document/content.js';
+import type { SourcePage } from '../../../document/page-tree.js';
+import { tooMuchData } from '../../../document/parser/filters.js';
+import { Ref, Stream, type Value } from '../../../document/parser/objects.js';
+import type { SourcePdf } from '../../../document/source-pdf.js';
+import type { Rect } from '../../../geometry/rect.js';
+import type { Limits } from '../../../support/limits.js';
+import type { Copier, Scope } from './copier.js';
+import type { ObjectStore } from './object-store.js';
+
+/** For a part of a page, whose coordinates may be any. It is the range of older readers' real numbers. */
+const EVERYWHERE: Rect = { x: -32767, y: -32767, width: 65534, height: 65534 };
+/** A shorter part is cheaper to repeat than to refer to. */
+const WORTH_SHARING = 200;
+const LINE_BREAK = Buffer.from('\n');
+
+/** What copying a page works with. */
+export interface PageJob {
+  pdf: SourcePdf;
+  page: SourcePage;
+  /** From 1. */
+  number: number;
+  scope: Scope;
+  copier: Copier;
+  store: ObjectStore;
+  limits: Limits;
+}
+
+interface Part {
+  stream: Stream;
+  data: Buffer;
+  isSound: boolean;
+}
+
+const useCounts = new WeakMap<SourcePdf, Map<number, number>>();
+
+function contentsOf({ dictionary }: SourcePage): Value[] {
+  const contents = dictionary.get('Contents');
+  return Array.isArray(contents) ? contents : [dictionary.entries.get('Contents') ?? null];
+}
+
+/** True if other pages have the stream among their contents too, as the letters of a mail merge do. */
+function isShared(pdf: SourcePdf, stream: Stream): boolean {
+  let counts = useCounts.get(pdf);
+  if (!counts) {
+    counts = new Map();
+    for (const part of pdf.pages.flatMap(contentsOf)) {
+      if (part instanceof Ref) counts.set(part.id, (counts.get(part.id) ?? 0) + 1);
+    }
+    useCounts.set(pdf, counts);
+  }
+  return (counts.get(stream.id) ?? 0) > 1;
+}
+
+async function readParts({ pdf, page, number, scope, copier, limits }: PageJob): Promise<Part[]> {
+  const parts: Part[] = [];
+  let size = 0;
+  for (const value of contentsOf(page)) {
+    const stream = pdf.file.resolve(value);
+    pdf.file.isDamaged ||= value !== null && !(stream instanceof Stream);
+    if (!(stream instanceof Stream)) continue;
+    const decoded = await copier.content(stream, scope);
+    size += decoded.data.length;
+    if (size > limits.streamBytes) throw tooMuchData(`page ${number}`, limits);
+    parts.push({ stream, ...decoded });
+  }
+  return parts;
+}
+
+/** One stream as a form. Its data is copied as it is stored, unless that needs mending or compressing. */
+async function partForm(job: PageJob, { stream, data, isSound }: Part, box: Rect): Promise<string> {
+  const { scope, copier, store } = job;
+  const names = await copier.names(data, scope);
+  const structure = await structureOf(data, names);
+  const resources = await copier.resources(names, structure.drawn, scope);
+  const encoding = await copier.encoding(stream, scope);
+  if (!isSound || !isBalanced(structure) || encoding.size === 0)
+    return store.form(box, resources, balanced(data, structure));
+  return store.stream(new Map([...store.formEntries(box, resources), ...encoding]), scope.file.stored(stream));
+}
+
+/** True if drawing the part as a form changes nothing: it leaves no state to what follows, and uses no pattern. */
+async function standsAlone({ copier, scope }: PageJob, { data }: Part, next: Part | undefined): Promise<boolean> {
+  const names = await copier.names(data, scope);
+  const structure = await structureOf(data, names);
+  const isUndone = !next || /^\s*Q\s/.test(`${next.data.toString('latin1', 0, 20)} `);
+  // A pattern is placed by the coordinates that its form starts with.
+  const hasPattern = [...names].some((name) => scope.own?.dict('Pattern')?.entries.has(name));
+  return isBalanced(structure) && !structure.isGarbled && !hasPattern && (isUndone || !structure.isExposed);
+}
+
+/** The form for the page's content, in the page's own coordinates. */
+export async function contentForm(job: PageJob): Promise<string> {
+  const { pdf, page, scope, copier, store } = job;
+  const parts = await readParts(job);
+  if (parts.length === 1) return partForm(job, parts[0], page.box);
+
+  // A form is one stream, so the parts are joined. One that other pages have too is stored apart, once.
+  const sharedForms = new Map<string, string>();
+  const pieces: Buffer[] = [];
+  for (const [index, part] of parts.entries()) {
+    const isWorthIt = part.data.length >= WORTH_SHARING && isShared(pdf, part.stream);
+    if (isWorthIt && (await standsAlone(job, part, parts[index + 1]))) {
+      const name = `SharedPart.${part.stream.id}`;
+      sharedForms.set(name, await partForm(job, part, EVERYWHERE));
+      pieces.push(Buffer.from(`/${name} Do\n`));
+    } else pieces.push(part.data, LINE_BREAK);
+  }
+  const joined = Buffer.concat(pieces);
+  const names = await copier.names(joined, scope);
+  const structure = await structureOf(joined, names);
+  const resources = await copier.resources(names, structure.drawn, scope);
+  for (const [name, form] of sharedForms) resources.set('XObject', name, form);
+  return store.form(page.box, resources, balanced(joined, structure));
+}
