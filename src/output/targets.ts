@@ -1,12 +1,10 @@
-import { once } from 'node:events';
-import { createWriteStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { extname } from 'node:path';
 import type { Writable } from 'node:stream';
-import { abortable } from '../support/async.js';
-import { fileFailure, invalid } from '../support/errors.js';
+import { invalid } from '../support/errors.js';
 import { MemorySink, StreamSink, type Sink } from '../support/sink.js';
 import { Spool, StagedFile } from '../support/temporary.js';
+import { openDeviceFile, refuseMissingDevice } from './device-file.js';
 
 /** What was written. */
 export interface Written {
@@ -42,15 +40,9 @@ export async function fileTarget(
   approve?: (path: string) => Promise<void>,
 ): Promise<Target> {
   const existing = await stat(path).catch(() => undefined);
-  // A device or a pipe, such as /dev/stdout, must be written to, not replaced.
-  if (existing && !existing.isFile() && !existing.isDirectory()) {
-    const stream = createWriteStream(path);
-    await abortable(once(stream, 'open'), signal).catch((error: unknown) =>
-      Promise.reject(fileFailure('unwritable', path, error)),
-    );
-    const target = streamTarget(stream, true, signal, path);
-    return { ...target, discard: () => target.discard().finally(() => stream.destroy()) };
-  }
+  // A device or a pipe, such as /dev/usb/lp0 or /dev/stdout, must be written to, not replaced.
+  if (existing && !existing.isFile() && !existing.isDirectory()) return deviceTarget(path, signal);
+  if (!existing) await refuseMissingDevice(path);
   const staged: StagedFile[] = [];
   return {
     async open() {
@@ -68,6 +60,17 @@ export async function fileTarget(
     async discard() {
       for (const file of staged) await file.discard();
     },
+  };
+}
+
+/** The device gets nothing until the document is whole. */
+async function deviceTarget(path: string, signal: AbortSignal | undefined): Promise<Target> {
+  const { stream, close } = await openDeviceFile(path, signal);
+  const target = streamTarget(stream, true, signal, path);
+  return {
+    open: () => target.open(),
+    commit: () => target.commit().finally(close),
+    discard: () => target.discard().finally(close),
   };
 }
 
