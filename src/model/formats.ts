@@ -1,11 +1,17 @@
 // The one table of what each output format is and can do. A new format is a row here and an encoder in
 // output/encoders.ts, where the compiler asks for it.
+import type { Margins } from '../geometry/rect.js';
+import type { Resolution } from './keywords.js';
+import { receiptMargins } from './receipt-paper.js';
+import { ESCPOS_OPTIONS, ZPL_OPTIONS, type OptionReaders } from './thermal-options.js';
 
 /** A format that Platen writes. */
-export type OutputFormat = 'pdf' | 'pwg' | 'urf' | 'pclm' | 'ps' | 'jpeg' | 'png' | 'tiff';
+export type OutputFormat = 'pdf' | 'pwg' | 'urf' | 'pclm' | 'ps' | 'jpeg' | 'png' | 'tiff' | 'zpl' | 'escpos';
 
 export interface FormatTraits {
   mimeType: string;
+  /** The types that printers list it by, where no one type is registered. */
+  mimePattern?: RegExp;
   /** Other names and file extensions for it. */
   aliases?: readonly string[];
   /**
@@ -28,7 +34,26 @@ export interface FormatTraits {
   sizeLimitAttribute?: string;
   /** A job attribute that repeats the resolution of the data. */
   resolutionAttribute?: string;
+  /** The data itself can ask for two-sided printing, with no job attribute beside it. */
+  holdsSides?: boolean;
+  /** It is a thermal printer's own language: one bit deep and one-sided, whatever is asked. */
+  isBilevel?: boolean;
+  /** That of most print heads, for when neither the user nor a printer names one. */
+  defaultResolution?: Resolution;
+  /** The edges that its printers can't reach on a paper of this width, in points. */
+  marginsFor?: (width: number, resolution: Resolution) => Margins;
+  /** It is printed on rolls, so a page's own size says nothing of the paper. */
+  isForRolls?: boolean;
+  /** The longest sheet, in dots. */
+  maxRows?: number;
+  /** The named options that the encoder acts on itself. */
+  options?: OptionReaders;
+  /** Its printers may answer Zebra's ~HS with their status. */
+  hasHostStatus?: boolean;
 }
+
+/** Eight dots a millimetre. */
+const THERMAL_HEAD: Resolution = { x: 203, y: 203 };
 
 /** From most to least preferred for printing. */
 export const FORMATS: Readonly<Record<OutputFormat, FormatTraits>> = {
@@ -39,10 +64,17 @@ export const FORMATS: Readonly<Record<OutputFormat, FormatTraits>> = {
     holdsDocumentInfo: true,
     sizeLimitAttribute: 'pdf-k-octets-supported',
   },
-  pwg: { mimeType: 'image/pwg-raster', aliases: ['ras'], kind: 'raster', needsPatching: true, gainsFromGzip: true },
-  urf: { mimeType: 'image/urf', kind: 'raster', needsPatching: true, gainsFromGzip: true },
+  pwg: {
+    mimeType: 'image/pwg-raster',
+    aliases: ['ras'],
+    kind: 'raster',
+    needsPatching: true,
+    gainsFromGzip: true,
+    holdsSides: true,
+  },
+  urf: { mimeType: 'image/urf', kind: 'raster', needsPatching: true, gainsFromGzip: true, holdsSides: true },
   pclm: { mimeType: 'application/PCLm', kind: 'raster', resolutionAttribute: 'pclm-source-resolution' },
-  ps: { mimeType: 'application/postscript', aliases: ['postscript'], kind: 'vector' },
+  ps: { mimeType: 'application/postscript', aliases: ['postscript'], kind: 'vector', holdsSides: true },
   jpeg: {
     mimeType: 'image/jpeg',
     aliases: ['jpg'],
@@ -52,6 +84,27 @@ export const FORMATS: Readonly<Record<OutputFormat, FormatTraits>> = {
   },
   png: { mimeType: 'image/png', kind: 'image', isSingleSheet: true },
   tiff: { mimeType: 'image/tiff', aliases: ['tif'], kind: 'image', needsPatching: true },
+  zpl: {
+    mimeType: 'application/vnd.zebra-zpl',
+    mimePattern: /^(application|x-application|text)\/(vnd\.|x-)?(zebra[.-])?zpl$/i,
+    kind: 'raster',
+    isBilevel: true,
+    defaultResolution: THERMAL_HEAD,
+    maxRows: 32_000,
+    options: ZPL_OPTIONS,
+    hasHostStatus: true,
+  },
+  escpos: {
+    mimeType: 'application/vnd.escpos',
+    mimePattern: /^application\/(vnd\.|x-)?(epson[.-])?esc-?pos$/i,
+    aliases: ['esc-pos', 'esc/pos'],
+    kind: 'raster',
+    isBilevel: true,
+    defaultResolution: THERMAL_HEAD,
+    marginsFor: receiptMargins,
+    isForRolls: true,
+    options: ESCPOS_OPTIONS,
+  },
 };
 
 export const OUTPUT_FORMATS = Object.keys(FORMATS) as readonly OutputFormat[];

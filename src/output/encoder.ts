@@ -1,5 +1,7 @@
+import type { Margins } from '../geometry/rect.js';
 import type { RecordedPage } from '../graphics/display-list.js';
 import type { ColorMode, Quality, Resolution, SheetBack, Sides } from '../model/keywords.js';
+import type { ThermalSettings } from '../model/thermal-options.js';
 import type { Limits } from '../support/limits.js';
 import type { Sink } from '../support/sink.js';
 import type { Warn } from '../support/warnings.js';
@@ -23,6 +25,8 @@ export interface EncodeOptions extends PdfOptions {
   threshold?: number;
   /** The printer takes no 1-bit raster, so black and white go as 8-bit grey. */
   monoAsGray?: boolean;
+  /** The printer takes 8-bit grey only as amounts of black ink: PWG Raster's black_8. */
+  grayAsBlack?: boolean;
   /** The output goes to a printer, not to a file. */
   isForPrinter?: boolean;
   sides: Sides;
@@ -32,6 +36,9 @@ export interface EncodeOptions extends PdfOptions {
   mediaType?: string;
   /** The PWG name of the job's paper. */
   mediaName?: string;
+  /** The edges of the job's paper that its printer can't reach. */
+  margins?: Margins;
+  thermal?: ThermalSettings;
   pclm?: { stripHeight: number; compression: 'flate' | 'jpeg' | 'rle' };
   limits: Limits;
   signal?: AbortSignal;

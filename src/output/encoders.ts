@@ -6,6 +6,8 @@ import { jpegEncoder, pngEncoder, tiffEncoder } from './images/sheet-encoders.js
 import { pclmEncoder } from './raster/pclm.js';
 import { pwgEncoder } from './raster/pwg.js';
 import { urfEncoder } from './raster/urf.js';
+import { escposEncoder } from './thermal/escpos.js';
+import { zplEncoder } from './thermal/zpl.js';
 
 const ENCODERS: Record<OutputFormat, (open: OpenSink, options: EncodeOptions) => Encoder | Promise<Encoder>> = {
   pdf: async (open, options) => new PdfEncoder(await open(), options),
@@ -14,6 +16,8 @@ const ENCODERS: Record<OutputFormat, (open: OpenSink, options: EncodeOptions) =>
   urf: async (open, options) => urfEncoder(await open(), options),
   pclm: async (open, options) => pclmEncoder(await open(), options),
   tiff: async (open, options) => tiffEncoder(await open(), options),
+  zpl: async (open, options) => zplEncoder(await open(), options),
+  escpos: async (open, options) => escposEncoder(await open(), options),
   png: pngEncoder,
   jpeg: jpegEncoder,
 };

@@ -4,12 +4,14 @@ import { FORMATS, isRaster, traitsOf, type OutputFormat } from '../model/formats
 import { PageFormat } from '../model/page-format.js';
 import { isSelected, type PageSelection } from '../model/page-selection.js';
 import type { PrintSettings } from '../model/print-settings.js';
+import { readOptions, unknownOption } from '../model/thermal-options.js';
 import { FILE_DEFAULTS } from '../output/defaults.js';
 import type { EncodeOptions } from '../output/encoder.js';
 import type { Plan } from '../printer/negotiation/negotiate.js';
 import type { Printer } from '../printer/printer.js';
 import { defined } from '../support/check.js';
 import { invalid } from '../support/errors.js';
+import type { Warn } from '../support/warnings.js';
 import type { RunContext } from './context.js';
 import { forFeed, forFile, forPrinter } from './sheet-turns.js';
 
@@ -66,10 +68,11 @@ export function planDocument(request: DocumentRequest, context: RunContext): Doc
   const { resolution, color, threshold, sides, sheetBack, quality, tray, mediaType } = settings;
   const encode: EncodeOptions = {
     ...FILE_DEFAULTS,
-    ...defined({ title: jobName }),
+    ...defined<Partial<EncodeOptions>>({ title: jobName, resolution: FORMATS[format].defaultResolution }),
     ...pdf,
     ...defined<Partial<EncodeOptions>>({ resolution, color, threshold, sides, sheetBack, quality, tray, mediaType }),
     ...(job && printersChoices(job, fileFormat)),
+    ...thermalChoices(format, settings, job ? undefined : warnings.warn),
     isForPrinter: !fileFormat,
     limits,
     signal,
@@ -96,5 +99,18 @@ function printersChoices({ printer, plan }: PlannedJob, fileFormat: OutputFormat
   const color = isJobData(printer, fileFormat)
     ? { color: plan.pixels, monoAsGray: plan.monoAsGray }
     : { color: plan.color };
-  return { ...color, resolution, sides, sheetBack, quality, tray, mediaType, pclm, mediaName: plan.paper.id };
+  const { id: mediaName, margins } = plan.paper;
+  return { ...color, resolution, sides, sheetBack, quality, tray, mediaType, pclm, mediaName, margins };
+}
+
+/** What a thermal printer's language fixes, and its options. Without `warn`, negotiation has said what is left out. */
+function thermalChoices(format: OutputFormat, settings: PrintSettings, warn: Warn | undefined): Partial<EncodeOptions> {
+  const { isBilevel, options = {} } = FORMATS[format];
+  if (!isBilevel) return {};
+  const { settings: thermal, others } = readOptions(options, settings.option);
+  for (const name of Object.keys(others)) warn?.(unknownOption(name, format, options));
+  if (settings.color === 'color') warn?.(`The ${format} format has no colour, so it is written in black and white.`);
+  if (settings.sides && settings.sides !== 'one-sided')
+    warn?.(`The ${format} format is one-sided, so sides ${settings.sides} is left out.`);
+  return { thermal, color: 'mono', monoAsGray: false, sides: 'one-sided' };
 }

@@ -1,0 +1,106 @@
+// ESC/POS, for Epson's receipt printers and the many that imitate them. A document is
+//
+//   ESC @    then for each sheet:  GS v 0 strip ...  ESC d feed  GS V cut    and at last, if asked:  ESC p drawer
+//
+// White rows are sent as dots too, because the unit of the feed commands differs between printers.
+import { INCH, MM, formatLength } from '../../geometry/length.js';
+import type { Size } from '../../geometry/rect.js';
+import { dotsLeftOfHead, headDots } from '../../model/receipt-paper.js';
+import type { ThermalSettings } from '../../model/thermal-options.js';
+import type { Sink } from '../../support/sink.js';
+import type { EncodeOptions, Encoder } from '../encoder.js';
+import { rasterPageMaker } from '../raster/raster-page.js';
+import { stripsOf, type Span, type Strip } from './strips.js';
+
+const ESC = 0x1b;
+const GS = 0x1d;
+const DLE = 0x10;
+const DC4 = 0x14;
+
+/** A strip and its header fit the 4 KB receive buffer of the smaller printers. */
+const MAX_STRIP_BYTES = 4096 - 8;
+/** Some printers read only the low byte of the height. */
+const MAX_STRIP_ROWS = 255;
+/** Enough to bring the last row past the tear bar of a printer that has no cutter. */
+const FEED_LINES = 4;
+/** That of 80 mm printers, and a few dots to spare. */
+const USUAL_HEAD = 73 * MM;
+/** The drawer's pulse and the pause after it, in units of 2 ms. */
+const PULSE = { on: 50, off: 250 };
+
+/** The bytes after DLE DC4 that open the drawer, switch the printer off, and clear its buffers. */
+// eslint-disable-next-line no-control-regex
+const REAL_TIME_FUNCTIONS = /^(\x01[\x00\x01][\x01-\x08]|\x02\x01\x08|\x08\x01\x03\x14\x01\x06\x02\x08)/;
+
+function command(prefix: number, name: string, ...parameters: number[]): Buffer {
+  return Buffer.of(prefix, ...Buffer.from(name), ...parameters);
+}
+
+function rasterHeader({ rowBytes, height }: Strip): Buffer {
+  const normalScale = 0;
+  const lowAndHigh = (value: number): number[] => [value & 0xff, value >> 8];
+  return command(GS, 'v0', normalScale, ...lowAndHigh(rowBytes), ...lowAndHigh(height));
+}
+
+/** A printer obeys a real-time command even inside an image. Moves one dot of each, and returns whether there was any. */
+function defuseRealTimeCommands(data: Buffer): boolean {
+  const start = Buffer.of(DLE, DC4);
+  let found = false;
+  for (let at = data.indexOf(start); at >= 0; at = data.indexOf(start, at + 1)) {
+    if (!REAL_TIME_FUNCTIONS.test(data.toString('latin1', at + 2, at + 10))) continue;
+    data[at] = DLE << 1;
+    found = true;
+  }
+  return found;
+}
+
+function endOfSheet({ cut = 'each', isFullCut, feedLines = FEED_LINES }: ThermalSettings, isLast: boolean): Buffer[] {
+  if (cut === 'end' && !isLast) return [];
+  const feed = feedLines > 0 ? [command(ESC, 'd', feedLines)] : [];
+  // Functions 65 and 66 first feed the paper from the head to the cutter.
+  return cut === 'never' ? feed : [...feed, command(GS, 'V', isFullCut ? 65 : 66, 0)];
+}
+
+function drawerPulse({ drawerPin }: ThermalSettings): Buffer[] {
+  return drawerPin ? [command(ESC, 'p', drawerPin === 2 ? 0 : 1, PULSE.on, PULSE.off)] : [];
+}
+
+/** A printer starts each row at its head's first dot, so the paper's margins are left out. */
+function printedSpan(page: Size, paperDots: number, { resolution, margins, warn }: EncodeOptions): Span {
+  const toDots = (points: number): number => Math.round((points * resolution.x) / INCH);
+  if (margins && margins.left + margins.right > 0) {
+    const left = toDots(margins.left);
+    return { left, width: Math.min(paperDots - left, toDots(page.width - margins.left - margins.right)) };
+  }
+  const dots = headDots(page.width, resolution.x);
+  if (dots && dots < paperDots) return { left: dotsLeftOfHead(paperDots, dots), width: dots };
+  if (page.width > USUAL_HEAD)
+    warn(
+      `A receipt ${formatLength(page.width)} wide loses its right side on most printers. --paper 58mm, 80mm or 112mm names the roll.`,
+    );
+  return { left: 0, width: paperDots };
+}
+
+export function escposEncoder(sink: Sink, options: EncodeOptions): Encoder {
+  const { thermal = {}, warn } = options;
+  const toRaster = rasterPageMaker(options, true);
+  let isFirst = true;
+  return {
+    async addPage(page) {
+      await sink.write(isFirst ? [command(ESC, '@')] : endOfSheet(thermal, false));
+      isFirst = false;
+      const sheet = toRaster(page);
+      const span = printedSpan(page, sheet.width, options);
+      const fitting = Math.floor(MAX_STRIP_BYTES / Math.ceil(span.width / 8));
+      const stripHeight = Math.max(1, Math.min(MAX_STRIP_ROWS, fitting));
+      const onClipped = (): void =>
+        warn(`The printer reaches ${span.width} dots of this paper's ${sheet.width}, so the edges are cut off.`);
+      for await (const strip of stripsOf(sheet, span, stripHeight, onClipped)) {
+        if (defuseRealTimeCommands(strip.data))
+          warn('A dot was moved by one, because the printer would have taken the pattern for a command.');
+        await sink.write([rasterHeader(strip), strip.data]);
+      }
+    },
+    finish: () => sink.write([...endOfSheet(thermal, true), ...drawerPulse(thermal)]),
+  };
+}
