@@ -6,8 +6,11 @@ import { suggestion } from '../../support/check.js';
 import { PrinterError, invalidOption, messageOf, systemCode } from '../../support/errors.js';
 import { defaultFromEnvironment, defaultFromLpoptions, findCupsServer, readLpoptions } from './cups-config.js';
 import { discover } from './discovery.js';
-import { transportOptions, type Connection } from '../connection.js';
+import { timeoutsOf, transportOptions, type Connection } from '../connection.js';
 import { loadPreferences } from './preferences.js';
+import type { Device } from '../devices/device.js';
+import { isSocketUri, parseSocketUri, refuseRawPort } from '../devices/socket/address.js';
+import { SocketDevice } from '../devices/socket/socket-device.js';
 import { describePrinter, isCupsClass, queuePath } from '../devices/ipp/query.js';
 
 /** A printer that has answered. */
@@ -18,6 +21,11 @@ export interface Located {
   attributes: AttributeSet;
   /** From lpoptions. */
   savedOptions?: Record<string, string>;
+}
+
+/** A printer on a raw port. It has not been asked, so it may not be there. */
+export interface LocatedPort extends Omit<Located, 'client'> {
+  device: Device;
 }
 
 const USUAL_PATHS = ['/ipp/print', '/ipp/printer', '/ipp', '/ipp/port1', '/printer', '/'];
@@ -33,6 +41,7 @@ function failedWith(error: unknown, ...codes: PrinterError['code'][]): error is 
 
 export async function cupsServer(options: Connection): Promise<IppClient> {
   const { address, credentials, version = '2.0' } = await findCupsServer(options.server);
+  refuseRawPort(address, 'server');
   return Object.assign(new IppClient(new Transport(address, transportOptions(options, credentials)), '/'), { version });
 }
 
@@ -79,9 +88,15 @@ export async function defaultName(options: Connection, asksServer = true): Promi
 }
 
 /** A URI; or else a CUPS queue, a host, or a printer announced by that name, in this order. */
-export async function locate(target: string | undefined, options: Connection): Promise<Located> {
+export async function locate(target: string | undefined, options: Connection): Promise<Located | LocatedPort> {
   const name = target?.trim() ?? (await requireDefault(options));
   if (!name) throw invalidOption('printer', 'expected a name or a URI, got nothing.');
+  if (name.startsWith('/dev/'))
+    throw invalidOption(
+      'printer',
+      `${name} is a device file. Write to it with "platen export --format FORMAT -o ${name}".`,
+    );
+  if (isSocketUri(name)) return atRawPort(name, options);
   if (isUri(name)) return atAddress(parseUri(name), options, withoutCredentials(name));
   if (/^[\da-f:.]*:[\da-f:.]*(%\w+)?$|^\[|^[\w.-]+:\d+(\/|$)|^\d+(\.\d+){3}(\/|$)/i.test(name))
     return atAddress(parseHost(name), options);
@@ -129,12 +144,18 @@ async function asQueue(server: IppClient, destination: string, options: Connecti
   };
 }
 
+async function atRawPort(uri: string, options: Connection): Promise<LocatedPort> {
+  const device = new SocketDevice(parseSocketUri(uri), timeoutsOf(options));
+  return { id: device.uri, device, attributes: await device.describe() };
+}
+
 /** An address with no path gets the usual ones tried, on that host alone. */
 async function atAddress(
   { credentials, ...address }: ReturnType<typeof parseUri>,
   options: Connection,
   id?: string,
 ): Promise<Located> {
+  refuseRawPort(address, 'printer');
   const transport = new Transport(address, transportOptions(options, credentials));
   const paths = address.path === '/' ? USUAL_PATHS : [address.path];
   let failure: PrinterError | undefined;

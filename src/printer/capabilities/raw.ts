@@ -1,0 +1,97 @@
+// Attributes for printers that can't describe themselves: one on a raw port, and one behind a CUPS queue with no driver.
+import { INCH, MM } from '../../geometry/length.js';
+import { NO_MARGINS, SIDES as EDGES, type Size } from '../../geometry/rect.js';
+import { AttributeSet, COLLECTION, NAME, TEXT, attribute, type Attribute } from '../../ipp/attributes.js';
+import { FORMATS, OUTPUT_FORMATS, traitsOf, type OutputFormat } from '../../model/formats.js';
+import { SIDES, type Resolution } from '../../model/keywords.js';
+import { isCupsQueue } from '../devices/ipp/query.js';
+import { MediaCatalog, toHundredths } from './media.js';
+
+/** Our own attribute, which says how the printer is reached: "port" or "queue". */
+const RAW_KIND = 'platen-raw-printer';
+const DOTS_PER_INCH = 3;
+/** The largest page of a PDF. */
+const LARGEST = 200 * INCH;
+const LONGEST_RECEIPT = 10_000 * MM;
+
+export type RawKind = 'port' | 'queue';
+
+/** What the user says of the printer. */
+export interface RawDescription {
+  /** Absent for ready-made data. */
+  format?: OutputFormat;
+  mimeType: string;
+  /** The paper's width, where one was named. */
+  width?: number;
+  /** The paper to use where none was named. */
+  defaultSize?: Size;
+  resolution?: Resolution;
+}
+
+/** Set for attributes that were made here. */
+export function rawKindOf(attributes: AttributeSet): RawKind | undefined {
+  return attributes.string(RAW_KIND) as RawKind | undefined;
+}
+
+/** A queue with no driver knows no paper, and passes a job on as it is. */
+export function isRawQueue(attributes: AttributeSet): boolean {
+  return isCupsQueue(attributes) && !new MediaCatalog(attributes).knowsSizes;
+}
+
+/** All that is known of a raw port before a job describes it. */
+export function rawPortAttributes(uri: string): AttributeSet {
+  return new AttributeSet([
+    attribute(RAW_KIND, 'keyword', 'port'),
+    attribute('printer-name', NAME, uri),
+    attribute('printer-info', TEXT, "A raw port, which can't be asked what it takes or what state it is in"),
+    attribute('document-format-supported', 'mimeMediaType', ...OUTPUT_FORMATS.map((each) => FORMATS[each].mimeType)),
+    anySizeUpTo(LARGEST),
+  ]);
+}
+
+/** The printer's attributes with the user's description over them. */
+export function describeRaw(reported: AttributeSet, kind: RawKind, description: RawDescription): AttributeSet {
+  const { format, mimeType, defaultSize } = description;
+  const { isBilevel = false, holdsSides, defaultResolution, marginsFor, isForRolls, maxRows } = traitsOf(format);
+  const resolution = description.resolution ?? defaultResolution;
+  const width = description.width ?? defaultSize?.width;
+  const margins = width && resolution && marginsFor ? marginsFor(width, resolution) : NO_MARGINS;
+  const usualLongest = isForRolls ? LONGEST_RECEIPT : LARGEST;
+  const longest = maxRows && resolution ? (maxRows * INCH) / resolution.y : usualLongest;
+  const described = [
+    attribute(RAW_KIND, 'keyword', kind),
+    attribute('document-format-supported', 'mimeMediaType', mimeType),
+    attribute('color-supported', 'boolean', !isBilevel),
+    attribute('sides-supported', 'keyword', ...(holdsSides ? SIDES : ['one-sided'])),
+    anySizeUpTo(longest),
+    // Not rounded, as they are never sent: the printable width must stay a whole number of dots.
+    ...EDGES.map((edge) => attribute(`media-${edge}-margin-supported`, 'integer', (margins[edge] * 100) / MM)),
+    ...(defaultSize ? [defaultMedia(defaultSize)] : []),
+    ...(resolution ? [defaultResolutionOf(resolution)] : []),
+  ];
+  return new AttributeSet([...described, ...reported.list]);
+}
+
+/** For a printer that lists a format and names no resolution. */
+export function withDefaultResolution(reported: AttributeSet, resolution: Resolution): AttributeSet {
+  return new AttributeSet([...reported.list, defaultResolutionOf(resolution)]);
+}
+
+function defaultResolutionOf(resolution: Resolution): Attribute {
+  return attribute('printer-resolution-default', 'resolution', { ...resolution, units: DOTS_PER_INCH });
+}
+
+function anySizeUpTo(length: number): Attribute {
+  return attribute('media-size-supported', COLLECTION, [
+    attribute('x-dimension', 'rangeOfInteger', { lower: 1, upper: toHundredths(LARGEST) }),
+    attribute('y-dimension', 'rangeOfInteger', { lower: 1, upper: toHundredths(length) }),
+  ]);
+}
+
+function defaultMedia({ width, height }: Size): Attribute {
+  const size = [
+    attribute('x-dimension', 'integer', toHundredths(width)),
+    attribute('y-dimension', 'integer', toHundredths(height)),
+  ];
+  return attribute('media-col-default', COLLECTION, [attribute('media-size', COLLECTION, size)]);
+}

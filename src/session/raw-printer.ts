@@ -1,0 +1,74 @@
+// A raw printer can't be asked what it takes, so the job's options describe it before the job is planned.
+import { INCH } from '../geometry/length.js';
+import { sameSize, turned, type Size } from '../geometry/rect.js';
+import { naturalSize } from '../image/density.js';
+import type { Picture } from '../image/types.js';
+import { FORMATS, traitsOf, type OutputFormat } from '../model/formats.js';
+import type { Resolution } from '../model/keywords.js';
+import { describeRaw, isRawQueue, rawKindOf, withDefaultResolution } from '../printer/capabilities/raw.js';
+import type { Printer } from '../printer/printer.js';
+import { invalid } from '../support/errors.js';
+
+export interface JobDescription {
+  format?: OutputFormat;
+  /** The type of ready-made data. */
+  mimeType?: string;
+  /** The paper or the roll that was named. */
+  paper?: { width: number };
+  resolution?: Resolution;
+  /** The input's pages, whose size may stand in for a paper. */
+  pictures?: readonly Picture[];
+}
+
+/** A 4 in printer takes labels a little wider than that. A wider page is more likely a label on a sheet of office paper. */
+const USUAL_LABEL_WIDTH = 4.25 * INCH;
+const PAGE_ROUNDING = 1;
+
+/** The printer as the job describes it, if it is a raw one. Any other is returned as it describes itself. */
+export function describedBy(printer: Printer, job: JobDescription): Printer {
+  const { reported } = printer;
+  const { format, mimeType, paper, resolution } = job;
+  const isPort = rawKindOf(reported) === 'port';
+  if (mimeType !== undefined)
+    return isPort ? printer.describedAs(describeRaw(reported, 'port', { mimeType })) : printer;
+
+  if (!isPort && !(traitsOf(format).isBilevel && isRawQueue(reported))) {
+    const chosen = format && printer.formats.includes(format) ? format : printer.formats[0];
+    const { defaultResolution } = traitsOf(chosen);
+    return defaultResolution ? printer.describedAs(withDefaultResolution(reported, defaultResolution)) : printer;
+  }
+  if (!format)
+    throw invalid(
+      (nameOf) =>
+        `${printer.id} is a raw port, which can't be asked what it takes. Give ${nameOf('format')}: zpl for labels, ` +
+        `escpos for receipts, or pdf or ps. For ready-made data, give ${nameOf('mime')}.`,
+    );
+  const defaultSize = paper ? undefined : sizeToAssume(printer, format, job.pictures ?? []);
+  const description = { format, mimeType: FORMATS[format].mimeType, width: paper?.width, defaultSize, resolution };
+  return printer.describedAs(describeRaw(reported, isPort ? 'port' : 'queue', description));
+}
+
+/** With no paper named: a queue's default, or the size of the pages themselves. Nothing means the usual office paper. */
+function sizeToAssume(printer: Printer, format: OutputFormat, pictures: readonly Picture[]): Size | undefined {
+  const { isBilevel, isForRolls } = FORMATS[format];
+  if (printer.catalog.default) return printer.catalog.default;
+  if (!isBilevel)
+    return pictures.every(({ original }) => original?.format === 'pdf') ? sharedSize(pictures) : undefined;
+
+  const size = isForRolls ? undefined : sharedSize(pictures);
+  const label = size && [size, turned(size)].find(({ width }) => width <= USUAL_LABEL_WIDTH);
+  if (label) return label;
+  const example = isForRolls ? '80mm or 58mm' : '4x6in, with the width first';
+  throw invalid(
+    (nameOf) => `${printer.id} can't be asked what paper it has. Give ${nameOf('paper')}, such as ${example}.`,
+  );
+}
+
+/** The size that all the pages state, whichever way each is turned. */
+function sharedSize(pictures: readonly Picture[]): Size | undefined {
+  if (!pictures.every(({ info }) => info.isVector || info.dpi)) return undefined;
+  const sizes = pictures.map((picture) => naturalSize(picture));
+  const isLikeFirst = (size: Size): boolean =>
+    [size, turned(size)].some((each) => sameSize(each, sizes[0], PAGE_ROUNDING));
+  return sizes.every(isLikeFirst) ? sizes.at(0) : undefined;
+}
