@@ -107,3 +107,8 @@ export function enumNames(attribute: string): (string | undefined)[] {
 export function syntaxOf(section: 'Job Template' | 'Operation' | 'Printer Description', name: string): Syntax[] {
   return Object.hasOwn(syntaxes()[section], name) ? [syntaxes()[section][name]].flat() : [];
 }
+
+/** The names of the attributes that are registered in a section. */
+export function registeredNames(section: 'Job Template' | 'Operation'): string[] {
+  return Object.keys(syntaxes()[section]);
+}
