@@ -6,7 +6,9 @@ import { describe, test } from 'vitest';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = join(ROOT, 'bin/platen.js');
-export const CORPUS = join(ROOT, '../shared/corpus');
+/** Public files and tools that are kept beside the repository. A lone clone has none. */
+export const SHARED = join(ROOT, '../shared');
+export const CORPUS = join(SHARED, 'corpus');
 export const RASTERTOPDF = '/usr/lib/cups/filter/rastertopdf';
 
 function isPresent(need: string) {
@@ -17,14 +19,22 @@ function isPresent(need: string) {
     : process.env.PATH!.split(':').some((folder) => existsSync(join(folder, need)));
 }
 
-/** A suite that needs programs, the corpus or namespaces. Without them it is skipped with the reason, or fails under CI. */
+/** What can't be installed is excused under CI only in a lone clone. */
+function isExcused(need: string) {
+  return !existsSync(SHARED) && (need === 'corpus' || need === 'namespaces' || need.startsWith(SHARED));
+}
+
+/**
+ * A suite that needs programs, files, the corpus or namespaces. Without them its body is never run, and it is skipped
+ * with the reason. Under CI it fails instead.
+ */
 export function describeWith(needs: string[], name: string, body: () => void) {
   const missing = needs.filter((need) => !isPresent(need));
   if (missing.length === 0) return describe(name, body);
   const reason = `needs ${missing.join(', ')}`;
   return test(name, ({ skip }) => {
-    if (process.env.CI) throw new Error(`Under CI nothing may be skipped, and this ${reason}.`);
-    process.stderr.write(`Skipped "${name}": ${reason}.\n`);
+    if (process.env.CI && !missing.every(isExcused))
+      throw new Error(`Under CI this may not be skipped, and it ${reason}.`);
     skip(reason);
   });
 }
