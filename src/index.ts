@@ -21,6 +21,7 @@ export { Paper, type PaperInit, type PaperInput } from './model/paper.js';
 export { Ppd, type PpdOption } from './model/ppd.js';
 export { PrintSettings, type PrintSettingsInit, type Validated, type JobOptions } from './model/print-settings.js';
 
+export type { CropInput } from './layout/crop.js';
 export type { Alignment, Fit, Grid, LayoutOptions } from './layout/options.js';
 
 export type { Length, MarginsInput, SizeInput } from './geometry/length.js';
@@ -36,12 +37,14 @@ export type { PpdInfo } from './printer/find/ppds.js';
 export type { JobState, JobStatus } from './printer/jobs/job-status.js';
 export type { PrintJob, WaitOptions } from './printer/jobs/job.js';
 export type { PrintPlan } from './printer/negotiation/planning.js';
+export type { Roll } from './printer/capabilities/rolls.js';
 export { Printer } from './printer/printer.js';
 
 export type { DrawImageOptions, DrawingContext } from './graphics/context.js';
 export type { BlendMode, PageBoxes } from './graphics/display-list.js';
 export type { Drawable, DrawFunction } from './graphics/drawable.js';
 export type { FillOptions, StrokeOptions, TextOptions, FillRule, Paint } from './graphics/paint.js';
+export type { TextMetrics } from './graphics/text-layout.js';
 export { Path } from './graphics/path.js';
 
 export { BitmapContext, type BitmapContextInit } from './canvas/bitmap-context.js';

@@ -21,7 +21,9 @@ export const INPUT = group('Input:', {
 });
 
 export const LAYOUT = group('Layout:', {
-  paper: { value: 'paper', help: 'a name (a4, letter) or a size (4x6in, 62x100mm)' },
+  crop: { value: 'region', help: "part of each page: 'LEFT TOP WIDTH HEIGHT', as lengths or percentages" },
+  trim: { help: 'drop the white around the content, after --crop' },
+  paper: { value: 'paper', help: 'a name (a4, letter), a size (4x6in) or a roll (62mm)' },
   orientation: { value: 'which', help: 'auto (default), portrait, landscape, reverse-portrait or reverse-landscape' },
   margin: { value: 'lengths', help: "one, two or four lengths, from the paper's edge" },
   fit: { value: 'fit', help: 'contain (default), cover, shrink, actual or stretch' },
@@ -55,7 +57,8 @@ export const TEXT = group('Text, with {name} {stem} {index} {page} {pages} {date
   caption: { value: 'template', help: 'under each image' },
   header: { value: 'template', help: 'at the top of each sheet' },
   footer: { value: 'template', help: 'at the bottom of each sheet' },
-  font: { value: 'file', help: 'a TrueType or OpenType font' },
+  watermark: { value: 'template', help: 'see-through text across each sheet' },
+  font: { value: 'file', help: 'a font file, or sans, serif or mono, also with -bold, -italic or -bold-italic' },
   fontSize: { value: 'points', help: 'default 9' },
 });
 

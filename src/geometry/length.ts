@@ -97,14 +97,23 @@ export const checkMargins: Check<Margins> = (value, field) => {
 };
 
 function splitMargins(input: string, field: string): number[] | undefined {
-  const text = normalize(input).replace(/(\d) (?=[a-z"])/g, '$1');
+  const text = normalize(input);
   if (/^\d+,\d+$/.test(text) && text !== '0,0') {
     throw invalidOption(field, `"${input}" may be one length or two. Add units, as in 10,5mm or 10mm,5mm.`);
   }
-  // A lone comma between digits is a decimal comma; any other comma separates values.
-  const words = text.split(/;|, |(?<=[a-z"]),| (?!\d+\/)|(?<![ ;,]\d+|^\d+) /).filter(Boolean);
-  const parts = words.flatMap((word) => (word.split(',').length > 2 || word.includes('.') ? word.split(',') : [word]));
-  return toPoints(parts, 1);
+  return toPoints(lengthWords(input), 1);
+}
+
+/** Splits a list of lengths or percentages. A lone comma between digits is a decimal comma; any other separates values. */
+export function lengthWords(input: string): string[] {
+  const text = normalize(input).replace(/(\d) (?=[a-z"%])/g, '$1');
+  const words = text.split(/;|, |(?<=[a-z"%]),| (?!\d+\/)|(?<![ ;,]\d+|^\d+) /).filter(Boolean);
+  return words.flatMap((word) => (word.split(',').length > 2 || word.includes('.') ? word.split(',') : [word]));
+}
+
+/** One length that has a unit, in points; nothing for any other text. */
+export function lengthWithUnit(text: string): number | undefined {
+  return toPoints([normalize(text)])?.[0];
 }
 
 export function round(value: number, digits: number): number {

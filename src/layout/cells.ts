@@ -45,16 +45,16 @@ export function boundsOf(rects: readonly Rect[]): Rect {
   });
 }
 
-/** Ticks in line with each edge of the pieces, outside `block`. Where `limit` has no room for that, they go just inside. */
+/** Ticks in line with each edge of the pieces, outside `block`, on the sides where `limit` leaves room for them. */
 export function cutMarks(pieces: readonly Rect[], block: Rect, limit: Rect): Line[] {
-  const along = (axis: 'x' | 'y', extent: keyof Size): [number, number][] => {
+  const along = (axis: 'x' | 'y', extent: keyof Size): [from: number, to: number][] => {
     const [start, end] = [block[axis], block[axis] + block[extent]];
     const [before, after] = [start - limit[axis], limit[axis] + limit[extent] - end];
-    const inside = Math.min(MARK_LENGTH / 2, block[extent]);
-    return [
-      before > 2 * MARK_GAP ? [start - Math.min(before, MARK_ROOM), start - MARK_GAP] : [start, start + inside],
-      after > 2 * MARK_GAP ? [end + MARK_GAP, end + Math.min(after, MARK_ROOM)] : [end - inside, end],
+    const ticks: [number, number][] = [
+      [start - Math.min(before, MARK_ROOM), start - MARK_GAP],
+      [end + MARK_GAP, end + Math.min(after, MARK_ROOM)],
     ];
+    return ticks.filter(([from, to]) => to - from > MARK_GAP);
   };
   const edges = (axis: 'x' | 'y', extent: keyof Size): number[] => [
     ...new Set(

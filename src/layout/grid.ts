@@ -6,17 +6,23 @@ import { invalid, invalidOption } from '../support/errors.js';
 import { blockSize, boundsOf, cellSize, cellsAt, cutMarks, withGap } from './cells.js';
 import type { Grid, Layout } from './options.js';
 import { SLACK, boxFor, place, shownArea, turnFor } from './place.js';
-import { bandHeight, best, areasFor, hasRoom, sheetOn, type SheetAreas, type Item, type Sheet } from './sheet.js';
+import { areasFor, best, captionHeight, hasRoom, sheetOn, type Item, type Sheet, type SheetAreas } from './sheet.js';
 
 const MAX_CELLS = 10_000;
 
-function checkCellCount({ columns, rows }: Grid): void {
+export function checkCellCount({ columns, rows }: Grid): void {
   if (columns * rows > MAX_CELLS)
     throw invalid(`${columns} x ${rows} cells are more than the ${MAX_CELLS} that a sheet can have.`);
 }
 
 /** Deals items into the cells, sheet after sheet. With `repeat`, each item fills a sheet. */
-function fill(items: readonly Item[], indexes: number[], areas: SheetAreas, cells: Rect[], layout: Layout): Sheet[] {
+export function fill(
+  items: readonly Item[],
+  indexes: number[],
+  areas: SheetAreas,
+  cells: Rect[],
+  layout: Layout,
+): Sheet[] {
   const { startCell = 1, repeat } = layout;
   if (startCell > cells.length) throw expected('startCell', `a cell from 1 to ${cells.length}`, startCell);
   const sheets: Sheet[] = [];
@@ -71,7 +77,7 @@ export function repeated(items: readonly Item[], paper: Paper, layout: Layout): 
   return items.flatMap((item, index) => {
     const { size } = turnFor(item, item, layout);
     const piece = scaled(layout.size ? boxFor(size, layout.size) : size, scale / 100);
-    const cell = { width: piece.width, height: piece.height + bandHeight(layout.caption, layout) };
+    const cell = { width: piece.width, height: piece.height + captionHeight(layout) };
     const pitch = withGap(cell, gap);
     const count = (room: Size, side: keyof Size): number => Math.floor((room[side] + gap + 0.01) / pitch[side]);
     const gridIn = ({ area }: SheetAreas): Grid => ({ columns: count(area, 'width'), rows: count(area, 'height') });

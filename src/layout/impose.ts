@@ -5,15 +5,17 @@ import { finishForPress, growByBleed } from './bleed.js';
 import { asBooklet } from './booklet.js';
 import { inGrid, onLabels, repeated } from './grid.js';
 import type { Layout } from './options.js';
+import { onRoll, type RollLimits } from './roll.js';
 import type { Item, Sheet } from './sheet.js';
 import { MIN_PAGE, atOwnSize, onePerSheet } from './single.js';
-import { asPoster, onRoll, splitLong } from './tiles.js';
+import { asPoster, splitLong } from './tiles.js';
 
 export interface Constraints {
   maxSheets: number;
-  /** The shortest piece of a roll that the printer cuts. */
-  minLength?: number;
+  /** Set when the paper is cut to the content. */
+  roll?: RollLimits;
   warn: (item: number, message: string) => void;
+  note?: (item: number, message: string) => void;
 }
 
 /** The paper that the options ask for, by name or through a label sheet. */
@@ -23,6 +25,16 @@ export function paperAskedFor({ paper, labels }: Layout): Paper | undefined {
 
 export function needsPaper({ grid, nup, repeat, poster, long, booklet, cutMarks }: Layout): boolean {
   return !!(grid ?? nup ?? poster ?? long) || !!repeat || !!booklet || !!cutMarks;
+}
+
+export function isOneToASheet({ grid, nup, repeat, poster, long, booklet, labels }: Layout): boolean {
+  return !(grid ?? nup ?? poster ?? long ?? labels) && !repeat && !booklet;
+}
+
+/** The option, if any, that needs sheets of a fixed length. */
+export function needsFixedLength(layout: Layout): keyof Layout | undefined {
+  const fillsSheet = layout.repeat && !(layout.grid ?? layout.nup);
+  return fillsSheet ? 'repeat' : (['labels', 'pitch', 'poster', 'booklet'] as const).find((name) => layout[name]);
 }
 
 /** Lays items out on sheets. Without paper, each page is its item's size. */
@@ -43,19 +55,22 @@ function onPaper(
   items: readonly Item[],
   paper: Paper,
   layout: Layout,
-  { maxSheets, minLength = MIN_PAGE }: Constraints,
+  { maxSheets, roll, warn, note = warn }: Constraints,
 ): Sheet[] {
   if (Math.min(paper.width, paper.height) < MIN_PAGE)
     throw invalidOption('paper', `${paper.name} is smaller than a page can be.`);
   const checkCount = (count: number): void => {
     if (count > maxSheets) throw invalid(overLimit(`${count} sheets`, 'pages', maxSheets));
   };
+  if (roll) {
+    const limits = { ...roll, minLength: Math.max(MIN_PAGE, roll.minLength) };
+    return onRoll(items, paper, layout, limits, { warn, note, checkCount });
+  }
   if (layout.labels ?? layout.pitch) return onLabels(items, paper, layout);
   if (layout.grid ?? layout.nup) return inGrid(items, paper, layout);
   if (layout.repeat) return repeated(items, paper, layout);
   if (layout.booklet) return asBooklet(items, paper, layout);
   if (layout.poster) return asPoster(items, paper, layout, checkCount);
-  if (layout.long === 'split') return splitLong(items, paper, layout, checkCount);
-  if (layout.long === 'roll') return onRoll(items, paper, layout, minLength);
+  if (layout.long) return splitLong(items, paper, layout, checkCount);
   return onePerSheet(items, paper, layout);
 }

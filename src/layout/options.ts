@@ -6,6 +6,7 @@ import { ORIENTATIONS, checkScale, type Orientation } from '../model/page-format
 import { checkPaper, type PaperInput } from '../model/paper.js';
 import * as check from '../support/check.js';
 
+import { checkCrop, type CropInput } from './crop.js';
 import { LABEL_SHEETS } from './label-sheets.js';
 
 export type Fit = 'contain' | 'cover' | 'shrink' | 'actual' | 'stretch';
@@ -18,7 +19,14 @@ export interface Grid {
 }
 
 export interface LayoutOptions {
-  /** Default: the printer's loaded paper; in a file, each image's own size. @example 'a4', '4x6in' */
+  /**
+   * The part of each input page to take, as the page is shown. What is cut off is hidden, not removed.
+   * @example '0 0 100% 50%'
+   */
+  crop?: CropInput;
+  /** Drops the white around each page's content, after `crop`. Default false. */
+  trim?: boolean;
+  /** Default: the printer's loaded paper; in a file, each image's own size. @example 'a4', '4x6in', or '62mm' for a roll */
   paper?: PaperInput;
   /** Default `'auto'`: whichever shows the images largest. */
   orientation?: Orientation | 'auto';
@@ -68,8 +76,12 @@ export interface LayoutOptions {
   binding?: 'left' | 'right';
   /** Under each image. Takes {name}, {stem}, {index}, {page}, {pages} and {date}. */
   caption?: string;
+  /** At the top of each sheet, or stamped inside a PDF page. It takes the fields of `caption`. */
   header?: string;
+  /** Like `header`, at the bottom. */
   footer?: string;
+  /** See-through text across each sheet. It takes the fields of `caption`. */
+  watermark?: string;
   /** Of captions, headers and footers, in points. Default 9. */
   fontSize?: number;
   /** How far the image runs past the trimmed page. For files only. @example '3mm' */
@@ -134,6 +146,8 @@ const checkRotate: check.Check<number | 'auto'> = (value, field) => {
 };
 
 export const LAYOUT_FIELDS = {
+  crop: checkCrop,
+  trim: check.flag,
   paper: checkPaper,
   orientation: check.oneOf(['auto', ...ORIENTATIONS]),
   margin: checkMargins,
@@ -167,14 +181,18 @@ export const LAYOUT_FIELDS = {
   caption: check.text,
   header: check.text,
   footer: check.text,
+  watermark: check.text,
   fontSize: check.number(1, 500, 'pt'),
   bleed: checkLength,
   cropMarks: check.flag,
 };
 
 /** The options, checked and in points. */
-export type Layout = check.Checked<typeof LAYOUT_FIELDS>;
-type Name = keyof Layout;
+export interface Layout extends check.Checked<typeof LAYOUT_FIELDS> {
+  /** Not an option: it follows from the captions' lengths. Default 1. */
+  captionLines?: number;
+}
+type Name = keyof typeof LAYOUT_FIELDS;
 
 const EXCLUSIVE: Name[][] = [
   ['grid', 'nup', 'labels', 'poster', 'long', 'booklet'],
@@ -185,12 +203,12 @@ const EXCLUSIVE: Name[][] = [
 ];
 
 /** Every pair within each exclusive group. */
-export const LAYOUT_CONFLICTS: Conflict<Layout>[] = EXCLUSIVE.flatMap((names) =>
+export const LAYOUT_CONFLICTS: Conflict<Pick<Layout, Name>>[] = EXCLUSIVE.flatMap((names) =>
   names.flatMap((first, index) => names.slice(index + 1).map((second) => [first, second] as const)),
 );
 
 /** In this order, because an offset loses its use when the pitch does. */
-export const LAYOUT_NEEDS: Need<Layout>[] = [
+export const LAYOUT_NEEDS: Need<Pick<Layout, Name>>[] = [
   ['pitch', ['grid']],
   ['pitch', ['size']],
   ['offset', ['pitch', 'labels']],

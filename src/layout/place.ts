@@ -3,13 +3,13 @@ import { NO_MARGINS, alignIn, fitFactor, fitsIn, inset, intersect, scaled, turne
 import type { Rect, Size } from '../geometry/rect.js';
 import { invalidOption } from '../support/errors.js';
 import type { Fit, Layout } from './options.js';
-import { bandHeight, hasRoom, type Item, type Placement } from './sheet.js';
+import { captionHeight, hasRoom, isWholeDocument, type Item, type Placement } from './sheet.js';
 
 /** Paper sizes are rounded by printers and PDFs alike; less than this is not a cut. */
 export const SLACK = 0.5;
 
 export function fitOf(item: Item, layout: Layout): Fit {
-  return layout.fit ?? (item.isDocument && !layout.size ? 'shrink' : 'contain');
+  return layout.fit ?? (isWholeDocument(item) && !layout.size ? 'shrink' : 'contain');
 }
 
 /** How the item is turned for a space of this shape, and its size then. */
@@ -36,7 +36,7 @@ export function fitted(image: Size, box: Size, fit: Fit, scale = 100): Size {
 
 /** The part of a cell that is left for the image. */
 export function withoutCaption(cell: Rect, layout: Layout): Rect {
-  return inset(cell, { ...NO_MARGINS, bottom: bandHeight(layout.caption, layout) });
+  return inset(cell, { ...NO_MARGINS, bottom: captionHeight(layout) });
 }
 
 function arrange(item: Item, room: Size, layout: Layout): { turn: number; size: Size; box: Size } {

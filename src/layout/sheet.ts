@@ -9,8 +9,17 @@ import type { Layout } from './options.js';
 
 /** An input page: its upright size at its own density. */
 export interface Item extends Size {
-  /** A PDF page, which brings its own margins. */
+  /** A PDF page. */
   isDocument?: boolean;
+  /** A cropped or trimmed part of a page. */
+  isExcerpt?: boolean;
+  /** Someone chose its size on paper; it does not just follow from a count of pixels. */
+  hasTrueSize?: boolean;
+}
+
+/** A whole PDF page brings its own margins, and keeps its size where it can. */
+export function isWholeDocument({ isDocument, isExcerpt }: Item): boolean {
+  return !!isDocument && !isExcerpt;
 }
 
 export interface Placement {
@@ -55,11 +64,19 @@ export interface SheetAreas {
 }
 
 export const DEFAULT_FONT_SIZE = 9;
+/** From one line to the next, as a multiple of the text's size. */
+export const LINE_HEIGHT = 1.2;
 const MIN_ROOM = 0.1 * MM;
 
 /** The height that a line of caption, header or footer takes, or 0 without one. */
 export function bandHeight(template: string | undefined, layout: Layout): number {
   return template ? (layout.fontSize ?? DEFAULT_FONT_SIZE) * 1.6 : 0;
+}
+
+/** The height kept for the caption under each image, or 0 without one. */
+export function captionHeight(layout: Layout): number {
+  const { caption, captionLines = 1, fontSize = DEFAULT_FONT_SIZE } = layout;
+  return caption ? bandHeight(caption, layout) + (captionLines - 1) * fontSize * LINE_HEIGHT : 0;
 }
 
 export function hasRoom({ width, height }: Size): boolean {

@@ -6,36 +6,46 @@ import { cutMarks } from './cells.js';
 import type { Layout } from './options.js';
 import { SLACK, boxFor, fitOf, place, shownArea, turnFor } from './place.js';
 import {
+  areasFor,
+  areasOf,
   bandHeight,
   best,
-  areasOf,
-  areasFor,
+  captionHeight,
+  isWholeDocument,
   sheetOn,
-  type SheetAreas,
   type Item,
   type Placement,
   type Sheet,
+  type SheetAreas,
 } from './sheet.js';
+import { withStamps, withoutStamps } from './stamp.js';
 
 export const MIN_PAGE = 3;
 const MAX_PAGE = 14_400;
 /** PDFs round their page sizes, A4 to 595 x 842 points for one. */
-const PAGE_ROUNDING = 2;
+export const PAGE_ROUNDING = 2;
 
 /** One image to a sheet. */
 export function onePerSheet(items: readonly Item[], paper: Paper, layout: Layout): Sheet[] {
-  const choices = areasFor(paper, layout);
+  const choices = new Map<boolean, SheetAreas[]>();
   return items.map((item, index) => {
-    const whole = choices.filter((areas) => takesWholePaper(item, areas, layout));
-    if (whole.length > 0) return sheetOn(whole[0], [onWholePaper(index, item, whole[0], layout)]);
-    const areas = best(choices, ({ area }) => shownArea(item, area, layout));
-    const placement = place(index, item, areas.area, layout);
-    const { visible } = placement;
-    return {
-      ...sheetOn(areas, [placement]),
-      marks: layout.cutMarks ? cutMarks([visible], visible, areas.imageable) : undefined,
-    };
+    const own = withoutStamps(item, layout);
+    const isStamped = own !== layout;
+    if (!choices.has(isStamped)) choices.set(isStamped, areasFor(paper, own));
+    return withStamps(alone(index, item, choices.get(isStamped)!, own), item, layout);
   });
+}
+
+function alone(index: number, item: Item, choices: SheetAreas[], layout: Layout): Sheet {
+  const whole = choices.find((areas) => takesWholePaper(item, areas, layout));
+  if (whole) return sheetOn(whole, [onWholePaper(index, item, whole, layout)]);
+  const areas = best(choices, ({ area }) => shownArea(item, area, layout));
+  const placement = place(index, item, areas.area, layout);
+  const { visible } = placement;
+  return {
+    ...sheetOn(areas, [placement]),
+    marks: layout.cutMarks ? cutMarks([visible], visible, areas.imageable) : undefined,
+  };
 }
 
 /**
@@ -46,11 +56,11 @@ function takesWholePaper(item: Item, areas: SheetAreas, layout: Layout): boolean
   const { margin, size, scale = 100, caption, header, footer } = layout;
   const fit = fitOf(item, layout);
   if (margin || size || scale !== 100 || caption || header || footer) return false;
-  if (fit !== 'actual' && (!item.isDocument || layout.fit)) return false;
+  if (fit !== 'actual' && (!isWholeDocument(item) || layout.fit)) return false;
   const shown = turnFor(item, areas.paper, layout).size;
   const fitsSomehow =
     fitsIn(shown, areas.area, SLACK) ||
-    (!item.isDocument && isFree(layout) && fitsIn(turned(shown), areas.area, SLACK));
+    (!isWholeDocument(item) && isFree(layout) && fitsIn(turned(shown), areas.area, SLACK));
   return fitsIn(shown, areas.paper, PAGE_ROUNDING) && !fitsSomehow;
 }
 
@@ -61,30 +71,29 @@ function isFree({ orientation = 'auto' }: Layout): boolean {
 function onWholePaper(index: number, item: Item, areas: SheetAreas, layout: Layout): Placement {
   const { turn, size } = turnFor(item, areas.paper, layout);
   const rect = alignIn(size, areas.paper, layout.align);
-  const visible = intersect(rect, item.isDocument ? areas.paper : areas.imageable);
-  return { item: index, rect, turn, visible, isCut: !item.isDocument && !fitsIn(rect, visible, SLACK) };
+  const visible = intersect(rect, isWholeDocument(item) ? areas.paper : areas.imageable);
+  return { item: index, rect, turn, visible, isCut: !isWholeDocument(item) && !fitsIn(rect, visible, SLACK) };
 }
 
 /** Each page is its image's size, plus margins and text. */
 export function atOwnSize(
   items: readonly Item[],
-  layout: Layout,
+  given: Layout,
   warn: (item: number, message: string) => void,
 ): Sheet[] {
-  const { margin = NO_MARGINS, orientation = 'auto', scale = 100 } = layout;
-  const text = [layout.caption, layout.header, layout.footer].reduce(
-    (sum, template) => sum + bandHeight(template, layout),
-    0,
-  );
-  const extra = { width: margin.left + margin.right, height: margin.top + margin.bottom + text };
+  const { margin = NO_MARGINS, orientation = 'auto', scale = 100 } = given;
   // Scans are nearly all of one size, and can share their areas.
   const areasBySize = new Map<string, SheetAreas>();
   return items.map((item, index) => {
+    const layout = withoutStamps(item, given);
+    const text = captionHeight(layout) + bandHeight(layout.header, layout) + bandHeight(layout.footer, layout);
+    const extra = { width: margin.left + margin.right, height: margin.top + margin.bottom + text };
     const { width = 1, height = 1 } = layout.size ?? {};
     let { turn, size } = turnFor(item, layout.size?.width && layout.size.height ? { width, height } : item, layout);
     const isWide = orientation.endsWith('landscape');
     if (orientation !== 'auto' && !layout.size && size.width !== size.height && size.width > size.height !== isWide) {
-      [turn, size] = [(turn + 270) % 360, turned(size)];
+      turn = (turn + 270) % 360;
+      size = turned(size);
     }
     const wanted = scaled(layout.size ? boxFor(size, layout.size) : size, scale / 100);
     const box = withinPageLimits(wanted, extra);
@@ -97,12 +106,12 @@ export function atOwnSize(
       width: Math.max(MIN_PAGE, box.width + extra.width),
       height: Math.max(MIN_PAGE, box.height + extra.height),
     };
-    const key = `${page.width} ${page.height}`;
-    const areas = areasBySize.get(key) ?? areasBySize.set(key, areasOfSize(page, layout)).get(key)!;
-    const fit = layout.size ? layout.fit : 'contain';
-    return sheetOn(areas, [
-      place(index, item, areas.area, { ...layout, rotate: turn, fit: fit ?? 'contain', size: undefined, scale: 100 }),
-    ]);
+    const key = `${page.width} ${page.height} ${text}`;
+    const areas = areasBySize.get(key) ?? areasOfSize(page, layout);
+    areasBySize.set(key, areas);
+    const fit = (layout.size && layout.fit) ?? 'contain';
+    const placement = place(index, item, areas.area, { ...layout, rotate: turn, fit, size: undefined, scale: 100 });
+    return withStamps(sheetOn(areas, [placement]), item, given);
   });
 }
 

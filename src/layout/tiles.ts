@@ -12,23 +12,13 @@ import {
   type Rect,
   type Size,
 } from '../geometry/rect.js';
-import { PageFormat } from '../model/page-format.js';
-import { Paper } from '../model/paper.js';
+
+import type { Paper } from '../model/paper.js';
 import { invalidOption } from '../support/errors.js';
 import { MARK_ROOM, blockSize, cellsAt, cutMarks, withGap } from './cells.js';
 import type { Grid, Layout } from './options.js';
 import { SLACK, fitted, place, shownArea, turnFor, withoutCaption } from './place.js';
-import {
-  best,
-  areasOf,
-  areasFor,
-  hasRoom,
-  sheetOn,
-  type SheetAreas,
-  type Item,
-  type Placement,
-  type Sheet,
-} from './sheet.js';
+import { best, areasFor, hasRoom, sheetOn, type SheetAreas, type Item, type Placement, type Sheet } from './sheet.js';
 
 // Images that run over several sheets: posters, and long images.
 
@@ -57,7 +47,7 @@ function gridToCover(size: Size, { window, step }: Tiling): Grid {
 }
 
 /** Cuts a placement, made on the assembled tiles, into sheets. */
-function toTiles(whole: Placement, { areas, window, step }: Tiling, grid: Grid, layout: Layout): Sheet[] {
+export function toTiles(whole: Placement, { areas, window, step }: Tiling, grid: Grid, layout: Layout): Sheet[] {
   return cellsAt({ x: 0, y: 0 }, window, step, grid).map((tile, index) => {
     const move = (rect: Rect): Rect => ({ ...rect, x: rect.x - tile.x + window.x, y: rect.y - tile.y + window.y });
     const visible = intersect(move(whole.visible), window);
@@ -117,7 +107,7 @@ export function asPoster(items: readonly Item[], paper: Paper, layout: Layout, c
 }
 
 /** The item at full width, or at its own where the fit says so, starting at the top. */
-function atWidth(index: number, item: Item, width: number, layout: Layout): Placement {
+export function atWidth(index: number, item: Item, width: number, layout: Layout): Placement {
   const { turn, size } = turnFor(
     item,
     { width: 1, height: Math.max(item.width / item.height, item.height / item.width) },
@@ -138,21 +128,5 @@ export function splitLong(items: readonly Item[], paper: Paper, layout: Layout, 
     const grid = gridToCover(whole.visible, tiling);
     checkCount((total += grid.rows));
     return toTiles(whole, tiling, grid, layout);
-  });
-}
-
-/** A page for each item, as wide as the paper and as long as the item needs. */
-export function onRoll(items: readonly Item[], paper: Paper, layout: Layout, minLength: number): Sheet[] {
-  const cutTo = (height: number): SheetAreas =>
-    areasOf(new PageFormat({ paper: new Paper({ width: paper.width, height, margins: paper.margins }) }), layout);
-  const endless = 1e6;
-  const { area } = cutTo(endless);
-  if (!hasRoom(area)) throw invalidOption('margin', `it leaves no room on a roll ${formatLength(paper.width)} wide.`);
-  const room = withoutCaption(area, layout);
-  return items.map((item, index) => {
-    const whole = atWidth(index, item, room.width, layout);
-    const areas = cutTo(Math.max(minLength, whole.rect.height + endless - room.height));
-    const window = withoutCaption(areas.area, layout);
-    return toTiles(whole, { areas, window, step: window }, { columns: 1, rows: 1 }, { ...layout, cutMarks: false })[0];
   });
 }

@@ -1,6 +1,7 @@
 import { mapRect, pageTurn } from '../geometry/matrix.js';
 import { atOrigin, inset, type Rect } from '../geometry/rect.js';
 import { json, mapOf, number, oneOf, record, text, type Json } from '../support/check.js';
+import { invalidOption } from '../support/errors.js';
 import { parseStored, stamp, toStoredBytes, type StoredKind } from '../support/stored.js';
 import { Paper, checkPaper, type PaperInput } from './paper.js';
 
@@ -47,6 +48,7 @@ export class PageFormat {
 
   constructor(init: PageFormatInit = {}) {
     const { paper = Paper.default(), orientation, scale = 100, printer, appData = {} } = checkInit(init);
+    if (paper.isRoll) throw invalidOption('paper', `a page needs a length as well as the width of a ${paper.name}.`);
     this.paper = paper;
     this.orientation = orientation ?? (paper.width > paper.height ? 'landscape' : 'portrait');
     this.scale = scale;

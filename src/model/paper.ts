@@ -1,4 +1,13 @@
-import { INCH, MM, checkLength, checkMargins, checkSize, formatSize, round } from '../geometry/length.js';
+import {
+  INCH,
+  MM,
+  checkLength,
+  checkMargins,
+  checkSize,
+  formatSize,
+  lengthWithUnit,
+  round,
+} from '../geometry/length.js';
 import type { Length, MarginsInput, SizeInput } from '../geometry/length.js';
 import { NO_MARGINS, atOrigin, inset, isEmpty, sameSize, type Margins, type Size } from '../geometry/rect.js';
 import { record, suggestion, text, type Check } from '../support/check.js';
@@ -19,7 +28,7 @@ export interface PaperInit {
   printer?: string;
 }
 
-/** A Paper, a name (`'a4'`, `'iso_a4_210x297mm'`, `'Letter'`) or a size (`'4x6in'`). */
+/** A Paper, a name (`'a4'`, `'iso_a4_210x297mm'`, `'Letter'`) a size (`'4x6in'`) or a roll's width (`'62mm'`). */
 export type PaperInput = Paper | SizeInput | PaperInit;
 
 const checkInit = record(
@@ -58,7 +67,7 @@ export class Paper {
       throw invalidOption('paper', `${formatSize(size)} has no room inside its margins.`);
     const [id, ppdName, name] = STANDARD_SIZES.find((known) => sameSize(known.size, size, 0.05))?.row ?? [];
     const dimensions = dimensionsOf(size);
-    this.id = names.id ?? id ?? `custom_${dimensions}_${dimensions}`;
+    this.id = names.id ?? id ?? customId(size);
     this.isCustom = /^(custom|roll)_/.test(this.id);
     this.ppdName = names.ppdName ?? ppdName ?? (this.isCustom ? `Custom.${dimensions}` : dimensions);
     this.name = names.name ?? name ?? dimensions;
@@ -69,7 +78,10 @@ export class Paper {
     Object.freeze(this);
   }
 
-  /** By common, PWG or PPD name, or by size, in any letter case. @example Paper.named('100 x 150 mm') */
+  /**
+   * By common, PWG or PPD name, or by size, in any letter case. A single length is a roll of that width.
+   * @example Paper.named('100 x 150 mm'), Paper.named('62mm')
+   */
   static named(name: string): Paper {
     const wanted = text(name, 'paper')
       .trim()
@@ -77,6 +89,8 @@ export class Paper {
     const known = STANDARD_SIZES.find(({ row }) => row.some((alias) => nameKey(alias) === nameKey(wanted)));
     if (known) return new Paper(known.size);
     const size = sizeInPwgName(wanted.toLowerCase());
+    const rollWidth = size?.height === 0 ? size.width : lengthWithUnit(wanted);
+    if (rollWidth) return rollOf(rollWidth);
     if (size) return new Paper({ ...size, id: wanted.toLowerCase() });
     const [, width, height] = /^w([\d.]+)h([\d.]+)$/i.exec(wanted) ?? [];
     if (width) return new Paper({ width, height, ppdName: wanted });
@@ -97,10 +111,16 @@ export class Paper {
     return Paper.named(LETTER_REGIONS.test(LC_ALL || LC_PAPER || LANG || '') ? 'letter' : 'a4');
   }
 
+  /** True for a roll, which `print` and `writePdf` cut to the content. Its `height` is only that of a sample piece. */
+  get isRoll(): boolean {
+    return /^roll_.*x0(mm|in)$/.test(this.id);
+  }
+
   /** The name and size for display, with the locale's digits and unit: "A4 (210 × 297 мм)". */
   localizedName(locale?: string): string {
     const [unit, points] = this.id.endsWith('in') ? ['inch', INCH] : ['millimeter', MM];
     const width = (this.width / points).toLocaleString(locale);
+    if (this.isRoll) return (this.width / points).toLocaleString(locale, { style: 'unit', unit });
     const size = `${width} × ${(this.height / points).toLocaleString(locale, { style: 'unit', unit })}`;
     return /^[\d.]+x[\d.]+(mm|in)?$/.test(this.name) ? size : `${this.name} (${size})`;
   }
@@ -119,6 +139,23 @@ export const checkPaper: Check<Paper> = (value) => {
   if (value instanceof Paper) return value;
   return typeof value === 'string' ? Paper.named(value) : new Paper(value as PaperInit);
 };
+
+/** With no length asked for, a piece of a roll has the shape of an A-series sheet. */
+export function samplePiece(width: number): Size {
+  return { width, height: width * Math.SQRT2 };
+}
+
+/** PWG 5101.1 names a roll by its width and a length of zero. */
+function rollOf(width: number): Paper {
+  const dimensions = dimensionsOf({ width, height: 0 });
+  const name = `${dimensions.replace(/x0(?=mm|in)/, ' ')} roll`;
+  return new Paper({ ...samplePiece(width), id: `roll_${dimensions}_${dimensions}`, name });
+}
+
+/** The name that PWG 5101.1 gives a size of one's own, even where a standard size is the same. */
+export function customId(size: Size): string {
+  return `custom_${dimensionsOf(size)}_${dimensionsOf(size)}`;
+}
 
 function nameKey(name: string): string {
   return name

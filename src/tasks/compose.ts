@@ -1,43 +1,62 @@
 import { formatSize } from '../geometry/length.js';
-import { naturalSize } from '../image/density.js';
 import { impose, needsPaper, paperAskedFor } from '../layout/impose.js';
-import type { Sheet } from '../layout/sheet.js';
+import type { RollLimits } from '../layout/roll.js';
+import type { Item, Sheet } from '../layout/sheet.js';
 import { Paper } from '../model/paper.js';
 import type { MediaChoice } from '../printer/negotiation/paper.js';
 import type { RunContext } from '../session/context.js';
-import type { InputPage } from './inputs/input-pages.js';
+import { Warnings } from '../support/warnings.js';
+import { toItem, type InputPage } from './inputs/input-pages.js';
+import { captionLinesFor } from './sheet-text.js';
 import type { Ticket } from './ticket.js';
 
 /** Input pages, laid out. */
 export interface Composition {
   pages: InputPage[];
+  items: Item[];
   sheets: Sheet[];
+  /** What the pages were laid out on. Absent when each page has its own size, and for a roll. */
+  paper: Paper | undefined;
   /** With a printer: its paper, and for a roll the longest piece. */
   media: MediaChoice | undefined;
 }
+
+/** A roll in a file has no cutter to limit it. */
+const ANY_LENGTH = { minLength: 0, maxLength: Infinity };
 
 export function compose(
   pages: InputPage[],
   ticket: Ticket,
   media: MediaChoice | undefined,
-  context: RunContext,
+  { warnings, limits }: RunContext,
 ): Composition {
-  const { warn } = context.warnings;
   const paper = media?.paper ?? paperAskedFor(ticket) ?? (needsPaper(ticket) ? Paper.default() : undefined);
-  const items = pages.map(({ picture }) => ({
-    ...naturalSize(picture, ticket.imageDpi, warn),
-    isDocument: picture.original?.format === 'pdf',
-  }));
-  const sheets = impose(items, paper, ticket, {
-    maxSheets: context.limits.pages,
-    minLength: media?.range?.min.height,
-    warn: (item, message) => warn(`${pages[item].picture.name}: ${message}`),
-  });
+  const isNamed = !!ticket.paper?.isRoll || ticket.long === 'roll';
+  const lengths = media ? media.roll : isNamed && ANY_LENGTH;
+  const roll: RollLimits | undefined = lengths ? { ...lengths, isNamed } : undefined;
+  const items = pages.map(toItem);
+  // A fault of the whole file, such as its page size, is said once.
+  const nameOf = (item: number): string => pages[item].picture?.name ?? pages[item].label;
+  const layOut = (captionLines: number, reports: Pick<Warnings, 'warn' | 'note'>): Sheet[] =>
+    impose(
+      items,
+      paper,
+      { ...ticket, captionLines },
+      {
+        maxSheets: limits.pages,
+        roll,
+        warn: (item, message) => reports.warn(`${nameOf(item)}: ${message}`),
+        note: (item, message) => reports.note(`${nameOf(item)}: ${message}`),
+      },
+    );
+  // How far captions wrap depends on the width of their cells, which only a trial layout can tell.
+  const captionLines = ticket.caption ? captionLinesFor(pages, layOut(1, new Warnings({})), ticket) : 1;
+  const sheets = layOut(captionLines, warnings);
   for (const { item, rect, visible, isCut } of sheets.flatMap(({ placements }) => placements)) {
     const cut = (ticket.poster ?? ticket.long) ? '' : ` from ${formatSize(rect)} to ${formatSize(visible)}`;
-    if (isCut) warn(`${pages[item].picture.name}: it does not fit at this size, and is cut${cut}.`);
+    if (isCut) warnings.warn(`${nameOf(item)}: it does not fit at this size, and is cut${cut}.`);
   }
-  if (!media || ticket.long !== 'roll') return { pages, sheets, media };
-  const longest = sheets.map(({ format }) => format.paper).reduce((a, b) => (b.height > a.height ? b : a));
-  return { pages, sheets, media: media.cutTo(longest) };
+  if (!roll) return { pages, items, sheets, paper, media };
+  const longest = sheets.reduce((length, { format }) => Math.max(length, format.paper.height), 0);
+  return { pages, items, sheets, paper: undefined, media: media?.cutTo(longest) };
 }

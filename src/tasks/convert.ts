@@ -1,3 +1,4 @@
+import { Image } from '../canvas/image.js';
 import { toPath } from '../image/input.js';
 import { ImageSource } from '../image/source.js';
 import { ImageDestination, type DestinationOptions, type WritableFormat } from '../output/images/destination.js';
@@ -16,6 +17,7 @@ export interface ConvertOptions extends InputOptions, DestinationOptions {
   limits?: Partial<Limits>;
 }
 
+const DRAWING_DPI = 300;
 const OWN_FIELDS = { ...INPUT_FIELDS, maxSize: check.integer(1), limits: checkLimits };
 
 /** Image to image, keeping what the new format can hold. Several pages need TIFF, GIF, WebP or PDF. */
@@ -39,6 +41,7 @@ export async function convert(
   }
   const { opened, skipped } = await openInputs(listed, options, context);
   const pages = inputPages(opened, options, context);
+  const drawingScale = (typeof given.dpi === 'number' ? given.dpi : DRAWING_DPI) / 72;
   for (const { image, index } of pages) {
     const source = image instanceof ImageSource ? image : undefined;
     const timing = {
@@ -47,7 +50,7 @@ export async function convert(
     };
     if (source && options.maxSize)
       destination.add(await source.thumbnail(index, { maxSize: options.maxSize, embedded: 'never' }), timing);
-    else destination.add(image, { index, ...timing });
+    else destination.add(image instanceof Image ? await image.toBitmap(drawingScale) : image, { index, ...timing });
   }
   await destination.finalize();
   return { count: pages.length, format: destination.format, skipped };

@@ -109,7 +109,8 @@ async function write(
   if (!printer && unused.length > 0)
     context.warnings.warn(`Only a printer acts on ${unused.join(', ')}, so this file is written without.`);
 
-  const plan = planTask(inputPages(opened, ticket, context), ticket, { printer, fileFormat }, context);
+  const plan = await planTask(inputPages(opened, ticket, context), ticket, { printer, fileFormat }, context);
+  for (const message of plan.job?.plan.notes ?? []) context.progress({ phase: 'waiting', done: 0, message });
   return { ...(await render(plan, destination, { ...context, approveFile })), skipped };
 }
 

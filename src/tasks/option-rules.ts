@@ -1,6 +1,7 @@
 // How the options of a task bear on one another. The merge uses these to drop what a later source has displaced, and
 // the finished ticket is checked against them.
 import { sameSize } from '../geometry/rect.js';
+import { needsFixedLength } from '../layout/impose.js';
 import { LAYOUT_CONFLICTS, LAYOUT_FIELDS, LAYOUT_NEEDS } from '../layout/options.js';
 import type { JobFields } from '../model/named-options.js';
 import { JOB_RULES, isUnmet, isViolated, type Conflict, type MergeRules } from '../model/option-merge.js';
@@ -38,6 +39,13 @@ const OTHER_CONFLICTS: Conflict<Fields>[] = [
   ['labels', 'paper', ({ labels, paper }) => !sameSize(paper!, Paper.named(labels!.paper), 3)],
 ];
 
+/** A roll has no length of its own to fill. */
+const ROLL_CONFLICTS = (['repeat', 'pitch', 'poster', 'booklet'] as const).map((name): Conflict<Fields> => [
+  name,
+  'paper',
+  (both) => both.paper!.isRoll && needsFixedLength(both) === name,
+]);
+
 function impliedBy(fields: Fields): JobFields {
   const { booklet, labels, pitch, poster, repeat } = fields;
   // The backs of labels, stickers and poster tiles stay blank, whatever the printer's default.
@@ -51,7 +59,13 @@ function impliedBy(fields: Fields): JobFields {
 
 export function rulesFor({ mime }: Fields): MergeRules<Fields> {
   return {
-    conflicts: [...JOB_RULES.conflicts, ...LAYOUT_CONFLICTS, ...READY_MADE_CONFLICTS, ...OTHER_CONFLICTS],
+    conflicts: [
+      ...JOB_RULES.conflicts,
+      ...LAYOUT_CONFLICTS,
+      ...READY_MADE_CONFLICTS,
+      ...ROLL_CONFLICTS,
+      ...OTHER_CONFLICTS,
+    ],
     needs: LAYOUT_NEEDS,
     implied: impliedBy,
     isReadyMade: mime !== undefined,
@@ -68,6 +82,9 @@ export function checkCombination(fields: Fields): void {
   if (clash) throw cannotCombine(clash[0], clash[1]);
   const unmet = LAYOUT_NEEDS.find((need) => isUnmet(need, fields));
   if (unmet) throw invalid((nameOf) => `${nameOf(unmet[0])} needs ${unmet[1].map(nameOf).join(' or ')}.`);
+  const needsLength = violated(ROLL_CONFLICTS)?.[0];
+  if (needsLength)
+    throw invalid((nameOf) => `${nameOf(needsLength)} needs a ${nameOf('paper')} with a length, not a roll.`);
   const inapplicable = violated(READY_MADE_CONFLICTS)?.[1];
   if (inapplicable)
     throw invalid(

@@ -1,20 +1,22 @@
 // From a ticket and its pages to the one plan that the dry run reports, the preview shows and the job sends.
 import type { ByteSource } from '../image/bytes.js';
 import { ImageSource } from '../image/source.js';
-import { paperAskedFor } from '../layout/impose.js';
+import { needsFixedLength, paperAskedFor } from '../layout/impose.js';
 import { FORMATS, type OutputFormat } from '../model/formats.js';
 import type { PrintSettings } from '../model/print-settings.js';
 import { PDF_FIELDS } from '../output/pdf/options.js';
 import { pixelPagesWarning } from '../output/pdf/pixel-pages.js';
-import { chooseMedia } from '../printer/negotiation/paper.js';
+import { chooseMedia, type Cutting } from '../printer/negotiation/paper.js';
 import { planJob } from '../printer/negotiation/planning.js';
 import type { Printer } from '../printer/printer.js';
 import type { RunContext } from '../session/context.js';
 import { isJobData, planDocument, type DocumentPlan, type PlannedJob } from '../session/document-plan.js';
 import { pick } from '../support/check.js';
 import { invalid } from '../support/errors.js';
+import { advise } from './advice.js';
 import { compose, type Composition } from './compose.js';
-import type { InputPage } from './inputs/input-pages.js';
+import { takeExcerpts } from './inputs/excerpts.js';
+import { isPdfPage, type InputPage } from './inputs/input-pages.js';
 import { settingsOf, type Ticket } from './ticket.js';
 import { untouchedPdf } from './untouched.js';
 
@@ -33,7 +35,12 @@ export interface Goal {
   jobName?: string;
 }
 
-export function planTask(pages: InputPage[], ticket: Ticket, goal: Goal, context: RunContext): TaskPlan {
+export async function planTask(
+  inputs: InputPage[],
+  ticket: Ticket,
+  goal: Goal,
+  context: RunContext,
+): Promise<TaskPlan> {
   const { printer, fileFormat } = goal;
   if (printer && (ticket.bleed !== undefined || ticket.cropMarks))
     throw invalid(
@@ -43,21 +50,34 @@ export function planTask(pages: InputPage[], ticket: Ticket, goal: Goal, context
 
   const given = settingsOf(ticket, goal.jobName);
   const media =
-    printer && chooseMedia(printer.reported, { settings: given, paper: paperAskedFor(ticket), printer: printer.id });
+    printer &&
+    chooseMedia(printer.reported, {
+      settings: given,
+      paper: paperAskedFor(ticket),
+      printer: printer.id,
+      cutting: cuttingFor(ticket),
+    });
+  const pages = await takeExcerpts(inputs, ticket, context);
   const composition = compose(pages, ticket, media, context);
   const settings = given.with({ pageRange: { min: 1, max: composition.sheets.length } });
   const { job, untouched } = printer ? negotiateFor(composition, ticket, settings, { printer, fileFormat }) : {};
   for (const message of job?.plan.warnings ?? []) context.warnings.warn(message);
 
+  await advise(composition, ticket, context.warnings);
+
   const tagged = ticket.tagged ?? ticket.alt !== undefined;
   const pdf = { ...pick(ticket, PDF_FIELDS), tagged, viewer: { ...viewerDefaults(ticket), ...ticket.viewer } };
   const document = planDocument({ fileFormat, job, settings }, { ...context, pdf });
-  for (const { picture } of untouched ? [] : pages) {
-    const warning =
-      picture.original?.format === 'pdf' && pixelPagesWarning(picture.name, document.format, document.encode);
+  for (const { picture } of untouched ? [] : pages.filter(isPdfPage)) {
+    const warning = pixelPagesWarning(picture!.name, document.format, document.encode);
     if (warning) context.warnings.warn(warning);
   }
   return { ...composition, ticket, document, job, untouched };
+}
+
+function cuttingFor(ticket: Ticket): Cutting {
+  if (ticket.long === 'roll') return 'always';
+  return needsFixedLength(ticket) ? 'never' : 'rolls';
 }
 
 function negotiateFor(
@@ -69,8 +89,7 @@ function negotiateFor(
   // When the ticket's format is that of a preview, it says nothing about the job.
   const ticketsFormat = ticket.format === fileFormat ? undefined : ticket.format;
   const format = fileFormat && isJobData(printer, fileFormat) ? fileFormat : ticketsFormat;
-  const untouched =
-    (format ?? 'pdf') === 'pdf' ? untouchedPdf(pages, ticket, settings, printer, media!.paper) : undefined;
+  const untouched = (format ?? 'pdf') === 'pdf' ? untouchedPdf(pages, ticket, settings, printer, media!) : undefined;
   const sources = new Set(pages.map(({ image }) => image));
   const plan = planJob(printer, ticket.savedLayout, {
     settings: settings.with({ option: { ...untouched?.option, ...settings.option } }),

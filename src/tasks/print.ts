@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { Bitmap } from '../image/bitmap.js';
+
 import type { ByteSource } from '../image/bytes.js';
 import { ImageSource } from '../image/source.js';
 import { explain, hasFailed, jobFailure } from '../printer/jobs/job-status.js';
@@ -11,7 +11,7 @@ import type { PlannedJob } from '../session/document-plan.js';
 import { mapAhead } from '../support/async.js';
 import { AbortError, FileError, JobError, OutcomeUnknownError, invalidOption } from '../support/errors.js';
 import { inputPages } from './inputs/input-pages.js';
-import { bytesOf, guardStreams, listInputs, openInputs, type Input, type Listed } from './inputs/inputs.js';
+import { bytesOf, guardStreams, isOpen, listInputs, openInputs, type Input, type Listed } from './inputs/inputs.js';
 import { PRINT_FIELDS, type PrintOptions } from './options.js';
 import { planTask } from './plan.js';
 import { rehearse, render } from './render.js';
@@ -90,13 +90,13 @@ async function planPages(listed: Listed[], request: Request): Promise<Pending> {
   const ticket = request.ticket(printer, false);
   const pages = inputPages(opened, ticket, context);
   const jobName = ticket.title ?? nameFor(pages.map(({ name }) => name));
-  const plan = planTask(pages, ticket, { printer, jobName }, context);
+  const plan = await planTask(pages, ticket, { printer, jobName }, context);
   const { job, untouched, sheets } = plan;
   return {
     ...job!,
     jobName,
     pages: sheets.length,
-    rehearse: () => rehearse(plan, context),
+    rehearse: () => rehearse(plan),
     send: async () =>
       untouched ? sendUntouched([untouched], job!, jobName, context) : (await render(plan, {}, context)).job!,
   };
@@ -105,7 +105,8 @@ async function planPages(listed: Listed[], request: Request): Promise<Pending> {
 async function planReadyMade(listed: Listed[], request: Request): Promise<Pending> {
   const { context } = request;
   const files = await mapAhead(listed, 1, async (entry): Promise<ByteSource> => {
-    if (entry.source instanceof Bitmap) throw invalidOption('mime', 'it is for ready-made data, not for a Bitmap.');
+    if (isOpen(entry.source) && !(entry.source instanceof ImageSource))
+      throw invalidOption('mime', 'it is for ready-made data, not for a Bitmap or an Image.');
     const bytes = entry.source instanceof ImageSource ? entry.source.bytes : await bytesOf(entry, context);
     if (bytes.size === 0) throw new FileError('unknown-format', bytes.name, 'is empty.');
     return bytes;

@@ -1,6 +1,6 @@
 import { descriptionIn, readExif } from '../image/containers/exif.js';
 import { Frame } from '../image/frame.js';
-import { documentDate } from '../output/pdf/options.js';
+
 import type { RunContext } from '../session/context.js';
 import type { Destination } from '../session/destination.js';
 import { newPage, type DocumentResult } from '../session/document.js';
@@ -12,14 +12,10 @@ import type { TaskPlan } from './plan.js';
 
 const PAGES_AHEAD = 3;
 
-function painterFor({ pages, sheets, ticket }: TaskPlan, context: RunContext): SheetPainter {
-  return new SheetPainter(pages, sheets.length, ticket, ticket.creationDate ?? documentDate(), context.warnings.warn);
-}
-
 /** Runs the plan's sheets through the page loop. */
 export async function render(plan: TaskPlan, destination: Destination, given: RunContext): Promise<DocumentResult> {
   if (plan.ticket.tagged && plan.ticket.alt === undefined) await mapAhead(plan.pages, PAGES_AHEAD, describeFromExif);
-  const painter = painterFor(plan, given);
+  const painter = new SheetPainter(plan);
   const stop = new AbortController();
   const signal = AbortSignal.any([given.signal, stop.signal]);
   const context = { ...given, signal, connection: { ...given.connection, signal } };
@@ -39,8 +35,8 @@ export async function render(plan: TaskPlan, destination: Destination, given: Ru
 }
 
 /** Draws the sheets and drops them unencoded, so that a dry run warns of text and sizes as the job would. */
-export function rehearse(plan: TaskPlan, context: RunContext): void {
-  const painter = painterFor(plan, context);
+export function rehearse(plan: TaskPlan): void {
+  const painter = new SheetPainter(plan);
   for (const [index, sheet] of plan.sheets.entries()) {
     const page = newPage(plan.document, sheet.format, index + 1);
     painter.draw(page, sheet);

@@ -38,7 +38,7 @@ export interface Request {
 }
 
 export const PDF_FILE_OPTIONS = [...Object.keys(PDF_ONLY_FIELDS), 'bookmarks', 'alt'] as (keyof Fields)[];
-const TEMPLATES = ['caption', 'header', 'footer', 'alt'] as const;
+const TEMPLATES = ['caption', 'header', 'footer', 'watermark', 'alt'] as const;
 
 /** Checks options against `fields`, and lays them over their preset. What a preset has beyond `fields` is left out. */
 export async function readRequest(

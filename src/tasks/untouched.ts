@@ -1,12 +1,13 @@
 // Documents that go to the printer as they are.
-import { fitsIn, turned } from '../geometry/rect.js';
+import { fitsIn, sameSize, turned, type Size } from '../geometry/rect.js';
 import type { ByteSource } from '../image/bytes.js';
 import { ImageSource } from '../image/source.js';
 import type { NamedOptions } from '../model/named-options.js';
-import type { Paper } from '../model/paper.js';
+
 import type { PrintSettings } from '../model/print-settings.js';
 import type { PrintJob } from '../printer/jobs/job.js';
 import { maxBytes, printerMakesCopies } from '../printer/negotiation/choices.js';
+import type { MediaChoice } from '../printer/negotiation/paper.js';
 import type { Printer } from '../printer/printer.js';
 import type { RunContext } from '../session/context.js';
 import { deliver, partsOf } from '../session/delivery.js';
@@ -41,7 +42,7 @@ export function untouchedPdf(
   ticket: Ticket,
   settings: PrintSettings,
   { formats, reported }: Printer,
-  paper: Paper,
+  { paper, roll }: MediaChoice,
 ): { bytes: ByteSource; option: NamedOptions } | undefined {
   const { image } = pages[0];
   const isLonePdf =
@@ -57,8 +58,10 @@ export function untouchedPdf(
   const isWhole = pages.length === image.count;
   if (!ranges || !(isWhole || reported.boolean('page-ranges-supported'))) return undefined;
 
-  const fits = (shapes: Paper[] | ReturnType<typeof turned>[]): boolean =>
-    pages.every(({ picture }) => shapes.some((shape) => fitsIn(picture.info, shape, PAGE_ROUNDING)));
+  // Only here is a roll cut to its pages.
+  if (roll && !pages.every(({ size }) => sameSize(size, paper, PAGE_ROUNDING))) return undefined;
+  const fits = (shapes: Size[]): boolean =>
+    pages.every(({ size }) => shapes.some((shape) => fitsIn(size, shape, PAGE_ROUNDING)));
   const fitsUpright = fits([paper]);
   const wanted = fitsUpright ? ['none'] : ['auto-fit', 'fit', 'auto'];
   const scaling = wanted.find((keyword) => reported.keywords('print-scaling-supported').includes(keyword));

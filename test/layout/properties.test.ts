@@ -127,7 +127,7 @@ test('the tiles of a poster or a long image cover all of it, inside the imageabl
   const tiled = fc.oneof<fc.Arbitrary<Layout>[]>(
     fc.record({ poster: grid }),
     fc.record({ poster: fc.record({ width: between(100, 3000), height: between(100, 3000) }) }),
-    fc.record({ long: fc.constantFrom('split', 'roll') }),
+    fc.record({ long: fc.constant('split' as const) }),
   );
   fc.assert(
     fc.property(items, papers, tiled, between(0, 30), fc.boolean(), ([item], paper, mode, overlap, cutMarks) => {

@@ -20,13 +20,20 @@ export function addPapers(program: Command, environment: Environment): void {
         ? undefined
         : await Printer.open(given.printer, connectionOptions(given, environment));
     const named = name === undefined ? undefined : Paper.named(name);
-    const validated = named && printer?.validateFormat(printer.defaultFormat.with({ paper: named }));
+    const validated =
+      named && !named.isRoll ? printer?.validateFormat(printer.defaultFormat.with({ paper: named })) : undefined;
     for (const change of validated?.changes ?? []) environment.terminal.say(change);
     const list = named ? [validated?.value.paper ?? named] : (printer?.papers ?? Paper.all());
     if (given.json) return environment.terminal.json(named ? list[0] : list);
     const margins = ({ margins: { top, right, bottom, left } }: Paper): string =>
       printer ? millimetres(top, right, bottom, left).join(' ') : '';
-    const rows = list.map((paper) => [paper.name, formatSize(paper), paper.id, paper.ppdName, margins(paper)]);
+    const rows = list.map((paper) => [
+      paper.name,
+      paper.isRoll ? 'cut to the content' : formatSize(paper),
+      paper.id,
+      paper.ppdName,
+      margins(paper),
+    ]);
     environment.terminal.table([
       ['NAME', 'SIZE', 'PWG NAME', 'PPD NAME', printer ? 'MARGINS (TOP RIGHT BOTTOM LEFT, MM)' : ''],
       ...rows,

@@ -1,5 +1,5 @@
-import type { Printer } from '../../index.js';
-import { formatResolution, formatSize, plural, type Terminal } from '../terminal.js';
+import type { Printer, Roll } from '../../index.js';
+import { formatResolution, formatSize, millimetres, plural, type Terminal } from '../terminal.js';
 
 const LINE_WIDTH = 64;
 
@@ -8,6 +8,7 @@ export function printerDetails(printer: Printer): object {
     'papers',
     'customSizes',
     'trays',
+    'rolls',
     'mediaTypes',
     'mimeTypes',
     'formats',
@@ -27,6 +28,17 @@ function wrapped(items: readonly string[]): string[] {
   return lines;
 }
 
+function describeRoll({ width, minLength, maxLength, tray }: Roll): string {
+  const [across, shortest, longest] = millimetres(width, minLength, maxLength);
+  return `${tray ? `${tray}: ` : ''}${across} mm wide, cut from ${shortest} to ${longest} mm`;
+}
+
+function usualPaper({ defaultFormat: { paper }, rolls: [roll], trays }: Printer): string {
+  const isOffRoll =
+    roll && Math.abs(roll.width - paper.width) < 1 && !trays.some((tray) => tray.paper?.id === paper.id);
+  return isOffRoll ? `the ${millimetres(roll.width)[0]} mm roll, cut to the content` : paper.name;
+}
+
 export function showPrinter(terminal: Terminal, printer: Printer): void {
   const { queue, device, message } = printer.status;
   const waiting = queue.jobCount === undefined ? '' : `, ${plural(queue.jobCount, 'job')}`;
@@ -44,7 +56,8 @@ export function showPrinter(terminal: Terminal, printer: Printer): void {
     Trays: printer.trays.map(
       ({ name, paper, mediaType }) => `${name}${paper ? `: ${paper.name}` : ''}${mediaType ? `, ${mediaType}` : ''}`,
     ),
-    'Prints on': printer.defaultFormat.paper.name,
+    Rolls: printer.rolls.map(describeRoll),
+    'Prints on': usualPaper(printer),
     Papers: wrapped(printer.papers.map(({ name }) => name)),
     'Custom sizes': printer.customSizes.map(({ min, max }) => `${formatSize(min)} to ${formatSize(max)}`),
     'Media types': wrapped(printer.mediaTypes),

@@ -10,7 +10,8 @@ import {
   type Size,
 } from '../../geometry/rect.js';
 import type { AttributeSet } from '../../ipp/attributes.js';
-import { Paper, sizeInPwgName } from '../../model/paper.js';
+import { Paper, samplePiece, sizeInPwgName } from '../../model/paper.js';
+import type { Roll } from './rolls.js';
 import { isCupsQueue } from '../devices/ipp/query.js';
 
 /** One entry of a printer's media lists, in points. */
@@ -29,7 +30,14 @@ export interface SizeRange {
 type Entry = Media & { range: SizeRange };
 
 /** Printers and PPDs round sizes, each in its own way. */
-const SIZE_TOLERANCE = 1 * MM;
+export const SIZE_TOLERANCE = 1 * MM;
+/** The longest length that IPP can say, in hundredths of a millimetre. */
+const ENDLESS = 2 ** 31 - 1;
+/** A quarter of an inch, which nearly every printer reaches. */
+const SAFE_MARGIN = 18;
+/** No printer needs more on plain paper. The Canon MX490 also lists 29 mm, which is for an envelope's flap. */
+const WIDEST_PLAIN_MARGIN = 13 * MM;
+const OFFICE_WIDTH = 200 * MM;
 
 export function toHundredths(points: number): number {
   return Math.round((points * 2540) / 72);
@@ -47,7 +55,7 @@ function rangeOf(mediaSize: AttributeSet | undefined): SizeRange | undefined {
   const [x, y] = [mediaSize?.range('x-dimension'), mediaSize?.range('y-dimension')];
   if (!x || !y || x.upper <= 0) return undefined;
   // A roll may give its length as zero.
-  const length = y.upper > 0 ? y.upper : 2 ** 31;
+  const length = y.upper > 0 ? y.upper : ENDLESS;
   return {
     min: { width: toPoints(x.lower), height: toPoints(y.lower) },
     max: { width: toPoints(x.upper), height: toPoints(length) },
@@ -88,8 +96,8 @@ export class MediaCatalog {
   /** What is loaded. CUPS lists common sizes as "ready" without knowing, so a queue has none. */
   readonly ready: Media[];
   readonly default: Media | undefined;
-  /** The width of a loaded roll that has no length. */
-  readonly rollWidth: number | undefined;
+  /** The rolls that are loaded, the default one first. */
+  readonly rolls: Roll[];
   readonly #entries: Entry[];
 
   constructor(private readonly attributes: AttributeSet) {
@@ -117,7 +125,47 @@ export class MediaCatalog {
     this.ranges = ranges.length > 0 ? ranges : rangesInNames(attributes.strings('media-supported'));
     this.ready = isCupsQueue(attributes) ? [] : fixed(loaded).length > 0 ? fixed(loaded) : named('media-ready');
     this.default = fixed(preferred)[0] ?? named('media-default')[0];
-    this.rollWidth = loaded.find(({ range }) => !isFixed(range) && range.min.width === range.max.width)?.width;
+    const usualTray = attributes.collections('media-col-default')[0]?.string('media-source');
+    this.rolls = this.#rollsAmong(loaded).sort((a, b) => Number(b.tray === usualTray) - Number(a.tray === usualTray));
+  }
+
+  /** A roll is ready media with a range of lengths (PWG 5100.7), or a name whose length is zero (PWG 5101.1). */
+  #rollsAmong(loaded: Entry[]): Roll[] {
+    const described = loaded.filter(({ range }) => !isFixed(range) && range.min.width === range.max.width);
+    const named = this.attributes.strings('media-ready').map((name) => sizeInPwgName(name.toLowerCase()));
+    const rolls: (Media & Partial<Entry>)[] =
+      described.length > 0 ? described : named.flatMap((size) => (size?.width && size.height === 0 ? size : []));
+    return rolls.map(({ width, range, margins, source, type }) => {
+      const cuts = this.cutsAcross(width);
+      const minLength = range?.min.height || (cuts?.minLength ?? 0);
+      const maxLength =
+        range && range.max.height < toPoints(ENDLESS) ? range.max.height : (cuts?.maxLength ?? toPoints(ENDLESS));
+      return {
+        width,
+        minLength,
+        maxLength,
+        margins: margins ?? this.margins(samplePiece(width), source),
+        tray: source,
+        mediaType: type,
+      };
+    });
+  }
+
+  /** The lengths to which the printer cuts paper of this width, if it does. */
+  cutsAcross(width: number): Pick<Roll, 'minLength' | 'maxLength'> | undefined {
+    const [range] = this.ranges
+      .filter((each) => isWithin({ width, height: each.min.height }, each))
+      .sort((a, b) => b.max.height - a.max.height);
+    return range && { minLength: range.min.height, maxLength: range.max.height };
+  }
+
+  /** The roll in this tray; with no tray, the default roll, unless sheets are loaded and come first. */
+  roll(tray?: string): Roll | undefined {
+    const inTray = this.rolls.find((roll) => tray !== undefined && roll.tray === tray);
+    if (inTray || this.ready.some(({ source }) => tray !== undefined && source === tray)) return inTray;
+    const usualTray = this.attributes.collections('media-col-default')[0]?.string('media-source');
+    const [first] = this.rolls;
+    return this.ready.length === 0 || (usualTray !== undefined && first?.tray === usualTray) ? first : undefined;
   }
 
   /** False for a raw CUPS queue, which takes any size because it knows none. */
@@ -129,17 +177,10 @@ export class MediaCatalog {
   loaded(tray?: string): Media | undefined {
     const inTray = this.ready.find(({ source }) => source === tray && tray !== undefined);
     const usual = this.default;
-    const roll =
-      this.rollWidth && Math.abs(this.rollWidth - (usual?.width ?? 0)) > SIZE_TOLERANCE
-        ? pieceOfRoll(this.rollWidth)
-        : undefined;
+    const roll = this.roll(tray);
+    if (roll) return usual && Math.abs(roll.width - usual.width) <= SIZE_TOLERANCE ? usual : pieceOf(roll);
     return (
-      inTray ??
-      this.ready.find((media) => usual && isSameSize(media, usual)) ??
-      this.ready[0] ??
-      roll ??
-      usual ??
-      this.sizes[0]
+      inTray ?? this.ready.find((media) => usual && isSameSize(media, usual)) ?? this.ready[0] ?? usual ?? this.sizes[0]
     );
   }
 
@@ -152,12 +193,13 @@ export class MediaCatalog {
         .sort((a, b) => distance(a, wanted) - distance(b, wanted))[0];
     const custom = ({ width, height }: Size): Media | undefined =>
       this.rangeFor({ width, height }) ? { width, height } : undefined;
-    const onRoll = this.rollWidth && Math.abs(size.width - this.rollWidth) < SIZE_TOLERANCE ? custom(size) : undefined;
+    const isRollWide = this.rolls.some(({ width }) => Math.abs(size.width - width) < SIZE_TOLERANCE);
+    const onRoll = isRollWide ? custom(size) : undefined;
     return standard(size) ?? onRoll ?? standard(turned(size)) ?? custom(size) ?? custom(turned(size));
   }
 
   rangeFor(size: Size): SizeRange | undefined {
-    return this.ranges.find((range) => isWithin(size, range));
+    return [...this.ranges, ...this.rolls.map(rangeOfRoll)].find((range) => isWithin(size, range));
   }
 
   /**
@@ -168,9 +210,7 @@ export class MediaCatalog {
     const own = this.#entriesFor(size).sort((a, b) => Number(b.source === tray) - Number(a.source === tray));
     const bordered = (entries: Media[]): Margins | undefined =>
       entries.find(({ margins }) => margins && !isZero(margins))?.margins;
-    const widest = marginsFrom((side) =>
-      toPoints(Math.max(0, ...this.attributes.numbers(`media-${side}-margin-supported`))),
-    );
+    const widest = this.guessesMargins ? marginsFrom(() => SAFE_MARGIN) : this.#widestMargins(size);
     const isOnlyBorderless = this.attributes.has('media-col-database') && own.some(({ margins }) => margins);
     const margins =
       bordered(own) ?? (isOnlyBorderless ? NO_MARGINS : (bordered(this.default ? [this.default] : []) ?? widest));
@@ -179,7 +219,25 @@ export class MediaCatalog {
       : NO_MARGINS;
   }
 
+  /** An office printer that lists no margins, such as the Pantum M7300, still has some. A label printer may have none. */
+  get guessesMargins(): boolean {
+    const listsSome =
+      SIDES.some((side) => this.attributes.has(`media-${side}-margin-supported`)) ||
+      this.#entries.some(({ margins }) => margins);
+    return !listsSome && this.sizes.some(({ width }) => width >= OFFICE_WIDTH);
+  }
+
+  #widestMargins(size: Size): Margins {
+    const isEnvelope = Paper.all().some((paper) => paper.ppdName.startsWith('Env') && isSameSize(paper, size));
+    return marginsFrom((side) => {
+      const listed = this.attributes.numbers(`media-${side}-margin-supported`).map(toPoints);
+      const plain = listed.filter((margin) => margin > 0 && margin <= WIDEST_PLAIN_MARGIN);
+      return Math.max(0, ...(isEnvelope || plain.length === 0 ? listed : plain));
+    });
+  }
+
   offersBorderless(size: Size): boolean {
+    if (this.guessesMargins) return true;
     const own = this.#entriesFor(size).filter(({ margins }) => margins);
     if (own.some(({ margins }) => isZero(margins!))) return true;
     return (
@@ -213,9 +271,13 @@ export class MediaCatalog {
   }
 }
 
-/** With no length asked for, a piece has the shape of an A-series sheet. */
-function pieceOfRoll(width: number): Media {
-  return { width, height: width * Math.SQRT2 };
+/** For a layout that needs sheets of a fixed length. */
+export function pieceOf({ width, minLength, maxLength }: Pick<Roll, 'width' | 'minLength' | 'maxLength'>): Size {
+  return { width, height: Math.min(maxLength, Math.max(minLength, samplePiece(width).height)) };
+}
+
+function rangeOfRoll({ width, minLength, maxLength }: Roll): SizeRange {
+  return { min: { width, height: minLength }, max: { width, height: maxLength } };
 }
 
 function isWithin(size: Size, { min, max }: SizeRange): boolean {

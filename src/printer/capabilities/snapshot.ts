@@ -8,6 +8,7 @@ import { deviceUriOf, driverOf, presetsOf, type DriverInfo, type PrinterPreset }
 import { nearestResolution, supportedFormats } from './formats.js';
 import { MediaCatalog, type SizeRange } from './media.js';
 import { isCupsClass, isCupsQueue } from '../devices/ipp/query.js';
+import type { Roll } from './rolls.js';
 import { stateOf, statusOf, suppliesOf, traysOf } from './status.js';
 import type { PrinterState, PrinterStatus, Supply, Tray } from './status.js';
 import { validateFormat, validateSettings } from '../negotiation/validation.js';
@@ -110,6 +111,12 @@ export class PrinterSnapshot {
     return traysOf(this.reported, this.catalog, this.id);
   }
 
+  /** The rolls that are loaded, the default one first. */
+  get rolls(): Roll[] {
+    return this.catalog.rolls.map((roll) => ({ ...roll }));
+  }
+
+  /** The IPP media-type keywords that it takes. */
   get mediaTypes(): string[] {
     return this.reported.strings('media-type-supported');
   }

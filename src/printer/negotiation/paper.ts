@@ -1,9 +1,11 @@
-import { formatSize } from '../../geometry/length.js';
-import { NO_MARGINS } from '../../geometry/rect.js';
+import { formatLength, formatSize } from '../../geometry/length.js';
+import { NO_MARGINS, isZero } from '../../geometry/rect.js';
 import type { AttributeSet } from '../../ipp/attributes.js';
-import { Paper } from '../../model/paper.js';
+import { Paper, customId } from '../../model/paper.js';
 import type { PrintSettings } from '../../model/print-settings.js';
-import { MediaCatalog, isSameSize, type Media, type SizeRange } from '../capabilities/media.js';
+import { MediaCatalog, SIZE_TOLERANCE, isSameSize, pieceOf, type Media } from '../capabilities/media.js';
+import type { Roll } from '../capabilities/rolls.js';
+import { chooseRoll } from './roll.js';
 import { chooseKeyword, unmetInto, type Unmet } from './choices.js';
 
 export interface PaperRequest {
@@ -18,38 +20,63 @@ export interface PaperChoice {
   paper: Paper;
   /** The tray asked for, or the only one that holds this paper. */
   tray: string | undefined;
-  /** Said when the paper is not the one loaded. */
+  /** Said when the paper is not the one loaded, or its margins are a guess. */
   note?: string;
 }
+
+/** When paper is cut to the content: never, when it comes off a roll, or whenever the printer can. */
+export type Cutting = 'never' | 'rolls' | 'always';
 
 /** The first half of a plan: what layout must know before there are sheets to negotiate the rest for. */
 export interface MediaChoice extends PaperChoice {
   /** The caller named the paper. */
   isAsked: boolean;
-  /** The sizes that the printer can cut this paper to, if any. */
-  range: SizeRange | undefined;
+  /** That of the roll in use. A Brother QL tells a roll from die-cut labels by it. */
+  mediaType: string | undefined;
+  /** Set when the paper is cut to the content. `paper` then gives only the width and the margins. */
+  roll: Pick<Roll, 'minLength' | 'maxLength'> | undefined;
   warnings: string[];
-  /** The same choice for a piece of another length. */
-  cutTo(piece: Paper): MediaChoice;
+  /** The same choice, once the length of a roll's longest piece is known. */
+  cutTo(length: number): MediaChoice;
 }
 
-export function chooseMedia(
-  attributes: AttributeSet,
-  request: { settings: PrintSettings; paper?: Paper; printer?: string },
-): MediaChoice {
-  const { settings, paper, printer } = request;
+export interface MediaRequest {
+  settings: PrintSettings;
+  paper?: Paper;
+  printer?: string;
+  cutting?: Cutting;
+}
+
+export function chooseMedia(attributes: AttributeSet, request: MediaRequest): MediaChoice {
+  const { settings, printer, cutting = 'never' } = request;
   const catalog = new MediaCatalog(attributes);
   const warnings: string[] = [];
   const unmet = unmetInto(warnings);
   const tray = chooseKeyword(attributes, 'media-source', 'tray', settings.tray, unmet);
-  const choice = choosePaper(catalog, { paper, tray, borderless: settings.borderless, printer }, unmet);
-  return {
+  const { size, roll, isCut, note } = chooseRoll(catalog, { paper: request.paper, tray, cutting }, warnings);
+  const paper = size instanceof Paper ? size : size && new Paper(size);
+  const rollsTray = catalog.rolls.length + catalog.ready.length > 1 ? roll?.tray : undefined;
+  const choice = choosePaper(
+    catalog,
+    { paper, tray: tray ?? rollsTray, borderless: settings.borderless, printer },
+    unmet,
+  );
+  const margins = roll && !isZero(choice.paper.margins) ? roll.margins : choice.paper.margins;
+
+  const chosen: MediaChoice = {
     ...choice,
-    isAsked: paper !== undefined,
-    range: catalog.rangeFor(choice.paper),
+    note: [note, choice.note].filter(Boolean).join(' ') || undefined,
+    isAsked: !!request.paper && !request.paper.isRoll,
+    mediaType: roll?.mediaType,
+    roll: isCut ? roll : undefined,
     warnings,
-    cutTo: (piece) => chooseMedia(attributes, { ...request, paper: piece }),
+    cutTo(height) {
+      const piece = { width: roll!.width, height };
+      // Under a standard name, a piece would be taken for a die-cut label of that size.
+      return { ...chosen, isAsked: true, paper: new Paper({ ...piece, margins, id: customId(piece), printer }) };
+    },
   };
+  return isCut ? chosen.cutTo(pieceOf(roll!).height) : chosen;
 }
 
 export function choosePaper(catalog: MediaCatalog, request: PaperRequest, unmet: Unmet): PaperChoice {
@@ -82,10 +109,13 @@ export function choosePaper(catalog: MediaCatalog, request: PaperRequest, unmet:
     unmet(`borderless ${nameOf(media)}`, offered, 'keeping its margins');
   }
   const paper = catalog.toPaper(media, isBorderless ? NO_MARGINS : catalog.margins(media, tray), request.printer);
-  const present = [...new Set(catalog.ready.map(nameOf))].join(', ');
-  const note =
-    present && holding.length === 0
-      ? `The printer has ${present} loaded, so it may wait for ${paper.name}.`
-      : undefined;
-  return { paper, tray, note };
+  const isOffRoll = catalog.rolls.some(({ width }) => media.width <= width + SIZE_TOLERANCE);
+  const present = isOffRoll ? '' : [...new Set(catalog.ready.map(nameOf))].join(', ');
+  const notes = [
+    present && holding.length === 0 && `The printer has ${present} loaded, so it may wait for ${paper.name}.`,
+    catalog.guessesMargins &&
+      !isBorderless &&
+      `The printer does not say what its margins are, so ${formatLength(paper.margins.top)} is left on each side. --borderless leaves none.`,
+  ];
+  return { paper, tray, note: notes.filter(Boolean).join(' ') || undefined };
 }

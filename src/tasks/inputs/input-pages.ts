@@ -1,40 +1,106 @@
 import { basename } from 'node:path';
+import { Image } from '../../canvas/image.js';
+import type { Rect, Size } from '../../geometry/rect.js';
 import { pictureOf } from '../../graphics/drawable.js';
-import type { Bitmap } from '../../image/bitmap.js';
+import { naturalSize } from '../../image/density.js';
 import { ImageSource } from '../../image/source.js';
 import type { Picture } from '../../image/types.js';
+import type { Item } from '../../layout/sheet.js';
 import { selectPages, type PageSelection } from '../../model/page-selection.js';
 import type { RunContext } from '../../session/context.js';
 import { checkInputCount, pageCountOf, type Opened } from './inputs.js';
 
 /** One page of the input. */
 export interface InputPage {
-  image: ImageSource | Bitmap;
+  image: Opened['image'];
   index: number;
-  picture: Picture;
+  /** Absent for an Image, which picks what to draw once the output is known. */
+  picture: Picture | undefined;
   /** The file's name, without its folder. */
   name: string;
+  /** What messages call it. */
+  label: string;
   description: string | undefined;
   /** Among all input pages, from 1. */
   number: number;
+  /** Upright and whole, in points. */
+  size: Size;
+  /** False where the size only follows from a screen's density, or from none. */
+  hasTrueSize: boolean;
+  /** What shows of it after cropping and trimming, as a part of the unit square. */
+  part?: Rect;
 }
 
-export function inputPages(
-  opened: Opened[],
-  options: { frames?: 'first' | 'all'; pages?: PageSelection; reverse?: boolean },
-  context: RunContext,
-): InputPage[] {
+interface PageOptions {
+  frames?: 'first' | 'all';
+  pages?: PageSelection;
+  reverse?: boolean;
+  imageDpi?: number;
+}
+
+/** Files say 72, 96 or 144 dpi when nobody chose a size for them. */
+const LOWEST_PRINT_DPI = 150;
+
+export function inputPages(opened: Opened[], options: PageOptions, context: RunContext): InputPage[] {
   checkInputCount(
     opened.reduce((sum, { image }) => sum + pageCountOf(image, options.frames), 0),
     context,
   );
-  const all: InputPage[] = [];
-  for (const { image, name, description, isIncidental } of opened) {
-    const shown = (!isIncidental && name) || (image instanceof ImageSource ? basename(image.name) : 'image');
-    for (let index = 0; index < pageCountOf(image, options.frames); index++) {
-      all.push({ image, index, picture: pictureOf(image, index), name: shown, description, number: all.length + 1 });
-    }
-  }
-  const selected = selectPages(all.length, options.pages, context.warnings.warn).map((index) => all[index]);
+  const all = opened.flatMap((input) =>
+    Array.from({ length: pageCountOf(input.image, options.frames) }, (_, index) => ({ input, index })),
+  );
+  const selected = selectPages(all.length, options.pages, context.warnings.warn).map((position) =>
+    toPage(all[position].input, all[position].index, position + 1, options, context),
+  );
   return options.reverse ? selected.reverse() : selected;
+}
+
+function toPage(input: Opened, index: number, number: number, options: PageOptions, context: RunContext): InputPage {
+  const { image, isIncidental } = input;
+  const given = isIncidental ? undefined : input.name;
+  if (image instanceof Image) {
+    const name = given || image.name || 'image';
+    const description = input.description ?? image.description;
+    return {
+      image,
+      index,
+      picture: undefined,
+      name,
+      label: name,
+      description,
+      number,
+      size: image.size,
+      hasTrueSize: true,
+    };
+  }
+  const picture = pictureOf(image, index);
+  const { isVector, dpi } = picture.info;
+  const hasSeveral = pageCountOf(image, options.frames) > 1;
+  return {
+    image,
+    index,
+    picture,
+    name: given || (image instanceof ImageSource ? basename(image.name) : 'image'),
+    label: hasSeveral ? `${picture.name}, page ${index + 1}` : picture.name,
+    description: input.description,
+    number,
+    size: naturalSize(picture, options.imageDpi, context.warnings.warn),
+    hasTrueSize: !!isVector || !!options.imageDpi || (dpi?.x ?? 0) >= LOWEST_PRINT_DPI,
+  };
+}
+
+export function isPdfPage({ picture }: InputPage): boolean {
+  return picture?.original?.format === 'pdf';
+}
+
+/** The page as layout sees it. */
+export function toItem(page: InputPage): Item {
+  const { size, part, hasTrueSize } = page;
+  return {
+    width: size.width * (part?.width ?? 1),
+    height: size.height * (part?.height ?? 1),
+    isDocument: isPdfPage(page),
+    isExcerpt: part !== undefined,
+    hasTrueSize,
+  };
 }

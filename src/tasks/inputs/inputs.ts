@@ -1,5 +1,6 @@
 import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
+import { Image } from '../../canvas/image.js';
 import { Bitmap } from '../../image/bitmap.js';
 import type { ByteSource } from '../../image/bytes.js';
 import { openBytes, toPath, type ImageInput } from '../../image/input.js';
@@ -13,8 +14,8 @@ import { deferErrors } from '../../support/sink.js';
 import type { RunContext } from '../../session/context.js';
 import { expandPath, readList } from './paths.js';
 
-/** A file, a folder, a pattern, `'-'` for standard input, bytes, a stream, or an image already open. */
-export type Source = ImageInput | ImageSource | Bitmap;
+/** A file, a folder, a pattern, `'-'` for standard input, bytes, a stream, an image already open, or an `Image`, which may be drawn in code. */
+export type Source = ImageInput | ImageSource | Bitmap | Image;
 
 /** A source, perhaps with the name that captions show and the description that a tagged PDF gets. */
 export type Input = Source | { source: Source; name?: string; description?: string };
@@ -43,7 +44,7 @@ export interface Listed {
 
 /** An input that has been opened. */
 export interface Opened extends Omit<Listed, 'source'> {
-  image: ImageSource | Bitmap;
+  image: ImageSource | Bitmap | Image;
 }
 
 const FILES_AHEAD = 8;
@@ -85,6 +86,10 @@ export function checkInputCount(count: number, { limits }: RunContext): void {
   if (count > limits.pages) throw invalid(overLimit(`An input of ${count} pages`, 'pages', limits.pages));
 }
 
+export function isOpen(source: Source): source is Opened['image'] {
+  return source instanceof ImageSource || source instanceof Bitmap || source instanceof Image;
+}
+
 export function bytesOf({ source, name }: Listed, context: RunContext): Promise<ByteSource> {
   return openBytes(source as ImageInput, typeof source === 'string' ? undefined : name, context.signal);
 }
@@ -113,15 +118,17 @@ export async function openInputs(
       // The same file named twice is opened, and stored, once.
       const key = typeof source === 'string' ? resolve(source) : source;
       try {
-        if (source instanceof ImageSource || source instanceof Bitmap) return { ...described, image: source };
-        return { ...described, image: await (sources.get(key) ?? sources.set(key, open(entry)).get(key)!) };
+        if (isOpen(source)) return { ...described, image: source };
+        if (!sources.has(key)) sources.set(key, open(entry));
+        return { ...described, image: await sources.get(key)! };
       } catch (error) {
         if (!(error instanceof FileError)) throw error;
         const isStray = entry.isIncidental && error.code === 'unknown-format' && !IMAGE_EXTENSION.test(error.file);
         if (!options.skipBad && !isStray) throw error;
         return error;
       } finally {
-        context.progress({ phase: 'reading', done: ++done, total: listed.length });
+        done++;
+        context.progress({ phase: 'reading', done, total: listed.length });
       }
     },
   );
@@ -134,7 +141,7 @@ export async function openInputs(
   };
 }
 
-export function pageCountOf(image: ImageSource | Bitmap, frames: InputOptions['frames']): number {
+export function pageCountOf(image: Opened['image'], frames: InputOptions['frames']): number {
   return image instanceof ImageSource && (frames === 'all' || !image.probe.isAnimation) ? image.count : 1;
 }
 

@@ -1,0 +1,215 @@
+// Paper off a roll: its width is fixed, and each piece is as long as its content, within what the printer can cut.
+import { formatLength, formatSize } from '../geometry/length.js';
+import { alignIn, intersect, scaled, turned, type Size } from '../geometry/rect.js';
+import { PageFormat } from '../model/page-format.js';
+import { Paper } from '../model/paper.js';
+import { invalidOption } from '../support/errors.js';
+import { cellSize, cellsAt, withGap } from './cells.js';
+import { checkCellCount, fill } from './grid.js';
+import type { Grid, Layout } from './options.js';
+import { SLACK, boxFor, turnFor, withoutCaption } from './place.js';
+import {
+  areasOf,
+  captionHeight,
+  hasRoom,
+  isWholeDocument,
+  sheetOn,
+  type Item,
+  type Sheet,
+  type SheetAreas,
+} from './sheet.js';
+import { PAGE_ROUNDING } from './single.js';
+import { withStamps, withoutStamps } from './stamp.js';
+import { atWidth, toTiles, type CheckCount } from './tiles.js';
+
+/** The lengths to which a roll can be cut. */
+export interface RollLimits {
+  minLength: number;
+  maxLength: number;
+  /** The caller chose this width, so an image that is scaled to it is no surprise. */
+  isNamed?: boolean;
+}
+
+export interface RollReports {
+  warn: (item: number, message: string) => void;
+  note: (item: number, message: string) => void;
+  checkCount: CheckCount;
+}
+
+const ENDLESS = 1e6;
+/** An image this many times wider than it is tall is a strip, which belongs along the tape. */
+const STRIP_SHAPE = 2;
+
+/** Cuts pieces of one roll for one layout. */
+class Cutter {
+  /** Inside the margins. */
+  readonly width: number;
+  /** What the margins, the header and the footer add to each piece. */
+  readonly #overhead: number;
+
+  constructor(
+    readonly paper: Paper,
+    readonly layout: Layout,
+    readonly limits: RollLimits,
+  ) {
+    const { area } = this.#areas(ENDLESS);
+    if (!hasRoom(area)) throw invalidOption('margin', `it leaves no room on a roll ${formatLength(paper.width)} wide.`);
+    this.width = area.width;
+    this.#overhead = ENDLESS - area.height;
+    if (!hasRoom({ width: area.width, height: this.mostRoom }))
+      throw invalidOption('margin', `it leaves no room on a piece of at most ${formatLength(limits.maxLength)}.`);
+  }
+
+  /** The room on the shortest piece. */
+  get leastRoom(): number {
+    return this.limits.minLength - this.#overhead;
+  }
+
+  /** The room on the longest piece. */
+  get mostRoom(): number {
+    return this.limits.maxLength - this.#overhead;
+  }
+
+  withRoom(room: number): SheetAreas {
+    return this.ofLength(room + this.#overhead);
+  }
+
+  ofLength(length: number): SheetAreas {
+    return this.#areas(Math.min(this.limits.maxLength, Math.max(this.limits.minLength, length)));
+  }
+
+  #areas(height: number): SheetAreas {
+    const { width, margins } = this.paper;
+    return areasOf(new PageFormat({ paper: new Paper({ width, height, margins }) }), this.layout);
+  }
+}
+
+export function onRoll(
+  items: readonly Item[],
+  paper: Paper,
+  layout: Layout,
+  limits: RollLimits,
+  reports: RollReports,
+): Sheet[] {
+  const grid = layout.grid ?? (layout.nup ? { columns: 1, rows: layout.nup } : undefined);
+  if (grid || layout.size) return downRoll(items, new Cutter(paper, layout, limits), grid, reports);
+  let count = 0;
+  return items.flatMap((item, index) => {
+    const cutter = new Cutter(paper, withoutStamps(item, layout), limits);
+    const pieces = piecesFor(index, item, cutter, reports, (more) => reports.checkCount(count + more));
+    count += pieces.length;
+    return pieces.map((sheet) => withStamps(sheet, item, layout));
+  });
+}
+
+/** Degrees clockwise. Left to us, a page is upright unless it is wider than the roll and does better along it. */
+function turnOnRoll(item: Item, { paper, layout, width, leastRoom }: Cutter): number {
+  const { rotate, orientation = 'auto', long } = layout;
+  const flip = orientation.startsWith('reverse') ? 180 : 0;
+  if (rotate !== undefined || long) {
+    const tall = { width: 1, height: Math.max(item.width / item.height, item.height / item.width) };
+    return (turnFor(item, tall, layout).turn + (long ? 0 : flip)) % 360;
+  }
+  if (orientation !== 'auto') return ((orientation.endsWith('landscape') ? 270 : 0) + flip) % 360;
+  if (item.width <= paper.width + PAGE_ROUNDING || item.height >= item.width) return 0;
+  if (item.hasTrueSize) {
+    const fitsTurned = item.height <= paper.width + PAGE_ROUNDING;
+    return fitsTurned || item.isDocument || item.width >= item.height * STRIP_SHAPE ? 270 : 0;
+  }
+  // With no size to go by: upright it would not fill the shortest piece, and turned it still has pixels to spare.
+  return (item.height * width) / item.width < leastRoom && item.height >= width ? 270 : 0;
+}
+
+function piecesFor(index: number, item: Item, cutter: Cutter, reports: RollReports, checkCount: CheckCount): Sheet[] {
+  const { paper, layout, limits } = cutter;
+  const turn = turnOnRoll(item, cutter);
+  const size = turn % 180 === 0 ? item : turned(item);
+  if (takesWholeWidth(item, size, cutter)) {
+    const areas = cutter.ofLength(size.height);
+    const rect = alignIn(size, areas.paper, layout.align);
+    return [sheetOn(areas, [{ item: index, rect, turn, visible: intersect(rect, areas.paper) }])];
+  }
+
+  const isAutomatic = !layout.fit && !layout.long;
+  const fit = isAutomatic && item.isDocument ? 'shrink' : layout.fit;
+  const whole = atWidth(index, item, cutter.width, { ...layout, rotate: turn, fit });
+  const hasSizeToKeep = item.isDocument || (item.hasTrueSize && !limits.isNamed);
+  if (isAutomatic && hasSizeToKeep && size.width > paper.width + PAGE_ROUNDING) {
+    const percent = Math.round((100 * whole.rect.width) / size.width);
+    reports.warn(
+      index,
+      `at ${formatSize(item)} it is wider than the ${formatLength(paper.width)} roll, so it is scaled to ${percent}%. --fit contain asks for that.`,
+    );
+  }
+
+  const { overlap = 0 } = layout;
+  const caption = captionHeight(layout);
+  const longest = cutter.mostRoom - caption;
+  if (longest <= overlap) throw invalidOption('overlap', `it leaves nothing of a piece of ${formatLength(longest)}.`);
+  const length = whole.rect.height;
+  const rows = Math.max(1, Math.ceil((length - overlap - 0.01) / (longest - overlap)));
+  checkCount(rows);
+  // Pieces of one length suit a job that can name only one paper, and leave no stub at the end.
+  const share = (length + (rows - 1) * overlap) / rows;
+  const areas = cutter.withRoom(share + caption);
+  if (rows > 1)
+    reports.note(
+      index,
+      `at ${formatLength(length)} it is longer than the printer's ${formatLength(limits.maxLength)}, so it is split into ${rows} pieces.`,
+    );
+  const window = { ...withoutCaption(areas.area, layout), height: share };
+  const step = { width: window.width, height: share - overlap };
+  return toTiles(whole, { areas, window, step }, { columns: 1, rows }, { ...layout, cutMarks: false });
+}
+
+/** A PDF page made for the roll's full width has its own margins, so it is placed by the paper's edges. */
+function takesWholeWidth(item: Item, size: Size, { paper, layout, limits, width }: Cutter): boolean {
+  const { margin, scale = 100, caption, header, footer, fit, long } = layout;
+  if (!isWholeDocument(item) || margin || scale !== 100 || caption || header || footer) return false;
+  const keepsSize = fit === 'actual' || fit === 'shrink' || (!fit && !long);
+  const isMadeForRoll = size.width > width + SLACK && size.width <= paper.width + PAGE_ROUNDING;
+  return keepsSize && isMadeForRoll && size.height <= limits.maxLength;
+}
+
+/** The height that an item takes in a cell of this width. */
+function heightIn(width: number, item: Item, layout: Layout): number {
+  const { size } = turnFor(item, item, layout);
+  const factor = (layout.scale ?? 100) / 100;
+  if (layout.size) return scaled(boxFor(size, layout.size), factor).height;
+  const fit = layout.fit ?? (isWholeDocument(item) ? 'shrink' : 'contain');
+  const toWidth = width / size.width;
+  if (fit === 'actual') return size.height * factor;
+  return size.height * (fit === 'shrink' ? Math.min(1, toWidth) : toWidth);
+}
+
+/** A grid's columns share the roll's width, and its rows are as tall as their content. Each grid is one piece. */
+function downRoll(items: readonly Item[], cutter: Cutter, grid: Grid | undefined, reports: RollReports): Sheet[] {
+  const { layout } = cutter;
+  const { gap = 0, startCell = 1, repeat } = layout;
+  const { width } = cellSize({ width: cutter.width, height: 0 }, grid ?? { columns: 1, rows: 1 }, gap);
+  if (!hasRoom({ width, height: width }))
+    throw invalidOption('gap', `it leaves no room for ${grid?.columns} columns in ${formatLength(cutter.width)}.`);
+  const heights = items.map((item) => heightIn(width, item, layout) + captionHeight(layout));
+  const tallest = heights.reduce((a, b) => Math.max(a, b));
+  if (tallest > cutter.mostRoom + SLACK && !layout.size)
+    reports.warn(heights.indexOf(tallest), `it is longer than a piece of the roll can be, so it is made smaller.`);
+
+  const { columns, rows: wanted } = grid ?? { columns: 1, rows: 1 };
+  const rowsThatFit = Math.floor((cutter.mostRoom + gap + 0.01) / (tallest + gap));
+  const rowsPerPiece = Math.max(1, Math.min(wanted, rowsThatFit));
+  checkCellCount({ columns, rows: rowsPerPiece });
+
+  const sheets: Sheet[] = [];
+  for (let next = 0; next < items.length;) {
+    const skipped = next === 0 ? startCell - 1 : 0;
+    const count = repeat ? 1 : Math.max(1, Math.min(columns * rowsPerPiece - skipped, items.length - next));
+    const rows = repeat ? rowsPerPiece : Math.min(rowsPerPiece, Math.ceil((skipped + count) / columns));
+    const cell = { width, height: Math.min(cutter.mostRoom, Math.max(...heights.slice(next, next + count))) };
+    const areas = cutter.withRoom(rows * (cell.height + gap) - gap);
+    const cells = cellsAt(areas.area, cell, withGap(cell, gap), { columns, rows }, layout.order);
+    const indexes = Array.from({ length: count }, (_, offset) => next + offset);
+    sheets.push(...fill(items, indexes, areas, cells, { ...layout, startCell: skipped + 1 }));
+    next += count;
+  }
+  return sheets;
+}

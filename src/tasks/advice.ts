@@ -1,0 +1,87 @@
+// Notes on a layout that does what was asked, but perhaps not what was meant. None of them stops a strict job.
+import { MM, formatSize } from '../geometry/length.js';
+import { fitFactor, fitsIn, sameSize, turned, type Size } from '../geometry/rect.js';
+import { isOneToASheet } from '../layout/impose.js';
+import type { Placement } from '../layout/sheet.js';
+import { FileError } from '../support/errors.js';
+import type { Warnings } from '../support/warnings.js';
+import type { Composition } from './compose.js';
+import { contentOf } from './inputs/excerpts.js';
+import type { Ticket } from './ticket.js';
+
+const MUCH_SMALLER = 0.7;
+/** Trimming helps if it would make the content this many times larger. */
+const WORTH_TRIMMING = 1.25;
+/** Looking for content means drawing the page, so only a few are looked at, and coarsely. */
+const LOOK = { pages: 3, longestSide: 500 };
+const SAME_PAGE_SIZE = 3;
+
+export async function advise(composition: Composition, ticket: Ticket, warnings: Warnings): Promise<void> {
+  const notes = [
+    mixedSizes(composition),
+    whiteBars(composition, ticket),
+    await untrimmedPage(composition, ticket),
+    ticket.cutMarks ? undefined : missingMarks(composition),
+  ];
+  for (const note of notes) if (note) warnings.note(note);
+  const unmarked = ticket.cutMarks && missingMarks(composition);
+  if (unmarked) warnings.warn(unmarked);
+}
+
+function mixedSizes({ pages, items, paper }: Composition): string | undefined {
+  if (!paper) return undefined;
+  const firstOfFile = new Map<unknown, Size>();
+  for (const [index, { image, picture, size }] of pages.entries()) {
+    if (!items[index].isDocument) continue;
+    const first = firstOfFile.get(image) ?? size;
+    firstOfFile.set(image, first);
+    if (![size, turned(size)].some((each) => sameSize(each, first, SAME_PAGE_SIZE)))
+      return `${picture!.name}: its pages differ in size (${formatSize(first)} and ${formatSize(size)}), and all go onto ${paper.name}.`;
+  }
+  return undefined;
+}
+
+function whiteBars({ items, sheets, paper }: Composition, ticket: Ticket): string | undefined {
+  const { borderless, fit, size, margin, scale, caption, header, footer } = ticket;
+  const asksForWhite = fit ?? size ?? margin ?? scale ?? caption ?? header ?? footer;
+  if (!borderless || !paper || asksForWhite !== undefined || !isOneToASheet(ticket)) return undefined;
+  const hasBars = sheets.some(
+    ({ format, placements: [{ item, visible }] }) =>
+      !items[item].isDocument && !fitsIn(format.adjustedPageRect, visible, MM),
+  );
+  return hasBars
+    ? `The picture is not the shape of ${paper.name}, so it has white bars. --fit cover fills the paper, and cuts what is over.`
+    : undefined;
+}
+
+function missingMarks({ sheets }: Composition): string | undefined {
+  return sheets.some(({ marks }) => marks?.length === 0)
+    ? 'The pictures leave no room for cut marks, so there are none. A --margin of 5mm makes room.'
+    : undefined;
+}
+
+async function untrimmedPage(
+  { pages, items, sheets, paper }: Composition,
+  ticket: Ticket,
+): Promise<string | undefined> {
+  if (!paper || ticket.trim || ticket.size || ticket.scale || !isOneToASheet(ticket)) return undefined;
+  const factorOf = ({ item, rect }: Placement): number =>
+    Math.sqrt((rect.width * rect.height) / (items[item].width * items[item].height));
+  const shrunk = sheets
+    .flatMap(({ placements }) => placements)
+    .filter((placement) => items[placement.item].hasTrueSize && factorOf(placement) < MUCH_SMALLER);
+  for (const placement of shrunk.slice(0, LOOK.pages)) {
+    const page = pages[placement.item];
+    // A page that can't be drawn is reported when the job comes to it.
+    const part = await contentOf(page, LOOK.longestSide).catch((error: unknown) => {
+      if (!(error instanceof FileError)) throw error;
+    });
+    const content = part && { width: page.size.width * part.width, height: page.size.height * part.height };
+    const trimmed = content ? Math.max(fitFactor(content, paper), fitFactor(turned(content), paper)) : 0;
+    if (trimmed >= factorOf(placement) * WORTH_TRIMMING)
+      return `${page.label}: it is shrunk to ${Math.round(factorOf(placement) * 100)}%, and much of it is blank. --trim takes only its content.`;
+    // Where one photograph fills its frame, so do the others.
+    if (!items[placement.item].isDocument) break;
+  }
+  return undefined;
+}
