@@ -1,18 +1,20 @@
 // Bundles other people's code into dist/vendor, where `lazy('#vendor/NAME')` finds it, with their licence notices.
 
-import { cpSync, existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
+import { LIBPDF_BUNDLES } from './libpdf.js';
 
 const OUT = 'dist/vendor';
 const UNUSED = './build/vendor/pdfkit-unused.js';
 
 /** Each bundle's esbuild options. `inlined` names packages that arrive already bundled inside another. */
 const BUNDLES = {
-  // The package declares Node below 4, so depending on it would make every install warn.
-  'ipp-registries': { entry: 'ipp-registries.cjs' },
+  ...LIBPDF_BUNDLES,
+  // The package tells its functions apart by their names.
+  'ipp-registries': { entryPoints: ['build/vendor/ipp-registries.cjs'], keepNames: true },
   pdfkit: {
-    entry: 'pdfkit.js',
+    entryPoints: ['build/vendor/pdfkit.js'],
     alias: { fontkit: UNUSED, linebreak: UNUSED, 'png-js': UNUSED },
     define: { 'import.meta.url': 'moduleUrl' },
     inject: ['build/vendor/module-url.js'],
@@ -30,9 +32,8 @@ export async function buildVendor() {
 }
 
 /** Resolves to the names of the packages in the bundle. */
-async function bundle(name, { entry, inlined = [], ...options }) {
+async function bundle(name, { inlined = [], ...options }) {
   const { metafile } = await build({
-    entryPoints: [`build/vendor/${entry}`],
     outfile: join(OUT, `${name}.cjs`),
     bundle: true,
     format: 'cjs',
@@ -52,8 +53,7 @@ async function bundle(name, { entry, inlined = [], ...options }) {
 function noticeOf(name) {
   const folder = join('node_modules', name);
   const { version } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
-  const own = readdirSync(folder).filter((file) => /^(licen[cs]e|notice)/i.test(file));
-  const files = own.length > 0 ? own.map((file) => join(folder, file)) : [`build/licenses/${name}.txt`];
-  if (!existsSync(files[0])) throw new Error(`${name} has no licence file. Put its notice in ${files[0]}.`);
-  return `${name} ${version}\n\n${files.map((file) => readFileSync(file, 'utf8').trim()).join('\n\n')}\n`;
+  const files = readdirSync(folder).filter((file) => /^(licen[cs]e|notice)/i.test(file));
+  if (files.length === 0) throw new Error(`${name} has no licence file to ship with its code.`);
+  return `${name} ${version}\n\n${files.map((file) => readFileSync(join(folder, file), 'utf8').trim()).join('\n\n')}\n`;
 }

@@ -3,7 +3,7 @@
 import { lazy, once } from '../support/lazy.js';
 
 /** A table of the `ipp` package: numbers by name, and names by number. */
-type Table = Record<string, number> & { lookup: (string | undefined)[] };
+type Table = Record<string, number> & { lookup: (string | null | undefined)[] };
 
 export interface Syntax {
   type: string;
@@ -30,7 +30,7 @@ const CUPS_OPERATIONS = {
   'CUPS-Get-PPD': 0x400f,
 };
 
-/** Finishings that PWG 5100.1 added after the `ipp` package was last released, in runs of consecutive values. */
+/** Finishings that PWG 5100.1 has and the `ipp` package lacks, in runs of consecutive values. */
 const NEWER_FINISHINGS: [first: number, names: string[]][] = [
   [15, ['coat', 'laminate']],
   [32, ['left', 'top', 'right', 'bottom'].map((edge) => `staple-triple-${edge}`)],
@@ -96,7 +96,10 @@ export function statusName(code: number): string {
 
 /** The names of an enum attribute's values, by value. */
 export function enumNames(attribute: string): (string | undefined)[] {
-  const names = [...(Object.hasOwn(enums(), attribute) ? enums()[attribute].lookup : [])];
+  const names = Array.from(
+    Object.hasOwn(enums(), attribute) ? enums()[attribute].lookup : [],
+    (name) => name ?? undefined,
+  );
   if (/^finishings(-|$)/.test(attribute)) {
     for (const [first, run] of NEWER_FINISHINGS) run.forEach((name, offset) => (names[first + offset] = name));
   }
