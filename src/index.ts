@@ -38,6 +38,7 @@ export type { JobState, JobStatus } from './printer/jobs/job-status.js';
 export type { PrintJob, WaitOptions } from './printer/jobs/job.js';
 export type { PrintPlan } from './printer/negotiation/planning.js';
 export type { Roll } from './printer/capabilities/rolls.js';
+export { IdempotencyKeys, type KeyStatus } from './printer/jobs/keys/keys.js';
 export { Printer } from './printer/printer.js';
 
 export type { DrawImageOptions, DrawingContext } from './graphics/context.js';

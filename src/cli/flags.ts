@@ -77,14 +77,22 @@ export const JOB = group('Job:', {
 });
 
 export const DEVICE = group('Printer:', {
-  printer: { short: '-p', value: 'printer', help: 'a CUPS queue, a URI, a host or a discovered name' },
-  format: { value: 'format', help: 'pdf, ps, pwg, urf, pclm, png, jpeg or tiff' },
+  printer: {
+    short: '-p',
+    value: 'printer',
+    help: 'a CUPS queue, a URI, a host, a discovered name or socket://HOST[:9100]',
+  },
+  format: { value: 'format', help: 'pdf, ps, pwg, urf, pclm, png, jpeg, tiff, zpl or escpos' },
   borderless: { help: 'ask for zero margins' },
   quality: { value: 'quality', help: 'draft, normal or high' },
   tray: { value: 'tray', help: 'a tray that "printers show" lists' },
   mediaType: { value: 'type', help: 'such as labels or photographic-glossy' },
   sheetBack: { value: 'how', help: 'override how backs are turned: normal, flipped, rotated or manual-tumble' },
-  option: { value: 'K=V', help: 'any other IPP attribute; may be repeated', collect: 'list' },
+  option: {
+    value: 'K=V',
+    help: "any other IPP attribute, or a thermal printer's option; may be repeated",
+    collect: 'list',
+  },
 });
 
 export const PDF = group('PDF:', {
@@ -115,7 +123,10 @@ export const CONNECTION = group('Connection (the password comes from PLATEN_PASS
   connectTimeout: { value: 'seconds', help: 'default 10' },
   silenceTimeout: { value: 'seconds', help: 'default 30, and 300 while sending' },
   busyTimeout: { value: 'seconds', help: 'default 120' },
-  waitTimeout: { value: 'seconds', help: 'default: none' },
+  waitTimeout: {
+    value: 'seconds',
+    help: 'for a job to finish, or a printer that has stopped reading it; default: none',
+  },
 });
 
 export const PRESET = group('Options:', {
@@ -134,6 +145,8 @@ export const LIMITS = group('Options:', {
 export const PRINTING = group('Options:', {
   wait: { help: 'wait until the job has completed' },
   dryRun: { help: 'show the plan and have the printer check it' },
+  pin: { value: 'digits', help: 'hold the job until this is typed at the printer; PLATEN_PIN is safer' },
+  idempotencyKey: { value: 'text', help: 'the same key never prints twice' },
   mime: { value: 'type', help: 'send ready-made data of this type as it is' },
 });
 

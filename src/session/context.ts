@@ -21,6 +21,10 @@ export interface ReportingOptions {
   onProgress?: (progress: Progress) => void;
 }
 
+/** A PIN may come as a number, though only text can begin with a zero. */
+export const checkPin: check.Check<string> = (value, field) =>
+  check.secret(Number.isSafeInteger(value) ? String(value) : value, field);
+
 export const SESSION_FIELDS = {
   ...CONNECTION_FIELDS,
   ...PDF_FIELDS,

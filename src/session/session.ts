@@ -9,20 +9,30 @@ import { planJob } from '../printer/negotiation/planning.js';
 import { Printer } from '../printer/printer.js';
 import * as check from '../support/check.js';
 import { UsageError } from '../support/errors.js';
-import { SESSION_FIELDS, createContext, openPrinter, type ReportingOptions, type RunContext } from './context.js';
+import {
+  SESSION_FIELDS,
+  checkPin,
+  createContext,
+  openPrinter,
+  type ReportingOptions,
+  type RunContext,
+} from './context.js';
 import { checkDestination, checkPrinter, fileFormatOf, fixedFormats, goesToPrinter } from './destination.js';
 import type { Destination } from './destination.js';
 import { isJobData, pageCountOf, planDocument } from './document-plan.js';
 import type { PrintDocument } from './document.js';
 import { openDocument } from './open-document.js';
+import { describedBy } from './raw-printer.js';
 import { checkCopies, resolveSettings } from './settings.js';
 
 export interface SessionOptions extends ConnectionOptions, PdfOptions, ReportingOptions {
   /** Default: the default printer. */
   destination?: Destination;
+  /** Holds each printed job until this is typed at the printer. If the printer can't be shown to do that, nothing is sent. */
+  pin?: string;
 }
 
-const checkOptions = check.record({ ...SESSION_FIELDS, destination: checkDestination });
+const checkOptions = check.record({ ...SESSION_FIELDS, destination: checkDestination, pin: checkPin });
 
 /** Takes documents, one at a time, to a destination. */
 export class PrintSession {
@@ -99,19 +109,22 @@ export class PrintSession {
     this.#lastJob = undefined;
     checkCopies(given.copies, context);
     const destination = this.#destination;
-    const printer = await this.#printer(context);
+    const found = await this.#printer(context);
     const { settings, paper, selection, savedLayout } = resolveSettings(
       given,
       format?.paper,
-      printer?.savedOptions ?? {},
+      found?.savedOptions ?? {},
       context,
     );
     const fileFormat = goesToPrinter(destination) ? undefined : fileFormatOf(destination);
+    const description = { format: destination.format ?? fileFormat, paper, resolution: settings.resolution };
+    const printer = found && describedBy(found, description);
     const job = printer && {
       printer,
       plan: planJob(printer, savedLayout, {
         settings,
         paper,
+        pin: fileFormat ? undefined : this.#options.pin,
         format: isJobData(printer, fileFormat) ? (fileFormat ?? destination.format) : undefined,
         pageCount: selection ? undefined : pageCountOf(settings),
       }),

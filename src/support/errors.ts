@@ -87,6 +87,8 @@ abstract class SentJobError<Code extends string> extends PlatenError<Code> {
   /** The printer's name or URI, and the MIME type sent. `print` sets them. */
   printer?: string;
   format?: string;
+  /** The number of each part, for a job that took several. */
+  jobIds?: number[];
 
   constructor(
     code: Code,

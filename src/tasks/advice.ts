@@ -1,6 +1,6 @@
 // Notes on a layout that does what was asked, but perhaps not what was meant. None of them stops a strict job.
 import { MM, formatSize } from '../geometry/length.js';
-import { fitFactor, fitsIn, sameSize, turned, type Size } from '../geometry/rect.js';
+import { fitFactor, fitsIn, isZero, sameSize, turned, type Size } from '../geometry/rect.js';
 import { isOneToASheet } from '../layout/impose.js';
 import type { Placement } from '../layout/sheet.js';
 import { FileError } from '../support/errors.js';
@@ -44,7 +44,8 @@ function mixedSizes({ pages, items, paper }: Composition): string | undefined {
 function whiteBars({ items, sheets, paper }: Composition, ticket: Ticket): string | undefined {
   const { borderless, fit, size, margin, scale, caption, header, footer } = ticket;
   const asksForWhite = fit ?? size ?? margin ?? scale ?? caption ?? header ?? footer;
-  if (!borderless || !paper || asksForWhite !== undefined || !isOneToASheet(ticket)) return undefined;
+  if (!borderless || !paper || !isZero(paper.margins) || asksForWhite !== undefined || !isOneToASheet(ticket))
+    return undefined;
   const hasBars = sheets.some(
     ({ format, placements: [{ item, visible }] }) =>
       !items[item].isDocument && !fitsIn(format.adjustedPageRect, visible, MM),

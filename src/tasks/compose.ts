@@ -1,8 +1,8 @@
 import { formatSize } from '../geometry/length.js';
-import { impose, needsPaper, paperAskedFor } from '../layout/impose.js';
-import type { RollLimits } from '../layout/roll.js';
+import { impose } from '../layout/impose.js';
+
 import type { Item, Sheet } from '../layout/sheet.js';
-import { Paper } from '../model/paper.js';
+import type { Paper } from '../model/paper.js';
 import type { MediaChoice } from '../printer/negotiation/paper.js';
 import type { RunContext } from '../session/context.js';
 import { Warnings } from '../support/warnings.js';
@@ -21,19 +21,18 @@ export interface Composition {
   media: MediaChoice | undefined;
 }
 
-/** A roll in a file has no cutter to limit it. */
-const ANY_LENGTH = { minLength: 0, maxLength: Infinity };
+/** What a file's sheets are laid out on, where no printer has a say. */
+export type FileMedia = Pick<MediaChoice, 'roll'> & { paper: Paper | undefined };
 
 export function compose(
   pages: InputPage[],
   ticket: Ticket,
-  media: MediaChoice | undefined,
+  given: MediaChoice | FileMedia,
   { warnings, limits }: RunContext,
 ): Composition {
-  const paper = media?.paper ?? paperAskedFor(ticket) ?? (needsPaper(ticket) ? Paper.default() : undefined);
-  const isNamed = !!ticket.paper?.isRoll || ticket.long === 'roll';
-  const lengths = media ? media.roll : isNamed && ANY_LENGTH;
-  const roll: RollLimits | undefined = lengths ? { ...lengths, isNamed } : undefined;
+  const { paper } = given;
+  const media = 'cutTo' in given ? given : undefined;
+  const roll = given.roll && { ...given.roll, isNamed: !!ticket.paper?.isRoll || ticket.long === 'roll' };
   const items = pages.map(toItem);
   // A fault of the whole file, such as its page size, is said once.
   const nameOf = (item: number): string => pages[item].picture?.name ?? pages[item].label;

@@ -106,10 +106,12 @@ async function write(
   const printer = early.printer === undefined ? undefined : await request.printer();
   const ticket = request.ticket(printer, isPdfFile);
   const unused = Object.keys(own.option ?? {}).filter((name) => name in ticket.option);
-  if (!printer && unused.length > 0)
+  if (!printer && !FORMATS[fileFormat].options && unused.length > 0)
     context.warnings.warn(`Only a printer acts on ${unused.join(', ')}, so this file is written without.`);
 
-  const plan = await planTask(inputPages(opened, ticket, context), ticket, { printer, fileFormat }, context);
+  const isPreview = printer && FORMATS[fileFormat].kind !== 'raster';
+  const pages = inputPages(opened, { ...ticket, format: isPreview ? ticket.format : fileFormat }, context);
+  const plan = await planTask(pages, ticket, { printer, fileFormat }, context);
   for (const message of plan.job?.plan.notes ?? []) context.progress({ phase: 'waiting', done: 0, message });
   return { ...(await render(plan, destination, { ...context, approveFile })), skipped };
 }

@@ -5,10 +5,11 @@ import type { OutputFormat } from '../model/formats.js';
 import { JOB_FIELDS, checkDpi, type JobOptions } from '../model/print-settings.js';
 import { PDF_FIELDS, type PdfOptions } from '../output/pdf/options.js';
 import type { ConnectionOptions } from '../printer/connection.js';
+import { checkKey } from '../printer/jobs/keys/keys.js';
 import type { Printer } from '../printer/printer.js';
 import * as check from '../support/check.js';
 import { checkFormat, checkPrinter } from '../session/destination.js';
-import { SESSION_FIELDS, type ReportingOptions } from '../session/context.js';
+import { SESSION_FIELDS, checkPin, type ReportingOptions } from '../session/context.js';
 import type { InputOptions } from './inputs/inputs.js';
 
 /** What `writePdf`, `exportSheets` and `print` share. Each is the flag of the same name. */
@@ -46,6 +47,17 @@ export interface PrintOptions extends SheetOptions {
   wait?: boolean;
   /** Sends nothing; asks the printer whether it would accept the job, and resolves to the plan. Default false. */
   dryRun?: boolean;
+  /**
+   * Holds the job until this is typed at the printer. If the printer can't be shown to do that, nothing is sent. The
+   * command also takes it from PLATEN_PIN.
+   * @example '0421'
+   */
+  pin?: string;
+  /**
+   * The same key never prints twice. A repeat resolves to the first run's job, with `isRepeat` set.
+   * @example `order-${order.id}-label`
+   */
+  idempotencyKey?: string;
 }
 
 /** What a preset can hold: all that JSON can, except passwords and what concerns one run. */
@@ -106,6 +118,8 @@ export const PRINT_FIELDS = {
   ),
   wait: check.flag,
   dryRun: check.flag,
+  pin: checkPin,
+  idempotencyKey: checkKey,
 } satisfies ChecksFor<PrintOptions>;
 
 export type Options = check.Checked<typeof PRINT_FIELDS>;

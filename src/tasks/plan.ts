@@ -1,8 +1,10 @@
 // From a ticket and its pages to the one plan that the dry run reports, the preview shows and the job sends.
+import { isZero } from '../geometry/rect.js';
 import type { ByteSource } from '../image/bytes.js';
 import { ImageSource } from '../image/source.js';
-import { needsFixedLength, paperAskedFor } from '../layout/impose.js';
-import { FORMATS, type OutputFormat } from '../model/formats.js';
+import { needsFixedLength, needsPaper, paperAskedFor } from '../layout/impose.js';
+import { FORMATS, traitsOf, type OutputFormat } from '../model/formats.js';
+import { Paper } from '../model/paper.js';
 import type { PrintSettings } from '../model/print-settings.js';
 import { PDF_FIELDS } from '../output/pdf/options.js';
 import { pixelPagesWarning } from '../output/pdf/pixel-pages.js';
@@ -11,10 +13,11 @@ import { planJob } from '../printer/negotiation/planning.js';
 import type { Printer } from '../printer/printer.js';
 import type { RunContext } from '../session/context.js';
 import { isJobData, planDocument, type DocumentPlan, type PlannedJob } from '../session/document-plan.js';
+import { describedBy } from '../session/raw-printer.js';
 import { pick } from '../support/check.js';
 import { invalid } from '../support/errors.js';
 import { advise } from './advice.js';
-import { compose, type Composition } from './compose.js';
+import { compose, type Composition, type FileMedia } from './compose.js';
 import { takeExcerpts } from './inputs/excerpts.js';
 import { isPdfPage, type InputPage } from './inputs/input-pages.js';
 import { settingsOf, type Ticket } from './ticket.js';
@@ -41,7 +44,9 @@ export async function planTask(
   goal: Goal,
   context: RunContext,
 ): Promise<TaskPlan> {
-  const { printer, fileFormat } = goal;
+  const { fileFormat } = goal;
+  const pages = await takeExcerpts(inputs, ticket, context);
+  const printer = goal.printer && describedFor(goal.printer, pages, ticket, fileFormat);
   if (printer && (ticket.bleed !== undefined || ticket.cropMarks))
     throw invalid(
       (nameOf) =>
@@ -57,8 +62,7 @@ export async function planTask(
       printer: printer.id,
       cutting: cuttingFor(ticket),
     });
-  const pages = await takeExcerpts(inputs, ticket, context);
-  const composition = compose(pages, ticket, media, context);
+  const composition = compose(pages, ticket, media ?? mediaOfFile(ticket, fileFormat!), context);
   const settings = given.with({ pageRange: { min: 1, max: composition.sheets.length } });
   const { job, untouched } = printer ? negotiateFor(composition, ticket, settings, { printer, fileFormat }) : {};
   for (const message of job?.plan.warnings ?? []) context.warnings.warn(message);
@@ -73,6 +77,28 @@ export async function planTask(
     if (warning) context.warnings.warn(warning);
   }
   return { ...composition, ticket, document, job, untouched };
+}
+
+/** A raw printer is known only by what the ticket and the pages say of it. */
+function describedFor(printer: Printer, pages: InputPage[], ticket: Ticket, fileFormat?: OutputFormat): Printer {
+  // A file in a printer's raster format is the job. Any other shows it, and a picture says nothing of its format.
+  const { kind } = traitsOf(fileFormat);
+  const format = kind === 'raster' ? fileFormat : (ticket.format ?? (kind === 'vector' ? fileFormat : undefined));
+  const pictures = pages.flatMap(({ picture }) => picture ?? []);
+  return describedBy(printer, { format, paper: paperAskedFor(ticket), resolution: ticket.resolution, pictures });
+}
+
+/** With no printer to ask, the format's own limits stand for one. */
+function mediaOfFile(ticket: Ticket, format: OutputFormat): FileMedia {
+  const { marginsFor, maxRows, defaultResolution } = FORMATS[format];
+  const resolution = ticket.resolution ?? defaultResolution;
+  const asked = paperAskedFor(ticket) ?? (needsPaper(ticket) ? Paper.default() : undefined);
+  const margins = asked && isZero(asked.margins) && marginsFor?.(asked.width, resolution!);
+  const maxLength = maxRows ? (maxRows * 72) / resolution!.y : Infinity;
+  return {
+    paper: margins ? asked.withMargins(margins) : asked,
+    roll: asked?.isRoll || ticket.long === 'roll' ? { minLength: 0, maxLength } : undefined,
+  };
 }
 
 function cuttingFor(ticket: Ticket): Cutting {
@@ -97,6 +123,7 @@ function negotiateFor(
     format,
     mimeType: untouched && FORMATS.pdf.mimeType,
     pageCount: sheets.length,
+    pin: ticket.pin,
     pdfBytes: [...sources].reduce((sum, image) => sum + (image instanceof ImageSource ? image.bytes.size : 0), 0),
   });
   return { job: { printer, plan }, untouched: untouched?.bytes };

@@ -2,14 +2,17 @@ import { basename } from 'node:path';
 
 import type { ByteSource } from '../image/bytes.js';
 import { ImageSource } from '../image/source.js';
-import { explain, hasFailed, jobFailure } from '../printer/jobs/job-status.js';
+
 import type { PrintJob } from '../printer/jobs/job.js';
 import { describePlan, planJob, type PrintPlan } from '../printer/negotiation/planning.js';
 import type { RunContext } from '../session/context.js';
 import { validate } from '../session/delivery.js';
 import type { PlannedJob } from '../session/document-plan.js';
+import { printOnce } from '../session/print-once.js';
+import { describedBy } from '../session/raw-printer.js';
 import { mapAhead } from '../support/async.js';
-import { AbortError, FileError, JobError, OutcomeUnknownError, invalidOption } from '../support/errors.js';
+import { FileError, JobError, OutcomeUnknownError, invalidOption } from '../support/errors.js';
+import { fingerprintOf } from './fingerprint.js';
 import { inputPages } from './inputs/input-pages.js';
 import { bytesOf, guardStreams, isOpen, listInputs, openInputs, type Input, type Listed } from './inputs/inputs.js';
 import { PRINT_FIELDS, type PrintOptions } from './options.js';
@@ -17,6 +20,7 @@ import { planTask } from './plan.js';
 import { rehearse, render } from './render.js';
 import { readRequest, refusePdfOptions, settingsOf, type Request } from './ticket.js';
 import { sendUntouched } from './untouched.js';
+import { waitOrCancel } from './wait.js';
 
 /** A job that is decided on but not yet sent. */
 interface Pending extends PlannedJob {
@@ -26,8 +30,6 @@ interface Pending extends PlannedJob {
   rehearse?(): void;
   send(): Promise<PrintJob>;
 }
-
-const CANCEL_SECONDS = 3;
 
 /** Sends nothing, and resolves to the plan. */
 export function print(inputs: Input | readonly Input[], options: PrintOptions & { dryRun: true }): Promise<PrintPlan>;
@@ -56,17 +58,36 @@ export async function print(inputs: Input | readonly Input[], given: PrintOption
   refusePdfOptions(own, 'a print job');
 
   const listed = await listInputs(inputs, early.fromFile, context);
-  const pending = await (early.mime ? planReadyMade(listed, request) : planPages(listed, request));
-  if (own.dryRun) return dryRun(pending, context);
-  try {
-    const job = await pending.send();
-    if (own.wait || context.signal.aborted) await waitOrCancel(job, context);
-    return job;
-  } catch (error) {
-    if (error instanceof JobError || error instanceof OutcomeUnknownError)
-      Object.assign(error, { printer: pending.printer.id, format: pending.plan.mimeType });
-    throw error;
-  }
+  if (own.dryRun) return dryRun(await decide(listed, request), context);
+  const job = await (own.idempotencyKey === undefined
+    ? send(listed, request)
+    : sendOnce(own.idempotencyKey, listed, request));
+  if (own.wait || context.signal.aborted) await waitOrCancel(job, context).catch(naming(job.printer, job.format));
+  return job;
+}
+
+function decide(listed: Listed[], request: Request): Promise<Pending> {
+  return request.early.mime ? planReadyMade(listed, request) : planPages(listed, request);
+}
+
+async function send(listed: Listed[], request: Request): Promise<PrintJob> {
+  const pending = await decide(listed, request);
+  return pending.send().catch(naming(pending.printer.id, pending.plan.mimeType));
+}
+
+async function sendOnce(key: string, listed: Listed[], request: Request): Promise<PrintJob> {
+  const { fingerprint, inputs } = await fingerprintOf(listed, request.asked, request.context);
+  const claim = { key, fingerprint, printer: request.early.printer };
+  return printOnce(claim, request.context, (context) => send(inputs, { ...request, context }));
+}
+
+/** Rethrows, telling an error about a sent job where that job went. */
+function naming(printer: string, format: string | undefined): (error: unknown) => never {
+  return (error) => {
+    throw error instanceof JobError || error instanceof OutcomeUnknownError
+      ? Object.assign(error, { printer, format })
+      : error;
+  };
 }
 
 async function dryRun(pending: Pending, context: RunContext): Promise<PrintPlan> {
@@ -90,15 +111,15 @@ async function planPages(listed: Listed[], request: Request): Promise<Pending> {
   const ticket = request.ticket(printer, false);
   const pages = inputPages(opened, ticket, context);
   const jobName = ticket.title ?? nameFor(pages.map(({ name }) => name));
-  const plan = await planTask(pages, ticket, { printer, jobName }, context);
-  const { job, untouched, sheets } = plan;
+  const task = await planTask(pages, ticket, { printer, jobName }, context);
+  const { job, untouched, sheets } = task;
   return {
     ...job!,
     jobName,
     pages: sheets.length,
-    rehearse: () => rehearse(plan),
+    rehearse: () => rehearse(task),
     send: async () =>
-      untouched ? sendUntouched([untouched], job!, jobName, context) : (await render(plan, {}, context)).job!,
+      untouched ? sendUntouched([untouched], job!, jobName, context) : (await render(task, {}, context)).job!,
   };
 }
 
@@ -111,44 +132,11 @@ async function planReadyMade(listed: Listed[], request: Request): Promise<Pendin
     if (bytes.size === 0) throw new FileError('unknown-format', bytes.name, 'is empty.');
     return bytes;
   });
-  const printer = await request.printer();
+  const printer = describedBy(await request.printer(), { mimeType: request.early.mime });
   const ticket = request.ticket(printer, false);
   const jobName = ticket.title ?? nameFor(files.map(({ name }) => basename(name)));
-  const { paper, mime: mimeType, savedLayout } = ticket;
-  const plan = planJob(printer, savedLayout, { settings: settingsOf(ticket, jobName), paper, mimeType });
+  const { paper, mime: mimeType, savedLayout, pin } = ticket;
+  const plan = planJob(printer, savedLayout, { settings: settingsOf(ticket, jobName), paper, mimeType, pin });
   for (const message of plan.warnings) context.warnings.warn(message);
   return { printer, plan, jobName, send: () => sendUntouched(files, { printer, plan }, jobName, context) };
-}
-
-async function waitOrCancel(job: PrintJob, { signal, progress }: RunContext): Promise<void> {
-  try {
-    await job.wait({
-      signal,
-      onChange(status) {
-        const message =
-          hasFailed(status) || status.state === 'completed'
-            ? undefined
-            : `Job ${status.id} is ${status.state}.${explain({ ...status, message: undefined })}`;
-        progress({ phase: 'waiting', done: status.sheetsDone ?? 0, message });
-      },
-    });
-  } catch (cause) {
-    if (!(cause instanceof AbortError)) throw cause;
-    const within = (): { signal: AbortSignal } => ({ signal: AbortSignal.timeout(CANCEL_SECONDS * 1000) });
-    const isCancelled = await job.cancel(within()).then(
-      () => true,
-      () => false,
-    );
-    if (isCancelled)
-      throw new JobError(
-        'job-canceled',
-        `Job ${job.id} was cancelled on request; part of it may have been printed.`,
-        job.id,
-        { cause },
-      );
-    const status = await job.refresh(within()).catch(() => undefined);
-    if (status && hasFailed(status)) throw jobFailure(status);
-    if (status?.state !== 'completed')
-      throw new OutcomeUnknownError(`Job ${job.id} could not be cancelled, and may yet print.`, job.id, { cause });
-  }
 }

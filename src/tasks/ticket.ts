@@ -30,6 +30,8 @@ export interface Request {
   early: Early;
   /** The caller's own options, without the preset's. */
   own: Options;
+  /** All that the caller and the preset say, which is the same from one run to the next. */
+  asked: Options;
   context: RunContext;
   /** Opens the printer the first time it is called. */
   printer(): Promise<Printer>;
@@ -82,7 +84,7 @@ export async function readRequest(
       savedLayout: Object.freeze(merge.savedLayout),
     });
   };
-  return { early: merge.fields, own, context, printer, ticket };
+  return { early: merge.fields, own, asked: { ...merge.fields, option: merge.named }, context, printer, ticket };
 }
 
 async function printersPreset(name: string, printer: Printer | undefined): Promise<object> {

@@ -60,8 +60,8 @@ export function addPdf(program: Command, environment: Environment): void {
   const command = writingCommand(
     program,
     'pdf',
-    "Write images as a PDF. Without --paper, each page is its image's size.",
-  ).summary('write images as a PDF');
+    'Write images and PDF pages as a PDF. Without --paper, each page keeps its own size.',
+  ).summary('write images and PDF pages as a PDF');
   flags.addFlags(command, ...SHEET_FLAGS).action(action(writePdf, environment));
   flags.addExamples(
     command,
@@ -73,7 +73,7 @@ export function addPdf(program: Command, environment: Environment): void {
 
 export function addExport(program: Command, environment: Environment): void {
   const description =
-    'Write the sheets as pdf, ps, pwg, urf, pclm, png, jpeg or tiff. With -p, they are the sheets that printer would print.';
+    'Write the sheets as pdf, ps, pwg, urf, pclm, png, jpeg, tiff, zpl or escpos. With -p, they are the sheets that printer would print.';
   const command = writingCommand(program, 'export', description).summary(
     'write the sheets in any format; PNG is the preview',
   );

@@ -4,6 +4,7 @@ import {
   OutcomeUnknownError,
   print,
   type JobStatus,
+  type PrintJob,
   type PrintOptions,
   type PrintPlan,
 } from '../../index.js';
@@ -39,13 +40,20 @@ function failureAsJson(error: unknown, warnings: string[]): object | undefined {
   if (!(error instanceof JobError || error instanceof OutcomeUnknownError)) return undefined;
   const state = error instanceof JobError ? error.code.replace('job-', '') : 'unknown';
   return {
-    id: error.jobId ?? null,
+    id: error.jobId || null,
+    ids: error.jobIds ?? (error.jobId ? [error.jobId] : []),
     state,
     printer: error.printer,
     format: error.format,
     warnings,
     error: error.message,
   };
+}
+
+function outcomeOf({ ids, state, printer, isRepeat }: PrintJob): string {
+  const job = ids.length > 0 ? `Job ${ids.join(', ')}` : 'The job';
+  const outcome = `${job} ${state === 'completed' ? 'completed on' : 'was sent to'} ${printer}`;
+  return isRepeat ? `${outcome} earlier, under this key. This run is a repeat, and printed nothing.` : `${outcome}.`;
 }
 
 async function run(inputs: string[], given: Flags, environment: Environment): Promise<void> {
@@ -57,6 +65,7 @@ async function run(inputs: string[], given: Flags, environment: Environment): Pr
   };
   const options = {
     ...inputPassword(),
+    pin: process.env.PLATEN_PIN || undefined,
     ...libraryOptions<PrintOptions>(given, environment),
     onWarning,
     onProgress: progressHandler(environment),
@@ -72,10 +81,7 @@ async function run(inputs: string[], given: Flags, environment: Environment): Pr
     terminal.warn(`The printer counts no sheets for this job, and says: "${message}"`);
   if (given.json) terminal.json(result);
   else if ('isValidated' in result) showPlan(terminal, result);
-  else
-    terminal.lines([
-      `Job ${result.ids.join(', ')} ${result.state === 'completed' ? 'completed on' : 'was sent to'} ${result.printer}.`,
-    ]);
+  else terminal.lines([outcomeOf(result)]);
 }
 
 export function addPrint(program: Command, environment: Environment): void {

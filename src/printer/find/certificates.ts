@@ -2,11 +2,14 @@ import { authority, isUri, parseHost, parseUri } from '../../ipp/address.js';
 import { connect } from '../../ipp/connect.js';
 import { remember } from '../../ipp/trust.js';
 import { PrinterError } from '../../support/errors.js';
+import { refuseRawPort } from '../devices/socket/address.js';
 import { transportOptions, type Connection } from '../connection.js';
 
 /** Remembers the certificate that a host shows now, and resolves to its fingerprint. */
 export async function trustCurrent(target: string, expected: string | undefined, options: Connection): Promise<string> {
   const address = isUri(target) ? parseUri(target) : parseHost(target);
+  // A TLS greeting would print as junk there.
+  refuseRawPort(address, 'printer');
   const attempt = (security: 'tls' | 'upgrade'): ReturnType<typeof connect> =>
     connect(address, security, transportOptions(options).timeouts.connect, options.signal);
   const { socket, certificate } = await attempt('tls').catch((error: unknown) =>

@@ -2,10 +2,12 @@ import { basename } from 'node:path';
 import { Image } from '../../canvas/image.js';
 import type { Rect, Size } from '../../geometry/rect.js';
 import { pictureOf } from '../../graphics/drawable.js';
-import { naturalSize } from '../../image/density.js';
+import { naturalSize, statedDensity } from '../../image/density.js';
 import { ImageSource } from '../../image/source.js';
 import type { Picture } from '../../image/types.js';
 import type { Item } from '../../layout/sheet.js';
+import { traitsOf, type OutputFormat } from '../../model/formats.js';
+import type { Resolution } from '../../model/keywords.js';
 import { selectPages, type PageSelection } from '../../model/page-selection.js';
 import type { RunContext } from '../../session/context.js';
 import { checkInputCount, pageCountOf, type Opened } from './inputs.js';
@@ -36,6 +38,9 @@ interface PageOptions {
   pages?: PageSelection;
   reverse?: boolean;
   imageDpi?: number;
+  /** The output's format and resolution, where they are known. */
+  format?: OutputFormat;
+  resolution?: Resolution;
 }
 
 /** Files say 72, 96 or 144 dpi when nobody chose a size for them. */
@@ -84,9 +89,15 @@ function toPage(input: Opened, index: number, number: number, options: PageOptio
     label: hasSeveral ? `${picture.name}, page ${index + 1}` : picture.name,
     description: input.description,
     number,
-    size: naturalSize(picture, options.imageDpi, context.warnings.warn),
+    size: naturalSize(picture, options.imageDpi ?? dotForDot(picture, options), context.warnings.warn),
     hasTrueSize: !!isVector || !!options.imageDpi || (dpi?.x ?? 0) >= LOWEST_PRINT_DPI,
   };
+}
+
+/** For a thermal printer, an image that states no density has a pixel for each dot. */
+function dotForDot({ info }: Picture, { format, resolution }: PageOptions): number | undefined {
+  const { defaultResolution } = traitsOf(format);
+  return defaultResolution && !statedDensity(info) ? (resolution ?? defaultResolution).x : undefined;
 }
 
 export function isPdfPage({ picture }: InputPage): boolean {

@@ -40,6 +40,8 @@ export interface Listed {
   name?: string;
   description?: string;
   isIncidental?: boolean;
+  /** Set when the source has been opened already. */
+  bytes?: ByteSource;
 }
 
 /** An input that has been opened. */
@@ -90,8 +92,8 @@ export function isOpen(source: Source): source is Opened['image'] {
   return source instanceof ImageSource || source instanceof Bitmap || source instanceof Image;
 }
 
-export function bytesOf({ source, name }: Listed, context: RunContext): Promise<ByteSource> {
-  return openBytes(source as ImageInput, typeof source === 'string' ? undefined : name, context.signal);
+export async function bytesOf({ source, name, bytes }: Listed, context: RunContext): Promise<ByteSource> {
+  return bytes ?? openBytes(source as ImageInput, typeof source === 'string' ? undefined : name, context.signal);
 }
 
 /** With `skipBad`, each image is decoded once beforehand, because layout must know which pages there are. */

@@ -1,0 +1,113 @@
+// What makes two runs with one idempotency key the same job: the inputs' content, and the options that bear on what is
+// printed. A file's name counts only where it is printed, since a retry often has the same data in another temporary file.
+import type { Hash } from 'node:crypto';
+import { Image } from '../canvas/image.js';
+import { IDENTITY } from '../geometry/matrix.js';
+import { atOrigin } from '../geometry/rect.js';
+import { DrawingContext } from '../graphics/context.js';
+import { Font } from '../graphics/font.js';
+import { Bitmap } from '../image/bitmap.js';
+import type { ByteSource } from '../image/bytes.js';
+import { ImageSource } from '../image/source.js';
+import type { Picture } from '../image/types.js';
+import { withoutCredentials } from '../ipp/address.js';
+import { CONNECTION_FIELDS } from '../printer/connection.js';
+import type { RunContext } from '../session/context.js';
+import { throwIfAborted } from '../support/async.js';
+import { isPlainObject } from '../support/check.js';
+import { FileError } from '../support/errors.js';
+import { crypto } from '../support/lazy.js';
+import { bytesOf, isOpen, type Listed } from './inputs/inputs.js';
+import type { Options } from './options.js';
+
+const READ_SIZE = 1 << 20;
+const ABOUT_THE_RUN = new Set([
+  ...Object.keys(CONNECTION_FIELDS).filter((name) => name !== 'server'),
+  ...[
+    'wait',
+    'dryRun',
+    'strict',
+    'onProgress',
+    'preset',
+    'fromFile',
+    'idempotencyKey',
+    'inputPassword',
+    'passwordIfPdf',
+  ],
+]);
+const SECRET = /^pin$|password$/i;
+
+/** Resolves to the fingerprint, and to the inputs with any stream now held, since a stream can be read only once. */
+export async function fingerprintOf(
+  listed: Listed[],
+  options: Options,
+  context: RunContext,
+): Promise<{ fingerprint: string; inputs: Listed[] }> {
+  const hash = crypto().createHash('sha256').update(optionsAsText(options));
+  const showsNames = [options.caption, options.header, options.footer, options.watermark].some((template) =>
+    /\{(name|stem)\}/i.test(template ?? ''),
+  );
+  const pictures = new Map<Picture, Promise<string>>();
+  const inputs: Listed[] = [];
+  for (const entry of listed) {
+    const own = crypto().createHash('sha256');
+    const { source } = entry;
+    let bytes: ByteSource | undefined;
+    try {
+      if (source instanceof Image) await addDrawing(own, source, pictures);
+      else if (source instanceof Bitmap) own.update(await digestOf(source.picture));
+      else {
+        bytes = isOpen(source) ? source.bytes : await bytesOf(entry, context);
+        await addBytes(own, bytes, context.signal);
+      }
+    } catch (error) {
+      if (!(error instanceof FileError) || !options.skipBad) throw error;
+    }
+    if (showsNames) own.update((entry.name ?? bytes?.name ?? '').replace(/.*[/\\]/, ''));
+    hash.update(own.digest());
+    inputs.push(source instanceof ImageSource ? entry : { ...entry, bytes });
+  }
+  return { fingerprint: hash.digest('hex'), inputs };
+}
+
+function optionsAsText({ printer, server, ...options }: Options): string {
+  const where = [typeof printer === 'object' ? printer.id : printer, server].map(
+    (name) => name && withoutCredentials(name),
+  );
+  const kept = Object.entries(options).filter(([name]) => !ABOUT_THE_RUN.has(name));
+  return JSON.stringify([where, Object.fromEntries(kept)], (name, value: unknown) => {
+    if (SECRET.test(name)) return true;
+    return isPlainObject(value)
+      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : value;
+  });
+}
+
+function addBytes(hash: Hash, bytes: ByteSource, signal: AbortSignal): Promise<void> {
+  return bytes.withReader(async (reader) => {
+    for (let at = 0; at < reader.size; at += READ_SIZE) {
+      throwIfAborted(signal);
+      hash.update(await reader.peek(at, READ_SIZE));
+    }
+  });
+}
+
+async function digestOf(picture: Picture): Promise<string> {
+  const { data } = await picture.samples();
+  return crypto().createHash('sha256').update(JSON.stringify(picture.info)).update(data).digest('hex');
+}
+
+/** An Image is known by what it draws. Labels share a logo, so each picture is read once. */
+async function addDrawing(hash: Hash, image: Image, pictures: Map<Picture, Promise<string>>): Promise<void> {
+  const { size } = image;
+  const context = new DrawingContext({ size, matrix: IDENTITY, pixelsPerPoint: Infinity, warn: () => undefined });
+  context.drawImage(image, atOrigin(size));
+  for (const operation of context.recorded(true)) {
+    const picture = 'picture' in operation ? operation.picture : undefined;
+    if (picture && !pictures.has(picture)) pictures.set(picture, digestOf(picture));
+    const described = { ...operation, picture: picture && (await pictures.get(picture)) };
+    hash.update(
+      JSON.stringify(described, (_, value: unknown) => (value instanceof Font ? value.face.postscriptName : value)),
+    );
+  }
+}

@@ -1,0 +1,39 @@
+import { explain, hasFailed, isOver, jobFailure, type JobStatus } from '../printer/jobs/job-status.js';
+import type { PrintJob } from '../printer/jobs/job.js';
+import type { RunContext } from '../session/context.js';
+import { AbortError, JobError, OutcomeUnknownError } from '../support/errors.js';
+
+const CANCEL_SECONDS = 3;
+
+/** Waits for a job to end. If the caller's signal fires meanwhile, the job is cancelled. */
+export async function waitOrCancel(job: PrintJob, { signal, progress }: RunContext): Promise<void> {
+  const onChange = (status: JobStatus): void => {
+    const message = isOver(status)
+      ? undefined
+      : `Job ${status.id} is ${status.state}.${explain({ ...status, message: undefined })}`;
+    progress({ phase: 'waiting', done: status.sheetsDone ?? 0, message });
+  };
+  await job.wait({ signal, onChange }).catch((error: unknown) => {
+    if (!(error instanceof AbortError)) throw error;
+    return cancel(job, error);
+  });
+}
+
+/** Resolves only if the job turns out to have ended well already. */
+async function cancel(job: PrintJob, cause: AbortError): Promise<void> {
+  const briefly = (): { signal: AbortSignal } => ({ signal: AbortSignal.timeout(CANCEL_SECONDS * 1000) });
+  const failure = await job.cancel(briefly()).then(
+    () => undefined,
+    (error: unknown) => error,
+  );
+  // Only some of its parts could be cancelled, and the error says which.
+  if (failure instanceof JobError || failure instanceof OutcomeUnknownError) throw failure;
+  if (!failure) {
+    const message = `Job ${job.id} was cancelled on request; part of it may have been printed.`;
+    throw Object.assign(new JobError('job-canceled', message, job.id, { cause }), { jobIds: job.ids });
+  }
+  const status = await job.refresh(briefly()).catch(() => undefined);
+  if (status && hasFailed(status)) throw jobFailure(status);
+  if (!status || !isOver(status))
+    throw new OutcomeUnknownError(`Job ${job.id} could not be cancelled, and may yet print.`, job.id, { cause });
+}
