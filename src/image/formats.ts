@@ -2,7 +2,7 @@ import { decodeText } from '../support/text-file.js';
 import { startsWith } from './bytes.js';
 import { bmp } from './codecs/bmp.js';
 import { DOS_EPS_SIGNATURE, eps } from './codecs/eps.js';
-import { heic } from './codecs/heic.js';
+import { avif, heic } from './codecs/heif.js';
 import { jpeg } from './codecs/jpeg.js';
 import { jpeg2000 } from './codecs/jpeg2000.js';
 import { pdf } from '../document/codec.js';
@@ -11,7 +11,7 @@ import { pnm } from './codecs/pnm.js';
 import { svg } from './codecs/svg.js';
 import { tiff } from './codecs/tiff.js';
 import { web } from './codecs/web.js';
-import { ReadError } from './read-errors.js';
+import { ReadError, unsupported } from './read-errors.js';
 import type { Codec } from './types.js';
 
 export type ImageFormat =
@@ -75,7 +75,7 @@ export const FORMATS: readonly FormatEntry[] = [
   entry('tiff', 'image/tiff', 'public.tiff', tiff, signatures('II*\0', 'MM\0*', 'II+\0', 'MM\0+')),
   entry('webp', 'image/webp', 'org.webmproject.webp', web, /^RIFF.{4}WEBP/s),
   entry('gif', 'image/gif', 'com.compuserve.gif', web, /^GIF8[79]a/),
-  entry('avif', 'image/avif', 'public.avif', web, brands(/avi[fs]/)),
+  entry('avif', 'image/avif', 'public.avif', avif, brands(/avi[fs]/)),
   entry('heic', 'image/heic', 'public.heic', heic, brands(/he[iv][cx]|m[is]f1/)),
   entry('jpeg2000', 'image/jp2', 'public.jpeg-2000', jpeg2000, signatures('\0\0\0\x0cjP  ', '\xff\x4f\xff\x51')),
   entry('bmp', 'image/bmp', 'com.microsoft.bmp', bmp, isBmp),
@@ -90,6 +90,21 @@ export function sniff(head: Buffer): FormatEntry | undefined {
   return FORMATS.find((format) => format.matches(head));
 }
 
+/** Image formats that can be named, though not read. */
+const UNSUPPORTED = [
+  { name: 'JPEG XL', signature: /^(\xff\n|.{4}JXL )/s },
+  { name: 'JPEG XR', signature: /^II\xbc/ },
+  { name: 'JBIG2', signature: /^\x97JB2/ },
+  { name: 'DjVu', signature: /^AT&TFORM/ },
+  { name: "Photoshop's own format", signature: /^8BPS/ },
+];
+const ZPL_START = /^\s*(\^XA|~[A-Z]{2}|CT~~)/;
+
+function isText(head: Buffer): boolean {
+  // Tabs, line ends, form feeds and DOS's end of file are the only control characters that text has.
+  return !/[^\t\n\f\r -~\x80-\uffff]/.test(decodeText(head).replaceAll('\x1a', ''));
+}
+
 export function unknownFormat(head: Buffer): ReadError {
   const text = head.toString('latin1', 0, 1024);
   const problem = (reason: string): ReadError => new ReadError('unknown-format', reason);
@@ -97,5 +112,15 @@ export function unknownFormat(head: Buffer): ReadError {
   if (/<(!doctype html|html|head|body)\b/i.test(text)) return problem('is a web page, not an image.');
   if (text.startsWith('%!'))
     return problem('is PostScript. To send it to a printer as it is, add --mime application/postscript.');
-  return problem(`is not in a format Platen reads (${FORMATS.map(({ type }) => type.format).join(', ')}).`);
+  const sound = UNSUPPORTED.find(({ signature }) => signature.test(text));
+  if (sound) return unsupported(sound.name);
+  if (!isText(head))
+    return problem(`is not in a format Platen reads (${FORMATS.map(({ type }) => type.format).join(', ')}).`);
+  if (ZPL_START.test(decodeText(head)))
+    return problem(
+      'is ZPL. To send it as it is, add --mime application/vnd.zebra-zpl (for a CUPS queue, application/vnd.cups-raw).',
+    );
+  return problem(
+    'is text, which Platen does not lay out. To send it as it is to a printer or queue that takes text, add --mime text/plain; if it lists files, use --from-file.',
+  );
 }

@@ -9,6 +9,8 @@ import type { FrameInfo, FrameRef, Picture, Samples } from './types.js';
 
 /** One image of a file. It holds no pixels; each call reads the file. */
 export class Frame implements Picture {
+  #caveats: string[] | undefined;
+
   constructor(
     private readonly format: FormatEntry,
     private readonly ref: FrameRef,
@@ -23,12 +25,20 @@ export class Frame implements Picture {
   }
 
   get isLossy(): boolean {
-    return this.format.type.format === 'jpeg';
+    return this.info.isLossy ?? false;
+  }
+
+  get caveats(): readonly string[] {
+    return this.#caveats?.map((caveat) => `${this.name}: ${caveat}`) ?? [];
   }
 
   get original(): Picture['original'] {
     const { format } = this.format.type;
     return format === 'pdf' || format === 'eps' ? { format, frame: this.ref } : undefined;
+  }
+
+  get svg(): FrameRef | undefined {
+    return this.format.type.format === 'svg' ? this.ref : undefined;
   }
 
   passThrough(): ReturnType<Picture['passThrough']> {
@@ -40,7 +50,10 @@ export class Frame implements Picture {
         return loan.buffer;
       };
       const image = await this.format.codec.passThrough?.(this.ref, () => this.ref.bytes.all(borrow));
-      return image ? { image, release } : void release();
+      this.#note(image?.caveats);
+      if (image) return { image, release };
+      release();
+      return undefined;
     });
   }
 
@@ -70,6 +83,14 @@ export class Frame implements Picture {
     const { codec } = this.format;
     const pixels = { width: Math.max(1, Math.round(size.width)), height: Math.max(1, Math.round(size.height)) };
     checkPixelCount(pixels.width, pixels.height, this.ref.limits);
-    return (await codec.pipeline?.(this.ref, pixels, { ignoreIcc })) ?? codec.decode!(this.ref, pixels);
+    const pipeline = await codec.pipeline?.(this.ref, pixels, { ignoreIcc });
+    if (pipeline) return pipeline;
+    const samples = await codec.decode!(this.ref, pixels);
+    this.#note(samples.caveats);
+    return samples;
+  }
+
+  #note(caveats: string[] = []): void {
+    if (caveats.length > 0) this.#caveats = [...new Set([...(this.#caveats ?? []), ...caveats])];
   }
 }

@@ -26,6 +26,8 @@ export interface FrameInfo extends Size {
   hasAlpha: boolean;
   isIndexed?: boolean;
   hasProfile?: boolean;
+  /** JPEG data, which is never pixel-exact art. */
+  isLossy?: boolean;
   /** Drawn at any size; width and height are then in points. */
   isVector?: boolean;
   dpi?: Density;
@@ -33,7 +35,7 @@ export interface FrameInfo extends Size {
   densityRatio?: number;
   /** EXIF orientation, 1 to 8. */
   orientation?: number;
-  /** Where the codec finds this frame again. */
+  /** Where the codec finds this frame again: a position in the file, or an item's id. */
   offset?: number;
 }
 
@@ -43,6 +45,8 @@ export interface Samples extends Size {
   hasAlpha: boolean;
   data: Uint8Array | Uint16Array;
   icc?: Uint8Array;
+  /** What the decoder could not get right, in sentences that follow the file's name. */
+  caveats?: string[];
 }
 
 /** A compressed image as both PDF and PostScript take it. */
@@ -54,11 +58,14 @@ export interface EncodedImage extends Size {
   chunks: Uint8Array[];
   /** RGB triples, when the samples are indexes. */
   palette?: Uint8Array;
-  isInverted?: boolean;
+  /** What the lowest and the highest sample of each channel stand for. `[1, 0]` inverts them. */
+  range?: readonly [number, number];
+  /** Set when the data is several images, one below the other, which together have these chunks. */
+  bands?: (Size & { chunks: Uint8Array[] })[];
   icc?: Uint8Array;
   mask?: EncodedImage;
-  /** JPEG 2000 only: the data itself holds the alpha channel. */
-  hasOwnAlpha?: boolean;
+  /** As for `Samples`. */
+  caveats?: string[];
 }
 
 export interface Probe {
@@ -108,6 +115,8 @@ export interface Picture {
   readonly caveats?: readonly string[];
   /** Set for a PDF page or an EPS file, which some outputs take as they are. */
   readonly original?: { format: 'pdf' | 'eps'; frame: FrameRef };
+  /** Set for an SVG, which can be drawn at any scale and offset. */
+  readonly svg?: FrameRef;
   /** Call `release` once the data is written. */
   passThrough(): Promise<{ image: EncodedImage; release(): void } | undefined>;
   samples(size?: Size): Promise<Samples>;

@@ -32,12 +32,29 @@ export function embeddedSize({ picture, matrix }: ImageOperation, options: Encod
   return deliveredSize(picture, scaled(placed, dpi / 72), isRedrawn);
 }
 
+/** An image's bands as images, each with the row it starts at. Most images are one band. */
+export function placedBands({ bands, ...image }: EncodedImage): (EncodedImage & { top: number })[] {
+  const placed: (EncodedImage & { top: number })[] = [];
+  let top = 0;
+  for (const band of bands ?? [image]) {
+    placed.push({ ...image, ...band, top });
+    top += band.height;
+  }
+  return placed;
+}
+
 /** A picture's data for PDF: untouched where possible, and without loss unless the options ask for less. */
 export async function embed(picture: Picture, size: Size, options: EncodeOptions): Promise<Embedded> {
+  const embedded = await chooseData(picture, size, options);
+  for (const caveat of picture.caveats ?? []) options.warn(caveat);
+  return embedded;
+}
+
+async function chooseData(picture: Picture, size: Size, options: EncodeOptions): Promise<Embedded> {
   const { info } = picture;
   const isResampled = !info.isVector && (size.width !== info.width || size.height !== info.height);
-  const isRecolored =
-    options.color === 'mono' ? info.depth > 1 || !!info.isIndexed : options.color === 'gray' && info.color !== 'gray';
+  const losesColor = options.color !== 'color' && info.color !== 'gray';
+  const isRecolored = losesColor || (options.color === 'mono' && info.depth > 1);
   if (isRecolored || (isResampled && !picture.isLossy)) return { image: await convert(picture, size, options) };
 
   const exact = await embedExactly(picture, size);

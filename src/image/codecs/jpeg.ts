@@ -1,86 +1,105 @@
 import { Reader } from '../bytes.js';
-import { PER_CENTIMETRE, PER_INCH, densityOf } from '../density.js';
 import { exifPlacement, exifSource } from '../containers/exif.js';
-import { corrupt, unsupported } from '../read-errors.js';
 import {
   MARKER,
-  endOfImage,
+  MAX_JPEG_SIDE,
+  frameHeaderOf,
   headerSegments,
-  isFrameMarker,
   payloads,
+  statesYCbCr,
+  type FrameHeader,
   type JpegSegment,
 } from '../containers/jpeg-segments.js';
+import { PER_CENTIMETRE, PER_INCH, densityOf } from '../density.js';
+import { trueHeight, wholeImage } from '../jpeg/extent.js';
 import { sharp } from '../pixels/sharp.js';
-import type { Codec, ColorModel } from '../types.js';
+import { unsupported } from '../read-errors.js';
+import type { Codec, ColorModel, FrameInfo } from '../types.js';
 
 const COLORS: Record<number, ColorModel | undefined> = { 1: 'gray', 3: 'rgb', 4: 'cmyk' };
-
-function frameOf(segments: JpegSegment[]): JpegSegment {
-  const frame = segments.find((segment) => isFrameMarker(segment.marker));
-  if (!frame || frame.data.length < 6 + 3 * frame.data[5] || frame.data.length < 9)
-    throw corrupt('it has no valid JPEG frame header');
-  return frame;
-}
+const JFIF_UNITS = [undefined, PER_INCH, PER_CENTIMETRE];
+/** Bits of a frame's marker (T.81, table B.1). */
+const LOSSLESS = 0b011;
+const HIERARCHICAL = 0b100;
+const JPEG_LS_FRAME = 0xf7;
 
 function exifOf(segments: JpegSegment[]): Buffer | undefined {
   return payloads(segments, MARKER.exif, 'Exif\0')[0]?.subarray(1);
 }
 
+/** Each part of a profile starts with its number and the count of parts. */
 function profileOf(segments: JpegSegment[]): Buffer | undefined {
   const parts = payloads(segments, MARKER.icc, 'ICC_PROFILE\0').sort((a, b) => a[0] - b[0]);
   return parts.length > 0 ? Buffer.concat(parts.map((part) => part.subarray(2))) : undefined;
 }
 
-/** The header, and the file without what trails the image. */
-async function parseWhole(file: Buffer): Promise<{ segments: JpegSegment[]; image: Buffer }> {
-  const segments = await headerSegments(Reader.of(file));
-  const frame = frameOf(segments);
-  const scan = segments.at(-1)!;
-  const hasOneScan = frame.marker === MARKER.baseline && scan.data[0] === frame.data[5];
-  return { segments, image: file.subarray(0, endOfImage(file, scan.end, hasOneScan)) };
+function jfifDensity(segments: JpegSegment[]): Partial<FrameInfo> {
+  const jfif = payloads(segments, MARKER.jfif, 'JFIF\0').find((payload) => payload.length >= 7);
+  if (!jfif) return {};
+  const { unit, x, y } = { unit: jfif[2], x: jfif.readUInt16BE(3), y: jfif.readUInt16BE(5) };
+  return densityOf(x, y, JFIF_UNITS[unit]);
+}
+
+/** Names the sound kinds of JPEG that the decoder would call damaged. */
+export function checkDecodable({ marker, precision, width, height }: FrameHeader): void {
+  if (marker & HIERARCHICAL) throw unsupported('A hierarchical JPEG');
+  if ((marker & LOSSLESS) === LOSSLESS) throw unsupported('A lossless JPEG');
+  if (precision !== 8) throw unsupported(`A ${precision}-bit JPEG`);
+  if (Math.max(width, height) > MAX_JPEG_SIDE) throw unsupported('A JPEG more than 65,500 pixels wide or high');
 }
 
 export const jpeg: Codec = {
   async probe(reader) {
     const segments = await headerSegments(reader);
-    const { data } = frameOf(segments);
-    const color = COLORS[data[5]];
-    if (!color) throw unsupported(`A JPEG with ${data[5]} channels`);
-    const [jfif] = payloads(segments, MARKER.jfif, 'JFIF\0').filter((payload) => payload.length >= 7);
-    const density =
-      jfif && densityOf(jfif.readUInt16BE(3), jfif.readUInt16BE(5), [undefined, PER_INCH, PER_CENTIMETRE][jfif[2]]);
-    const size = { width: data.readUInt16BE(3), height: data.readUInt16BE(1) };
-    const placement = { ...(await exifPlacement(exifOf(segments))), ...density };
-    return {
-      frames: [{ ...size, color, depth: data[0], hasAlpha: false, hasProfile: !!profileOf(segments), ...placement }],
+    if (segments.some(({ marker }) => marker === JPEG_LS_FRAME)) throw unsupported('JPEG-LS');
+    const { width, precision, components } = frameHeaderOf(segments);
+    const color = COLORS[components.length];
+    if (!color) throw unsupported(`A JPEG with ${components.length} channels`);
+    const info: FrameInfo = {
+      width,
+      height: await trueHeight(reader, segments),
+      color,
+      depth: precision,
+      hasAlpha: false,
+      hasProfile: !!profileOf(segments),
+      isLossy: true,
+      ...(await exifPlacement(exifOf(segments))),
+      ...jfifDensity(segments),
     };
+    return { frames: [info] };
   },
 
   async passThrough({ info }, load) {
-    const { segments, image } = await parseWhole(await load());
-    const frame = frameOf(segments);
-    // Few PDF readers take arithmetic coding, lossless JPEG or 12 bits.
-    if (frame.marker > MARKER.progressive || info.depth !== 8) return undefined;
+    const { segments, image } = await wholeImage(await load(), info.height);
+    const frame = frameHeaderOf(segments);
+    checkDecodable(frame);
+    // Few PDF readers take arithmetic coding.
+    if (frame.marker > MARKER.progressive) return undefined;
     const isAdobe = payloads(segments, MARKER.adobe, 'Adobe').length > 0;
-    const isPlainRgb = !isAdobe && String.fromCharCode(frame.data[6], frame.data[9], frame.data[12]) === 'RGB';
     return {
       width: info.width,
       height: info.height,
       filter: 'DCTDecode',
-      parameters: isPlainRgb ? { ColorTransform: 0 } : undefined,
+      parameters: !isAdobe && statesYCbCr(segments) === false ? { ColorTransform: 0 } : undefined,
       color: info.color,
       depth: 8,
       chunks: [image],
       // Photoshop stores CMYK inverted, and marks the file so.
-      isInverted: info.color === 'cmyk' && isAdobe,
+      range: info.color === 'cmyk' && isAdobe ? [1, 0] : undefined,
       icc: profileOf(segments),
     };
   },
 
-  async pipeline({ bytes }, _size, options) {
-    return sharp((await parseWhole(await bytes.all())).image, options);
+  async pipeline({ bytes, info }, _size, options) {
+    const { segments, image } = await wholeImage(await bytes.all(), info.height);
+    checkDecodable(frameHeaderOf(segments));
+    return sharp(image, options);
   },
 
   exif: async ({ bytes }) => exifSource(exifOf(await bytes.withReader(headerSegments))),
-  check: async (file) => void (await parseWhole(file)),
+
+  async check(file) {
+    const reader = Reader.of(file);
+    await wholeImage(file, await trueHeight(reader, await headerSegments(reader)));
+  },
 };

@@ -1,132 +1,120 @@
-import { IDENTITY } from '../../geometry/matrix.js';
-import { Reader } from '../bytes.js';
-import { PER_METRE, densityOf } from '../density.js';
-import { corrupt, truncated, unsupported } from '../read-errors.js';
+// JPEG 2000. It goes into a PDF as it is, unless it has alpha: readers draw that as noise or black, and PDF/A-2 does not
+// allow two channels. sharp has no decoder for it and PDFium has, so pixels come from drawing it as a page of its own size.
 import { PdfDocument } from '../../document/pdfium.js';
 import { PlainPdf, imageName } from '../../document/plain-pdf.js';
+import { IDENTITY } from '../../geometry/matrix.js';
+import type { Size } from '../../geometry/rect.js';
+import { inSlices } from '../../support/async.js';
+import { Reader } from '../bytes.js';
+import {
+  COLOR_SPACE,
+  channelsIn,
+  colorSpaceIn,
+  profileIn,
+  readJp2Header,
+  withColorChannels,
+} from '../containers/jp2-boxes.js';
+import type { Jp2Header } from '../containers/jp2-boxes.js';
+import { END_OF_IMAGE } from '../containers/jpeg-segments.js';
+import { PER_METRE, densityOf } from '../density.js';
 import { channelsOf } from '../pixels/samples.js';
-import type { Codec, ColorModel, FrameInfo, Samples } from '../types.js';
+import { corrupt, truncated, unsupported } from '../read-errors.js';
+import { COLOR_CHANNELS, type Codec, type ColorModel, type FrameInfo, type Samples } from '../types.js';
 
-const CONTAINERS = ['jp2h', 'res '];
-const ENUMERATED_COLORS: Record<number, ColorModel | undefined> = { 12: 'cmyk', 16: 'rgb', 17: 'gray', 18: 'rgb' };
-const PROFILE_COLORS: Record<string, ColorModel | undefined> = { GRAY: 'gray', 'RGB ': 'rgb', CMYK: 'cmyk' };
-const SIZE_SEGMENT = 45;
+const MOST_PADDING = 14;
+/** PDFium draws nothing for data that it can't decode. This colour, which is painted first, then shows everywhere. */
+const BACKDROP = [1, 254, 3];
 
-interface Structure {
-  boxes: Map<string, Buffer>;
-  codestream: { start: number; end: number };
-}
-
-/** The header boxes of a JP2 file and the place of its codestream. A bare codestream has no boxes. */
-async function readStructure(reader: Reader): Promise<Structure> {
-  const boxes = new Map<string, Buffer>();
-  if ((await reader.read(0, 1))[0] === 0xff) return { boxes, codestream: { start: 0, end: reader.size } };
-  for (let at = 0; ;) {
-    const head = await reader.read(at, 16);
-    const type = head.toString('latin1', 4, 8);
-    const isLong = head.readUInt32BE(0) === 1;
-    const start = at + (isLong ? 16 : 8);
-    const end = at + (isLong ? Number(head.readBigUInt64BE(8)) : head.readUInt32BE(0) || reader.size - at);
-    if (end < start) throw corrupt('a JPEG 2000 box has an impossible length');
-    if (type === 'jp2c') return { boxes, codestream: { start, end } };
-    if (['colr', 'pclr', 'resc', 'resd'].includes(type) && !boxes.has(type))
-      boxes.set(type, await reader.read(start, end - start));
-    at = CONTAINERS.includes(type) ? start : end;
-  }
-}
-
+/** The box holds a fraction for down, one for across, and then a power of ten for each. */
 function densityIn(box: Buffer | undefined): Partial<FrameInfo> {
   if (!box) return {};
-  const perMetre = (axis: number): number =>
-    (box.readUInt16BE(axis * 4) / box.readUInt16BE(axis * 4 + 2)) * 10 ** box.readInt8(8 + axis);
-  return densityOf(perMetre(1), perMetre(0), PER_METRE);
+  const [down, across] = [0, 1].map(
+    (axis) => (box.readUInt16BE(axis * 4) / box.readUInt16BE(axis * 4 + 2)) * 10 ** box.readInt8(8 + axis),
+  );
+  return densityOf(across, down, PER_METRE);
 }
 
-function profileIn(boxes: Structure['boxes']): Buffer | undefined {
-  const box = boxes.get('colr');
-  return box && box[0] > 1 ? box.subarray(3) : undefined;
+async function checkWhole(file: Buffer): Promise<Jp2Header> {
+  const header = await readJp2Header(Reader.of(file));
+  const { end } = header.codestream;
+  const tail = file.subarray(Math.max(0, end - END_OF_IMAGE.length - MOST_PADDING), end);
+  if (end > file.length || !tail.includes(END_OF_IMAGE)) throw truncated('the JPEG 2000 codestream has no end marker');
+  return header;
 }
 
-async function checkWhole(file: Buffer): Promise<Structure> {
-  const structure = await readStructure(Reader.of(file));
-  const { end } = structure.codestream;
-  if (end > file.length || !file.subarray(Math.max(0, end - 16), end).includes('\xff\xd9', 0, 'latin1')) {
-    throw truncated('the JPEG 2000 codestream has no end marker');
-  }
-  return structure;
+/** Makes one image of drawings in RGB: one of the colours, and perhaps one of the alpha. */
+async function combine(drawn: Samples, color: ColorModel, mask?: Samples, isPremultiplied = false): Promise<Samples> {
+  if (color === 'rgb' && !mask) return drawn;
+  const shape = { width: drawn.width, height: drawn.height, color, hasAlpha: !!mask };
+  const [colors, step] = [COLOR_CHANNELS[color], channelsOf(shape)];
+  const data = new Uint8Array(drawn.width * drawn.height * step);
+  await inSlices(drawn.width * drawn.height, 1, (from, to) => {
+    for (let pixel = from; pixel < to; pixel++) {
+      const alpha = mask ? mask.data[pixel * 3] : 255;
+      const factor = isPremultiplied && alpha > 0 ? 255 / alpha : 1;
+      for (let channel = 0; channel < colors; channel++)
+        data[pixel * step + channel] = Math.min(255, Math.round(drawn.data[pixel * 3 + channel] * factor));
+      if (mask) data[pixel * step + colors] = alpha;
+    }
+  });
+  return { ...shape, data };
 }
 
 export const jpeg2000: Codec = {
   async probe(reader) {
-    const { boxes, codestream } = await readStructure(reader);
-    const size = await reader.read(codestream.start, SIZE_SEGMENT);
-    if (size.readUInt32BE(0) !== 0xff4fff51) throw corrupt('its JPEG 2000 codestream has no header');
-    const palette = boxes.get('pclr');
-    const channels = palette ? palette.readUInt8(2) : size.readUInt16BE(40);
-    const profile = profileIn(boxes);
-    const declared = profile
-      ? PROFILE_COLORS[profile.toString('latin1', 16, 20)]
-      : ENUMERATED_COLORS[boxes.get('colr')?.readUInt32BE(3) ?? 0];
-    const color = channels < 3 ? 'gray' : declared === 'cmyk' ? 'cmyk' : 'rgb';
-    const hasAlpha = channels > channelsOf({ color, hasAlpha: false });
-    if (channelsOf({ color, hasAlpha }) !== channels) throw unsupported(`A JPEG 2000 image with ${channels} channels`);
-    const info: FrameInfo = {
-      width: size.readUInt32BE(8) - size.readUInt32BE(16),
-      height: size.readUInt32BE(12) - size.readUInt32BE(20),
-      color,
-      depth: (size[42] & 0x7f) + 1,
-      hasAlpha,
-      hasProfile: !!profile,
-      ...densityIn(boxes.get('resc') ?? boxes.get('resd')),
+    const header = await readJp2Header(reader);
+    const { width, height, depth, boxes } = header;
+    const { color, alpha } = channelsIn(header);
+    const density = densityIn(boxes.get('resc') ?? boxes.get('resd'));
+    return {
+      frames: [{ width, height, color, depth, hasAlpha: !!alpha, hasProfile: !!profileIn(header), ...density }],
     };
-    return { frames: [info] };
   },
 
   async passThrough({ info }, load) {
+    if (info.hasAlpha) return undefined;
     const file = await load();
-    const { boxes } = await checkWhole(file);
-    const { width, height, color, depth, hasAlpha } = info;
-    return {
-      width,
-      height,
-      filter: 'JPXDecode',
-      color,
-      depth,
-      chunks: [file],
-      hasOwnAlpha: hasAlpha,
-      icc: profileIn(boxes),
-    };
+    const { width, height, color, depth } = info;
+    return { width, height, filter: 'JPXDecode', color, depth, chunks: [file], icc: profileIn(await checkWhole(file)) };
   },
 
-  /** sharp has no JPEG 2000 decoder and PDFium has, so the image is drawn as a page of its own size. */
-  async decode({ bytes, info }) {
+  async decode({ bytes }) {
     const file = await bytes.all();
-    const { boxes, codestream } = await checkWhole(file);
-    if (file.readUInt16BE(codestream.start + 43) !== 0x0101)
-      throw unsupported('Decoding JPEG 2000 whose first channel is subsampled');
-    if (info.hasAlpha && info.color !== 'rgb')
-      throw unsupported(`Decoding ${info.color} JPEG 2000 with alpha, which only a PDF can take as it is,`);
-    const icc = info.color === 'rgb' ? profileIn(boxes) : undefined;
-    const color = await draw(file, info, false);
-    if (!info.hasAlpha) return { ...color, icc };
-    // With its alpha, PDFium also blends the colours into white; so the alpha comes from a second drawing.
-    const masked = await draw(file, info, true);
-    for (let from = 0, to = 0; from < color.data.length; to++) {
-      for (let channel = 0; channel < 3; channel++) masked.data[to++] = color.data[from++];
-    }
-    return { ...masked, icc };
+    const header = await checkWhole(file);
+    if (header.isSubsampled) throw unsupported('Decoding JPEG 2000 whose first channel is subsampled');
+    const { color, colors, alpha } = channelsIn(header);
+    // PDFium turns CMYK into RGB as it draws.
+    const [model, icc] = color === 'cmyk' ? (['rgb', undefined] as const) : [color, profileIn(header)];
+    if (!alpha) return { ...(await combine(await draw(file, header, color), model)), icc };
+    const space =
+      colorSpaceIn(header) === COLOR_SPACE.yCbCr && color === 'rgb' ? COLOR_SPACE.yCbCr : COLOR_SPACE[color];
+    const drawn = await draw(withColorChannels(file, header, colors, space), header, color);
+    // PDFium would blend the alpha into the colours, so it is drawn apart, as grey or as the red of an RGB image.
+    const maskColor = color === 'gray' ? 'gray' : 'rgb';
+    const mask = await draw(
+      withColorChannels(file, header, [alpha.channel], COLOR_SPACE[maskColor]),
+      header,
+      maskColor,
+    );
+    return { ...(await combine(drawn, model, mask, alpha.isPremultiplied)), icc };
   },
 
-  check: async (file) => void (await checkWhole(file)),
+  async check(file) {
+    await checkWhole(file);
+  },
 };
 
-async function draw(file: Buffer, { width, height, color }: FrameInfo, hasAlpha: boolean): Promise<Samples> {
+/** An image without alpha, in 8-bit RGB. */
+async function draw(file: Buffer, { width, height }: Size, color: ColorModel): Promise<Samples> {
   const pdf = new PlainPdf();
   const space = { gray: 'DeviceGray', rgb: 'DeviceRGB', cmyk: 'DeviceCMYK' }[color];
-  const fields = `/Width ${width} /Height ${height} /ColorSpace /${space} /SMaskInData ${Number(hasAlpha)}`;
+  const fields = `/Width ${width} /Height ${height} /ColorSpace /${space}`;
   const image = pdf.add(`/Subtype /Image ${fields} /Filter /JPXDecode`, file);
-  pdf.addPage({ width, height }, [image], `${width} 0 0 ${height} 0 0 cm ${imageName(0, 1)} Do`);
+  const backdrop = `${BACKDROP.map((value) => (value / 255).toFixed(4)).join(' ')} rg 0 0 1 1 re f`;
+  pdf.addPage({ width, height }, [image], `${width} 0 0 ${height} 0 0 cm ${backdrop} ${imageName(0, 1)} Do`);
   pdf.finish();
   const document = await PdfDocument.open(Buffer.concat(pdf.take()));
-  return document.render(0, { width, height }, IDENTITY, hasAlpha).finally(() => document.close());
+  const drawn = await document.render(0, { width, height }, IDENTITY, false).finally(() => document.close());
+  if (drawn.data.every((value, at) => value === BACKDROP[at % 3])) throw corrupt("its JPEG 2000 data can't be decoded");
+  return drawn;
 }

@@ -10,14 +10,17 @@ import { PNG_SIGNATURE, dataOf, pngChunks, type PngChunk } from '../containers/p
 import { sharp } from '../pixels/sharp.js';
 import { COLOR_CHANNELS, type Codec, type FrameInfo } from '../types.js';
 import { composeFrame } from './apng.js';
+import { decodeCgbi, isCgbi } from './cgbi.js';
 
-/** The bit depths that each colour type allows. */
-const DEPTHS: Record<number, number[] | undefined> = {
-  0: [1, 2, 4, 8, 16],
-  2: [8, 16],
-  3: [1, 2, 4, 8],
-  4: [8, 16],
-  6: [8, 16],
+const COLOR_TYPES: Record<
+  number,
+  (Pick<FrameInfo, 'color' | 'hasAlpha' | 'isIndexed'> & { depths: number[] }) | undefined
+> = {
+  0: { color: 'gray', hasAlpha: false, isIndexed: false, depths: [1, 2, 4, 8, 16] },
+  2: { color: 'rgb', hasAlpha: false, isIndexed: false, depths: [8, 16] },
+  3: { color: 'rgb', hasAlpha: false, isIndexed: true, depths: [1, 2, 4, 8] },
+  4: { color: 'gray', hasAlpha: true, isIndexed: false, depths: [8, 16] },
+  6: { color: 'rgb', hasAlpha: true, isIndexed: false, depths: [8, 16] },
 };
 const HEADER_CHUNKS = ['IHDR', 'pHYs', 'eXIf', 'acTL'];
 const MAX_PROFILE = 16 << 20;
@@ -38,6 +41,23 @@ async function readHeader(reader: Reader): Promise<Map<string, Buffer>> {
   }
 }
 
+function parseImageHeader(header: Buffer | undefined): { info: FrameInfo; isInterlaced: boolean } {
+  if (header?.length !== 13) throw corrupt('it has no valid IHDR chunk');
+  const size = { width: header.readUInt32BE(0), height: header.readUInt32BE(4) };
+  const [depth, colorType, compression, filter, interlace] = header.subarray(8);
+  const kind = COLOR_TYPES[colorType];
+  if (!kind?.depths.includes(depth) || compression || filter || interlace > 1)
+    throw corrupt('its IHDR chunk is not valid');
+  const { color, hasAlpha, isIndexed } = kind;
+  return { info: { ...size, depth, color, hasAlpha, isIndexed }, isInterlaced: interlace === 1 };
+}
+
+function densityIn(physical: Buffer | undefined): Partial<FrameInfo> {
+  if (!physical) return {};
+  const isInMetres = physical[8] > 0;
+  return densityOf(physical.readUInt32BE(0), physical.readUInt32BE(4), isInMetres ? PER_METRE : undefined);
+}
+
 function profileOf(chunks: PngChunk[]): Buffer | undefined {
   const [data] = dataOf(chunks, 'iCCP');
   try {
@@ -48,7 +68,7 @@ function profileOf(chunks: PngChunk[]): Buffer | undefined {
   }
 }
 
-/** Checksums show damage done to a file, not a faulty writer's. That takes inflating, which is quick only for a small image. */
+/** A faulty writer can give too little data under a right checksum. A small image is inflated to see; a large one would take too long. */
 async function checkData(data: Buffer[], { width, height, color, depth, isIndexed }: FrameInfo): Promise<void> {
   const size = height * (1 + Math.ceil((width * (isIndexed ? 1 : COLOR_CHANNELS[color]) * depth) / 8));
   const options = { chunkSize: size + 64, maxOutputLength: MAX_INFLATED * 2 };
@@ -65,47 +85,43 @@ async function exifBlock(reader: Reader, header: Map<string, Buffer>): Promise<B
   const tail = await reader.peek(Math.max(0, reader.size - TRAILER), TRAILER);
   const at = tail.lastIndexOf('eXIf');
   const end = at < 4 ? Infinity : at + 4 + tail.readUInt32BE(at - 4);
-  return end + 4 <= tail.length && crc32(tail.subarray(at, end)) === tail.readUInt32BE(end)
-    ? tail.subarray(at + 4, end)
-    : undefined;
+  const isChunk = end + 4 <= tail.length && crc32(tail.subarray(at, end)) === tail.readUInt32BE(end);
+  return isChunk ? tail.subarray(at + 4, end) : undefined;
 }
 
 export const png: Codec = {
   async probe(reader, limits) {
     const chunks = await readHeader(reader);
-    const header = chunks.get('IHDR');
-    if (header?.length !== 13) throw corrupt('it has no valid IHDR chunk');
-    const [depth, type, compression, filter, interlace] = header.subarray(8);
-    if (!DEPTHS[type]?.includes(depth) || compression || filter || interlace > 1)
-      throw corrupt('its IHDR chunk is not valid');
-    if (type === 3 && !chunks.has('PLTE')) throw corrupt('its palette is missing');
-    const physical = chunks.get('pHYs');
+    const stated = parseImageHeader(chunks.get('IHDR')).info;
+    if (stated.isIndexed && !chunks.has('PLTE')) throw corrupt('its palette is missing');
     const info: FrameInfo = {
-      width: header.readUInt32BE(0),
-      height: header.readUInt32BE(4),
-      color: type & 2 ? 'rgb' : 'gray',
-      depth,
-      hasAlpha: type >= 4 || chunks.has('tRNS'),
-      isIndexed: type === 3,
+      ...stated,
+      hasAlpha: stated.hasAlpha || chunks.has('tRNS'),
       hasProfile: chunks.has('iCCP'),
       ...(await exifPlacement(await exifBlock(reader, chunks))),
-      ...(physical &&
-        densityOf(physical.readUInt32BE(0), physical.readUInt32BE(4), physical[8] ? PER_METRE : undefined)),
+      ...densityIn(chunks.get('pHYs')),
     };
     const animation = chunks.get('acTL');
-    if (!animation) return { frames: [info] };
+    if (!animation || chunks.has('CgBI')) return { frames: [info] };
+    const [frameCount, loopCount] = [animation.readUInt32BE(0), animation.readUInt32BE(4)];
     // An image that comes before any frame control is a still for viewers that can't animate; it counts as the first.
-    const laterFrames = Math.max(0, animation.readUInt32BE(0) - Number(chunks.has('fcTL')));
+    const laterFrames = Math.max(0, frameCount - Number(chunks.has('fcTL')));
     checkPageCount(laterFrames + 1, limits);
-    const composed: FrameInfo = { ...info, color: 'rgb', depth: Math.max(8, depth), hasAlpha: true, isIndexed: false };
+    const composed: FrameInfo = {
+      ...info,
+      color: 'rgb',
+      depth: Math.max(8, info.depth),
+      hasAlpha: true,
+      isIndexed: false,
+    };
     const frames = [info, ...Array<FrameInfo>(laterFrames).fill(composed)];
-    return { frames, isAnimation: true, loopCount: animation.readUInt32BE(4) };
+    return { frames, isAnimation: true, loopCount };
   },
 
   async passThrough({ info, index }, load) {
     if (info.hasAlpha || index > 0) return undefined;
     const chunks = pngChunks(await load(), true);
-    if (dataOf(chunks, 'IHDR')[0][12] !== 0) return undefined;
+    if (isCgbi(chunks) || parseImageHeader(dataOf(chunks, 'IHDR')[0]).isInterlaced) return undefined;
     const data = dataOf(chunks, 'IDAT');
     await checkData(data, info);
     const palette = info.isIndexed ? dataOf(chunks, 'PLTE')[0] : undefined;
@@ -117,13 +133,13 @@ export const png: Codec = {
   async pipeline({ bytes, index }, _size, options) {
     if (index > 0) return undefined;
     const file = await bytes.all();
-    pngChunks(file, true);
-    return sharp(file, options);
+    return isCgbi(pngChunks(file, true)) ? undefined : sharp(file, options);
   },
 
   async decode({ bytes, index, info }) {
     const chunks = pngChunks(await bytes.all(), true);
-    return { ...(await composeFrame(chunks, index, info)), icc: profileOf(chunks) };
+    const samples = isCgbi(chunks) ? await decodeCgbi(chunks, info) : await composeFrame(chunks, index, info);
+    return { ...samples, icc: profileOf(chunks) };
   },
 
   exif: async ({ bytes }) =>

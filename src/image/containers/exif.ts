@@ -1,7 +1,7 @@
 import { lazy } from '../../support/lazy.js';
 import { decodeText } from '../../support/text-file.js';
-import { ByteSource, Reader, startsWith } from '../bytes.js';
-import { TAG, TiffFile, type TiffDirectory, type TiffField } from './tiff-directory.js';
+import { ByteSource, Reader } from '../bytes.js';
+import { TAG, TYPE, TiffFile, type TiffDirectory, type TiffField } from './tiff-directory.js';
 import type { FrameInfo } from '../types.js';
 import { exifBlock } from './tiff-writer.js';
 
@@ -27,7 +27,7 @@ export const TEXT_TAGS = {
   artist: TAG.artist,
   copyright: TAG.copyright,
 };
-const RATIONAL_TYPES = [5, 10];
+const RATIONAL_TYPES: number[] = [TYPE.rational, TYPE.signedRational];
 const IMAGE_TAGS: number[] = [
   ...Object.values(TEXT_TAGS),
   TAG.orientation,
@@ -36,8 +36,13 @@ const IMAGE_TAGS: number[] = [
   TAG.resolutionUnit,
 ];
 
+const LONGEST_PREFIX = 64;
+
+/** Before the TIFF structure there may be "Exif", a JPEG marker, or in HEIF an offset that writers often get wrong. */
 function withoutPrefix(block: Buffer): Buffer {
-  return startsWith(block, 'Exif\0\0') ? block.subarray(6) : block;
+  const head = block.subarray(0, LONGEST_PREFIX);
+  const starts = ['II*\0', 'MM\0*'].map((signature) => head.indexOf(signature)).filter((at) => at >= 0);
+  return starts.length > 0 ? block.subarray(Math.min(...starts)) : block;
 }
 
 export function exifSource(block: Buffer | undefined): { bytes: ByteSource } | undefined {

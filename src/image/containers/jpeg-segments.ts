@@ -1,20 +1,35 @@
+// The marker segments of a JPEG file (ITU-T T.81, annex B).
 import { startsWith, type Reader } from '../bytes.js';
-import { corrupt, truncated } from '../read-errors.js';
+import { corrupt } from '../read-errors.js';
 import type { Density } from '../types.js';
 
 export const MARKER = {
   baseline: 0xc0,
+  extended: 0xc1,
   progressive: 0xc2,
+  huffmanTables: 0xc4,
+  reserved: 0xc8,
+  arithmeticTables: 0xcc,
+  lastFrame: 0xcf,
   restart: 0xd0,
+  lastRestart: 0xd7,
   start: 0xd8,
   end: 0xd9,
   scan: 0xda,
+  quantizers: 0xdb,
+  numberOfLines: 0xdc,
   restartInterval: 0xdd,
   jfif: 0xe0,
   exif: 0xe1,
   icc: 0xe2,
   adobe: 0xee,
 } as const;
+
+export const START_OF_IMAGE = Buffer.of(0xff, MARKER.start);
+export const END_OF_IMAGE = Buffer.of(0xff, MARKER.end);
+/** The largest width or height that libjpeg, and so nearly every reader, takes. */
+export const MAX_JPEG_SIDE = 65_500;
+const MAX_STRAY_BYTES = 1 << 16;
 
 export interface JpegSegment {
   marker: number;
@@ -23,32 +38,97 @@ export interface JpegSegment {
   end: number;
 }
 
+export interface FrameComponent {
+  id: number;
+  /** Blocks of 8 x 8 samples in each coded unit. */
+  across: number;
+  down: number;
+  quantizerId: number;
+}
+
+export interface FrameHeader {
+  marker: number;
+  precision: number;
+  height: number;
+  width: number;
+  components: FrameComponent[];
+  /** Where in the file the height is stored. */
+  heightOffset: number;
+}
+
 export function isFrameMarker(marker: number): boolean {
-  return marker >= 0xc0 && marker <= 0xcf && ![0xc4, 0xc8, 0xcc].includes(marker);
+  const others: number[] = [MARKER.huffmanTables, MARKER.reserved, MARKER.arithmeticTables];
+  return marker >= MARKER.baseline && marker <= MARKER.lastFrame && !others.includes(marker);
 }
 
-function standsAlone(marker: number): boolean {
-  return marker <= 1 || marker === 0xff || (marker >= 0xd0 && marker <= 0xd8);
+export function isRestartMarker(marker: number): boolean {
+  return marker >= MARKER.restart && marker <= MARKER.lastRestart;
 }
 
-const MAX_STRAY_BYTES = 1 << 16;
+/** True where the byte after a 0xff is not followed by a length: stuffing, padding and a few markers. */
+export function standsAlone(marker: number): boolean {
+  return marker <= 1 || marker === 0xff || marker === MARKER.start || isRestartMarker(marker);
+}
 
 /** The segments up to and including the first scan's header. */
 export async function headerSegments(reader: Reader): Promise<JpegSegment[]> {
   const segments: JpegSegment[] = [];
-  for (let at = 2, stray = 0; segments.at(-1)?.marker !== MARKER.scan;) {
+  let at = START_OF_IMAGE.length;
+  let strayBytes = 0;
+  while (segments.at(-1)?.marker !== MARKER.scan) {
     const head = await reader.read(at, 4);
+    const [prefix, marker] = head;
     // Decoders pass over padding and stray bytes between segments, and some cameras write them.
-    if (head[0] !== 0xff || standsAlone(head[1])) {
-      if (++stray > MAX_STRAY_BYTES) throw corrupt('its JPEG header is not valid');
+    if (prefix !== 0xff || standsAlone(marker)) {
+      strayBytes++;
       at++;
+      if (strayBytes > MAX_STRAY_BYTES) throw corrupt('its JPEG header is not valid');
       continue;
     }
     const length = head.readUInt16BE(2);
-    if (head[1] === MARKER.end || length < 2) throw corrupt('its JPEG header is not followed by an image');
-    segments.push({ marker: head[1], data: await reader.read(at + 4, length - 2), end: (at += 2 + length) });
+    if (marker === MARKER.end || length < 2) throw corrupt('its JPEG header is not followed by an image');
+    const end = at + 2 + length;
+    segments.push({ marker, data: await reader.read(at + 4, length - 2), end });
+    at = end;
   }
   return segments;
+}
+
+/** The whole segments that `data` starts with, up to a scan's header. TIFF keeps parts of a header in this way. */
+export function leadingSegments(data: Buffer): JpegSegment[] {
+  const segments: JpegSegment[] = [];
+  let at = 0;
+  while (at + 4 <= data.length && data[at] === 0xff && segments.at(-1)?.marker !== MARKER.scan) {
+    const marker = data[at + 1];
+    if (marker === 0xff || marker === MARKER.start) {
+      at += marker === 0xff ? 1 : 2;
+      continue;
+    }
+    const end = at + 2 + data.readUInt16BE(at + 2);
+    if (standsAlone(marker) || marker === MARKER.end || end < at + 4 || end > data.length) break;
+    segments.push({ marker, data: data.subarray(at + 4, end), end });
+    at = end;
+  }
+  return segments;
+}
+
+export function frameHeaderOf(segments: JpegSegment[]): FrameHeader {
+  const segment = segments.find(({ marker }) => isFrameMarker(marker));
+  const count = segment?.data[5];
+  if (!count || segment.data.length < 6 + 3 * count) throw corrupt('it has no valid JPEG frame header');
+  const { marker, data, end } = segment;
+  const components = Array.from({ length: count }, (_, index) => {
+    const [id, sampling, quantizerId] = data.subarray(6 + 3 * index);
+    return { id, across: sampling >> 4, down: sampling & 15, quantizerId };
+  });
+  return {
+    marker,
+    precision: data[0],
+    height: data.readUInt16BE(1),
+    width: data.readUInt16BE(3),
+    components,
+    heightOffset: end - data.length + 1,
+  };
 }
 
 /** The payloads of the application segments that start with `prefix`. */
@@ -58,45 +138,35 @@ export function payloads(segments: JpegSegment[], marker: number, prefix: string
     .map((segment) => segment.data.subarray(prefix.length));
 }
 
-const START_OF_IMAGE = Buffer.of(0xff, MARKER.start);
-const END_OF_IMAGE = Buffer.of(0xff, MARKER.end);
-
-function endOfOnlyScan(file: Buffer, scanStart: number): number | undefined {
-  // Half an image with another one after it, as file recovery leaves them, ends in that one's marker.
-  const nextImage = file.indexOf(START_OF_IMAGE, scanStart);
-  const image = nextImage < 0 ? file : file.subarray(0, nextImage);
-  // Most files end with the marker, which saves a second pass over them.
-  const marker = image.indexOf(END_OF_IMAGE, image.subarray(-2).equals(END_OF_IMAGE) ? -2 : scanStart);
-  return marker < scanStart ? undefined : marker + 2;
+/** Whether the header itself says that three channels are YCbCr or RGB. It is undefined when it says neither. */
+export function statesYCbCr(segments: JpegSegment[]): boolean | undefined {
+  if (payloads(segments, MARKER.jfif, 'JFIF\0').length > 0) return true;
+  const transform = payloads(segments, MARKER.adobe, 'Adobe')[0]?.at(6);
+  if (transform !== undefined) return transform !== 0;
+  const names = String.fromCharCode(...frameHeaderOf(segments).components.map(({ id }) => id));
+  return names === 'RGB' ? false : undefined;
 }
 
-function endOfLastScan(file: Buffer, scanStart: number): number | undefined {
-  let at = file.indexOf(0xff, scanStart);
-  // The tables between scans may hold the two bytes of the end marker, so they are stepped over.
-  while (at >= 0 && at + 2 <= file.length && file[at + 1] !== MARKER.start) {
-    const marker = file[at + 1];
-    if (marker === MARKER.end) return at + 2;
-    at = file.indexOf(0xff, standsAlone(marker) || at + 4 > file.length ? at + 1 : at + 2 + file.readUInt16BE(at + 2));
-  }
-  return undefined;
-}
-
-/** The offset just past the end-of-image marker. What follows is a preview, a gain map, a video or padding. */
-export function endOfImage(file: Buffer, scanStart: number, hasOneScan: boolean): number {
-  const end = hasOneScan ? endOfOnlyScan(file, scanStart) : endOfLastScan(file, scanStart);
-  if (end === undefined) throw truncated('the JPEG has no end marker');
-  return end;
+export function uint16(value: number): Buffer {
+  return Buffer.of(value >> 8, value & 0xff);
 }
 
 export function encodeSegment(marker: number, ...parts: Uint8Array[]): Buffer {
-  const segment = Buffer.concat([Buffer.of(0xff, marker, 0, 0), ...parts]);
-  segment.writeUInt16BE(segment.length - 2, 2);
-  return segment;
+  const data = Buffer.concat(parts);
+  return Buffer.concat([Buffer.of(0xff, marker), uint16(data.length + 2), data]);
 }
 
 export function jfifSegment(dpi: Density | undefined): Buffer {
-  const fields = Buffer.of(1, 2, dpi ? 1 : 0, 0, 1, 0, 1, 0, 0);
-  if (dpi)
-    [dpi.x, dpi.y].forEach((value, axis) => fields.writeUInt16BE(Math.min(0xffff, Math.round(value)), 3 + 2 * axis));
-  return encodeSegment(MARKER.jfif, Buffer.from('JFIF\0'), fields);
+  const version = Buffer.of(1, 2);
+  const unit = Buffer.of(dpi ? 1 : 0);
+  const density = [dpi?.x ?? 1, dpi?.y ?? 1].map((value) => uint16(Math.min(0xffff, Math.round(value))));
+  const thumbnailSize = Buffer.of(0, 0);
+  return encodeSegment(MARKER.jfif, Buffer.from('JFIF\0'), version, unit, ...density, thumbnailSize);
+}
+
+/** Tells a decoder whether to turn three channels from YCbCr into RGB (Adobe Technical Note 5116, section 18). */
+export function adobeSegment(isYCbCr: boolean): Buffer {
+  const version = uint16(100);
+  const flags = Buffer.alloc(4);
+  return encodeSegment(MARKER.adobe, Buffer.from('Adobe'), version, flags, Buffer.of(Number(isYCbCr)));
 }

@@ -1,4 +1,5 @@
-import type { Reader } from '../bytes.js';
+// The directories of a TIFF file, which EXIF data uses too (TIFF 6.0, section 2).
+import { startsWith, type Reader } from '../bytes.js';
 import { PER_CENTIMETRE, PER_INCH, densityOf } from '../density.js';
 import { corrupt } from '../read-errors.js';
 import type { FrameInfo } from '../types.js';
@@ -21,20 +22,32 @@ export const TAG = {
   stripByteCounts: 279,
   xResolution: 282,
   yResolution: 283,
+  planarConfiguration: 284,
+  t4Options: 292,
   t6Options: 293,
   resolutionUnit: 296,
   software: 305,
   dateTime: 306,
   artist: 315,
   predictor: 317,
+  colorMap: 320,
+  tileWidth: 322,
+  tileHeight: 323,
   tileOffsets: 324,
   tileByteCounts: 325,
-  subDirectories: 330,
+  inkSet: 332,
   extraSamples: 338,
   sampleFormat: 339,
+  jpegTables: 347,
+  jpegProcess: 512,
   jpegOffset: 513,
   jpegLength: 514,
+  jpegQuantizers: 519,
+  jpegDcTables: 520,
+  jpegAcTables: 521,
+  lumaCoefficients: 529,
   chromaSubsampling: 530,
+  referenceBlackWhite: 532,
   copyright: 33432,
   exif: 34665,
   icc: 34675,
@@ -43,8 +56,20 @@ export const TAG = {
   interoperability: 40965,
 } as const;
 
-export const TYPE = { ascii: 2, short: 3, long: 4, rational: 5, undefined: 7 } as const;
+export const TYPE = {
+  ascii: 2,
+  short: 3,
+  long: 4,
+  rational: 5,
+  undefined: 7,
+  signedRational: 10,
+  float: 11,
+  double: 12,
+} as const;
+/** The bytes in one value, by type. */
 const TYPE_SIZES = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8];
+const BIG_TIFF_VERSION = 43;
+const MAX_FIELDS = 4096;
 
 /** A field with its value in the file's byte order. */
 export interface TiffField {
@@ -64,12 +89,23 @@ export class TiffFile {
 
   static async open(reader: Reader): Promise<TiffFile> {
     const head = await reader.read(0, 8);
-    return new TiffFile(reader, head[0] === 0x49, head[2] + head[3] === 43 ? 8 : 4);
+    const isLittleEndian = startsWith(head, 'II');
+    const version = isLittleEndian ? head.readUInt16LE(2) : head.readUInt16BE(2);
+    return new TiffFile(reader, isLittleEndian, version === BIG_TIFF_VERSION ? 8 : 4);
   }
 
   uint(data: Buffer, at: number, size: number): number {
     if (size === 8) return Number(this.isLittleEndian ? data.readBigUInt64LE(at) : data.readBigUInt64BE(at));
     return this.isLittleEndian ? data.readUIntLE(at, size) : data.readUIntBE(at, size);
+  }
+
+  /** One value of a field. None that we read can be negative. */
+  number(data: Buffer, at: number, type: number): number {
+    if (type === TYPE.rational || type === TYPE.signedRational)
+      return this.uint(data, at, 4) / this.uint(data, at + 4, 4);
+    if (type === TYPE.float) return this.isLittleEndian ? data.readFloatLE(at) : data.readFloatBE(at);
+    if (type === TYPE.double) return this.isLittleEndian ? data.readDoubleLE(at) : data.readDoubleBE(at);
+    return this.uint(data, at, TYPE_SIZES[type]);
   }
 
   /** The directory at `offset`, by default the first. */
@@ -79,12 +115,14 @@ export class TiffFile {
     const countSize = offsetSize === 8 ? 8 : 2;
     const entrySize = 4 + 2 * offsetSize;
     const count = this.uint(await reader.read(start, countSize), 0, countSize);
-    if (count > 4096) throw corrupt(`a directory claims ${count} fields`);
-    const table = await reader.read(start + countSize, count * entrySize + offsetSize);
+    if (count > MAX_FIELDS) throw corrupt(`a directory claims ${count} fields`);
+    const table = await reader.read(start + countSize, count * entrySize);
     const entries = new Map<number, Buffer>();
     for (let at = 0; at < count * entrySize; at += entrySize)
       entries.set(this.uint(table, at, 2), table.subarray(at, at + entrySize));
-    return new TiffDirectory(this, start, entries, this.uint(table, count * entrySize, offsetSize));
+    // A file may end without the last directory's pointer to the next.
+    const pointer = await reader.peek(start + countSize + table.length, offsetSize);
+    return new TiffDirectory(this, start, entries, pointer.length < offsetSize ? 0 : this.uint(pointer, 0, offsetSize));
   }
 }
 
@@ -101,12 +139,18 @@ export class TiffDirectory {
     return this.entries.has(tag);
   }
 
+  /** How many values a field has. */
+  count(tag: number): number {
+    const entry = this.entries.get(tag);
+    return entry ? this.file.uint(entry, 4, this.file.offsetSize) : 0;
+  }
+
   async field(tag: number): Promise<TiffField | undefined> {
     const entry = this.entries.get(tag);
     if (!entry) return undefined;
     const { file } = this;
     const type = file.uint(entry, 2, 2);
-    const count = file.uint(entry, 4, file.offsetSize);
+    const count = this.count(tag);
     if (!TYPE_SIZES[type]) return undefined;
     const length = count * TYPE_SIZES[type];
     const inline = entry.subarray(4 + file.offsetSize);
@@ -131,10 +175,9 @@ export class TiffDirectory {
     if (!field) return [];
     const value = field.value as Buffer;
     const size = TYPE_SIZES[field.type];
-    return Array.from({ length: field.count }, (_, index) => {
-      if (field.type !== TYPE.rational) return this.file.uint(value, index * size, size);
-      return this.file.uint(value, index * 8, 4) / this.file.uint(value, index * 8 + 4, 4);
-    });
+    const numbers: number[] = [];
+    for (let at = 0; at < value.length; at += size) numbers.push(this.file.number(value, at, field.type));
+    return numbers;
   }
 
   async number(tag: number, fallback = 0): Promise<number> {

@@ -2,10 +2,21 @@ import type { Channels, Sharp, SharpOptions } from 'sharp';
 import { lazy } from '../../support/lazy.js';
 import { suitableProfile } from '../containers/icc.js';
 import { channelsOf, copyRows, depthOf, orientationMatrix, viewThrough } from './samples.js';
+import { forTheJob, missingDecoder } from '../read-errors.js';
 import type { ColorModel, Samples } from '../types.js';
 import { uncompressedTiff } from '../containers/tiff-writer.js';
 
-const library = lazy<(input: ArrayBufferView, options: SharpOptions) => Sharp>('sharp');
+type Library = (input: ArrayBufferView, options: SharpOptions) => Sharp;
+
+const load = lazy<Library>('sharp');
+
+function library(): Library {
+  try {
+    return load();
+  } catch (cause) {
+    throw forTheJob(missingDecoder('the image library sharp', 'sharp', cause));
+  }
+}
 
 /** Inputs are always buffers: given a path, librsvg would follow an SVG's references to other files. */
 export function sharp(input: Uint8Array | Uint16Array, options: SharpOptions = {}): Sharp {

@@ -8,20 +8,26 @@ import type { Picture } from '../../image/types.js';
 import { fileTarget, memoryTarget, streamTarget, type Target, type Written } from '../targets.js';
 import { throwIfAborted } from '../../support/async.js';
 import * as check from '../../support/check.js';
-import { PlatenError, UsageError, messageOf, invalid } from '../../support/errors.js';
+import { PlatenError, UsageError, messageOf, invalid, invalidOption } from '../../support/errors.js';
 import { deferErrors, type Sink } from '../../support/sink.js';
+import { Warnings } from '../../support/warnings.js';
 import { writeImagesAsPdf } from './pdf-writer.js';
 import { PROPERTY_FIELDS, type CheckedProperties, type WriteProperties } from './properties.js';
 import { prepareImage, type PreparedImage } from './prepared-image.js';
 import { WRITERS, type Writer } from './writers.js';
 
+/** The formats that `ImageDestination` and `convert` write. */
 export type WritableFormat = 'png' | 'jpeg' | 'tiff' | 'gif' | 'webp' | 'avif' | 'pdf';
 
 /** The properties are the defaults for each image added. */
 export interface DestinationOptions extends WriteProperties {
   /** Default: by the file's extension. */
   format?: WritableFormat;
+  /** Encrypts a PDF, which then needs this password to open. Other formats refuse it. */
+  pdfPassword?: string;
+  /** Stops the writing, and leaves an existing file as it was. */
   signal?: AbortSignal;
+  /** Called with each warning, such as a page with damaged rows. */
   onWarning?: (message: string) => void;
 }
 
@@ -30,6 +36,7 @@ const checkFormat = check.oneOf(FORMATS, { jpg: 'jpeg', tif: 'tiff' });
 const checkOptions = check.record({
   ...PROPERTY_FIELDS,
   format: checkFormat,
+  pdfPassword: check.secret,
   signal: check.signal,
   onWarning: check.callback<(message: string) => void>(),
 });
@@ -40,6 +47,7 @@ export class ImageDestination<Result = void> {
   /** The formats that can be written. */
   static readonly formats = FORMATS;
 
+  /** The format that is written. */
   readonly format: WritableFormat;
   readonly #options: ReturnType<typeof checkOptions>;
   readonly #entries: { picture: Picture; properties: CheckedProperties }[] = [];
@@ -53,8 +61,17 @@ export class ImageDestination<Result = void> {
   ) {
     this.#options = checkOptions(options);
     this.format = this.#options.format ?? checkFormat(extension, "format (or the file's extension)");
+    if (this.#options.pdfPassword !== undefined && this.format !== 'pdf')
+      throw invalidOption('pdfPassword', `a ${this.format} file can't be encrypted; only a PDF can.`);
   }
 
+  /**
+   * Writes to a file, which appears whole or not at all.
+   * @example
+   * const destination = ImageDestination.toFile('photo.jpg', { quality: 0.8 });
+   * destination.add(await ImageSource.open('photo.heic'));
+   * await destination.finalize();
+   */
   static toFile(file: string | URL, options: DestinationOptions = {}): ImageDestination {
     const path = toPath(file);
     return new ImageDestination<void>(
@@ -65,12 +82,12 @@ export class ImageDestination<Result = void> {
     );
   }
 
-  /** `finalize` resolves to the bytes. */
+  /** Writes to memory: `finalize` resolves to the bytes. */
   static toBytes(options: DestinationOptions & { format: WritableFormat }): ImageDestination<Buffer> {
     return new ImageDestination(options, '', memoryTarget, ({ data }) => data[0]);
   }
 
-  /** `finalize` ends the stream. */
+  /** Writes to a stream, which `finalize` ends. */
   static toStream(stream: Writable, options: DestinationOptions & { format: WritableFormat }): ImageDestination {
     deferErrors(stream);
     return new ImageDestination<void>(
@@ -94,6 +111,7 @@ export class ImageDestination<Result = void> {
     });
   }
 
+  /** Writes the images that were added. It can be called once. */
   async finalize(): Promise<Result> {
     this.#checkOpen('finalize');
     if (this.#entries.length === 0)
@@ -116,14 +134,17 @@ export class ImageDestination<Result = void> {
   }
 
   #write(sink: Sink): Promise<void> {
-    const { signal, onWarning: warn = () => undefined } = this.#options;
-    if (this.format === 'pdf') return writeImagesAsPdf(this.#entries, sink, { signal, warn });
+    const { signal, pdfPassword, onWarning } = this.#options;
+    const { warn } = new Warnings({ onWarning });
+    if (this.format === 'pdf') return writeImagesAsPdf(this.#entries, sink, { signal, warn, pdfPassword });
     const writer: Writer = WRITERS[this.format];
     const entries = this.#entries;
     async function* images(): AsyncGenerator<PreparedImage> {
       for (const { picture, properties } of entries) {
         throwIfAborted(signal);
-        yield prepareImage(picture, properties, writer.can);
+        const image = await prepareImage(picture, properties, writer.can);
+        for (const caveat of picture.caveats ?? []) warn(caveat);
+        yield image;
       }
     }
     return writer.write(images(), sink);

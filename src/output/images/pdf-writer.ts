@@ -1,5 +1,6 @@
 import { chain, unitTo } from '../../geometry/matrix.js';
 import { atOrigin } from '../../geometry/rect.js';
+import { pictureOperation } from '../../graphics/display-list.js';
 import { Bitmap } from '../../image/bitmap.js';
 import { naturalSize } from '../../image/density.js';
 import { orientationMatrix } from '../../image/pixels/samples.js';
@@ -16,7 +17,7 @@ import { WRITERS } from './writers.js';
 export async function writeImagesAsPdf(
   entries: { picture: Picture; properties: CheckedProperties }[],
   sink: Sink,
-  options: Pick<EncodeOptions, 'signal' | 'warn'>,
+  options: Pick<EncodeOptions, 'signal' | 'warn' | 'pdfPassword'>,
 ): Promise<void> {
   const { quality = 1, metadata } = entries[0].properties;
   const jpegQuality = quality < 1 ? Math.max(1, Math.round(quality * 100)) : undefined;
@@ -36,10 +37,11 @@ export async function writeImagesAsPdf(
     const picture = isChanged
       ? Bitmap.adopt((await prepareImage(source, { background, icc }, WRITERS.tiff.can)).samples).picture
       : source;
+    for (const caveat of source.caveats ?? []) options.warn(caveat);
     const matrix = chain(orientationMatrix(orientation), unitTo(atOrigin(size)));
     await encoder.addPage({
       ...size,
-      operations: [{ kind: 'image', picture, matrix, clips: [], alpha: 1, blend: 'normal' }],
+      operations: [pictureOperation(picture, { matrix, clips: [], alpha: 1, blend: 'normal' })],
     });
   }
   await encoder.finish();

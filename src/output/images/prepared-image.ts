@@ -59,6 +59,8 @@ export async function prepareImage(
     (info.color === 'cmyk' && (!can.cmyk || isFlattened)) ||
     (info.depth > 8 && !can.deep);
   let samples = needsSrgb ? await toSrgb(picture, size) : await picture.samples(size);
+  // Lab has 16 bits as sRGB, even when it is stored in 8.
+  if (depthOf(samples) > 8 && !can.deep) samples = await toSrgb(picture, size);
   samples = { ...samples, icc: suitableProfile(samples.icc, samples.color) };
   if (samples.hasAlpha && background) samples = await flatten(samples, background);
 

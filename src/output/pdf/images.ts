@@ -5,8 +5,9 @@ import { sharp } from '../../image/pixels/sharp.js';
 import { COLOR_CHANNELS, type ColorModel, type EncodedImage, type Picture } from '../../image/types.js';
 import { Slots, awaitedLater, throwIfAborted } from '../../support/async.js';
 import { crypto, once } from '../../support/lazy.js';
-import { embed, embeddedSize, type Embedded } from '../embed.js';
+import { embed, embeddedSize, placedBands, type Embedded } from '../embed.js';
 import type { EncodeOptions } from '../encoder.js';
+import { numbers } from '../operators.js';
 import type { PdfWriter, Reference } from './writer.js';
 
 export const DEVICE_SPACES: Record<ColorModel, string> = { gray: 'DeviceGray', rgb: 'DeviceRGB', cmyk: 'DeviceCMYK' };
@@ -62,7 +63,7 @@ export class PdfImages {
     const { image, release } = await entry.loading!;
     // PDF/A allows device CMYK only with a CMYK output intent, and ours is sRGB.
     if (this.options.pdfa && image.color === 'cmyk') image.icc ??= await genericCmykProfile();
-    const reference = this.#add(image, operation.picture);
+    const reference = image.bands ? this.#addBands(image, operation.picture) : this.#add(image, operation.picture);
     await this.writer.flush();
     release?.();
     Object.assign(entry, { loading: undefined, reference });
@@ -81,13 +82,37 @@ export class PdfImages {
       BitsPerComponent: isJpx ? undefined : image.depth,
       Filter: image.filter,
       DecodeParms: image.parameters,
-      Decode: image.isInverted ? [1, 0, 1, 0, 1, 0, 1, 0] : undefined,
+      Decode: image.range && Array(COLOR_CHANNELS[image.color]).fill(image.range).flat(),
       SMask: image.mask && this.#add(image.mask),
-      SMaskInData: image.hasOwnAlpha ? 1 : undefined,
       Interpolate: picture?.interpolate && !this.options.pdfa ? true : undefined,
       Intent: picture?.intent && pascalCase(picture.intent),
     };
     return this.writer.addStream(dictionary, image.chunks);
+  }
+
+  /** A form that fills the unit square, as an image does. */
+  #addBands(image: EncodedImage, picture: Picture): Reference {
+    const bands = placedBands(image);
+    const names = bands.map((_, index) => `Band${index}`);
+    const draw = (index: number, height: number): string =>
+      `q 1 0 0 ${numbers([height, 0, image.height - bands[index].top - height])} cm /${names[index]} Do Q`;
+    // A reader that smooths edges lets the page show between two images, so each seam first gets a band under it.
+    const underSeams = bands
+      .slice(1)
+      .map((below, index) => draw(index, bands[index].height + Math.ceil(below.height / 2)));
+    const content = [...underSeams, ...bands.map(({ height }, index) => draw(index, height))].join('\n');
+    const dictionary = {
+      Type: 'XObject',
+      Subtype: 'Form',
+      BBox: [0, 0, 1, 1],
+      Resources: { XObject: Object.fromEntries(bands.map((band, index) => [names[index], this.#add(band, picture)])) },
+      // As a group, the layers become see-through together.
+      Group: { S: 'Transparency' },
+      Filter: 'FlateDecode',
+    };
+    // pdfkit would round so small a scale to six places if it were the form's matrix.
+    const rowsToUnit = `1 0 0 ${(1 / image.height).toFixed(14)} 0 0 cm\n`;
+    return this.writer.addStream(dictionary, [deflateSync(rowsToUnit + content)]);
   }
 
   #colorSpace({ color, icc, palette }: EncodedImage): unknown {

@@ -3,9 +3,9 @@ import type { ImageOperation, RecordedPage } from '../../graphics/display-list.j
 import { Reader, asBuffer } from '../../image/bytes.js';
 import { parseEps } from '../../image/codecs/eps.js';
 import { fromScanlines } from '../../image/pixels/compress.js';
-import { MARKER, headerSegments } from '../../image/containers/jpeg-segments.js';
+import { MARKER, frameHeaderOf, headerSegments } from '../../image/containers/jpeg-segments.js';
 import { COLOR_CHANNELS, type EncodedImage, type FrameRef } from '../../image/types.js';
-import { convert, embed, embeddedSize } from '../embed.js';
+import { convert, embed, embeddedSize, placedBands } from '../embed.js';
 import type { EncodeOptions } from '../encoder.js';
 import { numbers } from '../operators.js';
 import { DEVICE_SPACES } from '../pdf/images.js';
@@ -23,7 +23,7 @@ function imageCode(image: EncodedImage): Code {
   const space = palette ? `[/Indexed ${base} ${palette.length / 3 - 1} <${lookup}>]` : base;
   const decode = palette
     ? `0 ${2 ** depth - 1}`
-    : (image.isInverted ? '1 0 ' : '0 1 ').repeat(COLOR_CHANNELS[image.color]);
+    : `${numbers([...(image.range ?? [0, 1])])} `.repeat(COLOR_CHANNELS[image.color]);
   const parameters = Object.entries(image.parameters ?? {}).map(([key, value]) => `/${key} ${value}`);
   const fields = `/Width ${width} /Height ${height} /BitsPerComponent ${depth} /Decode [${decode}] /ImageMatrix [${width} 0 0 ${height} 0 0]`;
   const filter = `<< ${parameters.join(' ')} >> /${image.filter}`;
@@ -33,13 +33,25 @@ function imageCode(image: EncodedImage): Code {
   ];
 }
 
+/** PostScript gives each dot to one image or the other, so bands leave no seams. */
+function bandedCode(image: EncodedImage): Code {
+  const bands = placedBands(image).flatMap((band) => [
+    `q [1 0 0 ${band.height} 0 ${band.top}] concat\n`,
+    ...imageCode(band),
+    'Q\n',
+  ]);
+  return [`1 1 ${image.height} div scale\n`, ...bands];
+}
+
 /** PostScript has no JPEG 2000, 16 bits or ICC profiles, and many printers fail on a progressive JPEG. */
 async function suitsPostScript(image: EncodedImage): Promise<boolean> {
   if (image.filter === 'JPXDecode' || image.depth > 8 || (image.icc && image.color !== 'cmyk')) return false;
   if (image.filter !== 'DCTDecode') return true;
-  return (await headerSegments(Reader.of(asBuffer(image.chunks[0])))).every(
-    ({ marker }) => marker !== MARKER.progressive,
-  );
+  for (const { chunks } of placedBands(image)) {
+    const segments = await headerSegments(Reader.of(Buffer.concat(chunks)));
+    if (frameHeaderOf(segments).marker === MARKER.progressive) return false;
+  }
+  return true;
 }
 
 async function epsCode({ bytes }: FrameRef): Promise<Code> {
@@ -57,7 +69,8 @@ export async function pictureCode(operation: ImageOperation, options: EncodeOpti
   if (picture.original?.format === 'eps') return epsCode(picture.original.frame);
   const size = embeddedSize(operation, options);
   const { image, release } = await embed(picture, size, options);
-  const code = imageCode((await suitsPostScript(image)) ? image : await convert(picture, size, options));
+  const suitable = (await suitsPostScript(image)) ? image : await convert(picture, size, options);
+  const code = suitable.bands ? bandedCode(suitable) : imageCode(suitable);
   release?.();
   return code;
 }
