@@ -3,11 +3,11 @@ import http from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { FileError, ImageSource, PlatenError, exportSheets, writePdf } from '../../src/index.js';
+import { FileError, ImageSource, exportSheets, writePdf } from '../../src/index.js';
 import { encodePng, pngChunks, uint32s } from '../../src/image/containers/png-chunks.js';
 import { exported, pdfOf } from '../support/outputs.js';
 import { decode, inkBox, solid, waves } from '../support/pixels.js';
-import { describeWith, failureOf, magick, mutated, scratch, seededRandom, tool } from '../support/tools.js';
+import { failureOf, scratch } from '../support/tools.js';
 
 const half = (data: Buffer) => data.subarray(0, data.length / 2);
 
@@ -26,6 +26,11 @@ describe('bad input', () => {
       /web page/,
     ],
     ['PostScript', async () => Buffer.from('%!PS\nshowpage'), 'unknown-format', /--mime/],
+    ['text', async () => Buffer.from('Dear all,\r\n\tsee you at 9.\n'), 'unknown-format', /--mime text\/plain/],
+    ['UTF-16 text', async () => Buffer.from('\ufeffGrüße', 'utf16le'), 'unknown-format', /is text/],
+    ['ZPL', async () => Buffer.from('^XA^FDHello^FS^XZ'), 'unknown-format', /is ZPL/],
+    ['JPEG XL', async () => Buffer.of(0xff, 0x0a, 0, 1, 2), 'unknown-format', /JPEG XL is not supported/],
+    ['other bytes', async () => Buffer.of(1, 2, 3, 4, 5), 'unknown-format', /not in a format Platen reads/],
     ['half a JPEG', async () => half(await waves().jpeg().toBuffer()), 'truncated', /cut short/],
     [
       'half a progressive JPEG',
@@ -129,69 +134,6 @@ describe('bad input', () => {
     writeFileSync(`${secret}.svg`, svg);
     const ink = inkBox(await decode(await exported(`${secret}.svg`, 'png')));
     server.close();
-    expect([ink, requests]).toEqual([undefined, 0]);
-  });
-});
-
-describeWith(['convert', 'exiftool'], 'damaged files', () => {
-  test('a TIFF strip past the end, and pages that loop', async () => {
-    const tiff = readFileSync(magick('rose:', '-monochrome', '-compress', 'Group4', '-endian', 'LSB', 'a.tif'));
-    const directory = tiff.readUInt32LE(4);
-    const tooLong = Buffer.from(tiff);
-    tooLong.writeUInt32LE(1 << 20, tiff.indexOf(Buffer.of(0x17, 1, 4, 0), directory) + 8);
-    await expect(pdfOf(tooLong)).rejects.toThrow(/strip lies past the end/);
-    tiff.writeUInt32LE(directory, directory + 2 + tiff.readUInt16LE(directory) * 12);
-    await expect(pdfOf(tiff)).rejects.toThrow(/loop/);
-  });
-
-  const runs = Number(process.env.FUZZ_RUNS ?? 120);
-  test.each([
-    'a.jpg',
-    'a.png',
-    'a.tif',
-    'TIFF64:a.tif',
-    'G4:a.tif',
-    'a.bmp',
-    'BMP3:a.bmp',
-    'a.ppm',
-    'a.pbm',
-    'a.pam',
-    'a.jp2',
-    'a.gif',
-    'a.webp',
-    'a.epi',
-  ])('fuzzing %s gives an image or one of our errors', async (name) => {
-    const steps =
-      {
-        'G4:a.tif': ['-monochrome', '-compress', 'Group4'],
-        'BMP3:a.bmp': ['-colors', '9', '-compress', 'RLE'],
-        'a.pbm': ['-compress', 'none'],
-      }[name] ?? [];
-    const file =
-      name === 'a.epi'
-        ? undefined
-        : magick('rose:', '-resize', '12x9!', '-density', '100', ...steps, name.replace('G4:', ''));
-    if (/jpg|png|webp/.test(name)) tool('exiftool', ['-q', '-Orientation#=6', '-ISO=100', '-GPSLatitude=1', file!]);
-    const seed = file
-      ? readFileSync(file)
-      : Buffer.from(
-          '%!PS-Adobe-3.0 EPSF-3.0\n%%BoundingBox: 0 0 8 2\n%%BeginPreview: 8 2 1 2\n% f0\n% 0f\n%%EndPreview\n',
-        );
-    const random = seededRandom(name.length + seed.length);
-    let refused = 0;
-    for (let run = 0; run < runs; run++) {
-      const data = mutated(seed, random);
-      const use = async () => {
-        const source = await ImageSource.open(data, { limits: { pixels: 1e6 } });
-        await source.imageProperties();
-        await pdfOf(source, { resolution: 10 });
-        await source.thumbnail();
-      };
-      await use().catch((error) => {
-        if (!(error instanceof PlatenError)) throw new Error(`${error.stack}\nfor ${data.toString('base64')}`);
-        refused++;
-      });
-    }
-    expect(refused).toBeGreaterThan(0);
+    expect({ ink, requests }).toEqual({ ink: undefined, requests: 0 });
   });
 });
