@@ -25,7 +25,7 @@ export function unsupported(what: string): ReadError {
 }
 
 /** The first line of a library's message, fit to stand inside a sentence. */
-export function firstLineOf(error: unknown): string {
+function firstLineOf(error: unknown): string {
   const [line] = messageOf(error).trim().split('\n');
   return line.replace(/^tiff2vips: /, '').replace(/[.:\s]+$/, '');
 }

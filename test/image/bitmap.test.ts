@@ -1,16 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Bitmap, ImageDestination, ImageSource, type BitmapInit } from '../../src/index.js';
-import { decode, quadrants } from '../support/pixels.js';
-
-const photo = () =>
-  quadrants(160, 120)
-    .withMetadata({ orientation: 6, density: 150 })
-    .withExifMerge({ IFD0: { Make: 'Lab', Artist: 'Studio' }, IFD3: { GPSLatitudeRef: 'N' } })
-    .withIccProfile('p3')
-    .jpeg()
-    .toBuffer();
-const asPixels = (bitmap: Bitmap) => ({ ...bitmap, channels: bitmap.layout.length, data: bitmap.data as Uint8Array });
 
 describe('Bitmap', () => {
   test.each<[Partial<BitmapInit>, number[], string, number[]]>([

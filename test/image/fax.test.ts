@@ -77,7 +77,7 @@ describeWith([...READERS, 'tiffcp', 'tiff2rgba'], 'fax pages', () => {
     const file = new TiffFixture()
       .page({ ...GROUP_4, width: 16, height: 8 }, [bytesOf(SAME.repeat(8))])
       .page({ ...GROUP_4, width: 16, height: 12 }, [strip]).bytes;
-    const damaged = [expect.stringMatching(/^image data: the fax data of page 2 is damaged \(Line length/)];
+    const damaged = [expect.stringMatching(/^image data: the fax data of page 2 is damaged/)];
     const output = scratch('out.pdf');
     expect((await writePdf(file, output, { imageDpi: 72 })).warnings).toEqual(damaged);
     const expected = readByLibtiff(tiffOf({ ...GROUP_4, width: 16, height: 12 }, [strip]));

@@ -97,10 +97,11 @@ export class HeifFile {
     );
     const shown = this.#shownItems().filter(({ id, type }) => IMAGE_TYPES.includes(type) && !inputs.has(id));
     const ids = new Set([...(toneMaps.has(primary) ? [] : [primary]), ...shown.map(({ id }) => id)]);
+    const count = ids.size;
     for (const { type, members } of sameSceneGroups(this.#meta)) {
       const present = members.filter((id) => ids.has(id));
       // A spatial photo may hold the ordinary picture beside its stereo pair.
-      const isBesidePrimary = type === 'ster' && ids.size === present.length + 1 && ids.has(primary);
+      const isBesidePrimary = type === 'ster' && count === present.length + 1 && ids.has(primary);
       const kept = present.includes(primary) || isBesidePrimary ? primary : present[0];
       for (const id of present) if (id !== kept) ids.delete(id);
     }

@@ -2,7 +2,7 @@
 import { Reader } from '../bytes.js';
 import { TiffFile } from '../containers/tiff-directory.js';
 import { decodeExactly, rawPipeline } from '../pixels/sharp.js';
-import { ReadError, firstLineOf } from '../read-errors.js';
+import { ReadError } from '../read-errors.js';
 import type { EncodedImage, Samples } from '../types.js';
 import { readBlocks } from './blocks.js';
 import { cleanLength } from './group4-check.js';
@@ -22,15 +22,16 @@ function reverseBits(data: Buffer): Uint8Array {
 
 /** Noise on the line damages a few rows of many a fax. Such a page is still worth having, with a warning. */
 export async function decodeFax(page: TiffPage, pageNumber: number): Promise<Samples> {
-  const decode = async (failOn: 'warning' | 'none'): Promise<Samples> =>
+  const decode = async (failOn: 'warning' | 'error' | 'none'): Promise<Samples> =>
     decodeExactly(await pagePipeline(page, { ignoreIcc: true, failOn }));
   try {
     return await decode('warning');
   } catch (error) {
     if (error instanceof ReadError) throw error;
     const samples = await decode('none');
-    if (samples.data.every((value) => value === samples.data[0])) throw error;
-    const caveat = `the fax data of page ${pageNumber} is damaged (${firstLineOf(error)}), so rows from there on may be wrong or missing.`;
+    // A blank page may really be blank, but not if its very code words are bad.
+    if (samples.data.every((value) => value === samples.data[0])) await decode('error');
+    const caveat = `the fax data of page ${pageNumber} is damaged, so some of its rows may be wrong or missing.`;
     return { ...samples, caveats: [caveat] };
   }
 }
