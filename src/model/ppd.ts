@@ -4,12 +4,21 @@ import { gunzipIfPacked } from '../support/stored.js';
 import { decodeText } from '../support/text-file.js';
 import { Paper } from './paper.js';
 
+/** A setting that a PPD lets the user choose. */
 export interface PpdOption {
+  /** What `option` takes as its name. @example 'InputSlot' */
   keyword: string;
   /** For display, in the locale asked for where the file has it. */
   name: string;
+  /** The keyword of the default choice. */
   default: string | undefined;
-  choices: { keyword: string; name: string }[];
+  /** In the file's order. */
+  choices: {
+    /** What `option` takes as its value. */
+    keyword: string;
+    /** For display. */
+    name: string;
+  }[];
 }
 
 interface Entry {
@@ -19,6 +28,7 @@ interface Entry {
   value: string;
 }
 
+/** `*Keyword Option/Translation: value`, where a quoted value may span lines (PPD 4.3, section 3). */
 const ENTRY = /^\*(?!%)([^\s:]+)(?:[ \t]+([^/:\n]+))?(?:\/([^:\n]*))?:[ \t]*(?:"([^"]*)"|([^\n]*))/gm;
 
 /** A PostScript Printer Description. */
@@ -26,6 +36,7 @@ export class Ppd {
   /** The file's text. */
   readonly text: string;
   readonly #entries = new Map<string, Entry[]>();
+  #options: PpdOption[] | undefined;
 
   /** From the file's bytes, plain or gzip. */
   constructor(data: Uint8Array, name = 'the PPD') {
@@ -42,6 +53,7 @@ export class Ppd {
     }
   }
 
+  /** Reads a file, plain or gzip. @example const ppd = await Ppd.open('/etc/cups/ppd/office.ppd') */
   static async open(path: string): Promise<Ppd> {
     return new Ppd(
       await readFile(path).catch((error: unknown) => Promise.reject(fileFailure('unreadable', path, error))),
@@ -65,6 +77,12 @@ export class Ppd {
         choices: this.#all(keyword).map((choice) => ({ keyword: choice.option, name: this.#nameOf(choice, locale) })),
       };
     });
+  }
+
+  /** One of the options, by its keyword in any letter case, as CUPS finds it. @internal */
+  option(keyword: string): PpdOption | undefined {
+    this.#options ??= this.options();
+    return this.#options.find((each) => each.keyword.toLowerCase() === keyword.toLowerCase());
   }
 
   /** The page sizes, with their margins and their names in the locale. One with no valid dimensions is left out. */
@@ -118,6 +136,7 @@ function decodePpd(bytes: Uint8Array): string {
   });
 }
 
+/** A translation may give bytes in hexadecimal, between angle brackets. */
 function unhex(translation: string): string {
   return translation.replace(/(?:<(?:[\da-f]{2})+>)+/gi, (run) =>
     decodeText(Buffer.from(run.replace(/[<>]/g, ''), 'hex')),

@@ -1,3 +1,4 @@
+// What a printer says of its driver, its PostScript and its presets.
 import { withoutCredentials } from '../../ipp/address.js';
 import { describe, type AttributeSet } from '../../ipp/attributes.js';
 import { parseCupsOptions } from '../../model/cups-options.js';
@@ -5,14 +6,17 @@ import type { Ppd } from '../../model/ppd.js';
 import { PrintSettings } from '../../model/print-settings.js';
 import { UsageError } from '../../support/errors.js';
 
+/** The software between a job and the paper. */
 export interface DriverInfo {
   /** The CUPS driver's name. Absent for a printer that is reached directly, which needs none. */
   name: string | undefined;
+  /** The versions that the printer reports, between commas. */
   firmware: string | undefined;
   /** The page languages in the printer's IEEE 1284 device ID. */
   commandSets: string[];
 }
 
+/** What PostScript a printer can be sent. */
 export interface PostScriptInfo {
   /** Known only from a PPD, or from a device ID that gives it. */
   level: number | undefined;
@@ -22,11 +26,15 @@ export interface PostScriptInfo {
   isBinarySafe: boolean;
 }
 
+/** Settings that the printer itself offers under a name. */
 export interface PrinterPreset {
+  /** What the `preset` option takes. */
   name: string;
+  /** Only those that the preset sets. */
   settings: PrintSettings;
 }
 
+/** A bit of CUPS's printer-type. */
 const CUPS_REMOTE = 0x2;
 
 export function isRemoteQueue(attributes: AttributeSet): boolean {
@@ -61,7 +69,7 @@ export function postScriptOf({ commandSets }: DriverInfo, ppd: Ppd | undefined):
   };
 }
 
-/** job-presets-supported. One with a value we can't take is left out. */
+/** job-presets-supported of PWG 5100.13. One with a value we can't take is left out. */
 export function presetsOf(attributes: AttributeSet): PrinterPreset[] {
   return attributes.collections('job-presets-supported').flatMap((preset) => {
     const name = preset.string('preset-name');

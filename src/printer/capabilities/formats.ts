@@ -1,3 +1,4 @@
+// What a printer says of each format that Platen writes.
 import type { AttributeSet } from '../../ipp/attributes.js';
 import { FORMATS, OUTPUT_FORMATS, type OutputFormat } from '../../model/formats.js';
 import { SHEET_BACKS, type Resolution, type SheetBack } from '../../model/keywords.js';
@@ -9,14 +10,19 @@ export interface FormatSupport {
   mimeType: string;
   /** Empty if the printer does not say. */
   resolutions: Resolution[];
+  /** The pixels that it takes in this format: sRGB, 8-bit grey and 1-bit black. */
   hasColor: boolean;
   hasGray: boolean;
   hasBilevel: boolean;
+  /** Its grey is an amount of black ink, not of light. */
+  grayIsBlack?: boolean;
   /** How backs must be turned, if the printer says. */
   sheetBack?: SheetBack;
   /** Everything we must know to write this format is known. */
   isDescribed: boolean;
 }
+
+type Details = Omit<FormatSupport, 'format' | 'mimeType'>;
 
 /** The numbers of a urf-supported keyword: RS300-600 gives 300 and 600. Some printers join all keywords with commas. */
 function urfNumbers(attributes: AttributeSet, key: string): number[] {
@@ -30,53 +36,73 @@ function sheetBackIn(attributes: AttributeSet, name: string): SheetBack | undefi
   return SHEET_BACKS.find((back) => back === attributes.keywords(name)[0]);
 }
 
-function detailsOf(format: OutputFormat, attributes: AttributeSet): Omit<FormatSupport, 'format' | 'mimeType'> {
-  const isColorPrinter = attributes.boolean('color-supported') !== false;
-  const general = {
+/** For a format of which the printer says nothing in particular. */
+function generalDetails(attributes: AttributeSet): Details {
+  return {
     resolutions: attributes.resolutions('printer-resolution-supported'),
-    hasColor: isColorPrinter,
+    hasColor: attributes.boolean('color-supported') !== false,
     hasGray: true,
     hasBilevel: false,
+    isDescribed: true,
   };
-  const described = (
-    resolutions: Resolution[],
-    colors: Partial<typeof general>,
-    sheetBack: SheetBack | undefined,
-  ): ReturnType<typeof detailsOf> => {
-    const hasColors = Object.values(colors).some(Boolean);
-    const known = { ...general, ...(hasColors && colors), ...(resolutions.length > 0 && { resolutions }) };
-    return { ...known, sheetBack, isDescribed: hasColors && resolutions.length > 0 };
+}
+
+/** What the printer leaves out is taken from its general attributes, as for the Canon MF720C's PWG Raster. */
+function rasterDetails(
+  attributes: AttributeSet,
+  resolutions: Resolution[],
+  pixels: Partial<Details>,
+  sheetBack: SheetBack | undefined,
+): Details {
+  const namesPixels = Object.values(pixels).some(Boolean);
+  return {
+    ...generalDetails(attributes),
+    ...(namesPixels && pixels),
+    ...(resolutions.length > 0 && { resolutions }),
+    sheetBack,
+    isDescribed: namesPixels && resolutions.length > 0,
   };
-  if (format === 'pwg') {
-    const types = attributes.keywords('pwg-raster-document-type-supported');
-    const colors = {
-      hasColor: types.includes('srgb_8'),
-      hasGray: types.includes('sgray_8'),
-      hasBilevel: types.includes('black_1'),
-    };
-    return described(
-      attributes.resolutions('pwg-raster-document-resolution-supported'),
-      colors,
-      sheetBackIn(attributes, 'pwg-raster-document-sheet-back'),
-    );
-  }
-  if (format === 'urf') {
-    const colors = {
-      hasColor: urfNumbers(attributes, 'srgb').includes(24),
-      hasGray: urfNumbers(attributes, 'w').includes(8),
-    };
-    const resolutions = urfNumbers(attributes, 'rs').flatMap((dpi) => (dpi > 0 ? { x: dpi, y: dpi } : []));
-    const details = described(resolutions, colors, SHEET_BACKS[urfNumbers(attributes, 'dm')[0] - 1]);
-    return { ...details, resolutions: details.resolutions.filter(({ x, y }) => x === y) };
-  }
-  if (format === 'pclm') {
-    return described(
-      attributes.resolutions('pclm-source-resolution-supported'),
-      { hasGray: true },
-      sheetBackIn(attributes, 'pclm-raster-back-side'),
-    );
-  }
-  return { ...general, hasBilevel: true, isDescribed: format !== 'pdf' || takesModernPdf(attributes) };
+}
+
+/** PWG 5102.4, section 5. */
+function pwgDetails(attributes: AttributeSet): Details {
+  const types = attributes.keywords('pwg-raster-document-type-supported');
+  // The Xerox B235 lists black_8 and no sgray_8.
+  const grayIsBlack = types.includes('black_8') && !types.includes('sgray_8');
+  const pixels = {
+    hasColor: types.includes('srgb_8'),
+    hasGray: types.includes('sgray_8') || grayIsBlack,
+    hasBilevel: types.includes('black_1'),
+    grayIsBlack,
+  };
+  const resolutions = attributes.resolutions('pwg-raster-document-resolution-supported');
+  return rasterDetails(attributes, resolutions, pixels, sheetBackIn(attributes, 'pwg-raster-document-sheet-back'));
+}
+
+function urfDetails(attributes: AttributeSet): Details {
+  const pixels = {
+    hasColor: urfNumbers(attributes, 'srgb').includes(24),
+    hasGray: urfNumbers(attributes, 'w').includes(8),
+  };
+  const resolutions = urfNumbers(attributes, 'rs').flatMap((dpi) => (dpi > 0 ? { x: dpi, y: dpi } : []));
+  const details = rasterDetails(attributes, resolutions, pixels, SHEET_BACKS[urfNumbers(attributes, 'dm')[0] - 1]);
+  // A URF header has one resolution for both directions.
+  return { ...details, resolutions: details.resolutions.filter(({ x, y }) => x === y) };
+}
+
+function pclmDetails(attributes: AttributeSet): Details {
+  const resolutions = attributes.resolutions('pclm-source-resolution-supported');
+  return rasterDetails(attributes, resolutions, { hasGray: true }, sheetBackIn(attributes, 'pclm-raster-back-side'));
+}
+
+function detailsOf(format: OutputFormat, attributes: AttributeSet): Details {
+  if (format === 'pwg') return pwgDetails(attributes);
+  if (format === 'urf') return urfDetails(attributes);
+  if (format === 'pclm') return pclmDetails(attributes);
+  if (FORMATS[format].isBilevel)
+    return { ...generalDetails(attributes), hasColor: false, hasGray: false, hasBilevel: true, isDescribed: false };
+  const isDescribed = format !== 'pdf' || takesModernPdf(attributes);
+  return { ...generalDetails(attributes), hasBilevel: true, isDescribed };
 }
 
 /** We write PDF 1.7, with soft masks and JPEG 2000; a printer that stops before 1.5 is better served by a raster. */
@@ -89,7 +115,8 @@ function takesModernPdf(attributes: AttributeSet): boolean {
 export function supportedFormats(attributes: AttributeSet): FormatSupport[] {
   const listed = attributes.strings('document-format-supported');
   return OUTPUT_FORMATS.flatMap((format) => {
-    const mimeType = listed.find((type) => type.toLowerCase() === FORMATS[format].mimeType.toLowerCase());
+    const { mimeType: usual, mimePattern } = FORMATS[format];
+    const mimeType = listed.find((type) => type.toLowerCase() === usual.toLowerCase() || mimePattern?.test(type));
     return mimeType ? { format, mimeType, ...detailsOf(format, attributes) } : [];
   });
 }

@@ -1,23 +1,25 @@
+// The simple choices: each takes what was asked for and what the printer lists, and reports what can't be met.
 import type { Size } from '../../geometry/rect.js';
 import type { AttributeSet } from '../../ipp/attributes.js';
-import { FORMATS, isRaster, isVector, traitsOf, type OutputFormat } from '../../model/formats.js';
+import { FORMATS, isRaster, traitsOf, type OutputFormat } from '../../model/formats.js';
 import { QUALITIES, SIDES, formatResolution, qualityEnum } from '../../model/keywords.js';
-import type { ColorMode, Quality, Resolution, Sides } from '../../model/keywords.js';
+import type { Quality, Resolution, Sides } from '../../model/keywords.js';
 import type { PrintSettings } from '../../model/print-settings.js';
-import { UsageError } from '../../support/errors.js';
-import { nearestResolution, supportedFormats, type FormatSupport } from '../capabilities/formats.js';
+import { nearestResolution } from '../capabilities/formats.js';
 
 /** Reports a setting that can't be met, with what the printer offers and what happens instead. */
 export type Unmet = (setting: string, offered: readonly string[], instead: string) => void;
 
 export function unmetInto(warnings: string[]): Unmet {
-  return (setting, offered, instead) =>
-    void warnings.push(
+  return (setting, offered, instead) => {
+    warnings.push(
       `The printer does not offer ${setting} (it offers ${offered.join(', ') || 'no choice'}); ${instead}.`,
     );
+  };
 }
 
 const USUAL_RESOLUTION = { x: 300, y: 300 };
+const HIGH_DPI = 600;
 
 export function chooseSides(attributes: AttributeSet, asked: Sides | undefined, unmet: Unmet): Sides {
   const offered = SIDES.filter((sides) => attributes.keywords('sides-supported').includes(sides));
@@ -52,54 +54,14 @@ export function chooseKeyword(
   return found;
 }
 
-export interface FormatNeeds {
-  asked?: OutputFormat;
-  color?: ColorMode;
-  resolution?: Resolution;
-  isTwoSided: boolean;
-  /** About how large a PDF would be. */
-  pdfBytes?: number;
-}
-
+/** The largest document that the printer takes in a format. */
 export function maxBytes(attributes: AttributeSet, format: OutputFormat | undefined): number {
   const { sizeLimitAttribute } = traitsOf(format);
   const kilobytes = sizeLimitAttribute && attributes.range(sizeLimitAttribute)?.upper;
   return kilobytes ? kilobytes * 1024 : Infinity;
 }
 
-/** The most preferred format among those with the fewest drawbacks. A drawback outweighs all that follow it. */
-export function chooseFormat(attributes: AttributeSet, needs: FormatNeeds, unmet: Unmet): FormatSupport {
-  const candidates = supportedFormats(attributes);
-  const asked = candidates.find(({ format }) => format === needs.asked);
-  if (asked) return asked;
-  if (candidates.length === 0) {
-    const listed = attributes.strings('document-format-supported').join(', ') || 'none';
-    throw new UsageError(
-      'unsupported-setting',
-      `The printer takes no format that Platen writes; it lists ${listed}. It needs a driver, through CUPS.`,
-    );
-  }
-  const wantsColor = (needs.color ?? 'color') === 'color' && attributes.boolean('color-supported') !== false;
-  const drawbacks = (each: FormatSupport): boolean[] => [
-    isVector(each.format) && (needs.pdfBytes ?? 0) > maxBytes(attributes, each.format),
-    !each.isDescribed,
-    FORMATS[each.format].kind === 'image',
-    wantsColor && !each.hasColor,
-    needs.isTwoSided && isRaster(each.format) && !each.sheetBack,
-    !!needs.resolution && !each.resolutions.some((offered) => isSame(offered, needs.resolution!)),
-  ];
-  const penalty = (each: FormatSupport): number => drawbacks(each).reduce((sum, has) => sum * 2 + Number(has), 0);
-  const [chosen] = candidates.toSorted((a, b) => penalty(a) - penalty(b));
-  if (needs.asked)
-    unmet(
-      `format ${needs.asked}`,
-      candidates.map(({ format }) => format),
-      `sending ${chosen.format}`,
-    );
-  return chosen;
-}
-
-export function isSame(a: Resolution, b: Resolution): boolean {
+export function isSameResolution(a: Resolution, b: Resolution): boolean {
   return a.x === b.x && a.y === b.y;
 }
 
@@ -111,45 +73,24 @@ export function withinJpegLimits(attributes: AttributeSet, paper: Size, offered:
   return fitting.length > 0 || offered.length === 0 ? fitting : [{ x: highest, y: highest }];
 }
 
-/** The one asked for; or the lowest for a draft, the highest for high quality, and otherwise the printer's default. */
+/** The nearest to the one asked for; else near 300 dpi for a draft, 600 for high quality, or the printer's default. */
 export function chooseResolution(
   attributes: AttributeSet,
   offered: Resolution[],
-  settings: PrintSettings,
+  { resolution: asked, quality }: { resolution?: Resolution; quality?: Quality },
   unmet: Unmet,
 ): Resolution {
-  const { resolution: asked, quality } = settings;
   const [usual = USUAL_RESOLUTION] = attributes.resolutions('printer-resolution-default');
   const byQuality = {
     draft: USUAL_RESOLUTION,
     normal: usual,
-    high: { x: Math.max(600, usual.x), y: Math.max(600, usual.y) },
+    high: { x: Math.max(HIGH_DPI, usual.x), y: Math.max(HIGH_DPI, usual.y) },
   };
   const wanted = asked ?? byQuality[quality ?? 'normal'];
   const chosen = nearestResolution(wanted, offered) ?? asked ?? usual;
-  if (asked && !isSame(chosen, asked))
+  if (asked && !isSameResolution(chosen, asked))
     unmet(`resolution ${formatResolution(asked)}`, offered.map(formatResolution), `using ${formatResolution(chosen)}`);
   return chosen;
-}
-
-/** What the printer is to print. A raster's pixels may have to be richer or poorer than this; see `pixelColor`. */
-export function chooseColor(
-  attributes: AttributeSet,
-  support: FormatSupport | undefined,
-  asked: ColorMode | undefined,
-  unmet: Unmet,
-): ColorMode {
-  const canColor = attributes.boolean('color-supported') !== false && support?.hasColor !== false;
-  if (asked === 'color' && !canColor) unmet('color', ['gray', 'mono'], 'printing in gray');
-  if (asked === 'gray' || asked === 'mono') return asked;
-  return canColor && (asked || attributes.string('print-color-mode-default') !== 'monochrome') ? 'color' : 'gray';
-}
-
-/** The colours of the data we send. PDF and PostScript stay untouched in colour; the printer makes them grey. */
-export function pixelColor(color: ColorMode, { format, hasGray, hasBilevel, hasColor }: FormatSupport): ColorMode {
-  if (isVector(format)) return color === 'mono' ? 'mono' : 'color';
-  if (color === 'color' || hasGray) return color;
-  return hasBilevel && (color === 'mono' || !hasColor) ? 'mono' : 'color';
 }
 
 /** True if the printer will make the copies, false if we must. */

@@ -1,8 +1,10 @@
+// Options given as text, as --option and lpoptions give them, turned into IPP attributes of the right type.
 import {
   AttributeSet,
   COLLECTION,
   NAME,
   TEXT,
+  attribute,
   describe,
   type Attribute,
   type Data,
@@ -10,9 +12,12 @@ import {
 } from '../../ipp/attributes.js';
 import { enumNames, syntaxOf, type Syntax } from '../../ipp/registry.js';
 import { checkYesOrNo, splitCupsOptions } from '../../model/cups-options.js';
+import type { NamedOptions } from '../../model/named-options.js';
+import type { Ppd, PpdOption } from '../../model/ppd.js';
 import { checkResolution } from '../../model/print-settings.js';
 import * as check from '../../support/check.js';
 import type { Unmet } from './choices.js';
+import { secretAttribute } from './confidential.js';
 
 const TYPE_NAMES: Record<string, string | undefined> = {
   name: NAME,
@@ -22,6 +27,8 @@ const TYPE_NAMES: Record<string, string | undefined> = {
 };
 /** These are one value even if they hold commas. */
 const FREE_TEXT = [NAME, TEXT, 'octetString', 'uri'];
+/** Operation attributes that IANA registered after our copy of its registry was made. */
+const NEWER_OPERATION_ATTRIBUTES = ['job-release-action', 'job-storage'];
 const KEYWORD = /^[a-z\d][a-z\d._-]*$/;
 const MAX_NESTING = 16;
 const checkInt32 = check.integer(-(2 ** 31), 2 ** 31 - 1);
@@ -118,30 +125,53 @@ function toAttribute(name: string, text: string, syntaxes: Syntax[], printer: At
 /** False only if the printer lists values of this kind, and this is not among them. */
 function isOffered({ name, values }: Attribute, printer: AttributeSet): boolean {
   if (printer.boolean(`${name}-supported`) === false) return false;
-  // CUPS takes a time of day as a name here, though it lists only keywords.
-  const isOpenName = ({ type }: Value): boolean => type === NAME && name === 'job-hold-until';
+  // A hold has been checked already, and may be a time of day, which CUPS takes and does not list.
+  if (name === 'job-hold-until') return true;
   const kind = (value: Value): string => (['keyword', NAME].includes(value.type) ? 'word' : value.type);
   return values.every((value) => {
     const comparable = printer
       .values(`${name}-supported`)
       .filter((each) => kind(each) === kind(value) && ['word', 'enum'].includes(kind(each)));
-    return comparable.length === 0 || isOpenName(value) || comparable.some(({ data }) => data === value.data);
+    return comparable.length === 0 || comparable.some(({ data }) => data === value.data);
   });
 }
 
-/** Options given as text, each with the IPP type it needs and in the group it belongs to. */
+/** A PPD's option, in the PPD's spelling. cupsd takes any value, and the driver ignores one that it does not have. */
+function driverAttribute(ppd: Ppd, option: PpdOption, text: string, unmet: Unmet): Attribute[] {
+  const offered = option.choices.map(({ keyword }) => keyword);
+  const spelt = (choice: string): string | undefined =>
+    offered.find((keyword) => keyword.toLowerCase() === choice.toLowerCase());
+  // An option of the kind PickMany takes several choices.
+  const choices = text.split(',').map(spelt);
+  if (choices.every((choice) => choice !== undefined)) return [attribute(option.keyword, NAME, ...choices)];
+  if (ppd.value(`Custom${option.keyword}`, 'True') !== undefined) return [attribute(option.keyword, NAME, text)];
+  unmet(`${option.keyword} ${text}`, offered, 'leaving it out');
+  return [];
+}
+
+/** The options, each with the IPP type it needs and in the group it belongs to. */
 export function freeAttributes(
-  options: Readonly<Record<string, string>>,
+  options: NamedOptions,
   printer: AttributeSet,
+  ppd: Ppd | undefined,
   unmet: Unmet,
 ): { operation: Attribute[]; job: Attribute[] } {
   const result = { operation: [] as Attribute[], job: [] as Attribute[] };
   for (const [name, text] of Object.entries(options)) {
+    const driverOption = ppd?.option(name);
+    if (ppd && driverOption) {
+      result.job.push(...driverAttribute(ppd, driverOption, text, unmet));
+      continue;
+    }
+    if (name === 'document-password') {
+      result.operation.push(secretAttribute(name, Buffer.from(text)));
+      continue;
+    }
     const [asJob, asOperation] = [syntaxOf('Job Template', name), syntaxOf('Operation', name)];
-    const isOperation = asJob.length === 0 && asOperation.length > 0;
-    const attribute = toAttribute(name, text, isOperation ? asOperation : asJob, printer);
+    const isOperation = asJob.length === 0 && (asOperation.length > 0 || NEWER_OPERATION_ATTRIBUTES.includes(name));
+    const typed = toAttribute(name, text, isOperation ? asOperation : asJob, printer);
     if (name === 'job-priority') check.integer(1, 100)(text, `option ${name}`);
-    if (isOffered(attribute, printer)) result[isOperation ? 'operation' : 'job'].push(attribute);
+    if (isOffered(typed, printer)) result[isOperation ? 'operation' : 'job'].push(typed);
     else {
       const offered = new AttributeSet([{ name, values: printer.values(`${name}-supported`) }]).toJSON()[name];
       unmet(`${name} ${text}`, [offered || []].flat().map(describe), 'leaving it out');

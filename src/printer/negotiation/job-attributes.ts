@@ -1,9 +1,13 @@
+// The choices of a plan as IPP Job Template attributes.
 import { SIDES } from '../../geometry/rect.js';
 import { COLLECTION, attribute, type Attribute, type AttributeSet } from '../../ipp/attributes.js';
 import { isRaster, traitsOf } from '../../model/formats.js';
 import { qualityEnum } from '../../model/keywords.js';
 import { toHundredths, type MediaCatalog } from '../capabilities/media.js';
-import { handlingKeyword, isSame } from './choices.js';
+import { hasOwnMediaDefault } from '../capabilities/queue-default.js';
+import { isCupsQueue } from '../devices/ipp/query.js';
+import { handlingKeyword, isSameResolution } from './choices.js';
+import { GRAY_KEYWORDS, colorAttributeOf } from './color.js';
 import type { Choices } from './negotiate.js';
 
 const PORTRAIT = 3;
@@ -15,18 +19,15 @@ function listed(printer: AttributeSet, name: string, ...candidates: (string | nu
   return value ? [{ name, values: [value] }] : [];
 }
 
-/** media-col where the printer takes it, otherwise the paper's name; never both. */
-function mediaAttributes(
-  printer: AttributeSet,
-  catalog: MediaCatalog,
-  { paper, tray, mediaType }: Choices,
-): Attribute[] {
+/** media-col where the printer takes it, and otherwise the paper's name. */
+export function mediaAttributes(printer: AttributeSet, catalog: MediaCatalog, choices: Choices): Attribute[] {
+  const { paper, tray, mediaType } = choices;
+  const byName = printer.has('media-supported') ? [attribute('media', 'keyword', paper.id)] : [];
   const members = printer.keywords('media-col-supported');
-  const [source, type] = [listed(printer, 'media-source', tray), listed(printer, 'media-type', mediaType)];
-  const needsCollection = paper.isCustom || source.length + type.length > 0;
-  if (!members.includes('media-size') && !(needsCollection && printer.has('media-col-default'))) {
-    return printer.has('media-supported') ? [attribute('media', 'keyword', paper.id)] : [];
-  }
+  const sourceAndType = [...listed(printer, 'media-source', tray), ...listed(printer, 'media-type', mediaType)];
+  const needsCollection = paper.isCustom || sourceAndType.length > 0;
+  if (!members.includes('media-size') && !(needsCollection && printer.has('media-col-default'))) return byName;
+
   const size = [
     attribute('x-dimension', 'integer', toHundredths(paper.width)),
     attribute('y-dimension', 'integer', toHundredths(paper.height)),
@@ -35,61 +36,54 @@ function mediaAttributes(
   const all = [
     attribute('media-size', COLLECTION, size),
     ...(catalog.knowsMargins(paper, paper.margins) ? margins : []),
-    ...source,
-    ...type,
+    ...sourceAndType,
   ];
-  return [
-    attribute(
-      'media-col',
-      COLLECTION,
-      all.filter(({ name }) => members.length === 0 || members.includes(name)),
-    ),
-  ];
+  const taken = all.filter(({ name }) => members.length === 0 || members.includes(name));
+  // cupsd adds a queue's own media-default to a job that has only media-col, and then prefers it.
+  return [attribute('media-col', COLLECTION, taken), ...(hasOwnMediaDefault(printer) ? byName : [])];
 }
 
-function colorAttributes(printer: AttributeSet, choices: Choices): Attribute[] {
-  if (!choices.statesColor) return [];
-  const isBilevel = choices.color === 'mono' && !choices.monoAsGray;
-  const keywords =
-    choices.color === 'color'
-      ? ['color']
-      : isBilevel && !choices.isPrepared
-        ? ['bi-level', 'monochrome']
-        : ['monochrome', 'bi-level'];
-  // Printers from before PWG 5100.13 take only output-mode, though some list both.
-  const creation = printer.keywords('job-creation-attributes-supported');
-  const isOld =
-    !printer.has('print-color-mode-supported') ||
-    (creation.includes('output-mode') && !creation.includes('print-color-mode'));
-  return listed(printer, isOld ? 'output-mode' : 'print-color-mode', ...keywords);
+function colorKeywords({ color, pixels, isPrepared }: Choices): string[] {
+  if (color === 'color') return ['color'];
+  // Pixels that we have made black and white need no threshold from the printer.
+  const needsThreshold = color === 'mono' && (!isPrepared || pixels !== 'mono');
+  return needsThreshold ? ['bi-level', ...GRAY_KEYWORDS] : [...GRAY_KEYWORDS, 'bi-level'];
 }
 
-function resolutionAttributes(printer: AttributeSet, { format, resolution, statesResolution }: Choices): Attribute[] {
-  if (!statesResolution) return [];
+function resolutionAttributes(printer: AttributeSet, { format, resolution }: Choices): Attribute[] {
   const names = ['printer-resolution', traitsOf(format).resolutionAttribute ?? []].flat();
   return names.flatMap((name) => {
-    const index = printer.resolutions(`${name}-supported`).findIndex((offered) => isSame(offered, resolution));
+    const index = printer.resolutions(`${name}-supported`).findIndex((each) => isSameResolution(each, resolution));
     return index < 0 ? [] : { name, values: [printer.values(`${name}-supported`)[index]] };
   });
 }
 
-/** The Job Template attributes for the choices. Each is sent only if the printer lists it with that value. */
-export function jobAttributes(printer: AttributeSet, catalog: MediaCatalog, choices: Choices): Attribute[] {
-  const { printerCopies, quality, format, isPrepared } = choices;
+/** The sheets are as the preview shows them, so nothing may scale, turn or impose them again. */
+function layoutAttributes(printer: AttributeSet, { format, isPrepared }: Choices): Attribute[] {
+  const imposesByDefault = (printer.number('number-up-default') ?? 1) > 1;
+  // The printer may have to turn the pages of an untouched PDF, which is stopped only where its default turns them all.
+  const turnsByDefault = isCupsQueue(printer) && (printer.number('orientation-requested-default') ?? 0) > PORTRAIT;
+  const statesPortrait = isPrepared ? !isRaster(format) : turnsByDefault;
+  return [
+    ...(isPrepared ? listed(printer, 'print-scaling', 'none') : []),
+    ...(statesPortrait ? listed(printer, 'orientation-requested', PORTRAIT) : []),
+    ...(imposesByDefault ? listed(printer, 'number-up', 1) : []),
+  ];
+}
+
+/** All but the media. Each is sent only if the printer lists it with that value. */
+export function jobAttributes(printer: AttributeSet, choices: Choices): Attribute[] {
+  const { printerCopies, quality } = choices;
   // A queue or a printer whose default is several copies must not multiply ours.
   const statesCopies = printerCopies > 1 || (printer.number('copies-default') ?? 1) > 1;
   return [
-    ...(choices.statesPaper ? mediaAttributes(printer, catalog, choices) : []),
     ...(statesCopies ? [attribute('copies', 'integer', printerCopies)] : []),
     ...(printerCopies > 1 ? listed(printer, 'multiple-document-handling', handlingKeyword(choices.collate)) : []),
     ...(choices.statesSides ? listed(printer, 'sides', choices.sides) : []),
-    ...colorAttributes(printer, choices),
+    ...(choices.statesColor ? listed(printer, colorAttributeOf(printer), ...colorKeywords(choices)) : []),
     ...listed(printer, 'print-quality', quality && qualityEnum(quality)),
-    ...resolutionAttributes(printer, choices),
-    // We have laid out, turned and imposed; none of that may happen again.
-    ...(isPrepared ? listed(printer, 'print-scaling', 'none') : []),
-    ...(isPrepared && !isRaster(format) ? listed(printer, 'orientation-requested', PORTRAIT) : []),
-    ...(isPrepared && (printer.number('number-up-default') ?? 1) > 1 ? listed(printer, 'number-up', 1) : []),
+    ...(choices.statesResolution ? resolutionAttributes(printer, choices) : []),
+    ...(choices.statesLayout ? layoutAttributes(printer, choices) : []),
   ];
 }
 

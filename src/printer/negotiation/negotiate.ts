@@ -1,17 +1,23 @@
+// Decides how a job goes to a printer, from the printer's attributes and what was asked for.
 import type { Attribute, AttributeSet } from '../../ipp/attributes.js';
-
 import { isRaster, traitsOf, type OutputFormat } from '../../model/formats.js';
-import type { ColorMode, Quality, Resolution, SheetBack, Sides } from '../../model/keywords.js';
+import type { Quality, Resolution, SheetBack, Sides } from '../../model/keywords.js';
 import type { Paper } from '../../model/paper.js';
+import type { Ppd } from '../../model/ppd.js';
 import type { PrintSettings } from '../../model/print-settings.js';
-import { UsageError } from '../../support/errors.js';
-import { supportedFormats, type FormatSupport } from '../capabilities/formats.js';
+import { supportedFormats } from '../capabilities/formats.js';
 import { MediaCatalog } from '../capabilities/media.js';
 import { isCupsQueue } from '../devices/ipp/query.js';
-import { chooseColor, chooseFormat, chooseKeyword, chooseQuality, chooseResolution, chooseSides } from './choices.js';
-import { maxBytes, pixelColor, printerMakesCopies, unmetInto, withinJpegLimits } from './choices.js';
+import { chooseKeyword, chooseQuality, chooseResolution, chooseSides } from './choices.js';
+import { maxBytes, printerMakesCopies, unmetInto, withinJpegLimits, type Unmet } from './choices.js';
+import { chooseColor, type ColorChoice } from './color.js';
+import { confidential } from './confidential.js';
+import { resolveConflicts } from './conflicts.js';
+import { driverMedia, driverOptions, withDriverChoices } from './driver-options.js';
+import { chooseFormat, formatOfReadyMade, pclmOptions, type PclmOptions } from './format.js';
 import { freeAttributes } from './free-options.js';
-import { jobAttributes, overlay } from './job-attributes.js';
+import { jobAttributes, mediaAttributes, overlay } from './job-attributes.js';
+import { unknownOptions } from './known-options.js';
 import { chooseMedia, type MediaChoice } from './paper.js';
 
 export interface JobRequest {
@@ -29,9 +35,11 @@ export interface JobRequest {
   printer?: string;
   /** Holds the job until this is typed at the printer. A string, so that a leading zero survives. */
   pin?: string;
+  /** The PPD, if the printer is a CUPS queue that has one. */
+  ppd?: Ppd;
 }
 
-export interface Choices {
+export interface Choices extends ColorChoice {
   /** Absent for ready-made data in a format we don't write. */
   format: OutputFormat | undefined;
   mimeType: string;
@@ -41,10 +49,6 @@ export interface Choices {
   tray: string | undefined;
   mediaType: string | undefined;
   resolution: Resolution;
-  color: ColorMode;
-  /** The colours of the data. */
-  pixels: ColorMode;
-  monoAsGray: boolean;
   quality: Quality | undefined;
   sides: Sides;
   sheetBack: SheetBack;
@@ -58,10 +62,11 @@ export interface Choices {
   statesSides: boolean;
   statesColor: boolean;
   statesResolution: boolean;
+  statesLayout: boolean;
 }
 
 export interface Plan extends Choices {
-  pclm: { stripHeight: number; compression: 'flate' | 'jpeg' | 'rle' };
+  pclm: PclmOptions;
   maxBytes: number;
   operationAttributes: Attribute[];
   jobAttributes: Attribute[];
@@ -71,97 +76,106 @@ export interface Plan extends Choices {
   notes: string[];
 }
 
-/** Decides how a job goes to a printer. A pure function of the printer's attributes and the request. */
+const PIN_NOTE = 'The printer holds the job until its PIN is typed there.';
+const NO_DRIVER_NOTE =
+  'This queue has no driver, so its printer gets a PDF whether or not it can read one. For a label or receipt printer, give --format zpl or --format escpos.';
+
+/** A pure function of the printer's attributes and the request. Throws if a PIN or a hold would not take effect. */
 export function negotiate(printer: AttributeSet, request: JobRequest): Plan {
-  const { settings } = request;
+  const { ppd, pin } = request;
+  const { pinAttributes, options } = confidential(printer, request.settings.option, pin);
+  const unknown = unknownOptions(Object.keys(options), printer, ppd);
+  const given = request.settings.with({ option: options });
+  const asked = ppd ? withDriverChoices(given, ppd) : given;
+
+  const catalog = new MediaCatalog(printer);
   const media = request.media ?? chooseMedia(printer, request);
+  const plan = resolveConflicts(printer, asked, (settings) => {
+    const tray = settings.tray === asked.tray ? media.tray : settings.tray;
+    return planFor(printer, catalog, { ...request, settings, media: { ...media, tray } });
+  });
+  return {
+    ...plan,
+    operationAttributes: [...plan.operationAttributes, ...pinAttributes],
+    warnings: [...plan.warnings, ...unknown],
+    notes: [...plan.notes, ...(pinAttributes.length > 0 ? [PIN_NOTE] : [])],
+  };
+}
+
+type LaidOutRequest = JobRequest & { media: MediaChoice };
+
+function planFor(printer: AttributeSet, catalog: MediaCatalog, request: LaidOutRequest): Plan {
+  const { settings, media, ppd } = request;
   const warnings = [...media.warnings];
   const unmet = unmetInto(warnings);
-  const catalog = new MediaCatalog(printer);
-  const isPrepared = request.mimeType === undefined;
+  const choices = choose(printer, request, unmet);
+  const free = freeAttributes(settings.option, printer, ppd, unmet);
+  const paper = (ppd && driverMedia(printer, ppd, choices)) ?? mediaAttributes(printer, catalog, choices);
+  const own = [
+    ...(choices.statesPaper ? paper : []),
+    ...jobAttributes(printer, choices),
+    ...(ppd ? driverOptions(ppd, choices, settings) : []),
+  ];
+  const hasNoDriver = isCupsQueue(printer) && !catalog.knowsSizes && choices.isPrepared;
+  return {
+    ...choices,
+    pclm: pclmOptions(printer),
+    maxBytes: maxBytes(printer, choices.format),
+    operationAttributes: free.operation,
+    jobAttributes: overlay(own, free.job),
+    warnings,
+    notes: [...(media.note && choices.statesPaper ? [media.note] : []), ...(hasNoDriver ? [NO_DRIVER_NOTE] : [])],
+  };
+}
+
+function choose(printer: AttributeSet, request: LaidOutRequest, unmet: Unmet): Choices {
+  const { settings, media, mimeType, pageCount } = request;
+  const isPrepared = mimeType === undefined;
+  const isQueue = isCupsQueue(printer);
 
   let sides = chooseSides(printer, settings.sides, unmet);
   const needs = { ...settings, asked: request.format, isTwoSided: sides !== 'one-sided', pdfBytes: request.pdfBytes };
-  const support = isPrepared ? chooseFormat(printer, needs, unmet) : supportFor(printer, request.mimeType!);
+  const support = isPrepared ? chooseFormat(printer, needs, unmet) : formatOfReadyMade(printer, mimeType);
   const format = support?.format;
   if (traitsOf(format).isSingleSheet && sides !== 'one-sided') {
     if (settings.sides) unmet(`two-sided printing of ${format}`, ['one-sided'], 'printing one-sided');
     sides = 'one-sided';
   }
-  const color = chooseColor(printer, support, settings.color, unmet);
-  const pixels = support ? pixelColor(color, support) : color;
-  const byPrinter = printerMakesCopies(printer, format, settings, request.pageCount);
+  const color = chooseColor(printer, support, { asked: settings.color, isPrepared }, unmet);
+  const mediaType = chooseKeyword(printer, 'media-type', 'media type', settings.mediaType, unmet) ?? media.mediaType;
   const offered = support?.resolutions ?? printer.resolutions('printer-resolution-supported');
   const resolutions = format === 'jpeg' ? withinJpegLimits(printer, media.paper, offered) : offered;
+  // A queue's driver has its own idea of what each quality means.
+  const wanted = isQueue ? { resolution: settings.resolution } : settings;
+  const resolution = chooseResolution(printer, resolutions, wanted, unmet);
+  const byPrinter = printerMakesCopies(printer, format, settings, pageCount);
+  // A printer that describes the backs for one raster format turns them the same way for the others.
+  const describedBack = support?.sheetBack ?? supportedFormats(printer).find((each) => each.sheetBack)?.sheetBack;
+  const gainsFromGzip = isPrepared && traitsOf(format).gainsFromGzip && !isQueue;
+  const isOurRaster = isPrepared && isRaster(format);
+  const asksForMedia = media.isAsked || !!(settings.tray ?? settings.mediaType) || settings.borderless;
 
-  const choices: Choices = {
+  return {
+    ...color,
     format,
-    mimeType: support?.mimeType ?? request.mimeType!,
+    mimeType: support?.mimeType ?? mimeType!,
     isPrepared,
     paper: media.paper,
     tray: media.tray,
-    mediaType: chooseKeyword(printer, 'media-type', 'media type', settings.mediaType, unmet),
-    resolution: chooseResolution(printer, resolutions, settings, unmet),
-    color,
-    pixels,
-    monoAsGray: !support?.hasBilevel,
+    mediaType,
+    resolution,
     quality: chooseQuality(printer, settings.quality, unmet),
     sides,
-    // A printer that describes the backs for one raster format turns them the same way for the others.
-    sheetBack:
-      settings.sheetBack ??
-      support?.sheetBack ??
-      supportedFormats(printer).find((each) => each.sheetBack)?.sheetBack ??
-      'normal',
+    sheetBack: settings.sheetBack ?? describedBack ?? 'normal',
     collate: settings.collate,
     printerCopies: byPrinter ? settings.copies : 1,
     ownCopies: byPrinter ? 1 : settings.copies,
-    compression:
-      isPrepared &&
-      traitsOf(format).gainsFromGzip &&
-      printer.keywords('compression-supported').includes('gzip') &&
-      !isCupsQueue(printer)
-        ? 'gzip'
-        : 'none',
-    statesPaper:
-      isPrepared || format === 'pdf' || media.isAsked || !!(settings.tray ?? settings.mediaType) || settings.borderless,
+    compression: gainsFromGzip && printer.keywords('compression-supported').includes('gzip') ? 'gzip' : 'none',
+    statesPaper: isPrepared || format === 'pdf' || asksForMedia,
     statesSides: isPrepared || !!settings.sides,
-    statesColor: !!settings.color || (isPrepared && isRaster(format)),
-    statesResolution: !!settings.resolution || (isPrepared && isRaster(format)),
+    statesColor: !!settings.color || isOurRaster,
+    statesResolution: !!settings.resolution || isOurRaster,
+    // An untouched PDF has been counted and previewed. Of ready-made data we know nothing.
+    statesLayout: isPrepared || pageCount !== undefined,
   };
-  const free = freeAttributes(settings.option, printer, unmet);
-  const isRawQueue = isCupsQueue(printer) && !catalog.knowsSizes && isPrepared;
-  const rawNote = 'This queue has no driver, so its printer gets a PDF whether or not it can read one.';
-  return {
-    ...choices,
-    pclm: pclmOptions(printer),
-    maxBytes: maxBytes(printer, format),
-    operationAttributes: free.operation,
-    jobAttributes: overlay(jobAttributes(printer, catalog, choices), free.job),
-    warnings,
-    notes: [...(media.note && choices.statesPaper ? [media.note] : []), ...(isRawQueue ? [rawNote] : [])],
-  };
-}
-
-/** Checks the type of ready-made data against the printer's list. */
-function supportFor(printer: AttributeSet, mimeType: string): FormatSupport | undefined {
-  const listed = printer.strings('document-format-supported');
-  const base = (type: string): string => type.toLowerCase().split(';')[0].trim();
-  if (!listed.some((type) => base(type) === base(mimeType))) {
-    throw new UsageError(
-      'unsupported-setting',
-      `The printer does not take ${mimeType}; it offers ${listed.join(', ')}.`,
-    );
-  }
-  return supportedFormats(printer).find((each) => base(each.mimeType) === base(mimeType));
-}
-
-function pclmOptions(printer: AttributeSet): Plan['pclm'] {
-  const heights = [
-    ...printer.numbers('pclm-strip-height-preferred'),
-    ...printer.numbers('pclm-strip-height-supported'),
-  ];
-  const methods = printer.keywords('pclm-compression-method-preferred');
-  const compression = (['flate', 'rle', 'jpeg'] as const).find((method) => methods.includes(method)) ?? 'flate';
-  return { stripHeight: heights.find((height) => height > 0 && height <= 4096) ?? 16, compression };
 }

@@ -1,14 +1,16 @@
+// A printer's plan for a job, and that plan as a dry run reports it.
 import { describe, AttributeSet } from '../../ipp/attributes.js';
 import { isVector } from '../../model/formats.js';
 import type { ColorMode, Resolution, SheetBack, Sides } from '../../model/keywords.js';
 import type { NamedOptions } from '../../model/named-options.js';
 import type { Paper } from '../../model/paper.js';
-
-import { negotiate, type JobRequest, type Plan } from './negotiate.js';
 import type { Printer } from '../printer.js';
+import type { JobRequest, Plan } from './negotiate.js';
+import { negotiateRaw } from './raw.js';
 
 /** What would be sent, as a dry run reports it. */
 export interface PrintPlan {
+  /** The printer's name or URI. */
   printer: string;
   /** The MIME type. */
   format: string;
@@ -16,23 +18,33 @@ export interface PrintPlan {
   isUntouched: boolean;
   /** Sides in one copy; unknown for ready-made data. */
   pages: number | undefined;
+  /** As the printer feeds it, with its margins. */
   paper: Paper;
+  /** An IPP media-source keyword. Absent if the printer chooses. */
   tray: string | undefined;
+  /** An IPP media-type keyword. Absent if the printer chooses. */
   mediaType: string | undefined;
   /** Set when the pages go as pixels. */
   resolution: Resolution | undefined;
+  /** What comes out of the printer, which is not always what was asked for. */
   color: ColorMode;
+  /** One-sided, or the edge on which a two-sided job is bound. */
   sides: Sides;
   /** Set for a two-sided raster. */
   sheetBack: SheetBack | undefined;
+  /** How many copies come out. */
   copies: number;
+  /** Who makes the copies. Platen does so by repeating the pages, or the job. */
   copiesBy: 'printer' | 'platen';
+  /** With `gzip`, the document is compressed if that saves enough. */
   compression: 'gzip' | 'none';
-  /** The IPP job attributes, as `lp -o` would write their values. */
+  /** The IPP job attributes, as `lp -o` would write their values. They never hold a PIN. */
   attributes: Record<string, string>;
   /** False if the printer has no Validate-Job. */
   isValidated: boolean;
+  /** What can't be done as it was asked for. With `strict`, the first of these is an error. */
   warnings: string[];
+  /** What is worth knowing, though nothing is lost. */
   notes: string[];
 }
 
@@ -40,7 +52,12 @@ export interface PrintPlan {
 export function planJob(printer: Printer, savedLayout: NamedOptions, request: JobRequest): Plan {
   const { settings, mimeType } = request;
   const option = { ...settings.option, ...(mimeType && savedLayout) };
-  const plan = negotiate(printer.reported, { ...request, settings: settings.with({ option }), printer: printer.id });
+  const plan = negotiateRaw(printer.reported, {
+    ...request,
+    settings: settings.with({ option }),
+    printer: printer.id,
+    ppd: printer.queuePpd,
+  });
   const names = Object.keys(savedLayout).join(', ');
   if (!names) return plan;
   const note = mimeType

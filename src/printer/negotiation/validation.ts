@@ -1,10 +1,13 @@
+// Page formats and settings made to suit a printer, for `Printer.validateFormat` and `Printer.validateSettings`.
 import { formatLength } from '../../geometry/length.js';
 import { SIDES } from '../../geometry/rect.js';
 import type { AttributeSet } from '../../ipp/attributes.js';
 import { PageFormat } from '../../model/page-format.js';
 import type { PrintSettings, Validated } from '../../model/print-settings.js';
+import { UsageError } from '../../support/errors.js';
 import type { MediaCatalog } from '../capabilities/media.js';
 import { unmetInto } from './choices.js';
+import { CONFIDENTIAL_OPTIONS, confidential } from './confidential.js';
 import { negotiate } from './negotiate.js';
 import { choosePaper } from './paper.js';
 
@@ -25,9 +28,23 @@ export function validateFormat(
   return { value: format.with({ paper, printer }), changes };
 }
 
-/** What was left to the printer stays so. */
+/** Why a PIN or a hold among the options would stop the job, if it would. */
+function refusalsOf(printer: AttributeSet, { option }: PrintSettings): string[] {
+  try {
+    confidential(printer, option, undefined);
+    return [];
+  } catch (error) {
+    if (error instanceof UsageError) return [error.message];
+    throw error;
+  }
+}
+
+/** What was left to the printer stays so. A PIN or a hold stays too, so that the job is refused and not printed openly. */
 export function validateSettings(printer: AttributeSet, settings: PrintSettings): Validated<PrintSettings> {
-  const plan = negotiate(printer, { settings });
+  const isConfidential = (name: string): boolean => CONFIDENTIAL_OPTIONS.includes(name.toLowerCase());
+  const options = Object.entries(settings.option);
+  const others = Object.fromEntries(options.filter(([name]) => !isConfidential(name)));
+  const plan = negotiate(printer, { settings: settings.with({ option: others }) });
   const sent = [...plan.jobAttributes, ...plan.operationAttributes].map(({ name }) => name);
   const value = settings.with({
     sides: settings.sides && plan.sides,
@@ -37,7 +54,7 @@ export function validateSettings(printer: AttributeSet, settings: PrintSettings)
     tray: settings.tray && plan.tray,
     mediaType: plan.mediaType,
     borderless: settings.borderless && SIDES.every((side) => plan.paper.margins[side] === 0),
-    option: Object.fromEntries(Object.entries(settings.option).filter(([name]) => sent.includes(name))),
+    option: Object.fromEntries(options.filter(([name]) => sent.includes(name) || isConfidential(name))),
   });
-  return { value, changes: plan.warnings };
+  return { value, changes: [...plan.warnings, ...refusalsOf(printer, settings)] };
 }

@@ -1,0 +1,27 @@
+// A CUPS queue's own default paper, as `lpadmin -o media-default=w144h72` sets it. cupsd reports it only in
+// media-default, as it was typed, and goes on giving the PPD's default in media-col-default.
+import type { Size } from '../../geometry/rect.js';
+import type { AttributeSet } from '../../ipp/attributes.js';
+import { singleOptions, toFields } from '../../model/named-options.js';
+import { UsageError } from '../../support/errors.js';
+import { isCupsClass, isCupsQueue } from '../devices/ipp/query.js';
+
+/** Nothing for a printer, for a queue that has no default of its own, and for a name that only the PPD knows. */
+export function queueDefaultSize(attributes: AttributeSet): Size | undefined {
+  if (!hasOwnMediaDefault(attributes)) return undefined;
+  const options = singleOptions({ media: attributes.strings('media-default').join(',') });
+  const pageSize = options.find(({ name }) => name === 'PageSize');
+  try {
+    const paper = pageSize && toFields(pageSize)?.paper;
+    return paper && { width: paper.width, height: paper.height };
+  } catch (error) {
+    if (error instanceof UsageError) return undefined;
+    throw error;
+  }
+}
+
+/** cupsd reports the queue's default and then the PPD's, under the same name. A class has no PPD of its own. */
+export function hasOwnMediaDefault(attributes: AttributeSet): boolean {
+  const count = attributes.list.filter(({ name }) => name === 'media-default').length;
+  return isCupsQueue(attributes) && count > (isCupsClass(attributes) ? 0 : 1);
+}

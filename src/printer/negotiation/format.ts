@@ -1,0 +1,88 @@
+// Which of the printer's formats a job goes in.
+import type { AttributeSet } from '../../ipp/attributes.js';
+import { FORMATS, isRaster, isVector, type OutputFormat } from '../../model/formats.js';
+import type { ColorMode, Resolution } from '../../model/keywords.js';
+import { UsageError } from '../../support/errors.js';
+import { supportedFormats, type FormatSupport } from '../capabilities/formats.js';
+import { isSameResolution, maxBytes, type Unmet } from './choices.js';
+
+export interface FormatNeeds {
+  asked?: OutputFormat;
+  color?: ColorMode;
+  resolution?: Resolution;
+  isTwoSided: boolean;
+  /** About how large a PDF would be. */
+  pdfBytes?: number;
+}
+
+export interface PclmOptions {
+  stripHeight: number;
+  compression: 'flate' | 'jpeg' | 'rle';
+}
+
+const MAX_STRIP_HEIGHT = 4096;
+const USUAL_STRIP_HEIGHT = 16;
+
+/** What speaks against a format, the gravest first. */
+function drawbacksOf(support: FormatSupport, printer: AttributeSet, needs: FormatNeeds): boolean[] {
+  const { format, resolutions } = support;
+  const { color = 'color', resolution, pdfBytes = 0 } = needs;
+  const wantsColor = color === 'color' && printer.boolean('color-supported') !== false;
+  const hasPixelsForColor = support.hasGray || (color === 'mono' ? support.hasBilevel : support.hasColor);
+  return [
+    // No attribute describes a thermal printer's own language, so any standard format is safer.
+    !!FORMATS[format].isBilevel,
+    isVector(format) && pdfBytes > maxBytes(printer, format),
+    !support.isDescribed,
+    FORMATS[format].kind === 'image',
+    wantsColor && !support.hasColor,
+    !hasPixelsForColor,
+    needs.isTwoSided && isRaster(format) && !support.sheetBack,
+    !!resolution && !resolutions.some((offered) => isSameResolution(offered, resolution)),
+  ];
+}
+
+/** The format asked for, or the most preferred of those with the fewest drawbacks. A drawback outweighs all later ones. */
+export function chooseFormat(printer: AttributeSet, needs: FormatNeeds, unmet: Unmet): FormatSupport {
+  const candidates = supportedFormats(printer);
+  const asked = candidates.find(({ format }) => format === needs.asked);
+  if (asked) return asked;
+  if (candidates.length === 0) {
+    const listed = printer.strings('document-format-supported').join(', ') || 'none';
+    throw new UsageError(
+      'unsupported-setting',
+      `The printer takes no format that Platen writes; it lists ${listed}. It needs a driver, through CUPS.`,
+    );
+  }
+  const penalty = (support: FormatSupport): number =>
+    drawbacksOf(support, printer, needs).reduce((sum, has) => sum * 2 + Number(has), 0);
+  const [chosen] = candidates.toSorted((a, b) => penalty(a) - penalty(b));
+  const offered = candidates.map(({ format }) => format);
+  if (needs.asked) unmet(`format ${needs.asked}`, offered, `sending ${chosen.format}`);
+  return chosen;
+}
+
+/** Checks the type of ready-made data against the printer's list. Gives nothing for a format that we don't write. */
+export function formatOfReadyMade(printer: AttributeSet, mimeType: string): FormatSupport | undefined {
+  const listed = printer.strings('document-format-supported');
+  const base = (type: string): string => type.toLowerCase().split(';')[0].trim();
+  if (!listed.some((type) => base(type) === base(mimeType))) {
+    throw new UsageError(
+      'unsupported-setting',
+      `The printer does not take ${mimeType}; it offers ${listed.join(', ')}.`,
+    );
+  }
+  return supportedFormats(printer).find((each) => base(each.mimeType) === base(mimeType));
+}
+
+export function pclmOptions(printer: AttributeSet): PclmOptions {
+  const heights = [
+    ...printer.numbers('pclm-strip-height-preferred'),
+    ...printer.numbers('pclm-strip-height-supported'),
+  ];
+  const methods = printer.keywords('pclm-compression-method-preferred');
+  return {
+    stripHeight: heights.find((height) => height > 0 && height <= MAX_STRIP_HEIGHT) ?? USUAL_STRIP_HEIGHT,
+    compression: (['flate', 'rle', 'jpeg'] as const).find((method) => methods.includes(method)) ?? 'flate',
+  };
+}
