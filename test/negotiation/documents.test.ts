@@ -1,0 +1,48 @@
+import { readFileSync } from 'node:fs';
+import { Readable } from 'node:stream';
+import { expect, test } from 'vitest';
+import { attribute } from '../../src/ipp/attributes.js';
+import { formats, plainPrinter, rasterPrinter } from '../support/mock-printer.js';
+import { pdfOf } from '../support/outputs.js';
+import { inkBox, pageSizes, render } from '../support/pixels.js';
+import { RASTERTOPDF, describeWith } from '../support/tools.js';
+import { blue, green, near, printOn, red } from './support.js';
+
+describeWith(['mutool', 'pdfinfo', 'gs', RASTERTOPDF], 'existing documents', () => {
+  test('a PDF goes untouched, or is drawn at true size', async () => {
+    const path = await pdfOf([red, green, blue], { paper: 'a6', margin: '10mm', fit: 'stretch' });
+    const canSelect = plainPrinter(attribute('page-ranges-supported', 'boolean', true));
+    const untouched = await printOn(canSelect, path, { pages: '1,3', copies: 2 });
+    expect(untouched.document.equals(readFileSync(path)), 'the same bytes').toBe(true);
+    expect(untouched.sent).toMatchObject({ 'page-ranges': ['1-1', '3-3'], copies: 2 });
+    expect((await printOn(plainPrinter(), path, { pages: '1,3' })).colors()).toEqual(['red', 'blue']);
+    expect(pageSizes((await printOn(plainPrinter(), path, { nup: 4 })).document)).toHaveLength(1);
+    const drawn = await printOn(rasterPrinter(), path);
+    expect(
+      Object.values(inkBox(render(drawn.pdf(), 254)[0])!)
+        .slice(2)
+        .map((tenths) => tenths / 10),
+    ).toEqual(near(85, 128));
+  });
+
+  test('ready-made data needs its type, and goes as it is', async () => {
+    const printer = plainPrinter(
+      formats('application/vnd.zebra-zpl'),
+      attribute('copies-supported', 'rangeOfInteger', { lower: 1, upper: 1 }),
+    );
+    const { mock } = await printOn(printer, Readable.from([Buffer.from('^XA'), Buffer.from('^XZ')]), {
+      mime: 'application/vnd.zebra-zpl',
+      copies: 2,
+    });
+    const copy = { data: '^XA^XZ', attributes: [] };
+    expect(
+      mock.jobs.map(({ document, attributes }) => ({ data: String(document), attributes: attributes.list })),
+    ).toEqual([copy, copy]);
+    await expect(printOn(printer, red, { mime: 'application/postscript' })).rejects.toThrow(
+      /it offers application\/vnd.zebra-zpl/,
+    );
+    await expect(printOn(printer, red, { mime: 'application/vnd.zebra-zpl', nup: 2 })).rejects.toThrow(
+      /nup can't be applied/,
+    );
+  });
+});
