@@ -49,7 +49,7 @@ describeWith(['mutool', 'pdfinfo', 'gs', RASTERTOPDF], 'the paper that a printer
     });
     expect(asPdf.job.warnings).toEqual([expect.stringMatching(/may make each piece 106.7 mm long/)]);
     expect((await printOn(printer, red, { paper: '90x100mm' })).job.warnings[0]).toMatch(
-      /any size from 80 x 50 mm to 80 x 1000 mm/,
+      /wider than the 80 mm roll that is loaded/,
     );
   });
 });
