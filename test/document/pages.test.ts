@@ -138,7 +138,7 @@ describeWith(JUDGES, "a page's content", () => {
         objects: {
           10: '<< /Type /OCG /Name (Layer) >>',
           11: '<< /Type /OCG /Name (Layer) >>',
-          12: form('0 0 1 rg 100 0 100 200 re f', '/OC 11 0 R'),
+          12: form('0 0 1 rg 100 0 100 200 re f', '/OC << /Type /OCMD /OCGs [11 0 R] >>'),
         },
         resources: '/Properties << /A 10 0 R >> /XObject << /B 12 0 R >>',
         catalog: `/OCProperties << /OCGs [10 0 R 11 0 R] /D << ${defaults} >> >>`,

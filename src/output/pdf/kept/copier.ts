@@ -161,11 +161,13 @@ export class Copier {
       const entries = await this.#entries(value, { ...scope, isInStream: true });
       return store.stream(entries, scope.file.stored(value), this.#underWay.get(id));
     }
-    const text =
-      value instanceof Dict ? dictionaryText(await this.#entries(value, scope)) : await this.value(value, scope);
-    if (!this.layers.has(id)) return store.object(text, this.#underWay.get(id));
-    // Two layers may be alike in all but being shown, so each gets a number of its own.
-    return this.layers.note(id, store.object(text, this.#underWay.get(id) ?? store.writer.reserve()));
+    if (!(value instanceof Dict)) return store.object(await this.value(value, scope), this.#underWay.get(id));
+    const entries = await this.#entries(value, scope);
+    if (!this.layers.has(id)) return store.object(dictionaryText(entries), this.#underWay.get(id));
+    // Two layers may be alike in all but being shown, and MuPDF tells layers apart by their entries alone.
+    const reserved = this.#underWay.get(id) ?? store.writer.reserve();
+    entries.set('XXNumber', String(reserved.id));
+    return this.layers.note(id, store.object(dictionaryText(entries), reserved));
   }
 
   async #entries(dictionary: Dict, scope: Scope): Promise<Entries> {
