@@ -210,6 +210,12 @@ describeWith(JUDGES, 'form fields', () => {
     expect({ on: colorAt(page, 0.21, 0.86), off: colorAt(page, 0.71, 0.36) }).toEqual({ on: 'black', off: 'blue' });
   });
 
+  test('a box with no appearance for being off still gets its border where the form asks', async () => {
+    const box = '/FT /Btn /Rect [50 50 70 70] /AS /Off /AP << /N << /Yes 10 0 R >> >> /MK << /BC [1 0 0] >>';
+    const { path } = await kept(withFields([box], '/NeedAppearances true', { 10: form('') }));
+    expect(inkBox(render(path)[0], 'red')).toEqual({ x: 50, y: 130, width: 20, height: 20 });
+  });
+
   test('text that no font can show gets a warning', async () => {
     const { warnings } = await kept(withFields([`/FT /Tx ${line} /V ${utf16('東京')}`]));
     expect(warnings).toEqual([expect.stringMatching(/no font at hand/)]);

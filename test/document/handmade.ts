@@ -111,6 +111,13 @@ export function expectSameLook(path: string, original: string, tolerance = 0.1, 
   }
 }
 
+/** A page alone on its sheet may stay a page. Tagging makes it a form, as any layout does, without moving it. */
+export const AS_FORM = { tagged: true };
+
+export async function expectKeptAlike(input: string, tolerance?: number) {
+  for (const options of [{}, AS_FORM]) expectSameLook((await kept(input, options)).path, input, tolerance);
+}
+
 export function wordsIn(path: string, password = '') {
   return toolText('pdftotext', '-upw', password, path, '-').split(/\s+/).filter(Boolean);
 }

@@ -53,7 +53,7 @@ describeWith(JUDGES, "a page's content", () => {
   test('an array of streams, split in the middle of an operation', async () => {
     const objects = { 10: stream('1 0 0 rg 10 10'), 11: stream('50 50 re f'), 12: stream(words('Joined')) };
     const input = handmade([{ entries: '/Contents [10 0 R 11 0 R 12 0 R]' }], { objects });
-    expectSameLook((await kept(input)).path, input);
+    await made.expectKeptAlike(input);
   });
 
   test('what a page leaves open or closes too often does not reach its neighbour', async () => {
@@ -69,7 +69,7 @@ describeWith(JUDGES, "a page's content", () => {
 
   test('an inline image whose bytes look like operators', async () => {
     const image = 'q 100 0 0 100 0 0 cm BI /W 12 /H 1 /BPC 8 /CS /G ID  Q Q ( EI \xff\xfe\nEI Q';
-    const { path } = await kept(handmade([`${image} ${words('After', 110)}`]));
+    const { path } = await kept(handmade([`${image} ${words('After', 110)}`]), made.AS_FORM);
     expect(made.objectsIn(path)).toContain(image);
     expect(made.objectsIn(path)).toContain('/Helvetica');
   });
@@ -92,7 +92,7 @@ describeWith(JUDGES, "a page's content", () => {
     const content =
       'BT /T3 40 Tf 10 150 Td (AB) Tj ET /Pattern cs /P scn 0 100 200 40 re f /Spot#20One cs 0.5 scn 0 60 200 30 re f q /M gs 0 0 200 50 re W n /S sh Q';
     const input = handmade([{ content, entries: `/Resources << ${resources} >>` }], { objects });
-    const { path } = await kept(input);
+    const { path } = await kept(input, made.AS_FORM);
     expectSameLook(path, input);
     expect(made.objectsIn(path)).toContain('/Caf#e9');
   });
@@ -122,7 +122,7 @@ describeWith(JUDGES, "a page's content", () => {
     const content = '0 1 0 0 k 0 0 200 200 re f /G gs 1 0 0 0 k 0 0 200 200 re f';
     const resources = '/ExtGState << /G << /BM /Difference >> >>';
     const input = handmade([{ content, entries: '/Group << /S /Transparency /CS /DeviceCMYK >>' }], { resources });
-    expectSameLook((await kept(input)).path, input);
+    await made.expectKeptAlike(input);
     const { path } = await kept([input, await waves().png().toBuffer()], {
       nup: 2,
       paper: '400x200pt',

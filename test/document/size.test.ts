@@ -1,7 +1,18 @@
 import { readFileSync, statSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { describeWith, seededRandom } from '../support/tools.js';
-import { JUDGES, expectSameLook, form, handmade, kept, rewritten, stream, words, type Objects } from './handmade.js';
+import {
+  AS_FORM,
+  JUDGES,
+  expectSameLook,
+  form,
+  handmade,
+  kept,
+  rewritten,
+  stream,
+  words,
+  type Objects,
+} from './handmade.js';
 
 /** Bytes that can't be compressed. */
 function noise(length: number, seed: number) {
@@ -73,7 +84,7 @@ describeWith(JUDGES, 'the size of the output', () => {
       return { entries: `/Contents [10 0 R 11 0 R ${20 + index} 0 R]` };
     });
     const input = rewritten(handmade(pages, { objects }));
-    const { path, byteLength } = await kept(input);
+    const { path, byteLength } = await kept(input, AS_FORM);
     expect(byteLength).toBeLessThan(allowance(statSync(input).size));
     expectSameLook(path, input);
   });
@@ -81,6 +92,6 @@ describeWith(JUDGES, 'the size of the output', () => {
   test('shared content that leaves a colour for what follows still does', async () => {
     const objects = { 10: stream(`1 0 0 rg ${'0 0 9 9 re f '.repeat(30)}`), 11: stream('50 50 99 99 re f') };
     const input = handmade(Array(2).fill({ entries: '/Contents [10 0 R 11 0 R]' }), { objects });
-    expectSameLook((await kept(input)).path, input);
+    expectSameLook((await kept(input, AS_FORM)).path, input);
   });
 });

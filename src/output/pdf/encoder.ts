@@ -7,7 +7,7 @@ import type { Sink } from '../../support/sink.js';
 import { NO_RAW_POSTSCRIPT, type EncodeOptions, type Encoder } from '../encoder.js';
 import { clipOperators, colorOperators, numbers, paintOperators } from '../operators.js';
 import { PdfImages, pascalCase } from './images.js';
-import type { KeptPages, KeptSheet } from './kept/kept-pages.js';
+import type { KeptPages } from './kept/kept-pages.js';
 import { completeCatalog, documentOptions } from './metadata.js';
 import { Outline } from './outline.js';
 import { keepsPdfPages, warnOfPixelPages } from './pixel-pages.js';
@@ -34,7 +34,7 @@ export class PdfEncoder implements Encoder {
   readonly #structure: PDFKit.PDFStructureElement | undefined;
   readonly #keepsPages: boolean;
   readonly #recentContents = new Map<string, Reference>();
-  #kept: KeptPages | undefined;
+  #keeper: KeptPages | undefined;
   #hasImages = false;
 
   /** A `maxPageUnits` of Infinity is for the rasteriser, which draws the result over other layers and needs no limit. */
@@ -71,7 +71,9 @@ export class PdfEncoder implements Encoder {
     const userUnit = Math.ceil(Math.max(recorded.width, recorded.height) / this.maxPageUnits) || 1;
     const page =
       userUnit === 1 ? recorded : transformPage(recorded, scaling(1 / userUnit), scaled(recorded, 1 / userUnit));
-    const kept = await this.#copyPdfPages(page);
+    const keeper = await this.#keeperFor(page);
+    if (userUnit === 1 && (await keeper?.addIfWhole(page))) return this.#writer.flush();
+    const kept = await keeper?.copy(page);
     const xobjects: (XObject | undefined)[] = [];
     for (const [index, operation] of page.operations.entries()) {
       xobjects.push(kept?.forms.get(operation) ?? (await this.#writeImage(recorded.operations[index])));
@@ -88,7 +90,7 @@ export class PdfEncoder implements Encoder {
       dictionary.data[BOX_NAMES[name as keyof typeof BOX_NAMES]] = [x, y, x + width, y + height];
     }
     this.#outline.addBookmarks(page.bookmarks ?? [], dictionary);
-    await kept?.attach(dictionary);
+    Object.assign(dictionary.data, await kept?.entries(dictionary));
     for (const [index, operation] of (kept ? this.#unflipped(page) : page).operations.entries()) {
       this.#tagged(operation, () => this.#draw(operation, `X${index}`, xobjects[index]));
     }
@@ -101,19 +103,19 @@ export class PdfEncoder implements Encoder {
 
   /** Writes what belongs to the whole document. */
   async finish(): Promise<void> {
-    await this.#kept?.finish(this.#hasImages);
+    await this.#keeper?.finish(this.#hasImages);
     this.#outline.finish();
     this.#document.end();
     await this.#writer.flush();
   }
 
-  async #copyPdfPages(page: RecordedPage): Promise<KeptSheet | undefined> {
+  async #keeperFor(page: RecordedPage): Promise<KeptPages | undefined> {
     if (!this.#keepsPages || !page.operations.some(({ kind }) => kind === 'pdf-page')) return undefined;
-    if (!this.#kept) {
+    if (!this.#keeper) {
       const { KeptPages } = await import('./kept/kept-pages.js');
-      this.#kept = new KeptPages(this.#writer, this.#outline, this.options, this.maxPageUnits === Infinity);
+      this.#keeper = new KeptPages(this.#writer, this.#outline, this.options, this.maxPageUnits === Infinity);
     }
-    return this.#kept.copy(page);
+    return this.#keeper;
   }
 
   async #writeImage(operation: DrawOperation): Promise<XObject | undefined> {

@@ -106,6 +106,14 @@ export class PdfWriter {
     return reference;
   }
 
+  /** Adds a page on which pdfkit has nothing to draw. */
+  addPage(dictionary: Dictionary, reference: Reference): void {
+    const tree = this.document._root.data.Pages as Reference;
+    const pages = tree.data as { Kids: Reference[]; Count: number };
+    pages.Count = pages.Kids.push(reference);
+    this.addObject({ Type: 'Page', Parent: tree, ...dictionary }, reference);
+  }
+
   /** Adds a stream whose data is stored as it is. The chunks must stay unchanged until `flush` resolves. */
   addStream(dictionary: Dictionary, chunks: Uint8Array[]): Reference {
     const reference = this.reserve();

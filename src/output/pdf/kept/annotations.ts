@@ -1,6 +1,7 @@
 // Draws the annotations and form fields that print over their page (ISO 32000-1, 12.5). They become part of the
 // drawing, so they follow it into any layout and no printer can leave them out.
 
+import type { SourcePage } from '../../../document/page-tree.js';
 import { Dict, Stream } from '../../../document/parser/objects.js';
 import { IDENTITY, chain, mapRect, rectToRect, rotation, translation, type Matrix } from '../../../geometry/matrix.js';
 import { isEmpty } from '../../../geometry/rect.js';
@@ -59,11 +60,22 @@ export function isLostFromView(annotation: Dict): boolean {
   return type !== 'Widget' || hasValue(annotation);
 }
 
+function mayDraw(annotation: Dict): boolean {
+  const type = annotation.name('Subtype') ?? '';
+  return (
+    isPrinted(annotation) && !LEFT_BEHIND.includes(type) && (!UNDRAWN.includes(type) || !!appearanceOf(annotation))
+  );
+}
+
+/** True if any of the page's annotations may put something on paper. */
+export function drawsAnnotations(page: SourcePage): boolean {
+  return page.dictionary.dicts('Annots').some(mayDraw);
+}
+
 /** The operators for all that print, in the page's own coordinates. */
 export async function annotationOperators(job: AnnotationJob): Promise<string[]> {
   const drawn: string[] = [];
-  for (const annotation of job.page.dictionary.dicts('Annots')) {
-    if (!isPrinted(annotation) || LEFT_BEHIND.includes(annotation.name('Subtype') ?? '')) continue;
+  for (const annotation of job.page.dictionary.dicts('Annots').filter(mayDraw)) {
     const operators = await operatorsFor(annotation, job);
     if (!operators) continue;
     const drawing = `q ${numbers(uprighting(annotation, job.page.rotation))} cm\n${operators}\nQ`;
@@ -79,7 +91,7 @@ async function operatorsFor(annotation: Dict, job: AnnotationJob): Promise<strin
   const appearance = appearanceOf(annotation);
   if (type === 'Widget' && needsDrawing(annotation, appearance, job)) return fieldOperators(annotation, job);
   if (appearance) return appearanceOperators(annotation, appearance, job);
-  if (annotation.dict('AP')?.dict('N') || type === 'Widget' || UNDRAWN.includes(type)) return undefined;
+  if (annotation.dict('AP')?.dict('N') || type === 'Widget') return undefined;
   const operators = await markupOperators(annotation, job);
   if (operators === undefined) job.warn('it has an annotation with no appearance, of a kind that is left out.');
   return operators;

@@ -1,15 +1,15 @@
 // One input PDF, as far as it has been copied into the output.
 
-import type { SourcePage } from '../../../document/page-tree.js';
 import { DAMAGE_CAVEAT, type SourcePdf } from '../../../document/source-pdf.js';
 import type { EncodeOptions } from '../../encoder.js';
+import { Verbatim, type Dictionary } from '../writer.js';
 import { annotationOperators, isLostFromView } from './annotations.js';
 import { Copier } from './copier.js';
 import { InputLayers } from './layers.js';
 import { Navigation } from './navigation.js';
 import type { ObjectStore } from './object-store.js';
-import { contentForm } from './page-content.js';
-import { ResourceList, dictionaryText, type Entries } from './syntax.js';
+import { contentForm, pageContent, type PageJob } from './page-content.js';
+import { ResourceList, dictionaryText, rectText, type Entries } from './syntax.js';
 
 /** A page in the output. Both are PDF syntax. */
 export interface CopiedPage {
@@ -24,7 +24,7 @@ export class KeptInput {
   readonly layers: InputLayers;
   readonly navigation: Navigation;
   readonly #copier: Copier;
-  readonly #pages = new Map<number, CopiedPage>();
+  readonly #forms = new Map<number, CopiedPage>();
 
   constructor(
     private readonly name: string,
@@ -50,25 +50,36 @@ export class KeptInput {
     }
   }
 
-  /** Copies the page, unless the output has it already. */
-  async page(pdf: SourcePdf, index: number): Promise<CopiedPage> {
-    const known = this.#pages.get(index);
+  /** Copies the page as a form, unless the output has it already. */
+  async asForm(pdf: SourcePdf, index: number): Promise<CopiedPage> {
+    const known = this.#forms.get(index);
     if (known) return known;
-    const { store } = this;
-    const page = pdf.pages[index];
-    const scope = this.#copier.beginPage(pdf.file, page.dictionary.dict('Resources'));
-    const job = { pdf, page, number: index + 1, scope, copier: this.#copier, store, limits: this.options.limits };
+    const job = this.#begin(pdf, index);
     let form = await contentForm(job);
     const resources = new ResourceList();
     const annotations = await annotationOperators({ ...job, resources, warn: (message) => this.#warn(message) });
     if (annotations.length > 0) {
-      form = await store.form(page.box, resources, [`${resources.add('XObject', form)} Do`, ...annotations].join('\n'));
+      const operators = [`${resources.add('XObject', form)} Do`, ...annotations].join('\n');
+      form = await this.store.form(job.page.box, resources, operators);
     }
-    const copied = { form, group: await this.#group(pdf, page) };
-    this.#pages.set(index, copied);
-    this.#warnOfLosses(page);
-    if (pdf.file.isDamaged) this.#warn(DAMAGE_CAVEAT);
+    const copied = { form, group: await this.#group(job) };
+    this.#forms.set(index, copied);
+    this.#warnOfLosses(job);
     return copied;
+  }
+
+  /** Copies a page that stays a page, and gives the entries of its dictionary. */
+  async asPage(pdf: SourcePdf, index: number): Promise<Dictionary> {
+    const job = this.#begin(pdf, index);
+    const { contents, resources } = await pageContent(job);
+    const group = await this.#group(job);
+    this.#warnOfLosses(job);
+    return {
+      MediaBox: new Verbatim(rectText(job.page.box)),
+      Contents: new Verbatim(contents),
+      Resources: new Verbatim(resources),
+      Group: group && new Verbatim(group),
+    };
   }
 
   /** The printing conditions that the input's device colours are meant for, as PDF syntax. */
@@ -77,9 +88,23 @@ export class KeptInput {
     return intents.length > 0 ? this.#copier.value(intents, this.#copier.beginPage(file, undefined)) : undefined;
   }
 
+  #begin(pdf: SourcePdf, index: number): PageJob {
+    const page = pdf.pages[index];
+    const scope = this.#copier.beginPage(pdf.file, page.dictionary.dict('Resources'));
+    return {
+      pdf,
+      page,
+      number: index + 1,
+      scope,
+      copier: this.#copier,
+      store: this.store,
+      limits: this.options.limits,
+    };
+  }
+
   /** A page's group is isolated whatever it says, and a form's only if it says so (ISO 32000-1, 11.4.7). */
-  async #group({ file }: SourcePdf, { dictionary }: SourcePage): Promise<string | undefined> {
-    const group = dictionary.dict('Group');
+  async #group({ page, scope }: PageJob): Promise<string | undefined> {
+    const group = page.dictionary.dict('Group');
     if (group?.name('S') !== 'Transparency') return undefined;
     const entries: Entries = new Map([
       ['S', '/Transparency'],
@@ -87,13 +112,14 @@ export class KeptInput {
     ]);
     for (const key of ['CS', 'K']) {
       const value = group.entries.get(key);
-      if (value) entries.set(key, await this.#copier.value(value, this.#copier.beginPage(file, undefined)));
+      if (value) entries.set(key, await this.#copier.value(value, scope));
     }
     return this.store.object(dictionaryText(entries));
   }
 
-  #warnOfLosses({ dictionary }: SourcePage): void {
-    const annotations = dictionary.dicts('Annots');
+  #warnOfLosses({ pdf, page }: PageJob): void {
+    if (pdf.file.isDamaged) this.#warn(DAMAGE_CAVEAT);
+    const annotations = page.dictionary.dicts('Annots');
     if (annotations.some((annotation) => annotation.name('Subtype') === 'FileAttachment')) this.#warnOfAttachments();
     if (!this.options.isForPrinter && annotations.some(isLostFromView)) {
       this.#warn('it has comments or filled fields that are marked not to print, and they are left out.');

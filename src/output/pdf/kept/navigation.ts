@@ -11,21 +11,18 @@ import {
 import type { SourcePage } from '../../../document/page-tree.js';
 import type { Dict } from '../../../document/parser/objects.js';
 import type { SourcePdf } from '../../../document/source-pdf.js';
-import { axisLengths, mapPoint, mapRect, type Matrix } from '../../../geometry/matrix.js';
-import { intersect, isEmpty, type Rect } from '../../../geometry/rect.js';
+import { axisLengths, mapPoint, mapRect } from '../../../geometry/matrix.js';
+import { intersect, isEmpty } from '../../../geometry/rect.js';
 import type { OutlineEntry } from '../outline.js';
 import { Verbatim, type Dictionary, type Reference } from '../writer.js';
 import { appearanceOf, isBareNote, isPrinted, isShown } from './annotations.js';
+import type { Position } from './placing.js';
 import { borderOf } from './shapes.js';
 import { nameText, rectText, stringText } from './syntax.js';
 
 /** Where a page of the input is in the output. */
-export interface Placement {
+export interface Placement extends Position {
   sheet: Reference;
-  /** From the page's own coordinates to the sheet's. In both, y grows upwards. */
-  matrix: Matrix;
-  /** The part of the sheet in which it shows. */
-  visible: Rect;
 }
 
 /** An annotation of the output. Call it when the document ends; it gives nothing if it has lost its target. */

@@ -47,15 +47,19 @@ export class ObjectStore {
     return this.#remember(key, reference);
   }
 
-  /** A form of our own making. */
-  async form(box: Rect, resources: ResourceList, content: Buffer | string, more: Entries = new Map()): Promise<string> {
-    let data = typeof content === 'string' ? Buffer.from(content, 'latin1') : content;
-    const entries = new Map([...this.formEntries(box, resources), ...more]);
+  /** A stream of operators that are not yet compressed. */
+  async content(entries: Entries, operators: Buffer | string): Promise<string> {
+    let data = typeof operators === 'string' ? Buffer.from(operators, 'latin1') : operators;
     if (data.length >= WORTH_DEFLATING) {
       data = data.length < WORTH_A_THREAD ? deflateSync(data) : await promisify(deflate)(data);
       entries.set('Filter', '/FlateDecode');
     }
     return this.stream(entries, { length: data.length, read: (from, count) => data.subarray(from, from + count) });
+  }
+
+  /** A form of our own making. */
+  form(box: Rect, resources: ResourceList, operators: Buffer | string, more: Entries = new Map()): Promise<string> {
+    return this.content(new Map([...this.formEntries(box, resources), ...more]), operators);
   }
 
   /** What makes a stream a form. The resources are an object apart, where they are compressed and shared. */

@@ -1,4 +1,5 @@
-// A page's content as a form XObject, which can be drawn anywhere under a matrix and a clip.
+// Copies a page's content: as a form XObject, which can be drawn anywhere under a matrix and a clip, or for a page
+// that stays a page.
 
 import { balanced, isBalanced, structureOf } from '../../../document/content.js';
 import type { SourcePage } from '../../../document/page-tree.js';
@@ -9,6 +10,7 @@ import type { Rect } from '../../../geometry/rect.js';
 import type { Limits } from '../../../support/limits.js';
 import type { Copier, Scope } from './copier.js';
 import type { ObjectStore } from './object-store.js';
+import type { Entries } from './syntax.js';
 
 /** For a part of a page, whose coordinates may be any. It is the range of older readers' real numbers. */
 const EVERYWHERE: Rect = { x: -32767, y: -32767, width: 65534, height: 65534 };
@@ -69,16 +71,36 @@ async function readParts({ pdf, page, number, scope, copier, limits }: PageJob):
   return parts;
 }
 
-/** One stream as a form. Its data is copied as it is stored, unless that needs mending or compressing. */
-async function partForm(job: PageJob, { stream, data, isSound }: Part, box: Rect): Promise<string> {
+/** The stream's data is copied as it is stored, unless it needs mending or compressing. */
+async function copyPart({ scope, copier, store }: PageJob, part: Part, entries: Entries): Promise<string> {
+  const encoding = await copier.encoding(part.stream, scope);
+  if (!part.isSound || encoding.size === 0) return store.content(entries, part.data);
+  return store.stream(new Map([...entries, ...encoding]), scope.file.stored(part.stream));
+}
+
+async function partForm(job: PageJob, part: Part, box: Rect): Promise<string> {
   const { scope, copier, store } = job;
-  const names = await copier.names(data, scope);
-  const structure = await structureOf(data, names);
-  const resources = await copier.resources(names, structure.drawn, scope);
-  const encoding = await copier.encoding(stream, scope);
-  if (!isSound || !isBalanced(structure) || encoding.size === 0)
-    return store.form(box, resources, balanced(data, structure));
-  return store.stream(new Map([...store.formEntries(box, resources), ...encoding]), scope.file.stored(stream));
+  const names = await copier.names(part.data, scope);
+  const structure = await structureOf(part.data, names);
+  const entries = store.formEntries(box, await copier.resources(names, structure.drawn, scope));
+  return isBalanced(structure) ? copyPart(job, part, entries) : store.content(entries, balanced(part.data, structure));
+}
+
+/** The /Contents and /Resources of a page that stays a page, as PDF syntax. */
+export async function pageContent(job: PageJob): Promise<{ contents: string; resources: string }> {
+  const { scope, copier, store } = job;
+  const names = new Set<string>();
+  const streams: string[] = [];
+  for (const part of await readParts(job)) {
+    for (const name of await copier.names(part.data, scope)) names.add(name);
+    streams.push(await copyPart(job, part, new Map()));
+  }
+  // A page's own content is no form, so it can't be part of a loop of them.
+  const resources = await copier.resources(names, new Set(), scope);
+  return {
+    contents: streams.length === 1 ? streams[0] : `[${streams.join(' ')}]`,
+    resources: store.object(resources.toString()),
+  };
 }
 
 /** True if drawing the part as a form changes nothing: it leaves no state to what follows, and uses no pattern. */
