@@ -1,3 +1,5 @@
+// What is drawn on a page, as data. Contexts record it, and each encoder turns it into its own format.
+
 import { chain, mapRect, type Matrix } from '../geometry/matrix.js';
 import type { Rect, Size } from '../geometry/rect.js';
 import type { FrameRef, Picture } from '../image/types.js';
@@ -5,6 +7,7 @@ import type { Color } from './color.js';
 import type { Font } from './font.js';
 import type { Segment } from './path.js';
 
+/** Those of PDF, under their names in CSS. */
 export const BLEND_MODES = [
   'normal',
   'multiply',
@@ -23,12 +26,14 @@ export const BLEND_MODES = [
   'color',
   'luminosity',
 ] as const;
+/** How a colour mixes with what is under it. The names are those of CSS's `mix-blend-mode`. */
 export type BlendMode = (typeof BLEND_MODES)[number];
 
 /** Both in the order of their numbers in PDF and PostScript. */
 export const LINE_CAPS = ['butt', 'round', 'square'] as const;
 export const LINE_JOINS = ['miter', 'round', 'bevel'] as const;
 
+/** The style of a line. Lengths are in the operation's own coordinates. */
 export interface Stroke {
   width: number;
   cap: (typeof LINE_CAPS)[number];
@@ -36,6 +41,7 @@ export interface Stroke {
   dash: readonly number[];
 }
 
+/** An area outside which nothing is drawn. */
 export interface Clip {
   segments: readonly Segment[];
   matrix: Matrix;
@@ -70,6 +76,7 @@ export interface PdfPageOperation extends Operation {
   description?: string;
 }
 
+/** A filled or stroked shape. */
 export interface PathOperation extends Operation {
   kind: 'path';
   segments: readonly Segment[];
@@ -88,11 +95,13 @@ export interface TextOperation extends Operation {
   color: Color['rgb'];
 }
 
+/** Code that only the PostScript encoder takes. */
 export interface PostScriptOperation extends Operation {
   kind: 'postscript';
   code: string;
 }
 
+/** One element of the display list. */
 export type DrawOperation = ImageOperation | PdfPageOperation | PathOperation | TextOperation | PostScriptOperation;
 
 /** The operation that draws a picture into the unit square: a PDF page as itself, and anything else as an image. */
@@ -110,6 +119,7 @@ export function asImage(operation: ImageOperation | PdfPageOperation): ImageOper
   return { ...operation, kind: 'image' };
 }
 
+/** A PDF page's boxes for a press: what a viewer shows, what is printed, the cut page, and the artwork. */
 export type PageBoxes = Partial<Record<'crop' | 'bleed' | 'trim' | 'art', Rect>>;
 
 /** A finished page: the paper's size in points, and what is drawn on it. */

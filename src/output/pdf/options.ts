@@ -1,31 +1,44 @@
 import * as check from '../../support/check.js';
 
+/** What a PDF asks of the program that opens it. A viewer is free to ignore any of it. */
 export interface ViewerPreferences {
   /** `'none'` tells a viewer's print dialog not to scale. */
   printScaling?: 'none' | 'app-default';
+  /** Sets the sides in a viewer's print dialog. */
   duplex?: 'simplex' | 'short-edge' | 'long-edge';
   /** Show the title, not the file's name. */
   displayTitle?: boolean;
+  /** Size the window to the first page. */
   fitWindow?: boolean;
+  /** Hide the viewer's toolbar. */
   hideToolbar?: boolean;
+  /** Have a viewer's print dialog choose the tray by each page's size. */
   pickTrayBySize?: boolean;
+  /** Put facing pages from right to left. */
   rightToLeft?: boolean;
+  /** How pages are shown. `'book'` is two at a time, with the first alone on the right. */
   pageLayout?: 'single' | 'continuous' | 'two-up' | 'book';
 }
 
+/** What a PDF says of itself, and how its images and pages are stored. */
 export interface PdfOptions {
+  /** The document's title, which is also a print job's name. */
   title?: string;
+  /** Who wrote the content. */
   author?: string;
+  /** What the document is about. */
   subject?: string;
+  /** Words to search for. @example ['invoice', '2026'] */
   keywords?: string | readonly string[];
   /** The program that made the content. Default `'Platen'`. */
   creator?: string;
   /** Default: SOURCE_DATE_EPOCH, or now. */
   creationDate?: Date | string;
+  /** When the content last changed. By default the PDF gives no such date. */
   modificationDate?: Date | string;
   /** @example { printScaling: 'none' } */
   viewer?: ViewerPreferences;
-  /** Encrypts with AES-256; the password is needed to open the file. */
+  /** Encrypts with AES-256 (revision 6); the password is needed to open the file. */
   pdfPassword?: string;
   /** Writes PDF/A-2b. Default false. */
   pdfa?: boolean;
@@ -73,6 +86,7 @@ export const PDF_ONLY_FIELDS = {
   ),
 };
 
+/** The checks for `PdfOptions`. */
 export const PDF_FIELDS = { title: check.text, ...PDF_ONLY_FIELDS, ...PIXEL_FIELDS };
 
 /** The moment a document is made: SOURCE_DATE_EPOCH if set, so that builds can be reproduced. */
