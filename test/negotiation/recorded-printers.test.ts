@@ -1,28 +1,41 @@
 import { expect, test } from 'vitest';
-import { Printer, print } from '../../src/index.js';
-import { attribute, type AttributeSet } from '../../src/ipp/attributes.js';
-import { keywords, mockPrinter, recordedPrinter, type MockJob } from '../support/mock-printer.js';
+import { Paper, Printer, print } from '../../src/index.js';
+import type { AttributeSet } from '../../src/ipp/attributes.js';
+import { mockPrinter, recordedPrinter, type MockJob } from '../support/mock-printer.js';
 import { UPRIGHT, inkBox, pageSizes, quadrants, quadrantsOf, rasterToPdf, render } from '../support/pixels.js';
-import { RASTERTOPDF, corpusFiles, describeWith, mm, platen } from '../support/tools.js';
+import { RASTERTOPDF, describeWith, mm, platen } from '../support/tools.js';
+import { fleet, replayed } from './support.js';
 
-const READY = [
-  attribute('printer-state', 'enum', 3),
-  keywords('printer-state-reasons', 'none'),
-  attribute('printer-is-accepting-jobs', 'boolean', true),
-];
 const image = await quadrants(85, 110).png().toBuffer();
+
+/** A listed size may give each side as a range, such as "2540-100000". */
+function covers(listed: unknown, size: unknown) {
+  return Object.entries(size as Record<string, number>).every(([side, length]) => {
+    const [lower, upper = lower] = String((listed as Record<string, unknown>)[side])
+      .split('-')
+      .map(Number);
+    return length >= lower && length <= upper;
+  });
+}
 
 /** Every value in the job must be one that the printer lists. */
 function expectValid({ attributes, format, operation }: MockJob, printer: AttributeSet) {
   const listed = (name: string) => [printer.toJSON()[`${name}-supported`]].flat();
   expect(listed('document-format')).toContain(format);
-  expect(listed('compression')).toContain(operation.string('compression') ?? 'none');
+  if (operation.has('compression')) expect(listed('compression')).toContain(operation.string('compression'));
   const { 'media-col': collection = {}, ...plain } = attributes.toJSON();
   const { 'media-size': size, ...members } = collection as Record<string, unknown>;
   for (const [name, value] of Object.entries({ ...plain, ...members })) expect(listed(name), name).toContain(value);
   expect(listed('media-col')).toEqual(expect.arrayContaining(Object.keys(collection as object)));
-  if (size && printer.has('media-size-supported')) expect(listed('media-size')).toContainEqual(size);
-  expect(!!size).not.toBe('media' in plain);
+  if (size && printer.has('media-size-supported'))
+    expect(
+      listed('media-size').some((each) => covers(each, size)),
+      JSON.stringify(size),
+    ).toBe(true);
+  // The Pantum lists no paper at all.
+  expect(Number(!!size) + Number('media' in plain), 'ways the paper is named').toBe(
+    Number(printer.has('media-supported')),
+  );
 }
 
 function expectHeaderAgrees({ document, format, attributes }: MockJob, printer: AttributeSet) {
@@ -43,46 +56,65 @@ function expectHeaderAgrees({ document, format, attributes }: MockJob, printer: 
 }
 
 describeWith(['corpus', 'mutool', 'pdfinfo', RASTERTOPDF], 'recorded printers', () => {
-  test.each(corpusFiles('printers'))('%s gets valid jobs, one-sided and two-sided', async (file) => {
-    const printer = recordedPrinter(`printers/${file}`, ...READY);
+  const LABEL_PRINTER = 'unusual-printers/brother-ql-1110nwb.ipp';
+
+  test.each(fleet().filter((file) => file !== LABEL_PRINTER))(
+    '%s gets valid jobs, one-sided and two-sided',
+    async (file) => {
+      const printer = replayed(file);
+      const mock = await mockPrinter({ printer });
+      const canDuplex = printer.strings('sides-supported').length > 1;
+      // Draft resolution for the second job keeps the suite quick.
+      const first = await print(image, { printer: mock.uri, wait: true });
+      const second = await print([image, image], {
+        printer: mock.uri,
+        sides: 'two-sided-long-edge',
+        paper: 'a4',
+        resolution: (await Printer.open(mock.uri)).resolutions[0],
+      });
+      expect(first.warnings).toEqual([]);
+      expect(second.warnings).toHaveLength(canDuplex ? 0 : 1);
+
+      const [single, double] = mock.jobs.map((job) => {
+        expectValid(job, printer);
+        expectHeaderAgrees(job, printer);
+        return job.format === 'application/pdf' ? job.document! : rasterToPdf(job.document!);
+      });
+      const loaded =
+        printer.strings('media-ready').find((name) => name === printer.string('media-default')) ??
+        printer.string('media-ready') ??
+        printer.string('media-default');
+      const near = (...sides: number[]) => sides.map((side) => expect.closeTo(side, 0));
+      expect(pageSizes(single)).toEqual([loaded.includes('a4') ? near(mm(210), mm(297)) : near(612, 792)]);
+      expect(pageSizes(double)).toEqual([near(mm(210), mm(297)), near(mm(210), mm(297))]);
+
+      const [front, back] = render(double, 50);
+      const ink = inkBox(front)!;
+      expect(ink.x).toBeGreaterThanOrEqual(5);
+      const isColor = printer.boolean('color-supported') || mock.jobs[1].format === 'application/pdf';
+      const isTurned =
+        canDuplex && mock.jobs[1].format !== 'application/pdf' && printer.strings('urf-supported').includes('DM3');
+      // In grey, only green and yellow are light.
+      const expected = isColor
+        ? UPRIGHT
+        : UPRIGHT.map((color) => (['green', 'yellow'].includes(color) ? 'light' : 'dark'));
+      const seen = (page: typeof front) =>
+        quadrantsOf(page).map((color) => (isColor ? color : color === 'black' ? 'dark' : 'light'));
+      expect({ front: seen(front), back: seen(back) }).toEqual({
+        front: expected,
+        back: isTurned ? expected.toReversed() : expected,
+      });
+    },
+  );
+
+  test('the Brother QL gets a valid job, as wide as its roll', async () => {
+    const printer = replayed(LABEL_PRINTER);
     const mock = await mockPrinter({ printer });
-    const canDuplex = printer.strings('sides-supported').length > 1;
-    // Draft resolution for the second job keeps the suite quick.
-    const first = await print(image, { printer: mock.uri, wait: true });
-    const second = await print([image, image], {
-      printer: mock.uri,
-      sides: 'two-sided-long-edge',
-      paper: 'a4',
-      resolution: (await Printer.open(mock.uri)).resolutions[0],
-    });
-    expect([first.warnings, second.warnings.length]).toEqual([[], canDuplex ? 0 : 1]);
-
-    const [single, double] = mock.jobs.map((job) => {
-      expectValid(job, printer);
-      expectHeaderAgrees(job, printer);
-      return job.format === 'application/pdf' ? job.document! : rasterToPdf(job.document!);
-    });
-    const loaded =
-      printer.strings('media-ready').find((name) => name === printer.string('media-default')) ??
-      printer.string('media-ready') ??
-      printer.string('media-default');
-    const near = (...sides: number[]) => sides.map((side) => expect.closeTo(side, 0));
-    expect(pageSizes(single)).toEqual([loaded!.includes('a4') ? near(mm(210), mm(297)) : near(612, 792)]);
-    expect(pageSizes(double)).toEqual([near(mm(210), mm(297)), near(mm(210), mm(297))]);
-
-    const [front, back] = render(double, 50);
-    const ink = inkBox(front)!;
-    expect(ink.x).toBeGreaterThanOrEqual(5);
-    const isColor = printer.boolean('color-supported') || mock.jobs[1].format === 'application/pdf';
-    const isTurned =
-      canDuplex && mock.jobs[1].format !== 'application/pdf' && printer.strings('urf-supported').includes('DM3');
-    // In grey, only green and yellow are light.
-    const expected = isColor
-      ? UPRIGHT
-      : UPRIGHT.map((color) => (['green', 'yellow'].includes(color) ? 'light' : 'dark'));
-    const seen = (page: typeof front) =>
-      quadrantsOf(page).map((color) => (isColor ? color : color === 'black' ? 'dark' : 'light'));
-    expect([seen(front), seen(back)]).toEqual([expected, isTurned ? expected.toReversed() : expected]);
+    expect((await print(image, { printer: mock.uri })).warnings).toEqual([]);
+    const [job] = mock.jobs;
+    expectValid(job, printer);
+    expectHeaderAgrees(job, printer);
+    expect(pageSizes(rasterToPdf(job.document!))[0][0]).toBeCloseTo(mm(62), 0);
   });
 
   test.each([
