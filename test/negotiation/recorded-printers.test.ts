@@ -83,7 +83,8 @@ describeWith(['corpus', 'mutool', 'pdfinfo', RASTERTOPDF], 'recorded printers', 
       const loaded =
         printer.strings('media-ready').find((name) => name === printer.string('media-default')) ??
         printer.string('media-ready') ??
-        printer.string('media-default');
+        printer.string('media-default') ??
+        Paper.default().id;
       const near = (...sides: number[]) => sides.map((side) => expect.closeTo(side, 0));
       expect(pageSizes(single)).toEqual([loaded.includes('a4') ? near(mm(210), mm(297)) : near(612, 792)]);
       expect(pageSizes(double)).toEqual([near(mm(210), mm(297)), near(mm(210), mm(297))]);

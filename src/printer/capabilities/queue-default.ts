@@ -3,13 +3,18 @@
 import type { Size } from '../../geometry/rect.js';
 import type { AttributeSet } from '../../ipp/attributes.js';
 import { singleOptions, toFields } from '../../model/named-options.js';
+import type { Ppd } from '../../model/ppd.js';
 import { UsageError } from '../../support/errors.js';
 import { isCupsClass, isCupsQueue } from '../devices/ipp/query.js';
 
-/** Nothing for a printer, for a queue that has no default of its own, and for a name that only the PPD knows. */
-export function queueDefaultSize(attributes: AttributeSet): Size | undefined {
+/** Nothing for a printer, or for a queue that has no default of its own. Some names are known only to the PPD. */
+export function queueDefaultSize(attributes: AttributeSet, ppd?: Ppd): Size | undefined {
   if (!hasOwnMediaDefault(attributes)) return undefined;
-  const options = singleOptions({ media: attributes.strings('media-default').join(',') });
+  const media = attributes.strings('media-default').join(',');
+  const words = media.toLowerCase().split(',');
+  const listed = ppd?.papers().find(({ ppdName }) => words.includes(ppdName.toLowerCase()));
+  if (listed) return { width: listed.width, height: listed.height };
+  const options = singleOptions({ media });
   const pageSize = options.find(({ name }) => name === 'PageSize');
   try {
     const paper = pageSize && toFields(pageSize)?.paper;
