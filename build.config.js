@@ -2,6 +2,7 @@
 import { globSync } from 'tinyglobby';
 import { rmSync } from 'node:fs';
 import { build } from 'esbuild';
+import { buildKernels } from './assembly/build.js';
 import { buildVendor } from './build/vendor.js';
 
 for (const stale of globSync(['dist/*.js', 'dist/*.js.map', 'dist/vendor/*'])) rmSync(stale);
@@ -17,6 +18,22 @@ await build({
   platform: 'node',
   target: 'node20',
   packages: 'external',
+  sourcemap: true,
+  logLevel: 'warning',
+});
+
+await buildKernels();
+
+// One CommonJS file, because a worker starts sooner without the loader for modules.
+await build({
+  entryPoints: ['src/render/worker/main.ts'],
+  outfile: 'dist/raster-worker.cjs',
+  bundle: true,
+  format: 'cjs',
+  platform: 'node',
+  target: 'node20',
+  packages: 'external',
+  define: { 'import.meta.url': 'undefined' },
   sourcemap: true,
   logLevel: 'warning',
 });

@@ -9,15 +9,19 @@ import * as check from '../support/check.js';
 import { invalid } from '../support/errors.js';
 import { checkLimits, overLimit, type Limits } from '../support/limits.js';
 
+/** The size and look of a new `BitmapContext`. */
 export interface BitmapContextInit {
   /** In points, which are pixels at a scale of 1. */
   width: number;
+  /** In points. */
   height: number;
   /** Pixels to a point. Default 1. @example 2 for an @2x icon */
   scale?: number;
   /** Default: transparent. */
   background?: string;
+  /** Raises or lowers the guards, such as the most pixels that the bitmap may have. */
   limits?: Partial<Limits>;
+  /** Called with each thing that can't be drawn as it was asked for. */
   onWarning?: (message: string) => void;
 }
 
@@ -35,10 +39,13 @@ const checkInit = check.record(
 
 /** Draws as a page does, into pixels. */
 export class BitmapContext extends DrawingContext {
+  /** In points. */
   readonly width: number;
+  /** In points. */
   readonly height: number;
   readonly #options: EncodeOptions;
 
+  /** Starts an empty drawing. @example new BitmapContext({ width: 64, height: 64, scale: 2 }) */
   constructor(init: BitmapContextInit) {
     const {
       width,

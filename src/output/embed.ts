@@ -2,15 +2,14 @@ import { axisLengths } from '../geometry/matrix.js';
 import { scaled, type Size } from '../geometry/rect.js';
 import type { ImageOperation } from '../graphics/display-list.js';
 import { compress, compressAlpha } from '../image/pixels/compress.js';
-import { bilevelConverter } from '../image/pixels/dither.js';
 import { profileSuits } from '../image/containers/icc.js';
 import { rgbToGray, withoutAlpha } from '../image/pixels/samples.js';
-import { rawPipeline, readSamples } from '../image/pixels/sharp.js';
 import { deliveredSize, toSrgb } from '../image/pixels/srgb.js';
 import type { EncodedImage, Picture, Samples } from '../image/types.js';
 import { inSlices } from '../support/async.js';
 import { totalLength } from '../support/sink.js';
 import type { EncodeOptions } from './encoder.js';
+import { toBilevel } from './raster/bilevel-image.js';
 
 export interface Embedded {
   image: EncodedImage;
@@ -82,13 +81,12 @@ async function embedExactly(picture: Picture, size: Size): Promise<Embedded> {
 
 /** As 8-bit sRGB, grey or black and white, at no more than `size`. */
 export async function convert(picture: Picture, size: Size, options: EncodeOptions): Promise<EncodedImage> {
-  const device = await toSrgb(picture, size);
-  const opaque = await withoutAlpha(device);
-  let samples = options.color === 'color' ? opaque : await toGray(opaque);
   const isMono = options.color === 'mono';
-  if (isMono && !device.isBilevel) samples = await toBilevel(samples, size, options.threshold);
+  const device = await (isMono ? toBilevel(picture, size, options) : toSrgb(picture, size));
+  const opaque = await withoutAlpha(device);
+  const samples = options.color === 'color' ? opaque : await toGray(opaque);
   const jpegQuality = options.jpegQuality ?? (picture.isLossy && options.maxDpi ? RESAMPLED_JPEG_QUALITY : undefined);
-  const image = await compress(samples, { hasFewColors: isMono || device.isBilevel, jpegQuality });
+  const image = await compress(samples, { hasFewColors: device.isBilevel, jpegQuality });
   return { ...image, mask: await compressAlpha(device) };
 }
 
@@ -99,14 +97,4 @@ async function toGray(samples: Samples): Promise<Samples> {
     rgbToGray(samples.data.subarray(from * 3), data.subarray(from), to - from),
   );
   return { ...samples, color: 'gray', data };
-}
-
-async function toBilevel(gray: Samples, size: Size, threshold: number | undefined): Promise<Samples> {
-  const enlarged = await readSamples(rawPipeline(gray).resize({ ...size, fit: 'fill' }), 'gray', 8, false);
-  const convertRows = bilevelConverter(size.width, threshold);
-  const data = enlarged.data as Uint8Array;
-  await inSlices(size.height, size.width, (top, bottom) =>
-    convertRows(data.subarray(top * size.width, bottom * size.width)),
-  );
-  return enlarged;
 }

@@ -1,11 +1,10 @@
 // JPEG 2000. It goes into a PDF as it is, unless it has alpha: readers draw that as noise or black, and PDF/A-2 does not
 // allow two channels. sharp has no decoder for it and PDFium has, so pixels come from drawing it as a page of its own size.
-import { PdfDocument } from '../../document/pdfium.js';
 import { PlainPdf, imageName } from '../../document/plain-pdf.js';
-import { IDENTITY } from '../../geometry/matrix.js';
 import type { Size } from '../../geometry/rect.js';
+import { pdfPixels } from '../../render/pdf-pixels.js';
 import { inSlices } from '../../support/async.js';
-import { Reader } from '../bytes.js';
+import { ByteSource, Reader } from '../bytes.js';
 import {
   COLOR_SPACE,
   channelsIn,
@@ -19,7 +18,7 @@ import { END_OF_IMAGE } from '../containers/jpeg-segments.js';
 import { PER_METRE, densityOf } from '../density.js';
 import { channelsOf } from '../pixels/samples.js';
 import { corrupt, truncated, unsupported } from '../read-errors.js';
-import { COLOR_CHANNELS, type Codec, type ColorModel, type FrameInfo, type Samples } from '../types.js';
+import { COLOR_CHANNELS, type Codec, type ColorModel, type FrameInfo, type FrameRef, type Samples } from '../types.js';
 
 const MOST_PADDING = 14;
 /** PDFium draws nothing for data that it can't decode. This colour, which is painted first, then shows everywhere. */
@@ -78,20 +77,21 @@ export const jpeg2000: Codec = {
     return { width, height, filter: 'JPXDecode', color, depth, chunks: [file], icc: profileIn(await checkWhole(file)) };
   },
 
-  async decode({ bytes }) {
-    const file = await bytes.all();
+  async decode(frame) {
+    const file = await frame.bytes.all();
     const header = await checkWhole(file);
     if (header.isSubsampled) throw unsupported('Decoding JPEG 2000 whose first channel is subsampled');
     const { color, colors, alpha } = channelsIn(header);
     // PDFium turns CMYK into RGB as it draws.
     const [model, icc] = color === 'cmyk' ? (['rgb', undefined] as const) : [color, profileIn(header)];
-    if (!alpha) return { ...(await combine(await draw(file, header, color), model)), icc };
+    if (!alpha) return { ...(await combine(await draw(frame, file, header, color), model)), icc };
     const space =
       colorSpaceIn(header) === COLOR_SPACE.yCbCr && color === 'rgb' ? COLOR_SPACE.yCbCr : COLOR_SPACE[color];
-    const drawn = await draw(withColorChannels(file, header, colors, space), header, color);
+    const drawn = await draw(frame, withColorChannels(file, header, colors, space), header, color);
     // PDFium would blend the alpha into the colours, so it is drawn apart, as grey or as the red of an RGB image.
     const maskColor = color === 'gray' ? 'gray' : 'rgb';
     const mask = await draw(
+      frame,
       withColorChannels(file, header, [alpha.channel], COLOR_SPACE[maskColor]),
       header,
       maskColor,
@@ -105,7 +105,12 @@ export const jpeg2000: Codec = {
 };
 
 /** An image without alpha, in 8-bit RGB. */
-async function draw(file: Buffer, { width, height }: Size, color: ColorModel): Promise<Samples> {
+async function draw(
+  { bytes, limits }: FrameRef,
+  file: Buffer,
+  { width, height }: Size,
+  color: ColorModel,
+): Promise<Samples> {
   const pdf = new PlainPdf();
   const space = { gray: 'DeviceGray', rgb: 'DeviceRGB', cmyk: 'DeviceCMYK' }[color];
   const fields = `/Width ${width} /Height ${height} /ColorSpace /${space}`;
@@ -113,8 +118,8 @@ async function draw(file: Buffer, { width, height }: Size, color: ColorModel): P
   const backdrop = `${BACKDROP.map((value) => (value / 255).toFixed(4)).join(' ')} rg 0 0 1 1 re f`;
   pdf.addPage({ width, height }, [image], `${width} 0 0 ${height} 0 0 cm ${backdrop} ${imageName(0, 1)} Do`);
   pdf.finish();
-  const document = await PdfDocument.open(Buffer.concat(pdf.take()));
-  const drawn = await document.render(0, { width, height }, IDENTITY, false).finally(() => document.close());
+  const page = { bytes: ByteSource.of(Buffer.concat(pdf.take()), bytes.name), index: 0, limits };
+  const drawn = await pdfPixels(page, { width, height });
   if (drawn.data.every((value, at) => value === BACKDROP[at % 3])) throw corrupt("its JPEG 2000 data can't be decoded");
   return drawn;
 }

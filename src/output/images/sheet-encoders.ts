@@ -1,3 +1,5 @@
+// Sheets as ordinary image files. sharp would need each sheet whole, so the bands are joined here.
+
 import { pipeline } from 'node:stream/promises';
 import { createDeflate } from 'node:zlib';
 import { Reader } from '../../image/bytes.js';
@@ -10,54 +12,40 @@ import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder, OpenSink } from '../encoder.js';
 import { rasterPageMaker, type RasterPage } from '../raster/raster-page.js';
 
-// Sheets as ordinary image files. sharp would need each sheet whole, so the bands are joined here.
-
-const FILTER_UP = 2;
+const PNG_COLOR_TYPE = { gray: 0, rgb: 2 };
+/** Offsets in a JPEG frame header. The sampling is that of its first component, with the horizontal factor high. */
+const JPEG_FRAME = { height: 1, sampling: 7 };
+const RESTART_MARKERS = 8;
 const JPEG_QUALITY = 92;
 const MAX_JPEG_SIDE = 65_500;
 
 const nothingLeft = (): Promise<void> => Promise.resolve();
 
-/** PNG scanlines: each row as its difference from the one above. */
-async function* filteredRows(sheet: RasterPage): AsyncGenerator<Uint8Array> {
-  const { rowBytes } = sheet;
-  const above = new Uint8Array(rowBytes);
-  for await (const band of sheet.bands()) {
-    const lines = new Uint8Array(band.length + band.length / rowBytes);
-    for (let at = 0, to = 0; at < band.length; at += rowBytes) {
-      lines[to++] = FILTER_UP;
-      for (let x = 0; x < rowBytes; x++) lines[to++] = band[at + x] - above[x];
-      above.set(band.subarray(at, at + rowBytes));
-    }
-    yield lines;
-  }
-}
-
 /** Calls `write` with each piece of the sheet as Flate data with a PNG predictor. */
 export function deflateSheet(sheet: RasterPage, write: (data: Buffer) => Promise<void> | void): Promise<void> {
-  return pipeline(
-    filteredRows(sheet),
-    createDeflate({ level: 3, chunkSize: 1 << 18 }),
-    async (pieces: AsyncIterable<Buffer>) => {
-      for await (const data of pieces) await write(data);
-    },
-  );
+  // The stream reads ahead, so it gets copies.
+  async function* copies(): AsyncGenerator<Uint8Array> {
+    for await (const band of sheet.bands({ kind: 'png' })) yield band.slice();
+  }
+  return pipeline(copies(), createDeflate({ level: 3, chunkSize: 1 << 18 }), async (pieces: AsyncIterable<Buffer>) => {
+    for await (const data of pieces) await write(data);
+  });
+}
+
+function pngHeader({ width, height, depth, color }: RasterPage): Buffer {
+  const fields = { depth, colorType: PNG_COLOR_TYPE[color], compression: 0, filter: 0, interlace: 0 };
+  return Buffer.concat([uint32s(width, height), Buffer.from(Object.values(fields))]);
 }
 
 export function pngEncoder(open: OpenSink, options: EncodeOptions): Encoder {
-  const toRaster = rasterPageMaker(options, true);
+  const toRaster = rasterPageMaker(options, true, { coding: { kind: 'png' }, isPicture: true });
   return {
+    prepare: toRaster.prepare,
     async addPage(page) {
       const sheet = toRaster(page);
       const sink = await open();
-      const header = Buffer.concat([
-        uint32s(sheet.width, sheet.height),
-        Buffer.of(sheet.depth, sheet.color === 'rgb' ? 2 : 0, 0, 0, 0),
-      ]);
-      await sink.write([
-        PNG_SIGNATURE,
-        ...[{ type: 'IHDR', data: header }, densityChunk(options.resolution)].flatMap(encodeChunk),
-      ]);
+      const chunks = [{ type: 'IHDR', data: pngHeader(sheet) }, densityChunk(options.resolution)];
+      await sink.write([PNG_SIGNATURE, ...chunks.flatMap(encodeChunk)]);
       await deflateSheet(sheet, (data) => sink.write(encodeChunk({ type: 'IDAT', data })));
       await sink.write(encodeChunk(END_CHUNK));
     },
@@ -74,8 +62,8 @@ async function jpegHeader(
 ): Promise<Buffer[]> {
   const segments = (await headerSegments(Reader.of(band))).filter(({ marker }) => marker !== MARKER.jfif);
   const frame = segments.find(({ marker }) => marker === MARKER.baseline)!.data;
-  frame.writeUInt16BE(sheet.height, 1);
-  const blockSide = (frame[7] >> 4) * 8;
+  frame.writeUInt16BE(sheet.height, JPEG_FRAME.height);
+  const blockSide = (frame[JPEG_FRAME.sampling] >> 4) * 8;
   const interval = uint32s(Math.ceil(sheet.width / blockSide) * Math.ceil(bandHeight / blockSide)).subarray(2);
   const encoded = segments.map(({ marker, data }) => encodeSegment(marker, data));
   return [
@@ -87,8 +75,9 @@ async function jpegHeader(
 
 /** Each band is coded alone with the standard tables, which makes it one restart interval of the whole. */
 export function jpegEncoder(open: OpenSink, options: EncodeOptions): Encoder {
-  const toRaster = rasterPageMaker(options, false);
+  const toRaster = rasterPageMaker(options, false, { isPicture: true });
   return {
+    prepare: toRaster.prepare,
     async addPage(page) {
       const sheet = toRaster(page);
       const { width, height, color, rowBytes } = sheet;
@@ -107,7 +96,7 @@ export function jpegEncoder(open: OpenSink, options: EncodeOptions): Encoder {
         const before =
           index === 0
             ? await jpegHeader(band, sheet, rows, options)
-            : [Buffer.of(0xff, MARKER.restart + ((index - 1) % 8))];
+            : [Buffer.of(0xff, MARKER.restart + ((index - 1) % RESTART_MARKERS))];
         await sink.write([...before, scan]);
         index++;
       }
@@ -118,10 +107,11 @@ export function jpegEncoder(open: OpenSink, options: EncodeOptions): Encoder {
 }
 
 export function tiffEncoder(sink: Sink, options: EncodeOptions): Encoder {
-  const toRaster = rasterPageMaker(options, true);
+  const toRaster = rasterPageMaker(options, true, { isPicture: true });
   const writer = new TiffWriter(sink);
   const exif = { isLittleEndian: true, image: writer.builder.density(options.resolution), photo: [], gps: [] };
   return {
+    prepare: toRaster.prepare,
     addPage(page) {
       const sheet = toRaster(page);
       return writer.addPage({ ...sheet, hasAlpha: false }, sheet.bands(), exif);

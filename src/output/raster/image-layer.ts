@@ -1,78 +1,59 @@
-import { turned, type Size } from '../../geometry/rect.js';
-import type { Surface } from '../../document/pdfium.js';
+// Decodes an image for a sheet, and chooses how it is scaled.
+
+import { UNIT_SQUARE, mapRect } from '../../geometry/matrix.js';
+import { sameSize, turned, type Size } from '../../geometry/rect.js';
+import type { ImageOperation } from '../../graphics/display-list.js';
 import { viewThrough } from '../../image/pixels/samples.js';
 import { toSrgb, type DeviceImage } from '../../image/pixels/srgb.js';
 import type { Picture } from '../../image/types.js';
-import { Enlarger } from './enlarge.js';
-import { visibleRows, type Layer, type Placed } from './layer.js';
+import type { PlacedImage } from '../../render/image-piece.js';
+import type { Bilevel } from '../../render/plan.js';
+import type { Warn } from '../../support/warnings.js';
+import { lineArtLevels } from './line-art.js';
+import type { Placement } from './placement.js';
+import { canDrawOnDots, drawOnDots } from './svg-dots.js';
 
 /** Enlarged more than this, an image that is not a JPEG keeps its pixel edges, as in PDF viewers. */
 const PIXEL_ART_ZOOM = 4;
 
 /** Keeps the last decoded image, which the tiles of a poster and the stickers on a sheet share. */
 export class ImageCache {
-  #last: { picture: Picture; size: Size; image: Promise<DeviceImage> } | undefined;
+  #last: { picture: Picture; size: Size; isBilevel: boolean; image: Promise<DeviceImage> } | undefined;
 
-  get(picture: Picture, size: Size): Promise<DeviceImage> {
-    if (
-      this.#last?.picture !== picture ||
-      this.#last.size.width !== size.width ||
-      this.#last.size.height !== size.height
-    ) {
-      this.#last = { picture, size, image: toSrgb(picture, size) };
-    }
-    return this.#last.image;
+  /** `size` is in dots, not rounded. `isBilevel` says that the output is. */
+  get(picture: Picture, size: Size, isBilevel: boolean): Promise<DeviceImage> {
+    const last = this.#last;
+    if (last?.picture === picture && last.isBilevel === isBilevel && sameSize(last.size, size, 1e-3)) return last.image;
+    const image = isBilevel && canDrawOnDots(picture, size) ? drawOnDots(picture, size) : toSrgb(picture, size);
+    this.#last = { picture, size, isBilevel, image };
+    return image;
   }
 }
 
-/** Decodes an image when the bands reach it, and lets go of it when they have passed. */
-export function imageLayer(placed: Placed, cache: ImageCache): Layer {
-  const { operation, rect, clip } = placed;
-  let enlarger: Enlarger | undefined;
-  return {
-    async paint(band, top) {
-      const { from, to } = visibleRows(placed, band, top);
-      if (from >= to) return;
-      enlarger ??= await load(placed, cache);
-      for (let y = from; y < to; y++) {
-        const row = enlarger.row(y - rect.y);
-        const at = ((y - top) * band.width + clip.x) * band.channels;
-        if (enlarger.channels === 3 && band.channels === 3 && operation.alpha === 1) band.data.set(row, at);
-        else blendRow(row, enlarger, operation.alpha, band, at);
-      }
-      if (to === clip.y + clip.height) enlarger = undefined;
-    },
-  };
-}
-
-async function load({ operation: { picture }, matrix, rect, clip }: Placed, cache: ImageCache): Promise<Enlarger> {
+export async function placedImage(
+  { picture, alpha }: ImageOperation,
+  { matrix, rect, clip }: Placement,
+  { cache, bilevel, warn }: { cache: ImageCache; bilevel?: Bilevel; warn: Warn },
+): Promise<PlacedImage> {
+  const exact = mapRect(matrix, UNIT_SQUARE);
   const isTransposed = Math.abs(matrix[1]) > Math.abs(matrix[0]);
-  const image = await cache.get(picture, isTransposed ? turned(rect) : rect);
+  const image = await cache.get(picture, isTransposed ? turned(exact) : exact, !!bilevel);
+  for (const caveat of picture.caveats ?? []) warn(caveat);
+
   const view = viewThrough(image, matrix);
   const isWholeMultiple = rect.width % view.width === 0 && rect.height % view.height === 0;
   const isPixelArt = !picture.isLossy && rect.width > view.width * PIXEL_ART_ZOOM;
   const isSmooth = picture.interpolate ?? !(image.isBilevel || isWholeMultiple || isPixelArt);
-  return new Enlarger(image, view, rect, { from: clip.x - rect.x, count: clip.width }, isSmooth);
-}
-
-/** Source over, onto a band whose alpha is not premultiplied. */
-function blendRow(
-  row: Uint8Array,
-  { channels, isPremultiplied }: Enlarger,
-  opacity: number,
-  band: Surface,
-  start: number,
-): void {
-  const { data, channels: step } = band;
-  for (let from = 0, to = start; from < row.length; from += channels, to += step) {
-    const over = opacity * (channels === 4 ? row[from + 3] / 255 : 1);
-    if (over === 0) continue;
-    const total = step === 4 ? over + (data[to + 3] / 255) * (1 - over) : 1;
-    const added = (isPremultiplied ? opacity : over) / total;
-    const kept = 1 - over / total;
-    data[to] = Math.min(255, row[from] * added + data[to] * kept + 0.5);
-    data[to + 1] = Math.min(255, row[from + 1] * added + data[to + 1] * kept + 0.5);
-    data[to + 2] = Math.min(255, row[from + 2] * added + data[to + 2] * kept + 0.5);
-    if (step === 4) data[to + 3] = total * 255 + 0.5;
-  }
+  // Stretched to whole dots, one bar of a barcode would gain or lose a dot.
+  const dots = (side: keyof Size): number => (isSmooth || rect[side] % view[side] === 0 ? rect[side] : exact[side]);
+  const choosesLevels = bilevel && bilevel.threshold === undefined && alpha === 1 && !image.isBilevel;
+  return {
+    image,
+    matrix,
+    clip,
+    opacity: alpha,
+    across: { firstDot: rect.x, pixels: view.width, dots: dots('width'), isSmooth },
+    down: { firstDot: rect.y, pixels: view.height, dots: dots('height'), isSmooth },
+    levels: choosesLevels ? lineArtLevels(image) : undefined,
+  };
 }

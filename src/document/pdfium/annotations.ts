@@ -1,0 +1,40 @@
+// A page's annotations and form fields.
+
+import type { Pdfium } from './module.js';
+
+const SUBTYPE = { highlight: 9, widget: 20 };
+
+function eachAnnotation<T>({ api }: Pdfium, page: number, work: (annotation: number) => T): T[] {
+  return Array.from({ length: api.FPDFPage_GetAnnotCount(page) }, (_, index) => {
+    const annotation = api.FPDFPage_GetAnnot(page, index);
+    const result = work(annotation);
+    api.FPDFPage_CloseAnnot(annotation);
+    return result;
+  });
+}
+
+/**
+ * PDFium draws every printable annotation with the page, except form fields; so those are renamed as stamps, which are
+ * drawn from their appearance in the same way. Its other way, flattening, loses a MediaBox or Resources that the page
+ * inherits.
+ */
+export function showFields(pdfium: Pdfium, page: number): void {
+  const { api, scratch } = pdfium;
+  const key = 'Subtype\0';
+  eachAnnotation(pdfium, page, (annotation) => {
+    if (api.FPDFAnnot_GetSubtype(annotation) !== SUBTYPE.widget) return;
+    Buffer.concat([Buffer.from(key), Buffer.from('Stamp\0', 'utf16le')]).copy(pdfium.bytes(scratch, 32));
+    api.FPDFAnnot_SetStringValue(annotation, scratch, scratch + key.length);
+  });
+}
+
+/** A highlight multiplies its colour with what is beneath, and so may any annotation with a transparent part. */
+export function mayBlendAnnotations(pdfium: Pdfium, page: number): boolean {
+  const { api } = pdfium;
+  const mayBlend = (annotation: number): boolean =>
+    api.FPDFAnnot_GetSubtype(annotation) === SUBTYPE.highlight ||
+    Array.from({ length: api.FPDFAnnot_GetObjectCount(annotation) }, (_, index) =>
+      api.FPDFAnnot_GetObject(annotation, index),
+    ).some((object) => api.FPDFPageObj_HasTransparency(object));
+  return eachAnnotation(pdfium, page, mayBlend).includes(true);
+}

@@ -1,0 +1,68 @@
+// For black and white: makes a page's text, lines and bars solid black where their colour would be dithered into specks.
+
+import { intersect, isEmpty, type Rect } from '../../geometry/rect.js';
+import { luma } from '../../image/pixels/samples.js';
+import { spanOf } from './grid-fit.js';
+import type { Pdfium } from './module.js';
+import { AXES, type UprightPath } from './outlines.js';
+import { OBJECT_TYPE, boundsOf, isTransparent, type PageObject } from './page-objects.js';
+import type { PdfPage } from './page.js';
+
+/** The lightest grey that becomes black. PDFium reports a pattern as 191, so these must stay below that. */
+const LIGHTEST = { text: 176, line: 127 };
+/** This dark, it is meant as black whatever is behind it. */
+const NEAR_BLACK = 40;
+/** Against anything darker, black text or bars would not show. */
+const LIGHT_GROUND = 176;
+/** Widths in inches. Anything wider is an area, and keeps its tone. */
+const WIDEST_BAR = 1 / 8;
+const BAR_ASPECT = 3;
+/** With more dark areas than this the page is a picture, and the rest of it is left as it is. */
+const MOST_GROUNDS = 200;
+
+/** White for a colour that PDFium can't tell. */
+function greyOf(pdfium: Pdfium, object: number, paint: 'Fill' | 'Stroke'): number {
+  const { api, scratch } = pdfium;
+  if (!api[`FPDFPageObj_Get${paint}Color`](object, scratch, scratch + 4, scratch + 8, scratch + 12)) return 255;
+  return luma(pdfium.integerAt(0), pdfium.integerAt(1), pdfium.integerAt(2));
+}
+
+function isFilled(pdfium: Pdfium, handle: number): boolean {
+  pdfium.api.FPDFPath_GetDrawMode(handle, pdfium.scratch, pdfium.scratch + 4);
+  return pdfium.integerAt(0) !== 0;
+}
+
+function isBars({ outlines, isWhole }: UprightPath, widest: number): boolean {
+  const isBar = (sides: number[]): boolean => Math.min(...sides) <= Math.min(widest, Math.max(...sides) / BAR_ASPECT);
+  const sidesOf = (outline: UprightPath['outlines'][0]): number[] =>
+    AXES.map((axis) => spanOf(outline, axis)).map(({ from, to }) => to - from);
+  return isWhole && outlines.every((outline) => isBar(sidesOf(outline)));
+}
+
+export function solidifyInk({ pdfium, objects }: PdfPage, paths: readonly UprightPath[], dpi: number): void {
+  const widest = WIDEST_BAR * dpi;
+  const upright = new Map(paths.map((path) => [path.object, path]));
+  const darkGrounds: Rect[] = [];
+  const blacken = (object: PageObject, paint: 'Fill' | 'Stroke', lightest: number): void => {
+    const grey = greyOf(pdfium, object.handle, paint);
+    if (grey === 0 || grey > lightest || isTransparent(pdfium, object)) return;
+    const bounds = boundsOf(pdfium, object);
+    if (grey > NEAR_BLACK && darkGrounds.some((ground) => !isEmpty(intersect(ground, bounds)))) return;
+    pdfium.api[`FPDFPageObj_Set${paint}Color`](object.handle, 0, 0, 0, 255);
+  };
+  const inkPath = (object: PageObject): void => {
+    const path = upright.get(object);
+    if (path?.stroke && path.stroke.x <= widest) {
+      blacken(object, 'Stroke', LIGHTEST.line);
+    }
+    if (!isFilled(pdfium, object.handle) || greyOf(pdfium, object.handle, 'Fill') > LIGHT_GROUND) return;
+    if (path && isBars(path, widest)) blacken(object, 'Fill', LIGHTEST.line);
+    else darkGrounds.push(boundsOf(pdfium, object));
+  };
+  for (const object of objects) {
+    if (darkGrounds.length > MOST_GROUNDS) return;
+    if (object.type === OBJECT_TYPE.text) blacken(object, 'Fill', LIGHTEST.text);
+    else if (object.type === OBJECT_TYPE.path) inkPath(object);
+    else darkGrounds.push(boundsOf(pdfium, object));
+  }
+}

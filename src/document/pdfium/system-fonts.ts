@@ -1,0 +1,97 @@
+// Finds a font on this system for one that a PDF names and does not embed.
+
+import { readdirSync, statSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { delimiter, join } from 'node:path';
+import { once } from '../../support/lazy.js';
+import { countCovered, facesIn, nameKey, type FontFace } from './font-files.js';
+
+export interface FontStyle {
+  weight: number;
+  isItalic: boolean;
+  isSerif: boolean;
+}
+
+export type Script = 'japanese' | 'simplifiedChinese' | 'korean' | 'traditionalChinese';
+
+/** Each script's bit in `FontFace.codePages`, characters that any font for it has, and how its fonts' names mark it. */
+const SCRIPTS: Record<Script, { bit: number; sample: string; mark: RegExp }> = {
+  japanese: { bit: 17, sample: 'あア東京駅', mark: /jp/ },
+  simplifiedChinese: { bit: 18, sample: '这说东书', mark: /sc|cn/ },
+  korean: { bit: 19, sample: '한글서울', mark: /kr/ },
+  traditionalChinese: { bit: 20, sample: '這說國灣', mark: /tc|tw/ },
+};
+const SERIF_NAME = /serif|mincho|ming|song|batang|myeongjo|times/;
+/** Also what ends a loop of links. */
+const DEEPEST_FOLDER = 6;
+
+function fontFolders(): string[] {
+  const { PLATEN_FONT_PATH, XDG_DATA_HOME, XDG_DATA_DIRS = '', WINDIR } = process.env;
+  if (PLATEN_FONT_PATH) return PLATEN_FONT_PATH.split(delimiter);
+  const home = homedir();
+  const shared = [XDG_DATA_HOME ?? join(home, '.local/share'), ...XDG_DATA_DIRS.split(':').filter(Boolean)];
+  return [
+    ...[...shared, '/usr/local/share', '/usr/share'].map((folder) => join(folder, 'fonts')),
+    join(home, '.fonts'),
+    ...[home, '/', '/System'].map((folder) => join(folder, 'Library/Fonts')),
+    ...(WINDIR ? [join(WINDIR, 'Fonts')] : []),
+  ];
+}
+
+function fontFilesAt(path: string, depth: number): string[] {
+  try {
+    if (/\.(ttf|otf|ttc|otc)$/i.test(path)) return statSync(path).isFile() ? [path] : [];
+    if (depth > DEEPEST_FOLDER || !statSync(path).isDirectory()) return [];
+    return readdirSync(path)
+      .sort()
+      .flatMap((name) => fontFilesAt(join(path, name), depth + 1));
+  } catch {
+    return [];
+  }
+}
+
+const installedFaces = once(() =>
+  [...new Set(fontFolders())].flatMap((folder) => fontFilesAt(folder, 0)).flatMap(facesIn),
+);
+
+function isNamed(face: FontFace, pattern: RegExp): boolean {
+  return face.names.some((name) => pattern.test(name));
+}
+
+/** Lower is more alike. */
+function styleDistance(face: FontFace, style: FontStyle): number {
+  const isSerif = isNamed(face, SERIF_NAME) && !isNamed(face, /sans/);
+  const differences = [face.isItalic !== style.isItalic, isSerif !== style.isSerif, isNamed(face, /mono|condensed/)];
+  return Math.abs(face.weight - style.weight) / 300 + differences.filter(Boolean).length;
+}
+
+function byStyle(faces: FontFace[], style: FontStyle): FontFace[] {
+  return faces.toSorted((a, b) => styleDistance(a, style) - styleDistance(b, style));
+}
+
+export function fontNamed(name: string, style: FontStyle): FontFace | undefined {
+  const key = nameKey(name);
+  const named = key ? installedFaces().filter((face) => face.names.includes(key)) : [];
+  return byStyle(named, style).at(0);
+}
+
+/** Regions draw the same Han character differently, so a font made for the script comes first. */
+export function fontForScript(script: Script, style: FontStyle): FontFace | undefined {
+  const { bit, sample, mark } = SCRIPTS[script];
+  const characters = [...sample].map((character) => character.codePointAt(0)!);
+  const claiming = installedFaces().filter((face) => (face.codePages >> bit) & 1);
+  const marked = claiming.filter((face) => isNamed(face, mark));
+  const candidates = [...byStyle(marked, style), ...byStyle(claiming, style)];
+  return candidates.find((face) => countCovered(face, characters) === characters.length);
+}
+
+/** The font that has the most of the characters, and of those the most alike. */
+export function fontCovering(characters: readonly number[], style: FontStyle): FontFace | undefined {
+  let best: { face?: FontFace; count: number } = { count: 0 };
+  for (const face of byStyle(installedFaces(), style)) {
+    const count = countCovered(face, characters);
+    if (count === characters.length) return face;
+    if (count > best.count) best = { face, count };
+  }
+  return best.face;
+}

@@ -1,0 +1,50 @@
+// A picture in black and white for PDF and PostScript, made by the same rules as a black and white sheet.
+
+import { scaling } from '../../geometry/matrix.js';
+import { scaled, type Size } from '../../geometry/rect.js';
+import { pictureOperation } from '../../graphics/display-list.js';
+import { Bitmap } from '../../image/bitmap.js';
+import { toSrgb, type DeviceImage } from '../../image/pixels/srgb.js';
+import type { Picture, Samples } from '../../image/types.js';
+import { inSlices } from '../../support/async.js';
+import type { EncodeOptions } from '../encoder.js';
+import { Rasterizer, type RasterRequest } from './rasterize.js';
+
+/** Grey of 0 and 255 only, at `size`. Where the picture is see-through, its black dots show and its white ones don't. */
+async function drawInDots(picture: Picture, size: Size, options: EncodeOptions): Promise<Samples> {
+  const dpi = Math.max(options.resolution.x, options.resolution.y);
+  const rasterizer = new Rasterizer({ ...options, resolution: { x: dpi, y: dpi } });
+  const { width, height } = scaled(size, 72 / dpi);
+  const operation = pictureOperation(picture, { matrix: scaling(width, height), clips: [], alpha: 1, blend: 'normal' });
+  const draw = async (request: RasterRequest): Promise<Uint8Array> => {
+    const data = new Uint8Array(size.width * size.height * request.channels);
+    let filled = 0;
+    for await (const [rows] of rasterizer.start({ width, height, operations: [operation] }, request).bands()) {
+      data.set(rows, filled);
+      filled += rows.length;
+    }
+    return data;
+  };
+
+  const bilevel = { threshold: options.threshold, packsBits: false };
+  const dots = await draw({ channels: 1, bilevel, smoothsText: false, fitsGrid: true });
+  if (!picture.info.hasAlpha) return { ...size, color: 'gray', hasAlpha: false, data: dots };
+  const rgba = await draw({ channels: 4 });
+  const data = new Uint8Array(dots.length * 2);
+  await inSlices(dots.length, 1, (from, to) => {
+    for (let at = from; at < to; at++) {
+      data[at * 2] = dots[at];
+      data[at * 2 + 1] = dots[at] === 0 || rgba[at * 4 + 3] === 255 ? 255 : 0;
+    }
+  });
+  return { ...size, color: 'gray', hasAlpha: true, data };
+}
+
+/** An image that is black and white already keeps its own pixels, if it has no more than `size`. */
+export async function toBilevel(picture: Picture, size: Size, options: EncodeOptions): Promise<DeviceImage> {
+  if (picture.info.isVector) return { ...(await drawInDots(picture, size, options)), isBilevel: true };
+  const device = await toSrgb(picture, size);
+  if (device.isBilevel) return device;
+  const decoded = { ...Bitmap.adopt(device).picture, isLossy: picture.isLossy, interpolate: picture.interpolate };
+  return { ...(await drawInDots(decoded, size, options)), isBilevel: true };
+}

@@ -1,0 +1,103 @@
+// Splits a page into the layers that a worker paints. Upright images and PDF pages are painted directly, dot for dot;
+// each run of other operations is written as a page of a small PDF, for PDFium to draw.
+
+import { chain, isAxisAligned, scaling, type Matrix } from '../../geometry/matrix.js';
+import { atOrigin, type Size } from '../../geometry/rect.js';
+import type { DrawOperation, ImageOperation, PdfPageOperation, RecordedPage } from '../../graphics/display-list.js';
+import { ByteSource } from '../../image/bytes.js';
+import type { Bilevel, SheetPlan } from '../../render/plan.js';
+import { numberedFile, type NumberedFile } from '../../render/pool.js';
+import type { LayerSource } from '../../render/sheet-drawing.js';
+import { MemorySink } from '../../support/sink.js';
+import { FILE_DEFAULTS } from '../defaults.js';
+import type { EncodeOptions } from '../encoder.js';
+import { PdfEncoder } from '../pdf/encoder.js';
+import { placedImage, type ImageCache } from './image-layer.js';
+import { pageOntoDots, place } from './placement.js';
+
+type Direct = ImageOperation | PdfPageOperation;
+
+export interface Layers {
+  layers: SheetPlan['layers'];
+  sources: LayerSource[];
+  files: NumberedFile[];
+}
+
+export interface LayerContext {
+  size: Size;
+  /** Mirrors the sheet, in dots. */
+  flip: Matrix;
+  cache: ImageCache;
+  bilevel?: Bilevel;
+}
+
+function isDirect(operation: DrawOperation): operation is Direct {
+  if (operation.kind !== 'image' && operation.kind !== 'pdf-page') return false;
+  if (!isAxisAligned(operation.matrix) || (operation.kind === 'pdf-page' && operation.alpha < 1)) return false;
+  return operation.clips.every((clip) => clip.rect && isAxisAligned(clip.matrix));
+}
+
+function stepsOf({ operations }: RecordedPage): (Direct | DrawOperation[])[] {
+  const steps: (Direct | DrawOperation[])[] = [];
+  // PDFium blends only with what it has drawn itself, so it gets everything beneath a blend too.
+  const lastBlended = operations.findLastIndex(({ blend }) => blend !== 'normal');
+  for (const [index, operation] of operations.entries()) {
+    const last = steps.at(-1);
+    if (index > lastBlended && isDirect(operation)) steps.push(operation);
+    else if (Array.isArray(last)) last.push(operation);
+    else steps.push([operation]);
+  }
+  return steps;
+}
+
+async function writeRuns(page: Size, runs: DrawOperation[][], options: EncodeOptions): Promise<NumberedFile> {
+  const { resolution, limits, signal, warn } = options;
+  const sink = new MemorySink();
+  // PDFium has no limit on a page's size.
+  const encoder = new PdfEncoder(sink, { ...FILE_DEFAULTS, resolution, limits, signal, warn }, Infinity);
+  for (const operations of runs) await encoder.addPage({ width: page.width, height: page.height, operations });
+  await encoder.finish();
+  return numberedFile(ByteSource.of(sink.bytes(), 'the page'), true);
+}
+
+export async function layersOf(page: RecordedPage, context: LayerContext, options: EncodeOptions): Promise<Layers> {
+  const { size, flip } = context;
+  const toDevice = scaling(options.resolution.x / 72, options.resolution.y / 72);
+  const steps = stepsOf(page);
+  const runs = steps.filter((step) => Array.isArray(step));
+  const result: Layers = { layers: [], sources: [], files: [] };
+  if (runs.length > 0) result.files.push(await writeRuns(page, runs, options));
+
+  for (const step of steps) {
+    if (Array.isArray(step)) {
+      const matrix = chain(scaling(page.width, page.height), toDevice, flip);
+      const fileId = result.files[0].id;
+      result.layers.push({
+        kind: 'pdf',
+        fileId,
+        index: runs.indexOf(step),
+        matrix,
+        clip: atOrigin(size),
+        isOpaque: false,
+      });
+      result.sources.push({
+        name: step.find((operation) => operation.kind === 'pdf-page')?.picture.name ?? 'the page',
+      });
+      continue;
+    }
+    const placement = place(step, size, toDevice, flip);
+    const { clip } = placement;
+    const { name } = step.picture;
+    if (step.kind === 'image') {
+      result.layers.push({ kind: 'image', clip });
+      result.sources.push({ name, load: () => placedImage(step, placement, { ...context, warn: options.warn }) });
+    } else {
+      const file = await numberedFile(step.page.bytes);
+      const matrix = pageOntoDots(placement);
+      result.files.push(file);
+      result.layers.push({ kind: 'pdf', fileId: file.id, index: step.page.index, matrix, clip, isOpaque: true });
+      result.sources.push({ name });
+    }
+  }
+  return result;
+}

@@ -1,0 +1,177 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { describe, expect, test } from 'vitest';
+import { PageFormat, PrintSession, PrintSettings, ImageSource, exportSheets } from '../../src/index.js';
+import { drawingPool } from '../../src/render/pool.js';
+import { WorkerPool, type Lane } from '../../src/support/worker-pool.js';
+import { exported } from '../support/outputs.js';
+import { decode, inkBox, solid } from '../support/pixels.js';
+import { ROOT, failureOf, platen, scratch, start, until } from '../support/tools.js';
+import { pdfWith } from './support.js';
+
+const square = (x: number) => pdfWith(`1 0 0 rg ${x} 10 30 20 re f`);
+const squareAt = async (x: number) => inkBox(await decode(await exported(square(x), 'png', { resolution: 72 })))!.x;
+
+/** Takes many minutes to draw, and little memory. */
+const ENDLESS = pdfWith('/S sh '.repeat(50_000), {
+  size: [600, 600],
+  resources:
+    '/Shading << /S << /ShadingType 3 /ColorSpace /DeviceGray /Coords [300 300 0 300 300 900] /Function << /FunctionType 2 /Domain [0 1] /N 1 >> >> >>',
+});
+
+test('a page that never ends fails its own job in time, while others beside it and after it are drawn', async () => {
+  const endless = failureOf(
+    exportSheets(scratch('endless.pdf', ENDLESS), scratch('a.pwg'), { limits: { pageSeconds: 1 } }),
+  );
+  const places = [10, 20, 30, 40, 50, 60, 70, 80];
+  expect(await Promise.all(places.map(squareAt))).toEqual(places);
+  expect(await endless).toMatchObject({
+    code: 'limit-exceeded',
+    message: expect.stringMatching(
+      /endless\.pdf: the time to draw page 1, in seconds, is over the limit of 1\. .*pageSeconds/,
+    ),
+  });
+  expect(await squareAt(90)).toBe(90);
+});
+
+test('the command ends after such a page, though more like it were being drawn', async () => {
+  const file = scratch('endless.pdf', ENDLESS);
+  const { code, stderr } = await platen([
+    'export',
+    file,
+    file,
+    file,
+    '-o',
+    scratch('a.pwg'),
+    '--limit',
+    'pageSeconds=1',
+  ]);
+  expect({ code, stderr }).toEqual({ code: 3, stderr: expect.stringContaining('--limit pageSeconds=N') });
+});
+
+test('an abort stops the worker, and the next job works', async () => {
+  const controller = new AbortController();
+  const source = await ImageSource.open(ENDLESS);
+  const session = new PrintSession({
+    destination: { memory: true, format: 'pwg' },
+    signal: controller.signal,
+    limits: { pageSeconds: 1e6 },
+  });
+  const document = await session.beginDocument(
+    new PrintSettings(),
+    new PageFormat({ paper: { width: 600, height: 600 } }),
+  );
+  document.beginPage().drawImage(source, { x: 0, y: 0, width: 600, height: 600 });
+  const lane = drawingPool().leastBusy();
+  const failure = failureOf(document.endPage());
+  await new Promise((resolve) => setTimeout(resolve, 300));
+  expect({ users: lane.users, isStarted: lane.isStarted }).toEqual({ users: 1, isStarted: true });
+  controller.abort();
+  expect(await failure).toMatchObject({ code: 'aborted' });
+  await until('the worker to stop', () => !lane.isStarted && lane.users === 0);
+  expect(await squareAt(15)).toBe(15);
+});
+
+test('a file that changes after it was opened is not drawn', async () => {
+  const path = scratch('a.pdf', square(10));
+  const source = await ImageSource.open(path);
+  writeFileSync(path, square(100));
+  expect(await failureOf(exportSheets(source, scratch('a.png')))).toMatchObject({
+    code: 'unreadable',
+    message: expect.stringContaining('changed'),
+  });
+});
+
+test('workers do not keep a host alive, whatever its flags', async () => {
+  const script = `
+    import { exportSheets } from '${pathToFileURL(join(ROOT, 'dist/index.js'))}';
+    await exportSheets(process.argv[1], process.argv[2]);
+    setTimeout(() => process.exit(9), 30_000).unref();`;
+  const { code, stderr } = await start(process.execPath, [
+    '--input-type=module',
+    '-e',
+    script,
+    scratch('a.pdf', square(10)),
+    scratch('a.pwg'),
+  ]).done;
+  expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
+});
+
+test('without PDFium, a PDF gets the remedy and an image is still drawn', async () => {
+  const hook = `
+    const Module = require('node:module');
+    const resolve = Module._resolveFilename;
+    Module._resolveFilename = (name, ...rest) => resolve(name.replace('@hyzyla/', '@missing/'), ...rest);`;
+  const script = `
+    import { exportSheets } from '${pathToFileURL(join(ROOT, 'dist/index.js'))}';
+    const [pdf, png, output] = process.argv.slice(1);
+    const { code, message } = await exportSheets(pdf, output).catch((error) => error);
+    console.log(JSON.stringify({ code, message, pages: (await exportSheets(png, output)).pages }));`;
+  const files = [scratch('a.pdf', square(10)), scratch('a.png', await solid('red')), scratch('a.pwg')];
+  const env = { NODE_OPTIONS: `--require ${scratch('hide.cjs', hook)}` };
+  const { stdout } = await start(process.execPath, ['--input-type=module', '-e', script, ...files], { env }).done;
+  expect(JSON.parse(stdout)).toEqual({
+    code: 'missing-decoder',
+    message: expect.stringMatching(/a\.pdf: needs PDFium.*npm install/),
+    pages: 1,
+  });
+});
+
+describe('the pool', () => {
+  const script = `
+    const { parentPort, workerData, threadId } = require('node:worker_threads');
+    parentPort.on('message', (order) => {
+      workerData.mark[0] = 7;
+      if (order === 'crash') throw new Error('Broken.');
+      while (order === 'hang');
+      parentPort.postMessage(threadId);
+    });`;
+  const newPool = () => {
+    const path = scratch('worker.cjs', script);
+    return new WorkerPool(
+      2,
+      () => path,
+      () => ({}),
+    );
+  };
+  const send = (lane: Lane<object>, message: string, more = {}) =>
+    lane.run<number>({ compose: () => ({ message, transfer: [] }), ...more });
+
+  test('starts a worker only when it is needed, and has no more than its size', async () => {
+    const pool = newPool();
+    const first = pool.leastBusy();
+    expect(first.isStarted).toBe(false);
+    await send(first, 'answer');
+    expect(pool.leastBusy()).toBe(first);
+    const threads = Array.from({ length: 6 }, () => {
+      const lane = pool.leastBusy();
+      lane.users++;
+      return send(lane, 'answer');
+    });
+    expect(new Set(await Promise.all(threads)).size).toBe(2);
+  });
+
+  test('fails only the task that crashed, and gives those behind it to a new worker', async () => {
+    const lane = newPool().leastBusy();
+    const [before, crashed, after] = await Promise.all([
+      send(lane, 'answer'),
+      failureOf(send(lane, 'crash')),
+      send(lane, 'answer'),
+    ]);
+    expect(crashed).toMatchObject({ reason: 'crashed', mark: 7, cause: { message: 'Broken.' } });
+    expect(after).toBeGreaterThan(before);
+  });
+
+  test('does not let an aborted task run on when its turn comes', async () => {
+    const lane = newPool().leastBusy();
+    const controller = new AbortController();
+    const tasks = [
+      send(lane, 'answer'),
+      failureOf(send(lane, 'hang', { signal: controller.signal })),
+      send(lane, 'answer'),
+    ];
+    controller.abort();
+    expect(await Promise.all(tasks)).toMatchObject([expect.any(Number), { code: 'aborted' }, expect.any(Number)]);
+  });
+});
