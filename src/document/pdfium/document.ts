@@ -28,7 +28,7 @@ let lastId = 0;
 /** PDFium, with the callbacks that all documents share. */
 export const startPdfium = once(() => {
   const pdfium = loadPdfium();
-  const getBlock = pdfium.pointerTo((id, position, buffer, size) =>
+  const getBlock = pdfium.pointerTo({ parameters: 4, results: 1 }, (id, position, buffer, size) =>
     Number(documents.get(id)!.read(position >>> 0, pdfium.bytes(buffer, size))),
   );
   return { pdfium, getBlock, fonts: new FontMapper(pdfium) };

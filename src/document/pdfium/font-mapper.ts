@@ -45,18 +45,20 @@ export class FontMapper {
       version: 1,
       release: 0,
       // Listing every font here would make each PDF in Helvetica pay for reading them all.
-      enumFonts: pdfium.pointerTo((_self, list) => {
+      enumFonts: pdfium.pointerTo({ parameters: 2, results: 0 }, (_self, list) => {
         this.#installedList = list;
         return 0;
-      }, false),
-      mapFont: pdfium.pointerTo((_self, weight, italic, charset, pitchFamily, name, _isExact) => {
+      }),
+      mapFont: pdfium.pointerTo({ parameters: 7, results: 1 }, (_self, weight, italic, charset, pitchFamily, name) => {
         const style = { weight, isItalic: italic !== 0, isSerif: (pitchFamily & ROMAN_FAMILY) !== 0 };
         return this.#handleOf(this.#find(pdfium.stringAt(name), SCRIPTS[charset], style));
       }),
       getFont: 0,
-      getFontData: pdfium.pointerTo((_self, handle, table, buffer, size) => this.#data(handle, table, buffer, size)),
+      getFontData: pdfium.pointerTo({ parameters: 5, results: 1 }, (_self, handle, table, buffer, size) =>
+        this.#data(handle, table, buffer, size),
+      ),
       // PDFium caches a font's data under this name.
-      getFaceName: pdfium.pointerTo((_self, handle, buffer, size) => {
+      getFaceName: pdfium.pointerTo({ parameters: 4, results: 1 }, (_self, handle, buffer, size) => {
         const name = `font${handle}`;
         if (size > name.length) pdfium.bytes(buffer, size).write(`${name}\0`);
         return name.length + 1;

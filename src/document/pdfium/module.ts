@@ -10,6 +10,12 @@ type Native = (...values: number[]) => number;
 /** PDFium's C functions, by their names in its headers. */
 export type PdfiumApi = Record<`${'FPDF' | 'FORM'}${string}`, Native>;
 
+/** How many 32-bit integers a function takes and gives. */
+interface Signature {
+  parameters: number;
+  results: 0 | 1;
+}
+
 interface Runtime {
   memory: WebAssembly.Memory;
   __indirect_function_table: WebAssembly.Table;
@@ -115,11 +121,11 @@ export class Pdfium {
     return size > 0 && size <= RESULT_BYTES ? this.stringAt(this.scratch) : '';
   }
 
-  /** A C function pointer to `callback`, which must declare each of its parameters. It is never freed. */
-  pointerTo(callback: Native, hasResult = true): number {
+  /** A C function pointer to `callback`. It is never freed. */
+  pointerTo(signature: Signature, callback: Native): number {
     const table = this.#runtime.__indirect_function_table;
     const index = table.grow(1);
-    table.set(index, asWasmFunction(callback, hasResult));
+    table.set(index, asWasmFunction(signature, callback));
     return index;
   }
 
@@ -173,11 +179,11 @@ function thrower(error: Error): Native {
 }
 
 /** A table holds only WebAssembly functions, so the callback goes through a module that exports what it imports. */
-function asWasmFunction(callback: Native, hasResult: boolean): Native {
+function asWasmFunction({ parameters, results }: Signature, callback: Native): Native {
   const [int32, functionType, name] = [0x7f, 0x60, [1, 'f'.charCodeAt(0)]];
   const integers = (count: number): number[] => [count, ...Array<number>(count).fill(int32)];
   const sections = [
-    { id: 1, entry: [functionType, ...integers(callback.length), ...integers(Number(hasResult))] },
+    { id: 1, entry: [functionType, ...integers(parameters), ...integers(results)] },
     { id: 2, entry: [...name, ...name, 0, 0] }, // Imports the function f.f, of that type.
     { id: 7, entry: [...name, 0, 0] }, // Exports it as f.
   ].flatMap(({ id, entry }) => [id, entry.length + 1, 1, ...entry]);
