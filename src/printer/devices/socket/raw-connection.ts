@@ -4,7 +4,7 @@ import type { Socket } from 'node:net';
 import type { Address } from '../../../ipp/address.js';
 import { connect } from '../../../ipp/connect.js';
 import { unsentBytes } from '../../../ipp/watchdog.js';
-import { abortable, now, sleep, throwIfAborted } from '../../../support/async.js';
+import { abortable, breathe, now, sleep, throwIfAborted } from '../../../support/async.js';
 
 /** All in seconds. */
 const POLL = 0.01;
@@ -13,9 +13,18 @@ const SHORTEST_ROUND_TRIP = 0.03;
 const LONGEST_ROUND_TRIP = 1;
 /** Some printers keep the connection open until they have printed, and some never close it. */
 const CLOSE_WAIT = 1;
+const STALL_NOTICE = 2;
 
 /** More than any status takes. The rest of what a printer says is read and dropped. */
 const MAX_REPLY = 4096;
+
+/** What to do about a printer that takes no more data. */
+export interface StallLimit {
+  /** How long to wait for it. */
+  seconds: number;
+  /** Called again and again while it lasts. */
+  onStall: () => void;
+}
 
 /** Its methods throw plain errors, whose meaning for the job is the caller's to say. */
 export class RawConnection {
@@ -60,14 +69,15 @@ export class RawConnection {
   /** Resolves to what the printer has said when `isWhole` is content with it, or when the time is up. */
   async ask(query: string, isWhole: (reply: string) => boolean, seconds: number): Promise<string> {
     this.#socket.write(query);
+    const isOver = (): boolean => isWhole(this.#reply) || this.#isClosedByPrinter || !!this.#failure;
     const deadline = now() + seconds;
-    while (!isWhole(this.#reply) && !this.#isClosedByPrinter && !this.#failure && now() < deadline)
-      await sleep(POLL, this.#signal);
+    while (!isOver() && now() < deadline) await sleep(POLL, this.#signal);
+    // If the host's event loop was blocked, the answer has come in time and is still unread.
+    await breathe();
     return this.#reply;
   }
 
-  /** `patience` is how many seconds the printer may take nothing. */
-  async write(chunk: Uint8Array, patience: number): Promise<void> {
+  async write(chunk: Uint8Array, stall: StallLimit): Promise<void> {
     this.#checkWell();
     let isWritten = false;
     const written = new Promise<void>((resolve) => {
@@ -77,7 +87,7 @@ export class RawConnection {
         resolve();
       });
     });
-    const checkProgress = this.#progressCheck(patience);
+    const checkProgress = this.#progressCheck(stall);
     for (;;) {
       await this.#within(PROGRESS_POLL, written);
       this.#checkWell();
@@ -87,14 +97,14 @@ export class RawConnection {
   }
 
   /** Ends the data, and resolves when the printer has all of it. */
-  async finish(patience: number): Promise<void> {
+  async finish(stall: StallLimit): Promise<void> {
     // A printer that hung up before the data came answers it with a reset, which only a further write reveals.
     await sleep(this.#roundTrip, this.#signal);
-    await this.write(Buffer.alloc(0), patience);
-    const checkProgress = this.#progressCheck(patience);
+    await this.write(Buffer.alloc(0), stall);
+    const checkProgress = this.#progressCheck(stall);
     while (await checkProgress()) {
       await sleep(this.#roundTrip, this.#signal);
-      await this.write(Buffer.alloc(0), patience);
+      await this.write(Buffer.alloc(0), stall);
     }
 
     // Where the system does not say what is unsent, only the printer's own close shows that it has everything.
@@ -102,10 +112,10 @@ export class RawConnection {
     const closed = new Promise((resolve) => this.#socket.once('close', resolve));
     this.#checkWell();
     this.#socket.end();
-    await this.#within(isAcknowledged ? CLOSE_WAIT : patience, closed);
+    await this.#within(isAcknowledged ? CLOSE_WAIT : stall.seconds, closed);
     this.#checkWell();
     if (!isAcknowledged && !this.#isClosedByPrinter)
-      throw new Error(`it did not close the connection within ${patience} s`);
+      throw new Error(`it did not close the connection within ${stall.seconds} s`);
     this.#socket.destroy();
   }
 
@@ -116,14 +126,15 @@ export class RawConnection {
   }
 
   /** Gives a function that resolves to the bytes still unsent, and throws when they have stood still for too long. */
-  #progressCheck(patience: number): () => Promise<number | undefined> {
+  #progressCheck(stall: StallLimit): () => Promise<number | undefined> {
     let last: number | undefined;
     let movedAt = now();
     return async () => {
       const unsent = await unsentBytes(this.#socket);
       if (unsent !== last) movedAt = now();
       last = unsent;
-      if (now() - movedAt > patience) throw new Error(`it took no data for ${patience} s`);
+      if (now() - movedAt > STALL_NOTICE) stall.onStall();
+      if (now() - movedAt > stall.seconds) throw new Error(`it took no data for ${stall.seconds} s`);
       return unsent;
     };
   }

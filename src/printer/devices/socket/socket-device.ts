@@ -5,6 +5,7 @@ import { networkReason } from '../../../ipp/connect.js';
 import type { Timeouts } from '../../../ipp/transport.js';
 import { traitsOf } from '../../../model/formats.js';
 import { AbortError, OutcomeUnknownError, PrinterError, systemCode } from '../../../support/errors.js';
+import { once } from '../../../support/lazy.js';
 import { rawPortAttributes } from '../../capabilities/raw.js';
 import { NO_ID, plainStatus, type JobStatus } from '../../jobs/job-status.js';
 import { withRetries } from '../../jobs/retry.js';
@@ -71,18 +72,23 @@ export class SocketDevice implements Device {
   }
 
   async #transfer(connection: RawConnection, document: Payload, order: Order): Promise<void> {
-    const patience = this.#timeouts.upload;
+    const stall = {
+      seconds: Math.min(this.#timeouts.upload, order.waitTimeout ?? Infinity),
+      onStall: once(() =>
+        order.onWait('Waiting, because the printer has stopped taking data. It may be out of paper.'),
+      ),
+    };
     let sent = 0;
     try {
       for await (const chunk of document.read()) {
         for (let start = 0; start < chunk.length; start += WRITE_SIZE) {
           const piece = chunk.subarray(start, start + WRITE_SIZE);
-          await connection.write(piece, patience);
+          await connection.write(piece, stall);
           sent += piece.length;
           order.onSent(sent, document.length);
         }
       }
-      await connection.finish(patience);
+      await connection.finish(stall);
     } catch (cause) {
       const reason = cause instanceof AbortError ? 'it was stopped on request' : networkReason(cause);
       const message = `Sending to ${placeOf(this.#address)} broke off: ${reason}. Some or all of the job may have been printed.`;
