@@ -22,6 +22,8 @@ export interface JobDescription {
 
 /** A 4 in printer takes labels a little wider than that. A wider page is more likely a label on a sheet of office paper. */
 const USUAL_LABEL_WIDTH = 4.25 * INCH;
+/** A lower density, such as 72 dpi, is a program's default and not a choice of size. */
+const LOWEST_PRINT_DPI = 150;
 const PAGE_ROUNDING = 1;
 
 /** The printer as the job describes it, if it is a raw one. Any other is returned as it describes itself. */
@@ -66,7 +68,7 @@ function sizeToAssume(printer: Printer, format: OutputFormat, pictures: readonly
 
 /** The size that all the pages state, whichever way each is turned. */
 function sharedSize(pictures: readonly Picture[]): Size | undefined {
-  if (!pictures.every(({ info }) => info.isVector || info.dpi)) return undefined;
+  if (!pictures.every(({ info }) => info.isVector || (info.dpi?.x ?? 0) >= LOWEST_PRINT_DPI)) return undefined;
   const sizes = pictures.map((picture) => naturalSize(picture));
   const isLikeFirst = (size: Size): boolean =>
     [size, turned(size)].some((each) => sameSize(each, sizes[0], PAGE_ROUNDING));
