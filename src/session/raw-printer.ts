@@ -1,8 +1,7 @@
 // A raw printer can't be asked what it takes, so the job's options describe it before the job is planned.
 import { INCH } from '../geometry/length.js';
 import { sameSize, turned, type Size } from '../geometry/rect.js';
-import { naturalSize } from '../image/density.js';
-import type { Picture } from '../image/types.js';
+import type { Item } from '../layout/sheet.js';
 import { FORMATS, traitsOf, type OutputFormat } from '../model/formats.js';
 import type { Resolution } from '../model/keywords.js';
 import { describeRaw, isRawQueue, rawKindOf, withDefaultResolution } from '../printer/capabilities/raw.js';
@@ -17,13 +16,11 @@ export interface JobDescription {
   paper?: { width: number };
   resolution?: Resolution;
   /** The input's pages, whose size may stand in for a paper. */
-  pictures?: readonly Picture[];
+  pages?: readonly Item[];
 }
 
 /** A 4 in printer takes labels a little wider than that. A wider page is more likely a label on a sheet of office paper. */
 const USUAL_LABEL_WIDTH = 4.25 * INCH;
-/** A lower density, such as 72 dpi, is a program's default and not a choice of size. */
-const LOWEST_PRINT_DPI = 150;
 const PAGE_ROUNDING = 1;
 
 /** The printer as the job describes it, if it is a raw one. Any other is returned as it describes itself. */
@@ -45,19 +42,18 @@ export function describedBy(printer: Printer, job: JobDescription): Printer {
         `${printer.id} is a raw port, which can't be asked what it takes. Give ${nameOf('format')}: zpl for labels, ` +
         `escpos for receipts, or pdf or ps. For ready-made data, give ${nameOf('mime')}.`,
     );
-  const defaultSize = paper ? undefined : sizeToAssume(printer, format, job.pictures ?? []);
+  const defaultSize = paper ? undefined : sizeToAssume(printer, format, job.pages ?? []);
   const description = { format, mimeType: FORMATS[format].mimeType, width: paper?.width, defaultSize, resolution };
   return printer.describedAs(describeRaw(reported, isPort ? 'port' : 'queue', description));
 }
 
 /** With no paper named: a queue's default, or the size of the pages themselves. Nothing means the usual office paper. */
-function sizeToAssume(printer: Printer, format: OutputFormat, pictures: readonly Picture[]): Size | undefined {
+function sizeToAssume(printer: Printer, format: OutputFormat, pages: readonly Item[]): Size | undefined {
   const { isBilevel, isForRolls } = FORMATS[format];
   if (printer.catalog.default) return printer.catalog.default;
-  if (!isBilevel)
-    return pictures.every(({ original }) => original?.format === 'pdf') ? sharedSize(pictures) : undefined;
+  if (!isBilevel) return pages.every(({ isDocument }) => isDocument) ? sharedSize(pages) : undefined;
 
-  const size = isForRolls ? undefined : sharedSize(pictures);
+  const size = isForRolls ? undefined : sharedSize(pages);
   const label = size && [size, turned(size)].find(({ width }) => width <= USUAL_LABEL_WIDTH);
   if (label) return label;
   const example = isForRolls ? '80mm or 58mm' : '4x6in, with the width first';
@@ -67,10 +63,8 @@ function sizeToAssume(printer: Printer, format: OutputFormat, pictures: readonly
 }
 
 /** The size that all the pages state, whichever way each is turned. */
-function sharedSize(pictures: readonly Picture[]): Size | undefined {
-  if (!pictures.every(({ info }) => info.isVector || (info.dpi?.x ?? 0) >= LOWEST_PRINT_DPI)) return undefined;
-  const sizes = pictures.map((picture) => naturalSize(picture));
-  const isLikeFirst = (size: Size): boolean =>
-    [size, turned(size)].some((each) => sameSize(each, sizes[0], PAGE_ROUNDING));
-  return sizes.every(isLikeFirst) ? sizes.at(0) : undefined;
+function sharedSize(pages: readonly Item[]): Size | undefined {
+  const isLikeFirst = (page: Item): boolean =>
+    [page, turned(page)].some((size) => sameSize(size, pages[0], PAGE_ROUNDING));
+  return pages.every((page) => page.hasTrueSize && isLikeFirst(page)) ? pages.at(0) : undefined;
 }

@@ -19,7 +19,7 @@ import { invalid } from '../support/errors.js';
 import { advise } from './advice.js';
 import { compose, type Composition, type FileMedia } from './compose.js';
 import { takeExcerpts } from './inputs/excerpts.js';
-import { isPdfPage, type InputPage } from './inputs/input-pages.js';
+import { isPdfPage, toItem, type InputPage } from './inputs/input-pages.js';
 import { settingsOf, type Ticket } from './ticket.js';
 import { untouchedPdf } from './untouched.js';
 
@@ -84,8 +84,8 @@ function describedFor(printer: Printer, pages: InputPage[], ticket: Ticket, file
   // A file in a printer's raster format is the job. Any other shows it, and a picture says nothing of its format.
   const { kind } = traitsOf(fileFormat);
   const format = kind === 'raster' ? fileFormat : (ticket.format ?? (kind === 'vector' ? fileFormat : undefined));
-  const pictures = pages.flatMap(({ picture }) => picture ?? []);
-  return describedBy(printer, { format, paper: paperAskedFor(ticket), resolution: ticket.resolution, pictures });
+  const { resolution } = ticket;
+  return describedBy(printer, { format, paper: paperAskedFor(ticket), resolution, pages: pages.map(toItem) });
 }
 
 /** With no printer to ask, the format's own limits stand for one. */
