@@ -97,7 +97,7 @@ function printersChoices({ printer, plan }: PlannedJob, fileFormat: OutputFormat
   const { resolution, sides, sheetBack, quality, tray, mediaType, pclm } = plan;
   // The data may be in colour for the printer to make grey; a preview shows the grey.
   const color = isJobData(printer, fileFormat)
-    ? { color: plan.pixels, monoAsGray: plan.monoAsGray }
+    ? { color: plan.pixels, monoAsGray: plan.monoAsGray, grayAsBlack: plan.grayAsBlack }
     : { color: plan.color };
   const { id: mediaName, margins } = plan.paper;
   return { ...color, resolution, sides, sheetBack, quality, tray, mediaType, pclm, mediaName, margins };
