@@ -1,4 +1,5 @@
 // Pictures as rows of "#" and ".", and the readers that turn ZPL and ESC/POS back into them.
+import { createRequire } from 'node:module';
 import sharp from 'sharp';
 import { paint } from '../support/pixels.js';
 import { seededRandom } from '../support/tools.js';
@@ -46,8 +47,8 @@ export function exactly(wanted: Dots) {
 
 /** Each label as zpl-renderer-js draws it, on a canvas of the given dots. */
 export async function renderZpl(zpl: string, width: number, height: number): Promise<Dots[]> {
-  const { zplToBase64MultipleAsync } = await import('zpl-renderer-js');
-  const images = await zplToBase64MultipleAsync(zpl, width / 8, height / 8, 8);
+  const { zplToBase64MultipleAsync } = createRequire(import.meta.url)('zpl-renderer-js');
+  const images: string[] = await zplToBase64MultipleAsync(zpl, width / 8, height / 8, 8);
   return Promise.all(images.map((image) => fromPng(Buffer.from(image, 'base64'))));
 }
 

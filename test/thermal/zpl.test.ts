@@ -1,0 +1,125 @@
+import { describe, expect, test } from 'vitest';
+import type { ExportOptions } from '../../src/index.js';
+import { waves } from '../support/pixels.js';
+import { failureOf, seededRandom } from '../support/tools.js';
+import { compare, exactly, fromPng, randomDots, renderZpl, toPng, zplCommands } from './dots.js';
+import { written } from './written.js';
+
+const small = (seed = 1) => toPng(randomDots(16, 10, seed), 203);
+const commandsFor = async (options: ExportOptions, pages = 1) => {
+  const inputs = await Promise.all(Array.from({ length: pages }, (_, seed) => small(seed)));
+  const { text } = await written('zpl', inputs, options);
+  return zplCommands(text).filter((command) => !/^\^(XA|PW|LL|FO|GF|FS)/.test(command));
+};
+
+describe('as zpl-renderer-js draws it', () => {
+  test.each([
+    { dpi: 203, width: 812, height: 1218 },
+    { dpi: 300, width: 1200, height: 1800 },
+  ])('a 4 x 6 in label at $dpi dpi arrives dot for dot', async ({ dpi, width, height }) => {
+    const dots = randomDots(width, height);
+    const resolution = dpi === 203 ? undefined : dpi;
+    const { text, warnings } = await written('zpl', await toPng(dots), { paper: '4x6in', resolution });
+    const [label] = await renderZpl(text, width, height);
+    expect({ ...compare(label, dots), warnings }).toEqual({ ...exactly(dots), warnings: [] });
+    expect(text).toContain(`^PW${width}\n^LL${height}\n`);
+  });
+
+  test('labels of any width arrive dot for dot', async () => {
+    const random = seededRandom(13);
+    for (const width of [9, 15, 16, 17, 1700, ...Array.from({ length: 12 }, () => 9 + random(900))]) {
+      const dots = randomDots(width, 9 + random(60), width);
+      const { text } = await written('zpl', await toPng(dots, 203));
+      const [label] = await renderZpl(text, width, dots.length);
+      expect(compare(label, dots)).toEqual(exactly(dots));
+    }
+  });
+
+  test('a photograph is the dithered picture that a PNG in mono shows', async () => {
+    const photo = await waves().png().toBuffer();
+    const shown = await fromPng((await written('png', photo, { paper: '2x1in', color: 'mono', resolution: 203 })).data);
+    const [label] = await renderZpl((await written('zpl', photo, { paper: '2x1in' })).text, 406, 203);
+    expect(compare(label, shown)).toEqual(exactly(shown));
+  });
+});
+
+describe('the commands', () => {
+  test('with no options, nothing but the size is set', async () => {
+    const { text } = await written('zpl', await small());
+    expect(zplCommands(text)).toEqual(['^XA', '^PW16', '^LL10', '^FO0,0', '^GFA,20,20,2', '^FS', '^PQ1', '^XZ']);
+  });
+
+  test("no field is over ^GF's limit of 99,999 bytes, or starts by repeating a row", async () => {
+    const { text } = await written('zpl', await toPng(Array(1218).fill('#.'.repeat(406))), { paper: '4x6in' });
+    const fields = zplCommands(text).filter((command) => /^\^(FO|GF)/.test(command));
+    expect(fields).toEqual(['^FO0,0', '^GFA,99960,99960,102', '^FO0,980', '^GFA,24276,24276,102']);
+    expect(text).not.toMatch(/\^GFA,\d+,\d+,\d+,:/);
+  });
+
+  test('runs, white ends and repeated rows are compressed, and the bits that fill a byte are white', async () => {
+    const rows = ['#'.repeat(100), '#'.repeat(100), '#'.repeat(4) + '.'.repeat(96), ...Array(7).fill('.'.repeat(100))];
+    const { text } = await written('zpl', await toPng(rows, 203));
+    expect(text).toContain('^GFA,130,130,13,gKF0:F0,,::::::^FS');
+  });
+
+  test.each([
+    [{ darkness: '7' }, ['~SD07', '^PQ1']],
+    [{ 'print-darkness': '-20' }, ['^MD-6', '^PQ1']],
+    [{ speed: '4' }, ['^PR4', '^PQ1']],
+    [{ 'print-speed': '7620' }, ['^PR3', '^PQ1']],
+    [{ 'print-speed': '0' }, ['^PQ1']],
+    [{ cut: 'true' }, ['^MMC', '^PQ1,1,0,Y']],
+    [{ finishings: 'trim' }, ['^MMC', '^PQ1,1,0,Y']],
+    [{ Cut: 'no' }, ['^MMT', '^PQ1']],
+  ])('%j', async (option, wanted) => {
+    expect(await commandsFor({ option, strict: true })).toEqual([...wanted, '^XZ']);
+  });
+
+  test('cut=end cuts once, after the last copy of the last label', async () => {
+    expect(await commandsFor({ option: { cut: 'end' }, copies: 3, collate: false }, 2)).toEqual([
+      ...['^MMC', '^XB', '^PQ3', '^XZ'],
+      ...['^MMC', '^PQ3,3,0,Y', '^XZ'],
+    ]);
+  });
+
+  test.each([
+    { pages: 1, collate: true, quantities: ['^PQ3'] },
+    { pages: 2, collate: false, quantities: ['^PQ3', '^PQ3'] },
+    { pages: 2, collate: true, quantities: Array(6).fill('^PQ1') },
+  ])('three copies of $pages, collate $collate', async ({ pages, collate, quantities }) => {
+    const commands = await commandsFor({ copies: 3, collate }, pages);
+    expect(commands.filter((command) => command !== '^XZ')).toEqual(quantities);
+  });
+});
+
+describe('what ZPL has no means for', () => {
+  test.each<[ExportOptions, RegExp]>([
+    [{ option: { darkness: '31' } }, /^option darkness: expected a whole number from 0 to 30/],
+    [{ option: { darkness: '5^XZ' } }, /^option darkness: expected/],
+    [{ option: { 'print-speed': '4' } }, /For inches a second, use speed/],
+    [{ option: { cut: 'maybe' } }, /^option cut: expected one of yes, no, end/],
+    [{ option: { finishings: 'staple' } }, /^option finishings: expected one of none, trim/],
+    [{ resolution: '203x300' }, /square dots/],
+    [{ paper: '1x160in' }, /ends at 32000 dots/],
+  ])('%j is refused', async (options, message) => {
+    const error = await failureOf(written('zpl', await small(), options));
+    expect({ name: error.name, message: error.message }).toEqual({
+      name: 'UsageError',
+      message: expect.stringMatching(message),
+    });
+  });
+
+  test.each<[ExportOptions, RegExp]>([
+    [{ option: { darknes: '5' } }, /no option "darknes".*Did you mean "darkness"/],
+    [{ option: { drawer: 'yes' } }, /no option "drawer".*It takes darkness/],
+    [{ color: 'color' }, /no colour/],
+    [{ sides: 'two-sided-long-edge', copies: 2 }, /one-sided/],
+    [{ paper: '12x1in' }, /wider than a ZPL printer/],
+  ])('%j is a warning', async (options, message) => {
+    const { warnings, text } = await written('zpl', await small(), options);
+    expect({ warnings, labels: text.match(/\^XA/g)!.length }).toEqual({
+      warnings: [expect.stringMatching(message)],
+      labels: 1,
+    });
+  });
+});
