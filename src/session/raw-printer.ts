@@ -1,12 +1,17 @@
 // A raw printer can't be asked what it takes, so the job's options describe it before the job is planned.
 import { INCH } from '../geometry/length.js';
 import { sameSize, turned, type Size } from '../geometry/rect.js';
-import type { Item } from '../layout/sheet.js';
 import { FORMATS, traitsOf, type OutputFormat } from '../model/formats.js';
 import type { Resolution } from '../model/keywords.js';
 import { describeRaw, isRawQueue, rawKindOf, withDefaultResolution } from '../printer/capabilities/raw.js';
 import type { Printer } from '../printer/printer.js';
 import { invalid } from '../support/errors.js';
+
+interface InputSize extends Size {
+  isDocument?: boolean;
+  /** Someone chose this size; it does not just follow from a count of pixels. */
+  hasTrueSize?: boolean;
+}
 
 export interface JobDescription {
   format?: OutputFormat;
@@ -16,7 +21,7 @@ export interface JobDescription {
   paper?: { width: number };
   resolution?: Resolution;
   /** The input's pages, whose size may stand in for a paper. */
-  pages?: readonly Item[];
+  pages?: readonly InputSize[];
 }
 
 /** A 4 in printer takes labels a little wider than that. A wider page is more likely a label on a sheet of office paper. */
@@ -40,7 +45,7 @@ export function describedBy(printer: Printer, job: JobDescription): Printer {
     throw invalid(
       (nameOf) =>
         `${printer.id} is a raw port, which can't be asked what it takes. Give ${nameOf('format')}: zpl for labels, ` +
-        `escpos for receipts, or pdf or ps. For ready-made data, give ${nameOf('mime')}.`,
+        'escpos for receipts, or pdf or ps for an office printer.',
     );
   const defaultSize = paper ? undefined : sizeToAssume(printer, format, job.pages ?? []);
   const description = { format, mimeType: FORMATS[format].mimeType, width: paper?.width, defaultSize, resolution };
@@ -48,7 +53,7 @@ export function describedBy(printer: Printer, job: JobDescription): Printer {
 }
 
 /** With no paper named: a queue's default, or the size of the pages themselves. Nothing means the usual office paper. */
-function sizeToAssume(printer: Printer, format: OutputFormat, pages: readonly Item[]): Size | undefined {
+function sizeToAssume(printer: Printer, format: OutputFormat, pages: readonly InputSize[]): Size | undefined {
   const { isBilevel, isForRolls } = FORMATS[format];
   if (printer.catalog.default) return printer.catalog.default;
   if (!isBilevel) return pages.every(({ isDocument }) => isDocument) ? sharedSize(pages) : undefined;
@@ -63,8 +68,8 @@ function sizeToAssume(printer: Printer, format: OutputFormat, pages: readonly It
 }
 
 /** The size that all the pages state, whichever way each is turned. */
-function sharedSize(pages: readonly Item[]): Size | undefined {
-  const isLikeFirst = (page: Item): boolean =>
+function sharedSize(pages: readonly InputSize[]): Size | undefined {
+  const isLikeFirst = (page: InputSize): boolean =>
     [page, turned(page)].some((size) => sameSize(size, pages[0], PAGE_ROUNDING));
   return pages.every((page) => page.hasTrueSize && isLikeFirst(page)) ? pages.at(0) : undefined;
 }
