@@ -39,6 +39,8 @@ function drawbacksOf(support: FormatSupport, printer: AttributeSet, needs: Forma
     !hasPixelsForColor,
     needs.isTwoSided && isRaster(format) && !support.sheetBack,
     !!resolution && !resolutions.some((offered) => isSameResolution(offered, resolution)),
+    // Most clients send grey as light, so printers are better tested with that than with black_8.
+    color !== 'mono' && !!support.grayIsBlack && !wantsColor,
   ];
 }
 
