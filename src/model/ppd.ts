@@ -66,6 +66,11 @@ export class Ppd {
     return this.#find(keyword, option)?.value;
   }
 
+  /** Every value of a main keyword that may be repeated, such as UIConstraints. @internal */
+  values(keyword: string): string[] {
+    return this.#all(keyword).map(({ value }) => value);
+  }
+
   /** The options a user can choose from. @param locale such as `de` or `pt-BR` */
   options(locale?: string): PpdOption[] {
     return [...this.#all('OpenUI'), ...this.#all('JCLOpenUI')].map(({ option, translation }) => {
@@ -89,15 +94,14 @@ export class Ppd {
   papers(locale?: string): Paper[] {
     const numbers = (keyword: string, option: string): number[] =>
       this.value(keyword, option)?.split(/\s+/).map(Number) ?? [];
+    const standard = Paper.all();
     return this.#all('PageSize').flatMap((choice) => {
       const [width, height] = numbers('PaperDimension', choice.option);
       const [left = 0, bottom = 0, right = width, top = height] = numbers('ImageableArea', choice.option);
       const [x0, y0, x1, y1] = [Math.max(0, left), Math.max(0, bottom), Math.min(width, right), Math.min(height, top)];
       if (!(x1 - x0 >= 1 && y1 - y0 >= 1 && Number.isFinite(width + height))) return [];
       // PPDs round sizes to whole points.
-      const id = Paper.all().find(
-        (known) => Math.abs(known.width - width) < 1 && Math.abs(known.height - height) < 1,
-      )?.id;
+      const id = standard.find((known) => Math.abs(known.width - width) < 1 && Math.abs(known.height - height) < 1)?.id;
       const margins = [height - y1, width - x1, y0, x0];
       return [new Paper({ id, width, height, margins, ppdName: choice.option, name: this.#nameOf(choice, locale) })];
     });

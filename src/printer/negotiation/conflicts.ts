@@ -8,7 +8,7 @@ import type { PrintSettings } from '../../model/print-settings.js';
 import { UsageError } from '../../support/errors.js';
 import { toHundredths } from '../capabilities/media.js';
 import { CONFIDENTIAL_OPTIONS } from './confidential.js';
-import { MARGIN_MEMBER, breaks, constraintsOf, flattened, matchOf, textOf } from './constraints.js';
+import { MARGIN_MEMBER, breaks, flattened, matchOf, textOf } from './constraints.js';
 import type { Constraint, JobFacts } from './constraints.js';
 import type { Plan } from './negotiate.js';
 
@@ -105,8 +105,12 @@ function inWords(name: string, { plan, facts }: Attempt): string {
 }
 
 /** The plan for `asked`, with a warning for each of its settings that gave way and a note for each default that did. */
-export function resolveConflicts(printer: AttributeSet, asked: PrintSettings, planFor: Planner): Plan {
-  const constraints = constraintsOf(printer);
+export function resolveConflicts(
+  printer: AttributeSet,
+  constraints: Constraint[],
+  asked: PrintSettings,
+  planFor: Planner,
+): Plan {
   const attemptWith = (settings: PrintSettings): Attempt => {
     const plan = planFor(settings);
     return { settings, plan, facts: factsOf(printer, plan) };

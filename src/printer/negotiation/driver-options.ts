@@ -14,13 +14,13 @@ import { isSameResolution } from './choices.js';
 import type { Choices } from './negotiate.js';
 
 // The names that drivers give each setting. They are those that CUPS itself looks for.
-const TRAY_OPTIONS = ['InputSlot', 'HPPaperSource'];
-const SIDES_OPTIONS = ['Duplex', 'JCLDuplex', 'EFDuplex', 'EFDuplexing', 'KD03Duplex'];
+export const TRAY_OPTIONS = ['InputSlot', 'HPPaperSource'];
+export const SIDES_OPTIONS = ['Duplex', 'JCLDuplex', 'EFDuplex', 'EFDuplexing', 'KD03Duplex'];
 const RESOLUTION_OPTIONS = ['Resolution', 'JCLResolution', 'SetResolution', 'CNRes_PGP'];
 const COLOR_OPTIONS = ['ColorModel', 'HPColorMode', 'BRMonoColor', 'CNIJSGrayScale', 'HPColorAsGray'];
 const QUALITY_OPTIONS = ['cupsPrintQuality', 'OutputMode'];
 
-const SIDES_CHOICES: Record<Sides, RegExp> = {
+export const SIDES_CHOICES: Record<Sides, RegExp> = {
   'one-sided': /^(None|False)$/i,
   'two-sided-long-edge': /^(DuplexNoTumble|LongEdge|Top)$/i,
   'two-sided-short-edge': /^(DuplexTumble|ShortEdge|Bottom)$/i,

@@ -13,6 +13,8 @@ import { maxBytes, printerMakesCopies, unmetInto, withinJpegLimits, type Unmet }
 import { chooseColor, type ColorChoice } from './color.js';
 import { confidential } from './confidential.js';
 import { resolveConflicts } from './conflicts.js';
+import { constraintsOf } from './constraints.js';
+import { driverConstraints } from './driver-constraints.js';
 import { driverMedia, driverOptions, withDriverChoices } from './driver-options.js';
 import { chooseFormat, formatOfReadyMade, pclmOptions, type PclmOptions } from './format.js';
 import { freeAttributes } from './free-options.js';
@@ -90,7 +92,8 @@ export function negotiate(printer: AttributeSet, request: JobRequest): Plan {
 
   const catalog = new MediaCatalog(printer);
   const media = request.media ?? chooseMedia(printer, request);
-  const plan = resolveConflicts(printer, asked, (settings) => {
+  const constraints = [...constraintsOf(printer), ...(ppd ? driverConstraints(printer, ppd) : [])];
+  const plan = resolveConflicts(printer, constraints, asked, (settings) => {
     const tray = settings.tray === asked.tray ? media.tray : settings.tray;
     return planFor(printer, catalog, { ...request, settings, media: { ...media, tray } });
   });
