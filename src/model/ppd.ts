@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { readFile } from 'node:fs/promises';
 import { FileError, fileFailure, messageOf } from '../support/errors.js';
 import { gunzipIfPacked } from '../support/stored.js';
@@ -133,6 +134,7 @@ function decodePpd(bytes: Uint8Array): string {
   const raw = Buffer.from(bytes).toString('latin1');
   if (!raw.startsWith('*')) return decodeText(bytes);
   const isShiftJis = /^\*LanguageEncoding:\s*JIS83-RKSJ/m.test(raw);
+  if (!isShiftJis && isUtf8(bytes)) return decodeText(bytes);
   return raw.replace(/[^\r\n]+/g, (line) => {
     if (!/[\x80-\xff]/.test(line)) return line;
     const lineBytes = Buffer.from(line, 'latin1');
@@ -142,6 +144,7 @@ function decodePpd(bytes: Uint8Array): string {
 
 /** A translation may give bytes in hexadecimal, between angle brackets. */
 function unhex(translation: string): string {
+  if (!translation.includes('<')) return translation;
   return translation.replace(/(?:<(?:[\da-f]{2})+>)+/gi, (run) =>
     decodeText(Buffer.from(run.replace(/[<>]/g, ''), 'hex')),
   );
