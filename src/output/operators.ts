@@ -1,3 +1,5 @@
+// Page content in PDF's operators. The PostScript prolog defines the same names.
+
 import { round } from '../geometry/length.js';
 import type { Color } from '../graphics/color.js';
 import { LINE_CAPS, LINE_JOINS, type Clip, type PathOperation } from '../graphics/display-list.js';
@@ -6,8 +8,7 @@ import { mapPoint } from '../geometry/matrix.js';
 import { luma } from '../image/pixels/samples.js';
 import type { ColorMode } from '../model/keywords.js';
 
-// Page content in PDF's operators. The PostScript prolog defines the same names.
-
+/** Operands, to six decimal places. */
 export function numbers(values: readonly number[]): string {
   return values.map((value) => round(value, 6)).join(' ');
 }
@@ -36,6 +37,7 @@ export function colorOperators([red, green, blue]: Color['rgb'], mode: ColorMode
   return isStroke ? text.toUpperCase() : text;
 }
 
+/** Fills or strokes a path in its colour. */
 export function paintOperators(
   { segments, color, evenOdd, stroke }: Pick<PathOperation, 'segments' | 'color' | 'evenOdd' | 'stroke'>,
   mode: ColorMode,

@@ -216,6 +216,11 @@ describeWith(JUDGES, 'form fields', () => {
     expect(inkBox(render(path)[0], 'red')).toEqual({ x: 50, y: 130, width: 20, height: 20 });
   });
 
+  test('a filled field with no flags is drawn, and one that is marked not to print is not', async () => {
+    const field = (entries: string) => `/Subtype /Widget /FT /Tx ${line} ${entries}`;
+    expect(wordsIn((await kept(annotated([field('/V (Typed)'), field('/F 0 /V (Hint)')]))).path)).toEqual(['Typed']);
+  });
+
   test('text that no font can show gets a warning', async () => {
     const { warnings } = await kept(withFields([`/FT /Tx ${line} /V ${utf16('東京')}`]));
     expect(warnings).toEqual([expect.stringMatching(/no font at hand/)]);

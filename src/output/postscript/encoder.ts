@@ -89,9 +89,11 @@ export class PostScriptEncoder implements Encoder {
     private readonly options: EncodeOptions,
   ) {}
 
+  /** Writes the page, and before the first the document's preamble. */
   async addPage(page: RecordedPage): Promise<void> {
     warnOfPixelPages(page, 'ps', this.options);
-    const number = ++this.#pageCount;
+    this.#pageCount++;
+    const number = this.#pageCount;
     const [width, height] = [Math.ceil(page.width), Math.ceil(page.height)];
     this.#bounds = { width: Math.max(width, this.#bounds.width), height: Math.max(height, this.#bounds.height) };
     await this.#write([
@@ -114,6 +116,7 @@ export class PostScriptEncoder implements Encoder {
     await this.#write(['PageState restore end showpage\n%%PageTrailer\n']);
   }
 
+  /** Writes the counts that the preamble left for the end. */
   finish(): Promise<void> {
     const { width, height } = this.#bounds;
     return this.#write([`%%Trailer\n%%Pages: ${this.#pageCount}\n%%BoundingBox: 0 0 ${width} ${height}\n%%EOF\n`]);

@@ -34,8 +34,9 @@ export function isShown(annotation: Dict): boolean {
   return !hasFlag(annotation, FLAG.hidden | FLAG.noView);
 }
 
-/** True if it goes onto paper. */
+/** True if it goes onto paper. Some programs give a field no flags at all, and what was typed in must not be lost. */
 export function isPrinted(annotation: Dict): boolean {
+  if (annotation.name('Subtype') === 'Widget' && !annotation.entries.has('F')) return hasValue(annotation);
   return hasFlag(annotation, FLAG.print) && !hasFlag(annotation, FLAG.hidden);
 }
 
