@@ -50,16 +50,20 @@ describeWith([...JUDGES, 'gs'], 'the ways a PDF is stored', () => {
     expect(await outcome(make())).toEqual({ words: ['First', 'Second'], warnings: [] });
   });
 
+  const movedFrom = (place: string) => (text: string) =>
+    text.replace(place, `${' '.repeat(150)}$&`).replace(/(?<=startxref\n)\d+/, (at) => `${Number(at) + 150}`);
   const lost = (text: string) => text.replace(/startxref\s+\d+/g, 'startxref\n12');
   test.each<[string, () => Buffer]>([
     ['no cross-reference', () => edited(twoPages(), lost)],
     ['no trailer', () => edited(twoPages(), (text) => text.replace(/xref[^]*(?=%%EOF)/, ''))],
+    ['offsets that have moved', () => edited(twoPages(), movedFrom('5000 0 obj'))],
     [
-      'offsets that have moved',
-      () =>
-        edited(twoPages(), (text) =>
-          text.replace('5000 0 obj', `${' '.repeat(150)}$&`).replace(/(?<=startxref\n)\d+/, (at) => `${+at + 150}`),
-        ),
+      'an object stream that has moved',
+      () => edited(rewritten(twoPages(), '--object-streams=generate'), movedFrom('1 0 obj')),
+    ],
+    [
+      'encrypted, with offsets that have moved',
+      () => edited(rewritten(twoPages(), '--encrypt', '', 'owner', '256', '--'), movedFrom('1 0 obj')),
     ],
     ['object streams and no cross-reference', () => edited(rewritten(twoPages(), '--object-streams=generate'), lost)],
     [
@@ -213,7 +217,7 @@ describeWith(JUDGES, 'a PDF that must be refused', () => {
     const output = scratch('out.pdf');
     let written = 0;
     for (const original of [plain, packed, locked].map((path) => readFileSync(path))) {
-      for (let round = 0; round < Number(process.env.FUZZ_ROUNDS ?? 100); round++) {
+      for (let round = 0; round < 100; round++) {
         await writePdf(mutated(original, random), output).then(
           () => written++,
           (error) => expect(error, `round ${round}`).toBeInstanceOf(FileError),

@@ -74,7 +74,8 @@ const boundedFilters = once(() => {
 });
 
 function inflateAtOnce(data: Buffer): Decoded {
-  const bound = { maxOutputLength: AT_ONCE };
+  // zlib's usual 16 kB for each of a thousand tiny pages would keep the garbage collector busy.
+  const bound = { maxOutputLength: AT_ONCE, chunkSize: Math.min(64 << 10, 256 + 8 * data.length) };
   const isOverflow = (error: unknown): boolean => systemCode(error) === 'ERR_BUFFER_TOO_LARGE';
   try {
     return { data: inflateSync(data, bound), isSound: true };

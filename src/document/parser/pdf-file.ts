@@ -117,7 +117,9 @@ export class PdfFile {
   }
 
   #unlock(): void {
-    if (!this.#security && this.#trailer.get('Encrypt') !== null) this.#security = unlock(this.#trailer, this.password);
+    // Looking this up may start a repair, which unlocks the file itself.
+    const isEncrypted = this.#trailer.get('Encrypt') !== null;
+    if (isEncrypted) this.#security ??= unlock(this.#trailer, this.password);
     this.#objects.clear();
   }
 
@@ -187,6 +189,7 @@ export class PdfFile {
     const { objects, trailers } = searchFile(this.bytes);
     this.#locations = new Map(objects.map(({ id, offset }) => [id, offset]));
     this.#objects.clear();
+    this.#openingStreams.clear();
     const indexStreams = objects.filter(({ type }) => type === 'XRef').map(({ offset }) => offset);
     const starts = [...trailers, ...indexStreams].sort((a, b) => a - b);
     const entries = new Map(this.#trailer.entries);
