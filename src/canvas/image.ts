@@ -12,6 +12,7 @@ import { invalid } from '../support/errors.js';
 import { BitmapContext } from './bitmap-context.js';
 import { ImageDestination } from '../output/images/destination.js';
 
+/** What an Image is made from: representations, or a size and a function that draws it. */
 export interface ImageInit {
   /** In points. Default: that of the first representation, by its density. */
   size?: Size;
@@ -39,11 +40,14 @@ const byName = new Map<string, Image>();
 /** A picture with a size in points, drawn from whichever representation suits the output's resolution. */
 export class Image extends ScalableImage {
   readonly size: Size;
+  /** The same picture at each resolution that it was given in. */
   readonly representations: readonly (Bitmap | ImageSource)[];
+  /** What `Image.named` finds it by. */
   readonly name: string | undefined;
   readonly description: string | undefined;
   readonly #draw: DrawFunction | undefined;
 
+  /** Makes an image from pixels that you have, or from a function that draws it. */
   constructor(init: ImageInit) {
     super();
     const { representations = [], size, draw, name, description } = checkInit(init);

@@ -1,21 +1,33 @@
 import { number, type Check } from '../support/check.js';
 
+/** A place, in points unless a comment says otherwise. */
 export interface Point {
+  /** Grows to the right. */
   readonly x: number;
+  /** Grows downwards. */
   readonly y: number;
 }
 
+/** A width and a height, in points unless a comment says otherwise. */
 export interface Size {
+  /** From left to right. */
   readonly width: number;
+  /** From top to bottom. */
   readonly height: number;
 }
 
+/** A rectangle, whose point is its top left corner. */
 export interface Rect extends Point, Size {}
 
+/** Distances inwards from the four edges, in points. */
 export interface Margins {
+  /** From the top edge. */
   readonly top: number;
+  /** From the right edge. */
   readonly right: number;
+  /** From the bottom edge. */
   readonly bottom: number;
+  /** From the left edge. */
   readonly left: number;
 }
 

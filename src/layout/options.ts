@@ -9,15 +9,25 @@ import * as check from '../support/check.js';
 import { checkCrop, type CropInput } from './crop.js';
 import { LABEL_SHEETS } from './label-sheets.js';
 
+/**
+ * How an image is sized in its cell. `contain` shows all of it, and `cover` fills the cell and crops the rest.
+ * `shrink` is like `contain` but never enlarges, `actual` keeps its own size, and `stretch` changes its shape to fill
+ * the cell.
+ */
 export type Fit = 'contain' | 'cover' | 'shrink' | 'actual' | 'stretch';
+/** Where an image lies in a cell that it does not fill. */
 export type Alignment =
   'center' | 'top' | 'bottom' | 'left' | 'right' | 'top-left' | 'top-right' | 'bottom-left' | 'bottom-right';
 
+/** The cells of a sheet. */
 export interface Grid {
+  /** How many lie side by side. */
   columns: number;
+  /** How many lie one below another. */
   rows: number;
 }
 
+/** How the input pages are placed on sheets. */
 export interface LayoutOptions {
   /**
    * The part of each input page to take, as the page is shown. What is cut off is hidden, not removed.

@@ -6,8 +6,10 @@ import { parseStored, stamp, toStoredBytes, type StoredKind } from '../support/s
 import { Paper, checkPaper, type PaperInput } from './paper.js';
 
 export const ORIENTATIONS = ['portrait', 'landscape', 'reverse-portrait', 'reverse-landscape'] as const;
+/** Which way up a page is read. The `reverse` ones are turned by half a turn. */
 export type Orientation = (typeof ORIENTATIONS)[number];
 
+/** What a PageFormat is made from. */
 export interface PageFormatInit {
   /** Default `Paper.default()`. */
   paper?: PaperInput;
@@ -40,12 +42,18 @@ const STORED: StoredKind<PageFormat> = {
 
 /** Paper, orientation and scale. Rectangles are in points from the top left of the imageable area. Immutable. */
 export class PageFormat {
+  /** The sheet, with its unprintable margins. */
   readonly paper: Paper;
+  /** Which way up the page is read. */
   readonly orientation: Orientation;
+  /** In percent. At 50, drawing comes out at half size. */
   readonly scale: number;
+  /** The name of the printer that it was made for. */
   readonly printer: string | undefined;
+  /** Your own JSON values, which are saved with it. */
   readonly appData: Readonly<Record<string, Json>>;
 
+  /** With no options, it is the locale's default paper at 100 percent. */
   constructor(init: PageFormatInit = {}) {
     const { paper = Paper.default(), orientation, scale = 100, printer, appData = {} } = checkInit(init);
     if (paper.isRoll) throw invalidOption('paper', `a page needs a length as well as the width of a ${paper.name}.`);
@@ -83,6 +91,7 @@ export class PageFormat {
     return this.#adjust(this.paperRect);
   }
 
+  /** A copy with some fields changed. */
   with(changes: PageFormatInit): PageFormat {
     const { paper, orientation, scale, printer, appData } = this;
     return new PageFormat({ paper, orientation, scale, printer, appData, ...changes });
@@ -93,6 +102,7 @@ export class PageFormat {
     return toStoredBytes(this, options.compress);
   }
 
+  /** The versioned object that `save` writes and `load` reads. */
   toJSON(): object {
     const { paper, orientation, scale, printer, appData } = this;
     return stamp(STORED, { paper: paper.toJSON(), orientation, scale, printer, appData });

@@ -14,15 +14,19 @@ import { record, suggestion, text, type Check } from '../support/check.js';
 import { invalidOption } from '../support/errors.js';
 import { PAPER_SIZES } from './paper-sizes.js';
 
+/** What a Paper is made from. */
 export interface PaperInit {
   /** Across the direction of feed. */
   width: Length;
+  /** Along the direction of feed. */
   height: Length;
   /** The edges a printer can't reach. Default none. */
   margins?: MarginsInput;
   /** The PWG 5101.1 name. Default: that of the standard size, or a `custom_` one. */
   id?: string;
+  /** Its name in a PPD file. Default: that of the standard size, or one made from the size. */
   ppdName?: string;
+  /** Its name for people. Default: that of the standard size, or the size itself. */
   name?: string;
   /** The name of the printer this paper belongs to. */
   printer?: string;
@@ -51,15 +55,22 @@ const STANDARD_SIZES = PAPER_SIZES.map((row) => ({ row, size: sizeInPwgName(row[
 export class Paper {
   /** The PWG 5101.1 self-describing name. */
   readonly id: string;
+  /** Its name in a PPD file, such as `Letter`. */
   readonly ppdName: string;
+  /** Its name for people. */
   readonly name: string;
+  /** Across the direction of feed. */
   readonly width: number;
+  /** Along the direction of feed. */
   readonly height: number;
+  /** The edges that the printer can't reach. */
   readonly margins: Margins;
   /** True for a size that is neither a standard one nor one a printer lists by name. */
   readonly isCustom: boolean;
+  /** The name of the printer that it belongs to, if it came from one. */
   readonly printer: string | undefined;
 
+  /** Makes a paper of any size. For a standard one, `Paper.named` is shorter. */
   constructor(init: PaperInit) {
     const { width, height, margins = NO_MARGINS, ...names } = checkInit(init, 'paper');
     const size = { width, height };
@@ -125,10 +136,12 @@ export class Paper {
     return /^[\d.]+x[\d.]+(mm|in)?$/.test(this.name) ? size : `${this.name} (${size})`;
   }
 
+  /** A copy with other unprintable margins. */
   withMargins(margins: MarginsInput): Paper {
     return new Paper({ ...this.toJSON(), margins });
   }
 
+  /** A plain object that the constructor takes. */
   toJSON(): PaperInit {
     const { id, ppdName, name, width, height, margins, printer } = this;
     return { id, ppdName, name, width, height, margins, printer };

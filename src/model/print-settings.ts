@@ -13,11 +13,13 @@ export interface JobOptions {
   copies?: number;
   /** False gives 1, 1, 2, 2 instead of 1, 2, 1, 2. Default true. */
   collate?: boolean;
+  /** Whether to print on both sides, and over which edge the sheet is turned. */
   sides?: Sides;
   /** `mono` is pure black and white, with photos dithered. */
   color?: ColorMode;
   /** With `mono`, the percent of white below which a pixel is black, instead of dithering. @example 50 */
   threshold?: number;
+  /** Draft is faster, and high is finer. */
   quality?: Quality;
   /** Dots per inch. @example 600, '600dpi', '600x300' */
   resolution?: number | string | Resolution;
@@ -33,11 +35,13 @@ export interface JobOptions {
   option?: Record<string, string | number | boolean> | readonly string[] | string;
 }
 
+/** What PrintSettings are made from. */
 export interface PrintSettingsInit extends JobOptions {
   /** The job's name, and a PDF's title. */
   jobName?: string;
   /** Pages before this one are drawn but not output. Default: the start of `pageRange`. */
   firstPage?: number;
+  /** Pages after this one are drawn but not output. Default: the document's last. */
   lastPage?: number;
   /** The pages the document has; `firstPage` and `lastPage` must lie within it. */
   pageRange?: { min: number; max: number };
@@ -106,26 +110,44 @@ const STORED: StoredKind<PrintSettings> = {
 
 /** The settings of one job. `undefined` leaves a choice to the printer. Immutable. */
 export class PrintSettings {
+  /** The job's name, and a PDF's title. */
   readonly jobName: string | undefined;
+  /** How many times the document is printed. */
   readonly copies: number = 1;
+  /** Whether each copy is printed whole before the next. */
   readonly collate: boolean = true;
+  /** The first page that is output. */
   readonly firstPage: number = 1;
+  /** The last page that is output. */
   readonly lastPage: number | undefined;
+  /** The pages that the document has. */
   readonly pageRange: { readonly min: number; readonly max: number } | undefined;
+  /** Whether to print on both sides, and over which edge the sheet is turned. */
   readonly sides: Sides | undefined;
+  /** Colour, shades of grey, or pure black and white. */
   readonly color: ColorMode | undefined;
+  /** With `mono`, the percent of white below which a pixel is black. */
   readonly threshold: number | undefined;
+  /** Draft is faster, and high is finer. */
   readonly quality: Quality | undefined;
+  /** In dots per inch. */
   readonly resolution: Resolution | undefined;
+  /** An IPP media-source keyword. */
   readonly tray: string | undefined;
+  /** An IPP media-type keyword. */
   readonly mediaType: string | undefined;
+  /** Whether zero margins are asked for. */
   readonly borderless: boolean = false;
+  /** Overrides how the printer wants the backs of two-sided raster sheets. */
   readonly sheetBack: SheetBack | undefined;
+  /** Other IPP or CUPS attributes, by name. */
   readonly option: Readonly<Record<string, string>> = {};
+  /** Your own JSON values, which are saved with the settings and never sent. */
   readonly appData: Readonly<Record<string, Json>> = {};
 
   readonly #given: PrintSettingsInit;
 
+  /** With no options, it is one copy and the printer's defaults. */
   constructor(init: PrintSettingsInit = {}) {
     const fields = (this.#given = checkInit(init));
     const { min = 1, max = Infinity } = fields.pageRange ?? {};
@@ -175,6 +197,7 @@ export class PrintSettings {
     return toStoredBytes(this, options.compress);
   }
 
+  /** The versioned object that `save` writes and `load` reads. */
   toJSON(): object {
     return stamp(STORED, { ...this });
   }
@@ -182,11 +205,16 @@ export class PrintSettings {
 
 /** A value made to suit a printer, and a sentence for each thing that had to change. */
 export interface Validated<T> {
+  /** What the printer can do. */
   value: T;
+  /** A sentence for each difference from what was asked. */
   changes: string[];
 }
 
+/** What makes settings and formats suit a printer. Every Printer is one. */
 interface Validator {
+  /** The nearest settings that the printer can meet. */
   validateSettings(settings: PrintSettings): Validated<PrintSettings>;
+  /** The format on a paper that the printer takes. */
   validateFormat(format: PageFormat): Validated<PageFormat>;
 }

@@ -19,7 +19,9 @@ import { IppDevice } from './devices/ipp/ipp-device.js';
 import { PrinterSnapshot } from './capabilities/snapshot.js';
 import { isCupsQueue, offers } from './devices/ipp/query.js';
 
+/** The options of a call that can be stopped. */
 interface Abortable {
+  /** Stops the call, which then rejects with an AbortError. */
   signal?: AbortSignal;
 }
 

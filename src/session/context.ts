@@ -6,18 +6,23 @@ import * as check from '../support/check.js';
 import { DEFAULT_LIMITS, type Limits } from '../support/limits.js';
 import { Warnings } from '../support/warnings.js';
 
+/** How far a job has come. */
 export interface Progress {
   /** Files read, sides rendered, bytes sent, or sheets printed. */
   phase: 'reading' | 'rendering' | 'sending' | 'waiting';
+  /** How many of the phase's units are done. */
   done: number;
+  /** How many there are in all, if that is known. */
   total?: number;
   /** Why we wait, or what state the job is in. */
   message?: string;
 }
 
+/** How a job tells of what happens. */
 export interface ReportingOptions {
   /** Refuses, before anything is sent or written, what would otherwise be a warning. Default false. */
   strict?: boolean;
+  /** Called as the job moves on. */
   onProgress?: (progress: Progress) => void;
 }
 

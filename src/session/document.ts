@@ -15,10 +15,13 @@ import { Page } from './page.js';
 import type { DocumentPlan } from './document-plan.js';
 import type { Delivered } from './open-document.js';
 
+/** What a finished document came to. */
 export interface DocumentResult {
   /** Sides output, with the copies that Platen made. */
   pages: number;
+  /** The format that was written or sent. */
   format: OutputFormat;
+  /** The size of the output. */
   byteLength: number;
   /** The files written. */
   files: string[];
@@ -26,6 +29,7 @@ export interface DocumentResult {
   data: Buffer[];
   /** For a printer. */
   job: PrintJob | undefined;
+  /** A sentence for each thing that could not be done as asked. */
   warnings: string[];
 }
 
@@ -55,6 +59,7 @@ const TIME_SLICE = 0.02;
 
 /** The page loop: `beginPage`, draw, `endPage`, and at last `end`. After a failure, nothing is left at the destination. */
 export class PrintDocument {
+  /** The settings that the document is made with. */
   readonly settings: PrintSettings;
   /** The format of pages that are given none. */
   readonly format: PageFormat;
@@ -91,6 +96,7 @@ export class PrintDocument {
     context.signal.addEventListener('abort', this.#onAbort, { once: true });
   }
 
+  /** Starts the next page, in the document's format or in its own. */
   beginPage(format: PageFormat = this.format): Page {
     this.#checkOrder('beginPage()', false);
     if (!(format instanceof PageFormat)) throw expected('format', 'a PageFormat', format);

@@ -9,6 +9,7 @@ const checkBoxes = check.record({ crop: checkRect, bleed: checkRect, trim: check
 
 /** A page being drawn. The origin is the top left of the imageable area, and y grows downwards. */
 export class Page extends DrawingContext {
+  /** Its paper, orientation and scale. */
   readonly format: PageFormat;
   /** From 1. */
   readonly number: number;

@@ -25,6 +25,7 @@ import { openDocument } from './open-document.js';
 import { describedBy } from './raw-printer.js';
 import { checkCopies, resolveSettings } from './settings.js';
 
+/** The options of a PrintSession, which hold for each of its documents. */
 export interface SessionOptions extends ConnectionOptions, PdfOptions, ReportingOptions {
   /** Default: the default printer. */
   destination?: Destination;
@@ -44,11 +45,13 @@ export class PrintSession {
   #open: { stop: AbortController; document: Promise<PrintDocument> } | undefined;
   #lastJob: PrintJob | undefined;
 
+  /** Nothing is opened or asked until it is needed. */
   constructor(options: SessionOptions = {}) {
     this.#options = checkOptions(options);
     this.#destination = this.#options.destination ?? {};
   }
 
+  /** Where the next document goes. */
   get destination(): Readonly<Destination> {
     return this.#destination;
   }
@@ -58,6 +61,7 @@ export class PrintSession {
     return this.#lastError;
   }
 
+  /** Sends the documents that follow elsewhere. No document may be open. */
   setDestination(destination: Destination): void {
     this.#checkIdle('setDestination()');
     this.#destination = checkDestination(destination, 'destination');

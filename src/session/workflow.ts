@@ -16,22 +16,28 @@ import { plainText } from '../support/text-file.js';
 
 const childProcess = lazy<typeof import('node:child_process')>('node:child_process');
 
+/** What a workflow is told about a PDF. */
 export interface WorkflowOptions {
   /** Default `'Untitled'`. */
   title?: string;
   /** Handed to a program: a CUPS options string, or settings to make one from. */
   options?: string | PrintSettings;
+  /** Stops a program that is still running. */
   signal?: AbortSignal;
 }
 
 /** A folder or a program in `$XDG_CONFIG_HOME/platen/workflows` that takes PDFs. */
 export class Workflow {
   private constructor(
+    /** Its name in the workflow folder. */
     readonly name: string,
+    /** A folder gets a copy of each PDF, and a program is run on it. */
     readonly kind: 'folder' | 'program',
+    /** Where it is. */
     readonly path: string,
   ) {}
 
+  /** All of the user's workflows, in the order of their names. */
   static async list(): Promise<Workflow[]> {
     const folder = configPath('workflows');
     const names = await readdir(folder).catch((error: unknown) =>
@@ -51,6 +57,7 @@ export class Workflow {
     return workflows;
   }
 
+  /** The workflow of that name. Rejects with a UsageError if there is none. */
   static async named(name: string): Promise<Workflow> {
     const all = await Workflow.list();
     const found = all.find((workflow) => workflow.name === name);

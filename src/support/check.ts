@@ -7,6 +7,7 @@ const levenshtein = lazy<typeof import('fastest-levenshtein')>('fastest-levensht
 /** Turns a value as a caller, a flag or a stored file gave it into a checked one. `field` names it in errors. */
 export type Check<T> = (value: unknown, field: string) => T;
 export type Checked<Shape> = { [Key in keyof Shape]?: Shape[Key] extends Check<infer T> ? T : never };
+/** A value that JSON holds whole. */
 export type Json = string | number | boolean | null | Json[] | { [key: string]: Json };
 
 export function expected(field: string, what: string, value: unknown, hint = ''): UsageError {

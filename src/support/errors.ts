@@ -1,6 +1,8 @@
 /** The base of every error Platen raises on purpose. `code` is stable; `message` is for people. */
 export abstract class PlatenError<Code extends string = string> extends Error {
+  /** `options` may give the error's `cause`. */
   constructor(
+    /** The kind of failure, for your program to test. */
     readonly code: Code,
     message: string,
     options?: ErrorOptions,
@@ -9,6 +11,7 @@ export abstract class PlatenError<Code extends string = string> extends Error {
   }
 }
 
+/** An option is wrong, the printer or the format can't meet a setting, or a call came out of order. */
 export type UsageErrorCode = 'invalid-option' | 'unsupported-setting' | 'out-of-order';
 
 /** A message that gets each option's name from `nameOf`, so that the command can show its flags instead. */
@@ -21,6 +24,7 @@ export class UsageError extends PlatenError<UsageErrorCode> {
   readonly options: readonly string[];
   readonly #wording: Wording;
 
+  /** The message is text, or a function that names the options through its argument. */
   constructor(code: UsageErrorCode, message: string | Wording, options?: ErrorOptions) {
     const wording = typeof message === 'string' ? () => message : message;
     const named = new Set<string>();
@@ -42,6 +46,7 @@ export class UsageError extends PlatenError<UsageErrorCode> {
   }
 }
 
+/** Why a file could not be read or written. */
 export type FileErrorCode =
   | 'unreadable'
   | 'unwritable'
@@ -56,6 +61,7 @@ export type FileErrorCode =
 export class FileError extends PlatenError<FileErrorCode> {
   override readonly name = 'FileError';
 
+  /** The message is the file's name followed by the reason. */
   constructor(
     code: FileErrorCode,
     /** The path, or a stand-in such as "standard input". */
@@ -67,6 +73,7 @@ export class FileError extends PlatenError<FileErrorCode> {
   }
 }
 
+/** Why a printer took no job. */
 export type PrinterErrorCode =
   'unreachable' | 'not-found' | 'refused' | 'busy' | 'unauthorized' | 'certificate-changed' | 'bad-reply';
 
@@ -76,6 +83,7 @@ export class PrinterError extends PlatenError<PrinterErrorCode> {
   /** The IPP status keyword, when the printer gave one. */
   readonly status: string | undefined;
 
+  /** `options` may give the IPP `status` and the error's `cause`. */
   constructor(code: PrinterErrorCode, message: string, options?: ErrorOptions & { status?: string }) {
     super(code, message, options);
     this.status = options?.status;
@@ -84,15 +92,18 @@ export class PrinterError extends PlatenError<PrinterErrorCode> {
 
 /** A failure after a job, or part of one, reached the printer. */
 abstract class SentJobError<Code extends string> extends PlatenError<Code> {
-  /** The printer's name or URI, and the MIME type sent. `print` sets them. */
+  /** The printer's name or URI. `print` sets it. */
   printer?: string;
+  /** The MIME type that was sent. `print` sets it. */
   format?: string;
   /** The number of each part, for a job that took several. */
   jobIds?: number[];
 
+  /** `options` may give the error's `cause`. */
   constructor(
     code: Code,
     message: string,
+    /** The job's number at the printer, if it gave one. */
     readonly jobId: number | undefined,
     options?: ErrorOptions,
   ) {
@@ -109,6 +120,7 @@ export class JobError extends SentJobError<'job-canceled' | 'job-aborted'> {
 export class OutcomeUnknownError extends SentJobError<'outcome-unknown'> {
   override readonly name = 'OutcomeUnknownError';
 
+  /** `options` may give the error's `cause`. */
   constructor(message: string, jobId: number | undefined, options?: ErrorOptions) {
     super('outcome-unknown', message, jobId, options);
   }
@@ -118,6 +130,7 @@ export class OutcomeUnknownError extends SentJobError<'outcome-unknown'> {
 export class AbortError extends PlatenError<'aborted'> {
   override readonly name = 'AbortError';
 
+  /** `options` may give the signal's reason as the `cause`. */
   constructor(options?: ErrorOptions) {
     super('aborted', 'Stopped on request.', options);
   }

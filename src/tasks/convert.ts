@@ -11,9 +11,11 @@ import { inputPages } from './inputs/input-pages.js';
 import { guardStreams, listInputs, openInputs, protectInputs, type Input, type InputOptions } from './inputs/inputs.js';
 import { INPUT_FIELDS } from './options.js';
 
+/** The options of `convert`. */
 export interface ConvertOptions extends InputOptions, DestinationOptions {
   /** Makes sRGB thumbnails whose longer side is at most this many pixels. */
   maxSize?: number;
+  /** Raises or lowers the guards against input that is too large. */
   limits?: Partial<Limits>;
 }
 

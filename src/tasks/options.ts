@@ -29,6 +29,7 @@ export interface SheetOptions
   passwordIfPdf?: string;
 }
 
+/** The options of `exportSheets`. */
 export interface ExportOptions extends SheetOptions {
   /** Default: by the file's extension. */
   format?: OutputFormat;
@@ -36,6 +37,7 @@ export interface ExportOptions extends SheetOptions {
   printer?: string | Printer;
 }
 
+/** The options of `print`. */
 export interface PrintOptions extends SheetOptions {
   /** A CUPS queue, a URI, a host or a discovered name. Default: the default printer. */
   printer?: string | Printer;

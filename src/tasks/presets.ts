@@ -5,7 +5,9 @@ import { FileError, fileFailure, systemCode, invalid, invalidOption } from '../s
 import { configPath, fileNameFor, loadStored, saveStored, type StoredKind } from '../support/stored.js';
 import { PRESET_FIELDS, type PresetOptions } from './options.js';
 
+/** Options that are saved under a name. */
 export interface Preset {
+  /** What the `preset` option takes. */
   name: string;
   /** As they were given, so that `a4` and `10mm` stay readable. */
   options: PresetOptions;
@@ -55,6 +57,7 @@ export const Presets = {
     return presets;
   },
 
+  /** The preset of that name, in any letter case. Rejects with a UsageError if there is none. */
   async load(name: string): Promise<Preset> {
     const preset = await findPreset(name);
     if (!preset) throw await missing(name);
@@ -75,6 +78,7 @@ export const Presets = {
     await saveStored(STORED, pathOf(name), { name: name.trim(), options: stored });
   },
 
+  /** Deletes the preset. Rejects with a UsageError if there is none. */
   async remove(name: string): Promise<void> {
     await rm(pathOf(name)).catch(async (error: unknown) => {
       throw systemCode(error) === 'ENOENT' ? await missing(name) : fileFailure('unwritable', pathOf(name), error);

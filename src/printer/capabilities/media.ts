@@ -22,8 +22,11 @@ export interface Media extends Size {
   type?: string;
 }
 
+/** The custom sizes that a printer takes, in points. */
 export interface SizeRange {
+  /** The least width and the least length. */
   min: Size;
+  /** The greatest width and the greatest length. */
   max: Size;
 }
 

@@ -27,22 +27,27 @@ export class PrinterSnapshot {
     this.reported = reported;
   }
 
+  /** What it calls itself. */
   get name(): string {
     return this.reported.string('printer-name') ?? this.id;
   }
 
+  /** A printer that is reached directly, a CUPS queue, or a CUPS class of queues. */
   get kind(): 'printer' | 'queue' | 'class' {
     return isCupsClass(this.reported) ? 'class' : isCupsQueue(this.reported) ? 'queue' : 'printer';
   }
 
+  /** What its administrator says of it (IPP's printer-info). */
   get description(): string | undefined {
     return this.reported.string('printer-info');
   }
 
+  /** Where it stands, if someone has set that. */
   get location(): string | undefined {
     return this.reported.string('printer-location');
   }
 
+  /** Its maker and model, as it reports them. */
   get makeAndModel(): string | undefined {
     return this.reported.string('printer-make-and-model');
   }
@@ -57,10 +62,12 @@ export class PrinterSnapshot {
     return stateOf(this.reported);
   }
 
+  /** The state of its queue and of the device, with their problems in plain words. */
   get status(): PrinterStatus {
     return statusOf(this.reported);
   }
 
+  /** The document formats that it lists. */
   get mimeTypes(): string[] {
     return this.reported.strings('document-format-supported');
   }
@@ -70,6 +77,7 @@ export class PrinterSnapshot {
     return supportedFormats(this.reported).map(({ format }) => format);
   }
 
+  /** Those that it prints at, from the lowest. */
   get resolutions(): Resolution[] {
     const all = [
       this.reported.resolutions('printer-resolution-supported'),
@@ -80,10 +88,12 @@ export class PrinterSnapshot {
     );
   }
 
+  /** The values of `sides` that it can do. */
   get sides(): Sides[] {
     return SIDES.filter((sides) => sides === 'one-sided' || this.reported.keywords('sides-supported').includes(sides));
   }
 
+  /** Whether it prints in colour. */
   get hasColor(): boolean {
     return this.reported.boolean('color-supported') ?? false;
   }
@@ -98,6 +108,7 @@ export class PrinterSnapshot {
     return this.catalog.ranges;
   }
 
+  /** A format for each of its papers. */
   get pageFormats(): PageFormat[] {
     return this.papers.map((paper) => new PageFormat({ paper }));
   }
@@ -107,6 +118,7 @@ export class PrinterSnapshot {
     return validateFormat(this.catalog, undefined, this.id).value;
   }
 
+  /** Where it takes paper from, and what is loaded there. */
   get trays(): Tray[] {
     return traysOf(this.reported, this.catalog, this.id);
   }
@@ -126,6 +138,7 @@ export class PrinterSnapshot {
     return suppliesOf(this.reported);
   }
 
+  /** What is known of its driver. */
   get driver(): DriverInfo {
     return driverOf(this.reported, this.kind !== 'printer');
   }
@@ -145,6 +158,7 @@ export class PrinterSnapshot {
     return (this.#catalog ??= new MediaCatalog(this.reported));
   }
 
+  /** The one of its resolutions that is nearest to this, or none if it lists none. */
   nearestResolution(wanted: number | string | Resolution): Resolution | undefined {
     return nearestResolution(checkResolution(wanted, 'resolution'), this.resolutions);
   }
@@ -154,6 +168,7 @@ export class PrinterSnapshot {
     return validateFormat(this.catalog, format, this.id);
   }
 
+  /** The nearest settings that this printer can meet. */
   validateSettings(settings: PrintSettings): Validated<PrintSettings> {
     return validateSettings(this.reported, settings);
   }

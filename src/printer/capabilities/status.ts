@@ -5,10 +5,12 @@ import type { MediaCatalog } from './media.js';
 import { isCupsQueue } from '../devices/ipp/query.js';
 import { inPlainWords, isQueueReason } from './reasons.js';
 
+/** IPP's printer-state. */
 export type PrinterState = 'idle' | 'processing' | 'stopped' | 'unknown';
 
 /** A queue can be running while its printer is jammed, and paused while its printer is well. */
 export interface PrinterStatus {
+  /** The list of waiting jobs. `reasons` are IPP's keywords, and `problems` say the same in plain words. */
   queue: {
     state: PrinterState;
     isAcceptingJobs: boolean;
@@ -22,17 +24,23 @@ export interface PrinterStatus {
   message: string | undefined;
 }
 
+/** An ink, a toner or something else that runs out. */
 export interface Supply {
+  /** What the printer calls it. */
   name: string;
   /** Percent left, if the printer knows. */
   level: number | undefined;
+  /** Its kind in the printer's words, such as `toner`. */
   type: string | undefined;
 }
 
+/** A place that a printer takes paper from. */
 export interface Tray {
+  /** Its IPP keyword, which the `tray` option takes. */
   name: string;
   /** What is loaded, if the printer knows. */
   paper: Paper | undefined;
+  /** The kind of paper that is loaded, if the printer knows. */
   mediaType: string | undefined;
 }
 

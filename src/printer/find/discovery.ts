@@ -13,9 +13,13 @@ export interface DiscoveredPrinter {
   name: string;
   /** By address, so that it works where `.local` names don't resolve. Encrypted if the printer offers that. */
   uri: string;
+  /** The host name that it announces. */
   host: string;
+  /** Its maker and model, if it announces them. */
   makeAndModel: string | undefined;
+  /** Where it stands, if someone has set that. */
   location: string | undefined;
+  /** The document formats that it announces. */
   mimeTypes: string[];
 }
 

@@ -7,7 +7,9 @@ import { PrinterError } from '../../support/errors.js';
 export interface PpdInfo {
   /** What `lpadmin -m` and `Printer.ppdNamed` take. */
   name: string;
+  /** The printer that it is for. */
   makeAndModel: string | undefined;
+  /** The language of its texts. */
   language: string | undefined;
 }
 

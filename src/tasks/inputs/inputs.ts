@@ -20,6 +20,7 @@ export type Source = ImageInput | ImageSource | Bitmap | Image;
 /** A source, perhaps with the name that captions show and the description that a tagged PDF gets. */
 export type Input = Source | { source: Source; name?: string; description?: string };
 
+/** How the inputs are found and read. */
 export interface InputOptions {
   /** A text file that lists more inputs, one to a line. */
   fromFile?: string | URL;
