@@ -1,7 +1,7 @@
 // The pages of an input PDF, with what they inherit from the tree above them (ISO 32000-1, 7.7.3).
 
 import { chain, rectToRect, unitTurn, UNIT_SQUARE, type Matrix } from '../geometry/matrix.js';
-import { intersect, isEmpty, scaled, turned, type Rect, type Size } from '../geometry/rect.js';
+import { intersect, scaled, turned, type Rect, type Size } from '../geometry/rect.js';
 import { checkPageCount, corrupt } from '../image/read-errors.js';
 import { breathe } from '../support/async.js';
 import type { Limits } from '../support/limits.js';
@@ -10,6 +10,8 @@ import type { PdfFile } from './parser/pdf-file.js';
 
 /** What readers take for a page that gives no size. */
 const LETTER: Rect = { x: 0, y: 0, width: 612, height: 792 };
+/** A box that is narrower is taken for an empty one. */
+const SMALLEST_SIDE = 0.01;
 const INHERITED = ['Resources', 'MediaBox', 'CropBox', 'Rotate'];
 const NODES_PER_SLICE = 500;
 
@@ -30,11 +32,15 @@ export function toUnitSquare({ box, rotation }: SourcePage): Matrix {
   return chain(rectToRect(box, UNIT_SQUARE), [1, 0, 0, -1, 0, 1], unitTurn(rotation));
 }
 
+function isUsable({ width, height }: Size): boolean {
+  return Math.min(width, height) >= SMALLEST_SIDE;
+}
+
 function describe(dictionary: Dict): SourcePage {
   const stated = dictionary.rect('MediaBox');
-  const media = stated && !isEmpty(stated) ? stated : LETTER;
+  const media = stated && isUsable(stated) ? stated : LETTER;
   const cropped = intersect(media, dictionary.rect('CropBox') ?? media);
-  const box = isEmpty(cropped) ? media : cropped;
+  const box = isUsable(cropped) ? cropped : media;
   const rotation = (((Math.trunc((dictionary.number('Rotate') ?? 0) / 90) % 4) + 4) % 4) * 90;
   const unit = dictionary.number('UserUnit') ?? 1;
   return { dictionary, box, rotation, size: scaled(rotation % 180 ? turned(box) : box, unit > 0 ? unit : 1) };

@@ -95,6 +95,11 @@ describeWith(JUDGES, 'links and the outline', () => {
     expect(read((await kept([await solid('red'), await solid('blue')], { bookmarks: true })).path).count).toBe(2);
   });
 
+  test('an absurd number in a destination does no harm', async () => {
+    const changes = { 15: `<< /Title (Inside) /Dest [1002 0 R /XYZ 0 ${'9'.repeat(40)} 0] >>` };
+    expect(read((await kept(book('far.pdf', changes))).path).outline.at(-1)).toBe('  Inside 3');
+  });
+
   test('a loop in the outline or among the names ends', async () => {
     const changes = { 12: '<< /Title (Loop) /Next 11 0 R /First 12 0 R /Dest /old >>', 16: '<< /Kids [16 0 R] >>' };
     expect(read((await kept(book('loop.pdf', changes))).path).outline).toEqual([

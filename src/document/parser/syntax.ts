@@ -9,6 +9,8 @@ import { Dict, Ref, Stream, type Resolve, type Value } from './objects.js';
 const FIRST_WINDOW = 2 << 10;
 /** Without its stream. The page tree of 100,000 pages is a tenth of this. */
 const LARGEST_OBJECT = 8 << 20;
+/** Some writers give the largest float for "no bounds", which no arithmetic on it would survive. */
+const LARGEST_NUMBER = 1e12;
 const OBJECT_HEADER = /^[\s\0]*(?:%.*\s+)*?(\d+)\s+(\d+)\s*obj/;
 const STREAM_KEYWORD = /^stream(?:[ \t]*(?:\r\n|\n|\r))?/;
 
@@ -33,6 +35,8 @@ export function adopt(parsed: Parsed, surroundings: Surroundings): Value {
   switch (parsed.type) {
     case 'null':
       return null;
+    case 'number':
+      return Math.max(-LARGEST_NUMBER, Math.min(LARGEST_NUMBER, parsed.value));
     case 'ref':
       return new Ref(parsed.objectNumber);
     case 'string':

@@ -5,7 +5,8 @@ import type { Rect } from '../../../geometry/rect.js';
 /** A dictionary whose values are already PDF syntax. Its keys are not yet escaped. */
 export type Entries = Map<string, string>;
 
-const LARGEST_NUMBER = 1e20;
+/** Readers take a larger number only as a real one (ISO 32000-1, annex C). */
+const LARGEST_INTEGER = 2 ** 31 - 1;
 
 /** With its slash. */
 export function nameText(name: string): string {
@@ -24,8 +25,8 @@ export function stringText(bytes: Buffer): string {
 
 /** In full, since a font's matrix needs more digits than a position does, and never with an exponent. */
 export function numberText(value: number): string {
-  const text = String(Math.max(-LARGEST_NUMBER, Math.min(LARGEST_NUMBER, value)));
-  return text.includes('e') ? value.toFixed(20) : text;
+  if (Math.abs(value) > LARGEST_INTEGER) return `${BigInt(Math.round(value))}.0`;
+  return String(value).includes('e') ? value.toFixed(20) : String(value);
 }
 
 /** As an array of two corners. */
