@@ -1,0 +1,42 @@
+// Draws the sample PDFs into the working folder: node samples/make-documents.js (needs bwip-js)
+import bwipjs from 'bwip-js';
+import { PageFormat, PrintSession, PrintSettings } from 'platen';
+
+async function write(file, paper, pageCount, draw) {
+  const session = new PrintSession({ destination: { file }, creationDate: '2026-01-01' });
+  const document = await session.beginDocument(new PrintSettings(), new PageFormat({ paper }));
+  for (let count = 0; count < pageCount; count++) {
+    draw(document.beginPage());
+    await document.endPage();
+  }
+  await document.end();
+}
+
+// As carriers send it: a 6x4 in label on the top half of a Letter page, and instructions below.
+await write('carrier-label.pdf', 'letter', 1, (page) => {
+  page.strokeRect({ x: 91, y: 55, width: 430, height: 286 }, { width: 2 });
+  page.drawText('PARCEL 1 OF 1', { x: 110, y: 70 }, { font: 'sans-bold', size: 24 });
+  page.drawText('Harbour Road Depot\nUnit 4, Gate 12\nExampleton EX1 2AB', { x: 110, y: 115 }, { size: 18 });
+  const [{ sbs: widths }] = bwipjs.raw('code128', 'PX1042007319');
+  const module = (3 * 72) / 203;
+  let x = 160;
+  for (const [index, width] of widths.entries()) {
+    if (index % 2 === 0) page.fillRect({ x, y: 205, width: width * 2 * module, height: 95 });
+    x += width * 2 * module;
+  }
+  page.drawText('PX1042007319', { x: 306, y: 308 }, { font: 'mono', size: 14, align: 'center' });
+  const instructions = 'Fold this page in half, and keep this part as your receipt. Fix the label flat on the parcel.';
+  page.drawText(instructions, { x: 90, y: 450 }, { font: 'serif', size: 13, width: 432 });
+});
+
+const PARAGRAPH =
+  'Check the paper before each long run. Fan the stack, square it against the guides, and print one sheet first. ';
+
+await write('handbook.pdf', 'a5', 6, (page) => {
+  page.drawText(`Chapter ${page.number}`, { x: 50, y: 50 }, { font: 'sans-bold', size: 32 });
+  page.drawText(
+    PARAGRAPH.repeat(3 + page.number),
+    { x: 50, y: 115 },
+    { font: 'serif', size: 11, width: 320, lineHeight: 1.5 },
+  );
+});
