@@ -18,11 +18,11 @@ await write('carrier-label.pdf', 'letter', 1, (page) => {
   page.drawText('PARCEL 1 OF 1', { x: 110, y: 70 }, { font: 'sans-bold', size: 24 });
   page.drawText('Harbour Road Depot\nUnit 4, Gate 12\nExampleton EX1 2AB', { x: 110, y: 115 }, { size: 18 });
   const [{ sbs: widths }] = bwipjs.raw('code128', 'PX1042007319');
-  const module = (3 * 72) / 203;
+  const module = (6 * 72) / 203;
   let x = 160;
   for (const [index, width] of widths.entries()) {
-    if (index % 2 === 0) page.fillRect({ x, y: 205, width: width * 2 * module, height: 95 });
-    x += width * 2 * module;
+    if (index % 2 === 0) page.fillRect({ x, y: 205, width: width * module, height: 95 });
+    x += width * module;
   }
   page.drawText('PX1042007319', { x: 306, y: 308 }, { font: 'mono', size: 14, align: 'center' });
   const instructions = 'Fold this page in half, and keep this part as your receipt. Fix the label flat on the parcel.';
