@@ -6,13 +6,14 @@ import tseslint from 'typescript-eslint';
 const layers = {
   support: [],
   geometry: [],
-  // A PDF is one of the input formats, and PDFium also decodes JPEG 2000, so these two know each other.
-  image: ['geometry', 'document'],
-  document: ['geometry', 'image'],
+  // A PDF is one of the input formats, and PDFium also decodes JPEG 2000, so these three know each other.
+  image: ['geometry', 'document', 'render'],
+  document: ['geometry', 'image', 'render'],
+  render: ['geometry', 'image', 'document'],
   model: ['geometry'],
   graphics: ['geometry', 'image', 'document'],
   layout: ['geometry', 'model'],
-  output: ['geometry', 'graphics', 'image', 'document', 'model'],
+  output: ['geometry', 'graphics', 'image', 'document', 'render', 'model'],
   canvas: ['geometry', 'graphics', 'image', 'output'],
   ipp: [],
   printer: ['geometry', 'ipp', 'model'],

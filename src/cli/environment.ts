@@ -16,6 +16,11 @@ export function inputPassword(): { inputPassword?: string } {
   return { inputPassword: process.env.PLATEN_INPUT_PASSWORD || undefined };
 }
 
+/** Only the library knows whether the output is a PDF, since a preset may name the format. */
+export function pdfPassword(): { passwordIfPdf?: string } {
+  return { passwordIfPdf: process.env.PLATEN_PDF_PASSWORD || undefined };
+}
+
 const CONNECTION_FLAG = /^(server|user|limits|signal|onWarning)$|^timeout$|Timeout$/;
 
 /** The flags as library options, without those that only the command knows. */

@@ -17,10 +17,12 @@ export interface ConvertOptions extends InputOptions, DestinationOptions {
   maxSize?: number;
   /** Raises or lowers the guards against input that is too large. */
   limits?: Partial<Limits>;
+  /** The command's PLATEN_PDF_PASSWORD: like `pdfPassword`, but no error where the output is not a PDF. @internal */
+  passwordIfPdf?: string;
 }
 
 const DRAWING_DPI = 300;
-const OWN_FIELDS = { ...INPUT_FIELDS, maxSize: check.integer(1), limits: checkLimits };
+const OWN_FIELDS = { ...INPUT_FIELDS, maxSize: check.integer(1), limits: checkLimits, passwordIfPdf: check.secret };
 
 /** Image to image, keeping what the new format can hold. Several pages need TIFF, GIF, WebP or PDF. */
 export async function convert(
@@ -34,6 +36,8 @@ export async function convert(
     Object.entries(given).filter(([name]) => !(name in OWN_FIELDS)),
   ) as DestinationOptions & { format: WritableFormat };
   const { file, stream } = toDestination(to);
+  const isPdf = /^\s*pdf\s*$|\.pdf$/i.test(properties.format ?? (file ? toPath(file) : ''));
+  if (isPdf) properties.pdfPassword ??= options.passwordIfPdf;
   const destination = file ? ImageDestination.toFile(file, properties) : ImageDestination.toStream(stream!, properties);
   const context = createContext({ limits: options.limits, signal: given.signal, onWarning: given.onWarning });
   const listed = await listInputs(inputs, options.fromFile, context);

@@ -155,6 +155,9 @@ describeWith(['pdfinfo'], 'files', () => {
     const env = { PLATEN_PDF_PASSWORD: 'x' };
     const { bytes } = await platen(['export', image, '--preset', 'doc', '-o', '-'], { env });
     expect(toolText('pdfinfo', '-upw', 'x', scratch('out.pdf', bytes))).toMatch(/Encrypted:\s+yes/);
+    const converted = scratch('converted.pdf');
+    await platen(['convert', image, '-o', converted], { env });
+    expect(toolText('pdfinfo', '-upw', 'x', converted), 'convert').toMatch(/Encrypted:\s+yes/);
     const png = scratch('out.png');
     expect((await platen(['export', image, '--preset', 'doc', '-o', png], { env })).code).toBe(0);
     expect(readFileSync(png, 'latin1')).toMatch(/^.PNG/);

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { convert, type ConvertOptions } from '../../index.js';
-import { inputPassword, libraryOptions, type Environment, type Flags } from '../environment.js';
+import { inputPassword, libraryOptions, pdfPassword, type Environment, type Flags } from '../environment.js';
 import * as flags from '../flags.js';
 import { plural } from '../terminal.js';
 import { writingCommand } from './export.js';
@@ -16,7 +16,7 @@ export function addConvert(program: Command, environment: Environment): void {
       const result = await convert(
         inputs,
         given.output!,
-        libraryOptions<ConvertOptions>({ ...given, ...removed, ...inputPassword() }, environment),
+        libraryOptions<ConvertOptions>({ ...given, ...removed, ...inputPassword(), ...pdfPassword() }, environment),
       );
       if (given.json) environment.terminal.json(result);
       else environment.terminal.summary(`Wrote ${given.output}: ${plural(result.count, 'image')}.`);

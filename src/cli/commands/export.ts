@@ -1,6 +1,13 @@
 import type { Command } from 'commander';
 import { UsageError, exportSheets, writePdf, type ExportOptions } from '../../index.js';
-import { inputPassword, libraryOptions, progressHandler, type Environment, type Flags } from '../environment.js';
+import {
+  inputPassword,
+  libraryOptions,
+  pdfPassword,
+  progressHandler,
+  type Environment,
+  type Flags,
+} from '../environment.js';
 import * as flags from '../flags.js';
 import { answerForeignFlags, requireInput } from '../hints.js';
 import { formatBytes, plural } from '../terminal.js';
@@ -42,7 +49,7 @@ function action(
   return async (inputs, given) => {
     const { terminal } = environment;
     const result = await write(inputs, given.output!, {
-      passwordIfPdf: process.env.PLATEN_PDF_PASSWORD || undefined,
+      ...pdfPassword(),
       ...inputPassword(),
       ...libraryOptions<ExportOptions>(given, environment),
       onProgress: progressHandler(environment),
