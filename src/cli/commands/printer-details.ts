@@ -40,6 +40,8 @@ function usualPaper({ defaultFormat: { paper }, rolls: [roll], trays }: Printer)
 }
 
 export function showPrinter(terminal: Terminal, printer: Printer): void {
+  // A raw port can't be asked, so its state and its papers are unknown.
+  if (printer.uri?.startsWith('socket:')) return terminal.fields({ Name: printer.name, About: printer.description });
   const { queue, device, message } = printer.status;
   const waiting = queue.jobCount === undefined ? '' : `, ${plural(queue.jobCount, 'job')}`;
   terminal.fields({

@@ -94,10 +94,14 @@ function toPage(input: Opened, index: number, number: number, options: PageOptio
   };
 }
 
-/** For a thermal printer, an image that states no density has a pixel for each dot. */
+/** For a thermal printer, an image that states no density, or the print head's own, has a pixel for each dot. */
 function dotForDot({ info }: Picture, { format, resolution }: PageOptions): number | undefined {
   const { defaultResolution } = traitsOf(format);
-  return defaultResolution && !statedDensity(info) ? (resolution ?? defaultResolution).x : undefined;
+  if (!defaultResolution) return undefined;
+  const dpi = (resolution ?? defaultResolution).x;
+  const stated = statedDensity(info);
+  // A head of "203 dpi" has 8 dots a millimetre, which is 203.2.
+  return !stated || [stated.x, stated.y].every((each) => Math.abs(each - dpi) < 0.5) ? dpi : undefined;
 }
 
 export function isPdfPage({ picture }: InputPage): boolean {
