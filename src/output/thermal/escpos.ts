@@ -83,9 +83,10 @@ function printedSpan(page: Size, paperDots: number, { resolution, margins, warn 
 
 export function escposEncoder(sink: Sink, options: EncodeOptions): Encoder {
   const { thermal = {}, warn } = options;
-  const toRaster = rasterPageMaker(options, true);
+  const toRaster = rasterPageMaker(options, true, { isInverted: true });
   let isFirst = true;
   return {
+    prepare: toRaster.prepare,
     async addPage(page) {
       await sink.write(isFirst ? [command(ESC, '@')] : endOfSheet(thermal, false));
       isFirst = false;

@@ -16,7 +16,7 @@ export interface Span {
   width: number;
 }
 
-/** Cuts a one-bit sheet into strips of `stripHeight` rows. `onClipped` is called for a row with black outside the span. */
+/** Cuts such a sheet into strips of `stripHeight` rows. `onClipped` is called for a row with black outside the span. */
 export async function* stripsOf(
   sheet: RasterPage,
   span: Span,
@@ -32,7 +32,7 @@ export async function* stripsOf(
     for (let start = 0; start < band.length; start += sheet.rowBytes) {
       const row = band.subarray(start, start + sheet.rowBytes);
       if (hasBlack(row, 0, span.left) || hasBlack(row, right, sheet.width)) onClipped?.();
-      copyInverted(row, span, buffer, height * rowBytes);
+      copySpan(row, span, buffer, height * rowBytes);
       height++;
       if (height < stripHeight && top + height < sheet.height) continue;
       yield { top, height, rowBytes, data: buffer.subarray(0, height * rowBytes) };
@@ -42,19 +42,18 @@ export async function* stripsOf(
   }
 }
 
-/** In the sheet's rows, a set bit is white. */
 function hasBlack(row: Uint8Array, from: number, to: number): boolean {
-  for (let dot = from; dot < to; dot++) if ((row[dot >> 3] & (0x80 >> (dot & 7))) === 0) return true;
+  for (let dot = from; dot < to; dot++) if (row[dot >> 3] & (0x80 >> (dot & 7))) return true;
   return false;
 }
 
-function copyInverted(row: Uint8Array, { left, width }: Span, target: Uint8Array, at: number): void {
+function copySpan(row: Uint8Array, { left, width }: Span, target: Uint8Array, at: number): void {
   const first = left >> 3;
   const shift = left & 7;
   const count = Math.ceil(width / 8);
   for (let index = 0; index < count; index++) {
     const next = first + index + 1 < row.length ? row[first + index + 1] : 0;
-    target[at + index] = ~((row[first + index] << shift) | (next >> (8 - shift)));
+    target[at + index] = (row[first + index] << shift) | (next >> (8 - shift));
   }
   // The bits that fill the last byte must stay white.
   target[at + count - 1] &= 0xff << (count * 8 - width);

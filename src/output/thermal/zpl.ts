@@ -56,7 +56,7 @@ export function zplEncoder(sink: Sink, options: EncodeOptions): Encoder {
   const { resolution, thermal = {} } = options;
   if (resolution.x !== resolution.y)
     throw invalidOption('resolution', `ZPL has square dots, so ${formatResolution(resolution)} can't be written.`);
-  const toRaster = rasterPageMaker(options, true);
+  const toRaster = rasterPageMaker(options, true, { isInverted: true });
   const write = (lines: string[]): Promise<void> => sink.write([Buffer.from(`${lines.join('\n')}\n`, 'latin1')]);
 
   // A label stays open until the next page shows whether it is a copy, which then only adds to the quantity.
@@ -66,6 +66,7 @@ export function zplEncoder(sink: Sink, options: EncodeOptions): Encoder {
   };
 
   return {
+    prepare: toRaster.prepare,
     async addPage(page) {
       if (open && isCopyOf(page, open.page)) {
         open.quantity++;
