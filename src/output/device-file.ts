@@ -1,12 +1,13 @@
 // A printer's device file, such as /dev/usb/lp0 or a serial port, or a pipe. It is written in place.
 import { once } from 'node:events';
-import { constants } from 'node:fs';
+import { constants, open as openWithCallback } from 'node:fs';
 import { open, realpath } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { Writable } from 'node:stream';
 import { text } from 'node:stream/consumers';
-import { abortable } from '../support/async.js';
-import { FileError, fileFailure, messageOf } from '../support/errors.js';
+import { promisify } from 'node:util';
+import { abortable, sleep } from '../support/async.js';
+import { FileError, fileFailure, messageOf, systemCode } from '../support/errors.js';
 
 export interface DeviceFile {
   stream: Writable;
@@ -16,6 +17,9 @@ export interface DeviceFile {
 /** /dev/shm holds ordinary files. */
 const DEVICE_PATH = /^\/dev\/(?!shm\/)/;
 
+/** Seconds between looks for a pipe's reader. */
+const READER_POLL = 0.05;
+
 /** An unplugged printer has no device file. A plain file made in its place would take every job, and print none. */
 export async function refuseMissingDevice(path: string): Promise<void> {
   const folder = await realpath(dirname(path)).catch(() => resolve(dirname(path)));
@@ -23,6 +27,28 @@ export async function refuseMissingDevice(path: string): Promise<void> {
     throw new FileError('unwritable', path, 'there is no such device. Is it plugged in and switched on?');
 }
 
+/** Without blocking, since a thread that waits for a pipe would keep the process from exiting. */
+export async function openPipe(path: string, signal: AbortSignal | undefined): Promise<DeviceFile> {
+  const { Socket } = await import('node:net');
+  const pipe = new Socket({ fd: await openWhenRead(path, signal), readable: false });
+  // Errors reach the write's callback. The pipe is not ended as a socket would be, only closed.
+  pipe.on('error', () => undefined);
+  const stream = new Writable({ write: (chunk: Buffer, _encoding, done) => void pipe.write(chunk, done) });
+  return { stream, close: () => Promise.resolve(void pipe.destroy()) };
+}
+
+async function openWhenRead(path: string, signal: AbortSignal | undefined): Promise<number> {
+  for (;;) {
+    try {
+      return await promisify(openWithCallback)(path, constants.O_WRONLY | constants.O_NONBLOCK);
+    } catch (error) {
+      if (systemCode(error) !== 'ENXIO') throw fileFailure('unwritable', path, error);
+      await sleep(READER_POLL, signal);
+    }
+  }
+}
+
+/** With blocking writes, because Linux's USB printer driver may drop the end of a write that was not waited for. */
 export async function openDeviceFile(path: string, signal: AbortSignal | undefined): Promise<DeviceFile> {
   const opening = open(path, constants.O_WRONLY | constants.O_NOCTTY);
   try {

@@ -4,7 +4,7 @@ import type { Writable } from 'node:stream';
 import { invalid } from '../support/errors.js';
 import { MemorySink, StreamSink, type Sink } from '../support/sink.js';
 import { Spool, StagedFile } from '../support/temporary.js';
-import { openDeviceFile, refuseMissingDevice } from './device-file.js';
+import { openDeviceFile, openPipe, refuseMissingDevice, type DeviceFile } from './device-file.js';
 
 /** What was written. */
 export interface Written {
@@ -41,7 +41,10 @@ export async function fileTarget(
 ): Promise<Target> {
   const existing = await stat(path).catch(() => undefined);
   // A device or a pipe, such as /dev/usb/lp0 or /dev/stdout, must be written to, not replaced.
-  if (existing && !existing.isFile() && !existing.isDirectory()) return deviceTarget(path, signal);
+  if (existing && !existing.isFile() && !existing.isDirectory()) {
+    const open = existing.isFIFO() ? openPipe : openDeviceFile;
+    return deviceTarget(await open(path, signal), path, signal);
+  }
   if (!existing) await refuseMissingDevice(path);
   const staged: StagedFile[] = [];
   return {
@@ -64,8 +67,7 @@ export async function fileTarget(
 }
 
 /** The device gets nothing until the document is whole. */
-async function deviceTarget(path: string, signal: AbortSignal | undefined): Promise<Target> {
-  const { stream, close } = await openDeviceFile(path, signal);
+function deviceTarget({ stream, close }: DeviceFile, path: string, signal: AbortSignal | undefined): Target {
   const target = streamTarget(stream, true, signal, path);
   return {
     open: () => target.open(),

@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
+import { open, readFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { exportSheets } from '../../src/index.js';
-import { describeWith, failureOf, scratch, start, tool } from '../support/tools.js';
+import { BIN, describeWith, failureOf, scratch, start, tool } from '../support/tools.js';
 import { randomDots, toPng } from './dots.js';
 import { written } from './written.js';
 
@@ -45,6 +45,16 @@ test('a document that fails on its second page sends the device nothing', async 
   const failing = failureOf(exportSheets(pages, path, { format: 'escpos', strict: true }));
   const [received, error] = await Promise.all([readFile(path), failing]);
   expect({ bytes: received.length, error: error.name }).toEqual({ bytes: 0, error: 'UsageError' });
+});
+
+test('the command can be stopped while the reader takes nothing more', async () => {
+  const [path, label] = [pipe(), scratch('label.png', await toPng(randomDots(576, 4000), 203))];
+  const { child, done } = start(process.execPath, [BIN, 'export', label, '--format', 'escpos', '-o', path]);
+  const reader = await open(path);
+  onTestFinished(() => reader.close());
+  await reader.read(Buffer.alloc(1));
+  child.kill('SIGINT');
+  expect((await done).code).toBe(5);
 });
 
 test('an unplugged printer is an error, not a new file in /dev', async () => {

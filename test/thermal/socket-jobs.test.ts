@@ -53,7 +53,7 @@ describe('labels', () => {
 
   test('a preset makes the printer one word, and the command says "sent"', async () => {
     const port = await zebra();
-    await Presets.save('dock', { ...LABEL, printer: port.uri });
+    await Presets.save('dock', { ...LABEL, printer: port.uri, option: { status: 'no' } });
     const path = scratch('label.png', await toPng(dots));
     const { code, stdout, stderr } = await platen(['print', path, '--preset', 'dock', '--wait']);
     expect({ code, stdout, stderr }).toEqual({ code: 0, stdout: `The job was sent to ${port.uri}.\n`, stderr: '' });

@@ -1,7 +1,8 @@
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import type { ExportOptions } from '../../src/index.js';
 import { waves } from '../support/pixels.js';
-import { failureOf, seededRandom } from '../support/tools.js';
+import { CORPUS, describeWith, failureOf, scratch, seededRandom, toolText } from '../support/tools.js';
 import { compare, exactly, fromPng, randomDots, renderZpl, toPng, zplCommands } from './dots.js';
 import { written } from './written.js';
 
@@ -40,6 +41,15 @@ describe('as zpl-renderer-js draws it', () => {
     const shown = await fromPng((await written('png', photo, { paper: '2x1in', color: 'mono', resolution: 203 })).data);
     const [label] = await renderZpl((await written('zpl', photo, { paper: '2x1in' })).text, 406, 203);
     expect(compare(label, shown)).toEqual(exactly(shown));
+  });
+});
+
+describeWith(['corpus', 'zbarimg'], 'a PDF barcode with bars of two dots', () => {
+  test('scans from a single row of the rendered label', async () => {
+    const { text } = await written('zpl', join(CORPUS, '../cases/barcodes/two-dot-bars.pdf'));
+    const [label] = await renderZpl(text, 812, 406);
+    const row = scratch('row.png', await toPng(Array(20).fill(label[180])));
+    expect(toolText('zbarimg', '--quiet', row)).toMatch(/^CODE-128:\w+/);
   });
 });
 
