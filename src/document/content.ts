@@ -2,7 +2,11 @@
 // it names, and whether it closes all that it opens. It works on bytes, since a map's page can have millions of
 // operators and none of them has to be understood.
 
+import { corrupt, type ReadError } from '../image/read-errors.js';
 import { breathe } from '../support/async.js';
+
+/** How many objects may lie between a page and something that it draws. */
+export const DEEPEST_NESTING = 500;
 
 const SLICE = 2 << 20;
 const [REGULAR, SPACE, DELIMITER] = [0, 1, 2];
@@ -143,4 +147,14 @@ export function balanced(data: Buffer, structure: Structure): Buffer {
   const copy = Buffer.concat([data, Buffer.from(structure.missing)]);
   for (const { start, end } of structure.strays) copy.fill(' ', start, end);
   return copy;
+}
+
+/** The error for a form that draws itself, directly or through others. */
+export function loopOfForms(id: number): ReadError {
+  return corrupt(`the drawing in object ${id} contains itself, in a loop without end`);
+}
+
+/** The error for going past `DEEPEST_NESTING`. */
+export function nestedTooDeeply(): ReadError {
+  return corrupt(`its objects are nested more than ${DEEPEST_NESTING} deep`);
 }

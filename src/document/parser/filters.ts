@@ -9,10 +9,13 @@ import { systemCode } from '../../support/errors.js';
 import { once } from '../../support/lazy.js';
 import { overLimit, type Limits } from '../../support/limits.js';
 import { libpdf } from './load-libpdf.js';
+import type { StoredData } from './pdf-file.js';
 import { Dict, toLibraryDict, type Stream } from './objects.js';
 
 /** The most that is decoded in one go. Only deflated page content has reason to be larger. */
 const AT_ONCE = 16 << 20;
+/** The most by which deflate can shrink data, and more than any other filter but LZW does. */
+const BEST_RATIO = 1032;
 const ZLIB_HEADER = 2;
 /** Gives what there is of data that stops early. */
 const LENIENT = { finishFlush: constants.Z_SYNC_FLUSH };
@@ -148,4 +151,14 @@ export async function decodeContent(stream: Stream, data: Buffer, limits: Limits
   }
   if (decoded.data.length > limits.streamBytes) throw tooMuchData(`object ${stream.id}`, limits);
   return decoded;
+}
+
+/** Throws if a stream that we have no use for, such as a font, would inflate past the limit. Other faults are let by. */
+export async function checkInflatedSize(stream: Stream, stored: StoredData, limits: Limits): Promise<void> {
+  if (stored.length * BEST_RATIO ** filtersOf(stream).length <= limits.streamBytes) return;
+  try {
+    await decodeContent(stream, stored.read(0, stored.length), limits);
+  } catch (error) {
+    if (!(error instanceof ReadError) || error.code === 'limit-exceeded') throw error;
+  }
 }

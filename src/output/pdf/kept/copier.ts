@@ -1,13 +1,13 @@
 // Copies objects of one input into the output, with all that they refer to. Whatever has content of its own (a form,
 // a pattern, a Type 3 font) brings only the resources that it names, since many files give every page the same list.
 
-import { namesIn, structureOf } from '../../../document/content.js';
+import { DEEPEST_NESTING, loopOfForms, namesIn, nestedTooDeeply, structureOf } from '../../../document/content.js';
 import { decodeContent, filtersOf } from '../../../document/parser/filters.js';
 import { Dict, Ref, Stream, type Value } from '../../../document/parser/objects.js';
 import type { PdfFile } from '../../../document/parser/pdf-file.js';
-import { corrupt } from '../../../image/read-errors.js';
 import type { Limits } from '../../../support/limits.js';
 import type { Reference } from '../writer.js';
+import { DROPPED_KEYS, contentsOf, isDropped } from './kinds.js';
 import type { InputLayers } from './layers.js';
 import type { ObjectStore } from './object-store.js';
 import { ResourceList, dictionaryText, nameText, numberText, stringText, type Entries } from './syntax.js';
@@ -15,16 +15,6 @@ import { ResourceList, dictionaryText, nameText, numberText, stringText, type En
 const CATEGORIES = ['Font', 'XObject', 'ExtGState', 'ColorSpace', 'Pattern', 'Shading', 'Properties'];
 /** Colour spaces that apply without being named (ISO 32000-1, 8.6.5.6). */
 const DEFAULT_SPACES = ['DefaultGray', 'DefaultRGB', 'DefaultCMYK'];
-/** Keys of a stream that draw nothing: private data, attachments, tags, other files, and what we write anew. */
-const DROPPED_KEYS = new Set(
-  'Metadata PieceInfo AF StructParent StructParents OPI Ref Alternates F FFilter FDecodeParms Length DL'.split(' '),
-);
-/** No drawing needs these, and each would bring much of the input with it. */
-const DROPPED_TYPES = new Set(
-  'Catalog Pages Page Annot Action Filespec EmbeddedFile Metadata StructTreeRoot StructElem'.split(' '),
-);
-const DROPPED_ACTIONS = new Set(['JavaScript', 'Launch']);
-const DEEPEST_NESTING = 500;
 
 /** Where an object is being used. */
 export interface Scope {
@@ -106,9 +96,7 @@ export class Copier {
       for (const category of holders(resources, name)) {
         const value = resources!.dict(category)!.entries.get(name)!;
         const isDrawn = category === 'XObject' && drawn.has(name);
-        if (value instanceof Ref && isDrawn && scope.drawing.includes(value.id)) {
-          throw corrupt(`the drawing in object ${value.id} contains itself, in a loop without end`);
-        }
+        if (value instanceof Ref && isDrawn && scope.drawing.includes(value.id)) throw loopOfForms(value.id);
         scope.file.isDamaged ||= value instanceof Ref && scope.file.lacks(value);
         const text = await this.value(value, { ...scope, drawing: isDrawn ? scope.drawing : [], isInStream: false });
         if (text !== 'null') list.set(category, name, text);
@@ -140,7 +128,7 @@ export class Copier {
       this.#underWay.set(id, reserved);
       return reserved.toString();
     }
-    if (outer.depth > DEEPEST_NESTING) throw corrupt(`its objects are nested more than ${DEEPEST_NESTING} deep`);
+    if (outer.depth > DEEPEST_NESTING) throw nestedTooDeeply();
     const scope = { ...outer, depth: outer.depth + 1, isInStream: false };
     const value = scope.file.resolve(ref);
     if (value instanceof Dict && isDropped(value)) return 'null';
@@ -201,29 +189,4 @@ export class Copier {
     if (!own && names.size > 0) this.#borrowings++;
     return this.store.object((await this.resources(names, drawn, scope)).toString());
   }
-}
-
-function isDropped(dictionary: Dict): boolean {
-  // A PostScript XObject is a program that some printers would run.
-  if (dictionary instanceof Stream && [dictionary.name('Subtype'), dictionary.name('Subtype2')].includes('PS'))
-    return true;
-  const isAction = DROPPED_ACTIONS.has(directName(dictionary, 'S'));
-  return isAction || DROPPED_TYPES.has(directName(dictionary, 'Type'));
-}
-
-/** Follows no reference, since in a font's list of glyphs S is just a letter. */
-function directName({ entries }: Dict, key: string): string {
-  const value = entries.get(key);
-  return typeof value === 'string' ? value : '';
-}
-
-/** The content streams that use this dictionary's resources, if it is of a kind that has any. */
-function contentsOf(dictionary: Dict): Stream[] | undefined {
-  const { entries } = dictionary;
-  if (dictionary instanceof Stream) {
-    const isDrawing = entries.has('BBox') && !entries.has('ShadingType') && dictionary.name('Subtype') !== 'Image';
-    return isDrawing || dictionary.name('Subtype') === 'Form' ? [dictionary] : undefined;
-  }
-  const glyphs = directName(dictionary, 'Subtype') === 'Type3' ? dictionary.dict('CharProcs') : undefined;
-  return glyphs && [...glyphs.entries.keys()].map((name) => glyphs.get(name)).filter((each) => each instanceof Stream);
 }
