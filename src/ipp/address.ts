@@ -1,3 +1,5 @@
+// Printers' addresses: reading URIs and host names, and writing them without their passwords.
+
 import { invalid } from '../support/errors.js';
 
 /** Where a printer or a CUPS server listens. It never holds a password. */
@@ -32,7 +34,7 @@ function splitCredentials(uri: string): { userInfo?: string; rest: string } {
   const body = uri.slice(scheme.length);
   const [authority] = body.split('/');
   const isHost = /^(\[.*\]|[^:]*)(:\d+)?$/.test(authority);
-  const end = authority.includes('@') ? authority.lastIndexOf('@') : isHost ? -1 : body.indexOf('@');
+  const end = authority.includes('@') || isHost ? authority.lastIndexOf('@') : body.indexOf('@');
   // Without a scheme, "name@host" is a queue.
   if (end < 0 || (!scheme && !body.slice(0, end).includes(':'))) return { rest: uri };
   return { userInfo: body.slice(0, end), rest: scheme + body.slice(end + 1) };

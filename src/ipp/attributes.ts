@@ -1,3 +1,5 @@
+// IPP's attributes and messages as plain values, and typed ways to read them.
+
 import { plainText } from '../support/text-file.js';
 import { enumNames } from './registry.js';
 
@@ -97,7 +99,7 @@ export class AttributeSet {
     return this.strings(name)[0] || undefined;
   }
 
-  /** In lower case: some printers write `Srgb_8`. */
+  /** In lower case: the Epson WF-2630 and XP-330 write `Srgb_8`. */
   keywords(name: string): string[] {
     return this.strings(name).map((keyword) => keyword.toLowerCase());
   }

@@ -9,6 +9,7 @@ import { refusal } from './refusal.js';
 import { operationCode, type Operation } from './registry.js';
 import { Secrets } from './secrets.js';
 import type { Exchange, Transport } from './transport.js';
+import { LAST_SUCCESS } from './wire.js';
 
 export interface Request extends Exchange {
   jobId?: number;
@@ -21,8 +22,6 @@ export interface Request extends Exchange {
 
 export type IppVersion = '2.0' | '1.1' | '1.0';
 
-/** Statuses up to this one are successes (RFC 8011, appendix B). */
-const LAST_SUCCESS = 0xff;
 const OLDER_VERSION: Partial<Record<IppVersion, IppVersion>> = { '2.0': '1.1', '1.1': '1.0' };
 const MAX_REQUEST_ID = 0x7fffffff;
 

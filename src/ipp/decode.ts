@@ -1,13 +1,13 @@
+// Reads an IPP message. wire.ts shows the layout.
+
 import { DEFAULT_LIMITS, overLimit } from '../support/limits.js';
 import { COLLECTION, type Attribute, type Group, type Message, type Value } from './attributes.js';
 import { tagName } from './registry.js';
+import { DATE, END_OF_ATTRIBUTES, FIRST_VALUE_TAG, HEADER, LENGTH_SIZE } from './wire.js';
 
 /** The bytes are not an RFC 8010 message. */
 export class DecodeError extends Error {}
 
-const HEADER_SIZE = 8;
-const END_OF_ATTRIBUTES = 0x03;
-const FIRST_VALUE_TAG = 0x10;
 /** Each costs an object, so the limit on bytes alone would allow gigabytes of them. */
 const BYTES_PER_TOKEN = 32;
 
@@ -21,27 +21,29 @@ interface Token {
 }
 
 export function looksLikeIpp(start: Uint8Array): boolean {
-  return start[0] === 1 || start[0] === 2;
+  return start[HEADER.major] === 1 || start[HEADER.major] === 2;
 }
 
 export function decodeMessage(data: Buffer, limits = DEFAULT_LIMITS): Message {
   if (data.length > 0 && !looksLikeIpp(data)) throw new DecodeError('it is not IPP');
   const { tokens, end } = tokenize(data, limits.replyBytes);
   return {
-    version: `${data[0]}.${data[1]}`,
-    code: data.readUInt16BE(2),
-    requestId: data.readInt32BE(4),
+    version: `${data[HEADER.major]}.${data[HEADER.minor]}`,
+    code: data.readUInt16BE(HEADER.code),
+    requestId: data.readInt32BE(HEADER.requestId),
     groups: assemble(tokens, limits.nesting),
     data: data.subarray(end),
   };
 }
 
 function tokenize(data: Buffer, replyBytes: number): { tokens: Token[]; end: number } {
-  let at = HEADER_SIZE;
+  let at = HEADER.size;
   const take = (length: number): Buffer => {
     if (at + length > data.length) throw new DecodeError('it is cut short');
-    return data.subarray(at, (at += length));
+    at += length;
+    return data.subarray(at - length, at);
   };
+  const takeCounted = (): Buffer => take(take(LENGTH_SIZE).readUInt16BE());
   const tokens: Token[] = [];
   let open: Token[] = [];
   for (let tag = take(1)[0]; tag !== END_OF_ATTRIBUTES; tag = take(1)[0]) {
@@ -53,41 +55,55 @@ function tokenize(data: Buffer, replyBytes: number): { tokens: Token[]; end: num
       open = [];
       continue;
     }
-    token.name = take(take(2).readUInt16BE()).toString();
-    token.bytes = take(take(2).readUInt16BE());
+    token.name = takeCounted().toString();
+    token.bytes = takeCounted();
     if (token.type === COLLECTION) open.push(token);
     else if (token.type === 'endCollection' && open.length > 0) open.pop()!.isClosed = true;
   }
   return { tokens, end: at };
 }
 
-/** Builds groups and collections. Real printers put members out of place, in each of the ways noted here. */
+/** A collection whose end has not been reached. */
+interface OpenCollection {
+  members: Attribute[];
+  /** The attribute that it is a value of. */
+  owner: Attribute | undefined;
+  isClosed?: boolean;
+}
+
+/** Builds groups and collections. It takes the departures from RFC 8010, 3.1.6 that are noted here. */
 function assemble(tokens: Token[], maxNesting: number): Group[] {
   const groups: Group[] = [];
-  let open: { members: Attribute[]; isClosed?: boolean }[] = [];
+  let open: OpenCollection[] = [];
   let justClosed: Attribute[] | undefined;
   let current: Attribute | undefined;
-  const begin = (name: string, list: Attribute[]): void => void list.push((current = { name, values: [] }));
-  const owners: (Attribute | undefined)[] = [];
+  const begin = (name: string, list: Attribute[]): void => {
+    current = { name, values: [] };
+    list.push(current);
+  };
 
-  for (const token of tokens) {
-    const { type, name, bytes } = token;
+  for (const { type, name, bytes, isClosed } of tokens) {
     if (!bytes) {
       groups.push({ tag: type, attributes: [] });
-      [open, current, justClosed] = [[], undefined, undefined];
+      open = [];
+      current = undefined;
+      justClosed = undefined;
       continue;
     }
     const group = groups.at(-1);
     if (!group) throw new DecodeError('it has an attribute outside any group');
     if (type === 'endCollection') {
+      const closed = open.pop();
       // An end with no start is passed over.
-      if (open.length > 0) [current, justClosed] = [owners[open.length - 1], open.pop()!.members];
+      if (!closed) continue;
+      current = closed.owner;
+      justClosed = closed.members;
     } else if (type === 'memberAttrName') {
       // A member after its collection's end still belongs to it.
       begin(bytes.toString(), open.at(-1)?.members ?? justClosed ?? group.attributes);
     } else {
       if (name) {
-        // A name inside a collection is a member's, unless the collection is never ended.
+        // The Pantum M7300FDW names members as if they were attributes. If the collection never ends, they are.
         if (open.length > 0 && !open.at(-1)!.isClosed) open = [];
         begin(name, open.at(-1)?.members ?? group.attributes);
         justClosed = undefined;
@@ -97,8 +113,7 @@ function assemble(tokens: Token[], maxNesting: number): Group[] {
       if (type !== COLLECTION) continue;
       if (open.length >= maxNesting)
         throw new DecodeError(overLimit('its nesting', 'nesting', maxNesting).slice(0, -1));
-      owners[open.length] = current;
-      open.push({ members, isClosed: token.isClosed });
+      open.push({ members, owner: current, isClosed });
       current = undefined;
     }
   }
@@ -134,22 +149,24 @@ function decodeValue(type: string, bytes: Buffer): Value {
   if (is('boolean', 1)) return { type, data: bytes[0] !== 0 };
   if (is('rangeOfInteger', 8)) return { type, data: { lower: bytes.readInt32BE(0), upper: bytes.readInt32BE(4) } };
   if (is('resolution', 9)) return { type, data: { x: bytes.readInt32BE(0), y: bytes.readInt32BE(4), units: bytes[8] } };
-  if (is('dateTime', 11)) return { type, data: decodeDate(bytes) };
+  if (is('dateTime', DATE.size)) return { type, data: decodeDate(bytes) };
   return (type.endsWith('WithLanguage') && decodeLocalized(type, bytes)) || { type, data: bytes };
 }
 
-/** RFC 2579's DateAndTime. */
 function decodeDate(bytes: Buffer): Date {
-  const [month, day, hour, minute, second, tenths, direction, zoneHours, zoneMinutes] = bytes.subarray(2);
-  const zone = (zoneHours * 60 + zoneMinutes) * (direction === 0x2d ? -1 : 1);
+  const sign = String.fromCharCode(bytes[DATE.zoneSign]) === '-' ? -1 : 1;
+  const zone = sign * (bytes[DATE.zoneHours] * 60 + bytes[DATE.zoneMinutes]);
   const date = new Date(0);
-  date.setUTCFullYear(bytes.readUInt16BE(0), month - 1, day);
-  date.setUTCHours(hour, minute - zone, second, tenths * 100);
+  date.setUTCFullYear(bytes.readUInt16BE(DATE.year), bytes[DATE.month] - 1, bytes[DATE.day]);
+  date.setUTCHours(bytes[DATE.hour], bytes[DATE.minute] - zone, bytes[DATE.second], bytes[DATE.tenths] * 100);
   return date;
 }
 
+/** The language and then the text, each after its length. */
 function decodeLocalized(type: string, bytes: Buffer): Value | undefined {
-  const textAt = bytes.length >= 4 ? bytes.readUInt16BE(0) + 4 : Infinity;
-  if (textAt > bytes.length || textAt + bytes.readUInt16BE(textAt - 2) !== bytes.length) return undefined;
-  return { type, data: bytes.toString('utf8', textAt), language: bytes.toString('utf8', 2, textAt - 2) };
+  if (bytes.length < 2 * LENGTH_SIZE) return undefined;
+  const languageEnd = LENGTH_SIZE + bytes.readUInt16BE(0);
+  const textAt = languageEnd + LENGTH_SIZE;
+  if (textAt > bytes.length || textAt + bytes.readUInt16BE(languageEnd) !== bytes.length) return undefined;
+  return { type, data: bytes.toString('utf8', textAt), language: bytes.toString('utf8', LENGTH_SIZE, languageEnd) };
 }

@@ -1,17 +1,19 @@
+// Writes an IPP message. wire.ts shows the layout.
+
 import { invalid } from '../support/errors.js';
 import type { Attribute, Message, Value } from './attributes.js';
 import { tagNumber } from './registry.js';
+import { DATE, END_OF_ATTRIBUTES, HEADER, MAX_LENGTH } from './wire.js';
 
-const MAX_LENGTH = 0x7fff;
 const NOTHING = Buffer.alloc(0);
 
 /** RFC 8010 bytes, up to and including the end-of-attributes tag. */
 export function encodeMessage({ version, code, requestId, groups }: Message): Buffer {
-  const parts: Uint8Array[] = [
-    Buffer.from(version.split('.').map(Number)),
-    Buffer.of(code >> 8, code),
-    int32s(requestId),
-  ];
+  const header = Buffer.alloc(HEADER.size);
+  header.set(version.split('.').map(Number), HEADER.major);
+  header.writeUInt16BE(code, HEADER.code);
+  header.writeInt32BE(requestId, HEADER.requestId);
+  const parts: Uint8Array[] = [header];
   const put = (type: string, name: string, value: Uint8Array): void => {
     parts.push(Buffer.of(tagNumber(type)), counted(Buffer.from(name), name), counted(value, name));
   };
@@ -28,7 +30,7 @@ export function encodeMessage({ version, code, requestId, groups }: Message): Bu
     parts.push(Buffer.of(tagNumber(tag)));
     for (const attribute of attributes) putValues(attribute, false);
   }
-  return Buffer.concat([...parts, Buffer.of(tagNumber('end-of-attributes-tag'))]);
+  return Buffer.concat([...parts, Buffer.of(END_OF_ATTRIBUTES)]);
 }
 
 function encodeValue({ data, language }: Value): Uint8Array {
@@ -52,14 +54,16 @@ function encodeValue({ data, language }: Value): Uint8Array {
 }
 
 function encodeDate(date: Date): Buffer {
-  const year = date.getUTCFullYear();
-  const time = [
-    date.getUTCHours(),
-    date.getUTCMinutes(),
-    date.getUTCSeconds(),
-    Math.floor(date.getUTCMilliseconds() / 100),
-  ];
-  return Buffer.of(year >> 8, year, date.getUTCMonth() + 1, date.getUTCDate(), ...time, 0x2b, 0, 0);
+  const bytes = Buffer.alloc(DATE.size);
+  bytes.writeUInt16BE(date.getUTCFullYear() & 0xffff, DATE.year);
+  bytes[DATE.month] = date.getUTCMonth() + 1;
+  bytes[DATE.day] = date.getUTCDate();
+  bytes[DATE.hour] = date.getUTCHours();
+  bytes[DATE.minute] = date.getUTCMinutes();
+  bytes[DATE.second] = date.getUTCSeconds();
+  bytes[DATE.tenths] = Math.floor(date.getUTCMilliseconds() / 100);
+  bytes.write('+', DATE.zoneSign);
+  return bytes;
 }
 
 function int32s(...values: number[]): Buffer {

@@ -10,6 +10,7 @@ import { http, networkReason } from './connect.js';
 import { looksLikeIpp } from './decode.js';
 import { Upload, type Body } from './upload.js';
 import { Watchdog } from './watchdog.js';
+import { HEADER, LAST_SUCCESS } from './wire.js';
 
 export interface Post extends Body {
   address: Address;
@@ -25,8 +26,6 @@ export interface Response {
   body: Buffer;
 }
 
-/** The high byte of the status in an IPP reply, which is 0 for every success. */
-const STATUS_CLASS_AT = 2;
 /** A reply that trickles for this many times the silence limit counts as endless. */
 const REPLY_PATIENCE = 4;
 
@@ -72,7 +71,8 @@ export async function post(socket: Socket, details: Post): Promise<Response> {
     const { statusCode: status = 0 } = response;
     const body = status === 200 ? await readBody(response, details, watchdog) : Buffer.alloc(0);
     // RFC 8010, 4 lets a printer say yes before it has the whole document. It still needs the rest.
-    if (document && body[STATUS_CLASS_AT] === 0) {
+    const isSuccess = body.length >= HEADER.size && body.readUInt16BE(HEADER.code) <= LAST_SUCCESS;
+    if (document && isSuccess) {
       upload.goOn();
       await uploading;
     }

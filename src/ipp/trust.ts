@@ -1,3 +1,5 @@
+// Trust on first use, for printers' self-signed certificates.
+
 import { flag, record, satisfying } from '../support/check.js';
 import { FileError, PrinterError } from '../support/errors.js';
 import { configPath, fileNameFor, loadStored, saveStored, type StoredKind } from '../support/stored.js';

@@ -1,3 +1,5 @@
+// The options that say how to reach a printer and how long to wait for it.
+
 import type { Credentials } from '../ipp/address.js';
 import type { Timeouts, TransportOptions } from '../ipp/transport.js';
 import * as check from '../support/check.js';

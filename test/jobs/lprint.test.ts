@@ -1,8 +1,19 @@
+import sharp from 'sharp';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { print } from '../../src/index.js';
 import { LPRINT_TOOLS, Lab } from '../support/lab.js';
-import { solid } from '../support/pixels.js';
-import { describeWith, until } from '../support/tools.js';
+import { DOCUMENT, Relay } from '../support/relay.js';
+import { describeWith, failureOf, seededRandom, until } from '../support/tools.js';
+
+const random = seededRandom(9100);
+/** Noise does not compress, so half of an upload is half of its labels. */
+const noise = await sharp(
+  Buffer.alloc(100 * 100).map(() => random(256)),
+  { raw: { width: 100, height: 100, channels: 1 } },
+)
+  .png()
+  .toBuffer();
+const paper = '2x1in';
 
 describeWith(LPRINT_TOOLS, 'LPrint', () => {
   let lab: Lab;
@@ -16,8 +27,37 @@ describeWith(LPRINT_TOOLS, 'LPrint', () => {
 
   test('three copies are three labels', async () => {
     const zebra = await lprint.addPrinter('copies');
-    const job = await print(await solid('black'), { printer: zebra.uri, copies: 3, wait: true });
+    const job = await print(noise, { printer: zebra.uri, paper, copies: 3, wait: true });
     await until('the labels', () => zebra.labels().length >= 3);
     expect({ state: job.state, labels: zebra.labels().length }).toEqual({ state: 'completed', labels: 3 });
   });
+
+  test('eight prints at once are eight jobs', async () => {
+    const zebra = await lprint.addPrinter('eight');
+    const jobs = await Promise.all(
+      Array.from({ length: 8 }, () => print(noise, { printer: zebra.uri, paper, copies: 2, wait: true })),
+    );
+    await until('the labels', () => zebra.labels().length >= 16);
+    expect({ jobs: new Set(jobs.map(({ id }) => id)).size, labels: zebra.labels().length }).toEqual({
+      jobs: 8,
+      labels: 16,
+    });
+  });
+
+  test.each(['cut', 'truncate'] as const)(
+    'half of an upload (%s) prints some labels, and is no success',
+    async (kind) => {
+      const zebra = await lprint.addPrinter(kind);
+      const relay = await Relay.to(zebra.uri);
+      relay.arm({ kind, operations: DOCUMENT, at: 0.6 });
+      const error = await failureOf(print(noise, { printer: relay.uri, paper, copies: 10, wait: true }));
+      relay.close();
+      expect(error).toMatchObject({
+        name: 'JobError',
+        message: expect.stringMatching(/only \d of 10 pages|aborted|cancelled/),
+      });
+      await until('the labels', () => zebra.labels().length > 0);
+      expect(zebra.labels().length).toBeLessThan(10);
+    },
+  );
 });

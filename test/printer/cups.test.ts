@@ -1,12 +1,11 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { PageFormat, PrintSettings, Printer, print } from '../../src/index.js';
-import { mapAhead } from '../../src/support/async.js';
+import { PageFormat, PrintSettings, Printer } from '../../src/index.js';
 import { LAB_PASSWORD, LAB_TOOLS, Lab } from '../support/lab.js';
 import { pdfOf } from '../support/outputs.js';
-import { UPRIGHT, inkBox, pageSizes, quadrants, quadrantsOf, rasterToPdf, render, solid } from '../support/pixels.js';
-import { RASTERTOPDF, describeWith, mm, platen, scratch, tool, until } from '../support/tools.js';
+import { UPRIGHT, inkBox, pageSizes, quadrants, quadrantsOf, rasterToPdf, render } from '../support/pixels.js';
+import { RASTERTOPDF, describeWith, mm, platen, scratch, tool } from '../support/tools.js';
 
 describeWith([...LAB_TOOLS, 'namespaces', 'mutool', 'pdfinfo', RASTERTOPDF], 'real CUPS software', () => {
   let lab: Lab;
@@ -39,15 +38,17 @@ describeWith([...LAB_TOOLS, 'namespaces', 'mutool', 'pdfinfo', RASTERTOPDF], 're
         '--json',
         '--strict',
       ]);
-      expect([code, JSON.parse(stdout)]).toMatchObject([
-        0,
-        { id: 1, state: 'completed', printer: printer.uri, format, warnings: [] },
-      ]);
+      expect(code).toBe(0);
+      expect(JSON.parse(stdout)).toMatchObject({
+        id: 1,
+        state: 'completed',
+        printer: printer.uri,
+        format,
+        warnings: [],
+      });
       const pdf = format.endsWith('pdf') ? printer.documents()[0] : rasterToPdf(printer.documents()[0]);
-      expect([pageSizes(pdf), quadrantsOf(render(pdf)[0])]).toEqual([
-        [[expect.closeTo(mm(210), 0), expect.closeTo(mm(297), 0)]],
-        UPRIGHT,
-      ]);
+      expect(pageSizes(pdf)).toEqual([[expect.closeTo(mm(210), 0), expect.closeTo(mm(297), 0)]]);
+      expect(quadrantsOf(render(pdf)[0])).toEqual(UPRIGHT);
     },
   );
 
@@ -71,11 +72,11 @@ describeWith([...LAB_TOOLS, 'namespaces', 'mutool', 'pdfinfo', RASTERTOPDF], 're
       ).code,
     ).toBe(0);
     const [page] = render(office.documents().at(-1)!, 100);
-    expect([page.width, inkBox(page), quadrantsOf(page)]).toMatchObject([
-      583,
-      { width: expect.closeTo(300, -0.5), height: expect.closeTo(600, -0.5) },
-      ['green', 'yellow', 'red', 'blue'],
-    ]);
+    expect({ width: page.width, ink: inkBox(page), quadrants: quadrantsOf(page) }).toMatchObject({
+      width: 583,
+      ink: { width: expect.closeTo(300, -0.5), height: expect.closeTo(600, -0.5) },
+      quadrants: ['green', 'yellow', 'red', 'blue'],
+    });
   });
 
   test('queues are found by TCP, socket and client.conf, with lpoptions and the environment', async () => {
@@ -127,7 +128,8 @@ describeWith([...LAB_TOOLS, 'namespaces', 'mutool', 'pdfinfo', RASTERTOPDF], 're
     ])
       expect((await run(['jobs', ...step])).code).toBe(0);
     expect(JSON.parse((await run(['jobs', 'show', first, '--json'])).stdout).state).toBe('completed');
-    expect([(await run(['jobs', 'wait', second])).code, (await run(['jobs', 'show', '9999'])).code]).toEqual([5, 4]);
+    expect(await run(['jobs', 'wait', second])).toMatchObject({ code: 5 });
+    expect(await run(['jobs', 'show', '9999'])).toMatchObject({ code: 4 });
     expect((await run(['printers', 'identify', office.uri, '--message', 'here'])).code).toBe(0);
   });
 
@@ -195,46 +197,4 @@ describeWith([...LAB_TOOLS, 'namespaces', 'mutool', 'pdfinfo', RASTERTOPDF], 're
     expect(await attempt(guarded.socket)).toMatchObject({ code: 0, stderr: '' });
     expect(office.documents().length - before).toBe(2);
   });
-
-  test('a busy ippeveprinter gets each job once', async () => {
-    const slow = await lab.printer('slow', 'application/pdf', lab.write('slow.sh', '#!/bin/sh\nsleep 1\n', 0o755));
-    const said = new Set<string | undefined>();
-    await Promise.all(
-      [1, 2, 3].map(() =>
-        print(file, { printer: slow.uri, wait: true, onProgress: ({ message }) => said.add(message) }),
-      ),
-    );
-    expect([slow.documents().length, said.has('Waiting, because the printer is busy.')]).toEqual([3, true]);
-  });
-
-  test('200 jobs, 20 at a time, to a class of two printers each arrive once', async () => {
-    const members = [await lab.printer('left', 'application/pdf'), await lab.printer('right', 'application/pdf')];
-    for (const [index, { uri }] of members.entries()) {
-      // Without waitjob=false, CUPS's backend spends a second on each job, polling it.
-      await cups.addQueue(`member${index}`, uri);
-      cups.admin('lpadmin', '-p', `member${index}`, '-v', `${uri}?waitjob=false&waitprinter=false`);
-      cups.admin('lpadmin', '-p', `member${index}`, '-c', 'pool');
-    }
-    for (const program of ['cupsenable', 'cupsaccept']) cups.admin(program, 'pool');
-    const image = await solid('black');
-    const titles = Array.from({ length: 200 }, (_, index) => `ticket${index}`);
-    const states = await mapAhead(
-      titles,
-      20,
-      async (title) => (await print(image, { printer: 'pool', server: cups.server, title, wait: true })).state,
-    );
-    expect(new Set(states)).toEqual(new Set(['completed']));
-    const arrived = await until('the files', () =>
-      members.flatMap(({ documents }) => documents()).length >= 200
-        ? members.map(({ documents }) => documents())
-        : undefined,
-    );
-    expect(
-      arrived
-        .flat()
-        .map((path) => /ticket\d+/.exec(path)![0])
-        .sort(),
-    ).toEqual(titles.sort());
-    expect(arrived.map((files) => files.length > 0)).toEqual([true, true]);
-  }, 600_000);
 });

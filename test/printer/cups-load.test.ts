@@ -1,0 +1,76 @@
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { print } from '../../src/index.js';
+import { mapAhead } from '../../src/support/async.js';
+import { once } from '../../src/support/lazy.js';
+import { LAB_TOOLS, Lab } from '../support/lab.js';
+import { quadrants, solid } from '../support/pixels.js';
+import { describeWith, scratch, until } from '../support/tools.js';
+
+describeWith(LAB_TOOLS, 'real CUPS software under load', () => {
+  let lab: Lab;
+  let cups: Awaited<ReturnType<Lab['cupsd']>>;
+  let file: string;
+
+  beforeAll(async () => {
+    lab = await new Lab().start();
+    cups = await lab.cupsd();
+    file = scratch('picture.png', await quadrants().png().toBuffer());
+  });
+  afterAll(() => lab.stop());
+
+  test.each(['MaxJobs', 'MaxJobsPerPrinter'])('a cupsd that has reached its %s is waited for', async (limit) => {
+    const [full, device] = [await lab.cupsd(limit, false, `${limit} 1`), await lab.device()];
+    full.admin('lpadmin', '-p', 'raw', '-E', '-v', device.deviceUri);
+    full.admin('cupsdisable', 'raw');
+    const options = { server: full.server, printer: 'raw', mime: 'application/vnd.cups-raw' };
+    await print(Buffer.from('first '), options);
+    await expect(print(Buffer.from('lost '), { ...options, busyTimeout: 0 })).rejects.toMatchObject({ code: 'busy' });
+    const makeRoom = once(() => full.admin('cupsenable', 'raw'));
+    const onProgress = ({ message }: { message?: string }) => message?.includes('is busy') && makeRoom();
+    await print(Buffer.from('second'), { ...options, wait: true, onProgress });
+    expect(device.received().toString()).toBe('first second');
+  });
+
+  test('a busy ippeveprinter gets each job once', async () => {
+    const slow = await lab.printer('slow', 'application/pdf', lab.write('slow.sh', '#!/bin/sh\nsleep 1\n', 0o755));
+    const said = new Set<string | undefined>();
+    await Promise.all(
+      [1, 2, 3].map(() =>
+        print(file, { printer: slow.uri, wait: true, onProgress: ({ message }) => said.add(message) }),
+      ),
+    );
+    expect(slow.documents()).toHaveLength(3);
+    expect(said).toContain('Waiting, because the printer is busy.');
+  });
+
+  test('200 jobs, 20 at a time, to a class of two printers each arrive once', async () => {
+    const members = [await lab.printer('left', 'application/pdf'), await lab.printer('right', 'application/pdf')];
+    for (const [index, { uri }] of members.entries()) {
+      // Without waitjob=false, CUPS's backend spends a second on each job, polling it.
+      await cups.addQueue(`member${index}`, uri);
+      cups.admin('lpadmin', '-p', `member${index}`, '-v', `${uri}?waitjob=false&waitprinter=false`);
+      cups.admin('lpadmin', '-p', `member${index}`, '-c', 'pool');
+    }
+    for (const program of ['cupsenable', 'cupsaccept']) cups.admin(program, 'pool');
+    const image = await solid('black');
+    const titles = Array.from({ length: 200 }, (_, index) => `ticket${index}`);
+    const states = await mapAhead(
+      titles,
+      20,
+      async (title) => (await print(image, { printer: 'pool', server: cups.server, title, wait: true })).state,
+    );
+    expect(new Set(states)).toEqual(new Set(['completed']));
+    const arrived = await until('the files', () =>
+      members.flatMap(({ documents }) => documents()).length >= 200
+        ? members.map(({ documents }) => documents())
+        : undefined,
+    );
+    expect(
+      arrived
+        .flat()
+        .map((path) => /ticket\d+/.exec(path)![0])
+        .sort(),
+    ).toEqual(titles.sort());
+    expect(arrived.map((files) => files.length > 0)).toEqual([true, true]);
+  }, 600_000);
+});
