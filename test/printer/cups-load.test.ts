@@ -25,7 +25,7 @@ describeWith(LAB_TOOLS, 'real CUPS software under load', () => {
     const options = { server: full.server, printer: 'raw', mime: 'application/vnd.cups-raw' };
     await print(Buffer.from('first '), options);
     await expect(print(Buffer.from('lost '), { ...options, busyTimeout: 0 })).rejects.toMatchObject({ code: 'busy' });
-    const makeRoom = once(() => full.admin('cupsenable', 'raw'));
+    const makeRoom = once(() => full.admin('lpadmin', '-p', 'raw', '-E'));
     const onProgress = ({ message }: { message?: string }) => message?.includes('is busy') && makeRoom();
     await print(Buffer.from('second'), { ...options, wait: true, onProgress });
     expect(device.received().toString()).toBe('first second');

@@ -1,11 +1,60 @@
 import type { Command } from 'commander';
-import { AbortError, OutcomeUnknownError, Printer, type JobStatus, type PrintJob } from '../../index.js';
+import { AbortError, IdempotencyKeys, OutcomeUnknownError, Printer, UsageError } from '../../index.js';
+import type { JobStatus, KeyStatus, PrintJob } from '../../index.js';
 import { connectionOptions, type Environment, type Flags } from '../environment.js';
 import * as flags from '../flags.js';
 import { plural } from '../terminal.js';
 
+const OUTCOMES: Record<KeyStatus['outcome'], string> = {
+  accepted: 'The printer took the job, and printing with this key again sends nothing.',
+  'not-printed': 'Nothing was printed, and printing with this key again prints the job.',
+  'partly-sent': 'Some parts were sent, and printing with this key again sends the rest.',
+  'in-doubt': 'It is not known whether the job printed. Printing with this key again asks the printer.',
+  failed: 'The job ended unfinished, and part of it may have been printed. Forget the key to print it again.',
+  'in-progress': 'A process is printing with this key now.',
+};
+
 function progressOf({ sheetsDone, pagesDone }: JobStatus): string {
-  return sheetsDone ? plural(sheetsDone, 'sheet') : pagesDone ? plural(pagesDone, 'side') : '';
+  if (sheetsDone) return plural(sheetsDone, 'sheet');
+  return pagesDone ? plural(pagesDone, 'side') : '';
+}
+
+function whichJobs({ all, completed }: Record<string, boolean | undefined>): 'all' | 'completed' | 'active' {
+  if (all) return 'all';
+  return completed ? 'completed' : 'active';
+}
+
+/** These read and remove records on this machine, and ask no printer. */
+function addKeys(jobs: Command, { terminal }: Environment): void {
+  const wantsJson = (): boolean => !!jobs.opts().json;
+  const onKey = (name: string, description: string, act: (key: string) => Promise<void>): void => {
+    flags
+      .addExamples(jobs.command(name).description(description), `platen jobs ${name} order-1042`)
+      .argument('<key>', 'as given to --idempotency-key')
+      .action(act);
+  };
+  onKey('key', 'show what is on record for an idempotency key', async (key) => {
+    const status = await IdempotencyKeys.get(key);
+    if (!status)
+      throw new UsageError(
+        'invalid-option',
+        `There is no record of the key "${key}". It was never used, or has expired.`,
+      );
+    if (wantsJson()) return terminal.json(status);
+    terminal.fields({
+      Outcome: `${status.outcome}. ${OUTCOMES[status.outcome]}`,
+      Printer: status.printer,
+      Jobs: status.ids.join(', '),
+      'Last state': status.state,
+      Expires: status.expiresAt.toISOString(),
+    });
+  });
+  onKey('forget', 'forget an idempotency key, so that it prints again', async (key) => {
+    const wasOnRecord = await IdempotencyKeys.forget(key);
+    if (wantsJson()) terminal.json({ wasOnRecord });
+    else if (wasOnRecord) terminal.summary(`The key "${key}" is forgotten.`);
+    else terminal.warn(`There was no record of the key "${key}".`);
+  });
 }
 
 export function addJobs(program: Command, environment: Environment): void {
@@ -59,10 +108,8 @@ export function addJobs(program: Command, environment: Environment): void {
     .option('--all', 'finished jobs too')
     .option('--completed', 'only finished jobs')
     .option('--mine', 'only your own')
-    .action(async ({ all, completed, mine }: Record<string, boolean | undefined>) => {
-      const found = await (
-        await open()
-      ).jobs({ which: all ? 'all' : completed ? 'completed' : 'active', mine, signal });
+    .action(async (given: Record<string, boolean | undefined>) => {
+      const found = await (await open()).jobs({ which: whichJobs(given), mine: given.mine, signal });
       if (shared().json) return terminal.json(found);
       if (found.length === 0) return terminal.summary('No jobs.');
       const rows = found.map(({ status }) => [
@@ -100,4 +147,5 @@ export function addJobs(program: Command, environment: Environment): void {
       return shared().json ? show(job, status) : terminal.summary(`Job ${job.id} is ${status.state}.`);
     });
   }
+  addKeys(jobs, environment);
 }

@@ -47,7 +47,7 @@ export class Journal {
     const isSame =
       earlier?.uri === target.uri && earlier.format === target.format && earlier.partCount === target.partCount;
     if (!isSame && outcomeOf(this.#record) !== 'not-printed') {
-      const now = `${target.partCount} parts of ${target.format} for ${target.uri}`;
+      const now = `${target.partCount} ${target.partCount === 1 ? 'part' : 'parts'} of ${target.format} for ${target.uri}`;
       throw new JobError('job-aborted', `The job now comes out as ${now}, so the rest of it can't be sent.`, undefined);
     }
     // The empty job that an earlier run may have left is on that run's printer.

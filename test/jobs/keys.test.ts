@@ -1,0 +1,238 @@
+// What a second run with the same idempotency key does, after each way in which the first can end.
+
+import { readFileSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { IdempotencyKeys, print } from '../../src/index.js';
+import { attribute } from '../../src/ipp/attributes.js';
+import { OP, STATE, STATUS, formats, keywords, mockPrinter, plainPrinter } from '../support/mock-printer.js';
+import { solid } from '../support/pixels.js';
+import { DOCUMENT, Relay } from '../support/relay.js';
+import { failureOf, newFolder, platen, scratch } from '../support/tools.js';
+import { PRINTERS, READY_MADE, count, image, losingReply, printed } from './support.js';
+
+const idempotencyKey = 'order-1042';
+const [document, asItIs] = READY_MADE;
+
+beforeEach(() => void (process.env.XDG_STATE_HOME = newFolder()));
+
+function storedText() {
+  const entries = readdirSync(process.env.XDG_STATE_HOME!, { recursive: true, withFileTypes: true });
+  return entries
+    .map((entry) => entry.name + (entry.isFile() ? readFileSync(join(entry.parentPath, entry.name), 'utf8') : ''))
+    .join('\n');
+}
+
+describe.each(Object.entries(PRINTERS))('an accepted job, by %s,', (_, printer) => {
+  test('is returned as a repeat, with no printer there', async () => {
+    const mock = await mockPrinter({ printer });
+    const options = { printer: mock.uri, idempotencyKey };
+    expect(await print(image, options)).toMatchObject({ id: 1, isRepeat: false });
+    await mock.close();
+    const again = await print(image, { ...options, wait: true, timeout: 5 });
+    expect(again.toJSON()).toMatchObject({
+      id: 1,
+      state: 'completed',
+      isRepeat: true,
+      printer: mock.uri,
+      format: 'application/pdf',
+    });
+    expect(printed(mock)).toBe(1);
+  });
+
+  test('can be waited for by the repeat, which remembers how it ended', async () => {
+    const mock = await mockPrinter({ printer, endsAs: STATE.pending });
+    const options = { printer: mock.uri, idempotencyKey };
+    await print(image, options);
+    mock.jobs[0].state = STATE.aborted;
+    await expect(print(image, { ...options, wait: true })).rejects.toMatchObject({ code: 'job-aborted' });
+    await expect(print(image, options)).rejects.toThrow(/earlier run with this key failed/);
+    expect(printed(mock)).toBe(1);
+  });
+
+  test("is not taken for another's that has its number", async () => {
+    const mock = await mockPrinter({ printer, endsAs: STATE.pending });
+    await print(image, { printer: mock.uri, idempotencyKey });
+    mock.jobs[0].uuid = 'urn:uuid:another';
+    const again = await print(image, { printer: mock.uri, idempotencyKey });
+    await expect(again.wait()).rejects.toMatchObject({ code: 'outcome-unknown' });
+    await expect(again.cancel()).rejects.toMatchObject({ code: 'not-found' });
+    expect(mock.jobs[0].state).toBe(STATE.pending);
+  });
+});
+
+test('other inputs or settings under the key are refused, and other limits are not', async () => {
+  const [mock, other] = [await mockPrinter(), await mockPrinter()];
+  const options = { printer: mock.uri, idempotencyKey };
+  await print(image, options);
+  const conflict = { name: 'UsageError', options: ['idempotencyKey'] };
+  await expect(print(await solid('blue'), options)).rejects.toMatchObject(conflict);
+  await expect(print(image, { ...options, copies: 2 })).rejects.toMatchObject(conflict);
+  await expect(print(image, { ...options, printer: other.uri })).rejects.toMatchObject(conflict);
+  expect((await print(image, { ...options, busyTimeout: 7 })).isRepeat).toBe(true);
+});
+
+test('a job that was turned away is printed by the next run', async () => {
+  let isBusy = true;
+  const mock = await mockPrinter({
+    printer: PRINTERS['Print-Job'],
+    onIpp: ({ code }) => (isBusy && code === OP.printJob ? { code: STATUS.busy } : undefined),
+  });
+  const options = { printer: mock.uri, idempotencyKey, busyTimeout: 0 };
+  await expect(print(image, options)).rejects.toMatchObject({ code: 'busy' });
+  expect(await IdempotencyKeys.get(idempotencyKey)).toMatchObject({ outcome: 'not-printed', ids: [] });
+  isBusy = false;
+  expect((await print(image, options)).isRepeat).toBe(false);
+  expect(printed(mock)).toBe(1);
+});
+
+test('a job that is refused for its options leaves the key free', async () => {
+  const mock = await mockPrinter();
+  const options = { printer: mock.uri, idempotencyKey, strict: true };
+  await expect(print(image, { ...options, paper: 'a0' })).rejects.toMatchObject({ code: 'unsupported-setting' });
+  expect((await print(image, { ...options, paper: 'a4' })).state).toBe('completed');
+});
+
+describe('a job in doubt', () => {
+  /** Leaves one: its upload meets the fault, and then the printer is out of reach. */
+  async function inDoubt(kind: 'cut' | 'lost-reply', mockOptions: Parameters<typeof mockPrinter>[0] = {}) {
+    const mock = await mockPrinter(mockOptions);
+    const relay = await Relay.to(mock.uri);
+    onTestFinished(() => relay.close());
+    const again = () => print(document, { ...asItIs, printer: relay.uri, idempotencyKey, silenceTimeout: 1 });
+    relay.arm({ kind, operations: DOCUMENT, outage: Infinity });
+    await expect(again()).rejects.toMatchObject({ code: 'outcome-unknown' });
+    await expect(again(), 'while the printer is away').rejects.toMatchObject({ code: 'outcome-unknown' });
+    relay.arm();
+    return { mock, again };
+  }
+
+  test('that the printer has whole is a repeat', async () => {
+    const { mock, again } = await inDoubt('lost-reply');
+    expect(await again()).toMatchObject({ id: 1, isRepeat: true, state: 'completed' });
+    expect(printed(mock)).toBe(1);
+  });
+
+  test('that never got its document is cancelled and printed anew', async () => {
+    const { mock, again } = await inDoubt('cut');
+    expect(await again()).toMatchObject({ id: 2, isRepeat: false });
+    expect(mock.jobs.map(({ state }) => state)).toEqual([STATE.canceled, STATE.completed]);
+  });
+
+  test('that the printer does not count stays unknown, until the key is forgotten', async () => {
+    const { mock, again } = await inDoubt('lost-reply', { like: 'ippeveprinter' });
+    await expect(again()).rejects.toMatchObject({ code: 'outcome-unknown', jobId: 1 });
+    expect(await IdempotencyKeys.forget(idempotencyKey)).toBe(true);
+    await again();
+    expect(printed(mock)).toBe(2);
+  });
+
+  test('whose number now belongs to another job stays unknown, and that job is left alone', async () => {
+    const { mock, again } = await inDoubt('cut');
+    mock.jobs[0].uuid = 'urn:uuid:another';
+    await expect(again()).rejects.toThrow(/number 1 to another job/);
+    expect(mock.jobs).toMatchObject([{ state: STATE.held }]);
+  });
+
+  const noUuid = attribute('job-uuid', 'no-value', null);
+  const createdAt = (year: number) => [
+    noUuid,
+    count('time-at-creation', 5),
+    attribute('date-time-at-creation', 'dateTime', new Date(year, 0)),
+  ];
+  test.each([
+    ['nothing but its number', [noUuid], [noUuid], 'outcome-unknown'],
+    ['the same time of creation', createdAt(2026), createdAt(2026), 'completed'],
+    ['the same time since a later start', createdAt(2026), createdAt(2027), 'outcome-unknown'],
+  ])('on a printer with no UUIDs that shows %s', async (_, before, after, expected) => {
+    let said = before;
+    const { again } = await inDoubt('lost-reply', { describeJob: () => said });
+    said = after;
+    const outcome = await again().catch((error) => error);
+    expect(outcome.state ?? outcome.code).toBe(expected);
+  });
+
+  test('that went by Print-Job stays unknown', async () => {
+    const mock = await mockPrinter({ printer: PRINTERS['Print-Job'], onIpp: losingReply });
+    for (const run of ['first', 'second'])
+      await expect(print(image, { printer: mock.uri, idempotencyKey }), run).rejects.toMatchObject({
+        code: 'outcome-unknown',
+      });
+    expect(printed(mock)).toBe(1);
+  });
+});
+
+test('a job of several parts goes on where it stopped, and is never called unprinted', async () => {
+  let refuses: number | undefined = OP.createJob;
+  const mock = await mockPrinter({
+    printer: plainPrinter(formats('image/png')),
+    onIpp: ({ code }) => (code === refuses && mock.jobs.length > 0 ? { code: STATUS.notPossible } : undefined),
+  });
+  const inputs = [image, await solid('green'), await solid('blue')];
+  const again = () => print(inputs, { printer: mock.uri, idempotencyKey });
+  await expect(again()).rejects.toMatchObject({ name: 'JobError', jobIds: [1] });
+  expect((await IdempotencyKeys.get(idempotencyKey))?.outcome).toBe('partly-sent');
+  refuses = OP.getPrinter;
+  await expect(again()).rejects.toMatchObject({ name: 'JobError', message: expect.stringMatching(/^1 of 3 parts/) });
+  refuses = undefined;
+  const asBefore = mock.printer;
+  mock.printer = plainPrinter();
+  await expect(again()).rejects.toThrow(/now comes out as 1 part of application\/pdf/);
+  mock.printer = asBefore;
+  expect(await again()).toMatchObject({ ids: [1, 2, 3], isRepeat: false });
+  expect(await again()).toMatchObject({ ids: [1, 2, 3], isRepeat: true });
+  expect(new Set(mock.jobs.map(({ document }) => document!.toString('hex'))).size).toBe(3);
+});
+
+test('calls that race with one key print once', async () => {
+  const mock = await mockPrinter();
+  const jobs = await Promise.all(Array.from({ length: 12 }, () => print(image, { printer: mock.uri, idempotencyKey })));
+  expect({ printed: printed(mock), firsts: jobs.filter(({ isRepeat }) => !isRepeat).length }).toEqual({
+    printed: 1,
+    firsts: 1,
+  });
+});
+
+test('a record expires after seven days', async () => {
+  const mock = await mockPrinter();
+  const afterDays = (days: number) => {
+    vi.useFakeTimers({ toFake: ['Date'], now: vi.getRealSystemTime() + days * 86_400_000 });
+    return print(image, { printer: mock.uri, idempotencyKey }).finally(() => vi.useRealTimers());
+  };
+  await afterDays(0);
+  expect((await afterDays(6.99)).isRepeat).toBe(true);
+  expect((await afterDays(7.01)).isRepeat).toBe(false);
+});
+
+test('the record holds no key, PIN, password or document', async () => {
+  const mock = await mockPrinter({
+    printer: plainPrinter(count('job-password-supported', 20), keywords('job-password-encryption-supported', 'none')),
+  });
+  const printer = mock.uri.replace('//', '//ann:s3cret@');
+  await print(document, { ...asItIs, printer, idempotencyKey, option: { 'job-password': '73914052661' } });
+  expect(storedText()).toContain('platen-idempotency-record');
+  expect(storedText()).not.toMatch(/order-1042|s3cret|73914052661|pagepage/);
+});
+
+test("nothing is sent if the record can't be written", async () => {
+  const mock = await mockPrinter();
+  process.env.XDG_STATE_HOME = scratch('a-file', '');
+  expect(await failureOf(print(image, { printer: mock.uri, idempotencyKey }))).toMatchObject({
+    name: 'FileError',
+    code: 'unwritable',
+  });
+  expect(mock.jobs).toEqual([]);
+});
+
+test('the command shows and forgets a key', async () => {
+  const mock = await mockPrinter();
+  const printing = ['print', scratch('a.png', image), '-p', mock.uri, '--idempotency-key', idempotencyKey, '--json'];
+  await platen(printing);
+  expect(JSON.parse((await platen(printing)).stdout)).toMatchObject({ id: 1, isRepeat: true });
+  expect((await platen(['jobs', 'key', idempotencyKey])).stdout).toMatch(/Outcome: +accepted.*\n(.*\n)*Jobs: +1\n/);
+  expect(await platen(['jobs', 'forget', idempotencyKey])).toMatchObject({ code: 0 });
+  expect(await platen(['jobs', 'key', idempotencyKey])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('no record'),
+  });
+});
