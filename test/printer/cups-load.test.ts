@@ -21,11 +21,10 @@ describeWith(LAB_TOOLS, 'real CUPS software under load', () => {
   test.each(['MaxJobs', 'MaxJobsPerPrinter'])('a cupsd that has reached its %s is waited for', async (limit) => {
     const [full, device] = [await lab.cupsd(limit, false, `${limit} 1`), await lab.device()];
     full.admin('lpadmin', '-p', 'raw', '-E', '-v', device.deviceUri);
-    full.admin('cupsdisable', 'raw');
     const options = { server: full.server, printer: 'raw', mime: 'application/vnd.cups-raw' };
-    await print(Buffer.from('first '), options);
+    const held = await print(Buffer.from('first '), { ...options, option: { 'job-hold-until': 'indefinite' } });
     await expect(print(Buffer.from('lost '), { ...options, busyTimeout: 0 })).rejects.toMatchObject({ code: 'busy' });
-    const makeRoom = once(() => full.admin('lpadmin', '-p', 'raw', '-E'));
+    const makeRoom = once(() => held.release());
     const onProgress = ({ message }: { message?: string }) => message?.includes('is busy') && makeRoom();
     await print(Buffer.from('second'), { ...options, wait: true, onProgress });
     expect(device.received().toString()).toBe('first second');
