@@ -25,6 +25,8 @@ export interface Station {
   clear(): void;
 }
 
+const PAPPL_BUFFER = 8192;
+
 function readyMade(data: Uint8Array, mime: string): Sample {
   return { file: scratch('job.bin', data), options: { mime }, flags: ['--mime', mime] };
 }
@@ -108,11 +110,15 @@ async function lprintStations(lab: Lab, count: number) {
     const { uri, received, labels, clear } = await lprint.addPrinter(`zebra${index}`);
     async function output() {
       await idle(uri);
-      // LPrint may still hold the end of a finished job. A comment sent after it shows when all has come.
+      // LPrint may still hold the end of a finished job. A long comment pushes it out, and shows when it has come.
       const mark = `^XA^FXmark ${++marks}^XZ`;
-      await print(Buffer.from(mark), { printer: uri, mime: 'application/vnd.zebra-zpl', wait: true });
+      await print(Buffer.from(mark.padEnd(2 * PAPPL_BUFFER)), {
+        printer: uri,
+        mime: 'application/vnd.zebra-zpl',
+        wait: true,
+      });
       await until('the mark', () => received().includes(mark));
-      return labels();
+      return labels().map((label) => label.replace(/\s|~HQES|~HS/g, ''));
     }
     stations.push({ uri, samples: stations[0]?.samples ?? (await rasterSamples(uri)), output, clear });
   }
