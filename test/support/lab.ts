@@ -160,7 +160,8 @@ export class Lab {
       'server-hostname=localhost',
       `spool-directory=${this.mkdir(`${name}/spool`)}`,
       'log-file=-',
-      'log-level=info',
+      // PAPPL 1.3.1 hangs when a log on standard error reaches 1 MB.
+      'log-level=error',
     ];
     const child = this.run(name, ['lprint', 'server', ...settings.flatMap((setting) => ['-o', setting])], env);
     await until(name, () => isListening(port));
