@@ -1,7 +1,8 @@
 import sharp from 'sharp';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { print } from '../../src/index.js';
+import { Printer, print } from '../../src/index.js';
 import { LPRINT_TOOLS, Lab } from '../support/lab.js';
+import { OP } from '../support/mock-printer.js';
 import { DOCUMENT, Relay } from '../support/relay.js';
 import { describeWith, failureOf, seededRandom, until } from '../support/tools.js';
 
@@ -42,6 +43,16 @@ describeWith(LPRINT_TOOLS, 'LPrint', () => {
       jobs: 8,
       labels: 16,
     });
+  });
+
+  test('the empty job of a lost Create-Job reply is cancelled, since it would hold the last label back', async () => {
+    const zebra = await lprint.addPrinter('orphan');
+    const relay = await Relay.to(zebra.uri);
+    relay.arm({ kind: 'lost-reply', operations: [OP.createJob] });
+    await print(noise, { printer: relay.uri, paper, copies: 3, wait: true });
+    relay.close();
+    expect(await (await Printer.open(zebra.uri)).jobs()).toEqual([]);
+    await until('the labels', () => zebra.labels().length === 3);
   });
 
   test.each(['cut', 'truncate'] as const)(

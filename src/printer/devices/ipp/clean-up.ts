@@ -1,9 +1,10 @@
-// Cancelling jobs that will never get their document. None of this takes the caller's signal, because it also cleans up
-// after that has fired.
+// Cancelling jobs that will never get their document. An empty job is not harmless: ippeveprinter takes no other while
+// it is there, and LPrint 1.1.0 holds back the end of each job that it prints meanwhile, and may lose it.
 
 import { nameAttribute, type AttributeSet } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
-import { now } from '../../../support/async.js';
+import { sleep } from '../../../support/async.js';
+import { PrinterError } from '../../../support/errors.js';
 import type { JobIdentity } from '../device.js';
 import { awaitsData } from './evidence.js';
 import { getSameJob } from './identity.js';
@@ -14,6 +15,7 @@ export const PATIENCE = 3;
 /** A live client sends its document sooner than this many seconds after it has created the job. */
 const ORPHAN_AGE = 1;
 
+/** In place of the caller's signal, for cleaning up after that has fired. */
 export function briefly(): AbortSignal {
   return AbortSignal.timeout(PATIENCE * 1000);
 }
@@ -32,32 +34,35 @@ export async function cancelLeftover(client: IppClient, known: JobIdentity): Pro
   if (job && awaitsData(job)) await cancelQuietly(client, known.id);
 }
 
+export interface OrphanSearch {
+  jobName: string;
+  /** The printer is busy. Only then is a job suspected whose state, as in cupsd, is the same as during an upload. */
+  isBlocked: boolean;
+  signal?: AbortSignal;
+}
+
 /**
- * A job whose Create-Job reply was lost has a number that we don't know, and keeps a printer that takes one job at a
- * time, such as ippeveprinter, busy. It is cancelled only if nothing else looks like it, and it stays empty.
+ * Cancels a job whose Create-Job reply was lost, so that we don't know its number: the one job with our name and user
+ * that stays empty. Resolves to true if there was one.
  */
-export class OrphanWatch {
-  #suspect: { id: number; since: number } | undefined;
-
-  constructor(
-    private readonly client: IppClient,
-    private readonly jobName: string,
-  ) {}
-
-  /** Called each time the printer is busy. True once the orphan is cancelled. */
-  async look(): Promise<boolean> {
-    const jobs = await getJobs(this.client, 'not-completed', { signal: briefly() }).catch(() => []);
-    const alike = jobs.filter((job) => this.#looksLikeOurs(job));
-    if (alike.length !== 1) return false;
-    const { id } = toJobStatus(alike[0]);
-    if (this.#suspect?.id !== id) this.#suspect = { id, since: now() };
-    return now() - this.#suspect.since >= ORPHAN_AGE && cancelQuietly(this.client, id);
-  }
-
-  #looksLikeOurs(job: AttributeSet): boolean {
-    const { name, user } = toJobStatus(job);
-    const sentName = nameAttribute('job-name', this.jobName).values[0].data;
-    const isEmpty = awaitsData(job) && !job.number('job-k-octets') && !job.has('document-format-supplied');
-    return isEmpty && name === sentName && user === this.client.transport.user;
-  }
+export async function cancelOrphan(client: IppClient, { jobName, isBlocked, signal }: OrphanSearch): Promise<boolean> {
+  const sentName = nameAttribute('job-name', jobName).values[0].data;
+  const looksLikeOurs = (job: AttributeSet): boolean => {
+    const { name, user, reasons } = toJobStatus(job);
+    const waits = isBlocked ? awaitsData(job) : reasons.includes('job-data-insufficient');
+    const isEmpty = waits && !job.number('job-k-octets') && !job.has('document-format-supplied');
+    return isEmpty && name === sentName && user === client.transport.user;
+  };
+  const suspects = async (): Promise<number[]> => {
+    const jobs = await getJobs(client, 'not-completed', { signal }).catch((error: unknown) => {
+      if (error instanceof PrinterError && error.code !== 'unreachable') return [];
+      throw error;
+    });
+    return jobs.filter(looksLikeOurs).map((job) => toJobStatus(job).id);
+  };
+  const first = await suspects();
+  if (first.length === 0) return false;
+  await sleep(ORPHAN_AGE, signal);
+  const lasting = (await suspects()).filter((id) => first.includes(id));
+  return lasting.length === 1 && cancelQuietly(client, lasting[0]);
 }

@@ -7,7 +7,7 @@ import { replyOf } from '../../../ipp/refusal.js';
 import { PrinterError } from '../../../support/errors.js';
 import { isOver } from '../../jobs/job-status.js';
 import type { JobIdentity, Order } from '../device.js';
-import { OrphanWatch, cancelQuietly } from './clean-up.js';
+import { cancelOrphan, cancelQuietly } from './clean-up.js';
 import { isPrinting } from './evidence.js';
 import { getSameJob, identityOf } from './identity.js';
 import { checkIgnored } from './ignored.js';
@@ -16,7 +16,6 @@ import type { JobRequests } from './job-requests.js';
 import { hasStatus } from './statuses.js';
 
 export class EmptyJob {
-  readonly #orphans: OrphanWatch;
   #mayHaveOrphan: boolean;
   #job: JobIdentity | undefined;
 
@@ -25,7 +24,6 @@ export class EmptyJob {
     private readonly order: Order,
     private readonly requests: JobRequests,
   ) {
-    this.#orphans = new OrphanWatch(client, order.jobName);
     this.#mayHaveOrphan = !!order.earlier;
   }
 
@@ -43,11 +41,16 @@ export class EmptyJob {
     this.#job = undefined;
   }
 
+  async #cancelOrphan(isBlocked: boolean): Promise<void> {
+    const { jobName, signal } = this.order;
+    if (this.#mayHaveOrphan) this.#mayHaveOrphan = !(await cancelOrphan(this.client, { jobName, isBlocked, signal }));
+  }
+
   async #create(): Promise<JobIdentity> {
+    await this.#cancelOrphan(false);
     const delivery: Delivery = { sent: 'nothing' };
     const reply = await this.requests.create(delivery).catch(async (error: unknown) => {
-      if (hasStatus(error, 'server-error-busy') && this.#mayHaveOrphan)
-        this.#mayHaveOrphan = !(await this.#orphans.look());
+      if (hasStatus(error, 'server-error-busy')) await this.#cancelOrphan(true);
       else if (delivery.sent !== 'nothing' && !replyOf(error)) this.#mayHaveOrphan = true;
       throw error;
     });
