@@ -2,7 +2,6 @@ import { once } from 'node:events';
 import type http from 'node:http';
 import net from 'node:net';
 import { onTestFinished } from 'vitest';
-import { print } from '../../src/index.js';
 import { solid } from '../support/pixels.js';
 
 export const image = await solid('red');

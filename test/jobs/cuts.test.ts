@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { JobError, OutcomeUnknownError, PrinterError, print } from '../../src/index.js';
 import { OP, STATE, mockPrinter } from '../support/mock-printer.js';
 import { seededRandom } from '../support/tools.js';
-import { PRINTERS, count, printed, spoolFiles } from './support.js';
+import { PRINTERS, printed, spoolFiles } from './support.js';
 
 test('120 connections cut at every stage: no duplicate, no false success, no hang, no spool file', async () => {
   const random = seededRandom(631);

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { JobError, OutcomeUnknownError, print } from '../../src/index.js';
+import { OutcomeUnknownError, print } from '../../src/index.js';
 import { attribute, type Attribute } from '../../src/ipp/attributes.js';
 import { OP, STATE, jobGroup, keywords, mockPrinter, plainPrinter } from '../support/mock-printer.js';
 import { failureOf } from '../support/tools.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { OutcomeUnknownError, print } from '../../src/index.js';
+import { print } from '../../src/index.js';
 import { OP, STATE, STATUS, formats, mockPrinter, plainPrinter } from '../support/mock-printer.js';
 import { image } from './support.js';
 
