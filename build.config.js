@@ -26,8 +26,9 @@ await buildKernels();
 
 // One CommonJS file, because a worker starts sooner without the loader for modules.
 await build({
-  entryPoints: ['src/render/worker/main.ts'],
-  outfile: 'dist/raster-worker.cjs',
+  entryPoints: { 'raster-worker': 'src/render/worker/main.ts', 'group4-worker': 'src/image/tiff/group4-worker.ts' },
+  outdir: 'dist',
+  outExtension: { '.js': '.cjs' },
   bundle: true,
   format: 'cjs',
   platform: 'node',

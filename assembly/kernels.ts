@@ -4,3 +4,7 @@
 export { decideRow, diffuseRow, extendSides, packBits, thresholdRow } from './bilevel';
 export { invertBytes, packLines, packRuns, subtractRow } from './coding';
 export { dropAlpha, mixRows, paintRow, scaleRow, stretchLevels, toTwoTones } from './images';
+
+// The loops of src/image/pixels/kernels.ts.
+export { checkGroup4, prepareGroup4, reverseBits } from './group4';
+export { paethRow } from './paeth';

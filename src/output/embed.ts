@@ -1,12 +1,14 @@
 import { axisLengths } from '../geometry/matrix.js';
 import { scaled, type Size } from '../geometry/rect.js';
 import type { ImageOperation } from '../graphics/display-list.js';
+import { freeNow } from '../image/buffer-pool.js';
+import { Frame } from '../image/frame.js';
 import { compress, compressAlpha } from '../image/pixels/compress.js';
 import { profileSuits } from '../image/containers/icc.js';
 import { rgbToGray, withoutAlpha } from '../image/pixels/samples.js';
 import { deliveredSize, toSrgb } from '../image/pixels/srgb.js';
 import type { EncodedImage, Picture, Samples } from '../image/types.js';
-import { inSlices } from '../support/async.js';
+import { inSlices, type Slots } from '../support/async.js';
 import { totalLength } from '../support/sink.js';
 import type { EncodeOptions } from './encoder.js';
 import { toBilevel } from './raster/bilevel-image.js';
@@ -18,6 +20,7 @@ export interface Embedded {
 }
 
 const RESAMPLED_JPEG_QUALITY = 90;
+const LARGE_PIXELS = 6e6;
 
 /** The pixel size at which a picture goes into a PDF or PostScript file: its own, unless something asks otherwise. */
 export function embeddedSize({ picture, matrix }: ImageOperation, options: EncodeOptions): Size {
@@ -42,21 +45,24 @@ export function placedBands({ bands, ...image }: EncodedImage): (EncodedImage & 
   return placed;
 }
 
-/** A picture's data for PDF: untouched where possible, and without loss unless the options ask for less. */
-export async function embed(picture: Picture, size: Size, options: EncodeOptions): Promise<Embedded> {
-  const embedded = await chooseData(picture, size, options);
+/**
+ * A picture's data for PDF: untouched where possible, and without loss unless the options ask for less. A decoder can need
+ * three times the memory of its pixels, so a large picture waits for one of `decoders`.
+ */
+export async function embed(picture: Picture, size: Size, options: EncodeOptions, decoders?: Slots): Promise<Embedded> {
+  const embedded = await chooseData(picture, size, options, decoders);
   for (const caveat of picture.caveats ?? []) options.warn(caveat);
   return embedded;
 }
 
-async function chooseData(picture: Picture, size: Size, options: EncodeOptions): Promise<Embedded> {
+async function chooseData(picture: Picture, size: Size, options: EncodeOptions, decoders?: Slots): Promise<Embedded> {
   const { info } = picture;
   const isResampled = !info.isVector && (size.width !== info.width || size.height !== info.height);
   const losesColor = options.color !== 'color' && info.color !== 'gray';
   const isRecolored = losesColor || (options.color === 'mono' && info.depth > 1);
   if (isRecolored || (isResampled && !picture.isLossy)) return { image: await convert(picture, size, options) };
 
-  const exact = await embedExactly(picture, size);
+  const exact = await embedExactly(picture, size, decoders);
   const { image } = exact;
   if (image.icc && !profileSuits(image.icc, image.color)) {
     options.warn(`${picture.name}: its ICC profile does not match its ${image.color} pixels, and was dropped.`);
@@ -68,15 +74,17 @@ async function chooseData(picture: Picture, size: Size, options: EncodeOptions):
   return totalLength(lossy.chunks) < totalLength(image.chunks) ? { ...exact, image: lossy } : exact;
 }
 
-async function embedExactly(picture: Picture, size: Size): Promise<Embedded> {
-  const { isIndexed, depth } = picture.info;
-  return (
-    (await picture.passThrough()) ?? {
-      image: await compress(await picture.samples(picture.info.isVector ? size : undefined), {
-        hasFewColors: isIndexed || depth < 8,
-      }),
-    }
-  );
+async function embedExactly(picture: Picture, size: Size, decoders?: Slots): Promise<Embedded> {
+  const untouched = await picture.passThrough();
+  if (untouched) return untouched;
+  const { isVector, isIndexed, depth, width, height } = picture.info;
+  const turn = !isVector && width * height > LARGE_PIXELS ? decoders : undefined;
+  await turn?.take(1);
+  const samples = await picture.samples(isVector ? size : undefined).finally(() => turn?.give(1));
+  const image = await compress(samples, { hasFewColors: isIndexed || depth < 8 });
+  // A file's pixels were decoded for this alone, but a bitmap's are the caller's.
+  if (picture instanceof Frame) freeNow(samples.data);
+  return { image };
 }
 
 /** As 8-bit sRGB, grey or black and white, at no more than `size`. */

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Bitmap, ImageDestination, ImageSource, type BitmapInit } from '../../src/index.js';
+import { waves } from '../support/pixels.js';
 
 describe('Bitmap', () => {
   test.each<[Partial<BitmapInit>, number[], string, number[]]>([
@@ -41,7 +42,7 @@ describe('Bitmap', () => {
       ...bitmap.mask(new Bitmap({ data: Uint8Array.of(255, 51), width: 1, height: 2, layout: 'gray' })).data,
     ]).toEqual([10, 255, 20, 255, 30, 51, 40, 51]);
     expect([...bitmap.maskColors([15, 35]).data]).toEqual([10, 255, 20, 0, 30, 0, 40, 255]);
-    const tagged = await (await ImageSource.open(await photo())).image();
+    const tagged = await (await ImageSource.open(await waves().withIccProfile('p3').png().toBuffer())).image();
     expect(tagged.withProfile(undefined)).toMatchObject({ icc: undefined, data: tagged.data });
     expect(() => bitmap.withProfile(tagged.icc)).toThrow(/for gray pixels/);
   });

@@ -1,10 +1,14 @@
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Worker } from 'node:worker_threads';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { convert, writePdf } from '../../src/index.js';
 import { pdfOf } from '../support/outputs.js';
-import { decodeWithMagick, difference, imagesIn, render } from '../support/pixels.js';
-import { describeWith, magick, scratch, seededRandom, tool } from '../support/tools.js';
+import { colorAt, decodeWithMagick, difference, imagesIn, render } from '../support/pixels.js';
+import { ROOT, describeWith, magick, scratch, seededRandom, tool } from '../support/tools.js';
+import { NOT_CLEAN, TAKEN } from '../../src/image/tiff/group4-ahead.js';
 import { cleanLength } from '../../src/image/tiff/group4-check.js';
 import { READERS, expectRightEverywhere, readByLibtiff } from './support.js';
 import { TiffFixture, tiffOf } from './tiff-fixtures.js';
@@ -22,6 +26,9 @@ function bytesOf(...words: string[]) {
       .map((byte) => parseInt(byte.padEnd(8, '0'), 2)),
   );
 }
+
+// The rows below copy each edge of the first, also the two that a run of no length makes.
+const emptyRun = bytesOf(HORIZONTAL, WHITE[4], BLACK[0], HORIZONTAL, WHITE[4], BLACK[4], SAME, SAME.repeat(5 * 11));
 
 /** Random runs, each row much like the one above, as libtiff codes them. */
 async function codedByLibtiff(random: (limit: number) => number, width: number, height: number) {
@@ -53,6 +60,21 @@ test('whatever libtiff writes is clean, and is not once it is cut or its width i
   }
 });
 
+test('the worker gives a verdict on each page that the job has not taken', async () => {
+  const clean = bytesOf(SAME.repeat(12));
+  const path = scratch('strips', Buffer.concat([clean, emptyRun]));
+  const page = { width: 16, height: 12, hasReversedBits: false };
+  const [good, bad] = [
+    { ...page, offset: 0, length: clean.length },
+    { ...page, offset: clean.length, length: emptyRun.length },
+  ];
+  const results = new Int32Array(new SharedArrayBuffer(16)).fill(TAKEN, 0, 1);
+  const worker = new Worker(join(ROOT, 'dist/group4-worker.cjs'));
+  worker.postMessage({ path, strips: [bad, good, undefined, bad], results });
+  await once(worker, 'exit');
+  expect([...results]).toEqual([TAKEN, clean.length, 0, NOT_CLEAN]);
+});
+
 describeWith([...READERS, 'tiffcp', 'tiff2rgba'], 'fax pages', () => {
   test.each(['-r 8', '-t -w 32 -l 32'])('Group 4 in several pieces (%s) stays Group 4', async (layout) => {
     const [whole, file] = [magick('rose:', '-monochrome', '-compress', 'Group4', 'a.tif'), scratch('b.tif')];
@@ -61,9 +83,6 @@ describeWith([...READERS, 'tiffcp', 'tiff2rgba'], 'fax pages', () => {
     expect(imagesIn(pdf)).toMatchObject([{ encoding: 'ccitt' }]);
     expect(difference(render(pdf)[0], decodeWithMagick(whole)).max).toBe(0);
   });
-
-  // The rows below copy each edge of the first, also the two that a run of no length makes.
-  const emptyRun = bytesOf(HORIZONTAL, WHITE[4], BLACK[0], HORIZONTAL, WHITE[4], BLACK[4], SAME, SAME.repeat(5 * 11));
 
   test('runs of no length, which libtiff forgives, are coded again', async () => {
     const file = tiffOf({ ...GROUP_4, width: 16, height: 12 }, [emptyRun]);
@@ -86,6 +105,21 @@ describeWith([...READERS, 'tiffcp', 'tiff2rgba'], 'fax pages', () => {
     const warnings: string[] = [];
     await convert(file, scratch('out.tif'), { onWarning: (message) => warnings.push(message) });
     expect(warnings).toEqual(damaged);
+  });
+
+  test('in a long scan, where a worker helps, every page that is not clean is coded again', async () => {
+    const tiff = new TiffFixture();
+    tiff.add(Buffer.alloc(5 << 20));
+    const clean = bytesOf(SAME.repeat(12));
+    const [cleanAt, uncleanAt] = [tiff.add(clean), tiff.add(emptyRun)];
+    const strips = [
+      { stripOffsets: cleanAt, stripByteCounts: clean.length },
+      { stripOffsets: uncleanAt, stripByteCounts: emptyRun.length },
+    ];
+    for (let page = 0; page < 20; page++) tiff.page({ ...GROUP_4, width: 16, height: 12, ...strips[page % 2] });
+    const pdf = await pdfOf(scratch('a.tif', tiff.bytes), { imageDpi: 72 });
+    expect(readFileSync(pdf).includes(emptyRun)).toBe(false);
+    expect(render(pdf).map((page) => colorAt(page, 0.6, 0.9))).toEqual(Array(10).fill(['white', 'black']).flat());
   });
 
   test('data that gives no picture at all is refused', async () => {

@@ -4,7 +4,8 @@ import { decodeExactly } from '../pixels/sharp.js';
 import { ReadError, checkPageCount, checkPixelCount, corrupt } from '../read-errors.js';
 import { blocksAcross, blocksInPlane, blocksOf } from '../tiff/blocks.js';
 import { keepsProfile, toSamples } from '../tiff/colors.js';
-import { decodeFax, group4Image } from '../tiff/fax.js';
+import { decodeFax, group4Image, isOneGroup4Strip } from '../tiff/fax.js';
+import { checkingAhead, type Group4Strip } from '../tiff/group4-ahead.js';
 import { decodeJpegPage, jpegImage } from '../tiff/jpeg-page.js';
 import { pagePipeline, suitsSharp } from '../tiff/libtiff.js';
 import { withOldJpegFacts } from '../tiff/old-jpeg-header.js';
@@ -12,11 +13,20 @@ import { COMPRESSION, PHOTOMETRIC, colorOf, isFax, isJpeg, readPage, type TiffPa
 import { checkSupported } from '../tiff/support.js';
 import { readValues } from '../tiff/values.js';
 import type { Limits } from '../../support/limits.js';
-import type { Codec, FrameInfo, FrameRef } from '../types.js';
+import type { Codec, FrameInfo, FrameRef, Probe } from '../types.js';
 
 const THUMBNAIL_OR_MASK = 0b101;
 /** The most channels that a page at the limit on pixels is expected to have: CMYK and alpha. */
 const USUAL_CHANNELS = 5;
+
+interface ListedPage {
+  info: FrameInfo;
+  strip?: Group4Strip;
+}
+
+interface PageList extends Probe {
+  strips: (Group4Strip | undefined)[];
+}
 
 async function pageOf(directory: TiffDirectory): Promise<TiffPage> {
   const page = await readPage(directory);
@@ -31,14 +41,15 @@ function checkStoredSize(page: TiffPage, limits: Limits): void {
   checkPixelCount(across * block.width * Math.ceil(channels / planes / USUAL_CHANNELS), height, limits);
 }
 
-async function describe(directory: TiffDirectory, limits: Limits): Promise<FrameInfo> {
+async function describe(directory: TiffDirectory, limits: Limits): Promise<ListedPage> {
   const page = await pageOf(directory);
   await checkSupported(page);
   checkStoredSize(page, limits);
-  if (page.compression !== COMPRESSION.oldJpeg) await blocksOf(page);
-  return {
-    width: page.width,
-    height: page.height,
+  const blocks = page.compression === COMPRESSION.oldJpeg ? [] : await blocksOf(page);
+  const { width, height, hasReversedBits } = page;
+  const info: FrameInfo = {
+    width,
+    height,
     color: colorOf(page),
     depth: page.depth,
     hasAlpha: !!page.alpha,
@@ -48,6 +59,7 @@ async function describe(directory: TiffDirectory, limits: Limits): Promise<Frame
     offset: directory.offset,
     ...(await directory.placement()),
   };
+  return { info, strip: isOneGroup4Strip(page) ? { ...blocks[0], width, height, hasReversedBits } : undefined };
 }
 
 /** Some writers leave the last page's pointer unset, so it leads past the end of the file or into other data. */
@@ -61,6 +73,27 @@ async function nextDirectory({ file, next }: TiffDirectory): Promise<TiffDirecto
   }
 }
 
+async function listPages(first: TiffDirectory, limits: Limits): Promise<PageList> {
+  const pages: ListedPage[] = [];
+  const seen = new Set<number>();
+  let directory: TiffDirectory | undefined = first;
+  while (directory) {
+    if (seen.has(directory.offset)) throw corrupt('its TIFF pages form a loop');
+    checkPageCount(seen.add(directory.offset).size, limits);
+    const isPage = ((await directory.number(TAG.subfileType)) & THUMBNAIL_OR_MASK) === 0;
+    if (isPage) pages.push(await describe(directory, limits));
+    if (directory.next === 0) break;
+    directory = await nextDirectory(directory);
+  }
+  if (pages.length === 0) pages.push(await describe(first, limits));
+  const cutShort = `it points to a page after page ${pages.length} that is not in the file, so pages may be missing.`;
+  return {
+    frames: pages.map(({ info }) => info),
+    strips: pages.map(({ strip }) => strip),
+    caveats: directory ? [] : [cutShort],
+  };
+}
+
 function withPage<T>({ bytes, info }: FrameRef, work: (page: TiffPage) => Promise<T>): Promise<T> {
   return bytes.withReader(async (reader) =>
     work(await pageOf(await (await TiffFile.open(reader)).directory(info.offset))),
@@ -68,30 +101,19 @@ function withPage<T>({ bytes, info }: FrameRef, work: (page: TiffPage) => Promis
 }
 
 export const tiff: Codec = {
-  async probe(reader, limits) {
+  async probe(reader, limits, bytes) {
     const first = await (await TiffFile.open(reader)).directory();
-    const frames: FrameInfo[] = [];
-    const seen = new Set<number>();
-    let isCut = false;
-    for (let directory: TiffDirectory | undefined = first; directory;) {
-      if (seen.has(directory.offset)) throw corrupt('its TIFF pages form a loop');
-      checkPageCount(seen.add(directory.offset).size, limits);
-      const isPage = ((await directory.number(TAG.subfileType)) & THUMBNAIL_OR_MASK) === 0;
-      if (isPage) frames.push(await describe(directory, limits));
-      if (directory.next === 0) break;
-      directory = await nextDirectory(directory);
-      isCut = !directory;
-    }
-    if (frames.length === 0) frames.push(await describe(first, limits));
-    const caveat = `it points to a page after page ${frames.length} that is not in the file, so pages may be missing.`;
-    return { frames, caveats: isCut ? [caveat] : [] };
+    const list = (): Promise<PageList> => listPages(first, limits);
+    const isGroup4Scan = first.next !== 0 && (await first.number(TAG.compression)) === COMPRESSION.group4;
+    const { frames, caveats } = await (isGroup4Scan ? checkingAhead(bytes, list) : list());
+    return { frames, caveats };
   },
 
   passThrough: (frame) =>
     withPage(frame, async (page) => {
       if (isJpeg(page)) return jpegImage(page);
       const isGroup4 = page.compression === COMPRESSION.group4 && frame.info.color === 'gray';
-      return isGroup4 ? group4Image(page, frame.index + 1) : undefined;
+      return isGroup4 ? group4Image(page, frame) : undefined;
     }),
 
   pipeline: (frame, _size, options) =>

@@ -181,6 +181,12 @@ export class TiffDirectory {
   }
 
   async number(tag: number, fallback = 0): Promise<number> {
+    const entry = this.entries.get(tag);
+    if (!entry) return fallback;
+    // Most fields are one short or long number, which stands in the entry itself. A long scan has thousands of them.
+    const type = this.file.uint(entry, 2, 2);
+    const isInEntry = (type === TYPE.short || type === TYPE.long) && this.count(tag) === 1;
+    if (isInEntry) return this.file.number(entry, 4 + this.file.offsetSize, type);
     return (await this.numbers(tag))[0] ?? fallback;
   }
 

@@ -1,7 +1,8 @@
 import { promisify } from 'node:util';
-import { constants, deflate, deflateSync, type ZlibOptions } from 'node:zlib';
+import { constants, createDeflate, deflate, deflateSync, type ZlibOptions } from 'node:zlib';
+import { awaitedLater } from '../../support/async.js';
 import { packFewColors } from './palette.js';
-import { paethScanlines } from './predictor.js';
+import { PaethScanlines } from './predictor.js';
 import { depthOf, isOpaque, withoutAlpha } from './samples.js';
 import { rawPipeline, spaceOf } from './sharp.js';
 import { COLOR_CHANNELS, type ColorModel, type EncodedImage, type Samples } from '../types.js';
@@ -16,14 +17,27 @@ export function deflateAsync(data: Uint8Array, options: ZlibOptions = {}): Promi
   return promisify(deflate)(data, { ...options, chunkSize: Math.max(1024, data.length >> 1) });
 }
 
-/** Tries both ways on a few pieces of the data. */
-function suitableDeflate(lines: Uint8Array): ZlibOptions {
-  if (lines.length < 16 * TRIAL_SIZE) return FOR_GRAPHICS;
-  const trial = Buffer.concat(
-    [0.2, 0.5, 0.8].map((part) => lines.subarray(lines.length * part).subarray(0, TRIAL_SIZE)),
-  );
+/** Tries both ways on a few pieces of the image. */
+function suitableDeflate(lines: PaethScanlines, height: number): ZlibOptions {
+  if (lines.lineLength * height < 16 * TRIAL_SIZE) return FOR_GRAPHICS;
+  const rows = Math.ceil(TRIAL_SIZE / lines.lineLength);
+  const piece = (part: number): Buffer =>
+    Buffer.from(lines.read(Math.floor(height * part), rows).subarray(0, TRIAL_SIZE));
+  const trial = Buffer.concat([0.2, 0.5, 0.8].map(piece));
   const [runs, matches] = [FOR_PHOTOS, FOR_GRAPHICS].map((options) => deflateSync(trial, options).length);
   return runs > trial.length / 8 && runs < matches * 1.03 ? FOR_PHOTOS : FOR_GRAPHICS;
+}
+
+/** A band at a time, so that the scanlines of a large image never exist all at once. */
+async function deflateScanlines(lines: PaethScanlines, height: number): Promise<Buffer[]> {
+  const chunkSize = Math.max(1024, lines.bandHeight * lines.lineLength);
+  const stream = createDeflate({ ...suitableDeflate(lines, height), chunkSize });
+  const chunks = awaitedLater(stream.toArray() as Promise<Buffer[]>);
+  const write = promisify(stream.write.bind(stream)) as (data: Buffer) => Promise<void>;
+  for (let top = 0; top < height; top += lines.bandHeight)
+    await write(lines.read(top, Math.min(lines.bandHeight, height - top)));
+  stream.end();
+  return chunks;
 }
 
 /** Opaque 8-bit grey or RGB as a baseline JPEG. */
@@ -79,10 +93,8 @@ async function compressColor(samples: Samples, { hasFewColors, jpegQuality }: Co
 }
 
 async function lossless(samples: Samples, firstChannel: number, color: ColorModel): Promise<EncodedImage> {
-  const lines = await paethScanlines(samples, firstChannel, COLOR_CHANNELS[color]);
-  return fromScanlines({ ...samples, color, depth: depthOf(samples) }, [
-    await deflateAsync(lines, suitableDeflate(lines)),
-  ]);
+  const lines = new PaethScanlines(samples, firstChannel, COLOR_CHANNELS[color]);
+  return fromScanlines({ ...samples, color, depth: depthOf(samples) }, await deflateScanlines(lines, samples.height));
 }
 
 /** Deflated PNG scanlines, which PDF and PostScript take as they are. */

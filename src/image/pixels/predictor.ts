@@ -1,59 +1,61 @@
-import { inSlices } from '../../support/async.js';
 import { asBuffer } from '../bytes.js';
-import { channelsOf } from './samples.js';
 import type { Samples } from '../types.js';
+import { KernelMemory } from './kernels.js';
+import { channelsOf } from './samples.js';
 
 const FILTER_PAETH = 4;
+const BAND_BYTES = 1 << 20;
+const VECTOR = 16;
 
 /** Some channels of each pixel as PNG scanlines, which PDF's Flate predictor undoes. 16-bit values become big-endian. */
-export async function paethScanlines(
-  samples: Samples,
-  firstChannel: number,
-  channelCount: number,
-): Promise<Uint8Array> {
-  const { width, height } = samples;
-  const size = samples.data.BYTES_PER_ELEMENT;
-  const source = asBuffer(samples.data);
-  const [step, lanes] = [channelsOf(samples) * size, channelCount * size];
-  const lineLength = 1 + width * lanes;
-  const lines = new Uint8Array(lineLength * height);
-  let rowAbove: Uint8Array = Buffer.alloc(width * step);
-  await inSlices(height, width, (top, bottom) => {
-    for (let y = top; y < bottom; y++) {
-      const line = lines.subarray(y * lineLength, (y + 1) * lineLength);
-      const row = source.subarray(y * width * step, (y + 1) * width * step);
-      line[0] = FILTER_PAETH;
-      for (let lane = 0; lane < lanes; lane++)
-        filterLane(row, rowAbove, firstChannel * size + (lane ^ (size - 1)), step, line, 1 + lane, lanes);
-      rowAbove = row;
-    }
-  });
-  return lines;
-}
+export class PaethScanlines {
+  readonly lineLength: number;
+  /** The most rows that can be asked for at once. */
+  readonly bandHeight: number;
+  readonly #memory = new KernelMemory();
+  readonly #bytes: Buffer;
+  readonly #source: Buffer;
+  readonly #width: number;
+  readonly #step: number;
+  readonly #kept: number;
+  // The memory holds which bytes to keep, two rows that each have zeros before them, and a band of scanlines.
+  readonly #rows: number[];
+  readonly #band: number;
 
-/** One byte of each pixel in a row. It has no branches on the data, because a photograph would defeat their prediction. */
-function filterLane(
-  row: Uint8Array,
-  rowAbove: Uint8Array,
-  from: number,
-  step: number,
-  line: Uint8Array,
-  start: number,
-  lanes: number,
-): void {
-  const end = line.length;
-  // `| 0` spares the compiled loop its overflow checks.
-  for (let at = from, to = start, left = 0, corner = 0; to < end; at = (at + step) | 0, to = (to + lanes) | 0) {
-    const above = rowAbove[at];
-    const value = row[at];
-    // The nearest of the three to left + above - corner, found from the lower and the higher neighbour.
-    const swap = (left ^ above) & ((above - left) >> 31);
-    const low = left ^ swap;
-    const high = above ^ swap;
-    const pivot = (corner * 3 - left - above) | 0;
-    const lowOrCorner = low ^ ((low ^ corner) & ((pivot - high) >> 31));
-    line[to] = value - (high ^ ((high ^ lowOrCorner) & ((low - pivot) >> 31)));
-    left = value;
-    corner = above;
+  constructor(samples: Samples, firstChannel: number, channelCount: number) {
+    const size = samples.data.BYTES_PER_ELEMENT;
+    this.#source = asBuffer(samples.data);
+    this.#width = samples.width;
+    this.#step = channelsOf(samples) * size;
+    this.#kept = channelCount * size;
+    this.lineLength = 1 + samples.width * this.#kept;
+    this.bandHeight = Math.min(samples.height, Math.ceil(BAND_BYTES / this.lineLength));
+    const rowSpace = samples.width * this.#step + VECTOR;
+    this.#rows = [2 * VECTOR, 2 * VECTOR + rowSpace];
+    this.#band = 2 * VECTOR + 2 * rowSpace;
+    this.#bytes = Buffer.from(this.#memory.atLeast(this.#band + this.bandHeight * this.lineLength + VECTOR));
+    for (let index = 0; index < VECTOR; index++) {
+      const [pixel, byte] = [Math.floor(index / this.#kept), index % this.#kept];
+      const littleEndianByte = size === 2 ? byte ^ 1 : byte;
+      this.#bytes[index] = pixel * this.#step + firstChannel * size + littleEndianByte;
+    }
+  }
+
+  /** The scanlines from `top` on. The next call writes over them. */
+  read(top: number, count: number): Buffer {
+    const rowLength = this.#width * this.#step;
+    const load = (y: number, at: number): void => {
+      if (y < 0) this.#bytes.fill(0, at, at + rowLength);
+      else this.#source.copy(this.#bytes, at, y * rowLength, (y + 1) * rowLength);
+    };
+    load(top - 1, this.#rows[1]);
+    for (let index = 0; index < count; index++) {
+      const [row, above] = [this.#rows[index % 2], this.#rows[1 - (index % 2)]];
+      const line = this.#band + index * this.lineLength;
+      load(top + index, row);
+      this.#bytes[line] = FILTER_PAETH;
+      this.#memory.kernels.paethRow(row, above, this.#width, this.#step, this.#kept, 0, line + 1);
+    }
+    return this.#bytes.subarray(this.#band, this.#band + count * this.lineLength);
   }
 }

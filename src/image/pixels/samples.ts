@@ -1,7 +1,9 @@
 import type { Matrix } from '../../geometry/matrix.js';
 import { turned, type Rect, type Size } from '../../geometry/rect.js';
-import { inSlices } from '../../support/async.js';
+import { breathe, inSlices } from '../../support/async.js';
 import { COLOR_CHANNELS, type ColorModel, type Samples } from '../types.js';
+
+const BYTES_AT_ONCE = 1 << 20;
 
 export function channelsOf(samples: { color: ColorModel; hasAlpha: boolean }): number {
   return COLOR_CHANNELS[samples.color] + Number(samples.hasAlpha);
@@ -121,7 +123,18 @@ export function isOpaque(samples: Samples): boolean {
 }
 
 /** True for 8-bit samples whose visible pixels are all pure black or pure white, however the file stored them. */
-export function isBilevel(samples: Samples): boolean {
+export async function isBilevel(samples: Samples): Promise<boolean> {
+  const rowLength = samples.width * channelsOf(samples);
+  const rowsAtOnce = Math.ceil(BYTES_AT_ONCE / rowLength);
+  for (let top = 0; top < samples.height; top += rowsAtOnce) {
+    if (top > 0) await breathe();
+    const data = samples.data.subarray(top * rowLength, (top + rowsAtOnce) * rowLength);
+    if (!isAllBlackOrWhite({ ...samples, data })) return false;
+  }
+  return true;
+}
+
+function isAllBlackOrWhite(samples: Samples): boolean {
   const { data, hasAlpha } = samples;
   const step = channelsOf(samples);
   const last = COLOR_CHANNELS[samples.color] - 1;

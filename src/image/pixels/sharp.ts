@@ -1,5 +1,6 @@
 import type { Channels, Sharp, SharpOptions } from 'sharp';
 import { lazy } from '../../support/lazy.js';
+import { asBuffer } from '../bytes.js';
 import { suitableProfile } from '../containers/icc.js';
 import { channelsOf, copyRows, depthOf, orientationMatrix, viewThrough } from './samples.js';
 import { forTheJob, missingDecoder } from '../read-errors.js';
@@ -43,19 +44,21 @@ export function pipelineOf(samples: Samples): Sharp {
   return isPlain ? rawPipeline(samples) : sharp(uncompressedTiff({ ...samples, icc }));
 }
 
-/** Runs a pipeline to raw samples in the given colour model and depth. */
+/** Runs a pipeline to raw samples in the given colour model and depth. For `freeNow` to work on them, they cost a copy. */
 export async function readSamples(
   pipeline: Sharp,
   color: ColorModel,
   depth: number,
   hasAlpha: boolean,
+  canBeFreed = false,
 ): Promise<Samples> {
   // sharp drops the alpha of raw 8-bit grey, so that comes as RGBA.
   const viaRgba = color === 'gray' && hasAlpha && depth <= 8;
-  const { data, info } = await pipeline
+  const raw = pipeline
     .toColourspace(viaRgba ? 'srgb' : spaceOf(color, depth))
-    .raw({ depth: depth > 8 ? 'ushort' : 'uchar' })
-    .toBuffer({ resolveWithObject: true });
+    .raw({ depth: depth > 8 ? 'ushort' : 'uchar' });
+  const { data: bytes, info } = await (canBeFreed ? raw.toUint8Array() : raw.toBuffer({ resolveWithObject: true }));
+  const data = asBuffer(bytes);
   const { width, height, channels } = info;
   const samples: Samples = {
     width,
@@ -80,7 +83,7 @@ export async function decodeExactly(pipeline: Sharp): Promise<Samples> {
   // Lab and floating-point images have no PDF form that readers agree on.
   if (!isPlain) return readSamples(pipeline, 'rgb', 16, hasAlpha);
   const color = space === 'cmyk' ? 'cmyk' : grayOrRgb(space);
-  return { ...(await readSamples(pipeline.pipelineColourspace(space), color, bits, hasAlpha)), icc };
+  return { ...(await readSamples(pipeline.pipelineColourspace(space), color, bits, hasAlpha, true)), icc };
 }
 
 export function grayOrRgb(space: string): ColorModel {

@@ -33,7 +33,7 @@ export function toSrgb(picture: Picture, atMost: Size, isForPrint = true): Promi
     const color = info.color === 'gray' ? 'gray' : 'rgb';
     const read = async (pipeline: Sharp): Promise<DeviceImage> => {
       const samples = await readSamples(pipeline, color, 8, info.hasAlpha);
-      return { ...samples, isBilevel: isBilevel(samples) };
+      return { ...samples, isBilevel: await isBilevel(samples) };
     };
     const kernel = picture.interpolate === false ? 'nearest' : 'lanczos3';
     const resized = (pipeline: Sharp): Promise<DeviceImage> =>

@@ -2,12 +2,13 @@
 import { Reader } from '../bytes.js';
 import { TiffFile } from '../containers/tiff-directory.js';
 import { decodeExactly, rawPipeline } from '../pixels/sharp.js';
-import { ReadError } from '../read-errors.js';
-import type { EncodedImage, Samples } from '../types.js';
+import { ReadError, corrupt } from '../read-errors.js';
+import type { EncodedImage, FrameRef, Samples } from '../types.js';
 import { readBlocks } from './blocks.js';
+import { checkedAhead } from './group4-ahead.js';
 import { cleanLength } from './group4-check.js';
 import { pagePipeline } from './libtiff.js';
-import { PHOTOMETRIC, readPage, type TiffPage } from './page.js';
+import { COMPRESSION, PHOTOMETRIC, readPage, type TiffPage } from './page.js';
 
 const END_OF_BLOCK_BYTES = 3;
 /** sharp writes strips as high as its tiles, which are a multiple of 16 and at most this. */
@@ -20,17 +21,24 @@ function reverseBits(data: Buffer): Uint8Array {
   return data.map((byte) => reversed[byte]);
 }
 
+/** A page whose first row is sound may really be blank. */
+async function startsWell(page: TiffPage): Promise<boolean> {
+  if (page.compression !== COMPRESSION.group4) return false;
+  const [first] = await readBlocks(page);
+  return cleanLength(first, { width: page.block.width, height: 1 }, page.hasReversedBits) !== undefined;
+}
+
 /** Noise on the line damages a few rows of many a fax. Such a page is still worth having, with a warning. */
 export async function decodeFax(page: TiffPage, pageNumber: number): Promise<Samples> {
-  const decode = async (failOn: 'warning' | 'error' | 'none'): Promise<Samples> =>
+  const decode = async (failOn: 'warning' | 'none'): Promise<Samples> =>
     decodeExactly(await pagePipeline(page, { ignoreIcc: true, failOn }));
   try {
     return await decode('warning');
   } catch (error) {
     if (error instanceof ReadError) throw error;
     const samples = await decode('none');
-    // A blank page may really be blank, but not if its very code words are bad.
-    if (samples.data.every((value) => value === samples.data[0])) await decode('error');
+    const isBlank = samples.data.every((value) => value === samples.data[0]);
+    if (isBlank && !(await startsWell(page))) throw corrupt(`the fax data of page ${pageNumber} gives no picture`);
     const caveat = `the fax data of page ${pageNumber} is damaged, so some of its rows may be wrong or missing.`;
     return { ...samples, caveats: [caveat] };
   }
@@ -41,13 +49,18 @@ function asImage({ width, height, photometric }: TiffPage, data: Uint8Array): En
   return { width, height, filter: 'CCITTFaxDecode', parameters, color: 'gray', depth: 1, chunks: [data] };
 }
 
-async function cleanStrip(page: TiffPage): Promise<EncodedImage | undefined> {
-  // Each strip starts the code afresh, so several can't be joined.
-  if (page.isTiled || page.block.height < page.height) return undefined;
+/** Each strip starts the code afresh, so several can't be joined. */
+export function isOneGroup4Strip(page: TiffPage): boolean {
+  return page.compression === COMPRESSION.group4 && !page.isTiled && page.block.height >= page.height;
+}
+
+async function cleanStrip(page: TiffPage, { bytes, index }: FrameRef): Promise<EncodedImage | undefined> {
+  if (!isOneGroup4Strip(page)) return undefined;
   const [stored] = await readBlocks(page);
-  const strip = page.hasReversedBits ? reverseBits(stored) : stored;
-  const length = cleanLength(strip, page);
-  return length === undefined ? undefined : asImage(page, strip.subarray(0, length + END_OF_BLOCK_BYTES));
+  const length = checkedAhead(bytes, index, () => cleanLength(stored, page, page.hasReversedBits));
+  if (length === undefined) return undefined;
+  const strip = stored.subarray(0, length + END_OF_BLOCK_BYTES);
+  return asImage(page, page.hasReversedBits ? reverseBits(strip) : strip);
 }
 
 async function codeAgain(page: TiffPage, pageNumber: number): Promise<EncodedImage | undefined> {
@@ -64,6 +77,6 @@ async function codeAgain(page: TiffPage, pageNumber: number): Promise<EncodedIma
 }
 
 /** A Group 4 page as one strip that every reader draws: its own if that is clean, or else the same pixels coded again. */
-export async function group4Image(page: TiffPage, pageNumber: number): Promise<EncodedImage | undefined> {
-  return (await cleanStrip(page)) ?? codeAgain(page, pageNumber);
+export async function group4Image(page: TiffPage, frame: FrameRef): Promise<EncodedImage | undefined> {
+  return (await cleanStrip(page, frame)) ?? codeAgain(page, frame.index + 1);
 }

@@ -27,38 +27,29 @@ const LONG_WORDS = `
   00000001000 00000001100 00000001101 000000010010 000000010011 000000010100 000000010101 000000010110 000000010111
   000000011100 000000011101 000000011110 000000011111`;
 
-/** Modes 0 to 6 are vertical: the edge lies from 3 pixels left to 3 pixels right of the one above. */
+/** Modes 0 to 6 are vertical: the edge lies from 3 pixels left to 3 pixels right of the one above. Then come pass and horizontal. */
 const MODE_WORDS = '0000010 000010 010 1 011 000011 0000011 0001 001';
-export const STRAIGHT_DOWN = 3;
-export const PASS = 7;
-export const HORIZONTAL = 8;
 
-export const MODE_BITS = 7;
-export const RUN_BITS = 13;
-/** A run this long or longer is followed by another code word of the same colour. */
-export const SHORTEST_MAKE_UP = 64;
+const MODE_BITS = 7;
+const RUN_BITS = 13;
+const SHORTEST_MAKE_UP = 64;
 
 /** Each entry holds a word's value above its length, which takes the low four bits. It is 0 where no word fits. */
-function lookupTable(words: string, bits: number, valueOf: (index: number) => number): Uint16Array {
-  const table = new Uint16Array(1 << bits);
+function fillTable(table: Uint16Array, words: string, valueOf: (index: number) => number): void {
   for (const [index, word] of words.trim().split(/\s+/).entries()) {
-    const span = 1 << (bits - word.length);
-    const first = parseInt(word, 2) * span;
-    table.fill((valueOf(index) << 4) | word.length, first, first + span);
+    const entry = (valueOf(index) << 4) | word.length;
+    const firstBitLowest = parseInt([...word].reverse().join(''), 2);
+    for (let at = firstBitLowest; at < table.length; at += 1 << word.length) table[at] = entry;
   }
-  return table;
 }
 
-export interface Group4Codes {
-  modes: Uint16Array;
-  /** The white table, then the black one. */
-  runs: Uint16Array;
-}
-
-export function group4Codes(): Group4Codes {
+/** Writes the tables of modes, white runs and black runs, one after the other. */
+export function writeGroup4Codes(memory: ArrayBuffer): void {
   const runLength = (index: number): number => (index < SHORTEST_MAKE_UP ? index : (index - 63) * SHORTEST_MAKE_UP);
-  const runs = new Uint16Array(2 << RUN_BITS);
-  runs.set(lookupTable(WHITE_WORDS + LONG_WORDS, RUN_BITS, runLength));
-  runs.set(lookupTable(BLACK_WORDS + LONG_WORDS, RUN_BITS, runLength), 1 << RUN_BITS);
-  return { modes: lookupTable(MODE_WORDS, MODE_BITS, (index) => index), runs };
+  const modes = new Uint16Array(memory, 0, 1 << MODE_BITS);
+  const white = new Uint16Array(memory, modes.byteLength, 1 << RUN_BITS);
+  const black = new Uint16Array(memory, modes.byteLength + white.byteLength, 1 << RUN_BITS);
+  fillTable(modes, MODE_WORDS, (index) => index);
+  fillTable(white, WHITE_WORDS + LONG_WORDS, runLength);
+  fillTable(black, BLACK_WORDS + LONG_WORDS, runLength);
 }

@@ -35,6 +35,7 @@ export class PdfImages {
   readonly #entries = new WeakMap<Picture, Entry[]>();
   readonly #profiles = new Map<string, Reference>();
   readonly #slots = new Slots(IMAGES_AHEAD);
+  readonly #decoders = new Slots(1);
 
   constructor(
     private readonly writer: PdfWriter,
@@ -49,7 +50,7 @@ export class PdfImages {
     if (known) return known;
     const loading = this.#slots.take(slotsFor(size)).then(() => {
       throwIfAborted(this.options.signal);
-      return embed(picture, size, this.options);
+      return embed(picture, size, this.options, this.#decoders);
     });
     const entry = { ...size, loading: awaitedLater(loading) };
     this.#entries.set(picture, [...entries, entry]);
