@@ -8,6 +8,7 @@ import { pipelineOf } from './pixels/sharp.js';
 import { COLOR_CHANNELS, RENDERING_INTENTS } from './types.js';
 import type { ColorModel, Density, Picture, RenderingIntent, Samples } from './types.js';
 
+/** The pixels that a `Bitmap` is made of, and how they are to be shown. */
 export interface BitmapInit extends RawPixels {
   /** Default: none, which counts as 96. */
   dpi?: number | Density;
@@ -62,21 +63,33 @@ function checkProfile(icc: Uint8Array | undefined, color: ColorModel): Uint8Arra
 
 /** Pixels in memory, held as 8 or 16 bits a channel with alpha last and not premultiplied. Methods return new bitmaps. */
 export class Bitmap {
+  /** In pixels. */
   readonly width: number;
+  /** In pixels. */
   readonly height: number;
+  /** The channels of each pixel in `data`. */
   readonly layout: 'gray' | 'graya' | 'rgb' | 'rgba' | 'cmyk' | 'cmyka';
+  /** Bits in each channel. */
   readonly depth: 8 | 16;
   /** Rows from the top, without padding. Do not change it. */
   readonly data: Uint8Array | Uint16Array;
+  /** The density, which gives the size on paper. None counts as 96 dpi. */
   readonly dpi: Density | undefined;
+  /** The ICC profile that gives the numbers their colours, if there is one. */
   readonly icc: Uint8Array | undefined;
+  /** Whether it is smoothed when scaled. Undefined leaves that to Platen and to the PDF reader. */
   readonly interpolate: boolean | undefined;
+  /** The rendering intent that is written into PDFs, if any. */
   readonly intent: RenderingIntent | undefined;
   /** @internal */
   readonly picture: Picture;
   readonly #samples: Samples;
   readonly #hints: Hints;
 
+  /**
+   * Copies the pixels, from any of the layouts that `RawPixels` describes.
+   * @example new Bitmap({ data: Uint8Array.of(0, 255), width: 2, height: 1, layout: 'gray' })
+   */
   constructor(init: BitmapInit) {
     const { samples, hints } = init instanceof Adopted ? init : fromInit(init);
     const { width, height, color, hasAlpha, data, icc } = samples;

@@ -70,7 +70,8 @@ export class ByteSource {
       let size = 0;
       for await (const chunk of stream) {
         chunks.push(typeof chunk === 'string' ? Buffer.from(chunk) : chunk);
-        if ((size += chunk.length) > MAX_BYTES) throw tooLarge(name);
+        size += chunk.length;
+        if (size > MAX_BYTES) throw tooLarge(name);
         if (signal?.aborted) break;
       }
       return Buffer.concat(chunks);

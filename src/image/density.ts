@@ -19,7 +19,7 @@ export function densityOf(x: number, y: number, unit: number | undefined): Pick<
   return x === y ? {} : { densityRatio: x / y };
 }
 
-/** Whole dots per metre can't say 203 dpi; left at 202.997, a label would miss the printer's dots. */
+/** PNG and BMP store whole dots per metre, so 203 dpi comes back as 202.997. It is rounded, or a label would miss the printer's dots. */
 function snap(dpi: number): number {
   return dpi >= 1 && Math.abs(dpi - Math.round(dpi)) < 0.026 ? Math.round(dpi) : dpi;
 }

@@ -1,6 +1,6 @@
 import { decodeText } from '../support/text-file.js';
 import { startsWith } from './bytes.js';
-import { bmp } from './codecs/bmp.js';
+import { bmp, isBmp } from './codecs/bmp.js';
 import { DOS_EPS_SIGNATURE, eps } from './codecs/eps.js';
 import { avif, heic } from './codecs/heif.js';
 import { jpeg } from './codecs/jpeg.js';
@@ -14,11 +14,15 @@ import { web } from './codecs/web.js';
 import { ReadError, unsupported } from './read-errors.js';
 import type { Codec } from './types.js';
 
+/** The formats that can be read. */
 export type ImageFormat =
   'jpeg' | 'png' | 'tiff' | 'webp' | 'gif' | 'avif' | 'heic' | 'jpeg2000' | 'bmp' | 'pnm' | 'eps' | 'svg' | 'pdf';
 
+/** The names of one format. */
 export interface ImageType {
+  /** Platen's own short name. */
   readonly format: ImageFormat;
+  /** The MIME type, such as `image/png`. */
   readonly mime: string;
   /** Apple's Uniform Type Identifier. */
   readonly uti: string;
@@ -50,12 +54,6 @@ function signatures(...options: string[]): FormatEntry['matches'] {
 
 function brands(pattern: RegExp): FormatEntry['matches'] {
   return (head) => startsWith(head, 'ftyp', 4) && pattern.test(head.toString('latin1', 8, head.readUInt32BE(0)));
-}
-
-function isBmp(head: Buffer): boolean {
-  return (
-    startsWith(head, 'BM') && head.length >= 18 && [12, 16, 40, 52, 56, 64, 108, 124].includes(head.readUInt32LE(14))
-  );
 }
 
 function isEps(head: Buffer): boolean {

@@ -6,6 +6,10 @@ import { naming } from './read-errors.js';
 import { SNIFF_LENGTH, sniff, type ImageType } from './formats.js';
 import { ImageSource } from './source.js';
 
+/**
+ * How far an image that arrives in pieces has come. It goes from `reading-header` through `incomplete` to `complete`; the
+ * other three are failures.
+ */
 export type FeedStatus = 'reading-header' | 'incomplete' | 'complete' | 'unknown-type' | 'invalid' | 'unexpected-end';
 
 /** Takes an image as it arrives, and says what is known so far. */
@@ -19,15 +23,18 @@ export class IncrementalImageSource {
   readonly #name: string;
   readonly #limits: Limits;
 
+  /** `name` is what errors call the image, and `limits` raises or lowers the guards against huge input. */
   constructor(options: { name?: string; limits?: Partial<Limits> } = {}) {
     this.#name = options.name ?? 'image data';
     this.#limits = checkLimits(options.limits);
   }
 
+  /** What the last `update` resolved to. */
   get status(): FeedStatus {
     return this.#status;
   }
 
+  /** The format, once enough has arrived to tell. */
   get type(): ImageType | undefined {
     return this.#type;
   }

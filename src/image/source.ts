@@ -15,39 +15,53 @@ import { toSrgb } from './pixels/srgb.js';
 import type { TiffDirectory } from './containers/tiff-directory.js';
 import type { ColorModel, Density, Picture, Probe, Samples } from './types.js';
 
+/** How `ImageSource.open` reads a file. */
 export interface OpenOptions {
   /** What errors and captions call it. Default: the path. */
   name?: string;
   /** Opens an encrypted PDF. */
   inputPassword?: string;
+  /** Raises or lowers the guards against huge input. */
   limits?: Partial<Limits>;
+  /** Stops the reading of a stream or a pipe. */
   signal?: AbortSignal;
 }
 
+/** What is known of a file as a whole. */
 export interface ContainerProperties {
+  /** The size of the file. */
   byteLength: number;
+  /** True if its images are frames that play in turn, and not pages. */
   isAnimation: boolean;
   /** How often an animation plays; 0 is forever. */
   loopCount: number | undefined;
 }
 
+/** What the header says of one image. */
 export interface ImageProperties {
   /** In pixels as stored, before `orientation`; in points for a vector image. */
   width: number;
+  /** In the same unit as `width`. */
   height: number;
   /** Absent when the file gives none. */
   dpi: Density | undefined;
   /** Bits in each channel. */
   depth: number;
+  /** The colour model that it is decoded to, or `'indexed'` if it has a palette. */
   color: ColorModel | 'indexed';
+  /** True if parts of it can be see-through. */
   hasAlpha: boolean;
+  /** True if an ICC profile describes its colours. */
   hasProfile: boolean;
+  /** True for a PDF page, SVG or EPS, which can be drawn at any size. */
   isVector: boolean;
   /** EXIF orientation, 1 to 8. */
   orientation: number;
+  /** Absent when the file has no EXIF data that can be read. */
   exif: ExifProperties | undefined;
 }
 
+/** How `ImageSource.thumbnail` makes its small copy. */
 export interface ThumbnailOptions {
   /** The longer side, at most. Default 256. */
   maxSize?: number;
@@ -94,6 +108,10 @@ export class ImageSource {
     this.frames = frames.map((info, index) => new Frame(format, { bytes, index, info, limits }));
   }
 
+  /**
+   * Reads the headers of a file, bytes or a stream. It rejects with a `FileError` that names the cause.
+   * @example const { width, height } = await (await ImageSource.open('scan.tif')).imageProperties();
+   */
   static async open(input: ImageInput, options: OpenOptions = {}): Promise<ImageSource> {
     const { name, inputPassword, limits = checkLimits({}), signal } = checkOpen(options);
     return ImageSource.fromBytes((await openBytes(input, name, signal)).withPassword(inputPassword), limits);
@@ -113,8 +131,14 @@ export class ImageSource {
     );
   }
 
+  /** What errors and captions call it. */
   get name(): string {
     return this.bytes.name;
+  }
+
+  /** What its headers show will not come out as the file means it, such as a page that is missing. Each names the file. */
+  get warnings(): readonly string[] {
+    return (this.probe.caveats ?? []).map((caveat) => `${this.name}: ${caveat}`);
   }
 
   /** Pages, or frames of an animation. */
@@ -122,6 +146,7 @@ export class ImageSource {
     return this.frames.length;
   }
 
+  /** What is known of the file as a whole. */
   get properties(): ContainerProperties {
     return {
       byteLength: this.bytes.size,
@@ -130,6 +155,7 @@ export class ImageSource {
     };
   }
 
+  /** The size, colour and EXIF data of one image, counted from 0. No pixels are decoded. */
   async imageProperties(index = 0): Promise<ImageProperties> {
     const frame = this.frame(index);
     const {
@@ -165,8 +191,9 @@ export class ImageSource {
     return decodeToBitmap(this.frame(index), dpi, upright);
   }
 
-  /** A small sRGB copy, never enlarged. There is none only with `embedded: 'only'`. */
+  /** A small sRGB copy, never enlarged. */
   thumbnail(index?: number, options?: ThumbnailOptions & { embedded?: 'prefer' | 'never' }): Promise<Bitmap>;
+  /** With `embedded: 'only'`, it resolves to undefined for a file that holds no thumbnail. */
   thumbnail(index: number, options: ThumbnailOptions): Promise<Bitmap | undefined>;
   async thumbnail(index = 0, options: ThumbnailOptions = {}): Promise<Bitmap | undefined> {
     const { maxSize = 256, embedded = 'prefer', upright = true } = checkThumbnail(options);

@@ -3,6 +3,7 @@ import type { Size } from '../geometry/rect.js';
 import type { Limits } from '../support/limits.js';
 import type { ByteSource, Reader } from './bytes.js';
 
+/** What the colour channels of a pixel mean. */
 export type ColorModel = 'gray' | 'rgb' | 'cmyk';
 export const COLOR_CHANNELS: Record<ColorModel, number> = { gray: 1, rgb: 3, cmyk: 4 };
 
@@ -12,10 +13,14 @@ export const RENDERING_INTENTS = [
   'saturation',
   'absolute-colorimetric',
 ] as const;
+/** How a PDF reader or printer treats colours that it can't show. */
 export type RenderingIntent = (typeof RENDERING_INTENTS)[number];
 
+/** Dots per inch. */
 export interface Density {
+  /** Across. */
   readonly x: number;
+  /** Down. */
   readonly y: number;
 }
 

@@ -1,16 +1,29 @@
 import type { Rect } from '../../geometry/rect.js';
 import { corrupt } from '../read-errors.js';
-import { dataOf, encodePng, type PngChunk } from '../containers/png-chunks.js';
+import { Fields } from '../containers/boxes.js';
+import { dataOf, encodePng, uint32s, type PngChunk } from '../containers/png-chunks.js';
 import { allocate, maxValueOf } from '../pixels/samples.js';
 import { readSamples, sharp } from '../pixels/sharp.js';
 import type { FrameInfo, Samples } from '../types.js';
 
 const DISPOSE_TO_BACKGROUND = 1;
 const DISPOSE_TO_PREVIOUS = 2;
+const BLEND_OVER = 1;
+const SEQUENCE_NUMBER_LENGTH = 4;
 
 interface AnimationFrame {
-  control: Buffer;
+  rect: Rect;
+  disposal: number;
+  isBlended: boolean;
   data: Buffer[];
+}
+
+function parseControl(chunk: Buffer): AnimationFrame {
+  const fields = new Fields(chunk.subarray(SEQUENCE_NUMBER_LENGTH));
+  const rect = { width: fields.uint(4), height: fields.uint(4), x: fields.uint(4), y: fields.uint(4) };
+  const delayLength = 4;
+  fields.bytes(delayLength);
+  return { rect, disposal: fields.uint(1), isBlended: fields.uint(1) === BLEND_OVER, data: [] };
 }
 
 /** Plays an animated PNG up to a frame. sharp reads only the first. */
@@ -26,14 +39,13 @@ export async function composeFrame(chunks: PngChunk[], index: number, info: Fram
     hasAlpha: true,
     data: allocate(info.depth, width * height * 4),
   };
-  for (const [position, { control, data }] of frames.slice(0, last + 1).entries()) {
-    const [rectWidth, rectHeight, x, y] = [4, 8, 12, 16].map((at) => control.readUInt32BE(at));
-    const rect = { x, y, width: rectWidth, height: rectHeight };
-    if (x + rect.width > width || y + rect.height > height) throw corrupt('a frame lies outside the image');
-    const disposal = position < last ? control.readUInt8(24) : 0;
+  for (const [position, frame] of frames.slice(0, last + 1).entries()) {
+    const { rect } = frame;
+    if (rect.x + rect.width > width || rect.y + rect.height > height) throw corrupt('a frame lies outside the image');
+    const disposal = position < last ? frame.disposal : 0;
     if (disposal === DISPOSE_TO_PREVIOUS) continue;
     if (disposal === DISPOSE_TO_BACKGROUND) paste(canvas, rect, undefined, false);
-    else paste(canvas, rect, await decodePatch(chunks, control, data, info.depth), control.readUInt8(25) === 1);
+    else paste(canvas, rect, await decodePatch(chunks, frame, info.depth), frame.isBlended);
   }
   return canvas;
 }
@@ -42,16 +54,18 @@ function splitFrames(chunks: PngChunk[]): { frames: AnimationFrame[]; stillCount
   const frames: AnimationFrame[] = [];
   let stillCount = 0;
   for (const { type, data } of chunks) {
-    if (type === 'fcTL') frames.push({ control: data, data: [] });
+    if (type === 'fcTL') frames.push(parseControl(data));
     else if (type === 'IDAT' && frames.length === 0) stillCount = 1;
-    else if (type === 'IDAT' || type === 'fdAT') frames.at(-1)?.data.push(data.subarray(type === 'fdAT' ? 4 : 0));
+    else if (type === 'IDAT' || type === 'fdAT')
+      frames.at(-1)?.data.push(data.subarray(type === 'fdAT' ? SEQUENCE_NUMBER_LENGTH : 0));
   }
   return { frames, stillCount };
 }
 
-function decodePatch(chunks: PngChunk[], control: Buffer, data: Buffer[], depth: number): Promise<Samples> {
+function decodePatch(chunks: PngChunk[], { rect, data }: AnimationFrame, depth: number): Promise<Samples> {
+  const size = uint32s(rect.width, rect.height);
   const still = encodePng([
-    { type: 'IHDR', data: Buffer.concat([control.subarray(4, 12), dataOf(chunks, 'IHDR')[0].subarray(8)]) },
+    { type: 'IHDR', data: Buffer.concat([size, dataOf(chunks, 'IHDR')[0].subarray(size.length)]) },
     ...chunks.filter(({ type }) => type === 'PLTE' || type === 'tRNS'),
     { type: 'IDAT', data: Buffer.concat(data) },
   ]);

@@ -6,6 +6,8 @@ import { readSamples, sharp } from '../pixels/sharp.js';
 import type { Codec, Samples } from '../types.js';
 
 export const DOS_EPS_SIGNATURE = '\xc5\xd0\xd3\xc6';
+/** Where the header of a DOS EPS file gives each part. */
+const SECTION = { program: 4, tiffPreview: 20 };
 
 /** A part of a DOS EPS file, whose header gives each part's offset and length. */
 function section(file: Buffer, at: number): Buffer {
@@ -16,7 +18,7 @@ function section(file: Buffer, at: number): Buffer {
 
 /** The PostScript program and its bounding box, whose y grows upwards. */
 export function parseEps(file: Buffer): { program: Buffer; box: Rect } {
-  const program = startsWith(file, DOS_EPS_SIGNATURE) ? section(file, 4) : file;
+  const program = startsWith(file, DOS_EPS_SIGNATURE) ? section(file, SECTION.program) : file;
   const text = program.toString('latin1');
   const numbers = String.raw`BoundingBox:[ \t]*((?:[-+]?[\d.]+[ \t]+){3}[-+]?[\d.]+)`;
   const [coarse, fine] = ['', 'HiRes'].map((prefix) => new RegExp(`^%%${prefix}${numbers}`, 'm').exec(text));
@@ -51,7 +53,7 @@ export const eps: Codec = {
 
   async decode({ bytes, limits }) {
     const file = await bytes.all();
-    const tiff = startsWith(file, DOS_EPS_SIGNATURE) ? section(file, 20) : undefined;
+    const tiff = startsWith(file, DOS_EPS_SIGNATURE) ? section(file, SECTION.tiffPreview) : undefined;
     if (tiff?.length) return readSamples(sharp(tiff, { limitInputPixels: limits.pixels }), 'rgb', 8, false);
     const preview = textPreview(parseEps(file).program);
     if (!preview)

@@ -4,6 +4,7 @@ import type { Reader } from '../bytes.js';
 import { corrupt, unsupported } from '../read-errors.js';
 import { COLOR_CHANNELS, type ColorModel } from '../types.js';
 import { Fields, LONG_HEADER, boxHeader, encodeBox } from './boxes.js';
+import { colorOfProfile } from './icc.js';
 import { uint16 } from './jpeg-segments.js';
 import { uint32s } from './png-chunks.js';
 
@@ -17,7 +18,6 @@ const ENUMERATED = 1;
 /** A colour box starts with its method, its precedence and how exact it is. */
 const COLOR_HEADER = 3;
 export const COLOR_SPACE = { cmyk: 12, rgb: 16, gray: 17, yCbCr: 18 } as const;
-const PROFILE_COLORS: Record<string, ColorModel | undefined> = { GRAY: 'gray', 'RGB ': 'rgb', CMYK: 'cmyk' };
 const CHANNEL_TYPE = { color: 0, alpha: 1, premultipliedAlpha: 2 };
 
 export interface Jp2Header extends Size {
@@ -91,8 +91,8 @@ function channelCount({ boxes, components }: Jp2Header): number {
 
 export function channelsIn(header: Jp2Header): Jp2Channels {
   const count = channelCount(header);
-  const profileColor = PROFILE_COLORS[profileIn(header)?.toString('latin1', 16, 20) ?? ''];
-  const isCmyk = profileColor === 'cmyk' || colorSpaceIn(header) === COLOR_SPACE.cmyk;
+  const profile = profileIn(header);
+  const isCmyk = profile ? colorOfProfile(profile) === 'cmyk' : colorSpaceIn(header) === COLOR_SPACE.cmyk;
   const colorful = isCmyk ? 'cmyk' : 'rgb';
   const color = count < 3 ? 'gray' : colorful;
   const colorCount = COLOR_CHANNELS[color];

@@ -3,13 +3,14 @@ import { corrupt, truncated } from '../read-errors.js';
 import type { Density } from '../types.js';
 
 export const PNG_SIGNATURE = Buffer.from('\x89PNG\r\n\x1a\n', 'latin1');
+const UNIT_METRE = 1;
 
 export interface PngChunk {
   type: string;
   data: Buffer;
 }
 
-/** The chunks up to IEND. `verify` checks each one's checksum. */
+/** The chunks up to IEND. Each is its length, its type, its data and a checksum, which `verify` checks. */
 export function pngChunks(file: Buffer, verify: boolean): PngChunk[] {
   const chunks: PngChunk[] = [];
   for (let at = PNG_SIGNATURE.length; ;) {
@@ -48,7 +49,7 @@ export function encodePng(chunks: PngChunk[]): Buffer {
 
 export function densityChunk(dpi: Density): PngChunk {
   const perMetre = [dpi.x, dpi.y].map((value) => Math.min(2 ** 31 - 1, Math.round(value / 0.0254)));
-  return { type: 'pHYs', data: Buffer.concat([uint32s(...perMetre), Buffer.of(1)]) };
+  return { type: 'pHYs', data: Buffer.concat([uint32s(...perMetre), Buffer.of(UNIT_METRE)]) };
 }
 
 export function profileChunk(icc: Uint8Array): PngChunk {

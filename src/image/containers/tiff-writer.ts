@@ -10,7 +10,11 @@ import { TAG, TYPE, type TiffField } from './tiff-directory.js';
 import type { ColorModel, Density, Samples } from '../types.js';
 
 const PHOTOMETRIC: Record<ColorModel, number> = { gray: 1, rgb: 2, cmyk: 5 };
+const VERSION = 42;
 const DEFLATE = 8;
+const UNASSOCIATED_ALPHA = 2;
+const INCH = 2;
+const FIRST_POINTER = 4;
 export const HEADER_SIZE = 8;
 
 export interface TiffLayout extends Size {
@@ -35,7 +39,7 @@ export class TiffBuilder {
   header(firstDirectory: number): Buffer {
     return Buffer.concat([
       Buffer.from(this.isLittleEndian ? 'II' : 'MM'),
-      this.pack(2, [42]),
+      this.pack(2, [VERSION]),
       this.pack(4, [firstDirectory]),
     ]);
   }
@@ -62,7 +66,7 @@ export class TiffBuilder {
         value: this.pack(4, [Math.min(2 ** 32 - 1, Math.round(value * 1000)), 1000]),
       };
     };
-    return [rational(TAG.xResolution, dpi.x), rational(TAG.yResolution, dpi.y), this.shorts(TAG.resolutionUnit, 2)];
+    return [rational(TAG.xResolution, dpi.x), rational(TAG.yResolution, dpi.y), this.shorts(TAG.resolutionUnit, INCH)];
   }
 
   layout(layout: TiffLayout): TiffField[] {
@@ -74,7 +78,7 @@ export class TiffBuilder {
       this.shorts(TAG.bitsPerSample, ...Array<number>(channels).fill(layout.depth)),
       this.shorts(TAG.photometric, PHOTOMETRIC[layout.color]),
       this.shorts(TAG.samplesPerPixel, channels),
-      ...(layout.hasAlpha ? [this.shorts(TAG.extraSamples, 2)] : []),
+      ...(layout.hasAlpha ? [this.shorts(TAG.extraSamples, UNASSOCIATED_ALPHA)] : []),
       ...(icc ? [{ tag: TAG.icc, type: TYPE.undefined, count: icc.length, value: icc }] : []),
     ];
   }
@@ -135,7 +139,7 @@ export function uncompressedTiff(samples: Samples): Buffer {
 /** Writes pages of any size and kind, strip by strip. sharp can only write pages that are all alike, and only whole. */
 export class TiffWriter {
   readonly builder = new TiffBuilder();
-  #pointerPosition = 4;
+  #pointerPosition = FIRST_POINTER;
 
   constructor(private readonly sink: Sink) {}
 

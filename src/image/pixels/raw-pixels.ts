@@ -4,7 +4,6 @@ import { asBuffer } from '../bytes.js';
 import { allocate, channelsOf, unpack } from './samples.js';
 import { COLOR_CHANNELS, type ColorModel, type Samples } from '../types.js';
 
-/** The order of the channels in memory. `a` is alpha; `x` is padding. */
 const PIXEL_LAYOUTS = [
   'gray',
   'graya',
@@ -24,12 +23,16 @@ const PIXEL_LAYOUTS = [
   'acmyk',
   'indexed',
 ] as const;
+/** The order of the channels in memory. `a` is alpha; `x` is padding. */
 export type PixelLayout = (typeof PIXEL_LAYOUTS)[number];
 
+/** Pixels in memory, and how they are laid out. */
 export interface RawPixels {
   /** It is copied. A Uint16Array means 16 bits a channel, and a Float32Array values from 0 to 1. */
   data: Uint8Array | Uint8ClampedArray | Uint16Array | Float32Array;
+  /** In pixels. */
   width: number;
+  /** In pixels. */
   height: number;
   /** Default `'rgba'`, as a canvas gives it. */
   layout?: PixelLayout;
@@ -64,7 +67,13 @@ export const RAW_FIELDS = {
   decode: check.listOf(check.number()),
 };
 
+/** One letter for each channel, so grey is "w", for white, and an index is "i". */
 const CHANNEL_LETTERS: Record<ColorModel, string> = { gray: 'w', rgb: 'rgb', cmyk: 'cmyk' };
+
+function colorOfLetters(letters: string): ColorModel {
+  if (letters.includes('w')) return 'gray';
+  return letters.includes('k') ? 'cmyk' : 'rgb';
+}
 
 /** Reads the value at `index` of the row that starts at byte `row`. */
 function valueReader(bytes: Buffer, depth: number, isBigEndian: boolean): (row: number, index: number) => number {
@@ -83,7 +92,7 @@ function valueReader(bytes: Buffer, depth: number, isBigEndian: boolean): (row: 
 export function normalizePixels(raw: RawPixels): Samples {
   const { width, height, layout = 'rgba', depth = raw.data.BYTES_PER_ELEMENT * 8, palette, decode } = raw;
   const letters = layout.replace('gray', 'w').replace('indexed', 'i');
-  const color = letters.includes('w') ? 'gray' : letters.includes('k') ? 'cmyk' : 'rgb';
+  const color = colorOfLetters(letters);
   const shape = { width, height, color, hasAlpha: letters.includes('a') } as const;
   const bytes = asBuffer(raw.data);
   // Values of 10 or 12 bits are packed in a byte array, and one to an element in a wider one.

@@ -74,7 +74,8 @@ export async function reduceBilevel(image: Samples, size: Size): Promise<Samples
   });
 
   const isBlack = (at: number): boolean => data[at] === 0 && (!image.hasAlpha || data[at + colors] === 255);
-  // A rule that is split evenly between two dots still gives each half a pixel.
+  // A lost rule shows as a dot whose mean holds at least half a pixel of black (it may be split between two dots), with
+  // white on one side, nothing darker on the other, and no black dot beside it.
   const isLostRule = (at: number, step: number, factor: number): boolean =>
     means[at] <= 256 - 127.5 / factor &&
     Math.max(means[at - step], means[at + step]) === 255 &&

@@ -21,6 +21,7 @@ export interface WriteProperties {
   orientation?: number | null;
   /** Turns the pixels upright instead of recording an orientation. Default false. */
   upright?: boolean;
+  /** The density to record, and to draw a PDF page or an SVG at. */
   dpi?: number | Density | null;
   /** `null` converts the colours to sRGB and embeds no profile. */
   icc?: null;

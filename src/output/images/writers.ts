@@ -1,4 +1,5 @@
-import { asBuffer } from '../../image/bytes.js';
+import type { Size } from '../../geometry/rect.js';
+import { asBuffer, startsWith } from '../../image/bytes.js';
 import { toJpeg } from '../../image/pixels/compress.js';
 import { toLittleEndian, type Exif } from '../../image/containers/exif.js';
 import { MARKER, encodeSegment, jfifSegment } from '../../image/containers/jpeg-segments.js';
@@ -19,6 +20,9 @@ export interface Writer {
 
 const NOTHING: Abilities = { alpha: false, cmyk: false, deep: false, grayProfile: false, metadata: false };
 const MAX_SEGMENT = 65_500;
+/** Offsets in a WebP file, whose first chunk in the extended form is VP8X. */
+const WEBP = { firstChunk: 12, flags: 20, afterExtendedHeader: 30 };
+const WEBP_FLAG = { profile: 0x20, alpha: 0x10, exif: 0x08 };
 
 function percent(quality: number): number {
   return Math.max(1, Math.round(quality * 100));
@@ -120,6 +124,14 @@ function riffChunk(type: string, data: Uint8Array): Buffer {
   return Buffer.concat([head, data, Buffer.alloc(data.length % 2)]);
 }
 
+function extendedWebpHeader(flags: number, { width, height }: Size): Buffer {
+  const reserved = Buffer.alloc(3);
+  const size = Buffer.alloc(6);
+  size.writeUIntLE(width - 1, 0, 3);
+  size.writeUIntLE(height - 1, 3, 3);
+  return riffChunk('VP8X', Buffer.concat([Buffer.of(flags), reserved, size]));
+}
+
 /** The first frame's profile and EXIF data go into WebP's extended form. */
 async function webp(frames: PreparedImage[]): Promise<Uint8Array[]> {
   const [{ samples, quality = 1 }] = frames;
@@ -127,15 +139,15 @@ async function webp(frames: PreparedImage[]): Promise<Uint8Array[]> {
   const file = await (await filmstrip(frames)).webp(options).toBuffer();
   const block = blockOf(withDensity(frames[0]));
   if (!block && !samples.icc) return [file];
-  const isExtended = file.toString('latin1', 12, 16) === 'VP8X';
-  const header = Buffer.alloc(10);
-  header[0] = (isExtended ? file[20] : samples.hasAlpha ? 0x10 : 0) | (samples.icc ? 0x20 : 0) | (block ? 0x08 : 0);
-  header.writeUIntLE(samples.width - 1, 4, 3);
-  header.writeUIntLE(samples.height - 1, 7, 3);
+  const isExtended = startsWith(file, 'VP8X', WEBP.firstChunk);
+  const alphaFlag = samples.hasAlpha ? WEBP_FLAG.alpha : 0;
+  let flags = isExtended ? file[WEBP.flags] : alphaFlag;
+  if (samples.icc) flags |= WEBP_FLAG.profile;
+  if (block) flags |= WEBP_FLAG.exif;
   const chunks = [
-    riffChunk('VP8X', header),
+    extendedWebpHeader(flags, samples),
     samples.icc && riffChunk('ICCP', samples.icc),
-    file.subarray(isExtended ? 30 : 12),
+    file.subarray(isExtended ? WEBP.afterExtendedHeader : WEBP.firstChunk),
     block && riffChunk('EXIF', block),
   ];
   return [riffChunk('RIFF', Buffer.concat([Buffer.from('WEBP'), ...chunks.filter((chunk) => chunk !== undefined)]))];
