@@ -81,6 +81,11 @@ export interface CloseRequest {
   fileIds: number[];
 }
 
+/** Has PDFium loaded before it is needed. */
+export interface LoadRequest {
+  kind: 'load';
+}
+
 export interface DrawnBand {
   /** One part, or one for each strip. */
   parts: Uint8Array[];

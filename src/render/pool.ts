@@ -5,7 +5,7 @@ import type { PdfFile } from '../document/pdfium/document.js';
 import type { ByteSource } from '../image/bytes.js';
 import { once, require } from '../support/lazy.js';
 import { WorkerPool, type Lane } from '../support/worker-pool.js';
-import type { CloseRequest } from './plan.js';
+import type { CloseRequest, LoadRequest } from './plan.js';
 
 const MOST_WORKERS = 4;
 /** A PDF's next page is usually wanted soon, so this many stay open in a worker after their last sheet. */
@@ -59,6 +59,14 @@ export const drawingPool = once(() => {
   const script = (): string => require.resolve('#raster-worker');
   return new WorkerPool(Math.min(MOST_WORKERS, availableParallelism()), script, () => new Holdings());
 });
+
+/** For a job that is going to draw: a worker starts on another core while the inputs are being read. */
+export function expectDrawing(inputNames: readonly string[]): void {
+  const lane = drawingPool().leastBusy();
+  if (lane.isStarted) return;
+  lane.start();
+  if (inputNames.some((name) => /\.pdf$/i.test(name))) lane.notify({ kind: 'load' } satisfies LoadRequest);
+}
 
 const fileIds = new WeakMap<ByteSource, number>();
 let lastFileId = 0;

@@ -4,17 +4,16 @@
 import { invert } from '../../geometry/invert.js';
 import { UNIT_SQUARE, chain, mapRect, rectToRect, type Matrix } from '../../geometry/matrix.js';
 import { inset, type Rect } from '../../geometry/rect.js';
-import { AXES, SAME_PLACE, isAligned, isNearlyUpright, storeCorners } from './outlines.js';
-import type { Axis, Corner, UprightPath } from './outlines.js';
-import { OBJECT_TYPE, matrixOf, type PageObject } from './page-objects.js';
+import { SAME_PLACE, isNearlyUpright, isSame, storeOutline, type Outline, type UprightPath } from './outlines.js';
+import { OBJECT_TYPE, RECTANGLE_POINTS, matrixOf, type PageObject } from './page-objects.js';
 import type { PdfPage } from './page.js';
-import { roundingFor } from './rounding.js';
+import { Rounding, spanOf } from './rounding.js';
 
 /** Edges are put this far inside their dots, so that the error of a float does not reach the next one. */
 const HAIR = 0.01;
 
-type Round = (position: number) => number;
-type Span = { from: number; to: number };
+type Axis = 'x' | 'y';
+type Grid = Record<Axis, Rounding>;
 
 export interface UprightImage {
   object: PageObject;
@@ -33,119 +32,106 @@ export function uprightImages({ pdfium, objects }: PdfPage): UprightImage[] {
     if (object.type !== OBJECT_TYPE.image) return [];
     const matrix = chain(IMAGE_SPACE, matrixOf(pdfium, object.handle), object.outer);
     const exact = mapRect(matrix, UNIT_SQUARE);
-    if (!isNearlyUpright(matrix) || !(exact.width * exact.height > 0)) return [];
+    if (!isNearlyUpright(matrix)) return [];
     return { object, matrix, exact, rect: exact };
   });
 }
 
-/** What is too thin to reach across the cut still gets the dot that it lies in. */
-function wholeDots({ from, to }: Span, round: Round): Span {
-  if (round(to) > round(from)) return { from: round(from), to: round(to) };
-  const dot = Math.floor((from + to) / 2);
-  return { from: dot, to: dot + 1 };
+/** For each corner, half the width of the line that stands there on the axis; 0 at the open end of a line along it. */
+function halfWidths(outline: Outline, axis: Axis, { strokeWidth, space }: UprightPath): number[] {
+  const across = outline[axis];
+  const along = outline[axis === 'x' ? 'y' : 'x'];
+  const half = Math.max(strokeWidth! * space.scale[axis], SAME_PLACE) / 2;
+  const isClosed = across.length > 3 && isSame(across[0], across.at(-1)!) && isSame(along[0], along.at(-1)!);
+  const isLine = (a: number, b: number): boolean => isSame(across[a], across[b]) && !isSame(along[a], along[b]);
+  return across.map((_, index) => (isClosed || isLine(index, index - 1) || isLine(index, index + 1) ? half : 0));
 }
 
-export function spanOf(outline: readonly Corner[], axis: Axis): Span {
-  const span = { from: Infinity, to: -Infinity };
-  for (const corner of outline) {
-    span.from = Math.min(span.from, corner[axis]);
-    span.to = Math.max(span.to, corner[axis]);
+function countEdges(path: UprightPath, axis: Axis, rounding: Rounding): void {
+  for (const outline of path.outlines) {
+    const corners = outline[axis];
+    if (path.strokeWidth === undefined) rounding.count(corners);
+    else
+      halfWidths(outline, axis, path).forEach((half, index) =>
+        rounding.count([corners[index] - half, corners[index] + half]),
+      );
   }
-  return span;
-}
-
-/** Half the stroke's width at a corner of a line that stands at one place on the axis; none at the end of another. */
-function halfWidthAt(outline: Corner[], index: number, axis: Axis, { stroke }: UprightPath): number {
-  if (!stroke) return 0;
-  const corner = outline[index];
-  const other = axis === 'x' ? 'y' : 'x';
-  const isAlong = (next: Corner | undefined): boolean =>
-    !!next && isAligned(corner, next, axis) && !isAligned(corner, next, other);
-  const isClosed = outline.length > 3 && AXES.every((each) => isAligned(outline[0], outline.at(-1)!, each));
-  const isOnLine = isClosed || isAlong(outline[index - 1]) || isAlong(outline[index + 1]);
-  return isOnLine ? Math.max(stroke[axis], SAME_PLACE) / 2 : 0;
-}
-
-function edgesOf(paths: UprightPath[], images: UprightImage[], axis: Axis): number[] {
-  const edges = images.flatMap(({ exact }) => [exact[axis], exact[axis] + exact[axis === 'x' ? 'width' : 'height']]);
-  for (const path of paths) {
-    for (const outline of path.outlines) {
-      outline.forEach((corner, index) => {
-        const half = halfWidthAt(outline, index, axis, path);
-        edges.push(corner[axis] - half, corner[axis] + half);
-      });
-    }
-  }
-  return edges;
 }
 
 /** Whether rounding would close up a thin part: the side of a frame made of two outlines, or an arm of one outline. */
-function wouldVanish(outlines: Corner[][], axis: Axis, round: Round): boolean {
-  const merges = (a: number, b: number): boolean => Math.abs(a - b) > SAME_PLACE * 3 && round(a) === round(b);
+function wouldVanish(outlines: Outline[], axis: Axis, rounding: Rounding): boolean {
+  const merges = (a: number, b: number): boolean =>
+    Math.abs(a - b) > SAME_PLACE * 3 && rounding.round(a) === rounding.round(b);
   if (outlines.length === 2) {
-    const [first, second] = outlines.map((outline) => spanOf(outline, axis));
+    const [first, second] = outlines.map((outline) => spanOf(outline[axis]));
     const isNested = (second.from - first.from) * (second.to - first.to) < 0;
     if (isNested && (merges(first.from, second.from) || merges(first.to, second.to))) return true;
   }
-  const hasThinArm = (outline: Corner[]): boolean =>
-    outline.length > 5 && outline.some((corner, index) => merges(corner[axis], outline.at(index - 1)![axis]));
-  return outlines.some(hasThinArm);
+  const hasThinArm = (corners: number[]): boolean =>
+    corners.length > RECTANGLE_POINTS && corners.some((corner, index) => merges(corner, corners.at(index - 1)!));
+  return outlines.some((outline) => hasThinArm(outline[axis]));
 }
 
-function fitFill({ outlines }: UprightPath, axis: Axis, round: Round): void {
-  // Such a part is left as a grey hairline, which is inked later.
-  if (wouldVanish(outlines, axis, round)) return;
-  for (const outline of outlines) {
-    const span = spanOf(outline, axis);
-    const dots = wholeDots(span, round);
-    const isThin = round(span.from) === round(span.to);
+function fitCorners(corners: number[], rounding: Rounding): void {
+  const { from, to } = spanOf(corners);
+  const dots = rounding.wholeDots(from, to);
+  const isThin = rounding.round(from) === rounding.round(to);
+  for (let index = 0; index < corners.length; index++) {
+    const thinSide = corners[index] < (from + to) / 2 ? dots.from : dots.to;
+    const rounded = isThin ? thinSide : rounding.round(corners[index]);
     // With no width at all it is no rectangle, but a line, which PDFium draws a dot wide around its place.
-    const isLine = span.to - span.from < 1e-6;
-    for (const corner of outline) {
-      const thinSide = corner[axis] < (span.from + span.to) / 2 ? dots.from : dots.to;
-      const rounded = isThin ? thinSide : round(corner[axis]);
-      corner[axis] = isLine ? dots.from + 0.5 : Math.min(dots.to - HAIR, Math.max(dots.from + HAIR, rounded));
-    }
+    corners[index] = from === to ? dots.from + 0.5 : Math.min(dots.to - HAIR, Math.max(dots.from + HAIR, rounded));
   }
 }
 
-/** Centres each line on the dots that it is to cover. Gives the widths, in dots, that the lines should have. */
-function fitStroke(path: UprightPath, axis: Axis, round: Round): number[] {
+function fitFill({ outlines }: UprightPath, axis: Axis, rounding: Rounding): void {
+  const isRectangle = outlines.length === 1 && outlines[0].x.length <= RECTANGLE_POINTS;
+  // A thin part is left as a grey hairline, which is inked later.
+  if (!isRectangle && wouldVanish(outlines, axis, rounding)) return;
+  for (const outline of outlines) fitCorners(outline[axis], rounding);
+}
+
+/** Centres each line on the dots that it is to cover. Gives the widths that would cover them, in the path's space. */
+function centreLines(path: UprightPath, axis: Axis, rounding: Rounding): number[] {
   const widths = new Set<number>();
   for (const outline of path.outlines) {
-    const halves = outline.map((_, index) => halfWidthAt(outline, index, axis, path));
-    const span = spanOf(outline, axis);
-    outline.forEach((corner, index) => {
-      const half = halves[index];
-      if (half === 0) {
+    const corners = outline[axis];
+    const span = spanOf(corners);
+    halfWidths(outline, axis, path).forEach((half, index) => {
+      if (half > 0) {
+        const { from, to } = rounding.wholeDots(corners[index] - half, corners[index] + half);
+        corners[index] = (from + to) / 2;
+        widths.add((to - from) / path.space.scale[axis]);
+      } else if (span.to - span.from >= 1) {
         // The end of a line, unless the line is so short that it would be lost.
-        if (span.to - span.from >= 1) corner[axis] = round(corner[axis]);
-        return;
+        corners[index] = rounding.round(corners[index]);
       }
-      const { from, to } = wholeDots({ from: corner[axis] - half, to: corner[axis] + half }, round);
-      corner[axis] = (from + to) / 2;
-      widths.add(to - from);
     });
   }
   return [...widths];
 }
 
-/** A path has one width, so it is changed only where all the lines agree on one. */
-function fitStrokeWidth(
-  { pdfium }: PdfPage,
-  { object, toDots, isWhole }: UprightPath,
-  dots: Record<Axis, number[]>,
-): void {
-  const [a, b, c, d] = toDots;
-  const widths = [...dots.x.map((x) => x / Math.hypot(a, c)), ...dots.y.map((y) => y / Math.hypot(b, d))];
+function fitStroke({ pdfium }: PdfPage, path: UprightPath, grid: Grid): void {
+  const widths = [...centreLines(path, 'x', grid.x), ...centreLines(path, 'y', grid.y)];
+  // A path has one width, so it is changed only where all its lines agree on one.
   const agrees = widths.length > 0 && widths.every((width) => Math.abs(width / widths[0] - 1) < 1e-3);
-  if (isWhole && agrees) pdfium.api.FPDFPageObj_SetStrokeWidth(object.handle, widths[0]);
+  if (path.isWhole && agrees) pdfium.api.FPDFPageObj_SetStrokeWidth(path.object.handle, widths[0]);
 }
 
-function fitImage({ pdfium }: PdfPage, image: UprightImage, round: Record<Axis, Round>): void {
+function fitPath(page: PdfPage, path: UprightPath, grid: Grid): void {
+  if (path.strokeWidth === undefined) {
+    fitFill(path, 'x', grid.x);
+    fitFill(path, 'y', grid.y);
+  } else {
+    fitStroke(page, path, grid);
+  }
+  for (const outline of path.outlines) storeOutline(page.pdfium, outline, path.space);
+}
+
+function fitImage({ pdfium }: PdfPage, image: UprightImage, grid: Grid): void {
   const { object, exact } = image;
-  const across = wholeDots({ from: exact.x, to: exact.x + exact.width }, round.x);
-  const down = wholeDots({ from: exact.y, to: exact.y + exact.height }, round.y);
+  const across = grid.x.wholeDots(exact.x, exact.x + exact.width);
+  const down = grid.y.wholeDots(exact.y, exact.y + exact.height);
   image.rect = { x: across.from, y: down.from, width: across.to - across.from, height: down.to - down.from };
   image.matrix = chain(image.matrix, rectToRect(exact, inset(image.rect, HAIR)));
   pdfium.api.FPDFPageObj_SetMatrix(
@@ -156,12 +142,17 @@ function fitImage({ pdfium }: PdfPage, image: UprightImage, round: Record<Axis, 
 
 /** Moves the paths and images, and brings each image's `rect` and `matrix` up to date. */
 export function fitToGrid(page: PdfPage, paths: UprightPath[], images: UprightImage[]): void {
-  const { pdfium } = page;
-  const round = { x: roundingFor(edgesOf(paths, images, 'x')), y: roundingFor(edgesOf(paths, images, 'y')) };
+  const grid = { x: new Rounding(), y: new Rounding() };
   for (const path of paths) {
-    if (path.stroke) fitStrokeWidth(page, path, { x: fitStroke(path, 'x', round.x), y: fitStroke(path, 'y', round.y) });
-    else for (const axis of AXES) fitFill(path, axis, round[axis]);
-    storeCorners(pdfium, path);
+    countEdges(path, 'x', grid.x);
+    countEdges(path, 'y', grid.y);
   }
-  for (const image of images) fitImage(page, image, round);
+  for (const { exact } of images) {
+    grid.x.count([exact.x, exact.x + exact.width]);
+    grid.y.count([exact.y, exact.y + exact.height]);
+  }
+  grid.x.placeCut();
+  grid.y.placeCut();
+  for (const path of paths) fitPath(page, path, grid);
+  for (const image of images) fitImage(page, image, grid);
 }

@@ -6,7 +6,7 @@ import type { Pdfium } from './module.js';
 
 export const OBJECT_TYPE = { text: 1, path: 2, image: 3, shading: 4, form: 5 };
 /** Four corners, and the first again. */
-const RECTANGLE_POINTS = 5;
+export const RECTANGLE_POINTS = 5;
 
 export interface PageObject {
   handle: number;

@@ -2,11 +2,11 @@
 
 import { intersect, isEmpty, type Rect } from '../../geometry/rect.js';
 import { luma } from '../../image/pixels/samples.js';
-import { spanOf } from './grid-fit.js';
 import type { Pdfium } from './module.js';
-import { AXES, type UprightPath } from './outlines.js';
+import type { Outline, UprightPath } from './outlines.js';
 import { OBJECT_TYPE, boundsOf, isTransparent, type PageObject } from './page-objects.js';
 import type { PdfPage } from './page.js';
+import { spanOf } from './rounding.js';
 
 /** The lightest grey that becomes black. PDFium reports a pattern as 191, so these must stay below that. */
 const LIGHTEST = { text: 176, line: 127 };
@@ -23,7 +23,8 @@ const MOST_GROUNDS = 200;
 /** White for a colour that PDFium can't tell. */
 function greyOf(pdfium: Pdfium, object: number, paint: 'Fill' | 'Stroke'): number {
   const { api, scratch } = pdfium;
-  if (!api[`FPDFPageObj_Get${paint}Color`](object, scratch, scratch + 4, scratch + 8, scratch + 12)) return 255;
+  const getColor = paint === 'Fill' ? api.FPDFPageObj_GetFillColor : api.FPDFPageObj_GetStrokeColor;
+  if (!getColor(object, scratch, scratch + 4, scratch + 8, scratch + 12)) return 255;
   return luma(pdfium.integerAt(0), pdfium.integerAt(1), pdfium.integerAt(2));
 }
 
@@ -32,14 +33,23 @@ function isFilled(pdfium: Pdfium, handle: number): boolean {
   return pdfium.integerAt(0) !== 0;
 }
 
+/** Most labels are in pure black, and need nothing done. */
+function hasGrey(pdfium: Pdfium, { handle, type }: PageObject): boolean {
+  const isGrey = (grey: number): boolean => grey > 0 && grey <= LIGHTEST.text;
+  if (type !== OBJECT_TYPE.text && type !== OBJECT_TYPE.path) return false;
+  return isGrey(greyOf(pdfium, handle, 'Fill')) || isGrey(greyOf(pdfium, handle, 'Stroke'));
+}
+
 function isBars({ outlines, isWhole }: UprightPath, widest: number): boolean {
-  const isBar = (sides: number[]): boolean => Math.min(...sides) <= Math.min(widest, Math.max(...sides) / BAR_ASPECT);
-  const sidesOf = (outline: UprightPath['outlines'][0]): number[] =>
-    AXES.map((axis) => spanOf(outline, axis)).map(({ from, to }) => to - from);
-  return isWhole && outlines.every((outline) => isBar(sidesOf(outline)));
+  const isBar = ({ x, y }: Outline): boolean => {
+    const sides = [spanOf(x), spanOf(y)].map(({ from, to }) => to - from);
+    return Math.min(...sides) <= Math.min(widest, Math.max(...sides) / BAR_ASPECT);
+  };
+  return isWhole && outlines.every(isBar);
 }
 
 export function solidifyInk({ pdfium, objects }: PdfPage, paths: readonly UprightPath[], dpi: number): void {
+  if (!objects.some((object) => hasGrey(pdfium, object))) return;
   const widest = WIDEST_BAR * dpi;
   const upright = new Map(paths.map((path) => [path.object, path]));
   const darkGrounds: Rect[] = [];
@@ -52,7 +62,7 @@ export function solidifyInk({ pdfium, objects }: PdfPage, paths: readonly Uprigh
   };
   const inkPath = (object: PageObject): void => {
     const path = upright.get(object);
-    if (path?.stroke && path.stroke.x <= widest) {
+    if (path?.strokeWidth !== undefined && path.strokeWidth * path.space.scale.x <= widest) {
       blacken(object, 'Stroke', LIGHTEST.line);
     }
     if (!isFilled(pdfium, object.handle) || greyOf(pdfium, object.handle, 'Fill') > LIGHT_GROUND) return;

@@ -7,8 +7,12 @@ import type { SheetDrawing } from '../../render/sheet-drawing.js';
 import type { EncodeOptions } from '../encoder.js';
 import type { Rasterizer, RasterRequest } from './rasterize.js';
 
-/** A job stays with one worker for this many dots, about six labels, since another takes longer to start than that. */
-const SMALL_JOB_DOTS = 6e6;
+/**
+ * A second worker costs some 0.2 s of processor time to start and warm up, so a job stays with its first until it has
+ * had this many sheets, or this many dots in sheets larger than a label.
+ */
+const SMALL_JOB = { sheets: 150, dots: 12e6 };
+const LABEL_DOTS = 3e6;
 /** The pixels of decoded images that the sheets under way may hold together. A single sheet may hold more. */
 const MOST_DECODED_PIXELS = 16e6;
 
@@ -23,6 +27,7 @@ export class SheetsAhead {
   #entries: Entry[] = [];
   #firstLane: DrawingLane | undefined;
   #dots = 0;
+  #sheets = 0;
 
   constructor(
     private readonly rasterizer: Rasterizer,
@@ -63,8 +68,10 @@ export class SheetsAhead {
 
   #start({ page, request }: Entry): SheetDrawing {
     const { width, height } = this.rasterizer.pixelSize(page);
-    this.#dots += width * height;
-    const drawing = this.rasterizer.start(page, request, this.#dots <= SMALL_JOB_DOTS ? this.#firstLane : undefined);
+    if (width * height > LABEL_DOTS) this.#dots += width * height;
+    this.#sheets++;
+    const isSmall = this.#dots <= SMALL_JOB.dots && this.#sheets <= SMALL_JOB.sheets;
+    const drawing = this.rasterizer.start(page, request, isSmall ? this.#firstLane : undefined);
     this.#firstLane ??= drawing.lane;
     return drawing;
   }

@@ -6,6 +6,8 @@ import type { Workspace } from './workspace.js';
 
 const PNG_FILTER = { none: 0, up: 2 };
 const END_OF_RUNS = 128;
+/** As in assembly/bilevel.ts. */
+const PACKING = { bytes: 0, whiteBits: 1, blackBits: 2 };
 
 /** Rows without padding. `unit` is the bytes of a pixel, or 1 for packed bits. */
 export interface TightRows {
@@ -52,25 +54,12 @@ export class BilevelConverter {
     const address = workspace.allocate(rowBytes * count);
     const unpacked = workspace.allocate(width);
     const errors = workspace.copyIn(this.#errors);
-    const errorBytes = workspace.bytes(errors, this.#errors.length);
     if (threshold === undefined) extendBorder(band, rows);
-    let hasErrors = true;
-    for (let y = rows.from; y < rows.to; y++) {
-      const row = addressOf(band, 0, y);
-      const out = address + (y - rows.from) * rowBytes;
-      const dots = packsBits ? unpacked : out;
-      if (threshold !== undefined) {
-        kernels.thresholdRow(row, width, Math.min(255, Math.max(1, Math.ceil(threshold * 2.55))), dots);
-      } else if (kernels.decideRow(row, stride, width, this.#reach, dots)) {
-        kernels.diffuseRow(dots, width, errors + Int16Array.BYTES_PER_ELEMENT, y % 2 ? -1 : 1);
-        hasErrors = true;
-      } else if (hasErrors) {
-        errorBytes.fill(0);
-        hasErrors = false;
-      }
-      if (packsBits) kernels.packBits(dots, width, bitsAreInk, out);
-    }
-    this.#errors.set(errorBytes);
+    const level = threshold === undefined ? 0 : Math.min(255, Math.max(1, Math.ceil(threshold * 2.55)));
+    const packing = packsBits ? PACKING[bitsAreInk ? 'blackBits' : 'whiteBits'] : PACKING.bytes;
+    const start = addressOf(band, 0, rows.from);
+    kernels.toBilevel(start, stride, width, count, level, this.#reach, errors, unpacked, packing, address);
+    this.#errors.set(workspace.bytes(errors, this.#errors.length));
     return { address, rowBytes, count, unit: 1 };
   }
 }

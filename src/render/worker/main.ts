@@ -3,11 +3,11 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { startPdfium } from '../../document/pdfium/document.js';
 import { ReadError } from '../../image/read-errors.js';
-import { now } from '../../support/async.js';
 import type { WorkerData } from '../../support/worker-pool.js';
-import type { BandReply, BandRequest, CloseRequest } from '../plan.js';
+import type { BandReply, BandRequest, CloseRequest, LoadRequest } from '../plan.js';
 import { addFile, forgetFile } from './open-files.js';
 import { SheetDrawer } from './sheet.js';
+import { pdfWorkspace } from './workspace.js';
 
 const { mark } = workerData as WorkerData;
 const sheets = new Map<number, SheetDrawer>();
@@ -26,8 +26,8 @@ function drawBand(request: BandRequest): BandReply {
   try {
     // Loading PDFium is not part of a page's time.
     const { workspace } = sheet;
-    const start = now();
-    return { ...sheet.draw(request), seconds: now() - start, memoryBytes: workspace.size };
+    const start = process.uptime();
+    return { ...sheet.draw(request), seconds: process.uptime() - start, memoryBytes: workspace.size };
   } catch (error) {
     if (error instanceof ReadError)
       return { failure: { layer: mark[0] - 1, code: error.code, message: error.message } };
@@ -38,7 +38,16 @@ function drawBand(request: BandRequest): BandReply {
   }
 }
 
-parentPort!.on('message', (request: BandRequest | CloseRequest) => {
+function loadEarly(): void {
+  try {
+    pdfWorkspace();
+  } catch {
+    // The first page that needs PDFium tries again, and can name its file in the error.
+  }
+}
+
+parentPort!.on('message', (request: BandRequest | CloseRequest | LoadRequest) => {
+  if (request.kind === 'load') return loadEarly();
   if (request.kind === 'close') {
     sheets.get(request.sheetId)?.close();
     sheets.delete(request.sheetId);

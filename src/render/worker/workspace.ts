@@ -6,11 +6,19 @@ import { once, require } from '../../support/lazy.js';
 
 /** The functions of assembly/kernels.ts, where each is described. A boolean result comes as 0 or 1. */
 export interface Kernels {
-  decideRow(row: number, stride: number, width: number, reach: number, out: number): number;
-  diffuseRow(row: number, width: number, errors: number, step: number): void;
+  toBilevel(
+    start: number,
+    stride: number,
+    width: number,
+    rows: number,
+    level: number,
+    reach: number,
+    errors: number,
+    spareRow: number,
+    packing: number,
+    out: number,
+  ): void;
   extendSides(start: number, stride: number, width: number, rows: number): void;
-  packBits(row: number, width: number, setsBlack: boolean, out: number): void;
-  thresholdRow(row: number, width: number, level: number, out: number): void;
   packLines(start: number, rowBytes: number, rows: number, unit: number, out: number): number;
   packRuns(start: number, length: number, unit: number, out: number, isForPdf: boolean): number;
   invertBytes(start: number, length: number): void;
