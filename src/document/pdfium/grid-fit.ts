@@ -19,6 +19,7 @@ export interface UprightImage {
   object: PageObject;
   /** From the unit square, with the first row at the top, to dots. */
   matrix: Matrix;
+  /** Its true size. Fitting moves it so that the edges inside it round as its outer ones do. */
   exact: Rect;
   /** The whole dots that it covers, once it has been fitted. */
   rect: Rect;
@@ -133,6 +134,7 @@ function fitImage({ pdfium }: PdfPage, image: UprightImage, grid: Grid): void {
   const across = grid.x.wholeDots(exact.x, exact.x + exact.width);
   const down = grid.y.wholeDots(exact.y, exact.y + exact.height);
   image.rect = { x: across.from, y: down.from, width: across.to - across.from, height: down.to - down.from };
+  image.exact = { ...exact, x: exact.x + grid.x.bias, y: exact.y + grid.y.bias };
   image.matrix = chain(image.matrix, rectToRect(exact, inset(image.rect, HAIR)));
   pdfium.api.FPDFPageObj_SetMatrix(
     object.handle,
@@ -140,7 +142,7 @@ function fitImage({ pdfium }: PdfPage, image: UprightImage, grid: Grid): void {
   );
 }
 
-/** Moves the paths and images, and brings each image's `rect` and `matrix` up to date. */
+/** Moves the paths and images, and brings each `UprightImage` up to date. */
 export function fitToGrid(page: PdfPage, paths: UprightPath[], images: UprightImage[]): void {
   const grid = { x: new Rounding(), y: new Rounding() };
   for (const path of paths) {

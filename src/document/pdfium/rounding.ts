@@ -48,6 +48,11 @@ export class Rounding {
     }
   }
 
+  /** What must be added to a position for ordinary rounding to agree with this one. */
+  get bias(): number {
+    return this.#lift - 0.5;
+  }
+
   round(position: number): number {
     return Math.floor(position + this.#lift);
   }

@@ -17,6 +17,7 @@ const LIGHT_GROUND = 176;
 /** Widths in inches. Anything wider is an area, and keeps its tone. */
 const WIDEST_BAR = 1 / 8;
 const BAR_ASPECT = 3;
+const FEWEST_MODULES = 12;
 /** With more dark areas than this the page is a picture, and the rest of it is left as it is. */
 const MOST_GROUNDS = 200;
 
@@ -40,18 +41,32 @@ function hasGrey(pdfium: Pdfium, { handle, type }: PageObject): boolean {
   return isGrey(greyOf(pdfium, handle, 'Fill')) || isGrey(greyOf(pdfium, handle, 'Stroke'));
 }
 
-function isBars({ outlines, isWhole }: UprightPath, widest: number): boolean {
-  const isBar = ({ x, y }: Outline): boolean => {
-    const sides = [spanOf(x), spanOf(y)].map(({ from, to }) => to - from);
-    return Math.min(...sides) <= Math.min(widest, Math.max(...sides) / BAR_ASPECT);
-  };
-  return isWhole && outlines.every(isBar);
+/** The filled paths that are bars: narrow, and either long or one of many in the same colour, as in a QR code. */
+function barsAmong(pdfium: Pdfium, paths: readonly UprightPath[], widest: number): Set<PageObject> {
+  const sidesOf = ({ x, y }: Outline): number[] =>
+    [spanOf(x), spanOf(y)].map(({ from, to }) => to - from).sort((a, b) => a - b);
+  const narrow = paths
+    .map(({ object, outlines, isWhole }) => ({
+      object,
+      isWhole,
+      shapes: outlines.map(sidesOf),
+      grey: greyOf(pdfium, object.handle, 'Fill'),
+    }))
+    .filter(({ isWhole, shapes }) => isWhole && shapes.every(([short]) => short <= widest));
+  const countByGrey = new Uint32Array(256);
+  for (const { grey, shapes } of narrow) countByGrey[grey] += shapes.length;
+  const bars = narrow.filter(
+    ({ grey, shapes }) =>
+      countByGrey[grey] >= FEWEST_MODULES || shapes.every(([short, long]) => long >= short * BAR_ASPECT),
+  );
+  return new Set(bars.map(({ object }) => object));
 }
 
 export function solidifyInk({ pdfium, objects }: PdfPage, paths: readonly UprightPath[], dpi: number): void {
   if (!objects.some((object) => hasGrey(pdfium, object))) return;
   const widest = WIDEST_BAR * dpi;
   const upright = new Map(paths.map((path) => [path.object, path]));
+  const bars = barsAmong(pdfium, paths, widest);
   const darkGrounds: Rect[] = [];
   const blacken = (object: PageObject, paint: 'Fill' | 'Stroke', lightest: number): void => {
     const grey = greyOf(pdfium, object.handle, paint);
@@ -66,7 +81,7 @@ export function solidifyInk({ pdfium, objects }: PdfPage, paths: readonly Uprigh
       blacken(object, 'Stroke', LIGHTEST.line);
     }
     if (!isFilled(pdfium, object.handle) || greyOf(pdfium, object.handle, 'Fill') > LIGHT_GROUND) return;
-    if (path && isBars(path, widest)) blacken(object, 'Fill', LIGHTEST.line);
+    if (bars.has(object)) blacken(object, 'Fill', LIGHTEST.line);
     else darkGrounds.push(boundsOf(pdfium, object));
   };
   for (const object of objects) {

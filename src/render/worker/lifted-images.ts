@@ -85,15 +85,10 @@ function pixelsOf(
   });
 }
 
-function stretches(
-  { rect }: UprightImage,
-  pixels: Size,
-  dots: Size,
-  isSmooth: boolean,
-): Record<'across' | 'down', Stretch> {
+function stretches(pixels: Size, dots: Rect, isSmooth: boolean): Record<'across' | 'down', Stretch> {
   return {
-    across: { firstDot: rect.x, pixels: pixels.width, dots: dots.width, isSmooth },
-    down: { firstDot: rect.y, pixels: pixels.height, dots: dots.height, isSmooth },
+    across: { firstDot: dots.x, pixels: pixels.width, dots: dots.width, isSmooth },
+    down: { firstDot: dots.y, pixels: pixels.height, dots: dots.height, isSmooth },
   };
 }
 
@@ -114,7 +109,7 @@ function lift(
   if (plan.bilevel && pixels <= MOST_BYTES && !isLossy(page, image)) {
     const data = pixelsOf(page, image, workspace, 1, (strip, count) => kernels.toTwoTones(strip, count));
     const view = data && viewThrough({ ...stored, color: 'gray', hasAlpha: false, data }, matrix);
-    if (view) return (band) => paintTwoTones(band, { data, view, clip, ...stretches(image, shown, exact, false) });
+    if (view) return (band) => paintTwoTones(band, { data, view, clip, ...stretches(shown, exact, false) });
   }
 
   const dots = clip.width * clip.height;
@@ -124,7 +119,7 @@ function lift(
   const data = pixelsOf(page, image, workspace, 3, (strip, count) => kernels.dropAlpha(strip, count));
   if (!data) return undefined;
   const samples: Samples = { ...stored, color: 'rgb', hasAlpha: false, data };
-  const placed = { image: samples, matrix, clip, opacity: 1, ...stretches(image, shown, rect, true) };
+  const placed = { image: samples, matrix, clip, opacity: 1, ...stretches(shown, rect, true) };
   let buffer = new Uint8Array(0);
   return (band) => {
     const rows = rowsWithin(clip, band);
