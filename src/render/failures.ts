@@ -1,11 +1,16 @@
 // Words for what went wrong while a worker drew a sheet.
 
 import { FileError, messageOf, systemCode, type FileErrorCode } from '../support/errors.js';
-import { overLimit, type Limits } from '../support/limits.js';
+import { DEFAULT_LIMITS, overLimit, type Limits } from '../support/limits.js';
 import { plainText } from '../support/text-file.js';
 import type { WorkerStopped } from '../support/worker-pool.js';
 import type { PdfLayer } from './plan.js';
 import type { Sheet } from './sheet-drawing.js';
+
+/** The bytes that PDFium may use: it holds a stream twice while inflating it, and needs room for the page besides. */
+export function rendererMemory({ streamBytes }: Limits): number {
+  return 3 * Math.max(streamBytes, DEFAULT_LIMITS.streamBytes);
+}
 
 /** What fails outside any layer, such as loading PDFium, is put down to the first PDF that needed it. */
 function pdfLayerAt({ plan }: Sheet, layer: number): number {
@@ -17,18 +22,22 @@ export function failureOf(sheet: Sheet, failure: { layer: number; code: FileErro
 }
 
 export function stoppageOf(sheet: Sheet, { reason, mark, cause }: WorkerStopped, limits: Limits): Error {
-  if (reason === 'crashed' && mark === 0) {
+  const isOutOfMemory = systemCode(cause) === 'ERR_WORKER_OUT_OF_MEMORY';
+  const layer = pdfLayerAt(sheet, mark - 1);
+  if (layer < 0 || (reason === 'crashed' && mark === 0 && !isOutOfMemory)) {
     return new Error(`The thread that draws pages failed: ${messageOf(cause)}`, { cause });
   }
-  const layer = pdfLayerAt(sheet, mark - 1);
   const { name } = sheet.sources[layer];
   const page = `page ${(sheet.plan.layers[layer] as PdfLayer).index + 1}`;
   if (reason === 'timed-out') {
     const message = overLimit(`the time to draw ${page}, in seconds,`, 'pageSeconds', limits.pageSeconds);
     return new FileError('limit-exceeded', name, message);
   }
-  if (systemCode(cause) === 'ERR_WORKER_OUT_OF_MEMORY') {
-    return new FileError('limit-exceeded', name, `${page} needs more memory than the PDF renderer has.`, { cause });
+  if (isOutOfMemory) {
+    const most = `${Math.round(rendererMemory(limits) / 2 ** 20)} MiB`;
+    const remedy =
+      'That is three times the limit on a stream; raise it with --limit streamBytes=N (limits.streamBytes).';
+    return new FileError('limit-exceeded', name, `${page} needs more than ${most} of memory to draw. ${remedy}`);
   }
   return new FileError('corrupt', name, `${page} crashed the PDF renderer (${messageOf(cause)}).`, { cause });
 }

@@ -66,6 +66,8 @@ export interface BandRequest {
   kind: 'band';
   sheetId: number;
   top: number;
+  /** How far PDFium's memory may grow, in bytes. */
+  mostMemory: number;
   /** Sent unless the worker has them already. */
   plan?: SheetPlan;
   files: Map<number, PdfFile>;

@@ -4,7 +4,7 @@ import { awaitedLater, throwIfAborted } from '../support/async.js';
 import type { Limits } from '../support/limits.js';
 import { totalLength } from '../support/sink.js';
 import { WorkerStopped } from '../support/worker-pool.js';
-import { failureOf, lackingFontCaveat, stoppageOf } from './failures.js';
+import { failureOf, lackingFontCaveat, rendererMemory, stoppageOf } from './failures.js';
 import { cutPiece, pieceBytes, type ImagePiece, type PlacedImage } from './image-piece.js';
 import {
   drawnRows,
@@ -203,6 +203,10 @@ export class SheetDrawing {
       used += size;
     }
     const news = holdings.has(this.#id) ? { files: new Map() } : { plan, files: holdings.open(this.#id, files) };
-    return { message: { kind: 'band', sheetId: this.#id, top, pieces, buffer, ...news }, transfer: [buffer] };
+    const mostMemory = rendererMemory(this.options.limits);
+    return {
+      message: { kind: 'band', sheetId: this.#id, top, mostMemory, pieces, buffer, ...news },
+      transfer: [buffer],
+    };
   }
 }

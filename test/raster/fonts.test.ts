@@ -32,6 +32,20 @@ function cidFont(name: string, encoding: string, ordering: string) {
 }
 
 const japanese = () => page(cidFont('HeiseiKakuGo-W5', 'UniJIS-UCS2-H', 'Japan1'), '<67714EAC99C5>');
+const japaneseField = () =>
+  scratch(
+    'in.pdf',
+    pdfWith('', {
+      page: '/MediaBox [0 0 200 100] /Annots [5 0 R]',
+      objects: [
+        '<< /Subtype /Widget /FT /Tx /T (city) /V <FEFF67714EAC> /F 4 /Rect [0 0 200 100] /AP << /N 6 0 R >> >>',
+        stream(
+          `/Subtype /Form /BBox [0 0 200 100] /Resources << /Font << /F << /Type /Font ${cidFont('MS-Gothic', 'UniJIS-UCS2-H', 'Japan1')} >> >> >>`,
+          'BT /F 30 Tf 10 40 Td <67714EAC> Tj ET',
+        ),
+      ],
+    }),
+  );
 const cyrillic = (name: string) =>
   page(`/Subtype /Type1 /BaseFont /${name} /Encoding << /Differences [1 /afii10024 /afii10049] >>`, '<0102>');
 
@@ -48,6 +62,11 @@ describeWith([JAPANESE_FONT], 'a Japanese font that is not embedded', () => {
   test("is drawn in one of the system's", async () => {
     const { code, stderr, sheet } = await run(japanese(), undefined, '--strict');
     expect({ code, width: inkBox(sheet!)?.width }, stderr).toEqual({ code: 0, width: expect.closeTo(175, -1.3) });
+  });
+
+  test("is drawn in a form's field too", async () => {
+    const { code, stderr, sheet } = await run(japaneseField(), folderWith(JAPANESE_FONT), '--strict');
+    expect({ code, hasInk: !!inkBox(sheet!) }, stderr).toEqual({ code: 0, hasInk: true });
   });
 
   test('is found second in a collection', async () => {
@@ -93,6 +112,7 @@ test.each(['Helvetica', 'Tahoma'])(
 
 test.each([
   ['HeiseiKakuGo-W5', japanese, [dejavu('DejaVuSans')]],
+  ['MS-Gothic', japaneseField, []],
   ['Tahoma', () => cyrillic('Tahoma'), []],
   ['Code39', () => page(`/Subtype /TrueType /BaseFont /Code39 ${descriptor('Code39', 4)}`, '(*42*)'), []],
   ['Glyphs', () => page(cidFont('Glyphs', 'Identity-H', 'Identity'), '<00240025>'), []],

@@ -8,7 +8,7 @@ import { WorkerPool, type Lane } from '../../src/support/worker-pool.js';
 import { exported } from '../support/outputs.js';
 import { decode, inkBox, solid } from '../support/pixels.js';
 import { ROOT, failureOf, platen, scratch, start, until } from '../support/tools.js';
-import { pdfWith } from './support.js';
+import { pdfWith, stream } from './support.js';
 
 const square = (x: number) => pdfWith(`1 0 0 rg ${x} 10 30 20 re f`);
 const squareAt = async (x: number) => inkBox(await decode(await exported(square(x), 'png', { resolution: 72 })))!.x;
@@ -48,6 +48,36 @@ test('the command ends after such a page, though more like it were being drawn',
     'pageSeconds=1',
   ]);
   expect({ code, stderr }).toEqual({ code: 3, stderr: expect.stringContaining('--limit pageSeconds=N') });
+});
+
+test.each([600, 3000])('a page that crashes the renderer, with functions %i deep, fails its own job', async (depth) => {
+  const nested = Array.from(
+    { length: depth },
+    (_, index) => `<< /FunctionType 3 /Domain [0 1] /Bounds [] /Encode [0 1] /Functions [${6 + index} 0 R] >>`,
+  );
+  const pdf = pdfWith('/S sh', {
+    resources: '/Shading << /S << /ShadingType 2 /ColorSpace /DeviceGray /Coords [0 0 99 99] /Function 5 0 R >> >>',
+    objects: [...nested, '<< /FunctionType 2 /Domain [0 1] /N 1 >>'],
+  });
+  const crashed = failureOf(exportSheets(scratch('deep.pdf', pdf), scratch('a.pwg')));
+  expect(await Promise.all([10, 20, 30].map(squareAt))).toEqual([10, 20, 30]);
+  expect(await crashed).toMatchObject({
+    code: 'corrupt',
+    message: expect.stringContaining('deep.pdf: page 1 crashed the PDF renderer'),
+  });
+});
+
+test('a page that wants more memory than the renderer may have fails its own job', async () => {
+  // A JBIG2 image is allocated whole, from the size that it declares.
+  const pdf = pdfWith('200 0 0 100 0 0 cm /I Do', {
+    resources: '/XObject << /I 5 0 R >>',
+    objects: [stream('/Subtype /Image /Width 120000 /Height 120000 /ImageMask true /Filter /JBIG2Decode', 'none')],
+  });
+  expect(await failureOf(exportSheets(scratch('huge.pdf', pdf), scratch('a.pwg')))).toMatchObject({
+    code: 'limit-exceeded',
+    message: expect.stringMatching(/huge\.pdf: page 1 needs more than 768 MiB of memory/),
+  });
+  expect(await squareAt(25)).toBe(25);
 });
 
 test('an abort stops the worker, and the next job works', async () => {

@@ -2,9 +2,10 @@
 
 import type { Pdfium } from './module.js';
 
-const SUBTYPE = { highlight: 9, widget: 20 };
+const SUBTYPE = { freeText: 3, highlight: 9, widget: 20 };
+const PRINT_FLAG = 4;
 
-function eachAnnotation<T>({ api }: Pdfium, page: number, work: (annotation: number) => T): T[] {
+export function eachAnnotation<T>({ api }: Pdfium, page: number, work: (annotation: number) => T): T[] {
   return Array.from({ length: api.FPDFPage_GetAnnotCount(page) }, (_, index) => {
     const annotation = api.FPDFPage_GetAnnot(page, index);
     const result = work(annotation);
@@ -28,13 +29,31 @@ export function showFields(pdfium: Pdfium, page: number): void {
   });
 }
 
+export function objectsOf({ api }: Pdfium, annotation: number): number[] {
+  return Array.from({ length: api.FPDFAnnot_GetObjectCount(annotation) }, (_, index) =>
+    api.FPDFAnnot_GetObject(annotation, index),
+  );
+}
+
+/** What a printable field or note says: a field's value, or else the annotation's contents. */
+export function wordsOf(pdfium: Pdfium, annotation: number): string {
+  const { api, scratch } = pdfium;
+  if (!(api.FPDFAnnot_GetFlags(annotation) & PRINT_FLAG)) return '';
+  const key = api.FPDFAnnot_GetSubtype(annotation) === SUBTYPE.freeText ? 'Contents' : 'V';
+  pdfium.bytes(scratch, 16).write(`${key}\0`);
+  const size = api.FPDFAnnot_GetStringValue(annotation, scratch, 0, 0);
+  const buffer = pdfium.allocate(size + 2);
+  api.FPDFAnnot_GetStringValue(annotation, scratch, buffer, size);
+  const words = pdfium.bytes(buffer, size).toString('utf16le');
+  pdfium.free(buffer);
+  return words;
+}
+
 /** A highlight multiplies its colour with what is beneath, and so may any annotation with a transparent part. */
 export function mayBlendAnnotations(pdfium: Pdfium, page: number): boolean {
   const { api } = pdfium;
   const mayBlend = (annotation: number): boolean =>
     api.FPDFAnnot_GetSubtype(annotation) === SUBTYPE.highlight ||
-    Array.from({ length: api.FPDFAnnot_GetObjectCount(annotation) }, (_, index) =>
-      api.FPDFAnnot_GetObject(annotation, index),
-    ).some((object) => api.FPDFPageObj_HasTransparency(object));
+    objectsOf(pdfium, annotation).some((object) => api.FPDFPageObj_HasTransparency(object));
   return eachAnnotation(pdfium, page, mayBlend).includes(true);
 }

@@ -1,5 +1,6 @@
 // Finds the text on a page that neither the PDF's own fonts nor their stand-ins can draw.
 
+import { eachAnnotation, objectsOf, wordsOf } from './annotations.js';
 import { startPdfium } from './document.js';
 import { countCovered } from './font-files.js';
 import type { Pdfium } from './module.js';
@@ -32,6 +33,10 @@ function standInSize(pdfium: Pdfium, font: number): number {
   return api.FPDFFont_GetIsEmbedded(font) === 0 && api.FPDFFont_GetFontData(font, 0, 0, scratch)
     ? pdfium.integerAt(0)
     : 0;
+}
+
+function nameOf(pdfium: Pdfium, font: number): string {
+  return pdfium.stringFrom((buffer, size) => pdfium.api.FPDFFont_GetBaseFontName(font, buffer, size));
 }
 
 function isLatinStandIn(pdfium: Pdfium, font: number): boolean {
@@ -73,7 +78,7 @@ function canDraw(pdfium: Pdfium, font: number, characters: number[]): boolean {
   return !face || countCovered(face, beyondLatin) === beyondLatin.length;
 }
 
-export function lackingFonts(pdfium: Pdfium, page: number, objects: readonly PageObject[]): LackingFont[] {
+function lackingOnPage(pdfium: Pdfium, page: number, objects: readonly PageObject[]): LackingFont[] {
   const { api } = pdfium;
   const fontOf = new Map<number, number>();
   const hasStandIn = new Map<number, boolean>();
@@ -87,10 +92,27 @@ export function lackingFonts(pdfium: Pdfium, page: number, objects: readonly Pag
 
   return [...usageByFont(pdfium, page, fontOf)].flatMap(([font, { known, unknown }]) => {
     const characters = [...known].filter(hasShape);
-    const name = pdfium.stringFrom((buffer, size) => api.FPDFFont_GetBaseFontName(font, buffer, size));
+    const name = nameOf(pdfium, font);
     // Only the font itself has these, and any other would show the wrong letters.
     const needsItself = [...unknown].some(hasShape) || (characters.length > 0 && isSymbolic(pdfium, font));
     if (needsItself && isLatinStandIn(pdfium, font)) return { name, characters: [] };
     return canDraw(pdfium, font, characters) ? [] : { name, characters };
   });
+}
+
+/** PDFium can't list the characters of an annotation's appearance, so they are taken from what it is meant to say. */
+function lackingInAnnotation(pdfium: Pdfium, annotation: number): LackingFont[] {
+  const characters = [...wordsOf(pdfium, annotation)].map((character) => character.codePointAt(0)!).filter(hasShape);
+  if (characters.every((code) => code <= LAST_LATIN)) return [];
+  const fonts = [
+    ...new Set(objectsOf(pdfium, annotation).map((object) => pdfium.api.FPDFTextObj_GetFont(object))),
+  ].filter(Boolean);
+  if (fonts.length === 0 || fonts.some((font) => standInSize(pdfium, font) === 0)) return [];
+  const isDrawn = characters.every((code) => fonts.some((font) => canDraw(pdfium, font, [code])));
+  return isDrawn ? [] : [{ name: nameOf(pdfium, fonts.at(-1)!), characters }];
+}
+
+export function lackingFonts(pdfium: Pdfium, page: number, objects: readonly PageObject[]): LackingFont[] {
+  const inAnnotations = eachAnnotation(pdfium, page, (annotation) => lackingInAnnotation(pdfium, annotation));
+  return [...lackingOnPage(pdfium, page, objects), ...inAnnotations.flat()];
 }

@@ -4,17 +4,10 @@
 import { readFileSync } from 'node:fs';
 import { ReadError, missingDecoder } from '../../image/read-errors.js';
 import { once, require } from '../../support/lazy.js';
-
-type Native = (...values: number[]) => number;
+import { asWasmFunction, withRoomForCallbacks, type Native, type Signature } from './callbacks.js';
 
 /** PDFium's C functions, by their names in its headers. */
 export type PdfiumApi = Record<`${'FPDF' | 'FORM'}${string}`, Native>;
-
-/** How many 32-bit integers a function takes and gives. */
-interface Signature {
-  parameters: number;
-  results: 0 | 1;
-}
 
 interface Runtime {
   memory: WebAssembly.Memory;
@@ -24,6 +17,7 @@ interface Runtime {
   setThrew: Native;
   emscripten_stack_init: Native;
   emscripten_stack_get_current: Native;
+  emscripten_stack_get_end: Native;
   _emscripten_stack_restore: Native;
   __wasm_call_ctors: Native;
 }
@@ -33,8 +27,9 @@ const WASM_PAGE = 1 << 16;
 const SPARE_PAGES = 128;
 const NO_SUCH_FILE = -44;
 const BAD_DESCRIPTOR = 8;
-const TABLE_SECTION = 4;
 const RESULT_BYTES = 256;
+/** Written at the far end of the stack, to tell whether anything has reached it. */
+const STACK_GUARD = Buffer.alloc(1024, 0xa5);
 
 /** C's longjmp, by which libjpeg and FreeType report bad data, travels as this exception. */
 const LONG_JUMP = new Error('longjmp');
@@ -45,6 +40,8 @@ export class Pdfium {
   readonly memory: WebAssembly.Memory;
   /** A small buffer for arguments and results, valid until the next call that uses it. */
   readonly scratch: number;
+  /** In bytes. It may not grow beyond this. */
+  mostMemory = Infinity;
   readonly #runtime: Runtime;
   #view: DataView;
   #isOutOfMemory = false;
@@ -58,6 +55,7 @@ export class Pdfium {
     this.memory = this.#runtime.memory;
     this.#view = new DataView(this.memory.buffer);
     this.#runtime.emscripten_stack_init();
+    STACK_GUARD.copy(this.#stackEnd());
     this.#runtime.__wasm_call_ctors();
     this.api.FPDF_InitLibrary();
     this.scratch = this.allocate(RESULT_BYTES);
@@ -71,6 +69,11 @@ export class Pdfium {
   /** True once PDFium has asked for memory that it could not get. */
   get isOutOfMemory(): boolean {
     return this.#isOutOfMemory;
+  }
+
+  /** A stack that overflows writes over PDFium's own data, after which nothing that it draws can be trusted. */
+  checkStack(): void {
+    if (!STACK_GUARD.equals(this.#stackEnd())) throw new WebAssembly.RuntimeError('its stack overflowed');
   }
 
   bytes(address: number, length: number): Buffer {
@@ -129,6 +132,10 @@ export class Pdfium {
     return index;
   }
 
+  #stackEnd(): Buffer {
+    return this.bytes(this.#runtime.emscripten_stack_get_end(), STACK_GUARD.length);
+  }
+
   #importNamed(name: string): Native {
     if (name.startsWith('invoke_')) return (pointer, ...values) => this.#callCatchingJump(pointer, values);
     if (name === 'emscripten_resize_heap') return (size) => Number(this.#grow(size >>> 0));
@@ -161,14 +168,16 @@ export class Pdfium {
   }
 
   #grow(size: number): boolean {
+    const before = this.memory.buffer.byteLength;
     try {
-      this.memory.grow(Math.ceil((size - this.memory.buffer.byteLength) / WASM_PAGE) + SPARE_PAGES);
-      this.#view = new DataView(this.memory.buffer);
-      return true;
+      if (size <= this.mostMemory) this.memory.grow(Math.ceil((size - before) / WASM_PAGE) + SPARE_PAGES);
     } catch {
-      this.#isOutOfMemory = true;
-      return false;
+      // The system has no more, which is reported in the same way.
     }
+    this.#view = new DataView(this.memory.buffer);
+    const hasGrown = this.memory.buffer.byteLength > before;
+    if (!hasGrown) this.#isOutOfMemory = true;
+    return hasGrown;
   }
 }
 
@@ -176,36 +185,6 @@ function thrower(error: Error): Native {
   return () => {
     throw error;
   };
-}
-
-/** A table holds only WebAssembly functions, so the callback goes through a module that exports what it imports. */
-function asWasmFunction({ parameters, results }: Signature, callback: Native): Native {
-  const [int32, functionType, name] = [0x7f, 0x60, [1, 'f'.charCodeAt(0)]];
-  const integers = (count: number): number[] => [count, ...Array<number>(count).fill(int32)];
-  const sections = [
-    { id: 1, entry: [functionType, ...integers(parameters), ...integers(results)] },
-    { id: 2, entry: [...name, ...name, 0, 0] }, // Imports the function f.f, of that type.
-    { id: 7, entry: [...name, 0, 0] }, // Exports it as f.
-  ].flatMap(({ id, entry }) => [id, entry.length + 1, 1, ...entry]);
-  const module = new WebAssembly.Module(Buffer.concat([Buffer.from('\0asm\x01\0\0\0'), Buffer.from(sections)]));
-  return new WebAssembly.Instance(module, { f: { f: callback } }).exports.f as Native;
-}
-
-/** The module's function table is built full. Its maximum, two bytes at the end of its section, is raised to 16,383. */
-function withRoomForCallbacks(wasm: Buffer): Buffer {
-  let at = 8;
-  for (;;) {
-    const id = wasm.readUInt8(at++);
-    let size = 0;
-    for (let shift = 0, more = true; more; shift += 7) {
-      size |= (wasm[at] & 0x7f) << shift;
-      more = wasm[at++] >= 0x80;
-    }
-    at += size;
-    if (id === TABLE_SECTION) break;
-  }
-  wasm.set([0xff, 0x7f], at - 2);
-  return wasm;
 }
 
 export const loadPdfium = once((): Pdfium => {

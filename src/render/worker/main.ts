@@ -17,24 +17,34 @@ function markLayer(index: number): void {
   mark[0] = index + 1;
 }
 
+/** PDFium leaves out an image that it has no memory for, and says nothing. The error has Node's code for the same. */
+function throwIfOutOfMemory(sheet: SheetDrawer): void {
+  if (!sheet.usesPdfium || !startPdfium().pdfium.isOutOfMemory) return;
+  throw Object.assign(new Error('Out of memory.'), { code: 'ERR_WORKER_OUT_OF_MEMORY' });
+}
+
+function drawTimed(sheet: SheetDrawer, request: BandRequest): BandReply {
+  // Loading PDFium is not part of a page's time.
+  if (sheet.usesPdfium) startPdfium().pdfium.mostMemory = request.mostMemory;
+  const start = process.uptime();
+  try {
+    return { ...sheet.draw(request), seconds: process.uptime() - start, memoryBytes: sheet.workspace.size };
+  } finally {
+    throwIfOutOfMemory(sheet);
+  }
+}
+
 function drawBand(request: BandRequest): BandReply {
   const { sheetId, plan, files } = request;
   for (const [id, file] of files) addFile(id, file);
   if (plan) sheets.set(sheetId, new SheetDrawer(plan, markLayer));
-  const sheet = sheets.get(sheetId)!;
   markLayer(-1);
   try {
-    // Loading PDFium is not part of a page's time.
-    const { workspace } = sheet;
-    const start = process.uptime();
-    return { ...sheet.draw(request), seconds: process.uptime() - start, memoryBytes: workspace.size };
+    return drawTimed(sheets.get(sheetId)!, request);
   } catch (error) {
-    if (error instanceof ReadError)
-      return { failure: { layer: mark[0] - 1, code: error.code, message: error.message } };
-    // Anything else may have left PDFium half way through its work, so the worker ends with it.
-    if (mark[0] > 0 && startPdfium().pdfium.isOutOfMemory)
-      throw Object.assign(new Error('Out of memory.'), { code: 'ERR_WORKER_OUT_OF_MEMORY' });
-    throw error;
+    // Any other error may have left PDFium half way through its work, so the worker ends with it.
+    if (!(error instanceof ReadError)) throw error;
+    return { failure: { layer: mark[0] - 1, code: error.code, message: error.message } };
   }
 }
 

@@ -45,7 +45,8 @@ function openWithFonts(layer: PdfLayer): Opened {
     first.close();
     first = open(borrowDocument(layer.fileId), layer);
   }
-  const needed = new Map(first.lacking.map(({ name, characters }) => [name, characters]));
+  const needed = new Map<string, number[]>();
+  for (const { name, characters } of first.lacking) needed.set(name, [...(needed.get(name) ?? []), ...characters]);
   if ([...needed.values()].every((characters) => characters.length === 0)) return first;
   first.close();
   const document = new PdfDocument(first.page.document.file, needed);

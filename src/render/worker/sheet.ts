@@ -32,8 +32,12 @@ export class SheetDrawer {
     this.#converter = plan.bilevel && new BilevelConverter(plan.bilevel, plan.width, plan.dpi);
   }
 
+  get usesPdfium(): boolean {
+    return this.plan.layers.some(({ kind }) => kind === 'pdf');
+  }
+
   get workspace(): Workspace {
-    return this.plan.layers.some(({ kind }) => kind === 'pdf') ? pdfWorkspace() : plainWorkspace();
+    return this.usesPdfium ? pdfWorkspace() : plainWorkspace();
   }
 
   draw({ top, pieces, buffer }: BandRequest): DrawnBand {
