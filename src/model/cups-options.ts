@@ -25,7 +25,7 @@ export function splitCupsOptions(text: string): Record<string, string> {
   while (text.slice(at).trim()) {
     namePattern.lastIndex = at;
     const [whole, name, equals] = namePattern.exec(text) ?? [];
-    if (!whole) throw invalidOption('option', `a name is missing before "${text.slice(at).trim()}".`);
+    if (!whole) throw invalidOption('option', 'a name is missing before an "=".');
     at += whole.length;
     if (equals) {
       const { value, end } = readValue(text, at, name);

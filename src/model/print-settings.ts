@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { expected, flag, integer, json, mapOf, number, oneOf, record, text } from '../support/check.js';
 import type { Check, Json } from '../support/check.js';
 import { invalidOption } from '../support/errors.js';
@@ -6,6 +7,7 @@ import { formatCupsOptions, parseCupsOptions, splitCupsOptions } from './cups-op
 import { COLOR_MODES, QUALITIES, SHEET_BACKS, SIDES } from './keywords.js';
 import type { ColorMode, Quality, Resolution, SheetBack, Sides } from './keywords.js';
 import type { PageFormat } from './page-format.js';
+import { mayHoldSecret, refuseToStoreSecrets, withoutSecrets } from './secret-options.js';
 
 /** How a job is printed. What is left out is the printer's default. */
 export interface JobOptions {
@@ -69,8 +71,9 @@ const checkFreeOptions: Check<Record<string, string>> = (value, field) => {
     typeof entry === 'number' || typeof entry === 'boolean' ? String(entry) : text(entry, name),
   )(entries ? Object.fromEntries(entries) : value, field);
   const odd = Object.keys(options).find((key) => !/^[A-Za-z][\w.-]*$/.test(key));
-  if (odd !== undefined) throw expected(field, 'NAME=VALUE', odd);
-  return options;
+  if (odd === undefined) return options;
+  if (Object.keys(options).some(mayHoldSecret)) throw invalidOption(field, 'expected NAME=VALUE.');
+  throw expected(field, 'NAME=VALUE', odd);
 };
 
 function splitPair(pair: string): [string, string] {
@@ -192,14 +195,21 @@ export class PrintSettings {
     return this.#given;
   }
 
-  /** Versioned JSON, gzipped on request. */
+  /** Versioned JSON, gzipped on request. Throws if `option` holds a password, which is never stored. */
   save(options: { compress?: boolean } = {}): Buffer {
+    refuseToStoreSecrets(this.option);
     return toStoredBytes(this, options.compress);
   }
 
-  /** The versioned object that `save` writes and `load` reads. */
+  /** What `load` reads. It leaves out any password in `option`. */
   toJSON(): object {
-    return stamp(STORED, { ...this });
+    return stamp(STORED, { ...this, option: withoutSecrets(this.option) });
+  }
+
+  /** Keeps a password out of logs. @internal */
+  [inspect.custom](): object {
+    const hidden = Object.fromEntries(Object.keys(this.option).map((name) => [name, '<hidden>']));
+    return { ...this, option: { ...hidden, ...withoutSecrets(this.option) } };
   }
 }
 

@@ -1,7 +1,9 @@
 import { readdir, rm } from 'node:fs/promises';
 import { withoutCredentials } from '../ipp/address.js';
+import type { NamedOptions } from '../model/named-options.js';
+import { refuseToStoreSecrets } from '../model/secret-options.js';
 import * as check from '../support/check.js';
-import { FileError, fileFailure, systemCode, invalid, invalidOption } from '../support/errors.js';
+import { FileError, fileFailure, systemCode, invalid } from '../support/errors.js';
 import { configPath, fileNameFor, loadStored, saveStored, type StoredKind } from '../support/stored.js';
 import { PRESET_FIELDS, type PresetOptions } from './options.js';
 
@@ -66,10 +68,7 @@ export const Presets = {
 
   /** Creates or replaces it, atomically. */
   async save(name: string, options: PresetOptions): Promise<void> {
-    const secret = Object.keys((checkOptions(options).option as object | undefined) ?? {}).find((key) =>
-      key.endsWith('password'),
-    );
-    if (secret) throw invalidOption('option', `${secret} is not stored; give it with each job.`);
+    refuseToStoreSecrets((checkOptions(options).option as NamedOptions | undefined) ?? {});
     const stored = {
       ...options,
       printer: options.printer && withoutCredentials(options.printer),
