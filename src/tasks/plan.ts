@@ -61,6 +61,7 @@ export async function planTask(
       paper: paperAskedFor(ticket),
       printer: printer.id,
       cutting: cuttingFor(ticket),
+      ppd: printer.queuePpd,
     });
   const composition = compose(pages, ticket, media ?? mediaOfFile(ticket, fileFormat!), context);
   const settings = given.with({ pageRange: { min: 1, max: composition.sheets.length } });

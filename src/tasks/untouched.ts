@@ -7,6 +7,7 @@ import type { NamedOptions } from '../model/named-options.js';
 import type { PrintSettings } from '../model/print-settings.js';
 import type { PrintJob } from '../printer/jobs/job.js';
 import { maxBytes, printerMakesCopies } from '../printer/negotiation/choices.js';
+import { printerMakesGray } from '../printer/negotiation/color.js';
 import type { MediaChoice } from '../printer/negotiation/paper.js';
 import type { Printer } from '../printer/printer.js';
 import type { RunContext } from '../session/context.js';
@@ -52,6 +53,7 @@ export function untouchedPdf(
   // Printers refuse encrypted PDFs, even those that open without a password.
   if (!isLonePdf || image.probe.isEncrypted || asksForLayout(ticket) || ticket.color === 'mono') return undefined;
   if (!formats.includes('pdf') || image.bytes.size > maxBytes(reported, 'pdf')) return undefined;
+  if (ticket.color === 'gray' && !printerMakesGray(reported)) return undefined;
   if (settings.copies > 1 && !printerMakesCopies(reported, 'pdf', settings, pages.length)) return undefined;
 
   const ranges = toRanges(pages);

@@ -11,6 +11,8 @@ import {
 } from '../../geometry/rect.js';
 import type { AttributeSet } from '../../ipp/attributes.js';
 import { Paper, samplePiece, sizeInPwgName } from '../../model/paper.js';
+import type { Ppd } from '../../model/ppd.js';
+import { queueDefaultSize } from './queue-default.js';
 import type { Roll } from './rolls.js';
 import { isCupsQueue } from '../devices/ipp/query.js';
 
@@ -103,7 +105,10 @@ export class MediaCatalog {
   readonly rolls: Roll[];
   readonly #entries: Entry[];
 
-  constructor(private readonly attributes: AttributeSet) {
+  constructor(
+    private readonly attributes: AttributeSet,
+    ppd?: Ppd,
+  ) {
     const collections = (name: string): Entry[] => attributes.collections(name).flatMap(fromCollection);
     const fixed = (entries: Entry[]): Media[] => entries.filter(({ range }) => isFixed(range));
     const isLimit = (name: string): boolean => /^(custom|roll)_(min|max)_/.test(name);
@@ -130,6 +135,8 @@ export class MediaCatalog {
     this.default = fixed(preferred)[0] ?? named('media-default')[0];
     const usualTray = attributes.collections('media-col-default')[0]?.string('media-source');
     this.rolls = this.#rollsAmong(loaded).sort((a, b) => Number(b.tray === usualTray) - Number(a.tray === usualTray));
+    const queuesOwn = queueDefaultSize(attributes, ppd);
+    this.default = (queuesOwn && this.match(queuesOwn)) ?? this.default;
   }
 
   /** A roll is ready media with a range of lengths (PWG 5100.7), or a name whose length is zero (PWG 5101.1). */

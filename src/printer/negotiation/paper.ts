@@ -1,17 +1,21 @@
 import { formatLength, formatSize } from '../../geometry/length.js';
-import { NO_MARGINS, isZero } from '../../geometry/rect.js';
+import { NO_MARGINS, isZero, type Size } from '../../geometry/rect.js';
 import type { AttributeSet } from '../../ipp/attributes.js';
 import { Paper, customId } from '../../model/paper.js';
+import type { Ppd } from '../../model/ppd.js';
 import type { PrintSettings } from '../../model/print-settings.js';
 import { MediaCatalog, SIZE_TOLERANCE, isSameSize, pieceOf, type Media } from '../capabilities/media.js';
 import type { Roll } from '../capabilities/rolls.js';
 import { chooseRoll } from './roll.js';
 import { chooseKeyword, unmetInto, type Unmet } from './choices.js';
+import { forbidsBorderless } from './constraints.js';
 
 export interface PaperRequest {
   paper?: Paper;
   tray?: string;
   borderless?: boolean;
+  /** The sizes on which the printer's constraints forbid zero margins. */
+  needsMargins?: (size: Size) => boolean;
   printer?: string;
 }
 
@@ -45,20 +49,23 @@ export interface MediaRequest {
   paper?: Paper;
   printer?: string;
   cutting?: Cutting;
+  /** A CUPS queue's, for the name of its default paper. */
+  ppd?: Ppd;
 }
 
 export function chooseMedia(attributes: AttributeSet, request: MediaRequest): MediaChoice {
   const { settings, printer, cutting = 'never' } = request;
-  const catalog = new MediaCatalog(attributes);
+  const catalog = new MediaCatalog(attributes, request.ppd);
   const warnings: string[] = [];
   const unmet = unmetInto(warnings);
   const tray = chooseKeyword(attributes, 'media-source', 'tray', settings.tray, unmet);
   const { size, roll, isCut, note } = chooseRoll(catalog, { paper: request.paper, tray, cutting }, warnings);
   const paper = size instanceof Paper ? size : size && new Paper(size);
   const rollsTray = catalog.rolls.length + catalog.ready.length > 1 ? roll?.tray : undefined;
+  const needsMargins = (each: Size): boolean => forbidsBorderless(attributes, each);
   const choice = choosePaper(
     catalog,
-    { paper, tray: tray ?? rollsTray, borderless: settings.borderless, printer },
+    { paper, tray: tray ?? rollsTray, borderless: settings.borderless, needsMargins, printer },
     unmet,
   );
   const margins = roll && !isZero(choice.paper.margins) ? roll.margins : choice.paper.margins;
@@ -101,11 +108,10 @@ export function choosePaper(catalog: MediaCatalog, request: PaperRequest, unmet:
     sources.size === 1 && holding.length < catalog.ready.length && !sources.has(catalog.default?.source);
   const tray = request.tray ?? (isInOneOtherTray ? holding[0].source : undefined);
 
-  const isBorderless = request.borderless && catalog.offersBorderless(media);
+  const offersBorderless = (size: Size): boolean => catalog.offersBorderless(size) && !request.needsMargins?.(size);
+  const isBorderless = request.borderless && offersBorderless(media);
   if (request.borderless && !isBorderless) {
-    const offered = catalog.sizes
-      .filter((size) => catalog.offersBorderless(size))
-      .map((size) => `borderless ${nameOf(size)}`);
+    const offered = catalog.sizes.filter(offersBorderless).map((size) => `borderless ${nameOf(size)}`);
     unmet(`borderless ${nameOf(media)}`, offered, 'keeping its margins');
   }
   const paper = catalog.toPaper(media, isBorderless ? NO_MARGINS : catalog.margins(media, tray), request.printer);
