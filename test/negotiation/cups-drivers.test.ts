@@ -84,7 +84,7 @@ describeWith([...LAB_TOOLS, SAMPLE_DRIVERS, 'gs'], "CUPS's sample drivers", () =
     test(`laserjet: ${route} gets its paper, resolution, tray and sides`, async () => {
       const queue = await queueWith(
         'laserjet',
-        'Option1=True PageSize=Legal media-default=A5,Tray3 PageRegion-default=A3 InputSlot-default=Tray2 Duplex-default=DuplexTumble Resolution-default=600dpi copies-default=3',
+        'Option1=True PageSize=Legal media-default=A5 PageRegion-default=A3 InputSlot-default=Tray2 Duplex-default=DuplexTumble Resolution-default=600dpi copies-default=3',
       );
       const { inputs, options } = await prepare([bar, bar], { paper: 'a4', ...TRUE_SIZE });
       const data = await queue.send(inputs, {
@@ -139,7 +139,10 @@ describeWith([...LAB_TOOLS, SAMPLE_DRIVERS, 'gs'], "CUPS's sample drivers", () =
       width: about(595),
       height: about(420),
     });
-    const laser = await queueWith('laserjet', 'media-default=A5,Tray3 printer-resolution-default=150dpi');
+    const laser = await queueWith(
+      'laserjet',
+      'media-default=A5 InputSlot-default=Tray3 printer-resolution-default=150dpi',
+    );
     expect(readPcl(await laser.send(bar, { paper: 'a4' }))).toMatchObject({ paper: 'a4', tray: 4, dpi: 150 });
   });
 

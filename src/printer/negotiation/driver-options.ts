@@ -78,17 +78,10 @@ export function driverMedia(queue: AttributeSet, ppd: Ppd, choices: Choices): At
   const pageSize = pageSizeFor(ppd, paper);
   // The members of a class may each have their own names for these.
   if (!pageSize || isCupsClass(queue)) return undefined;
-  // A queue's default may be "A4,Tray2". We replace the size and keep the rest, which InputSlot and MediaType override.
-  const isTrayOrType = (word: string): boolean =>
-    [...TRAY_OPTIONS, 'MediaType'].some((option) => ppd.value(option, word) !== undefined) ||
-    ['media-source-supported', 'media-type-supported'].some((list) => queue.strings(list).includes(word));
-  const kept = queue
-    .strings('media-default')
-    .flatMap((words) => words.split(','))
-    .filter(isTrayOrType);
   const options = [
     attribute('PageSize', NAME, pageSize),
-    attribute('media', NAME, pageSize, ...kept),
+    // Without this, cupsd adds the queue's default, which some filters read before PageSize.
+    attribute('media', NAME, pageSize),
     ...(tray ? [byPosition(optionIn(ppd, TRAY_OPTIONS), queue.strings('media-source-supported'), tray)] : []),
     ...(mediaType ? [byPosition(ppd.option('MediaType'), queue.strings('media-type-supported'), mediaType)] : []),
   ];
