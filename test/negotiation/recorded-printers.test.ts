@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Paper, Printer, print } from '../../src/index.js';
+import { Printer, print } from '../../src/index.js';
 import type { AttributeSet } from '../../src/ipp/attributes.js';
 import { mockPrinter, recordedPrinter, type MockJob } from '../support/mock-printer.js';
 import { UPRIGHT, inkBox, pageSizes, quadrants, quadrantsOf, rasterToPdf, render } from '../support/pixels.js';
@@ -32,7 +32,7 @@ function expectValid({ attributes, format, operation }: MockJob, printer: Attrib
       listed('media-size').some((each) => covers(each, size)),
       JSON.stringify(size),
     ).toBe(true);
-  // The Pantum lists no paper at all.
+  // The Pantum lists neither media nor media-col, so only its raster says the size.
   expect(Number(!!size) + Number('media' in plain), 'ways the paper is named').toBe(
     Number(printer.has('media-supported')),
   );
@@ -84,7 +84,8 @@ describeWith(['corpus', 'mutool', 'pdfinfo', RASTERTOPDF], 'recorded printers', 
         printer.strings('media-ready').find((name) => name === printer.string('media-default')) ??
         printer.string('media-ready') ??
         printer.string('media-default') ??
-        Paper.default().id;
+        // The Pantum names no default, and lists Letter first.
+        'letter';
       const near = (...sides: number[]) => sides.map((side) => expect.closeTo(side, 0));
       expect(pageSizes(single)).toEqual([loaded.includes('a4') ? near(mm(210), mm(297)) : near(612, 792)]);
       expect(pageSizes(double)).toEqual([near(mm(210), mm(297)), near(mm(210), mm(297))]);
