@@ -194,17 +194,17 @@ test('with random constraints, a job breaks one only with a warning, and loses n
 });
 
 describeWith(['corpus'], 'the constraints of recorded printers', () => {
-  type Plain = Record<string, any>;
+  type Plain = Record<string, unknown>;
   const list = (value: unknown) => [value ?? []].flat();
 
   /** A second reading of PWG 5100.13, on the plain form of what is sent, that goes by names and not by lengths. */
   function isForbidden(printer: AttributeSet, sent: Plain, mediaName: string) {
-    const job: Plain = { ...sent, ...sent['media-col'], media: mediaName };
+    const job: Plain = { ...sent, ...(sent['media-col'] as Plain), media: mediaName };
     return list(printer.toJSON()['job-constraints-supported']).some((entry) => {
-      const { 'resolver-name': _, 'media-col': members, ...plain } = entry as Plain;
-      return Object.entries({ ...plain, ...members }).every(([name, values]) =>
-        list(values).some((value) => JSON.stringify(value) === JSON.stringify(job[name])),
-      );
+      const { 'media-col': members, ...plain } = entry as Plain;
+      return Object.entries({ ...plain, ...(members as Plain) })
+        .filter(([name]) => name !== 'resolver-name')
+        .every(([name, values]) => list(values).some((value) => JSON.stringify(value) === JSON.stringify(job[name])));
     });
   }
 
