@@ -1,5 +1,6 @@
-import { readFileSync, statSync } from 'node:fs';
+import { appendFileSync, readFileSync, statSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { ImageSource } from '../../src/index.js';
 import { describeWith, seededRandom } from '../support/tools.js';
 import {
   AS_FORM,
@@ -64,6 +65,13 @@ describeWith(JUDGES, 'the size of the output', () => {
     });
     expect(readFileSync((await kept(input)).path).includes(noise(1600 * 1600, 1))).toBe(true);
     expectSameLook((await kept(input, { pdfPassword: 'x' })).path, input, 0, 'x');
+  });
+
+  test('a long file that changes before it is copied is refused', async () => {
+    const input = handmade(['/Scan Do'], { objects: { 10: image(1100, 1) }, resources: '/XObject << /Scan 10 0 R >>' });
+    const source = await ImageSource.open(input);
+    appendFileSync(input, '\n');
+    await expect(kept(source)).rejects.toThrow(/changed while it was being read/);
   });
 
   test('a thousand tiny pages in object streams do not grow', async () => {

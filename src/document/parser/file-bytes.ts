@@ -6,6 +6,8 @@ import type { ByteSource } from '../../image/bytes.js';
 import { FileError, fileFailure } from '../../support/errors.js';
 
 const WINDOW = 32 << 10;
+/** Reading a file this small at once is quicker than going back and forth in it. */
+const SMALL_FILE = 1 << 20;
 
 /** The bytes of a PDF, on disk or in memory. */
 export class FileBytes {
@@ -21,9 +23,9 @@ export class FileBytes {
     this.#window = { offset: 0, data: held };
   }
 
-  /** Reads nothing yet from a file on disk. */
+  /** Reads nothing yet from a large file on disk. */
   static async of(source: ByteSource): Promise<FileBytes> {
-    return new FileBytes(source, source.file ? Buffer.alloc(0) : await source.all());
+    return new FileBytes(source, source.file && source.size > SMALL_FILE ? Buffer.alloc(0) : await source.all());
   }
 
   /** Up to `length` bytes. With `scratch`, they may be put there, and nothing is allocated. */
