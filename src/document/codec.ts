@@ -4,5 +4,8 @@ import { pdfPixels } from '../render/pdf-pixels.js';
 export const pdf: Codec = {
   probe: async (_, limits, bytes) => (await import('./source-pdf.js')).probePdf(bytes, limits),
 
-  decode: (frame, size) => pdfPixels(frame, size),
+  async decode(frame, size) {
+    await (await import('./page-check.js')).checkPdfPage(frame);
+    return pdfPixels(frame, size);
+  },
 };

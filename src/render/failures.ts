@@ -4,7 +4,6 @@ import { FileError, messageOf, systemCode, type FileErrorCode } from '../support
 import { DEFAULT_LIMITS, overLimit, type Limits } from '../support/limits.js';
 import { plainText } from '../support/text-file.js';
 import type { WorkerStopped } from '../support/worker-pool.js';
-import type { PdfLayer } from './plan.js';
 import type { Sheet } from './sheet-drawing.js';
 
 /** The bytes that PDFium may use: it holds a stream twice while inflating it, and needs room for the page besides. */
@@ -27,8 +26,8 @@ export function stoppageOf(sheet: Sheet, { reason, mark, cause }: WorkerStopped,
   if (layer < 0 || (reason === 'crashed' && mark === 0 && !isOutOfMemory)) {
     return new Error(`The thread that draws pages failed: ${messageOf(cause)}`, { cause });
   }
-  const { name } = sheet.sources[layer];
-  const page = `page ${(sheet.plan.layers[layer] as PdfLayer).index + 1}`;
+  const { name, pageNumber } = sheet.sources[layer];
+  const page = pageNumber ? `page ${pageNumber}` : 'it';
   if (reason === 'timed-out') {
     const message = overLimit(`the time to draw ${page}, in seconds,`, 'pageSeconds', limits.pageSeconds);
     return new FileError('limit-exceeded', name, message);

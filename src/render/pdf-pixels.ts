@@ -25,7 +25,7 @@ export async function pdfPixels(
       coding: { kind: 'rows' },
       layers: [{ kind: 'pdf', fileId: file.id, index, matrix: scaling(width, height), clip, isOpaque: false }],
     };
-    return { plan, files: [file], sources: [{ name: bytes.name }] };
+    return { plan, files: [file], sources: [{ name: bytes.name, pageNumber: index + 1 }] };
   };
   const caveats: string[] = [];
   const data = new Uint8Array(width * height * channels);

@@ -29,6 +29,7 @@ const STALLED_SECONDS = 30;
 export interface LayerSource {
   /** For messages. */
   name: string;
+  pageNumber?: number;
   /** For an image: called when the bands reach it. */
   load?: () => Promise<PlacedImage>;
 }

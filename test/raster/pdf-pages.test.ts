@@ -41,6 +41,23 @@ test('a form keeps the MediaBox and the Resources that its page inherits', async
   });
 });
 
+test('an annotation that has no appearance is drawn too', async () => {
+  const line = '<< /Subtype /Line /F 4 /Rect [0 0 200 100] /L [20 50 120 50] /C [1 0 0] /BS << /W 4 >> >>';
+  expect(inkBox(await drawn(pdfWith('', { page: `/MediaBox [0 0 200 100] /Annots [${line}]` })), 'red')).toMatchObject({
+    y: 48,
+    height: 4,
+  });
+});
+
+test('a form that draws itself is refused before PDFium follows it', async () => {
+  const resources = '/XObject << /X 5 0 R >>';
+  const pdf = pdfWith('/X Do', {
+    resources,
+    objects: [stream(`/Subtype /Form /BBox [0 0 9 9] /Resources << ${resources} >>`, '/X Do /X Do')],
+  });
+  await expect(drawn(pdf)).rejects.toMatchObject({ code: 'corrupt' });
+});
+
 test('a page with a UserUnit is drawn at its true size', async () => {
   const pdf = pdfWith('1 0 0 rg 10 10 30 20 re f', { page: '/MediaBox [0 0 100 50] /UserUnit 4' });
   const { files, warnings } = await exportSheets(pdf, scratch('a.png'), { resolution: 72 });

@@ -53,11 +53,13 @@ test('the command ends after such a page, though more like it were being drawn',
 test.each([600, 3000])('a page that crashes the renderer, with functions %i deep, fails its own job', async (depth) => {
   const nested = Array.from(
     { length: depth },
-    (_, index) => `<< /FunctionType 3 /Domain [0 1] /Bounds [] /Encode [0 1] /Functions [${6 + index} 0 R] >>`,
+    (_, index) => `<< /FunctionType 3 /Domain [0 1] /Bounds [] /Encode [0 1] /Functions [${7 + index} 0 R] >>`,
   );
-  const pdf = pdfWith('/S sh', {
-    resources: '/Shading << /S << /ShadingType 2 /ColorSpace /DeviceGray /Coords [0 0 99 99] /Function 5 0 R >> >>',
-    objects: [...nested, '<< /FunctionType 2 /Domain [0 1] /N 1 >>'],
+  const image =
+    '/Subtype /Image /Width 1 /Height 1 /BitsPerComponent 8 /ColorSpace [/Separation /Ink /DeviceGray 6 0 R]';
+  const pdf = pdfWith('99 0 0 99 0 0 cm /I Do', {
+    resources: '/XObject << /I 5 0 R >>',
+    objects: [stream(image, 'a'), ...nested, '<< /FunctionType 2 /Domain [0 1] /N 1 >>'],
   });
   const crashed = failureOf(exportSheets(scratch('deep.pdf', pdf), scratch('a.pwg')));
   expect(await Promise.all([10, 20, 30].map(squareAt))).toEqual([10, 20, 30]);

@@ -8,6 +8,7 @@ import { ByteSource } from '../../image/bytes.js';
 import type { Bilevel, SheetPlan } from '../../render/plan.js';
 import { numberedFile, type NumberedFile } from '../../render/pool.js';
 import type { LayerSource } from '../../render/sheet-drawing.js';
+import { once } from '../../support/lazy.js';
 import { MemorySink } from '../../support/sink.js';
 import { FILE_DEFAULTS } from '../defaults.js';
 import type { EncodeOptions } from '../encoder.js';
@@ -31,19 +32,32 @@ export interface LayerContext {
   bilevel?: Bilevel;
 }
 
+const pageCheck = once(() => import('../../document/page-check.js'));
+
 function isDirect(operation: DrawOperation): operation is Direct {
   if (operation.kind !== 'image' && operation.kind !== 'pdf-page') return false;
   if (!isAxisAligned(operation.matrix) || (operation.kind === 'pdf-page' && operation.alpha < 1)) return false;
   return operation.clips.every((clip) => clip.rect && isAxisAligned(clip.matrix));
 }
 
-function stepsOf({ operations }: RecordedPage): (Direct | DrawOperation[])[] {
+/** Checks the PDF pages, and gives those with annotations that our PDF encoder draws better than PDFium does. */
+async function pagesToRewrite({ operations }: RecordedPage): Promise<Set<DrawOperation>> {
+  const rewritten = new Set<DrawOperation>();
+  for (const operation of operations) {
+    if (operation.kind !== 'pdf-page') continue;
+    const { checkPdfPage } = await pageCheck();
+    if ((await checkPdfPage(operation.page)).lacksAppearances) rewritten.add(operation);
+  }
+  return rewritten;
+}
+
+function stepsOf({ operations }: RecordedPage, rewritten: Set<DrawOperation>): (Direct | DrawOperation[])[] {
   const steps: (Direct | DrawOperation[])[] = [];
   // PDFium blends only with what it has drawn itself, so it gets everything beneath a blend too.
   const lastBlended = operations.findLastIndex(({ blend }) => blend !== 'normal');
   for (const [index, operation] of operations.entries()) {
     const last = steps.at(-1);
-    if (index > lastBlended && isDirect(operation)) steps.push(operation);
+    if (index > lastBlended && isDirect(operation) && !rewritten.has(operation)) steps.push(operation);
     else if (Array.isArray(last)) last.push(operation);
     else steps.push([operation]);
   }
@@ -54,7 +68,11 @@ async function writeRuns(page: Size, runs: DrawOperation[][], options: EncodeOpt
   const { resolution, limits, signal, warn } = options;
   const sink = new MemorySink();
   // PDFium has no limit on a page's size.
-  const encoder = new PdfEncoder(sink, { ...FILE_DEFAULTS, resolution, limits, signal, warn }, Infinity);
+  const encoder = new PdfEncoder(
+    sink,
+    { ...FILE_DEFAULTS, resolution, limits, signal, warn, isForPrinter: true },
+    Infinity,
+  );
   for (const operations of runs) await encoder.addPage({ width: page.width, height: page.height, operations });
   await encoder.finish();
   return numberedFile(ByteSource.of(sink.bytes(), 'the page'), true);
@@ -63,7 +81,7 @@ async function writeRuns(page: Size, runs: DrawOperation[][], options: EncodeOpt
 export async function layersOf(page: RecordedPage, context: LayerContext, options: EncodeOptions): Promise<Layers> {
   const { size, flip } = context;
   const toDevice = scaling(options.resolution.x / 72, options.resolution.y / 72);
-  const steps = stepsOf(page);
+  const steps = stepsOf(page, await pagesToRewrite(page));
   const runs = steps.filter((step) => Array.isArray(step));
   const result: Layers = { layers: [], sources: [], files: [] };
   if (runs.length > 0) result.files.push(await writeRuns(page, runs, options));
@@ -80,9 +98,10 @@ export async function layersOf(page: RecordedPage, context: LayerContext, option
         clip: atOrigin(size),
         isOpaque: false,
       });
-      result.sources.push({
-        name: step.find((operation) => operation.kind === 'pdf-page')?.picture.name ?? 'the page',
-      });
+      const copied = step.find((operation) => operation.kind === 'pdf-page');
+      result.sources.push(
+        copied ? { name: copied.picture.name, pageNumber: copied.page.index + 1 } : { name: 'the page' },
+      );
       continue;
     }
     const placement = place(step, size, toDevice, flip);
@@ -96,7 +115,7 @@ export async function layersOf(page: RecordedPage, context: LayerContext, option
       const matrix = pageOntoDots(placement);
       result.files.push(file);
       result.layers.push({ kind: 'pdf', fileId: file.id, index: step.page.index, matrix, clip, isOpaque: true });
-      result.sources.push({ name });
+      result.sources.push({ name, pageNumber: step.page.index + 1 });
     }
   }
   return result;
