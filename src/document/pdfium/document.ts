@@ -73,7 +73,6 @@ export class PdfDocument {
     startPdfium().fonts.needed = this.needed;
     try {
       const result = work();
-      this.pdfium.checkStack();
       // PDFium takes a failed read for a missing object, and draws the page without it.
       if (this.#readFailure) throw this.#readFailure;
       return result;

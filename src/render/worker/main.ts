@@ -17,10 +17,11 @@ function markLayer(index: number): void {
   mark[0] = index + 1;
 }
 
-/** PDFium leaves out an image that it has no memory for, and says nothing. The error has Node's code for the same. */
-function throwIfOutOfMemory(sheet: SheetDrawer): void {
-  if (!sheet.usesPdfium || !startPdfium().pdfium.isOutOfMemory) return;
-  throw Object.assign(new Error('Out of memory.'), { code: 'ERR_WORKER_OUT_OF_MEMORY' });
+function checkPdfium(): void {
+  const { pdfium } = startPdfium();
+  pdfium.checkStack();
+  // It leaves out an image that it has no memory for, and says nothing. The error has Node's code for the same.
+  if (pdfium.isOutOfMemory) throw Object.assign(new Error('Out of memory.'), { code: 'ERR_WORKER_OUT_OF_MEMORY' });
 }
 
 function drawTimed(sheet: SheetDrawer, request: BandRequest): BandReply {
@@ -30,7 +31,7 @@ function drawTimed(sheet: SheetDrawer, request: BandRequest): BandReply {
   try {
     return { ...sheet.draw(request), seconds: process.uptime() - start, memoryBytes: sheet.workspace.size };
   } finally {
-    throwIfOutOfMemory(sheet);
+    if (sheet.usesPdfium) checkPdfium();
   }
 }
 
