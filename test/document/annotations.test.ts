@@ -113,6 +113,12 @@ describeWith(JUDGES, 'annotations', () => {
     expect(objectsIn(path)).toContain('/Contents (Ask about this)');
   });
 
+  test("a note's icon shrinks with its page", async () => {
+    const input = annotated(['/Subtype /Text /F 4 /Rect [80 100 100 120] /Contents (Note)']);
+    const { path } = await kept(input, { paper: '100x100pt', margin: 0 });
+    expect(inkBox(made.renderWithPoppler(path)[0])).toEqual({ x: 40, y: 40, width: 10, height: 10 });
+  });
+
   test('scripts, launch actions and attachments are left behind', async () => {
     const script = '<< /S /JavaScript /JS (EVIL) >>';
     const link = (action: string) => `/Subtype /Link /Rect [0 0 9 9] /A ${action}`;

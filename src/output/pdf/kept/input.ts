@@ -34,7 +34,7 @@ export class KeptInput {
   ) {
     const { catalog } = pdf.file;
     this.layers = new InputLayers(catalog);
-    this.navigation = new Navigation(pdf);
+    this.navigation = new Navigation(pdf, store);
     this.#copier = new Copier(store, this.layers, options.limits);
     if (options.maxDpi ?? options.jpegQuality) {
       this.#warn('its pages are kept as they are, so --max-dpi and --jpeg-quality apply only with --rasterize.');

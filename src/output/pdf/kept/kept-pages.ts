@@ -148,9 +148,9 @@ export class KeptPages {
       const { name } = item.operation.picture;
       const placement = { sheet: dictionary, ...positionOf(item) };
       navigation.place(item.operation.page.index, placement, () => this.outline.sectionFor([name, basename(name)]));
-      await naming(name, () => {
+      await naming(name, async () => {
         Object.assign(entries, pressBoxes(item));
-        annotations = annotations.concat(navigation.annotations(item.pdf, item.page, placement));
+        annotations = annotations.concat(await navigation.annotations(item.pdf, item.page, placement));
       });
     }
     if (annotations.length === 0) return entries;

@@ -16,6 +16,8 @@ import { intersect, isEmpty } from '../../../geometry/rect.js';
 import type { OutlineEntry } from '../outline.js';
 import { Verbatim, type Dictionary, type Reference } from '../writer.js';
 import { appearanceOf, isBareNote, isPrinted, isShown } from './annotations.js';
+import { noteLook } from './notes.js';
+import type { ObjectStore } from './object-store.js';
 import type { Position } from './placing.js';
 import { borderOf } from './shapes.js';
 import { nameText, rectText, stringText } from './syntax.js';
@@ -82,7 +84,10 @@ export class Navigation {
   readonly #placements = new Map<number, Placement>();
   #section: OutlineEntry | undefined;
 
-  constructor(pdf: SourcePdf) {
+  constructor(
+    pdf: SourcePdf,
+    private readonly store: ObjectStore,
+  ) {
     this.#outline = readOutline(pdf);
   }
 
@@ -93,25 +98,30 @@ export class Navigation {
   }
 
   /** The page's links and notes, moved to where the page is. Those that are cropped away are left out. */
-  annotations(pdf: SourcePdf, page: SourcePage, { matrix, visible }: Placement): PendingAnnotation[] {
-    return page.dictionary.dicts('Annots').flatMap((annotation) => {
-      const isLink = annotation.name('Subtype') === 'Link';
+  async annotations(pdf: SourcePdf, page: SourcePage, { matrix, visible }: Placement): Promise<PendingAnnotation[]> {
+    const pending: PendingAnnotation[] = [];
+    for (const annotation of page.dictionary.dicts('Annots').filter(isShown)) {
       const given = annotation.rect('Rect');
-      if (!given || !isShown(annotation) || !(isLink || isBareNote(annotation))) return [];
-      const rect = intersect(mapRect(matrix, given), visible);
-      const target = isLink ? targetOf(pdf, annotation) : undefined;
-      if (isEmpty(rect) || (isLink && !target)) return [];
+      const target = annotation.name('Subtype') === 'Link' ? targetOf(pdf, annotation) : undefined;
+      if (!given || !(target ?? isBareNote(annotation))) continue;
+      const { rect, look } = target
+        ? { rect: mapRect(matrix, given), look: linkLook(annotation, axisLengths(matrix).width) }
+        : await noteLook(given, matrix, this.store);
+      const shown = intersect(rect, visible);
+      if (isEmpty(shown)) continue;
       const fields = {
         Type: 'Annot',
-        Subtype: isLink ? 'Link' : 'Text',
-        Rect: new Verbatim(rectText(rect)),
+        Subtype: target ? 'Link' : 'Text',
+        Rect: new Verbatim(rectText(shown)),
         F: annotation.number('F'),
         C: annotation.entries.has('C') ? annotation.numbers('C') : undefined,
         Contents: verbatim(annotation.bytes('Contents')),
-        ...(isLink ? linkLook(annotation, axisLengths(matrix).width) : noteFields(annotation)),
+        ...(target ? {} : noteFields(annotation)),
+        ...look,
       };
-      return [this.#pending(fields, target)];
-    });
+      pending.push(this.#pending(fields, target));
+    }
+    return pending;
   }
 
   /** Adds the input's outline to the document's. Call it when all pages have been placed. */
