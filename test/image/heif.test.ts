@@ -86,6 +86,14 @@ describeWith(['heif-enc', 'mutool', 'pdfinfo'], 'HEIF', () => {
       expect((await (await ImageSource.open(file)).imageProperties()).exif?.Image.XResolution).toBe(128);
     });
 
+    test('an animation gives its still picture, with a warning', async () => {
+      const still = heifOf({ brand, items: (await images()).slice(0, 1), primary: 1 });
+      still.write(brand === 'avif' ? 'avis' : 'hevc', 8);
+      const source = await ImageSource.open(Buffer.concat([still, Buffer.from('\0\0\0\x08moov')]));
+      expect(source.warnings).toEqual([expect.stringMatching(/not its animation/)]);
+      expect(await source.image()).toMatchObject({ width: 64, height: 64 });
+    });
+
     test('the density turns with the picture', async () => {
       const [image] = await images();
       const items = [{ ...image, quarterTurns: 1 }, exifItem('\0\0\0\0', 128, 32)];

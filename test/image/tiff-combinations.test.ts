@@ -166,7 +166,7 @@ describe('numbers that are not shades from black to white', () => {
   test.each<[string, Fields, ArrayBufferView]>([
     ['32-bit integers up to 255', { bitsPerSample: 32, sampleFormat: 2 }, Int32Array.of(0, 51, 255)],
     ['heights around zero', { bitsPerSample: 16, sampleFormat: 2 }, Int16Array.of(-100, 100, 900)],
-    ['floats up to 1000', { bitsPerSample: 32, sampleFormat: 3 }, Float32Array.of(0, 200, 1000)],
+    ['floats up to 1023', { bitsPerSample: 32, sampleFormat: 3 }, Float32Array.of(0, 205, 1023)],
     ['floats of 16 bits', { bitsPerSample: 16, sampleFormat: 3 }, Uint16Array.of(0, 0x3266, 0x3c00)],
     ['floats of 24 bits', { bitsPerSample: 24, sampleFormat: 3 }, Uint8Array.of(0, 0, 0, 0x9a, 0x99, 0x3c, 0, 0, 0x3f)],
     ['floats with a gap', { bitsPerSample: 32, sampleFormat: 3 }, Float32Array.of(NaN, 0.2, 1)],

@@ -1,7 +1,8 @@
 // AVIF and HEIC, which share the HEIF container. sharp reads the headers of both, but has no decoder for HEIC's pixels.
 import { systemCode } from '../../support/errors.js';
 import { require } from '../../support/lazy.js';
-import { asBuffer } from '../bytes.js';
+import { asBuffer, startsWith } from '../bytes.js';
+import { findBox } from '../containers/boxes.js';
 import { exifPlacement, exifSource } from '../containers/exif.js';
 import { HeifFile } from '../containers/heif-items.js';
 import { sharp } from '../pixels/sharp.js';
@@ -11,9 +12,18 @@ import { describePixels } from './web.js';
 
 type HeicDecoder = (input: { buffer: Buffer }) => Promise<{ width: number; height: number; data: Uint8ClampedArray }>;
 
-/** heic-decode refuses a file whose first brand it does not know, though the others name HEIC. */
+/** The first brands that both decoders know. They refuse any other, such as that of an animated AVIF. */
+const KNOWN_BRANDS = ['avif', 'heic', 'heix', 'mif1'];
 const GENERAL_BRAND = 'mif1';
 const BRAND_OFFSET = 8;
+
+function forDecoder(file: HeifFile, id: number): Buffer {
+  const data = file.showingOnly(id);
+  if (KNOWN_BRANDS.some((brand) => startsWith(data, brand, BRAND_OFFSET))) return data;
+  const copy = Buffer.from(data);
+  copy.write(GENERAL_BRAND, BRAND_OFFSET, 'latin1');
+  return copy;
+}
 
 function loadHeicDecoder(): HeicDecoder {
   try {
@@ -39,11 +49,11 @@ async function describe(file: HeifFile, id: number): Promise<FrameInfo> {
   const density = file.isTurned(id)
     ? { dpi: dpi && { x: dpi.y, y: dpi.x }, densityRatio: densityRatio && 1 / densityRatio }
     : { dpi, densityRatio };
-  return { ...describePixels(await sharp(file.showingOnly(id)).metadata()), ...density, orientation: 1, offset: id };
+  return { ...describePixels(await sharp(forDecoder(file, id)).metadata()), ...density, orientation: 1, offset: id };
 }
 
 async function pictureAlone({ bytes, info }: FrameRef): Promise<Buffer> {
-  return new HeifFile(await bytes.all()).showingOnly(info.offset!);
+  return forDecoder(new HeifFile(await bytes.all()), info.offset!);
 }
 
 const heif = {
@@ -51,13 +61,14 @@ const heif = {
     const data = await bytes.all();
     check(data);
     const file = new HeifFile(data);
-    if (file.primary === 0 && data.includes('moov')) throw unsupported('An image sequence without a still picture');
+    const isSequence = findBox(data, 'moov') !== undefined;
+    if (file.primary === 0 && isSequence) throw unsupported('An image sequence without a still picture');
     if (file.primary === 0) throw corrupt('it names no picture');
     const ids = file.pictures();
     checkPageCount(ids.length, limits);
     const frames: FrameInfo[] = [];
     for (const id of ids) frames.push(await describe(file, id));
-    return { frames };
+    return { frames, caveats: isSequence ? ['only its still picture is read, and not its animation.'] : [] };
   },
 
   exif: async ({ bytes, info }) => exifSource(new HeifFile(await bytes.all()).exifOf(info.offset!)),
@@ -73,9 +84,8 @@ export const heic: Codec = {
   ...heif,
 
   async decode(frame) {
-    const buffer = Buffer.from(await pictureAlone(frame));
+    const buffer = await pictureAlone(frame);
     const { icc } = await sharp(buffer).metadata();
-    buffer.write(GENERAL_BRAND, BRAND_OFFSET, 'latin1');
     const { width, height, data } = await loadHeicDecoder()({ buffer });
     return { width, height, color: 'rgb', hasAlpha: true, data: asBuffer(data), icc };
   },

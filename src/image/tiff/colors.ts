@@ -143,7 +143,9 @@ async function rangeOfColors(page: TiffPage, values: Values, step: number): Prom
     page.sampleFormat === SAMPLE_FORMAT.float
       ? used.low < -MOST_OVERSHOOT || used.high > 1 + MOST_OVERSHOOT
       : used.high - used.low < (full.high - full.low) * LEAST_USED_RANGE;
-  return isOnAnotherScale && low < high ? used : full;
+  if (!isOnAnotherScale || low >= high) return full;
+  // Values from zero up are most often 8-bit or 16-bit shades in a wider type, so white is the largest of so many bits.
+  return low < 0 ? used : { low: 0, high: 2 ** Math.ceil(Math.log2(high + 1)) - 1 };
 }
 
 export async function toSamples(page: TiffPage, values: Values): Promise<Samples> {
