@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
-import { convert, writePdf } from '../../src/index.js';
+import { convert, exportSheets, writePdf } from '../../src/index.js';
 import { pdfOf } from '../support/outputs.js';
 import { colorAt, decodeWithMagick, difference, imagesIn, render } from '../support/pixels.js';
 import { ROOT, describeWith, magick, scratch, seededRandom, tool } from '../support/tools.js';
@@ -102,6 +102,7 @@ describeWith([...READERS, 'tiffcp', 'tiff2rgba'], 'fax pages', () => {
     const expected = readByLibtiff(tiffOf({ ...GROUP_4, width: 16, height: 12 }, [strip]));
     expect(difference(render(output)[1], expected).max).toBe(0);
     await expect(pdfOf(file, { strict: true })).rejects.toThrow(/is damaged/);
+    expect((await exportSheets(file, scratch('out.pwg'), { resolution: 72 })).warnings).toEqual(damaged);
     const warnings: string[] = [];
     await convert(file, scratch('out.tif'), { onWarning: (message) => warnings.push(message) });
     expect(warnings).toEqual(damaged);
@@ -120,6 +121,14 @@ describeWith([...READERS, 'tiffcp', 'tiff2rgba'], 'fax pages', () => {
     const pdf = await pdfOf(scratch('a.tif', tiff.bytes), { imageDpi: 72 });
     expect(readFileSync(pdf).includes(emptyRun)).toBe(false);
     expect(render(pdf).map((page) => colorAt(page, 0.6, 0.9))).toEqual(Array(10).fill(['white', 'black']).flat());
+  });
+
+  test('strips without an end code are sound, and get no warning', async () => {
+    const file = tiffOf({ ...GROUP_4, width: 16, height: 16, rowsPerStrip: 8 }, [
+      bytesOf(SAME.repeat(8)),
+      bytesOf(SAME.repeat(8)),
+    ]);
+    expect((await writePdf(file, scratch('out.pdf'))).warnings).toEqual([]);
   });
 
   test('data that gives no picture at all is refused', async () => {

@@ -30,7 +30,11 @@ const SOUND: Record<string, () => Buffer | Promise<Buffer>> = {
   TIFF: byMagick('a.tif', '-resize 8x6!'),
   BigTIFF: byMagick('TIFF64:a.tif', '-resize 8x6!'),
   'Group 4': byMagick('a.tif', '-monochrome -compress Group4'),
-  'planar Lab': byMagick('a.tif', `-resize 8x6! ${WITH_ALPHA} -colorspace Lab -interlace plane -compress LZW`),
+  'planar grey with alpha': byMagick(
+    'a.tif',
+    `-resize 8x6! ${WITH_ALPHA} -colorspace gray -interlace plane -compress LZW`,
+  ),
+  'Lab with alpha': byMagick('a.tif', `-resize 8x6! ${WITH_ALPHA} -colorspace Lab`),
   'floating-point TIFF': byMagick(
     'a.tif',
     '-resize 4x4! -depth 32 -define quantum:format=floating-point -compress Zip',

@@ -6,7 +6,7 @@ import { blocksAcross, blocksInPlane, blocksOf } from '../tiff/blocks.js';
 import { keepsProfile, toSamples } from '../tiff/colors.js';
 import { decodeFax, group4Image, isOneGroup4Strip } from '../tiff/fax.js';
 import { checkingAhead, type Group4Strip } from '../tiff/group4-ahead.js';
-import { decodeJpegPage, jpegImage } from '../tiff/jpeg-page.js';
+import { decodeJpegPage, isLeftToLibtiff, jpegImage, jpegPipeline } from '../tiff/jpeg-page.js';
 import { pagePipeline, suitsSharp } from '../tiff/libtiff.js';
 import { withOldJpegFacts } from '../tiff/old-jpeg-header.js';
 import { COMPRESSION, PHOTOMETRIC, colorOf, isFax, isJpeg, readPage, type TiffPage } from '../tiff/page.js';
@@ -118,8 +118,9 @@ export const tiff: Codec = {
 
   pipeline: (frame, _size, options) =>
     withPage(frame, async (page) => {
-      const needsOurChecks = isFax(page) || (isJpeg(page) && !page.isTiled) || page.compression === COMPRESSION.oldJpeg;
-      return !needsOurChecks && (await suitsSharp(page)) ? pagePipeline(page, options) : undefined;
+      if (isJpeg(page) && !isLeftToLibtiff(page)) return jpegPipeline(page);
+      // A fax page is decoded at once, so that damage can be a warning.
+      return !isFax(page) && (await suitsSharp(page)) ? pagePipeline(page, options) : undefined;
     }),
 
   decode: (frame) =>

@@ -81,7 +81,7 @@ async function streamsOf(page: TiffPage): Promise<Stream[]> {
   for (const block of await readBlocks(page)) {
     const own = await headerSegments(Reader.of(block));
     const frame = frameHeaderOf(own);
-    checkDecodable(frame);
+    checkDecodable({ ...frame, height: page.block.height });
     if (frame.components.length !== page.channels / page.planes)
       throw corrupt('its JPEG data has another number of channels than its TIFF page');
     streams.push({ segments: [...tables, ...own], data: block.subarray(own.at(-1)!.end) });
@@ -122,7 +122,7 @@ async function oldStyleBands(page: TiffPage, isRaw: boolean): Promise<JpegBands>
   const { segments } = header;
   const dataFrom = await readOldJpegData(page, header);
   const hasFrame = segments.some(isFrame);
-  if (hasFrame) checkDecodable(frameHeaderOf(segments));
+  if (hasFrame) checkDecodable({ ...frameHeaderOf(segments), height: page.block.height });
   const isYCbCr = page.channels === 3 && !isRaw && !(hasFrame && statesYCbCr(segments) === false);
   const hasSeveralScans = hasFrame && segments.some(isScan) && !hasOneScan(segments);
   try {

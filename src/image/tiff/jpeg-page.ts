@@ -1,4 +1,5 @@
 // Embeds and decodes a TIFF page that holds JPEG data.
+import type { Sharp } from 'sharp';
 import { readSamples, sharp } from '../pixels/sharp.js';
 import type { EncodedImage, Samples } from '../types.js';
 import { JPEG_LUMA_WEIGHTS, profileOf, toSamples, yCbCrCodingOf } from './colors.js';
@@ -45,11 +46,21 @@ export async function jpegImage(page: TiffPage): Promise<EncodedImage | undefine
   return { ...shared, width: page.width, height: page.height, chunks: bands.flatMap(({ chunks }) => chunks), bands };
 }
 
-/** Gives undefined for the pages that are left to libtiff. */
+/** sharp would invert the inks of a JPEG file, and libtiff reads tiles faster than we join them. */
+export function isLeftToLibtiff(page: TiffPage): boolean {
+  return page.compression === COMPRESSION.jpeg && (colorOf(page) === 'cmyk' || page.isTiled);
+}
+
+/** The page as a sharp input, which can be reduced without being held whole, if one JPEG file says all about it. */
+export async function jpegPipeline(page: TiffPage): Promise<Sharp | undefined> {
+  const image = await jpegImage(page);
+  return image && !image.bands && !image.range && !image.icc ? sharp(Buffer.concat(image.chunks)) : undefined;
+}
+
+/** Gives undefined for the pages that libtiff must decode. */
 export async function decodeJpegPage(page: TiffPage, pageNumber: number): Promise<Samples | undefined> {
   const color = colorOf(page);
-  // sharp would invert the inks of a JPEG file, and libtiff reads tiles faster than we join them.
-  if (page.compression === COMPRESSION.jpeg && (color === 'cmyk' || page.isTiled)) return undefined;
+  if (isLeftToLibtiff(page)) return undefined;
   const needsConversion = (await decodedRange(page)) !== FULL_RANGE;
   const found = await jpegBands(page, needsConversion);
   if (!found) return undefined;

@@ -39,6 +39,7 @@ export async function suitsSharp(page: TiffPage): Promise<boolean> {
   if (page.planes > 1 || page.sampleFormat !== SAMPLE_FORMAT.unsigned) return false;
   if (channels !== colorChannels + (alpha ? 1 : 0) || alpha?.isPremultiplied) return false;
   if (photometric === PHOTOMETRIC.yCbCr) return !alpha && (page.compression === COMPRESSION.jpeg || across * down > 1);
+  if (photometric === PHOTOMETRIC.palette) return !alpha && [1, 2, 4, 8].includes(depth);
   if (photometric <= PHOTOMETRIC.blackIsZero) return !alpha && [1, 2, 4, 8, 16].includes(depth);
   return (photometric === PHOTOMETRIC.rgb || photometric === PHOTOMETRIC.separated) && (depth === 8 || depth === 16);
 }
