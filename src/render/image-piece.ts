@@ -90,9 +90,11 @@ export function cutPiece(placed: PlacedImage, rows: Rows, data: Uint8Array): Ima
   const { x, y, stored } = extentOf(placed, rows);
   const channels = channelsOf(image);
   const rowBytes = stored.width * channels;
+  // A turned image has thousands of short rows in each piece, and this copies them without making a view of each.
+  const pixels = Buffer.from(image.data.buffer, image.data.byteOffset, image.data.length);
   for (let row = 0; row < stored.height; row++) {
     const at = ((stored.y + row) * image.width + stored.x) * channels;
-    data.set(image.data.subarray(at, at + rowBytes), row * rowBytes);
+    pixels.copy(data, row * rowBytes, at, at + rowBytes);
   }
   const { start, stepX, stepY } = viewThrough({ ...image, width: stored.width, height: stored.height }, matrix);
   return { ...painting, data, channels, view: { start: start - x * stepX - y * stepY, stepX, stepY } };

@@ -1,6 +1,6 @@
 // Has a worker draw a sheet, a few bands ahead of whoever is reading them.
 
-import { awaitedLater, throwIfAborted } from '../support/async.js';
+import { awaitedLater, breathe, throwIfAborted } from '../support/async.js';
 import type { Limits } from '../support/limits.js';
 import { totalLength } from '../support/sink.js';
 import { WorkerStopped } from '../support/worker-pool.js';
@@ -183,6 +183,8 @@ export class SheetDrawing {
       images.set(index, await this.#images.get(index)!);
       if (isPassed(clip, plan, top)) this.#images.delete(index);
     }
+    // Cutting the pieces takes a moment, and a worker's answers would otherwise keep the event loop in one turn.
+    if (images.size > 0) await breathe();
     return images;
   }
 
