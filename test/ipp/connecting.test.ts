@@ -54,6 +54,18 @@ describe('connecting', () => {
     },
   );
 
+  test.each([
+    ['at first', (_: string, count: number) => count <= 3, '2.0'],
+    ['on each 2.0 request', (version: string) => version === '2.0', '1.1'],
+  ])('a printer that hangs up %s is asked for all that it can give', async (_, hangsUp, version) => {
+    const mock = await mockPrinter({
+      onIpp: (message, _, response) =>
+        hangsUp(message.version, mock.requests.length) ? (response.destroy(), 'silent') : undefined,
+    });
+    await print(image, { printer: mock.uri });
+    expect(mock.requests.at(-1)).toMatchObject({ code: OP.sendDocument, version });
+  });
+
   test('an error status with next to no attributes is a refusal', async () => {
     const mock = await mockPrinter({
       onIpp: () => ({ ...printerReply([formats('application/pdf')]), code: STATUS.internal }),

@@ -143,8 +143,13 @@ export async function runTrial(trial: Trial, station: Station, relay: Relay, exp
 
   async function look(answer: Result['answers'][number]) {
     await relay.quiet();
-    const output = judge(await station.output(), expected);
-    violations.push(...violationsOf(answer, output));
+    const printed = await station.output();
+    const output = judge(printed, expected);
+    const outline = (items: string[]) =>
+      items.map((item) => `${item.length} bytes from ${JSON.stringify(item.slice(0, 30))}`).join(', ');
+    violations.push(
+      ...violationsOf(answer, output).map((name) => `${name}: ${outline(printed)}, for ${outline(expected)}`),
+    );
     return output;
   }
 

@@ -1,7 +1,7 @@
 // Asking an IPP printer about itself.
 
 import { AttributeSet, type Message } from '../../../ipp/attributes.js';
-import { IppClient } from '../../../ipp/client.js';
+import { IppClient, type IppVersion } from '../../../ipp/client.js';
 import { replyOf } from '../../../ipp/refusal.js';
 import { operationCode, type Operation } from '../../../ipp/registry.js';
 import type { Exchange } from '../../../ipp/transport.js';
@@ -30,7 +30,7 @@ export function queuePath(name: string, isClass = false): string {
   return `/${isClass ? 'classes' : 'printers'}/${encodeURIComponent(name)}`;
 }
 
-/** The printer's attributes from any group, since some printers put them among the operation attributes. */
+/** The printer's attributes from any group, though RFC 8011, 4.2.5.2 wants them in a group of their own. */
 function attributesIn(reply: Message): AttributeSet {
   return new AttributeSet(
     reply.groups
@@ -66,10 +66,32 @@ export async function getProblems(client: IppClient, signal?: AbortSignal): Prom
   return problemsOf(statusOf(await getAttributes(client, STATUS_ATTRIBUTES, { signal })));
 }
 
+function isHangUp(error: unknown): boolean {
+  return error instanceof PrinterError && error.code === 'unreachable' && systemCode(error.cause) === 'ECONNRESET';
+}
+
 /** RFC 8011, 4.1.8 has a status for a version that is too new, but printers also use others, or hang up. */
 function mayBeTooNew(error: unknown): boolean {
-  if (!(error instanceof PrinterError)) return false;
-  return error.code === 'refused' || (error.code === 'unreachable' && systemCode(error.cause) === 'ECONNRESET');
+  return isHangUp(error) || (error instanceof PrinterError && error.code === 'refused');
+}
+
+/**
+ * A hang-up may have been the network's doing. A lesser description can lack a paper's margins and so move the print,
+ * so once the printer has answered, the full request gets a second chance.
+ */
+async function askAgainInFull(
+  client: IppClient,
+  version: IppVersion,
+  exchange: Exchange,
+): Promise<AttributeSet | undefined> {
+  const working = client.version;
+  client.version = version;
+  const attributes = await getAttributes(client, EVERYTHING, exchange).catch((error: unknown) => {
+    if (!(error instanceof PrinterError)) throw error;
+  });
+  if (attributes && isFull(attributes)) return attributes;
+  client.version = working;
+  return undefined;
 }
 
 /** All that a printer says of itself. */
@@ -91,7 +113,10 @@ export async function describePrinter(client: IppClient, exchange: Exchange): Pr
     try {
       const attributes = await getAttributes(client, wanted, exchange);
       const isUsable = client.version === '2.0' ? isFull(attributes) : attributes.has('document-format-supported');
-      if (isUsable) return withMemberAttributes(client, attributes, exchange);
+      if (isUsable) {
+        const full = isHangUp(failure) ? await askAgainInFull(client, first, exchange) : undefined;
+        return withMemberAttributes(client, full ?? attributes, exchange);
+      }
       if (attributes.list.length > (fullest?.list.length ?? 0)) fullest = attributes;
     } catch (error) {
       if (!mayBeTooNew(error) && !fullest) {

@@ -39,7 +39,7 @@ export class Submission {
     try {
       return await this.#deliver({ ...plain, data: packed, isPacked: true });
     } catch (error) {
-      // Some printers list gzip and then refuse it. CUPS's own IPP backend falls back in the same way.
+      // A printer may list gzip and then refuse it, with the status that RFC 8011, B.1.4.16 has for that.
       if (!hasStatus(error, 'client-error-compression-not-supported')) throw error;
       return await this.#deliver(plain);
     } finally {
