@@ -8,6 +8,7 @@ import { overLimit } from '../support/limits.js';
 import { authority, placeOf, type Address } from './address.js';
 import { http, networkReason } from './connect.js';
 import { looksLikeIpp } from './decode.js';
+import { asPlainStream } from './socket-stream.js';
 import { Upload, type Body } from './upload.js';
 import { Watchdog } from './watchdog.js';
 import { HEADER, LAST_SUCCESS } from './wire.js';
@@ -44,14 +45,14 @@ export async function post(socket: Socket, details: Post): Promise<Response> {
     ...(asksFirst && { Expect: '100-continue' }),
   };
   // With Expect, Node writes the headers without naming an encoding, and UTF-8 would garble a realm that is not ASCII.
-  socket.setDefaultEncoding('latin1');
+  const stream = asPlainStream(socket).setDefaultEncoding('latin1');
   const request = http().request({
     method: 'POST',
     path: address.path,
     headers,
     // libcups takes bare line feeds and loose header syntax, so printers' web servers get away with them.
     insecureHTTPParser: true,
-    createConnection: () => socket,
+    createConnection: () => stream,
   });
   let fail: (error: unknown) => void;
   const failure = new Promise<never>((_, reject) => (fail = reject));
