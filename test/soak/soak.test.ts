@@ -21,7 +21,7 @@ async function references(station: Station) {
   for (const { file, options } of station.samples) {
     await print(file, { ...options, printer: station.uri, wait: true });
     outputs.push(await station.output());
-    station.clear();
+    await station.clear();
     expect(outputs.at(-1), `a sound job at ${station.uri}`).not.toEqual([]);
   }
   return outputs;
@@ -87,7 +87,8 @@ function report(findings: Finding[]) {
     ),
   ];
   const legend = 'Each fault by its last answer. "whole/part/none" is what the device had when that was "unknown".';
-  return `\n${legend}\n\n${tables.join('\n\n')}\n`;
+  const repairs = `A server needed repair after ${findings.filter(({ wasRepaired }) => wasRepaired).length} of them.`;
+  return `\n${legend}\n\n${tables.join('\n\n')}\n\n${repairs}\n`;
 }
 
 test.each([

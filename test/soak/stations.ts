@@ -1,7 +1,10 @@
 // The real servers of the soak, each with a way to see what has reached its device.
 
 import { existsSync, readFileSync, rmSync } from 'node:fs';
-import { Printer, exportSheets, print, type PrintOptions } from '../../src/index.js';
+import { Readable } from 'node:stream';
+import { Printer, exportSheets, type PrintOptions } from '../../src/index.js';
+import { attribute } from '../../src/ipp/attributes.js';
+import type { IppDevice } from '../../src/printer/devices/ipp/ipp-device.js';
 import type { Lab } from '../support/lab.js';
 import { quadrants } from '../support/pixels.js';
 import { scratch, seededRandom, until } from '../support/tools.js';
@@ -22,7 +25,8 @@ export interface Station {
   samples: Sample[];
   /** What has been printed since `clear`, once no job is under way: labels on LPrint, and otherwise documents. */
   output(): Promise<string[]>;
-  clear(): void;
+  /** Readies it for the next fault. Resolves to true if the server had to be repaired. */
+  clear(): Promise<boolean>;
 }
 
 const PAPPL_BUFFER = 8192;
@@ -43,15 +47,18 @@ async function rasterSamples(printer: string): Promise<Sample[]> {
 }
 
 /** Waits until each job is over or still lacks its document, and gives the latter. */
-export async function idle(uri: string) {
-  const printer = await Printer.open(uri);
+function idle(printer: Printer) {
   const isEmpty = (reason: string) => reason === (printer.kind === 'queue' ? 'job-incoming' : 'job-data-insufficient');
-  return until(`${uri} to finish its jobs`, async () => {
+  return until(`${printer.id} to finish its jobs`, async () => {
     const jobs = await printer.jobs();
     return jobs.every(({ status }) => status.state === 'pending-held' && status.reasons.some(isEmpty))
       ? jobs
       : undefined;
   });
+}
+
+async function cancelEmptyJobs(printer: Printer) {
+  for (const job of await idle(printer)) await job.cancel();
 }
 
 async function cupsStations(lab: Lab, count: number) {
@@ -68,16 +75,17 @@ async function cupsStations(lab: Lab, count: number) {
     const device = await lab.device();
     cups.admin('lpadmin', '-p', `queue${index}`, '-E', '-v', device.deviceUri);
     const uri = `ipp://${cups.server}/printers/queue${index}`;
+    const printer = await Printer.open(uri);
     // The backend ends a job only when the device has read all of it and hung up.
     const output = () =>
-      idle(uri).then(() =>
+      idle(printer).then(() =>
         device
           .received()
           .toString('latin1')
           .split(/(?=START)/)
           .filter(Boolean),
       );
-    stations.push({ uri, samples, output, clear: device.clear });
+    stations.push({ uri, samples, output, clear: () => cancelEmptyJobs(printer).then(() => (device.clear(), false)) });
   }
   return stations;
 }
@@ -86,39 +94,54 @@ async function ippeveStations(lab: Lab, count: number) {
   const stations: Station[] = [];
   for (let index = 0; index < count; index++) {
     const { uri, documents } = await lab.printer(`eve${index}`, 'image/pwg-raster');
+    const printer = await Printer.open(uri);
     // A .prn file appears beside a document when the printer begins to print it.
     const printout = (path: string) => path.replace(/\.\w+$/, '.prn');
     const printed = () => documents().filter((path) => existsSync(printout(path)));
     stations.push({
       uri,
       samples: stations[0]?.samples ?? (await rasterSamples(uri)),
-      output: () => idle(uri).then(() => printed().map((path) => readFileSync(path, 'latin1'))),
-      clear: () =>
-        documents()
-          .flatMap((path) => [path, printout(path)])
-          .forEach((path) => rmSync(path, { force: true })),
+      output: () => idle(printer).then(() => printed().map((path) => readFileSync(path, 'latin1'))),
+      async clear() {
+        await cancelEmptyJobs(printer);
+        for (const path of documents().flatMap((each) => [each, printout(each)])) rmSync(path, { force: true });
+        return false;
+      },
     });
   }
   return stations;
 }
 
+/**
+ * LPrint 1.1.0 holds back the end of each job while it has another open, and loses it at the next status query. A job
+ * that is cut off just before its document stays open for good, in no list. So the end is pushed out here with a long
+ * comment, without asking for the status, and such a job is cleared away and counted.
+ */
 async function lprintStations(lab: Lab, count: number) {
   const lprint = await lab.lprint();
   const stations: Station[] = [];
   let marks = 0;
   for (let index = 0; index < count; index++) {
-    const { uri, received, labels, clear } = await lprint.addPrinter(`zebra${index}`);
+    const { uri, received, labels, cancelAll, ...device } = await lprint.addPrinter(`zebra${index}`);
+    const printer = await Printer.open(uri);
     async function output() {
-      await idle(uri);
-      // LPrint may still hold the end of a finished job. A long comment pushes it out, and shows when it has come.
+      await idle(printer);
       const mark = `^XA^FXmark ${++marks}^XZ`;
-      await print(Buffer.from(mark.padEnd(2 * PAPPL_BUFFER)), {
-        printer: uri,
-        mime: 'application/vnd.zebra-zpl',
-        wait: true,
+      const data = Buffer.from(mark.padEnd(2 * PAPPL_BUFFER));
+      await (printer.device as IppDevice).client.request('Print-Job', {
+        operation: [attribute('document-format', 'mimeMediaType', 'application/vnd.zebra-zpl')],
+        document: { length: data.length, read: () => Readable.from([data]) },
       });
+      await idle(printer);
       await until('the mark', () => received().includes(mark));
       return labels().map((label) => label.replace(/\s|~HQES|~HS/g, ''));
+    }
+    async function clear() {
+      await cancelEmptyJobs(printer);
+      const isStuck = !!(await printer.refresh()).status.queue.jobCount;
+      if (isStuck) await cancelAll();
+      device.clear();
+      return isStuck;
     }
     stations.push({ uri, samples: stations[0]?.samples ?? (await rasterSamples(uri)), output, clear });
   }

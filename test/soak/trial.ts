@@ -7,7 +7,7 @@ import { sleep } from '../../src/support/async.js';
 import { OP } from '../../src/testing/protocol.js';
 import { DOCUMENT, type Fault, type Relay } from '../support/relay.js';
 import { BIN, seededRandom, start } from '../support/tools.js';
-import { idle, type Station } from './stations.js';
+import type { Station } from './stations.js';
 
 export interface Trial {
   seed: number;
@@ -26,6 +26,8 @@ export interface Result {
   answers: (number | 'killed')[];
   output: 'nothing' | 'part' | 'whole' | 'too much';
   hasStruck: boolean;
+  /** The fault left the server itself in need of repair. */
+  wasRepaired: boolean;
   /** The promises that were broken. */
   violations: string[];
 }
@@ -166,7 +168,6 @@ export async function runTrial(trial: Trial, station: Station, relay: Relay, exp
     if (answers[1] === 4) violations.push('a retry on a sound printer did not print');
     if (answers[0] === 0 && answers[1] !== 0) violations.push('an accepted job was not returned');
   }
-  for (const job of await idle(station.uri)) await job.cancel();
-  station.clear();
-  return { answers, output: output!, hasStruck, violations };
+  const wasRepaired = await station.clear();
+  return { answers, output: output!, hasStruck, wasRepaired, violations };
 }

@@ -165,13 +165,13 @@ export class Lab {
     ];
     const child = this.run(name, ['lprint', 'server', ...settings.flatMap((setting) => ['-o', setting])], env);
     await until(name, () => isListening(port));
+    // Not through `tool`, which would keep the devices in this process from answering.
+    const command = (...args: string[]) => promisify(execFile)('lprint', args, { env: { ...this.env, ...env } });
     const addPrinter = async (queue: string, driver = 'zpl_4inch-203dpi-dt') => {
       const device = await this.device();
-      // Not through `tool`, which would keep the device in this process from answering.
-      await promisify(execFile)('lprint', ['add', '-d', queue, '-v', device.deviceUri, '-m', driver], {
-        env: { ...this.env, ...env },
-      });
-      return { uri: `ipp://localhost:${port}/ipp/print/${queue}`, ...device };
+      await command('add', '-d', queue, '-v', device.deviceUri, '-m', driver);
+      const cancelAll = () => command('cancel', '-d', queue, '-a');
+      return { uri: `ipp://localhost:${port}/ipp/print/${queue}`, ...device, cancelAll };
     };
     return { addPrinter, child };
   }
