@@ -34,6 +34,20 @@ const CONTINUE_SECONDS = 1;
 /** Many servers say "continue" before they look at the request. Their refusal gets this long to overtake a large upload. */
 const SECOND_THOUGHT_SECONDS = 0.02;
 
+/** How long the message of a small document is kept back, in the hope that the printer answers the headers alone. */
+const PROMPT_SECONDS = 0.1;
+const NOTHING = Buffer.alloc(0);
+
+function isPrompt(permission: Promise<void>): Promise<boolean> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(() => resolve(false), PROMPT_SECONDS * 1000);
+    void permission.then(() => {
+      clearTimeout(timer);
+      resolve(true);
+    });
+  });
+}
+
 /** Writes one request's body. */
 export class Upload {
   #goOn: () => void = () => undefined;
@@ -56,9 +70,16 @@ export class Upload {
     const { message, document, delivery, asksFirst } = this.body;
     const permission = asksFirst ? this.#permission() : undefined;
     if (!document) delivery.sent = 'all';
-    await this.#write(message);
+    // A request that ends between its message and its document leaves LPrint 1.1.0 with a job that never closes. A small
+    // document loses nothing by going in one piece with its message.
+    const isOnePiece =
+      !!document &&
+      document.length > 0 &&
+      document.length <= WRITE_SIZE &&
+      (!permission || (await isPrompt(permission)));
+    if (!isOnePiece) await this.#write(message);
     await permission;
-    if (document) await this.#writeDocument(document);
+    if (document) await this.#writeDocument(document, isOnePiece ? message : NOTHING);
     this.request.end();
   }
 
@@ -79,7 +100,7 @@ export class Upload {
     return new Promise((resolve) => (this.#goOn = resolve));
   }
 
-  async #writeDocument(document: Payload): Promise<void> {
+  async #writeDocument(document: Payload, opening: Buffer): Promise<void> {
     const { delivery } = this.body;
     let sent = 0;
     for await (const chunk of document.read()) {
@@ -90,7 +111,7 @@ export class Upload {
         sent += piece.length;
         // From the moment a piece is handed over, the printer may have it.
         delivery.sent = sent === document.length ? 'all' : 'part';
-        await this.#write(piece);
+        await this.#write(sent === piece.length ? Buffer.concat([opening, piece]) : piece);
         this.watchdog.moved(piece.length);
       }
       delivery.onProgress?.(sent);

@@ -51,6 +51,11 @@ describe('Expect: 100-continue', () => {
     expect((await print(image, { printer: mock.uri })).state).toBe('completed');
   });
 
+  test('a printer that reads the message before it answers gets it, and then the document', async () => {
+    const mock = await asked((request, response) => !!request.once('data', () => response.writeContinue()));
+    expect((await print(image, { printer: mock.uri })).state).toBe('completed');
+  });
+
   test('a printer that answers 417 gets the job without it', async () => {
     const mock = await asked((_, response) => !refuse(response, 417));
     expect((await print(image, { printer: mock.uri })).state).toBe('completed');

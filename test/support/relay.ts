@@ -95,9 +95,12 @@ export class Relay {
     const onData = (chunk: Buffer) => {
       head = Buffer.concat([head, chunk]);
       const framing = framingOf(head);
-      if (!framing || head.length < framing.start + 4) return;
+      // Only a request with a document asks first, and its message may wait for the answer.
+      const asksFirst = head.includes('Expect: 100-continue');
+      if (!framing || (!asksFirst && head.length < framing.start + 4)) return;
       client.off('data', onData);
-      const operation = head.readUInt16BE(framing.start + 2);
+      const withDocument = this.hidesCreateJob ? OP.printJob : OP.sendDocument;
+      const operation = asksFirst ? withDocument : head.readUInt16BE(framing.start + 2);
       if (this.hidesCreateJob && operation === OP.createJob) return void client.end(ippReply(STATUS.noOperation));
       const fault = this.#strikesLeft > 0 && this.#fault?.operations.includes(operation) ? this.#fault : undefined;
       if (fault) this.#strikesLeft--;
