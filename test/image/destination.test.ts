@@ -11,21 +11,12 @@ import {
   decodeWithMagick,
   difference,
   pageSizes,
-  quadrants,
   quadrantsOf,
   solid,
   waves,
 } from '../support/pixels.js';
 import { describeWith, scratch, tool, toolText } from '../support/tools.js';
-
-const photo = () =>
-  quadrants(160, 120)
-    .withMetadata({ orientation: 6, density: 150 })
-    .withExifMerge({ IFD0: { Make: 'Lab', Artist: 'Studio' }, IFD3: { GPSLatitudeRef: 'N' } })
-    .withIccProfile('p3')
-    .jpeg()
-    .toBuffer();
-const asPixels = (bitmap: Bitmap) => ({ ...bitmap, channels: bitmap.layout.length, data: bitmap.data as Uint8Array });
+import { asPixels, photo } from './support.js';
 
 describeWith(['exiftool', 'convert', 'pdfinfo'], 'ImageDestination and thumbnails', () => {
   const tags = (path: string) => JSON.parse(toolText('exiftool', '-j', '-n', path))[0];

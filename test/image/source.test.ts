@@ -2,19 +2,11 @@ import { createReadStream } from 'node:fs';
 import { Readable } from 'node:stream';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import { Bitmap, ImageSource, IncrementalImageSource } from '../../src/index.js';
+import { ImageSource, IncrementalImageSource } from '../../src/index.js';
 import { pdfOf } from '../support/outputs.js';
 import { UPRIGHT, quadrants, quadrantsOf, solid, waves } from '../support/pixels.js';
 import { scratch } from '../support/tools.js';
-
-const photo = () =>
-  quadrants(160, 120)
-    .withMetadata({ orientation: 6, density: 150 })
-    .withExifMerge({ IFD0: { Make: 'Lab', Artist: 'Studio' }, IFD3: { GPSLatitudeRef: 'N' } })
-    .withIccProfile('p3')
-    .jpeg()
-    .toBuffer();
-const asPixels = (bitmap: Bitmap) => ({ ...bitmap, channels: bitmap.layout.length, data: bitmap.data as Uint8Array });
+import { asPixels, photo } from './support.js';
 
 describe('ImageSource', () => {
   test('opens a path, a file URL, bytes and streams, by content', async () => {

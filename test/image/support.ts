@@ -1,9 +1,17 @@
 // What the tests of input formats share: a picture with known pixels, and each way in which Platen puts one out.
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
-import { ImageSource, convert } from '../../src/index.js';
+import { ImageSource, convert, type Bitmap } from '../../src/index.js';
 import { exported, pdfOf } from '../support/outputs.js';
-import { decode, decodeWithMagick, difference, render, renderPostScript, type Pixels } from '../support/pixels.js';
+import {
+  decode,
+  decodeWithMagick,
+  difference,
+  quadrants,
+  render,
+  renderPostScript,
+  type Pixels,
+} from '../support/pixels.js';
 import { scratch, tool } from '../support/tools.js';
 
 export const READERS = ['mutool', 'pdftoppm', 'pdfimages', 'gs', 'qpdf', 'convert'];
@@ -61,3 +69,18 @@ export async function expectRightEverywhere(
   expectAlike({ ...pixels, ...others }, expected, most);
   return pdf;
 }
+
+/** A JPEG with an orientation, a density, EXIF data and a profile. */
+export const photo = () =>
+  quadrants(160, 120)
+    .withMetadata({ orientation: 6, density: 150 })
+    .withExifMerge({ IFD0: { Make: 'Lab', Artist: 'Studio' }, IFD3: { GPSLatitudeRef: 'N' } })
+    .withIccProfile('p3')
+    .jpeg()
+    .toBuffer();
+
+export const asPixels = (bitmap: Bitmap) => ({
+  ...bitmap,
+  channels: bitmap.layout.length,
+  data: bitmap.data as Uint8Array,
+});
