@@ -23,6 +23,7 @@ const layers = {
     'graphics',
     'image',
     'document',
+    'render',
     'layout',
     'model',
     'output',

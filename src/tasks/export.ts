@@ -1,6 +1,7 @@
 import type { Writable } from 'node:stream';
 import { toPath } from '../image/input.js';
-import { FORMATS, OUTPUT_FORMATS, type OutputFormat } from '../model/formats.js';
+import { FORMATS, OUTPUT_FORMATS, isVector, type OutputFormat } from '../model/formats.js';
+import { expectDrawing } from '../render/pool.js';
 import { checkDestination, formatByExtension, type Destination } from '../session/destination.js';
 import type { DocumentResult } from '../session/document.js';
 import { expected } from '../support/check.js';
@@ -99,6 +100,7 @@ async function write(
   if (!isPdfFile) refusePdfOptions(own, fileFormat);
 
   const listed = await listInputs(inputs, early.fromFile, context);
+  if (!isVector(fileFormat)) expectDrawing(listed.flatMap(({ source }) => (typeof source === 'string' ? source : [])));
   const approveFile = protectInputs(listed, early.fromFile);
   if (destination.file) await approveFile(toPath(destination.file));
   const { opened, skipped } = await openInputs(listed, early, context);
