@@ -211,12 +211,15 @@ describeWith(['zbarimg'], 'a scanner', () => {
   ])('reads every row of a 300 dpi JPEG, with ink $ink on paper $paper', async ({ ink, paper, quality }) => {
     const row = pixelsOf(CODE_128, 3);
     const label = paint(row.length + 83, 130, (x, y) => [y > 20 && y < 110 && row[x - 41] === 0 ? ink : paper]);
-    const dots = await inMono(await label.jpeg({ quality }).toBuffer(), 203, { imageDpi: 300 });
-    const rows = inked(dots);
-    expect(rows.length).toBeGreaterThan(58);
-    expect(await scanRows(rows.slice(1, -1))).toEqual(Array(rows.length - 2).fill(TEXT));
-    // The JPEG's own blocks differ along the top and bottom of the bars.
-    expect(new Set(rows.slice(6, -6).map(String)).size).toBe(1);
+    const jpeg = await label.jpeg({ quality }).toBuffer();
+    // Inside a PDF, a picture's greys are taken as they are.
+    for (const input of paper > 230 ? [jpeg, await pdfOf(jpeg, { imageDpi: 300 })] : [jpeg]) {
+      const rows = inked(await inMono(input, 203, { imageDpi: 300 }));
+      expect(rows.length).toBeGreaterThan(58);
+      expect(await scanRows(rows.slice(1, -1))).toEqual(Array(rows.length - 2).fill(TEXT));
+      // The JPEG's own blocks differ along the top and bottom of the bars.
+      expect(new Set(rows.slice(6, -6).map(String)).size).toBe(1);
+    }
   });
 });
 

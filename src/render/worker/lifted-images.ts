@@ -20,7 +20,7 @@ import type { Workspace } from './workspace.js';
 
 /** Each costs a pass over the page's objects for every band, and memory until the page is done. */
 const MOST_IMAGES = 64;
-const MOST_BYTES = 160e6;
+const MOST_PIXELS = 80e6;
 /** Below these, PDFium's own enlarging takes no longer than lifting would. */
 const PHOTO = { pixels: 250_000, dots: 4e6, zoom: 1.5 };
 const LOSSY_FILTERS = ['DCTDecode', 'DCT', 'JPXDecode'];
@@ -106,15 +106,14 @@ function lift(
   if (pixels <= 1 || (shown.width === rect.width && shown.height === rect.height)) return undefined;
   const { kernels } = workspace;
 
-  if (plan.bilevel && pixels <= MOST_BYTES && !isLossy(page, image)) {
+  if (plan.bilevel && !isLossy(page, image)) {
     const data = pixelsOf(page, image, workspace, 1, (strip, count) => kernels.toTwoTones(strip, count));
     const view = data && viewThrough({ ...stored, color: 'gray', hasAlpha: false, data }, matrix);
     if (view) return (band) => paintTwoTones(band, { data, view, clip, ...stretches(shown, exact, false) });
   }
 
   const dots = clip.width * clip.height;
-  if (pixels < PHOTO.pixels || dots < Math.max(PHOTO.dots, pixels * PHOTO.zoom) || pixels * 3 > MOST_BYTES)
-    return undefined;
+  if (pixels < PHOTO.pixels || dots < Math.max(PHOTO.dots, pixels * PHOTO.zoom)) return undefined;
   if (!isLossy(page, image)) return undefined;
   const data = pixelsOf(page, image, workspace, 3, (strip, count) => kernels.dropAlpha(strip, count));
   if (!data) return undefined;
@@ -141,16 +140,20 @@ export function liftImages(
   if (images.length === 0) return [];
   const first = firstLiftable(page);
   const lifted: LiftedImage[] = [];
+  let pixelsLeft = MOST_PIXELS;
   page.setActive(page.objects, false);
   for (const image of images.slice(0, MOST_IMAGES)) {
     const position = page.objects.indexOf(image.object);
     // Drawn alone, it is clipped only to the nearest of its own pixels.
     const visible = clipOf(page.pdfium, image.object, intersect(clip, image.rect));
-    if (position < first || !visible || isEmpty(visible)) continue;
+    const { width, height } = storedSize(page, image);
+    if (position < first || !visible || isEmpty(visible) || width * height > pixelsLeft) continue;
     page.setActive([image.object], true);
     const paint = lift(page, image, visible, plan, workspace);
     page.setActive([image.object], false);
-    if (paint) lifted.push({ position, paint });
+    if (!paint) continue;
+    lifted.push({ position, paint });
+    pixelsLeft -= width * height;
   }
   page.setActive(page.objects, true);
   return lifted;
