@@ -1,4 +1,10 @@
 #!/usr/bin/env node
-import { main } from '../dist/cli.js';
+/* global require */
+// CommonJS, by the package.json beside it, because the command starts sooner without Node's loader for ES modules.
+const { main } = require('../dist/cli.cjs');
 
-process.exitCode = await main(process.argv.slice(2));
+/** What Node exits with when a top-level await never settles. Work that stops short must not look like a success. */
+const UNSETTLED = 13;
+
+process.once('beforeExit', () => (process.exitCode ??= UNSETTLED));
+main(process.argv.slice(2)).then((code) => (process.exitCode = code));
