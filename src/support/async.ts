@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { AbortError } from './errors.js';
 
 export function throwIfAborted(signal: AbortSignal | undefined): void {
@@ -29,9 +30,12 @@ export function now(): number {
   return performance.now() / 1000;
 }
 
-/** Lets the host's timers and I/O run in the middle of a long computation. */
+let lastTurn = Promise.resolve();
+
+/** Lets the host's timers and I/O run in the middle of a long computation. Each caller resumes in a turn of its own. */
 export function breathe(): Promise<void> {
-  return new Promise((resolve) => setImmediate(resolve));
+  lastTurn = lastTurn.then(() => nextTurn());
+  return lastTurn;
 }
 
 const ITEMS_PER_SLICE = 1 << 18;
