@@ -11,6 +11,8 @@ const threads = lazy<typeof import('node:worker_threads')>('node:worker_threads'
 const IDLE_SECONDS = 60;
 /** A worker's garbage is small and short-lived, so V8's usual 48 MB for it would be wasted. */
 const YOUNG_GENERATION_MB = 3;
+/** As on the main thread. It must run out before a WebAssembly module's own stack does, which nothing guards. */
+const STACK_MB = 1;
 
 /** What a worker gets as `workerData`. It writes into `mark` what it is working on, to be read if it never answers. */
 export interface WorkerData {
@@ -73,7 +75,7 @@ export class Lane<State> {
       // Otherwise each worker adds listeners to the host's own streams.
       stdout: true,
       stderr: true,
-      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB, stackSizeMb: STACK_MB },
     });
     this.#worker = worker;
     let failure: unknown;

@@ -50,9 +50,9 @@ test('the command ends after such a page, though more like it were being drawn',
   expect({ code, stderr }).toEqual({ code: 3, stderr: expect.stringContaining('--limit pageSeconds=N') });
 });
 
-test.each([600, 3000])('a page that crashes the renderer, with functions %i deep, fails its own job', async (depth) => {
+test('a page that crashes the renderer, by nesting functions without end, fails its own job', async () => {
   const nested = Array.from(
-    { length: depth },
+    { length: 30_000 },
     (_, index) => `<< /FunctionType 3 /Domain [0 1] /Bounds [] /Encode [0 1] /Functions [${7 + index} 0 R] >>`,
   );
   const image =

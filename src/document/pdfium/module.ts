@@ -17,7 +17,6 @@ interface Runtime {
   setThrew: Native;
   emscripten_stack_init: Native;
   emscripten_stack_get_current: Native;
-  emscripten_stack_get_end: Native;
   _emscripten_stack_restore: Native;
   __wasm_call_ctors: Native;
 }
@@ -28,6 +27,12 @@ const SPARE_PAGES = 128;
 const NO_SUCH_FILE = -44;
 const BAD_DESCRIPTOR = 8;
 const RESULT_BYTES = 256;
+/**
+ * PDFium's own stack is small, and overflows into its data with no error. With one this large, of which little is ever
+ * touched, endless nesting meets the end of the thread's stack first, which V8 reports.
+ */
+const STACK_BYTES = 16 << 20;
+const STACK_ALIGNMENT = 16;
 /** Written at the far end of the stack, to tell whether anything has reached it. */
 const STACK_GUARD = Buffer.alloc(1024, 0xa5);
 
@@ -43,6 +48,7 @@ export class Pdfium {
   /** In bytes. It may not grow beyond this. */
   mostMemory = Infinity;
   readonly #runtime: Runtime;
+  readonly #stackEnd: number;
   #view: DataView;
   #isOutOfMemory = false;
 
@@ -55,8 +61,12 @@ export class Pdfium {
     this.memory = this.#runtime.memory;
     this.#view = new DataView(this.memory.buffer);
     this.#runtime.emscripten_stack_init();
-    STACK_GUARD.copy(this.#stackEnd());
     this.#runtime.__wasm_call_ctors();
+    this.#stackEnd = this.allocate(STACK_BYTES + STACK_ALIGNMENT);
+    STACK_GUARD.copy(this.bytes(this.#stackEnd, STACK_GUARD.length));
+    this.#runtime._emscripten_stack_restore(
+      Math.ceil(this.#stackEnd / STACK_ALIGNMENT) * STACK_ALIGNMENT + STACK_BYTES,
+    );
     this.api.FPDF_InitLibrary();
     this.scratch = this.allocate(RESULT_BYTES);
   }
@@ -73,7 +83,8 @@ export class Pdfium {
 
   /** A stack that overflows writes over PDFium's own data, after which nothing that it draws can be trusted. */
   checkStack(): void {
-    if (!STACK_GUARD.equals(this.#stackEnd())) throw new WebAssembly.RuntimeError('its stack overflowed');
+    if (!STACK_GUARD.equals(this.bytes(this.#stackEnd, STACK_GUARD.length)))
+      throw new WebAssembly.RuntimeError('its stack overflowed');
   }
 
   bytes(address: number, length: number): Buffer {
@@ -130,10 +141,6 @@ export class Pdfium {
     const index = table.grow(1);
     table.set(index, asWasmFunction(signature, callback));
     return index;
-  }
-
-  #stackEnd(): Buffer {
-    return this.bytes(this.#runtime.emscripten_stack_get_end(), STACK_GUARD.length);
   }
 
   #importNamed(name: string): Native {
