@@ -42,7 +42,7 @@ function toPairs(text: string): string[] {
 
 /** The flags, with those of lp and lpr under their long names. */
 export function withoutLpFlags({ d, P, n, t, o, ...flags }: Flags): Flags {
-  if (typeof P === 'string' && PAGE_LIST.test(P) && (d ?? flags.printer) !== undefined)
+  if (typeof P === 'string' && PAGE_LIST.test(P) && (/[-,]/.test(P) || (d ?? flags.printer) !== undefined))
     throw usage(`-P names a printer here, as it does for lpr. To select pages, use --pages ${P}.`);
   const option = [...((o ?? []) as string[]).flatMap(toPairs), ...((flags.option ?? []) as string[])];
   return {

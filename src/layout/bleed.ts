@@ -31,7 +31,7 @@ export function finishForPress(sheet: Sheet, { bleed = 0, cropMarks }: Layout): 
     ...sheet,
     format: sheet.format.with({ paper: new Paper(withGap(sheet.format.paper, 2 * origin)) }),
     origin,
-    marks: [...(sheet.marks ?? []), ...(cropMarks ? cutMarks([trim], whole, crop) : [])],
+    marks: cropMarks ? [...(sheet.marks ?? []), ...cutMarks([trim], whole, crop)] : sheet.marks,
     boxes: { crop, bleed: whole, trim, art },
   };
 }

@@ -31,10 +31,11 @@ const checkFields = check.record({ left: checkExtent, top: checkExtent, width: c
   'height',
 ]);
 
-/** As in a margin, a number with no unit takes the next unit in the list. */
+/** A number with no unit is in points, unless the list has one unit at its end, as "10 20 30 40mm" has. */
 function withUnits(words: string[]): string[] {
-  const units = words.map((word) => UNIT.exec(word)?.[0]);
-  return words.map((word, index) => (units[index] ? word : word + (units.slice(index).find(Boolean) ?? '')));
+  const bare = words.slice(0, -1).filter((word) => !UNIT.test(word));
+  const unit = bare.length === words.length - 1 ? UNIT.exec(words.at(-1)!)?.[0] : undefined;
+  return unit && unit !== '%' ? [...bare.map((word) => word + unit), words.at(-1)!] : words;
 }
 
 export const checkCrop: check.Check<Crop> = (value, field) => {

@@ -2,7 +2,7 @@ import { formatLength, formatSize } from '../geometry/length.js';
 import { alignIn, atOrigin, contains, intersect, sameSize, scaled, type Rect, type Size } from '../geometry/rect.js';
 import { Paper } from '../model/paper.js';
 import { expected } from '../support/check.js';
-import { invalid, invalidOption } from '../support/errors.js';
+import { invalidOption } from '../support/errors.js';
 import { blockSize, boundsOf, cellSize, cellsAt, cutMarks, withGap } from './cells.js';
 import type { Grid, Layout } from './options.js';
 import { SLACK, boxFor, place, shownArea, turnFor } from './place.js';
@@ -12,16 +12,17 @@ const MAX_CELLS = 10_000;
 
 export function checkCellCount({ columns, rows }: Grid): void {
   if (columns * rows > MAX_CELLS)
-    throw invalid(`${columns} x ${rows} cells are more than the ${MAX_CELLS} that a sheet can have.`);
+    throw invalidOption('grid', `${columns} x ${rows} cells are more than the ${MAX_CELLS} that a sheet can have.`);
 }
 
-/** Deals items into the cells, sheet after sheet. With `repeat`, each item fills a sheet. */
+/** Deals items into the cells, sheet after sheet. With `repeat`, each item fills a sheet. `turns` has each item's own turn. */
 export function fill(
   items: readonly Item[],
   indexes: number[],
   areas: SheetAreas,
   cells: Rect[],
   layout: Layout,
+  turns?: readonly number[],
 ): Sheet[] {
   const { startCell = 1, repeat } = layout;
   if (startCell > cells.length) throw expected('startCell', `a cell from 1 to ${cells.length}`, startCell);
@@ -30,7 +31,7 @@ export function fill(
     const free = cells.slice(skipped, repeat ? undefined : skipped + indexes.length - next);
     const placements = free.map((cell, position) => {
       const index = indexes[repeat ? next : next + position];
-      return place(index, items[index], cell, layout);
+      return place(index, items[index], cell, turns ? { ...layout, rotate: turns[index] } : layout);
     });
     next += repeat ? 1 : free.length;
     const pieces = layout.size ? placements.map(({ visible }) => visible) : free;

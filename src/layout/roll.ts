@@ -4,7 +4,7 @@ import { alignIn, intersect, scaled, turned, type Size } from '../geometry/rect.
 import { PageFormat } from '../model/page-format.js';
 import { Paper } from '../model/paper.js';
 import { invalidOption } from '../support/errors.js';
-import { cellSize, cellsAt, withGap } from './cells.js';
+import { cellSize, cellsAt, cutMarks, withGap } from './cells.js';
 import { checkCellCount, fill } from './grid.js';
 import type { Grid, Layout } from './options.js';
 import { SLACK, boxFor, turnFor, withoutCaption } from './place.js';
@@ -121,7 +121,7 @@ function turnOnRoll(item: Item, { paper, layout, width, leastRoom }: Cutter): nu
 }
 
 function piecesFor(index: number, item: Item, cutter: Cutter, reports: RollReports, checkCount: CheckCount): Sheet[] {
-  const { paper, layout, limits } = cutter;
+  const { layout, limits } = cutter;
   const turn = turnOnRoll(item, cutter);
   const size = turn % 180 === 0 ? item : turned(item);
   if (takesWholeWidth(item, size, cutter)) {
@@ -130,17 +130,9 @@ function piecesFor(index: number, item: Item, cutter: Cutter, reports: RollRepor
     return [sheetOn(areas, [{ item: index, rect, turn, visible: intersect(rect, areas.paper) }])];
   }
 
-  const isAutomatic = !layout.fit && !layout.long;
-  const fit = isAutomatic && item.isDocument ? 'shrink' : layout.fit;
+  const fit = !layout.fit && !layout.long && item.isDocument ? 'shrink' : layout.fit;
   const whole = atWidth(index, item, cutter.width, { ...layout, rotate: turn, fit });
-  const hasSizeToKeep = item.isDocument || (item.hasTrueSize && !limits.isNamed);
-  if (isAutomatic && hasSizeToKeep && size.width > paper.width + PAGE_ROUNDING) {
-    const percent = Math.round((100 * whole.rect.width) / size.width);
-    reports.warn(
-      index,
-      `at ${formatSize(item)} it is wider than the ${formatLength(paper.width)} roll, so it is scaled to ${percent}%. --fit contain asks for that.`,
-    );
-  }
+  warnIfTooWide(index, item, size, cutter, reports);
 
   const { overlap = 0 } = layout;
   const caption = captionHeight(layout);
@@ -159,7 +151,24 @@ function piecesFor(index: number, item: Item, cutter: Cutter, reports: RollRepor
     );
   const window = { ...withoutCaption(areas.area, layout), height: share };
   const step = { width: window.width, height: share - overlap };
-  return toTiles(whole, { areas, window, step }, { columns: 1, rows }, { ...layout, cutMarks: false });
+  const pieces = toTiles(whole, { areas, window, step }, { columns: 1, rows }, { ...layout, cutMarks: false });
+  if (!layout.cutMarks) return pieces;
+  return pieces.map((piece) => {
+    const [{ visible }] = piece.placements;
+    return { ...piece, marks: cutMarks([visible], visible, areas.imageable) };
+  });
+}
+
+/** `size` is the item's once it is turned. */
+function warnIfTooWide(index: number, item: Item, size: Size, cutter: Cutter, { warn }: RollReports): void {
+  const { paper, layout, limits, width } = cutter;
+  const hasSizeToKeep = item.isDocument || (item.hasTrueSize && !limits.isNamed);
+  if (layout.fit || layout.long || !hasSizeToKeep || size.width <= paper.width + PAGE_ROUNDING) return;
+  const percent = Math.round(((layout.scale ?? 100) * width) / size.width);
+  warn(
+    index,
+    `at ${formatSize(item)} it is wider than the ${formatLength(paper.width)} roll, so it is scaled to ${percent}%. --fit contain asks for that.`,
+  );
 }
 
 /** A PDF page made for the roll's full width has its own margins, so it is placed by the paper's edges. */
@@ -171,9 +180,8 @@ function takesWholeWidth(item: Item, size: Size, { paper, layout, limits, width 
   return keepsSize && isMadeForRoll && size.height <= limits.maxLength;
 }
 
-/** The height that an item takes in a cell of this width. */
-function heightIn(width: number, item: Item, layout: Layout): number {
-  const { size } = turnFor(item, item, layout);
+/** The height that an item, turned to `size`, takes in a cell of this width. */
+function heightIn(width: number, item: Item, size: Size, layout: Layout): number {
   const factor = (layout.scale ?? 100) / 100;
   if (layout.size) return scaled(boxFor(size, layout.size), factor).height;
   const fit = layout.fit ?? (isWholeDocument(item) ? 'shrink' : 'contain');
@@ -189,7 +197,15 @@ function downRoll(items: readonly Item[], cutter: Cutter, grid: Grid | undefined
   const { width } = cellSize({ width: cutter.width, height: 0 }, grid ?? { columns: 1, rows: 1 }, gap);
   if (!hasRoom({ width, height: width }))
     throw invalidOption('gap', `it leaves no room for ${grid?.columns} columns in ${formatLength(cutter.width)}.`);
-  const heights = items.map((item) => heightIn(width, item, layout) + captionHeight(layout));
+  // A single column is the roll's whole width, so its pages are turned and warned of as they are on their own pieces.
+  const hasWholeWidth = grid?.columns === 1 && !layout.size;
+  const isOriented = (layout.orientation ?? 'auto') !== 'auto';
+  const turns = items.map((item) =>
+    hasWholeWidth || isOriented ? turnOnRoll(item, cutter) : turnFor(item, item, layout).turn,
+  );
+  const sizes = items.map((item, index) => (turns[index] % 180 === 0 ? item : turned(item)));
+  if (hasWholeWidth) items.forEach((item, index) => warnIfTooWide(index, item, sizes[index], cutter, reports));
+  const heights = items.map((item, index) => heightIn(width, item, sizes[index], layout) + captionHeight(layout));
   const tallest = heights.reduce((a, b) => Math.max(a, b));
   if (tallest > cutter.mostRoom + SLACK && !layout.size)
     reports.warn(heights.indexOf(tallest), `it is longer than a piece of the roll can be, so it is made smaller.`);
@@ -208,7 +224,7 @@ function downRoll(items: readonly Item[], cutter: Cutter, grid: Grid | undefined
     const areas = cutter.withRoom(rows * (cell.height + gap) - gap);
     const cells = cellsAt(areas.area, cell, withGap(cell, gap), { columns, rows }, layout.order);
     const indexes = Array.from({ length: count }, (_, offset) => next + offset);
-    sheets.push(...fill(items, indexes, areas, cells, { ...layout, startCell: skipped + 1 }));
+    sheets.push(...fill(items, indexes, areas, cells, { ...layout, startCell: skipped + 1 }, turns));
     next += count;
   }
   return sheets;

@@ -29,6 +29,7 @@ export function splitCupsOptions(text: string): Record<string, string> {
     at += whole.length;
     if (equals) {
       const { value, end } = readValue(text, at, name);
+      options.delete(name);
       options.set(name, value);
       at = end;
     } else if (/^no./i.test(name)) options.set(name.slice(2), 'false');

@@ -22,11 +22,13 @@ export type NamedOptions = Readonly<Record<string, string>>;
 export interface NamedOption {
   name: string;
   value: string;
+  /** It stays a named option, though it is about a field. */
+  isForPrinter?: boolean;
 }
 
 /** The names under which each field is known. A later word on a field silences all its names in earlier sources. */
 const NAMES_OF_FIELDS: [keyof JobFields, RegExp][] = [
-  ['paper', /^(PageSize|PageRegion|media-size)$/i],
+  ['paper', /^(PageSize|PageRegion|media-size(-name)?)$/i],
   ['tray', /^(media-source|InputSlot|HPPaperSource|ManualFeed)$/i],
   ['mediaType', /^media-?type$/i],
   ['borderless', /^borderless$/],
@@ -59,6 +61,8 @@ export function singleOptions(options: NamedOptions): NamedOption[] {
   const hasSize = Object.keys(options).some((name) => /^(media|PageSize)$/i.test(name));
   return Object.entries(options).flatMap(([name, value]) => {
     if (/^PageRegion$/i.test(name) && hasSize) return [];
+    // Beside page-ranges, page-set counts the pages that are left, as the printer will.
+    if (name === 'page-set' && 'page-ranges' in options) return { name, value, isForPrinter: true };
     if (/^media$/i.test(name)) return value.split(',').map((word) => partOfMedia(word, value.includes(',')));
     return name === 'media-col' ? partsOfMediaCol(value) : { name, value };
   });
@@ -95,16 +99,19 @@ function membersOf(collection: string): Record<string, string> {
 }
 
 /** The fields that an option stands for, checked; nothing if only the printer can act on it. */
-export function toFields({ name, value }: NamedOption): JobFields | undefined {
+export function toFields({ name, value, isForPrinter }: NamedOption): JobFields | undefined {
+  if (isForPrinter) return undefined;
   const label = `option ${name}`;
   switch (name.toLowerCase()) {
     case 'pagesize':
     case 'pageregion':
+    case 'media-size-name':
       return { paper: paperByPpdName(value), ...(BORDERLESS_SUFFIX.test(value) && { borderless: true }) };
     case 'media-size':
       return { paper: paperOfMediaSize(value) };
     case 'borderless':
       return name === 'borderless' ? { borderless: checkYesOrNo(value, label) } : undefined;
+    case 'page-set':
     case 'page-ranges':
       return { pages: checkPages(value, label) };
     case 'job-name':

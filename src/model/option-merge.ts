@@ -14,6 +14,8 @@ export type Need<Fields> = readonly [field: keyof Fields, oneOf: readonly (keyof
 export interface MergeRules<Fields> {
   conflicts: readonly Conflict<Fields>[];
   needs: readonly Need<Fields>[];
+  /** Fields that describe the second where a source has both, and so go when it is replaced. */
+  parts: readonly (readonly [part: keyof Fields, whole: keyof Fields])[];
   /** What a source's fields bring with them, unless that source or a later one says otherwise. */
   implied(fields: Fields): JobFields;
   /** The data goes as it is, so options about its pages are left to the printer. */
@@ -23,6 +25,7 @@ export interface MergeRules<Fields> {
 export const JOB_RULES: MergeRules<JobFields> = {
   conflicts: [['threshold', 'color', ({ color }) => color !== 'mono']],
   needs: [],
+  parts: [],
   implied: ({ threshold }) => (threshold === undefined ? {} : { color: 'mono' }),
 };
 
@@ -67,7 +70,8 @@ export class OptionMerge<Fields extends JobFields> {
     this.savedLayout = Object.fromEntries(layout.map(({ name, value }) => [name, value]));
     const forgiving = (option: NamedOption): JobFields | undefined => {
       try {
-        return toFields(option);
+        const fields = toFields(option);
+        return fields?.pages ? { pages: { ...fields.pages, isSaved: true } } : fields;
       } catch (error) {
         if (!(error instanceof UsageError)) throw error;
         this.problems.push(`${option.name}=${option.value} in lpoptions is not understood, and was left out.`);
@@ -93,6 +97,9 @@ export class OptionMerge<Fields extends JobFields> {
     // What only served a replaced field goes with it, as a booklet's binding does.
     for (const need of this.rules.needs) {
       if (!isUnmet(need, source) && isUnmet(need, { ...kept, ...this.fields })) delete kept[need[0]];
+    }
+    for (const [part, whole] of this.rules.parts) {
+      if (isSet(source, whole) && !isSet({ ...kept, ...this.fields }, whole)) delete kept[part];
     }
     for (const name of Object.keys(kept)) this.#decided.add(name as keyof Fields);
     this.fields = { ...kept, ...this.fields };

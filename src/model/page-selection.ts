@@ -4,6 +4,8 @@ import type { Warn } from '../support/warnings.js';
 
 export interface PageSelection {
   text: string;
+  /** It comes from lpoptions, so it was not chosen for this input. */
+  isSaved?: boolean;
   runs: { first: number; last: number; step: number }[];
 }
 
@@ -33,6 +35,11 @@ export function selectPages(count: number, selection: PageSelection | undefined,
   for (const { first, last, step } of runs)
     for (let page = first; page <= Math.min(last, count); page += step) indexes.add(page - 1);
   const available = `the input has ${count} ${count === 1 ? 'page' : 'pages'}`;
+  if (selection?.isSaved) {
+    if (indexes.size > 0) return [...indexes];
+    warn(`The pages "${text}" in lpoptions select nothing, so every page is taken; ${available}.`);
+    return selectPages(count, undefined, warn);
+  }
   if (indexes.size === 0) throw invalidOption('pages', `"${text}" selects nothing; ${available}.`);
   if (runs.some(({ first, last, step }) => step === 1 && (last === Infinity ? first : last) > count)) {
     warn(`pages: "${text}" goes past the end; ${available}.`);

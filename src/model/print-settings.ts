@@ -66,7 +66,10 @@ export const checkResolution: Check<Resolution> = (value, field) => {
 
 const checkFreeOptions: Check<Record<string, string>> = (value, field) => {
   if (typeof value === 'string') return splitCupsOptions(value);
-  const entries = Array.isArray(value) ? value.map((entry) => splitPair(text(entry, field))) : undefined;
+  const pairs = Array.isArray(value) ? value.map((entry) => splitPair(text(entry, field))) : undefined;
+  // A name that is given again counts from its last place, as other names for the same thing may lie between.
+  const entries =
+    pairs && [...new Map(pairs.toReversed()).keys()].reverse().map((key) => pairs.findLast(([name]) => name === key)!);
   const options = mapOf((entry, name) =>
     typeof entry === 'number' || typeof entry === 'boolean' ? String(entry) : text(entry, name),
   )(entries ? Object.fromEntries(entries) : value, field);

@@ -69,9 +69,14 @@ export const checkDestination: check.Check<Destination> = (value, field) => {
       `${field}.${empty === 'buffered' ? 'stream' : empty}`,
       'a value is needed. To print, give only a printer.',
     );
+  if (kinds.length === 0 && destination.format && !('printer' in (value as object)))
+    throw invalidOption(
+      field,
+      'a format needs a file, a stream or a printer beside it. For the default printer, add printer: undefined.',
+    );
   const formats = fixedFormats(destination);
   if (destination.format && formats) check.oneOf(formats)(destination.format, `${field}.format`);
-  return destination;
+  return 'printer' in (value as object) ? { printer: undefined, ...destination } : destination;
 };
 
 export function goesToPrinter(destination: Destination): boolean {

@@ -133,7 +133,7 @@ export class PrintSession {
         pageCount: selection ? undefined : pageCountOf(settings),
       }),
     };
-    for (const message of job?.plan.warnings ?? []) context.warnings.warn(message);
+    if (job) context.warnings.warnOfPlan(job.plan);
     const pageFormat = format ?? (job ? undefined : new PageFormat({ paper }));
     const plan = planDocument({ fileFormat, job, settings, pageFormat, selection }, context);
     return openDocument(plan, destination, context, {

@@ -25,9 +25,13 @@ export class UsageError extends PlatenError<UsageErrorCode> {
   readonly #wording: Wording;
 
   /** The message is text, or a function that names the options through its argument. */
-  constructor(code: UsageErrorCode, message: string | Wording, options?: ErrorOptions) {
+  constructor(
+    code: UsageErrorCode,
+    message: string | Wording,
+    options?: ErrorOptions & { options?: readonly string[] },
+  ) {
     const wording = typeof message === 'string' ? () => message : message;
-    const named = new Set<string>();
+    const named = new Set(options?.options);
     const record = (option: string): string => {
       named.add(option);
       return option;

@@ -14,6 +14,15 @@ export class Warnings {
     this.note(message);
   };
 
+  /** Reports each of a plan's warnings, so that a strict refusal names the option at fault. */
+  warnOfPlan({ warnings, optionsAtFault }: { warnings: string[]; optionsAtFault: Map<string, string> }): void {
+    for (const message of warnings) {
+      const options = [optionsAtFault.get(message) ?? []].flat();
+      if (this.options.strict) throw new UsageError('unsupported-setting', message, { options });
+      this.note(message);
+    }
+  }
+
   /** Reports what strict mode has no say in: it is no setting, or it is too late to refuse. */
   readonly note: Warn = (message) => {
     if (this.#messages.has(message)) return;

@@ -67,6 +67,10 @@ export function rulesFor({ mime }: Fields): MergeRules<Fields> {
       ...OTHER_CONFLICTS,
     ],
     needs: LAYOUT_NEEDS,
+    parts: [
+      ['size', 'pitch'],
+      ['offset', 'pitch'],
+    ],
     implied: impliedBy,
     isReadyMade: mime !== undefined,
   };

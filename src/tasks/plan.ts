@@ -66,7 +66,7 @@ export async function planTask(
   const composition = compose(pages, ticket, media ?? mediaOfFile(ticket, fileFormat!), context);
   const settings = given.with({ pageRange: { min: 1, max: composition.sheets.length } });
   const { job, untouched } = printer ? negotiateFor(composition, ticket, settings, { printer, fileFormat }) : {};
-  for (const message of job?.plan.warnings ?? []) context.warnings.warn(message);
+  if (job) context.warnings.warnOfPlan(job.plan);
 
   await advise(composition, ticket, context.warnings);
 

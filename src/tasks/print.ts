@@ -137,6 +137,6 @@ async function planReadyMade(listed: Listed[], request: Request): Promise<Pendin
   const jobName = ticket.title ?? nameFor(files.map(({ name }) => basename(name)));
   const { paper, mime: mimeType, savedLayout, pin } = ticket;
   const plan = planJob(printer, savedLayout, { settings: settingsOf(ticket, jobName), paper, mimeType, pin });
-  for (const message of plan.warnings) context.warnings.warn(message);
+  context.warnings.warnOfPlan(plan);
   return { printer, plan, jobName, send: () => sendUntouched(files, { printer, plan }, jobName, context) };
 }

@@ -60,6 +60,9 @@ export function untouchedPdf(
   const isWhole = pages.length === image.count;
   if (!ranges || !(isWhole || reported.boolean('page-ranges-supported'))) return undefined;
 
+  // CUPS counts page-ranges in sheets, after number-up, and would print other pages than those asked for.
+  if (!isWhole && ('number-up' in ticket.savedLayout || 'number-up' in ticket.option)) return undefined;
+
   // Only here is a roll cut to its pages.
   if (roll && !pages.every(({ size }) => sameSize(size, paper, PAGE_ROUNDING))) return undefined;
   const fits = (shapes: Size[]): boolean =>

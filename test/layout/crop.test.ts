@@ -20,7 +20,9 @@ describe('a crop as people type it', () => {
     ['0 0 100% 50%', [0, 0, 200, 200]],
     ['0,0,100%,50%', [0, 0, 200, 200]],
     [' 10 % , 25 % , 50 % , 12,5 % ', [20, 100, 100, 50]],
-    ['10 10 50 50%', [20, 40, 100, 200]],
+    ['36 36 50% 50%', [36, 36, 100, 200]],
+    ['10 10 50 50%', [10, 10, 50, 200]],
+    ['10 10 1in 2in', [10, 10, 72, 144]],
     ['1in 1/2in 72pt 25%', [72, 36, 72, 100]],
     ['10 20 30 40', [10, 20, 30, 40]],
     ['10 20 30 40 MM', [10, 20, 30, 40].map(mm)],
@@ -95,8 +97,24 @@ describeWith(['mutool', 'pdfinfo', 'pdftotext', RASTERTOPDF], 'cropping and trim
       const shade = random(13) - 6 - y / 110;
       return isInk ? [30, 30, 30] : [238 + shade, 232 + shade, 214 + shade];
     });
-    const [size] = pageSizes(await pdfOf(await scan.jpeg().toBuffer(), { trim: true, imageDpi: 100 }));
-    expect(size).toEqual(near([288, 144], 1.5));
+    const jpeg = await scan.jpeg().toBuffer();
+    for (const crop of [undefined, '0 0 100% 50%', '0 25% 30% 75%']) {
+      const [size] = pageSizes(await pdfOf(jpeg, { crop, trim: true, imageDpi: 100 }));
+      expect(size, crop).toEqual(near([crop?.includes('30%') ? 40 : 288, 144], 1.5));
+    }
+  });
+
+  test('a pale band is content, and so is white text on a pale page', async () => {
+    const banded = await documentOf([LETTER], (page) => {
+      page.fillRect({ x: 0, y: 0, width: 612, height: 120 }, { color: '#dde8f5' });
+      page.fillRect({ x: 100, y: 300, width: 50, height: 20 });
+    });
+    expect(pageSizes(await pdfOf(banded, { trim: true }))[0]).toEqual(near([612, 320], 1));
+    const reversed = await documentOf([LETTER], (page) => {
+      page.fillRect({ x: 0, y: 0, ...LETTER }, { color: '#cfe8ff' });
+      page.fillRect({ x: 100, y: 300, width: 200, height: 80 }, { color: 'white' });
+    });
+    expect(pageSizes(await pdfOf(reversed, { trim: true, strict: true }))[0]).toEqual(near([200, 80], 1));
   });
 
   test('a photograph that fills its frame is left whole', async () => {

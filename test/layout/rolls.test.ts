@@ -130,6 +130,16 @@ describeWith(['mutool', 'pdfinfo', RASTERTOPDF], 'a loaded roll', () => {
     expect(pieces).toEqual([about(62, 6 + 3 * 18 + 10), about(62, 6 + 18)]);
   });
 
+  test('a single column turns its pages and warns of them, and an orientation turns any cell', async () => {
+    expect(await printed(await picture(90, 29), withRolls(12), { grid: '1x2' })).toMatchObject({
+      ink: about(9, 28),
+      warnings: [expect.stringMatching(/wider than the 12 mm roll/)],
+    });
+    expect(
+      await printed(await picture(30, 20), withRolls(62), { grid: '2x1', orientation: 'landscape' }),
+    ).toMatchObject({ quadrants: TURNED });
+  });
+
   test('printers show says which roll is loaded', async () => {
     const { uri } = await mockPrinter({ printer: withRolls(62) });
     const { stdout } = await platen(['printers', 'show', uri]);

@@ -108,6 +108,10 @@ describeWith(['mutool', 'pdfinfo', 'pdftotext'], 'text on sheets', () => {
   });
 });
 
+test('a bleed asks for no marks, so none are missed', async () => {
+  expect(await warningsOf(await solid('red'), { bleed: '1mm' })).toEqual([]);
+});
+
 test('cut marks never touch a picture', () => {
   const side = fc.integer({ min: 40, max: 200 });
   const layouts = fc.record({

@@ -31,6 +31,7 @@ describe('only print, and a session told to, ever print', () => {
     { workflow: undefined },
     { printer: 'office', file: undefined },
     { buffered: true },
+    { format: 'pdf' },
   ])('the destination %o is refused', (destination) => {
     expect(() => new PrintSession({ destination } as never)).toThrow(UsageError);
     expect(() => new PrintSession().setDestination(destination as never)).toThrow(UsageError);

@@ -57,3 +57,22 @@ describeWith(['pdfinfo'], 'a lone PDF', () => {
     expect(asText(jobs[0].attributes)).toMatchObject({ 'print-scaling': 'none' });
   });
 });
+
+test('a layout option that the printer applies afterwards gets a note', async () => {
+  const { uri } = await mockPrinter();
+  const { notes } = await print([image, image], { printer: uri, option: 'number-up=2', dryRun: true });
+  expect(notes).toEqual([expect.stringMatching(/applies number-up to sheets that are laid out already/)]);
+});
+
+test.each<PrintOptions>([
+  { tray: 'zz' },
+  { paper: 'a0' },
+  { quality: 'draft' },
+  { mediaType: 'zz' },
+  { format: 'pwg' },
+])('a strict refusal of %j names the option', async (options) => {
+  const { uri } = await mockPrinter();
+  await expect(print(image, { ...options, printer: uri, strict: true })).rejects.toMatchObject({
+    options: Object.keys(options),
+  });
+});

@@ -2,8 +2,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { Presets, PrintSession, PrintSettings, Printer, exportSheets, print } from '../../src/index.js';
+import { Presets, PrintSession, PrintSettings, Printer, exportSheets, print, renderPdf } from '../../src/index.js';
 import type { PresetOptions, PrintOptions } from '../../src/index.js';
+import { attribute } from '../../src/ipp/attributes.js';
 import { PRINT_FIELDS } from '../../src/tasks/options.js';
 import { readRequest } from '../../src/tasks/ticket.js';
 import { keywords, mockPrinter } from '../support/mock-printer.js';
@@ -31,6 +32,10 @@ describe('a later source replaces an earlier one, with what it conflicts with', 
     [{ booklet: true, binding: 'right' }, { nup: 2 }, { nup: 2 }, ['booklet', 'binding', 'sides']],
     [{ booklet: true, binding: 'right' }, { booklet: false }, { booklet: false }, ['binding', 'sides']],
     [{ grid: '2x2', size: '1x1in', pitch: '2x2in', offset: '1x1in' }, { nup: 2 }, {}, ['grid', 'pitch', 'offset']],
+    [{ grid: '2x2', size: '1x1in', pitch: '2x2in', offset: '1x1in' }, { labels: '5160' }, {}, ['size', 'offset']],
+    [{}, { option: ['media=a4', 'PageSize=Letter', 'media=Legal'] }, { paper: { name: 'Legal' } }, []],
+    [{}, { option: 'media-col={media-size-name=na_letter_8.5x11in}' }, { paper: { name: 'Letter' } }, []],
+    [{}, { option: 'page-set=odd' }, { pages: { text: 'odd' } }, []],
     [{ grid: '2x2', startCell: 2 }, { nup: 4 }, { nup: 4, startCell: 2 }, ['grid']],
     [{ sides: 'two-sided-long-edge' }, { booklet: true }, { sides: 'two-sided-short-edge' }, []],
     [{ sides: 'two-sided-long-edge' }, { labels: '5160' }, { sides: 'one-sided' }, []],
@@ -95,6 +100,23 @@ describe('lpoptions', () => {
     const asked = await print(images(4), { ...options, pages: '2-4', dryRun: true });
     expect({ saved: saved.pages, asked: asked.pages }).toEqual({ saved: 2, asked: 3 });
     expect({ ...saved.attributes, ...asked.attributes }).not.toHaveProperty('page-ranges');
+  });
+
+  test('a saved page range that selects nothing is left out, with a warning', async () => {
+    const { options } = await mockQueue('page-ranges=2-3');
+    expect(await print(image, { ...options, dryRun: true })).toMatchObject({
+      pages: 1,
+      warnings: [expect.stringMatching(/"2-3" in lpoptions select nothing/)],
+    });
+  });
+
+  test('pages are selected here when the queue would count them in sheets', async () => {
+    const { options } = await mockQueue('number-up=2', attribute('page-ranges-supported', 'boolean', true));
+    const pdf = await renderPdf(images(4), { paper: 'a6' });
+    expect(await print(pdf, { ...options, dryRun: true })).toMatchObject({ isUntouched: true });
+    const plan = await print(pdf, { ...options, pages: '2-3', dryRun: true });
+    expect(plan).toMatchObject({ isUntouched: false, pages: 2 });
+    expect(plan.attributes).not.toHaveProperty('page-ranges');
   });
 
   test("a PPD's names for the tray and the paper give way too", async () => {

@@ -43,8 +43,9 @@ export function addInspect(program: Command, { terminal, signal }: Environment):
     });
     const images: ImageProperties[] = [];
     for (let index = 0; index < source.count; index++) images.push(await source.imageProperties(index));
-    const { type, count, properties } = source;
-    if (given.json) return terminal.json({ name, ...type, count, ...properties, images });
+    const { type, count, properties, warnings } = source;
+    for (const message of warnings) terminal.warn(message);
+    if (given.json) return terminal.json({ name, ...type, count, ...properties, images, warnings });
     const container = {
       File: name,
       Type: `${type.mime} (${type.uti}), ${formatBytes(properties.byteLength)}`,

@@ -7,14 +7,17 @@ import type { Quality, Resolution, Sides } from '../../model/keywords.js';
 import type { PrintSettings } from '../../model/print-settings.js';
 import { nearestResolution } from '../capabilities/formats.js';
 
-/** Reports a setting that can't be met, with what the printer offers and what happens instead. */
-export type Unmet = (setting: string, offered: readonly string[], instead: string) => void;
+/** Reports an option whose setting can't be met, with what the printer offers and what happens instead. */
+export type Unmet = (option: string, setting: string, offered: readonly string[], instead: string) => void;
 
-export function unmetInto(warnings: string[]): Unmet {
-  return (setting, offered, instead) => {
-    warnings.push(
-      `The printer does not offer ${setting} (it offers ${offered.join(', ') || 'no choice'}); ${instead}.`,
-    );
+/** The option that each warning is about, for the error that a strict job makes of it. */
+export type OptionsAtFault = Map<string, string>;
+
+export function unmetInto(warnings: string[], optionsAtFault?: OptionsAtFault): Unmet {
+  return (option, setting, offered, instead) => {
+    const warning = `The printer does not offer ${setting} (it offers ${offered.join(', ') || 'no choice'}); ${instead}.`;
+    warnings.push(warning);
+    optionsAtFault?.set(warning, option);
   };
 }
 
@@ -25,7 +28,7 @@ export function chooseSides(attributes: AttributeSet, asked: Sides | undefined, 
   const offered = SIDES.filter((sides) => attributes.keywords('sides-supported').includes(sides));
   if (!asked) return offered.find((sides) => sides === attributes.string('sides-default')) ?? 'one-sided';
   if (asked === 'one-sided' || offered.includes(asked)) return asked;
-  unmet(`sides ${asked}`, offered.length > 0 ? offered : ['one-sided'], 'printing one-sided');
+  unmet('sides', `sides ${asked}`, offered.length > 0 ? offered : ['one-sided'], 'printing one-sided');
   return 'one-sided';
 }
 
@@ -34,7 +37,7 @@ export function chooseQuality(attributes: AttributeSet, asked: Quality | undefin
     attributes.numbers('print-quality-supported').includes(qualityEnum(quality)),
   );
   if (!asked || offered.includes(asked)) return asked;
-  unmet(`quality ${asked}`, offered, 'using its default');
+  unmet('quality', `quality ${asked}`, offered, 'using its default');
   return undefined;
 }
 
@@ -42,7 +45,7 @@ export function chooseQuality(attributes: AttributeSet, asked: Quality | undefin
 export function chooseKeyword(
   attributes: AttributeSet,
   name: string,
-  setting: string,
+  option: 'tray' | 'mediaType',
   asked: string | undefined,
   unmet: Unmet,
 ): string | undefined {
@@ -50,7 +53,7 @@ export function chooseKeyword(
   const key = (keyword: string): string => keyword.toLowerCase().replace(/[\s_-]/g, '');
   const offered = attributes.strings(`${name}-supported`);
   const found = offered.find((keyword) => key(keyword) === key(asked));
-  if (!found) unmet(`${setting} ${asked}`, offered, 'using its default');
+  if (!found) unmet(option, `${option.replace('Type', ' type')} ${asked}`, offered, 'using its default');
   return found;
 }
 
@@ -89,7 +92,12 @@ export function chooseResolution(
   const wanted = asked ?? byQuality[quality ?? 'normal'];
   const chosen = nearestResolution(wanted, offered) ?? asked ?? usual;
   if (asked && !isSameResolution(chosen, asked))
-    unmet(`resolution ${formatResolution(asked)}`, offered.map(formatResolution), `using ${formatResolution(chosen)}`);
+    unmet(
+      'resolution',
+      `resolution ${formatResolution(asked)}`,
+      offered.map(formatResolution),
+      `using ${formatResolution(chosen)}`,
+    );
   return chosen;
 }
 

@@ -83,7 +83,7 @@ export function chooseColor(
   const ways = waysToPrint(printer, support, isPrepared);
   const color = NEAREST[asked ?? defaultColor(printer)].find((mode) => ways[mode]) ?? 'gray';
   const offered = NEAREST.color.filter((mode) => ways[mode]);
-  if (asked && asked !== color) unmet(asked, offered, `printing in ${IN_WORDS[color]}`);
+  if (asked && asked !== color) unmet('color', asked, offered, `printing in ${IN_WORDS[color]}`);
   return {
     color,
     pixels: isPrepared ? (ways[color] ?? color) : color,

@@ -60,7 +60,7 @@ export function chooseFormat(printer: AttributeSet, needs: FormatNeeds, unmet: U
     drawbacksOf(support, printer, needs).reduce((sum, has) => sum * 2 + Number(has), 0);
   const [chosen] = candidates.toSorted((a, b) => penalty(a) - penalty(b));
   const offered = candidates.map(({ format }) => format);
-  if (needs.asked) unmet(`format ${needs.asked}`, offered, `sending ${chosen.format}`);
+  if (needs.asked) unmet('format', `format ${needs.asked}`, offered, `sending ${chosen.format}`);
   return chosen;
 }
 

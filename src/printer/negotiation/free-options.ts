@@ -145,7 +145,7 @@ function driverAttribute(ppd: Ppd, option: PpdOption, text: string, unmet: Unmet
   const choices = text.split(',').map(spelt);
   if (choices.every((choice) => choice !== undefined)) return [attribute(option.keyword, NAME, ...choices)];
   if (ppd.value(`Custom${option.keyword}`, 'True') !== undefined) return [attribute(option.keyword, NAME, text)];
-  unmet(`${option.keyword} ${text}`, offered, 'leaving it out');
+  unmet('option', `${option.keyword} ${text}`, offered, 'leaving it out');
   return [];
 }
 
@@ -174,7 +174,7 @@ export function freeAttributes(
     if (isOffered(typed, printer)) result[isOperation ? 'operation' : 'job'].push(typed);
     else {
       const offered = new AttributeSet([{ name, values: printer.values(`${name}-supported`) }]).toJSON()[name];
-      unmet(`${name} ${text}`, [offered || []].flat().map(describe), 'leaving it out');
+      unmet('option', `${name} ${text}`, [offered || []].flat().map(describe), 'leaving it out');
     }
   }
   return result;

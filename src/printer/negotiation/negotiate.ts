@@ -9,7 +9,14 @@ import { supportedFormats } from '../capabilities/formats.js';
 import { MediaCatalog } from '../capabilities/media.js';
 import { isCupsQueue } from '../devices/ipp/query.js';
 import { chooseKeyword, chooseQuality, chooseResolution, chooseSides } from './choices.js';
-import { maxBytes, printerMakesCopies, unmetInto, withinJpegLimits, type Unmet } from './choices.js';
+import {
+  maxBytes,
+  printerMakesCopies,
+  unmetInto,
+  withinJpegLimits,
+  type OptionsAtFault,
+  type Unmet,
+} from './choices.js';
 import { chooseColor, type ColorChoice } from './color.js';
 import { confidential } from './confidential.js';
 import { resolveConflicts } from './conflicts.js';
@@ -74,6 +81,7 @@ export interface Plan extends Choices {
   jobAttributes: Attribute[];
   /** Settings that can't be met. */
   warnings: string[];
+  optionsAtFault: OptionsAtFault;
   /** Worth knowing, though nothing is lost. */
   notes: string[];
 }
@@ -110,7 +118,8 @@ type LaidOutRequest = JobRequest & { media: MediaChoice };
 function planFor(printer: AttributeSet, catalog: MediaCatalog, request: LaidOutRequest): Plan {
   const { settings, media, ppd } = request;
   const warnings = [...media.warnings];
-  const unmet = unmetInto(warnings);
+  const optionsAtFault = new Map(media.optionsAtFault);
+  const unmet = unmetInto(warnings, optionsAtFault);
   const choices = choose(printer, request, unmet);
   const free = freeAttributes(settings.option, printer, ppd, unmet);
   const paper = (ppd && driverMedia(printer, ppd, choices)) ?? mediaAttributes(printer, catalog, choices);
@@ -127,6 +136,7 @@ function planFor(printer: AttributeSet, catalog: MediaCatalog, request: LaidOutR
     operationAttributes: free.operation,
     jobAttributes: overlay(own, free.job),
     warnings,
+    optionsAtFault,
     notes: [...(media.note && choices.statesPaper ? [media.note] : []), ...(hasNoDriver ? [NO_DRIVER_NOTE] : [])],
   };
 }
@@ -141,11 +151,11 @@ function choose(printer: AttributeSet, request: LaidOutRequest, unmet: Unmet): C
   const support = isPrepared ? chooseFormat(printer, needs, unmet) : formatOfReadyMade(printer, mimeType);
   const format = support?.format;
   if (traitsOf(format).isSingleSheet && sides !== 'one-sided') {
-    if (settings.sides) unmet(`two-sided printing of ${format}`, ['one-sided'], 'printing one-sided');
+    if (settings.sides) unmet('sides', `two-sided printing of ${format}`, ['one-sided'], 'printing one-sided');
     sides = 'one-sided';
   }
   const color = chooseColor(printer, support, { asked: settings.color, isPrepared }, unmet);
-  const mediaType = chooseKeyword(printer, 'media-type', 'media type', settings.mediaType, unmet) ?? media.mediaType;
+  const mediaType = chooseKeyword(printer, 'media-type', 'mediaType', settings.mediaType, unmet) ?? media.mediaType;
   const offered = support?.resolutions ?? printer.resolutions('printer-resolution-supported');
   const resolutions = format === 'jpeg' ? withinJpegLimits(printer, media.paper, offered) : offered;
   // A queue's driver has its own idea of what each quality means.

@@ -7,10 +7,12 @@ import type { PrintSettings } from '../../model/print-settings.js';
 import { MediaCatalog, SIZE_TOLERANCE, isSameSize, pieceOf, type Media } from '../capabilities/media.js';
 import type { Roll } from '../capabilities/rolls.js';
 import { chooseRoll } from './roll.js';
-import { chooseKeyword, unmetInto, type Unmet } from './choices.js';
+import { chooseKeyword, unmetInto, type OptionsAtFault, type Unmet } from './choices.js';
 import { forbidsBorderless } from './constraints.js';
 
 export interface PaperRequest {
+  /** The paper is only a sample piece of a roll. */
+  isCut?: boolean;
   paper?: Paper;
   tray?: string;
   borderless?: boolean;
@@ -40,6 +42,7 @@ export interface MediaChoice extends PaperChoice {
   /** Set when the paper is cut to the content. `paper` then gives only the width and the margins. */
   roll: Pick<Roll, 'minLength' | 'maxLength'> | undefined;
   warnings: string[];
+  optionsAtFault: OptionsAtFault;
   /** The same choice, once the length of a roll's longest piece is known. */
   cutTo(length: number): MediaChoice;
 }
@@ -57,15 +60,20 @@ export function chooseMedia(attributes: AttributeSet, request: MediaRequest): Me
   const { settings, printer, cutting = 'never' } = request;
   const catalog = new MediaCatalog(attributes, request.ppd);
   const warnings: string[] = [];
-  const unmet = unmetInto(warnings);
+  const optionsAtFault: OptionsAtFault = new Map();
+  const unmet = unmetInto(warnings, optionsAtFault);
   const tray = chooseKeyword(attributes, 'media-source', 'tray', settings.tray, unmet);
-  const { size, roll, isCut, note } = chooseRoll(catalog, { paper: request.paper, tray, cutting }, warnings);
+  const warnOfPaper = (warning: string): void => {
+    warnings.push(warning);
+    optionsAtFault.set(warning, 'paper');
+  };
+  const { size, roll, isCut, note } = chooseRoll(catalog, { paper: request.paper, tray, cutting }, warnOfPaper);
   const paper = size instanceof Paper ? size : size && new Paper(size);
   const rollsTray = catalog.rolls.length + catalog.ready.length > 1 ? roll?.tray : undefined;
   const needsMargins = (each: Size): boolean => forbidsBorderless(attributes, each);
   const choice = choosePaper(
     catalog,
-    { paper, tray: tray ?? rollsTray, borderless: settings.borderless, needsMargins, printer },
+    { paper, tray: tray ?? rollsTray, borderless: settings.borderless, needsMargins, printer, isCut },
     unmet,
   );
   const margins = roll && !isZero(choice.paper.margins) ? roll.margins : choice.paper.margins;
@@ -77,6 +85,7 @@ export function chooseMedia(attributes: AttributeSet, request: MediaRequest): Me
     mediaType: roll?.mediaType,
     roll: isCut ? roll : undefined,
     warnings,
+    optionsAtFault,
     cutTo(height) {
       const piece = { width: roll!.width, height };
       // Under a standard name, a piece would be taken for a die-cut label of that size.
@@ -95,6 +104,7 @@ export function choosePaper(catalog: MediaCatalog, request: PaperRequest, unmet:
   if (asked && !matched) {
     const ranges = catalog.ranges.map(({ min, max }) => `any size from ${formatSize(min)} to ${formatSize(max)}`);
     unmet(
+      'paper',
       `paper ${request.paper!.name}`,
       [...catalog.sizes.map(nameOf), ...new Set(ranges)],
       `using ${nameOf(loaded)}`,
@@ -112,13 +122,14 @@ export function choosePaper(catalog: MediaCatalog, request: PaperRequest, unmet:
   const isBorderless = request.borderless && offersBorderless(media);
   if (request.borderless && !isBorderless) {
     const offered = catalog.sizes.filter(offersBorderless).map((size) => `borderless ${nameOf(size)}`);
-    unmet(`borderless ${nameOf(media)}`, offered, 'keeping its margins');
+    unmet('borderless', `borderless ${nameOf(media)}`, offered, 'keeping its margins');
   }
   const paper = catalog.toPaper(media, isBorderless ? NO_MARGINS : catalog.margins(media, tray), request.printer);
   const isOffRoll = catalog.rolls.some(({ width }) => media.width <= width + SIZE_TOLERANCE);
   const present = isOffRoll ? '' : [...new Set(catalog.ready.map(nameOf))].join(', ');
+  const wanted = request.isCut ? `a roll of ${formatLength(paper.width)}` : paper.name;
   const notes = [
-    present && holding.length === 0 && `The printer has ${present} loaded, so it may wait for ${paper.name}.`,
+    present && holding.length === 0 && `The printer has ${present} loaded, so it may wait for ${wanted}.`,
     catalog.guessesMargins &&
       !isBorderless &&
       `The printer does not say what its margins are, so ${formatLength(paper.margins.top)} is left on each side. --borderless leaves none.`,

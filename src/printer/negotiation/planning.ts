@@ -2,7 +2,7 @@
 import { describe, AttributeSet } from '../../ipp/attributes.js';
 import { isVector } from '../../model/formats.js';
 import type { ColorMode, Resolution, SheetBack, Sides } from '../../model/keywords.js';
-import type { NamedOptions } from '../../model/named-options.js';
+import { LAYOUT_OPTION, type NamedOptions } from '../../model/named-options.js';
 import type { Paper } from '../../model/paper.js';
 import type { Printer } from '../printer.js';
 import type { JobRequest, Plan } from './negotiate.js';
@@ -58,12 +58,16 @@ export function planJob(printer: Printer, savedLayout: NamedOptions, request: Jo
     printer: printer.id,
     ppd: printer.queuePpd,
   });
-  const names = Object.keys(savedLayout).join(', ');
-  if (!names) return plan;
-  const note = mimeType
-    ? `The queue applies ${names} from lpoptions, which a preview does not show.`
-    : `Platen does the layout, so ${names} in lpoptions is not applied.`;
-  return { ...plan, notes: [...plan.notes, note] };
+  const saved = Object.keys(savedLayout).join(', ');
+  const given = Object.keys(settings.option).filter((name) => LAYOUT_OPTION.test(name) || name === 'page-set');
+  const notes = [
+    saved && mimeType && `The queue applies ${saved} from lpoptions, which a preview does not show.`,
+    saved && !mimeType && `Platen does the layout, so ${saved} in lpoptions is not applied.`,
+    given.length > 0 &&
+      !mimeType &&
+      `The printer applies ${given.join(', ')} to sheets that are laid out already, which a preview does not show.`,
+  ];
+  return { ...plan, notes: [...plan.notes, ...notes.flatMap((note) => note || [])] };
 }
 
 export function describePlan(

@@ -2,6 +2,7 @@
 import { formatLength } from '../../geometry/length.js';
 import { turned, type Size } from '../../geometry/rect.js';
 import { Paper } from '../../model/paper.js';
+import type { Warn } from '../../support/warnings.js';
 import { SIZE_TOLERANCE, pieceOf, type MediaCatalog } from '../capabilities/media.js';
 import type { Roll } from '../capabilities/rolls.js';
 import type { Cutting } from './paper.js';
@@ -23,11 +24,7 @@ interface RollRequest {
 /** A printer that knows no sizes, such as a raw queue, is taken to cut any. */
 const ANY_LENGTH = { minLength: 0, maxLength: Infinity };
 
-export function chooseRoll(
-  catalog: MediaCatalog,
-  { paper, tray, cutting }: RollRequest,
-  warnings: string[],
-): RollChoice {
+export function chooseRoll(catalog: MediaCatalog, { paper, tray, cutting }: RollRequest, warn: Warn): RollChoice {
   const usual = catalog.roll(tray);
   const candidates = (tray !== undefined && usual ? [usual] : catalog.rolls).toSorted((a, b) => a.width - b.width);
   const on = (roll: Roll, note?: string): RollChoice => ({
@@ -41,7 +38,7 @@ export function chooseRoll(
   const takes = ({ width }: Size): Roll | undefined => candidates.find((roll) => width <= roll.width + SIZE_TOLERANCE);
   const tooWide = (name: string): RollChoice => {
     const widest = candidates.at(-1)!;
-    warnings.push(`${name} is wider than the ${formatLength(widest.width)} roll that is loaded; using that roll.`);
+    warn(`${name} is wider than the ${formatLength(widest.width)} roll that is loaded; using that roll.`);
     return on(widest);
   };
   const mayWait = (name: string): string | undefined =>
@@ -70,11 +67,9 @@ export function chooseRoll(
     return on({ width, ...cuts, margins, tray, mediaType: undefined }, mayWait(`one of ${formatLength(width)}`));
   }
   if (usual) {
-    warnings.push(
-      `The printer takes no roll of ${formatLength(width)}; using the one of ${formatLength(usual.width)}.`,
-    );
+    warn(`The printer takes no roll of ${formatLength(width)}; using the one of ${formatLength(usual.width)}.`);
     return on(usual);
   }
-  warnings.push(`The printer does not cut paper ${formatLength(width)} wide to length; using sheets.`);
+  warn(`The printer does not cut paper ${formatLength(width)} wide to length; using sheets.`);
   return { size: paper?.isRoll ? undefined : paper };
 }

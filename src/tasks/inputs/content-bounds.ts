@@ -1,21 +1,25 @@
 // Finds where a page's content is. Paper may be off-white, and a scan has noise, dust and a shadow along its edges.
 import { MM } from '../../geometry/length.js';
-import type { Rect } from '../../geometry/rect.js';
+import { intersect, isEmpty, type Rect } from '../../geometry/rect.js';
 import { channelsOf } from '../../image/pixels/samples.js';
 import type { Samples } from '../../image/types.js';
 import { inSlices } from '../../support/async.js';
 
 interface Background {
   color: number[];
-  /** Exactly white all round, as in a drawing. */
+  /** How far, of 255, a channel must be from the paper's to count as content, whether darker or lighter. */
+  tolerance: number;
+  /** Pure white, as in a drawing. */
   isClean: boolean;
 }
 
-/** How far, of 255, a channel must be from the paper's to count as ink. */
-const TOLERANCE = { clean: 8, scanned: 40 };
+const TOLERANCE = { clean: 8, even: 16, noisy: 42 };
 /** Anything darker or more colourful along the edges is a picture, not paper. */
 const DARKEST_PAPER = 185;
 const STRONGEST_TINT = 55;
+/** The share of the edge that must be of one colour for that to be the paper, and for the paper to have no noise. */
+const PAPER_SHARE = 0.25;
+const EVEN_SHARE = 0.9;
 /** Ink is counted in cells. Dust is a cell with next to no ink in or around it. */
 const CELL = 2 * MM;
 const SMALLEST_MARK = 0.3 * MM * MM;
@@ -30,22 +34,28 @@ function channelReader(image: Samples): (pixel: number, channel: number) => numb
   return (pixel, channel) => 255 - ((255 - data[pixel * step + channel]) * data[pixel * step + step - 1]) / 255;
 }
 
-/** The usual colour on a ring just inside the shadow. Content that touches the ring is outvoted. */
-function backgroundOf(image: Samples): Background {
-  const { width, height } = image;
-  const [left, top] = [Math.floor(width * SHADOW), Math.floor(height * SHADOW)];
+/** The usual colour along the edge of `area`. Content that touches the edge is outvoted. */
+function backgroundOf(image: Samples, { x: left, y: top, width, height }: Rect): Background {
   const ring: number[] = [];
-  for (let x = left; x < width - left; x++) ring.push(top * width + x, (height - 1 - top) * width + x);
-  for (let y = top; y < height - top; y++) ring.push(y * width + left, y * width + width - 1 - left);
+  for (let x = left; x < left + width; x++) ring.push(top * image.width + x, (top + height - 1) * image.width + x);
+  for (let y = top; y < top + height; y++) ring.push(y * image.width + left, y * image.width + left + width - 1);
 
   const read = channelReader(image);
   const channels = image.color === 'gray' ? [0] : [0, 1, 2];
+  const shareNear = (color: number[], within: number): number =>
+    ring.filter((pixel) => channels.every((channel) => Math.abs(read(pixel, channel) - color[channel]) <= within))
+      .length / ring.length;
+  const white = { color: channels.map(() => 255), tolerance: TOLERANCE.clean, isClean: true };
+  // Where much of the edge is pure white, a pale band beside it is content.
+  if (shareNear(white.color, 0) > PAPER_SHARE) return white;
+
   const light = ring.filter((pixel) => channels.every((channel) => read(pixel, channel) >= DARKEST_PAPER));
-  const sorted = channels.map((channel) => light.map((pixel) => read(pixel, channel)).sort((a, b) => a - b));
-  const color = sorted.map((values) => values[values.length >> 1]);
-  const isPaper = light.length > ring.length / 4 && Math.max(...color) - Math.min(...color) <= STRONGEST_TINT;
-  const isClean = !isPaper || sorted.every((values) => values[Math.floor(values.length / 10)] === 255);
-  return { color: isPaper ? color : channels.map(() => 255), isClean };
+  const color = channels.map(
+    (channel) => light.map((pixel) => read(pixel, channel)).sort((a, b) => a - b)[light.length >> 1],
+  );
+  if (light.length <= ring.length * PAPER_SHARE || Math.max(...color) - Math.min(...color) > STRONGEST_TINT)
+    return white;
+  return { color, tolerance: shareNear(color, 1) > EVEN_SHARE ? TOLERANCE.even : TOLERANCE.noisy, isClean: false };
 }
 
 interface Cell {
@@ -59,15 +69,15 @@ interface Cell {
 /** The ink inside `area`, by the number of its cell. */
 async function inkedCells(
   image: Samples,
-  { color, isClean }: Background,
+  { color, tolerance }: Background,
   area: Rect,
   cellAt: (x: number, y: number) => number,
 ): Promise<Map<number, Cell>> {
   const read = channelReader(image);
-  const tolerance = isClean ? TOLERANCE.clean : TOLERANCE.scanned;
+
   const isInk = (pixel: number): boolean => {
     for (let channel = 0; channel < color.length; channel++)
-      if (color[channel] - read(pixel, channel) > tolerance) return true;
+      if (Math.abs(color[channel] - read(pixel, channel)) > tolerance) return true;
     return false;
   };
   const cells = new Map<number, Cell>();
@@ -88,19 +98,24 @@ async function inkedCells(
 }
 
 /**
- * The pixels that hold the content of an upright 8-bit image, or nothing if it is blank. `mayBeScan` says that even a
+ * The pixels within `searched` that hold the content of an upright 8-bit page, or nothing if it is blank. `mayBeScan` says that even a
  * page on pure white may have dust, as a black-and-white scan does.
  */
 export async function contentBounds(
   image: Samples,
+  searched: Rect,
   pixelsPerPoint: number,
   mayBeScan: boolean,
 ): Promise<Rect | undefined> {
   const { width, height } = image;
-  const background = backgroundOf(image);
-  const isScan = mayBeScan || !background.isClean;
-  const [left, top] = isScan ? [Math.floor(width * SHADOW), Math.floor(height * SHADOW)] : [0, 0];
-  const area = { x: left, y: top, width: width - 2 * left, height: height - 2 * top };
+  const [left, top] = [Math.floor(width * SHADOW), Math.floor(height * SHADOW)];
+  const inner = intersect(searched, { x: left, y: top, width: width - 2 * left, height: height - 2 * top });
+  const unshadowed = isEmpty(inner) ? searched : inner;
+  const found = backgroundOf(image, unshadowed);
+  const isScan = mayBeScan || !found.isClean;
+  // JPEG leaves faint ripples around the ink, even on pure white.
+  const background = isScan ? { ...found, tolerance: Math.max(found.tolerance, TOLERANCE.even) } : found;
+  const area = isScan ? unshadowed : searched;
 
   const cellSide = Math.max(1, Math.round(CELL * pixelsPerPoint));
   // One spare column keeps the ends of neighbouring rows apart.
@@ -122,8 +137,9 @@ export async function contentBounds(
     bottom: Math.max(a.bottom, b.bottom),
   }));
   // Content that runs into the shadow's strip is taken to run through it.
-  const [x, y] = [all.left > left ? all.left : 0, all.top > top ? all.top : 0];
-  const right = all.right + 1 < width - left ? all.right + 1 : width;
-  const bottom = all.bottom + 1 < height - top ? all.bottom + 1 : height;
+  const x = all.left > area.x ? all.left : searched.x;
+  const y = all.top > area.y ? all.top : searched.y;
+  const right = all.right + 1 < area.x + area.width ? all.right + 1 : searched.x + searched.width;
+  const bottom = all.bottom + 1 < area.y + area.height ? all.bottom + 1 : searched.y + searched.height;
   return { x, y, width: right - x, height: bottom - y };
 }

@@ -3,7 +3,7 @@ import type { Image } from '../../canvas/image.js';
 import { formatSize } from '../../geometry/length.js';
 import { UNIT_SQUARE, mapRect, rectToRect, unitTo } from '../../geometry/matrix.js';
 import { atOrigin, contains, intersect, isEmpty, scaled, type Rect, type Size } from '../../geometry/rect.js';
-import { crop, toUpright, uprightSize } from '../../image/pixels/samples.js';
+import { toUpright, uprightSize } from '../../image/pixels/samples.js';
 import { toSrgb } from '../../image/pixels/srgb.js';
 import type { Samples } from '../../image/types.js';
 import { cropRect, type Crop } from '../../layout/crop.js';
@@ -64,8 +64,8 @@ export async function contentOf(page: InputPage, longestSide = SEARCH.longestSid
   const pixels = await uprightPixels(page, longestSide);
   const searched = toPixels(page.part ?? UNIT_SQUARE, pixels);
   const isScanLike = page.picture?.info.depth === 1 || !!page.picture?.isLossy;
-  const found = await contentBounds(crop(pixels, searched), pixels.width / page.size.width, isScanLike);
-  const part = found && shareOf({ ...found, x: found.x + searched.x, y: found.y + searched.y }, pixels);
+  const found = await contentBounds(pixels, searched, pixels.width / page.size.width, isScanLike);
+  const part = found && shareOf(found, pixels);
   return part && intersect(part, page.part ?? UNIT_SQUARE);
 }
 

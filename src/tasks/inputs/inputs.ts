@@ -108,7 +108,7 @@ export async function openInputs(
     const bytes = (await bytesOf(entry, context)).withPassword(options.inputPassword);
     const image = await ImageSource.fromBytes(bytes, context.limits);
     if (options.skipBad) await verify(image, options.frames);
-    for (const caveat of image.probe.caveats ?? []) context.warnings.warn(`${image.name}: ${caveat}`);
+
     return image;
   };
   let done = 0;
@@ -137,9 +137,12 @@ export async function openInputs(
   );
   const failures = results.filter((result) => result instanceof FileError);
   if (failures.length === results.length) throw failures[0];
+  const opened = results.filter((result): result is Opened => !(result instanceof FileError));
+  for (const { image } of opened)
+    if (image instanceof ImageSource) image.warnings.forEach((message) => context.warnings.warn(message));
   for (const { message } of failures) context.warnings[options.skipBad ? 'note' : 'warn'](`Left out ${message}`);
   return {
-    opened: results.filter((result): result is Opened => !(result instanceof FileError)),
+    opened,
     skipped: failures.map(({ file }) => file),
   };
 }
