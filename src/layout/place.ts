@@ -14,7 +14,8 @@ export function fitOf(item: Item, layout: Layout): Fit {
 
 /** How the item is turned for a space of this shape, and its size then. */
 export function turnFor(item: Size, space: Size, { rotate = 0 }: Layout): { turn: number; size: Size } {
-  const turn = rotate === 'auto' ? (fitFactor(turned(item), space) > fitFactor(item, space) * 1.001 ? 270 : 0) : rotate;
+  const bestTurn = fitFactor(turned(item), space) > fitFactor(item, space) * 1.001 ? 270 : 0;
+  const turn = rotate === 'auto' ? bestTurn : rotate;
   return { turn, size: turn % 180 === 0 ? item : turned(item) };
 }
 

@@ -101,7 +101,8 @@ export function asPoster(items: readonly Item[], paper: Paper, layout: Layout, c
       tiling = best(tilings, (each) => 1 / (gridToCover(visible, each).columns * gridToCover(visible, each).rows));
       grid = gridToCover(visible, tiling);
     }
-    checkCount((total += grid.columns * grid.rows));
+    total += grid.columns * grid.rows;
+    checkCount(total);
     return toTiles(whole, tiling, grid, layout);
   });
 }
@@ -126,7 +127,8 @@ export function splitLong(items: readonly Item[], paper: Paper, layout: Layout, 
   return items.flatMap((item, index) => {
     const whole = atWidth(index, item, tiling.window.width, layout);
     const grid = gridToCover(whole.visible, tiling);
-    checkCount((total += grid.rows));
+    total += grid.rows;
+    checkCount(total);
     return toTiles(whole, tiling, grid, layout);
   });
 }

@@ -155,7 +155,8 @@ export class PrintSettings {
 
   /** With no options, it is one copy and the printer's defaults. */
   constructor(init: PrintSettingsInit = {}) {
-    const fields = (this.#given = checkInit(init));
+    const fields = checkInit(init);
+    this.#given = fields;
     const { min = 1, max = Infinity } = fields.pageRange ?? {};
     const { firstPage = min, lastPage = max } = fields;
     if (min > max) throw invalidOption('pageRange', `${min} to ${max} is empty.`);

@@ -85,7 +85,8 @@ export function streamTarget(stream: Writable, isBuffered: boolean, signal?: Abo
       if (isOpen)
         throw invalid('A stream takes one PNG or JPEG, and this is more than one sheet. Write to a file, or use TIFF.');
       isOpen = true;
-      return isBuffered ? (spool = await Spool.create()) : direct;
+      if (isBuffered) spool = await Spool.create();
+      return spool ?? direct;
     },
     async commit() {
       for await (const chunk of spool?.read() ?? []) await direct.write([chunk]);

@@ -115,7 +115,9 @@ export class Workflow {
   async #run(args: string[], signal: AbortSignal | undefined): Promise<void> {
     const child = childProcess().spawn(this.path, args, { stdio: ['ignore', 'ignore', 'pipe'], signal });
     let said = '';
-    child.stderr.on('data', (chunk: Buffer) => (said = (said + chunk.toString()).slice(-300)));
+    child.stderr.on('data', (chunk: Buffer) => {
+      said = (said + chunk.toString()).slice(-300);
+    });
     const [code, killer] = (await once(child, 'close').catch((error: unknown) => {
       throwIfAborted(signal);
       throw fileFailure('unreadable', this.path, error);

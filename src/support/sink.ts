@@ -107,7 +107,10 @@ export class StreamSink implements Sink {
   ) {
     this.#name = name;
     this.#failure = stream.errored ?? undefined;
-    const fail = (error: unknown): void => this.#interrupt((this.#failure ??= error));
+    const fail = (error: unknown): void => {
+      this.#failure ??= error;
+      this.#interrupt(this.#failure);
+    };
     // Without a listener, a closed pipe would be an uncaught exception in the host.
     stream.on('error', fail).once('close', () => fail(new Error('it was closed')));
   }
@@ -130,7 +133,10 @@ export class StreamSink implements Sink {
   }
 
   async #await(start: (done: (error?: Error | null) => void) => void): Promise<void> {
-    const run = (settle: (error: unknown) => void): void => start((this.#interrupt = settle));
+    const run = (settle: (error: unknown) => void): void => {
+      this.#interrupt = settle;
+      start(settle);
+    };
     const failure = this.#failure ?? (await abortable(new Promise(run), this.signal));
     if (failure) throw fileFailure('unwritable', this.#name, failure);
   }

@@ -19,7 +19,7 @@ function utf16Order(bytes: Uint8Array): 'utf-16le' | 'utf-16be' | undefined {
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
   const zeros = [0, 0];
   const sample = bytes.subarray(0, 512);
-  sample.forEach((byte, index) => (zeros[index % 2] += byte === 0 ? 1 : 0));
+  for (const [index, byte] of sample.entries()) if (byte === 0) zeros[index % 2]++;
   const [even, odd] = zeros;
   // UTF-16 puts its zero bytes on one side; a NUL-separated list has a few on both.
   if (sample.length % 2 === 1 || Math.abs(even - odd) < sample.length / 8) return undefined;

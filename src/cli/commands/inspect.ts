@@ -17,9 +17,10 @@ function describe(image: ImageProperties): Parameters<Terminal['fields']>[0] {
   const { x, y } = isVector ? { x: 72, y: 72 } : (dpi ?? { x: 96, y: 96 });
   const sides = [(width * 72) / x, (height * 72) / y];
   const [across, down] = image.orientation > 4 ? sides.reverse() : sides;
+  const density = dpi ? formatResolution(dpi) : 'none (counts as 96 dpi)';
   return {
     Pixels: isVector ? 'any (vector)' : `${width} x ${height}`,
-    Density: isVector ? undefined : dpi ? formatResolution(dpi) : 'none (counts as 96 dpi)',
+    Density: isVector ? undefined : density,
     'On paper': formatSize({ width: across, height: down }),
     Colour: `${image.color}, ${image.depth}-bit${image.hasAlpha ? ', alpha' : ''}${image.hasProfile ? ', ICC profile' : ''}`,
     Orientation: image.orientation === 1 ? undefined : image.orientation,

@@ -54,7 +54,12 @@ export class PdfFile {
     private readonly bytes: FileBytes,
     private readonly password: string | undefined,
   ) {
-    this.#plain = { resolve: this.resolve, onDamage: () => void (this.isDamaged = true) };
+    this.#plain = {
+      resolve: this.resolve,
+      onDamage: () => {
+        this.isDamaged = true;
+      },
+    };
     this.#trailer = new Dict(new Map(), this.resolve);
     // Half a file could be repaired too, and would then print with no word of the rest.
     if (bytes.find('%%EOF', Math.max(0, bytes.size - TAIL)) === undefined) throw truncated('the PDF has no end marker');

@@ -68,7 +68,9 @@ function attempt(data: Buffer): Attempt {
   const parser = new ObjectParser(new TokenReader(scanner));
   let isDamaged = false;
   parser.recoveryMode = true;
-  parser.onWarning = () => void (isDamaged = true);
+  parser.onWarning = () => {
+    isDamaged = true;
+  };
   try {
     return { ...parser.parseObject(), isDamaged, isAtEnd: scanner.isAtEnd };
   } catch {

@@ -131,7 +131,8 @@ export class MediaCatalog {
     }
     const ranges = [...listed, ...database.map(({ range }) => range)].filter((range) => !isFixed(range));
     this.ranges = ranges.length > 0 ? ranges : rangesInNames(attributes.strings('media-supported'));
-    this.ready = isCupsQueue(attributes) ? [] : fixed(loaded).length > 0 ? fixed(loaded) : named('media-ready');
+    const ready = fixed(loaded).length > 0 ? fixed(loaded) : named('media-ready');
+    this.ready = isCupsQueue(attributes) ? [] : ready;
     this.default = fixed(preferred)[0] ?? named('media-default')[0];
     const usualTray = attributes.collections('media-col-default')[0]?.string('media-source');
     this.rolls = this.#rollsAmong(loaded).sort((a, b) => Number(b.tray === usualTray) - Number(a.tray === usualTray));

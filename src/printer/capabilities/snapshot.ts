@@ -34,7 +34,8 @@ export class PrinterSnapshot {
 
   /** A printer that is reached directly, a CUPS queue, or a CUPS class of queues. */
   get kind(): 'printer' | 'queue' | 'class' {
-    return isCupsClass(this.reported) ? 'class' : isCupsQueue(this.reported) ? 'queue' : 'printer';
+    if (isCupsClass(this.reported)) return 'class';
+    return isCupsQueue(this.reported) ? 'queue' : 'printer';
   }
 
   /** What its administrator says of it (IPP's printer-info). */
@@ -155,7 +156,8 @@ export class PrinterSnapshot {
 
   /** @internal */
   get catalog(): MediaCatalog {
-    return (this.#catalog ??= new MediaCatalog(this.reported));
+    this.#catalog ??= new MediaCatalog(this.reported);
+    return this.#catalog;
   }
 
   /** The one of its resolutions that is nearest to this, or none if it lists none. */

@@ -66,8 +66,10 @@ export function statusOf(attributes: AttributeSet): PrinterStatus {
   const isPaused = ofQueue.some((reason) => reason.includes('paused'));
   const isQueue = isCupsQueue(attributes);
   const jobCount = attributes.number('queued-job-count');
-  const ownQueueState = isPaused ? 'stopped' : jobCount ? 'processing' : 'idle';
-  const deviceState = isQueue || (isPaused && state === 'stopped') ? (isFaulty ? 'stopped' : 'unknown') : state;
+  const runningState = jobCount ? 'processing' : 'idle';
+  const ownQueueState = isPaused ? 'stopped' : runningState;
+  const hiddenDeviceState = isFaulty ? 'stopped' : 'unknown';
+  const deviceState = isQueue || (isPaused && state === 'stopped') ? hiddenDeviceState : state;
   return {
     queue: {
       state: isQueue ? state : ownQueueState,

@@ -159,9 +159,10 @@ async function verify(image: ImageSource, frames: InputOptions['frames']): Promi
 
 /** A check that refuses to write over any input, under whatever name or link. */
 export function protectInputs(listed: Listed[], fromFile: string | URL | undefined): (output: string) => Promise<void> {
-  const paths = listed.flatMap(({ source }) =>
-    typeof source === 'string' ? source : source instanceof ImageSource ? (source.bytes.file?.path ?? []) : [],
-  );
+  const paths = listed.flatMap(({ source }) => {
+    if (source instanceof ImageSource) return source.bytes.file?.path ?? [];
+    return typeof source === 'string' ? source : [];
+  });
   if (fromFile && fromFile !== '-') paths.push(toPath(fromFile));
   let identities: Promise<Set<string | undefined>> | undefined;
   const identify = (path: string): Promise<string | undefined> =>
