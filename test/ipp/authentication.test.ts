@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type http from 'node:http';
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { print } from '../../src/index.js';
 import { parseChallenges } from '../../src/ipp/auth.js';
@@ -16,6 +17,20 @@ test('several challenges in one header', () => {
     ['peercred', {}],
     ['digest', { qop: 'auth,auth-int', algorithm: 'SHA-256' }],
   ]);
+});
+
+test('any quoted realm is read back, among other challenges', () => {
+  fc.assert(
+    fc.property(
+      fc.string({ unit: fc.integer({ min: 32, max: 255 }).map((code) => String.fromCharCode(code)) }),
+      (realm) => {
+        const [, digest] = parseChallenges(
+          `Basic realm="a", Digest realm="${realm.replace(/["\\]/g, '\\$&')}", nonce=1`,
+        );
+        expect(Object.fromEntries(digest.parameters)).toEqual({ realm, nonce: '1' });
+      },
+    ),
+  );
 });
 
 describe('authentication', () => {

@@ -7,7 +7,7 @@ import { IdempotencyKeys } from '../../src/index.js';
 import { KeyFolder, keysPath } from '../../src/printer/jobs/keys/folder.js';
 import { Journal } from '../../src/printer/jobs/keys/journal.js';
 import { sweep } from '../../src/printer/jobs/keys/sweep.js';
-import { newFolder } from '../support/tools.js';
+import { mutated, newFolder, seededRandom } from '../support/tools.js';
 
 const FIXTURE = readFileSync(new URL('record-v1.json', import.meta.url), 'utf8');
 
@@ -49,6 +49,22 @@ test.each([
   });
   expect(await IdempotencyKeys.forget('a')).toBe(true);
   expect(await IdempotencyKeys.get('a')).toBeUndefined();
+});
+
+test('a record with a few bytes changed is read or called corrupt, and is never taken for no record', async () => {
+  const random = seededRandom(1042);
+  const folder = store('a');
+  const outcomes = new Set<string>();
+  for (let run = 0; run < 150; run++) {
+    writeFileSync(join(folder.path, '7.json'), mutated(Buffer.from(FIXTURE), random));
+    outcomes.add(
+      await folder.read().then(
+        (found) => (found ? 'read' : 'absent'),
+        (error) => error.code,
+      ),
+    );
+  }
+  expect([...outcomes].sort()).toEqual(['corrupt', 'read']);
 });
 
 test('a holder in another container counts as alive only while it touches its record', async () => {

@@ -38,6 +38,7 @@ const KINDS: Fault['kind'][] = [
   ...(['lost-reply', 'lost-reply', 'lost-reply', 'lost-reply', 'late-503', 'busy', 'busy', 'early-503'] as const),
   ...(['call', 'call', 'call'] as const),
 ];
+/** Short, so that a stall costs little. The retry has the default, so that a slow machine is no fault of its own. */
 const SILENCE_SECONDS = 4;
 const HANG_SECONDS = 120;
 
@@ -101,10 +102,11 @@ export async function runTrial(trial: Trial, station: Station, relay: Relay, exp
   const { file, options, flags } = station.samples[trial.sample];
   const key = trial.hasKey ? `trial-${trial.seed}` : undefined;
   const violations: string[] = [];
+  let lastError: unknown;
 
-  async function inProcess() {
+  async function inProcess(silenceTimeout?: number) {
     const signal = AbortSignal.timeout(HANG_SECONDS * 1000);
-    const limits = { silenceTimeout: SILENCE_SECONDS, busyTimeout: 20, signal };
+    const limits = { silenceTimeout, busyTimeout: 20, signal };
     const code = await print(file, {
       ...options,
       ...limits,
@@ -114,6 +116,7 @@ export async function runTrial(trial: Trial, station: Station, relay: Relay, exp
     }).then(
       () => 0,
       (error: unknown) => {
+        lastError = error;
         if (exitCodeFor(error) < 4) violations.push(String(error));
         return exitCodeFor(error);
       },
@@ -157,7 +160,7 @@ export async function runTrial(trial: Trial, station: Station, relay: Relay, exp
 
   relay.hidesCreateJob = trial.byPrintJob;
   relay.arm(trial.fault);
-  const answers = [trial.fault.kind === 'call' ? await killed() : await inProcess()];
+  const answers = [trial.fault.kind === 'call' ? await killed() : await inProcess(SILENCE_SECONDS)];
   const { hasStruck } = relay;
   relay.arm();
   // After a kill the retry comes at once, while the server may still be at work on the first attempt.
@@ -165,7 +168,7 @@ export async function runTrial(trial: Trial, station: Station, relay: Relay, exp
   if (key) {
     answers.push(await inProcess());
     output = await look(answers[1]);
-    if (answers[1] === 4) violations.push('a retry on a sound printer did not print');
+    if (answers[1] === 4) violations.push(`a retry on a sound printer did not print: ${lastError}`);
     if (answers[0] === 0 && answers[1] !== 0) violations.push('an accepted job was not returned');
   }
   const wasRepaired = await station.clear();
