@@ -86,7 +86,7 @@ describeWith([...LAB_TOOLS, 'pdfinfo', 'mutool'], 'the docs and the samples', ()
     const { cwd } = await (language === 'sh'
       ? run('bash', ['-e', 'example.sh'], files)
       : run(process.execPath, ['example.js'], files));
-    if (/print\b.*socket:|socket:.*\nplaten print/.test(code))
+    if (code.includes('socket://') && !code.includes('--dry-run'))
       await until('the raw printer to have the job', () => rawBytes > 1000);
     if (code.includes('PLATEN_PIN')) expect(frontDesk.jobs.at(-1)).toMatchObject({ state: 'pending-held' });
     if (!picture) return;
