@@ -55,7 +55,9 @@ export async function post(socket: Socket, details: Post): Promise<Response> {
     createConnection: () => stream,
   });
   let fail: (error: unknown) => void;
-  const failure = new Promise<never>((_, reject) => (fail = reject));
+  const failure = new Promise<never>((_, reject) => {
+    fail = reject;
+  });
   const giveUp = (seconds: number): void => {
     const what = document && delivery.sent === 'part' ? 'stopped reading the job' : 'was silent';
     fail(new PrinterError('unreachable', `${place} ${what} for ${seconds} s.`));

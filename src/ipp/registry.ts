@@ -101,7 +101,8 @@ export function enumNames(attribute: string): (string | undefined)[] {
     (name) => name ?? undefined,
   );
   if (/^finishings(-|$)/.test(attribute)) {
-    for (const [first, run] of NEWER_FINISHINGS) run.forEach((name, offset) => (names[first + offset] = name));
+    for (const [first, run] of NEWER_FINISHINGS)
+      for (const [offset, name] of run.entries()) names[first + offset] = name;
   }
   return names;
 }

@@ -97,7 +97,9 @@ export class Upload {
     const { document, delivery, silence } = this.body;
     goOnAfter(Math.min(CONTINUE_SECONDS, silence / 4, (delivery.stall?.limit ?? Infinity) / 4));
     this.request.once('continue', () => goOnAfter(document!.length > WRITE_SIZE ? SECOND_THOUGHT_SECONDS : 0));
-    return new Promise((resolve) => (this.#goOn = resolve));
+    return new Promise((resolve) => {
+      this.#goOn = resolve;
+    });
   }
 
   async #writeDocument(document: Payload, opening: Buffer): Promise<void> {

@@ -19,7 +19,10 @@ export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined):
 export async function sleep(seconds: number, signal?: AbortSignal): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
   try {
-    await abortable(new Promise((resolve) => (timer = setTimeout(resolve, seconds * 1000))), signal);
+    const elapsed = new Promise((resolve) => {
+      timer = setTimeout(resolve, seconds * 1000);
+    });
+    await abortable(elapsed, signal);
   } finally {
     clearTimeout(timer);
   }

@@ -22,7 +22,10 @@ export const require = createRequire(findManifest());
 
 export function once<T>(make: () => T): () => T {
   let made: { value: T } | undefined;
-  return () => (made ??= { value: make() }).value;
+  return () => {
+    made ??= { value: make() };
+    return made.value;
+  };
 }
 
 /** Loads a module on first use, so that a job pays only for what it needs. */

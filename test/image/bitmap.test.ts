@@ -23,7 +23,8 @@ describe('Bitmap', () => {
     [{ layout: 'indexed', depth: 2, width: 2, palette: [1, 2, 3, 4, 5, 6] }, [0b01000000], 'rgb', [4, 5, 6, 1, 2, 3]],
   ])('%j', (init, bytes, layout, values) => {
     const bitmap = new Bitmap({ data: Uint8Array.from(bytes), width: 1, height: 1, ...init });
-    expect([bitmap.layout, [...bitmap.data]]).toEqual([layout, values]);
+    expect(bitmap.layout).toEqual(layout);
+    expect([...bitmap.data]).toEqual(values);
   });
 
   test('says what is wrong with the data', () => {
@@ -61,7 +62,8 @@ describe('Bitmap', () => {
           const destination = ImageDestination.toBytes({ format });
           destination.add(bitmap);
           const again = await (await ImageSource.open(await destination.finalize())).image();
-          expect([again.layout, [...again.data]]).toEqual([layout, [...bitmap.data]]);
+          expect(again.layout).toEqual(layout);
+          expect([...again.data]).toEqual([...bitmap.data]);
         },
       ),
     );

@@ -17,7 +17,8 @@ describeWith(['corpus', 'mutool', 'qpdf', 'convert'], 'public images', () => {
     tool('qpdf', ['--check', pdf]);
     const [page] = render(pdf, expected.width < 4 ? dpi : 72);
     const isJpeg = file.endsWith('.jpg');
-    expect([page.width, page.height]).toEqual([expected.width, expected.height]);
+    expect(page.width).toEqual(expected.width);
+    expect(page.height).toEqual(expected.height);
     expect(difference(page, expected)[isJpeg ? 'mean' : 'max']).toBeLessThanOrEqual(2);
     const raster = await decode(await exported(path, 'png', { imageDpi: dpi, resolution: dpi }));
     expect(difference(raster, expected)[isJpeg ? 'mean' : 'max']).toBeLessThanOrEqual(2);

@@ -44,7 +44,8 @@ describeWith(['exiftool', 'convert', 'pdfinfo'], 'ImageDestination and thumbnail
     ]);
     const source = await ImageSource.open(path);
     const embedded = await source.thumbnail();
-    expect([embedded.width, colorAt(asPixels(embedded), 0.5, 0.5)]).toEqual([24, 'cyan']);
+    expect(embedded.width).toEqual(24);
+    expect(colorAt(asPixels(embedded), 0.5, 0.5)).toEqual('cyan');
     const made = await source.thumbnail(0, { embedded: 'never', maxSize: 40, upright: false });
     expect([made.width, made.height, ...quadrantsOf(asPixels(made))]).toEqual([40, 30, ...UPRIGHT]);
   });
@@ -73,13 +74,13 @@ describeWith(['exiftool', 'convert', 'pdfinfo'], 'ImageDestination and thumbnail
       Artist: 'Zoë',
       ...(extension === 'png' ? { PixelsPerUnitX: 10_000 } : { XResolution: 254 }),
     });
-    expect([changed.Make, changed.GPSLatitudeRef, changed.ProfileDescription]).toEqual([
-      undefined,
-      undefined,
-      undefined,
-    ]);
+    expect(changed.Make).toEqual(undefined);
+    expect(changed.GPSLatitudeRef).toEqual(undefined);
+    expect(changed.ProfileDescription).toEqual(undefined);
     const bare = tags(await write(`a.${extension}`, [source], { metadata: null, upright: true }));
-    expect([bare.Artist, bare.Orientation, bare.ImageWidth]).toEqual([undefined, undefined, 120]);
+    expect(bare.Artist).toEqual(undefined);
+    expect(bare.Orientation).toEqual(undefined);
+    expect(bare.ImageWidth).toEqual(120);
   });
 
   test('quality 1 is lossless where it can be; a background replaces alpha', async () => {

@@ -38,10 +38,8 @@ describe('ImageSource', () => {
       ...properties,
       exif: { Image: { Make: 'Lab' }, GPSInfo: { GPSLatitudeRef: 'N' } },
     });
-    expect([await source.image(), await source.image(0, { upright: false })]).toMatchObject([
-      { width: 120 },
-      { width: 160 },
-    ]);
+    expect(await source.image()).toMatchObject({ width: 120 });
+    expect(await source.image(0, { upright: false })).toMatchObject({ width: 160 });
     await expect(source.image(1)).rejects.toThrow(/index: expected a whole number from 0 to 0/);
   });
 

@@ -151,6 +151,8 @@ describeWith(['mutool', 'qpdf', 'pdfinfo'], 'the PDF', () => {
 
   test('a roll longer than a PDF page can be keeps its length', async () => {
     const [page] = render(await pdfOf(await solid('red', 10, 1000), { paper: '4x6in', long: 'roll' }), 9);
-    expect([page.width, page.height, colorAt(page, 0.5, 0.99)]).toEqual([36, 3600, 'red']);
+    expect(page.width).toEqual(36);
+    expect(page.height).toEqual(3600);
+    expect(colorAt(page, 0.5, 0.99)).toEqual('red');
   });
 });

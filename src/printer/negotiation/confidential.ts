@@ -1,10 +1,10 @@
 // PINs and holds. A job that should wait and prints at once can't be taken back, so whatever the printer does not
 // promise is an error here, never a warning. No message in this file may show the PIN.
-import { createHash, getHashes } from 'node:crypto';
 import { attribute, type Attribute, type AttributeSet } from '../../ipp/attributes.js';
 import type { NamedOptions } from '../../model/named-options.js';
 import * as check from '../../support/check.js';
 import { UsageError } from '../../support/errors.js';
+import { crypto } from '../../support/lazy.js';
 import { deviceUriOf } from '../capabilities/description.js';
 import { isCupsQueue } from '../devices/ipp/query.js';
 
@@ -98,7 +98,10 @@ function checkForm(printer: AttributeSet, pin: string, maxBytes: number): void {
 function chooseEncryption(printer: AttributeSet, asked: string | undefined): string {
   const listed = printer.keywords(`${ENCRYPTION}-supported`);
   const offered = listed.length > 0 ? listed : ['none'];
-  const ours = ['none', ...[...HASHES].filter(([, name]) => getHashes().includes(name)).map(([keyword]) => keyword)];
+  const ours = [
+    'none',
+    ...[...HASHES].filter(([, name]) => crypto().getHashes().includes(name)).map(([keyword]) => keyword),
+  ];
   const usable = ours.filter((keyword) => offered.includes(keyword));
   if (usable.length === 0)
     throw refusal(`The printer wants a PIN as ${offered.join(' or ')}, which Platen can't make.`);
@@ -115,7 +118,7 @@ function pinAttributes(printer: AttributeSet, pin: string, askedEncryption: stri
   checkForm(printer, pin, maxBytes);
   const encryption = chooseEncryption(printer, askedEncryption);
   const hash = HASHES.get(encryption);
-  const bytes = hash ? createHash(hash).update(pin).digest() : Buffer.from(pin);
+  const bytes = hash ? crypto().createHash(hash).update(pin).digest() : Buffer.from(pin);
   return [secretAttribute(PASSWORD, bytes), attribute(ENCRYPTION, 'keyword', encryption)];
 }
 

@@ -50,7 +50,9 @@ export class Handover {
     this.mayHavePrinted = true;
     let reply: Message;
     try {
-      reply = await request(this.delivery).finally(() => (this.#isOver = true));
+      reply = await request(this.delivery).finally(() => {
+        this.#isOver = true;
+      });
     } catch (cause) {
       return this.#afterFailure(cause);
     }
