@@ -19,7 +19,13 @@ export type { ColorMode, Quality, Resolution, Sides, SheetBack } from './model/k
 export { PageFormat, type Orientation, type PageFormatInit } from './model/page-format.js';
 export { Paper, type PaperInit, type PaperInput } from './model/paper.js';
 export { Ppd, type PpdOption } from './model/ppd.js';
-export { PrintSettings, type PrintSettingsInit, type Validated, type JobOptions } from './model/print-settings.js';
+export {
+  PrintSettings,
+  type PrintSettingsInit,
+  type Validated,
+  type Validator,
+  type JobOptions,
+} from './model/print-settings.js';
 
 export type { CropInput } from './layout/crop.js';
 export type { Alignment, Fit, Grid, LayoutOptions } from './layout/options.js';
@@ -39,11 +45,11 @@ export type { PrintJob, WaitOptions } from './printer/jobs/job.js';
 export type { PrintPlan } from './printer/negotiation/planning.js';
 export type { Roll } from './printer/capabilities/rolls.js';
 export { IdempotencyKeys, type KeyStatus } from './printer/jobs/keys/keys.js';
-export { Printer } from './printer/printer.js';
+export { Printer, type Abortable } from './printer/printer.js';
 
 export type { DrawImageOptions, DrawingContext } from './graphics/context.js';
 export type { BlendMode, PageBoxes } from './graphics/display-list.js';
-export type { Drawable, DrawFunction } from './graphics/drawable.js';
+export type { Drawable, DrawFunction, ScalableImage } from './graphics/drawable.js';
 export type { FillOptions, StrokeOptions, TextOptions, FillRule, Paint } from './graphics/paint.js';
 export type { TextMetrics } from './graphics/text-layout.js';
 export { Path } from './graphics/path.js';
@@ -82,5 +88,6 @@ export {
   type FileErrorCode,
   type PrinterErrorCode,
   type UsageErrorCode,
+  type Wording,
 } from './support/errors.js';
 export type { Limits } from './support/limits.js';

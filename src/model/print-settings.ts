@@ -226,7 +226,7 @@ export interface Validated<T> {
 }
 
 /** What makes settings and formats suit a printer. Every Printer is one. */
-interface Validator {
+export interface Validator {
   /** The nearest settings that the printer can meet. */
   validateSettings(settings: PrintSettings): Validated<PrintSettings>;
   /** The format on a paper that the printer takes. */

@@ -20,7 +20,7 @@ import { PrinterSnapshot } from './capabilities/snapshot.js';
 import { isCupsQueue, offers } from './devices/ipp/query.js';
 
 /** The options of a call that can be stopped. */
-interface Abortable {
+export interface Abortable {
   /** Stops the call, which then rejects with an AbortError. */
   signal?: AbortSignal;
 }
