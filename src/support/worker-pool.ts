@@ -79,7 +79,9 @@ export class Lane<State> {
     });
     this.#worker = worker;
     let failure: unknown;
-    worker.on('error', (error) => (failure = error));
+    worker.on('error', (error) => {
+      failure = error;
+    });
     worker.on('message', (reply) => {
       if (worker !== this.#worker) return;
       this.#pending.shift()!.resolve(reply);
