@@ -3,7 +3,17 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { exportSheets } from '../../src/index.js';
 import { exported, pdfOf } from '../support/outputs.js';
-import { decode, difference, inkBox, quadrants, quadrantsOf, rasterToPdf, render, waves } from '../support/pixels.js';
+import {
+  decode,
+  difference,
+  inkBox,
+  pageSizes,
+  quadrants,
+  quadrantsOf,
+  rasterToPdf,
+  render,
+  waves,
+} from '../support/pixels.js';
 import { CORPUS, RASTERTOPDF, corpusFiles, describeWith, scratch, tool } from '../support/tools.js';
 import { pdfWith, stream } from './support.js';
 
@@ -134,22 +144,30 @@ describeWith(['mutool', 'qpdf', RASTERTOPDF], 'PDF pages', () => {
   });
 });
 
-describeWith(['corpus', 'pdftoppm', RASTERTOPDF], 'public PDFs', () => {
+describeWith(['corpus', 'pdftoppm', 'pdfinfo', 'mutool', RASTERTOPDF], 'public PDFs', () => {
   const cases = ['form-inherits-box', 'form-inherits-resources', 'cropbox-rotate'].map(
     (name) => `../cases/documents/${name}.pdf`,
   );
   const documents = () =>
     corpusFiles('documents').flatMap((name) => (name.includes('password') ? [] : `documents/${name}`));
 
+  const inkOf = ({ data }: { data: Uint8Array }) => data.reduce((sum, value) => sum + 255 - value, 0);
+
   test("look in a printer's grey raster as they do in Poppler", async () => {
     for (const name of [...cases, ...documents()]) {
       const path = join(CORPUS, name);
-      const theirs = await decode(tool('pdftoppm', ['-cropbox', '-gray', '-png', '-r', '100', '-singlefile', path]));
-      const [ours] = render(
-        rasterToPdf(await exported(path, 'pwg', { color: 'gray', resolution: 100, pages: '1' })),
-        100,
+      // One page is under 4 pt wide, and needs more dots for its rounding not to count.
+      const resolution = pageSizes(path)[0][0] < 10 ? 1200 : 100;
+      const theirs = await decode(
+        tool('pdftoppm', ['-cropbox', '-gray', '-png', '-r', `${resolution}`, '-singlefile', path]),
       );
-      expect(difference(ours, theirs).mean, name).toBeLessThan(5);
+      const [ours] = render(
+        rasterToPdf(await exported(path, 'pwg', { color: 'gray', resolution, pages: '1' })),
+        resolution,
+      );
+      expect.soft(difference(ours, theirs).mean, name).toBeLessThan(5);
+      // A page of little text is that near to a blank one too. Poppler also draws links' frames, which don't print.
+      expect.soft(Math.abs(inkOf(ours) / inkOf(theirs) - 1), name).toBeLessThan(0.5);
     }
   });
 });
