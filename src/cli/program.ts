@@ -12,6 +12,9 @@ import { addPrinters } from './commands/printers.js';
 import type { Environment } from './environment.js';
 import { addExamples } from './flags.js';
 
+/** A mistyped flag is echoed back, with any value that follows its "=". */
+const SECRET_VALUE = /('-[\w-]*(?:pin|pass)[\w-]*)=.*(?=')/is;
+
 const COMMANDS = new Map(
   Object.entries({
     pdf: addPdf,
@@ -37,7 +40,15 @@ export function createProgram(environment: Environment, wanted = ''): Command {
       showGlobalOptions: true,
       visibleGlobalOptions: (command) => (command.parent?.parent ? [...command.parent.options] : []),
     })
-    .configureOutput({ outputError: (text) => environment.terminal.say(text.trim().replace(/^error:/, 'platen:')) });
+    .configureOutput({
+      outputError: (text) =>
+        environment.terminal.say(
+          text
+            .trim()
+            .replace(/^error:/, 'platen:')
+            .replace(SECRET_VALUE, '$1'),
+        ),
+    });
   const named = COMMANDS.get(wanted);
   for (const add of named ? [named] : [...COMMANDS.values(), addCompletion]) add(program, environment);
   return addExamples(

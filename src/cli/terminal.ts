@@ -54,6 +54,7 @@ export class Terminal {
   async flush(): Promise<void> {
     this.#clearBar();
     const error: NodeJS.ErrnoException | null | undefined = await this.#written;
+    this.#written = Promise.resolve(undefined);
     if (error && error.code !== 'EPIPE')
       throw new FileError('unwritable', 'standard output', `can't be written: ${error.message}.`);
   }

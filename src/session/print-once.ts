@@ -68,7 +68,7 @@ class KeyedRun {
     if (!(journal instanceof Journal)) return this.#answerFrom(journal);
     let isMistake = false;
     try {
-      await this.#settle(journal);
+      for (const index of journal.record.parts.keys()) await this.#settle(journal, index);
       if (['accepted', 'failed'].includes(outcomeOf(journal.record))) return this.#answerFrom(journal.record);
       return await print({ ...this.context, journal });
     } catch (error) {
@@ -119,12 +119,11 @@ class KeyedRun {
     await sleep(POLL, signal).catch((cause: unknown) => Promise.reject(unknown('Stopped waiting', cause)));
   }
 
-  /** Asks the printer about the part that an earlier run was sending when it ended. */
-  async #settle(journal: Journal): Promise<void> {
+  /** Asks the printer about a part, if an earlier run never recorded how its sending ended. */
+  async #settle(journal: Journal, index: number): Promise<void> {
     const { record } = journal;
-    const index = record.parts.findIndex(({ stage }) => stage === 'sending');
-    if (index < 0) return;
-    const { job, bytes } = record.parts[index];
+    const { stage, job, bytes, packedBytes, isCut } = record.parts[index];
+    if (stage !== 'sending') return;
     const cause = 'An earlier run with this key did not learn what became of its job.';
     const printer = job && (await this.#open(record));
     if (!job || bytes === undefined || !printer?.device.settle) {
@@ -132,7 +131,7 @@ class KeyedRun {
       throw new OutcomeUnknownError(message, job?.id);
     }
     try {
-      const verdict = await printer.device.settle({ printer: printer.reported, job, bytes, cause });
+      const verdict = await printer.device.settle({ printer: printer.reported, job, bytes, packedBytes, isCut, cause });
       await journal.write(index, verdict === 'unprinted' ? { stage: 'unsent' } : partRecordOf(job, verdict));
     } catch (error) {
       if (error instanceof JobError) await journal.write(index, failedPart(job, error)).catch(() => undefined);

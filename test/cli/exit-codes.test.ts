@@ -25,6 +25,8 @@ describe('exit codes', () => {
     [['print', file, '--printr=ipp://ann:secret@host/'], 2, /=ipp:\/\/host\//],
     [['print', file, 'ipp://ann:secret@host/'], 3, /^platen: ipp:\/\/host\/: is not a file/],
     [['presets', 'save', 'pin', '--option', 'job-password=1234'], 2, /is not stored/],
+    [['print', file, '--job-password=987654'], 2, /unknown option '--job-password'/],
+    [['presets', 'save', 'x', '--pin=987654'], 2, /unknown option '--pin'/],
     [['print', file], 4, /no default printer/],
     [['printers'], 4, /CUPS is not running/],
   ])('%j is %i', async (args, code, message) => {

@@ -82,6 +82,9 @@ async function run(inputs: string[], given: Flags, environment: Environment): Pr
   if (given.json) terminal.json(result);
   else if ('isValidated' in result) showPlan(terminal, result);
   else terminal.lines([outcomeOf(result)]);
+  // Exit 3 would tell a script that nothing was printed.
+  if ('status' in result)
+    await terminal.flush().catch((error: Error) => terminal.warn(`${outcomeOf(result)} But ${error.message}`));
 }
 
 export function addPrint(program: Command, environment: Environment): void {

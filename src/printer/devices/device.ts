@@ -32,8 +32,11 @@ export interface Checkpoint {
   stage: 'unsent' | 'sending';
   /** The job that is waiting for the document, or taking it. */
   job?: JobIdentity;
-  /** The document's size. */
+  /** The document's size, and its size as it travelled. */
   bytes?: number;
+  packedBytes?: number;
+  /** The upload is known to have ended early. */
+  isCut?: boolean;
 }
 
 /** A document that an earlier run began to send, and never heard the end of. */
@@ -41,6 +44,8 @@ export interface Unsettled {
   printer: AttributeSet;
   job: JobIdentity;
   bytes: number;
+  packedBytes?: number;
+  isCut?: boolean;
   /** Opens the message of any error. */
   cause: unknown;
 }

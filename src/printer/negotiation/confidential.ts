@@ -12,12 +12,12 @@ const PASSWORD = 'job-password';
 const ENCRYPTION = 'job-password-encryption';
 
 /** Each attribute that makes a job wait for an event, and the value of it that does not. */
-const HOLDS = new Map([
+export const HOLDS = new Map([
   ['job-hold-until', 'no-hold'],
   ['job-delay-output-until', 'no-delay-output'],
   ['job-release-action', 'none'],
 ]);
-const TIMED_HOLDS = ['job-hold-until-time', 'job-delay-output-until-time'];
+export const TIMED_HOLDS = ['job-hold-until-time', 'job-delay-output-until-time'];
 
 /** The options that this file answers for. */
 export const CONFIDENTIAL_OPTIONS = [PASSWORD, ENCRYPTION, ...HOLDS.keys(), ...TIMED_HOLDS];

@@ -4,11 +4,11 @@ import { AttributeSet } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
 import type { Delivery } from '../../../ipp/upload.js';
 import { replyOf } from '../../../ipp/refusal.js';
-import { PrinterError } from '../../../support/errors.js';
+import { OutcomeUnknownError, PrinterError } from '../../../support/errors.js';
 import { isOver } from '../../jobs/job-status.js';
 import type { JobIdentity, Order } from '../device.js';
 import { cancelOrphan, cancelQuietly } from './clean-up.js';
-import { isPrinting } from './evidence.js';
+import { hasOutput, isPrinting } from './evidence.js';
 import { getSameJob, identityOf } from './identity.js';
 import { checkIgnored } from './ignored.js';
 import { toJobStatus } from './job-queries.js';
@@ -32,8 +32,9 @@ export class EmptyJob {
     if (this.#job && (await this.#stillWaits(this.#job))) return this.#job;
     const job = await this.#create();
     // Create-Job's reply holds too little to know the job again after a crash.
-    if (this.order.isRecorded) await this.#stillWaits(job);
-    return this.#job ?? job;
+    const described = this.order.isRecorded ? await this.#describe(job) : undefined;
+    this.#job = typeof described === 'object' ? identityOf(described, job.id) : job;
+    return this.#job;
   }
 
   async cancel(): Promise<void> {
@@ -65,19 +66,30 @@ export class EmptyJob {
     return this.#job;
   }
 
-  /** Also learns what tells the job from others. */
-  async #stillWaits(known: JobIdentity): Promise<boolean> {
-    let job: AttributeSet;
+  /** Nothing if the printer will not tell of its jobs, though it may still take the document. */
+  async #describe(known: JobIdentity): Promise<AttributeSet | 'gone' | undefined> {
     try {
-      job = await getSameJob(this.client, known, { signal: this.order.signal });
+      return await getSameJob(this.client, known, { signal: this.order.signal });
     } catch (error) {
       if (!(error instanceof PrinterError) || error.code === 'unreachable' || error.code === 'busy') throw error;
-      // A printer that will not tell of its jobs may still take the document.
-      if (error.code !== 'not-found') return true;
-      this.#job = undefined;
-      return false;
+      return error.code === 'not-found' ? 'gone' : undefined;
     }
-    this.#job = isOver(toJobStatus(job)) ? undefined : identityOf(job, known.id);
+  }
+
+  /** Also learns what tells the job from others. */
+  async #stillWaits(known: JobIdentity): Promise<boolean> {
+    const job = await this.#describe(known);
+    if (!job) return true;
+    this.#job = job === 'gone' || isOver(toJobStatus(job)) ? undefined : identityOf(job, known.id);
+    if (job === 'gone') return false;
+    // The last attempt seemed to be refused, and the job now says otherwise.
+    if (hasOutput(job) || toJobStatus(job).state === 'completed') {
+      // It may be printing in good order, so it is no longer ours to cancel.
+      this.#job = undefined;
+      await this.order.checkpoint({ stage: 'sending', job: known }).catch(() => undefined);
+      const message = `The printer refused job ${known.id}, and yet shows it as printed. It was not sent again.`;
+      throw new OutcomeUnknownError(message, known.id);
+    }
     if (isPrinting(job)) await this.cancel();
     return !!this.#job;
   }

@@ -46,7 +46,7 @@ export class Handover {
   /** Rejects as `Device.send` does: with a PrinterError only if nothing was printed. */
   async run(request: (delivery: Delivery) => Promise<Message>): Promise<JobStatus> {
     const { order, job, parcel } = this;
-    await order.checkpoint({ stage: 'sending', job, bytes: parcel.bytes });
+    await order.checkpoint({ stage: 'sending', job, bytes: parcel.bytes, packedBytes: parcel.data.length });
     this.mayHavePrinted = true;
     let reply: Message;
     try {
@@ -116,6 +116,9 @@ export class Handover {
 
     const extent: Doubt['sent'] = sent === 'all' ? 'all' : 'part';
     const sizes = { bytes: parcel.bytes, packedBytes: parcel.data.length };
+    // A later run must not take a rounded count for the whole document. Without this record it is only less sure.
+    if (!reply && extent === 'part')
+      await order.checkpoint({ stage: 'sending', job, ...sizes, isCut: true }).catch(() => undefined);
     const verdict = await settle({
       client,
       printer: order.printer,

@@ -4,6 +4,7 @@
 import { AttributeSet, type Message } from '../../../ipp/attributes.js';
 import { unsupportedIn } from '../../../ipp/refusal.js';
 import { UsageError } from '../../../support/errors.js';
+import { HOLDS, TIMED_HOLDS } from '../../negotiation/confidential.js';
 import type { Plan } from '../../negotiation/negotiate.js';
 import type { Order } from '../device.js';
 
@@ -14,9 +15,8 @@ const SUBSTITUTED = [0x0001, 0x0002];
 export function safeguardsOf(plan: Plan): string[] {
   const sent = new AttributeSet([...plan.operationAttributes, ...plan.jobAttributes]);
   const names = sent.has('job-password') ? ['job-password', 'job-password-encryption'] : [];
-  if ((sent.string('job-hold-until') ?? 'no-hold') !== 'no-hold') names.push('job-hold-until');
-  if (sent.has('job-hold-until-time')) names.push('job-hold-until-time');
-  return names;
+  const holds = [...HOLDS].filter(([name, noHold]) => (sent.string(name) ?? noHold) !== noHold).map(([name]) => name);
+  return [...names, ...holds, ...TIMED_HOLDS.filter((name) => sent.has(name))];
 }
 
 /** Says which safeguard the reply shows, or leaves open, that the printer will not apply. */

@@ -40,7 +40,7 @@ export class IppDevice implements Device {
   }
 
   settle(unsettled: Unsettled): Promise<Verdict> {
-    return settle({ ...unsettled, client: this.client, sent: 'all', needsProof: true });
+    return settle({ ...unsettled, client: this.client, sent: unsettled.isCut ? 'part' : 'all', needsProof: true });
   }
 
   problems(signal?: AbortSignal): Promise<string[]> {

@@ -21,6 +21,8 @@ export interface PartRecord {
   stage: Checkpoint['stage'] | 'accepted' | 'failed';
   job?: JobIdentity;
   bytes?: number;
+  packedBytes?: number;
+  isCut?: boolean;
   state?: JobState;
   reasons?: string[];
 }
@@ -49,6 +51,8 @@ const checkPart = check.record(
     stage: check.oneOf(['unsent', 'sending', 'accepted', 'failed']),
     job: checkJob,
     bytes: count,
+    packedBytes: count,
+    isCut: check.flag,
     state: check.oneOf(JOB_STATES),
     reasons: check.listOf(check.text),
   },

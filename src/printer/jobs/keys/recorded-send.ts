@@ -1,6 +1,6 @@
 // Sends one part of a job under an idempotency key, writing down each step before it is taken.
 
-import { JobError, PrinterError, messageOf } from '../../../support/errors.js';
+import { JobError, OutcomeUnknownError, PrinterError, messageOf } from '../../../support/errors.js';
 import type { Checkpoint, Device, JobIdentity, Order, Payload } from '../../devices/device.js';
 import { NO_ID, type JobStatus } from '../job-status.js';
 import type { Part } from '../parts.js';
@@ -29,6 +29,11 @@ export async function sendRecorded(
 ): Promise<Part> {
   const earlier = journal.record.parts.at(index);
   if (earlier?.stage === 'accepted') return recalledPart(earlier);
+  if (earlier?.stage === 'sending')
+    throw new OutcomeUnknownError(
+      `Part ${index + 1} may have printed in an earlier run, so it was not sent again.`,
+      earlier.job?.id,
+    );
   let reached: Checkpoint = { stage: 'unsent' };
   const checkpoint = async (next: Checkpoint): Promise<void> => {
     await journal.write(index, next);
