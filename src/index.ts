@@ -35,7 +35,7 @@ export type { Matrix } from './geometry/matrix.js';
 export type { Margins, Point, Rect, Size } from './geometry/rect.js';
 
 export type { DriverInfo, PostScriptInfo, PrinterPreset } from './printer/capabilities/description.js';
-export type { SizeRange } from './printer/capabilities/media.js';
+export type { SizeRange } from './printer/capabilities/media-entries.js';
 export type { PrinterStatus, PrinterState, Supply, Tray } from './printer/capabilities/status.js';
 export type { ConnectionOptions } from './printer/connection.js';
 export type { DiscoveredPrinter } from './printer/find/discovery.js';

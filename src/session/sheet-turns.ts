@@ -4,7 +4,8 @@ import { alignIn, atOrigin, fitFactor, inset, fitsIn, scaled, turned } from '../
 import { transformPage, type RecordedPage } from '../graphics/display-list.js';
 import { isRaster } from '../model/formats.js';
 import { feedTurn, isReversed, type PageFormat } from '../model/page-format.js';
-import { isSameSize, type MediaCatalog } from '../printer/capabilities/media.js';
+import { isSameSize } from '../printer/capabilities/media-entries.js';
+import type { MediaCatalog } from '../printer/capabilities/media.js';
 import type { Plan } from '../printer/negotiation/negotiate.js';
 import type { Warn } from '../support/warnings.js';
 

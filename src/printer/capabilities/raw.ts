@@ -5,7 +5,8 @@ import { AttributeSet, COLLECTION, NAME, TEXT, attribute, type Attribute } from 
 import { FORMATS, OUTPUT_FORMATS, traitsOf, type OutputFormat } from '../../model/formats.js';
 import { SIDES, type Resolution } from '../../model/keywords.js';
 import { isCupsQueue } from '../devices/ipp/query.js';
-import { MediaCatalog, toHundredths } from './media.js';
+import { toHundredths } from './media-entries.js';
+import { MediaCatalog } from './media.js';
 
 /** Our own attribute, which says how the printer is reached: "port" or "queue". */
 const RAW_KIND = 'platen-raw-printer';

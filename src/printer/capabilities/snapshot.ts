@@ -6,7 +6,8 @@ import type { Paper } from '../../model/paper.js';
 import { checkResolution, type PrintSettings, type Validated } from '../../model/print-settings.js';
 import { deviceUriOf, driverOf, presetsOf, type DriverInfo, type PrinterPreset } from './description.js';
 import { nearestResolution, supportedFormats } from './formats.js';
-import { MediaCatalog, type SizeRange } from './media.js';
+import type { SizeRange } from './media-entries.js';
+import { MediaCatalog } from './media.js';
 import { isCupsClass, isCupsQueue } from '../devices/ipp/query.js';
 import type { Roll } from './rolls.js';
 import { stateOf, statusOf, suppliesOf, traysOf } from './status.js';
@@ -101,7 +102,7 @@ export class PrinterSnapshot {
 
   /** Each with this printer's margins. */
   get papers(): Paper[] {
-    return this.catalog.sizes.map((size) => this.catalog.toPaper(size, this.catalog.margins(size), this.id));
+    return this.catalog.sizes.map((size) => this.catalog.toPaper(size, this.catalog.margins.of(size), this.id));
   }
 
   /** The limits of custom sizes and rolls, in points. */

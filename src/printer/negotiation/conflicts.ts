@@ -6,7 +6,7 @@ import { parseCupsOptions } from '../../model/cups-options.js';
 import { fieldNamedBy } from '../../model/named-options.js';
 import type { PrintSettings } from '../../model/print-settings.js';
 import { UsageError } from '../../support/errors.js';
-import { toHundredths } from '../capabilities/media.js';
+import { toHundredths } from '../capabilities/media-entries.js';
 import { CONFIDENTIAL_OPTIONS } from './confidential.js';
 import { MARGIN_MEMBER, breaks, flattened, matchOf, textOf } from './constraints.js';
 import type { Constraint, JobFacts } from './constraints.js';

@@ -3,7 +3,7 @@
 import type { Size } from '../../geometry/rect.js';
 import { AttributeSet, describe, type Attribute, type Value } from '../../ipp/attributes.js';
 import { sizeInPwgName } from '../../model/paper.js';
-import { isSameSize } from '../capabilities/media.js';
+import { isSameSize } from '../capabilities/media-entries.js';
 
 export interface Constraint {
   /** With the members of media-col among them, as if they were attributes. */

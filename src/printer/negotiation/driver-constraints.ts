@@ -4,7 +4,7 @@ import { COLLECTION, attribute, type Attribute, type AttributeSet } from '../../
 import { SIDES } from '../../model/keywords.js';
 import type { Paper } from '../../model/paper.js';
 import type { Ppd } from '../../model/ppd.js';
-import { toHundredths } from '../capabilities/media.js';
+import { toHundredths } from '../capabilities/media-entries.js';
 import type { Constraint } from './constraints.js';
 import { SIDES_CHOICES, SIDES_OPTIONS, TRAY_OPTIONS } from './driver-options.js';
 

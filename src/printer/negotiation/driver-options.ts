@@ -8,7 +8,7 @@ import type { Quality, Resolution, Sides } from '../../model/keywords.js';
 import type { Paper } from '../../model/paper.js';
 import type { Ppd, PpdOption } from '../../model/ppd.js';
 import type { PrintSettings } from '../../model/print-settings.js';
-import { isSameSize } from '../capabilities/media.js';
+import { isSameSize } from '../capabilities/media-entries.js';
 import { isCupsClass } from '../devices/ipp/query.js';
 import { isSameResolution } from './choices.js';
 import type { Choices } from './negotiate.js';

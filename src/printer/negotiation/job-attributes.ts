@@ -3,7 +3,8 @@ import { SIDES } from '../../geometry/rect.js';
 import { COLLECTION, attribute, type Attribute, type AttributeSet } from '../../ipp/attributes.js';
 import { isRaster, traitsOf } from '../../model/formats.js';
 import { qualityEnum } from '../../model/keywords.js';
-import { toHundredths, type MediaCatalog } from '../capabilities/media.js';
+import { toHundredths } from '../capabilities/media-entries.js';
+import type { MediaCatalog } from '../capabilities/media.js';
 import { hasOwnMediaDefault } from '../capabilities/queue-default.js';
 import { isCupsQueue } from '../devices/ipp/query.js';
 import { handlingKeyword, isSameResolution } from './choices.js';
@@ -35,7 +36,7 @@ export function mediaAttributes(printer: AttributeSet, catalog: MediaCatalog, ch
   const margins = SIDES.map((side) => attribute(`media-${side}-margin`, 'integer', toHundredths(paper.margins[side])));
   const all = [
     attribute('media-size', COLLECTION, size),
-    ...(catalog.knowsMargins(paper, paper.margins) ? margins : []),
+    ...(catalog.margins.areListed(paper, paper.margins) ? margins : []),
     ...sourceAndType,
   ];
   const taken = all.filter(({ name }) => members.length === 0 || members.includes(name));

@@ -4,8 +4,9 @@ import type { AttributeSet } from '../../ipp/attributes.js';
 import { Paper, customId } from '../../model/paper.js';
 import type { Ppd } from '../../model/ppd.js';
 import type { PrintSettings } from '../../model/print-settings.js';
-import { MediaCatalog, SIZE_TOLERANCE, isSameSize, pieceOf, type Media } from '../capabilities/media.js';
-import type { Roll } from '../capabilities/rolls.js';
+import { SIZE_TOLERANCE, isSameSize, type Media } from '../capabilities/media-entries.js';
+import { MediaCatalog } from '../capabilities/media.js';
+import { pieceOf, type Roll } from '../capabilities/rolls.js';
 import { chooseRoll } from './roll.js';
 import { chooseKeyword, unmetInto, type OptionsAtFault, type Unmet } from './choices.js';
 import { forbidsBorderless } from './constraints.js';
@@ -118,19 +119,20 @@ export function choosePaper(catalog: MediaCatalog, request: PaperRequest, unmet:
     sources.size === 1 && holding.length < catalog.ready.length && !sources.has(catalog.default?.source);
   const tray = request.tray ?? (isInOneOtherTray ? holding[0].source : undefined);
 
-  const offersBorderless = (size: Size): boolean => catalog.offersBorderless(size) && !request.needsMargins?.(size);
+  const offersBorderless = (size: Size): boolean =>
+    catalog.margins.offersBorderless(size) && !request.needsMargins?.(size);
   const isBorderless = request.borderless && offersBorderless(media);
   if (request.borderless && !isBorderless) {
     const offered = catalog.sizes.filter(offersBorderless).map((size) => `borderless ${nameOf(size)}`);
     unmet('borderless', `borderless ${nameOf(media)}`, offered, 'keeping its margins');
   }
-  const paper = catalog.toPaper(media, isBorderless ? NO_MARGINS : catalog.margins(media, tray), request.printer);
+  const paper = catalog.toPaper(media, isBorderless ? NO_MARGINS : catalog.margins.of(media, tray), request.printer);
   const isOffRoll = catalog.rolls.some(({ width }) => media.width <= width + SIZE_TOLERANCE);
   const present = isOffRoll ? '' : [...new Set(catalog.ready.map(nameOf))].join(', ');
   const wanted = request.isCut ? `a roll of ${formatLength(paper.width)}` : paper.name;
   const notes = [
     present && holding.length === 0 && `The printer has ${present} loaded, so it may wait for ${wanted}.`,
-    catalog.guessesMargins &&
+    catalog.margins.areGuessed &&
       !isBorderless &&
       `The printer does not say what its margins are, so ${formatLength(paper.margins.top)} is left on each side. --borderless leaves none.`,
   ];

@@ -3,8 +3,9 @@ import { formatLength } from '../../geometry/length.js';
 import { turned, type Size } from '../../geometry/rect.js';
 import { Paper } from '../../model/paper.js';
 import type { Warn } from '../../support/warnings.js';
-import { SIZE_TOLERANCE, pieceOf, type MediaCatalog } from '../capabilities/media.js';
-import type { Roll } from '../capabilities/rolls.js';
+import { SIZE_TOLERANCE } from '../capabilities/media-entries.js';
+import type { MediaCatalog } from '../capabilities/media.js';
+import { pieceOf, type Roll } from '../capabilities/rolls.js';
 import type { Cutting } from './paper.js';
 
 export interface RollChoice {
@@ -63,7 +64,7 @@ export function chooseRoll(catalog: MediaCatalog, { paper, tray, cutting }: Roll
   if (usual && !takes({ width, height: 0 })) return tooWide(`A roll of ${formatLength(width)}`);
   const cuts = catalog.knowsSizes ? catalog.cutsAcross(width) : ANY_LENGTH;
   if (cuts) {
-    const margins = catalog.margins(pieceOf({ width, ...cuts }), tray);
+    const margins = catalog.margins.of(pieceOf({ width, ...cuts }), tray);
     return on({ width, ...cuts, margins, tray, mediaType: undefined }, mayWait(`one of ${formatLength(width)}`));
   }
   if (usual) {
