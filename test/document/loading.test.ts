@@ -2,11 +2,15 @@ import { readFileSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
 import { pdfOf } from '../support/outputs.js';
 import { solid } from '../support/pixels.js';
-import { platen, scratch } from '../support/tools.js';
+import { ROOT, scratch, start } from '../support/tools.js';
 import { handmade, words } from './handmade.js';
 
+/** Through the library, whose parts are separate files. The command is built as one. */
 async function loadedBy(input: string) {
-  const { stderr } = await platen(['pdf', input, '-o', scratch('out.pdf')], { env: { NODE_DEBUG: 'module,esm' } });
+  const program = "await (await import('platen')).renderPdf(process.argv[1])";
+  const options = { cwd: ROOT, env: { NODE_DEBUG: 'module,esm' } };
+  const { code, stderr } = await start(process.execPath, ['--input-type=module', '-e', program, input], options).done;
+  expect(code).toBe(0);
   return {
     parser: stderr.includes('libpdf.cjs'),
     copier: stderr.includes('kept-pages'),
