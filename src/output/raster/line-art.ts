@@ -31,16 +31,23 @@ function commonestBetween(counts: Uint32Array, from: number, to: number): number
   return counts.indexOf(Math.max(...counts.subarray(from, to + 1)), from);
 }
 
+/** Steps of the golden ratio spread evenly, and fall in with no pattern of bars. */
+function spreadOver(pixelCount: number): Uint32Array {
+  const pixels = new Uint32Array(SAMPLES);
+  for (let index = 0; index < SAMPLES; index++) {
+    const turns = index * 0.618033988749895;
+    pixels[index] = (turns - Math.floor(turns)) * pixelCount;
+  }
+  return pixels;
+}
+
 /** The greys of the ink and the paper, if the picture is line art and they are not black and white already. */
 export function lineArtLevels(image: Samples): Levels | undefined {
   const { width, height } = image;
   const greyAt = greyReader(image);
-  // Steps of the golden ratio spread evenly, and fall in with no pattern of bars.
-  const pixels = Array.from({ length: SAMPLES }, (_, index) =>
-    Math.floor(((index * 0.618033988749895) % 1) * width * height),
-  );
+  const pixels = spreadOver(width * height);
   const counts = new Uint32Array(256);
-  for (const pixel of pixels) counts[greyAt(pixel)]++;
+  for (let index = 0; index < SAMPLES; index++) counts[greyAt(pixels[index])]++;
   const ink = commonestBetween(counts, 0, LIGHTEST_INK);
   const paper = commonestBetween(counts, DARKEST_PAPER, 255);
   if (ink === 0 && paper === 255) return undefined;
