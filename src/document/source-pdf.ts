@@ -2,6 +2,7 @@
 
 import type { ByteSource } from '../image/bytes.js';
 import type { Probe } from '../image/types.js';
+import { breathe } from '../support/async.js';
 import type { Limits } from '../support/limits.js';
 import { readPages, type SourcePage } from './page-tree.js';
 import { PdfFile } from './parser/pdf-file.js';
@@ -19,21 +20,26 @@ export interface SourcePdf {
 }
 
 /** Weak, so that a file held in memory is let go with its ImageSource. */
-const opened = new WeakMap<ByteSource, SourcePdf>();
+const kept = new WeakMap<ByteSource, SourcePdf>();
 let recent: WeakRef<ByteSource>[] = [];
+/** Until they are collected. Many jobs at once push each other's files out of `kept`, page after page. */
+const opened = new WeakMap<ByteSource, WeakRef<SourcePdf>>();
 
-/** Opens the PDF, unless it is among the last few that were used. */
+/** Opens the PDF, unless it is still open. The last few that were used always are. */
 export async function openSourcePdf(bytes: ByteSource, limits: Limits): Promise<SourcePdf> {
-  let pdf = opened.get(bytes);
+  let pdf = opened.get(bytes)?.deref();
   if (!pdf) {
     const file = await PdfFile.open(bytes);
+    // Jobs that start together would otherwise all parse in one turn of the event loop.
+    await breathe();
     pdf = { file, pages: await readPages(file, limits) };
-    opened.set(bytes, pdf);
+    opened.set(bytes, new WeakRef(pdf));
   }
+  kept.set(bytes, pdf);
   recent = [new WeakRef(bytes), ...recent.filter((each) => each.deref() !== bytes)];
   for (const oldest of recent.splice(KEPT_OPEN)) {
     const source = oldest.deref();
-    if (source) opened.delete(source);
+    if (source) kept.delete(source);
   }
   return pdf;
 }
