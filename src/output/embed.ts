@@ -6,7 +6,7 @@ import { Frame } from '../image/frame.js';
 import { compress, compressAlpha } from '../image/pixels/compress.js';
 import { profileSuits } from '../image/containers/icc.js';
 import { rgbToGray, withoutAlpha } from '../image/pixels/samples.js';
-import { deliveredSize, toSrgb } from '../image/pixels/srgb.js';
+import { deliveredSize, isLargeRaster, toSrgb } from '../image/pixels/srgb.js';
 import type { EncodedImage, Picture, Samples } from '../image/types.js';
 import { inSlices, type Slots } from '../support/async.js';
 import { totalLength } from '../support/sink.js';
@@ -20,7 +20,6 @@ export interface Embedded {
 }
 
 const RESAMPLED_JPEG_QUALITY = 90;
-const LARGE_PIXELS = 6e6;
 
 /** The pixel size at which a picture goes into a PDF or PostScript file: its own, unless something asks otherwise. */
 export function embeddedSize({ picture, matrix }: ImageOperation, options: EncodeOptions): Size {
@@ -77,8 +76,8 @@ async function chooseData(picture: Picture, size: Size, options: EncodeOptions, 
 async function embedExactly(picture: Picture, size: Size, decoders?: Slots): Promise<Embedded> {
   const untouched = await picture.passThrough();
   if (untouched) return untouched;
-  const { isVector, isIndexed, depth, width, height } = picture.info;
-  const turn = !isVector && width * height > LARGE_PIXELS ? decoders : undefined;
+  const { isVector, isIndexed, depth } = picture.info;
+  const turn = isLargeRaster(picture) ? decoders : undefined;
   await turn?.take(1);
   const samples = await picture.samples(isVector ? size : undefined).finally(() => turn?.give(1));
   const image = await compress(samples, { hasFewColors: isIndexed || depth < 8 });

@@ -16,6 +16,13 @@ const INSPECTED_PIXELS = 40e6;
 /** An A4 sheet at 600 dpi, and an A3 one for a PDF page. A drawing at poster size would take gigabytes. */
 const MAX_DRAWN_PIXELS = { svg: 40e6, pdf: 80e6 };
 
+const LARGE_PIXELS = 6e6;
+
+/** Decoding such a picture takes enough memory and time that it should wait for its turn. */
+export function isLargeRaster({ info }: Picture): boolean {
+  return !info.isVector && info.width * info.height > LARGE_PIXELS;
+}
+
 /** The whole pixels that a picture gets when `wanted` are asked for: a raster is not enlarged here, and a drawing is. */
 export function deliveredSize({ info, original }: Picture, wanted: Size, mayEnlarge = info.isVector): Size {
   const most = MAX_DRAWN_PIXELS[original ? 'pdf' : 'svg'];

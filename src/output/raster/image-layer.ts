@@ -1,13 +1,15 @@
 // Decodes an image for a sheet, and chooses how it is scaled.
 
+import { availableParallelism } from 'node:os';
 import { UNIT_SQUARE, mapRect } from '../../geometry/matrix.js';
 import { sameSize, turned, type Size } from '../../geometry/rect.js';
 import type { ImageOperation } from '../../graphics/display-list.js';
 import { viewThrough } from '../../image/pixels/samples.js';
-import { toSrgb, type DeviceImage } from '../../image/pixels/srgb.js';
+import { isLargeRaster, toSrgb, type DeviceImage } from '../../image/pixels/srgb.js';
 import type { Picture } from '../../image/types.js';
 import type { PlacedImage } from '../../render/image-piece.js';
 import type { Bilevel } from '../../render/plan.js';
+import { Slots } from '../../support/async.js';
 import type { Warn } from '../../support/warnings.js';
 import { lineArtLevels } from './line-art.js';
 import type { Placement } from './placement.js';
@@ -15,6 +17,15 @@ import { canDrawOnDots, drawOnDots } from './svg-dots.js';
 
 /** Enlarged more than this, an image that is not a JPEG keeps its pixel edges, as in PDF viewers. */
 const PIXEL_ART_ZOOM = 4;
+
+/** For all the jobs of the process. With a decoder on every core, the host's event loop would wait for its turn. */
+const decoders = new Slots(Math.max(1, availableParallelism() - 1));
+
+async function decodeInTurn(picture: Picture, size: Size): Promise<DeviceImage> {
+  if (!isLargeRaster(picture)) return toSrgb(picture, size);
+  await decoders.take(1);
+  return toSrgb(picture, size).finally(() => decoders.give(1));
+}
 
 /** Keeps the last decoded image, which the tiles of a poster and the stickers on a sheet share. */
 export class ImageCache {
@@ -24,7 +35,7 @@ export class ImageCache {
   get(picture: Picture, size: Size, isBilevel: boolean): Promise<DeviceImage> {
     const last = this.#last;
     if (last?.picture === picture && last.isBilevel === isBilevel && sameSize(last.size, size, 1e-3)) return last.image;
-    const image = isBilevel && canDrawOnDots(picture, size) ? drawOnDots(picture, size) : toSrgb(picture, size);
+    const image = isBilevel && canDrawOnDots(picture, size) ? drawOnDots(picture, size) : decodeInTurn(picture, size);
     this.#last = { picture, size, isBilevel, image };
     return image;
   }
