@@ -92,6 +92,7 @@ const SPOOL_CHUNK = 256 << 10;
 
 /** A temporary file that has no name from the start, so that not even a kill leaves it behind. */
 export class Spool extends FileSink {
+  #flushed: Promise<void> = Promise.resolve();
   static async create(): Promise<Spool> {
     const path = join(tmpdir(), temporaryName());
     const name = `the spool file in ${tmpdir()}`;
@@ -105,7 +106,9 @@ export class Spool extends FileSink {
   }
 
   async *read(from = 0, to = this.length): AsyncGenerator<Buffer> {
-    await this.flush();
+    // A request that is sent again starts reading while the first reader may still be writing the last bytes out.
+    this.#flushed = this.#flushed.then(() => this.flush());
+    await this.#flushed;
     for (let position = from; position < to; position += SPOOL_CHUNK) {
       const chunk = Buffer.allocUnsafeSlow(Math.min(SPOOL_CHUNK, to - position));
       const { bytesRead } = await this.handle.read(chunk, 0, chunk.length, position);
