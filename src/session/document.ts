@@ -5,7 +5,7 @@ import type { PrintSettings } from '../model/print-settings.js';
 import type { Encoder } from '../output/encoder.js';
 import type { Target } from '../output/targets.js';
 import type { PrintJob } from '../printer/jobs/job.js';
-import { awaitedLater, breathe, now, throwIfAborted } from '../support/async.js';
+import { awaitedLater, breatheEvery, throwIfAborted } from '../support/async.js';
 import { expected } from '../support/check.js';
 import { AbortError, UsageError, invalid, invalidOption } from '../support/errors.js';
 import { overLimit } from '../support/limits.js';
@@ -76,7 +76,7 @@ export class PrintDocument {
   #page: Page | undefined;
   #pagesBegun = 0;
   #sidesDone = 0;
-  #lastBreath = now();
+  readonly #breatheIfDue = breatheEvery(TIME_SLICE);
   #isEnded = false;
 
   /** @internal */
@@ -157,9 +157,7 @@ export class PrintDocument {
       await this.#encoder.addPage(sheet);
       this.#sidesDone++;
       this.#context.progress({ phase: 'rendering', done: this.#sidesDone, total: this.#total });
-      if (now() - this.#lastBreath < TIME_SLICE) continue;
-      await breathe();
-      this.#lastBreath = now();
+      await this.#breatheIfDue();
     }
   }
 

@@ -41,6 +41,16 @@ export function breathe(): Promise<void> {
   return lastTurn;
 }
 
+/** Gives a function to await often. It breathes only when `seconds` have passed since it last did. */
+export function breatheEvery(seconds: number): () => Promise<void> {
+  let lastBreath = now();
+  return async () => {
+    if (now() - lastBreath < seconds) return;
+    await breathe();
+    lastBreath = now();
+  };
+}
+
 const ITEMS_PER_SLICE = 1 << 18;
 
 /** Calls `work` on slices of 0..count, letting the event loop turn between them. `weight` is one item's cost in pixels. */

@@ -9,7 +9,7 @@ import type { DrawOperation, PdfPageOperation, RecordedPage } from '../../../gra
 import type { ByteSource } from '../../../image/bytes.js';
 import { naming } from '../../../image/read-errors.js';
 import type { FrameRef } from '../../../image/types.js';
-import { breathe, now, throwIfAborted } from '../../../support/async.js';
+import { breatheEvery, throwIfAborted } from '../../../support/async.js';
 import type { EncodeOptions } from '../../encoder.js';
 import type { Outline } from '../outline.js';
 import { Verbatim, type Dictionary, type PdfWriter, type Reference } from '../writer.js';
@@ -43,7 +43,7 @@ export class KeptPages {
   readonly #inputs: KeptInput[] = [];
   readonly #annotationLists: { list: Reference; annotations: PendingAnnotation[] }[] = [];
   #first: FrameRef | undefined;
-  #lastBreath = now();
+  readonly #breatheIfDue = breatheEvery(LONGEST_RUN);
 
   /** With `isOverlay`, the sheets will be drawn over something, so every page needs its white paper. */
   constructor(
@@ -116,10 +116,7 @@ export class KeptPages {
   }
 
   async #pause(): Promise<void> {
-    if (now() - this.#lastBreath > LONGEST_RUN) {
-      await breathe();
-      this.#lastBreath = now();
-    }
+    await this.#breatheIfDue();
     throwIfAborted(this.options.signal);
   }
 
