@@ -4,7 +4,7 @@
 import { rmSync } from 'node:fs';
 import { build } from 'esbuild';
 import { globSync } from 'tinyglobby';
-import { buildKernels } from './assembly/build.js';
+import { buildKernels } from './build/kernels.js';
 import { buildVendor } from './build/vendor.js';
 
 const COMMON = {
@@ -34,8 +34,8 @@ await build({
   ...COMMON,
   entryPoints: {
     cli: 'src/cli/main.ts',
-    'raster-worker': 'src/render/worker/main.ts',
-    'group4-worker': 'src/image/tiff/group4-worker.ts',
+    'raster-worker': 'src/raster/worker/main.ts',
+    'group4-worker': 'src/input/image/tiff/group4-worker.ts',
   },
   format: 'cjs',
   outExtension: { '.js': '.cjs' },

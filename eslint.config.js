@@ -56,7 +56,7 @@ const nodeGlobals = [
 ];
 
 export default defineConfig(
-  { ignores: ['dist'] },
+  { ignores: ['dist', 'src/raster/kernels'] },
   js.configs.recommended,
   { languageOptions: { globals: Object.fromEntries(nodeGlobals.map((name) => [name, 'readonly'])) } },
   { files: ['test/**/*.ts'], extends: [tseslint.configs.recommended] },

@@ -13,7 +13,7 @@ function cut({ imports = [], modules, exports, ...options }) {
   return { stdin: { contents, resolveDir: 'build/vendor' }, inlined: ['@libpdf/core'], ...options };
 }
 
-/** src/document/parser/load-libpdf.ts has the types of their exports. */
+/** src/input/pdf/parser/load-libpdf.ts has the types of their exports. */
 export const LIBPDF_BUNDLES = {
   libpdf: cut({
     imports: ["import { console, LRUCache, TextDecoder } from './libpdf-stand-ins.js';"],

@@ -57,20 +57,20 @@ export { Path } from './graphics/path.js';
 export { BitmapContext, type BitmapContextInit } from './canvas/bitmap-context.js';
 export { Image, type ImageInit } from './canvas/image.js';
 
-export { Bitmap, type BitmapInit } from './image/bitmap.js';
-export type { ExifProperties } from './image/containers/exif.js';
-export type { ImageType, ImageFormat } from './image/formats.js';
-export { IncrementalImageSource, type FeedStatus } from './image/incremental.js';
-export type { ImageInput } from './image/input.js';
-export type { PixelLayout, RawPixels } from './image/pixels/raw-pixels.js';
+export { Bitmap, type BitmapInit } from './input/image/bitmap.js';
+export type { ExifProperties } from './input/image/containers/exif.js';
+export type { ImageType, ImageFormat } from './input/formats.js';
+export { IncrementalImageSource, type FeedStatus } from './input/incremental.js';
+export type { ImageInput } from './input/input.js';
+export type { PixelLayout, RawPixels } from './input/image/pixels/raw-pixels.js';
 export {
   ImageSource,
   type ImageProperties,
   type ContainerProperties,
   type OpenOptions,
   type ThumbnailOptions,
-} from './image/source.js';
-export type { ColorModel, Density, RenderingIntent } from './image/types.js';
+} from './input/source.js';
+export type { ColorModel, Density, RenderingIntent } from './input/types.js';
 
 export { ImageDestination, type DestinationOptions, type WritableFormat } from './output/images/destination.js';
 export type { Metadata, WriteProperties } from './output/images/properties.js';

@@ -1,10 +1,10 @@
 import { IDENTITY } from '../geometry/matrix.js';
 import type { Size } from '../geometry/rect.js';
 import { DrawingContext } from '../graphics/context.js';
-import { Bitmap } from '../image/bitmap.js';
+import { Bitmap } from '../input/image/bitmap.js';
 import { FILE_DEFAULTS } from '../output/defaults.js';
 import type { EncodeOptions } from '../output/encoder.js';
-import { Rasterizer } from '../output/raster/rasterize.js';
+import { Rasterizer } from '../raster/rasterize.js';
 import * as check from '../support/check.js';
 import { invalid } from '../support/errors.js';
 import { checkLimits, overLimit, type Limits } from '../support/limits.js';

@@ -11,7 +11,7 @@ import {
   type Matrix,
 } from '../geometry/matrix.js';
 import { atOrigin, checkPoint, checkRect, isEmpty, type Point, type Rect, type Size } from '../geometry/rect.js';
-import { orientationMatrix, uprightSize } from '../image/pixels/samples.js';
+import { orientationMatrix, uprightSize } from '../input/image/pixels/samples.js';
 import * as check from '../support/check.js';
 import { UsageError, invalidOption } from '../support/errors.js';
 import type { Warn } from '../support/warnings.js';

@@ -2,7 +2,7 @@
 
 import { chain, mapRect, type Matrix } from '../geometry/matrix.js';
 import type { Rect, Size } from '../geometry/rect.js';
-import type { FrameRef, Picture } from '../image/types.js';
+import type { FrameRef, Picture } from '../input/types.js';
 import type { Color } from './color.js';
 import type { Font } from './font.js';
 import type { Segment } from './path.js';

@@ -1,7 +1,7 @@
 import type { Size } from '../geometry/rect.js';
-import { Bitmap } from '../image/bitmap.js';
-import { ImageSource } from '../image/source.js';
-import type { Picture } from '../image/types.js';
+import { Bitmap } from '../input/image/bitmap.js';
+import { ImageSource } from '../input/source.js';
+import type { Picture } from '../input/types.js';
 import { expected } from '../support/check.js';
 import type { DrawingContext } from './context.js';
 

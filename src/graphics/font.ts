@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import type * as Fontkit from 'fontkit';
 import type { Rect } from '../geometry/rect.js';
-import { asBuffer } from '../image/bytes.js';
+import { asBuffer } from '../support/bytes.js';
 import { expected, suggestion, type Check } from '../support/check.js';
 import { FileError, fileFailure } from '../support/errors.js';
 import { lazy, require } from '../support/lazy.js';

@@ -5,7 +5,7 @@ import type { Color } from '../graphics/color.js';
 import { LINE_CAPS, LINE_JOINS, type Clip, type PathOperation } from '../graphics/display-list.js';
 import type { Segment } from '../graphics/path.js';
 import { mapPoint } from '../geometry/matrix.js';
-import { luma } from '../image/pixels/samples.js';
+import { luma } from '../input/image/pixels/samples.js';
 import type { ColorMode } from '../model/keywords.js';
 
 /** Operands, to six decimal places. */

@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { extname } from 'node:path';
-import { SNIFF_LENGTH, sniff } from '../image/formats.js';
-import { openBytes } from '../image/input.js';
+import { SNIFF_LENGTH, sniff } from '../input/formats.js';
+import { openBytes } from '../input/input.js';
 import { FORMAT_ALIASES } from '../model/formats.js';
 import { invalid } from '../support/errors.js';
 

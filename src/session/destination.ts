@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
 import type { Writable } from 'node:stream';
-import { toPath } from '../image/input.js';
+import { toPath } from '../input/input.js';
 import { FORMAT_ALIASES, OUTPUT_FORMATS, type OutputFormat } from '../model/formats.js';
 import { Printer } from '../printer/printer.js';
 import * as check from '../support/check.js';

@@ -1,4 +1,4 @@
-import { toPath } from '../image/input.js';
+import { toPath } from '../input/input.js';
 import { FORMATS } from '../model/formats.js';
 import { createEncoder } from '../output/encoders.js';
 import { refuseToReplaceImage } from '../output/overwrite.js';

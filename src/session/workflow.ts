@@ -3,7 +3,7 @@ import { constants } from 'node:fs';
 import { access, copyFile, readdir, rm, stat, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { toPath } from '../image/input.js';
+import { toPath } from '../input/input.js';
 import type { PrintSettings } from '../model/print-settings.js';
 import { fileTarget, type Target } from '../output/targets.js';
 import { throwIfAborted } from '../support/async.js';

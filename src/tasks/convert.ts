@@ -1,6 +1,6 @@
 import { Image } from '../canvas/image.js';
-import { toPath } from '../image/input.js';
-import { ImageSource } from '../image/source.js';
+import { toPath } from '../input/input.js';
+import { ImageSource } from '../input/source.js';
 import { ImageDestination, type DestinationOptions, type WritableFormat } from '../output/images/destination.js';
 import { refuseToReplaceImage } from '../output/overwrite.js';
 import * as check from '../support/check.js';

@@ -1,7 +1,7 @@
 import type { Writable } from 'node:stream';
-import { toPath } from '../image/input.js';
+import { toPath } from '../input/input.js';
 import { FORMATS, OUTPUT_FORMATS, isVector, type OutputFormat } from '../model/formats.js';
-import { expectDrawing } from '../render/pool.js';
+import { expectDrawing } from '../raster/pool.js';
 import { checkDestination, formatByExtension, type Destination } from '../session/destination.js';
 import type { DocumentResult } from '../session/document.js';
 import { expected } from '../support/check.js';

@@ -1,7 +1,7 @@
 // From a ticket and its pages to the one plan that the dry run reports, the preview shows and the job sends.
 import { isZero } from '../geometry/rect.js';
-import type { ByteSource } from '../image/bytes.js';
-import { ImageSource } from '../image/source.js';
+import type { ByteSource } from '../support/bytes.js';
+import { ImageSource } from '../input/source.js';
 import { needsFixedLength, needsPaper, paperAskedFor } from '../layout/impose.js';
 import { FORMATS, traitsOf, type OutputFormat } from '../model/formats.js';
 import { Paper } from '../model/paper.js';

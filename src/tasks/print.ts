@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 
-import type { ByteSource } from '../image/bytes.js';
-import { ImageSource } from '../image/source.js';
+import type { ByteSource } from '../support/bytes.js';
+import { ImageSource } from '../input/source.js';
 
 import type { PrintJob } from '../printer/jobs/job.js';
 import { describePlan, planJob, type PrintPlan } from '../printer/negotiation/planning.js';

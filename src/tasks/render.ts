@@ -1,5 +1,5 @@
-import { descriptionIn, readExif } from '../image/containers/exif.js';
-import { Frame } from '../image/frame.js';
+import { descriptionIn, readExif } from '../input/image/containers/exif.js';
+import { Frame } from '../input/image/frame.js';
 
 import type { RunContext } from '../session/context.js';
 import type { Destination } from '../session/destination.js';

@@ -1,7 +1,7 @@
 // Documents that go to the printer as they are.
 import { fitsIn, sameSize, turned, type Size } from '../geometry/rect.js';
-import type { ByteSource } from '../image/bytes.js';
-import { ImageSource } from '../image/source.js';
+import type { ByteSource } from '../support/bytes.js';
+import { ImageSource } from '../input/source.js';
 import type { NamedOptions } from '../model/named-options.js';
 
 import type { PrintSettings } from '../model/print-settings.js';

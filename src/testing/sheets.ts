@@ -1,9 +1,9 @@
 // Turns a job's document into one PNG for each printed side.
 
 import type { Sharp } from 'sharp';
-import { pipelineOf } from '../image/pixels/sharp.js';
-import { naming } from '../image/read-errors.js';
-import { ImageSource } from '../image/source.js';
+import { pipelineOf } from '../input/image/pixels/sharp.js';
+import { naming } from '../support/read-errors.js';
+import { ImageSource } from '../input/source.js';
 import type { AttributeSet } from '../ipp/attributes.js';
 import { SHEET_BACKS } from '../model/keywords.js';
 import { isRasterFile, readRaster, type RasterSide } from './raster-reader.js';

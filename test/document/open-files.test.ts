@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { expect, test } from 'vitest';
-import { openSourcePdf } from '../../src/document/source-pdf.js';
-import { ByteSource } from '../../src/image/bytes.js';
+import { openSourcePdf } from '../../src/input/pdf/source-pdf.js';
+import { ByteSource } from '../../src/support/bytes.js';
 import { DEFAULT_LIMITS } from '../../src/support/limits.js';
 
 test('many jobs that take turns do not parse their PDFs again', async () => {

@@ -1,7 +1,7 @@
 import { deflateSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { checkPdfPage } from '../../src/document/page-check.js';
-import { ByteSource } from '../../src/image/bytes.js';
+import { checkPdfPage } from '../../src/input/pdf/page-check.js';
+import { ByteSource } from '../../src/support/bytes.js';
 import { DEFAULT_LIMITS } from '../../src/support/limits.js';
 import { assemble, form, objectsFor, stream, words } from './handmade.js';
 

@@ -4,7 +4,7 @@ import type { AddressInfo } from 'node:net';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { FileError, ImageSource, exportSheets, writePdf } from '../../src/index.js';
-import { encodePng, pngChunks, uint32s } from '../../src/image/containers/png-chunks.js';
+import { encodePng, pngChunks, uint32s } from '../../src/input/image/containers/png-chunks.js';
 import { exported, pdfOf } from '../support/outputs.js';
 import { decode, inkBox, solid, waves } from '../support/pixels.js';
 import { failureOf, scratch } from '../support/tools.js';

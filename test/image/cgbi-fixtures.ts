@@ -1,5 +1,5 @@
 import { deflateRawSync } from 'node:zlib';
-import { encodePng, uint32s } from '../../src/image/containers/png-chunks.js';
+import { encodePng, uint32s } from '../../src/input/image/containers/png-chunks.js';
 
 /** Pixels, which are RGB or RGBA, as Xcode stores them. */
 export function cgbiOf(width: number, height: number, color: (x: number, y: number) => number[]) {

@@ -1,8 +1,8 @@
 import { inflateSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { Bitmap } from '../../src/index.js';
-import { compress } from '../../src/image/pixels/compress.js';
-import { COLOR_CHANNELS, type EncodedImage } from '../../src/image/types.js';
+import { compress } from '../../src/input/image/pixels/compress.js';
+import { COLOR_CHANNELS, type EncodedImage } from '../../src/input/types.js';
 import { pdfOf } from '../support/outputs.js';
 import { seededRandom } from '../support/tools.js';
 

@@ -8,8 +8,8 @@ import { convert, exportSheets, writePdf } from '../../src/index.js';
 import { pdfOf } from '../support/outputs.js';
 import { colorAt, decodeWithMagick, difference, imagesIn, render } from '../support/pixels.js';
 import { ROOT, describeWith, magick, scratch, seededRandom, tool } from '../support/tools.js';
-import { NOT_CLEAN, TAKEN } from '../../src/image/tiff/group4-ahead.js';
-import { cleanLength } from '../../src/image/tiff/group4-check.js';
+import { NOT_CLEAN, TAKEN } from '../../src/input/image/tiff/group4-ahead.js';
+import { cleanLength } from '../../src/input/image/tiff/group4-check.js';
 import { READERS, expectRightEverywhere, readByLibtiff } from './support.js';
 import { TiffFixture, tiffOf } from './tiff-fixtures.js';
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import sharp from 'sharp';
 import { beforeAll, expect, test } from 'vitest';
-import { pngChunks } from '../../src/image/containers/png-chunks.js';
+import { pngChunks } from '../../src/input/image/containers/png-chunks.js';
 import { exported, pdfOf } from '../support/outputs.js';
 import { decode, decodeWithMagick, difference, imagesIn, render, waves } from '../support/pixels.js';
 import { describeWith, magick, scratch, tool, toolText } from '../support/tools.js';

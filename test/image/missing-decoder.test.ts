@@ -30,7 +30,7 @@ test('the code for a missing sharp is missing-decoder', async () => {
     return { ...(await original<object>()), lazy };
   });
   vi.resetModules();
-  const { ImageSource } = await import('../../src/image/source.js');
+  const { ImageSource } = await import('../../src/input/source.js');
   await expect(ImageSource.open(webp, { name: 'a.webp' })).rejects.toMatchObject({
     code: 'missing-decoder',
     file: 'a.webp',

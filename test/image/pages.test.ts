@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { encodePng, pngChunks, uint32s } from '../../src/image/containers/png-chunks.js';
+import { encodePng, pngChunks, uint32s } from '../../src/input/image/containers/png-chunks.js';
 import { pdfOf } from '../support/outputs.js';
 import { UPRIGHT, colorAt, pageSizes, quadrants, quadrantsOf, render, solid, waves } from '../support/pixels.js';
 import { describeWith, magick } from '../support/tools.js';

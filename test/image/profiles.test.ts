@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { ImageSource, writePdf } from '../../src/index.js';
-import { encodePng, pngChunks, profileChunk } from '../../src/image/containers/png-chunks.js';
+import { encodePng, pngChunks, profileChunk } from '../../src/input/image/containers/png-chunks.js';
 import { exported } from '../support/outputs.js';
 import { decode, decodeWithMagick, imagesIn, paint, pixelAt, waves } from '../support/pixels.js';
 import { describeWith, magick, scratch } from '../support/tools.js';

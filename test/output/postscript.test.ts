@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ImageSource } from '../../src/index.js';
-import { uint32s } from '../../src/image/containers/png-chunks.js';
+import { uint32s } from '../../src/input/image/containers/png-chunks.js';
 import { ascii85 } from '../../src/output/postscript/ascii85.js';
 import { drawn, exported, pdfOf } from '../support/outputs.js';
 import { colorAt, decode, difference, inkBox, quadrants, render, renderPostScript, waves } from '../support/pixels.js';

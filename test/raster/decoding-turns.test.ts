@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { ImageCache } from '../../src/output/raster/image-layer.js';
+import { ImageCache } from '../../src/raster/image-layer.js';
 
 /** Has many jobs decode a picture of this size at once. Each decode fails, which must free its turn too. */
 async function mostAtOnce(width, height, jobs) {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { PageFormat, PrintSession, PrintSettings, ImageSource, exportSheets } from '../../src/index.js';
-import { drawingPool } from '../../src/render/pool.js';
+import { drawingPool } from '../../src/raster/pool.js';
 import { WorkerPool, type Lane } from '../../src/support/worker-pool.js';
 import { exported } from '../support/outputs.js';
 import { decode, inkBox, solid } from '../support/pixels.js';

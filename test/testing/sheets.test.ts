@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { print } from '../../src/index.js';
-import { ReadError } from '../../src/image/read-errors.js';
+import { ReadError } from '../../src/support/read-errors.js';
 import { AttributeSet } from '../../src/ipp/attributes.js';
 import { readRaster } from '../../src/testing/raster-reader.js';
 import { sheetsOf } from '../../src/testing/sheets.js';

@@ -1,10 +1,10 @@
 import { extname } from 'node:path';
 import type { Writable } from 'node:stream';
 import { pictureOf } from '../../graphics/drawable.js';
-import type { Bitmap } from '../../image/bitmap.js';
-import { toPath } from '../../image/input.js';
-import type { ImageSource } from '../../image/source.js';
-import type { Picture } from '../../image/types.js';
+import type { Bitmap } from '../../input/image/bitmap.js';
+import { toPath } from '../../input/input.js';
+import type { ImageSource } from '../../input/source.js';
+import type { Picture } from '../../input/types.js';
 import { fileTarget, memoryTarget, streamTarget, type Target, type Written } from '../targets.js';
 import { throwIfAborted } from '../../support/async.js';
 import * as check from '../../support/check.js';

@@ -1,10 +1,10 @@
 import { chain, unitTo } from '../../geometry/matrix.js';
 import { atOrigin } from '../../geometry/rect.js';
 import { pictureOperation } from '../../graphics/display-list.js';
-import { Bitmap } from '../../image/bitmap.js';
-import { naturalSize } from '../../image/density.js';
-import { orientationMatrix } from '../../image/pixels/samples.js';
-import type { Picture } from '../../image/types.js';
+import { Bitmap } from '../../input/image/bitmap.js';
+import { naturalSize } from '../../input/image/density.js';
+import { orientationMatrix } from '../../input/image/pixels/samples.js';
+import type { Picture } from '../../input/types.js';
 import { FILE_DEFAULTS } from '../defaults.js';
 import type { EncodeOptions } from '../encoder.js';
 import { PdfEncoder } from '../pdf/encoder.js';

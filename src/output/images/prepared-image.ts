@@ -1,15 +1,15 @@
 import { scaled } from '../../geometry/rect.js';
 import type { Color } from '../../graphics/color.js';
-import { statedDensity } from '../../image/density.js';
-import { TEXT_TAGS, readExif, type Exif } from '../../image/containers/exif.js';
-import { Frame } from '../../image/frame.js';
-import { suitableProfile } from '../../image/containers/icc.js';
-import { depthOf, toUpright } from '../../image/pixels/samples.js';
-import { rawPipeline, readSamples, spaceOf } from '../../image/pixels/sharp.js';
-import { toSrgb } from '../../image/pixels/srgb.js';
-import { TAG } from '../../image/containers/tiff-directory.js';
-import type { Density, Picture, Samples } from '../../image/types.js';
-import { TiffBuilder } from '../../image/containers/tiff-writer.js';
+import { statedDensity } from '../../input/image/density.js';
+import { TEXT_TAGS, readExif, type Exif } from '../../input/image/containers/exif.js';
+import { Frame } from '../../input/image/frame.js';
+import { suitableProfile } from '../../input/image/containers/icc.js';
+import { depthOf, toUpright } from '../../input/image/pixels/samples.js';
+import { rawPipeline, readSamples, spaceOf } from '../../input/image/pixels/sharp.js';
+import { toSrgb } from '../../input/image/pixels/srgb.js';
+import { TAG } from '../../input/image/containers/tiff-directory.js';
+import type { Density, Picture, Samples } from '../../input/types.js';
+import { TiffBuilder } from '../../input/image/containers/tiff-writer.js';
 import type { CheckedProperties } from './properties.js';
 
 /** An image with its properties settled, ready for a format's writer. */

@@ -1,6 +1,6 @@
 import { checkColor } from '../../graphics/color.js';
-import { checkDensity } from '../../image/bitmap.js';
-import type { Density } from '../../image/types.js';
+import { checkDensity } from '../../input/image/bitmap.js';
+import type { Density } from '../../input/types.js';
 import * as check from '../../support/check.js';
 
 /** Text fields to set. `null` removes one. */

@@ -2,11 +2,17 @@
 
 import { pipeline } from 'node:stream/promises';
 import { createDeflate } from 'node:zlib';
-import { Reader } from '../../image/bytes.js';
-import { toJpeg } from '../../image/pixels/compress.js';
-import { MARKER, encodeSegment, headerSegments, jfifSegment } from '../../image/containers/jpeg-segments.js';
-import { END_CHUNK, PNG_SIGNATURE, densityChunk, encodeChunk, uint32s } from '../../image/containers/png-chunks.js';
-import { TiffWriter } from '../../image/containers/tiff-writer.js';
+import { Reader } from '../../support/bytes.js';
+import { toJpeg } from '../../input/image/pixels/compress.js';
+import { MARKER, encodeSegment, headerSegments, jfifSegment } from '../../input/image/containers/jpeg-segments.js';
+import {
+  END_CHUNK,
+  PNG_SIGNATURE,
+  densityChunk,
+  encodeChunk,
+  uint32s,
+} from '../../input/image/containers/png-chunks.js';
+import { TiffWriter } from '../../input/image/containers/tiff-writer.js';
 import { invalid } from '../../support/errors.js';
 import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder, OpenSink } from '../encoder.js';

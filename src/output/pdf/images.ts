@@ -1,8 +1,8 @@
 import { deflateSync } from 'node:zlib';
 import type { Size } from '../../geometry/rect.js';
 import type { ImageOperation } from '../../graphics/display-list.js';
-import { sharp } from '../../image/pixels/sharp.js';
-import { COLOR_CHANNELS, type ColorModel, type EncodedImage, type Picture } from '../../image/types.js';
+import { sharp } from '../../input/image/pixels/sharp.js';
+import { COLOR_CHANNELS, type ColorModel, type EncodedImage, type Picture } from '../../input/types.js';
 import { Slots, awaitedLater, throwIfAborted } from '../../support/async.js';
 import { crypto, once } from '../../support/lazy.js';
 import { embed, embeddedSize, placedBands, type Embedded } from '../embed.js';

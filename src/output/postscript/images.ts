@@ -1,10 +1,10 @@
 import { rectToRect, UNIT_SQUARE } from '../../geometry/matrix.js';
 import type { ImageOperation, RecordedPage } from '../../graphics/display-list.js';
-import { Reader, asBuffer } from '../../image/bytes.js';
-import { parseEps } from '../../image/codecs/eps.js';
-import { fromScanlines } from '../../image/pixels/compress.js';
-import { MARKER, frameHeaderOf, headerSegments } from '../../image/containers/jpeg-segments.js';
-import { COLOR_CHANNELS, type EncodedImage, type FrameRef } from '../../image/types.js';
+import { Reader, asBuffer } from '../../support/bytes.js';
+import { parseEps } from '../../input/image/codecs/eps.js';
+import { fromScanlines } from '../../input/image/pixels/compress.js';
+import { MARKER, frameHeaderOf, headerSegments } from '../../input/image/containers/jpeg-segments.js';
+import { COLOR_CHANNELS, type EncodedImage, type FrameRef } from '../../input/types.js';
 import { convert, embed, embeddedSize, placedBands } from '../embed.js';
 import type { EncodeOptions } from '../encoder.js';
 import { numbers } from '../operators.js';

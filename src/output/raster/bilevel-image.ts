@@ -3,12 +3,12 @@
 import { scaling } from '../../geometry/matrix.js';
 import { scaled, type Size } from '../../geometry/rect.js';
 import { pictureOperation } from '../../graphics/display-list.js';
-import { Bitmap } from '../../image/bitmap.js';
-import { toSrgb, type DeviceImage } from '../../image/pixels/srgb.js';
-import type { Picture, Samples } from '../../image/types.js';
+import { Bitmap } from '../../input/image/bitmap.js';
+import { toSrgb, type DeviceImage } from '../../input/image/pixels/srgb.js';
+import type { Picture, Samples } from '../../input/types.js';
 import { inSlices } from '../../support/async.js';
 import type { EncodeOptions } from '../encoder.js';
-import { Rasterizer, type RasterRequest } from './rasterize.js';
+import { Rasterizer, type RasterRequest } from '../../raster/rasterize.js';
 
 /** Grey of 0 and 255 only, at `size`. Where the picture is see-through, its black dots show and its white ones don't. */
 async function drawInDots(picture: Picture, size: Size, options: EncodeOptions): Promise<Samples> {

@@ -1,9 +1,9 @@
 // PCLm: a PDF whose pages are strips of pixels, in the order in which a printer needs them.
 
-import { PlainPdf, imageName } from '../../document/plain-pdf.js';
+import { PlainPdf, imageName } from '../../input/pdf/plain-pdf.js';
 import type { Size } from '../../geometry/rect.js';
 import type { RecordedPage } from '../../graphics/display-list.js';
-import { deflateAsync, toJpeg } from '../../image/pixels/compress.js';
+import { deflateAsync, toJpeg } from '../../input/image/pixels/compress.js';
 import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder } from '../encoder.js';
 import { numbers } from '../operators.js';

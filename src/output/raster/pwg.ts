@@ -1,7 +1,7 @@
 // PWG Raster, as in PWG 5102.4.
 
 import { sameSize, type Size } from '../../geometry/rect.js';
-import { uint32s } from '../../image/containers/png-chunks.js';
+import { uint32s } from '../../input/image/containers/png-chunks.js';
 import { qualityEnum } from '../../model/keywords.js';
 import { Paper, sizeInPwgName } from '../../model/paper.js';
 import type { Sink } from '../../support/sink.js';

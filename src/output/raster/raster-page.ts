@@ -2,10 +2,10 @@
 
 import type { Point, Size } from '../../geometry/rect.js';
 import type { RecordedPage } from '../../graphics/display-list.js';
-import { bandHeightFor, type Coding } from '../../render/plan.js';
+import { bandHeightFor, type Coding } from '../../raster/messages.js';
 import type { EncodeOptions } from '../encoder.js';
-import { Rasterizer, type RasterRequest } from './rasterize.js';
-import { SheetsAhead } from './sheets-ahead.js';
+import { Rasterizer, type RasterRequest } from '../../raster/rasterize.js';
+import { SheetsAhead } from '../../raster/sheets-ahead.js';
 
 /** From here up, a printer gains nothing from the grey rims of smooth text, and they nearly triple the data. */
 const SHARP_TEXT_DPI = 300;

@@ -1,6 +1,6 @@
 // Apple Raster (URF). It has no public specification; the layout is the one that CUPS reads and writes.
 
-import { uint32s } from '../../image/containers/png-chunks.js';
+import { uint32s } from '../../input/image/containers/png-chunks.js';
 import { formatResolution, qualityEnum } from '../../model/keywords.js';
 import { invalidOption } from '../../support/errors.js';
 import type { Sink } from '../../support/sink.js';

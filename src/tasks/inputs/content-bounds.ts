@@ -1,8 +1,8 @@
 // Finds where a page's content is. Paper may be off-white, and a scan has noise, dust and a shadow along its edges.
 import { MM } from '../../geometry/length.js';
 import { intersect, isEmpty, type Rect } from '../../geometry/rect.js';
-import { channelsOf } from '../../image/pixels/samples.js';
-import type { Samples } from '../../image/types.js';
+import { channelsOf } from '../../input/image/pixels/samples.js';
+import type { Samples } from '../../input/types.js';
 import { inSlices } from '../../support/async.js';
 
 interface Background {

@@ -1,11 +1,11 @@
 import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { Image } from '../../canvas/image.js';
-import { Bitmap } from '../../image/bitmap.js';
-import type { ByteSource } from '../../image/bytes.js';
-import { openBytes, toPath, type ImageInput } from '../../image/input.js';
-import { ImageSource } from '../../image/source.js';
-import { toSrgb } from '../../image/pixels/srgb.js';
+import { Bitmap } from '../../input/image/bitmap.js';
+import type { ByteSource } from '../../support/bytes.js';
+import { openBytes, toPath, type ImageInput } from '../../input/input.js';
+import { ImageSource } from '../../input/source.js';
+import { toSrgb } from '../../input/image/pixels/srgb.js';
 import { mapAhead, throwIfAborted } from '../../support/async.js';
 import * as check from '../../support/check.js';
 import { FileError, invalid } from '../../support/errors.js';

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { readFile, readdir, stat } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { openBytes, toPath } from '../../image/input.js';
+import { openBytes, toPath } from '../../input/input.js';
 import { isUri, withoutCredentials } from '../../ipp/address.js';
 import { FileError, fileFailure } from '../../support/errors.js';
 import { lazy, once } from '../../support/lazy.js';

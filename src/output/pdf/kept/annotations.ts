@@ -1,8 +1,8 @@
 // Draws the annotations and form fields that print over their page (ISO 32000-1, 12.5). They become part of the
 // drawing, so they follow it into any layout and no printer can leave them out.
 
-import type { SourcePage } from '../../../document/page-tree.js';
-import { Dict, Stream } from '../../../document/parser/objects.js';
+import type { SourcePage } from '../../../input/pdf/page-tree.js';
+import { Dict, Stream } from '../../../input/pdf/parser/objects.js';
 import { IDENTITY, chain, mapRect, rectToRect, rotation, translation, type Matrix } from '../../../geometry/matrix.js';
 import { isEmpty } from '../../../geometry/rect.js';
 import type { Warn } from '../../../support/warnings.js';

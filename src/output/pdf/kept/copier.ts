@@ -1,10 +1,10 @@
 // Copies objects of one input into the output, with all that they refer to. Whatever has content of its own (a form,
 // a pattern, a Type 3 font) brings only the resources that it names, since many files give every page the same list.
 
-import { DEEPEST_NESTING, loopOfForms, namesIn, nestedTooDeeply, structureOf } from '../../../document/content.js';
-import { decodeContent, filtersOf } from '../../../document/parser/filters.js';
-import { Dict, Ref, Stream, type Value } from '../../../document/parser/objects.js';
-import type { PdfFile } from '../../../document/parser/pdf-file.js';
+import { DEEPEST_NESTING, loopOfForms, namesIn, nestedTooDeeply, structureOf } from '../../../input/pdf/content.js';
+import { decodeContent, filtersOf } from '../../../input/pdf/parser/filters.js';
+import { Dict, Ref, Stream, type Value } from '../../../input/pdf/parser/objects.js';
+import type { PdfFile } from '../../../input/pdf/parser/pdf-file.js';
 import type { Limits } from '../../../support/limits.js';
 import type { Reference } from '../writer.js';
 import { DROPPED_KEYS, contentsOf, isDropped } from './kinds.js';

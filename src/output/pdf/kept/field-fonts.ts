@@ -1,8 +1,8 @@
 // Chooses the font for text that we set in a field: the form's own if it can show the text, else the standard font
 // that is most like it, else the font that Platen bundles.
 
-import { libpdfFontMetrics } from '../../../document/parser/load-libpdf.js';
-import type { Dict } from '../../../document/parser/objects.js';
+import { libpdfFontMetrics } from '../../../input/pdf/parser/load-libpdf.js';
+import type { Dict } from '../../../input/pdf/parser/objects.js';
 import { checkFont } from '../../../graphics/font.js';
 import type { AnnotationJob } from './annotations.js';
 

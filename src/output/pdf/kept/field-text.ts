@@ -1,6 +1,6 @@
 // Sets the text of a form field or a comment in its box. Here y grows upwards.
 
-import type { Dict } from '../../../document/parser/objects.js';
+import type { Dict } from '../../../input/pdf/parser/objects.js';
 import type { Rect } from '../../../geometry/rect.js';
 import { numbers } from '../../operators.js';
 import type { AnnotationJob } from './annotations.js';

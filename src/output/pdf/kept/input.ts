@@ -1,6 +1,6 @@
 // One input PDF, as far as it has been copied into the output.
 
-import { DAMAGE_CAVEAT, type SourcePdf } from '../../../document/source-pdf.js';
+import { DAMAGE_CAVEAT, type SourcePdf } from '../../../input/pdf/source-pdf.js';
 import type { EncodeOptions } from '../../encoder.js';
 import { Verbatim, type Dictionary } from '../writer.js';
 import { annotationOperators, isLostFromView } from './annotations.js';

@@ -2,13 +2,13 @@
 // matrix and a clip; a page that is the whole sheet stays a page. This folder is loaded only for such jobs.
 
 import { basename } from 'node:path';
-import { toUnitSquare } from '../../../document/page-tree.js';
-import { openSourcePdf, type SourcePdf } from '../../../document/source-pdf.js';
+import { toUnitSquare } from '../../../input/pdf/page-tree.js';
+import { openSourcePdf, type SourcePdf } from '../../../input/pdf/source-pdf.js';
 import type { Matrix } from '../../../geometry/matrix.js';
 import type { DrawOperation, PdfPageOperation, RecordedPage } from '../../../graphics/display-list.js';
-import type { ByteSource } from '../../../image/bytes.js';
-import { naming } from '../../../image/read-errors.js';
-import type { FrameRef } from '../../../image/types.js';
+import type { ByteSource } from '../../../support/bytes.js';
+import { naming } from '../../../support/read-errors.js';
+import type { FrameRef } from '../../../input/types.js';
 import { breatheEvery, throwIfAborted } from '../../../support/async.js';
 import type { EncodeOptions } from '../../encoder.js';
 import type { Outline } from '../outline.js';

@@ -1,6 +1,6 @@
 // The kinds of object that are not copied as they are: those that are left behind, and those with content of their own.
 
-import { Stream, type Dict } from '../../../document/parser/objects.js';
+import { Stream, type Dict } from '../../../input/pdf/parser/objects.js';
 
 /** Keys of a stream that draw nothing: private data, attachments, tags, other files, and what we write anew. */
 export const DROPPED_KEYS = new Set(

@@ -1,7 +1,7 @@
 // Optional content (ISO 32000-1, 8.11). Whether a layer shows is said in its file's catalog, not on its pages, so the
 // output's catalog has to say it again for the layers of every input.
 
-import type { Dict } from '../../../document/parser/objects.js';
+import type { Dict } from '../../../input/pdf/parser/objects.js';
 import { Verbatim, type Dictionary } from '../writer.js';
 import { nameText } from './syntax.js';
 

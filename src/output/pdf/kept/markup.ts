@@ -1,6 +1,6 @@
 // Appearances for comments that bring none and leave the drawing to the viewer (ISO 32000-1, 12.5.6).
 
-import { decodeText, type Dict } from '../../../document/parser/objects.js';
+import { decodeText, type Dict } from '../../../input/pdf/parser/objects.js';
 import { inset, type Rect } from '../../../geometry/rect.js';
 import { numbers } from '../../operators.js';
 import type { AnnotationJob } from './annotations.js';

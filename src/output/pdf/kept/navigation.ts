@@ -7,10 +7,10 @@ import {
   type Destination,
   type OutlineItem,
   type Target,
-} from '../../../document/destinations.js';
-import type { SourcePage } from '../../../document/page-tree.js';
-import type { Dict } from '../../../document/parser/objects.js';
-import type { SourcePdf } from '../../../document/source-pdf.js';
+} from '../../../input/pdf/destinations.js';
+import type { SourcePage } from '../../../input/pdf/page-tree.js';
+import type { Dict } from '../../../input/pdf/parser/objects.js';
+import type { SourcePdf } from '../../../input/pdf/source-pdf.js';
 import { axisLengths, mapPoint, mapRect } from '../../../geometry/matrix.js';
 import { intersect, isEmpty } from '../../../geometry/rect.js';
 import type { OutlineEntry } from '../outline.js';

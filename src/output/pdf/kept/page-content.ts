@@ -1,11 +1,11 @@
 // Copies a page's content: as a form XObject, which can be drawn anywhere under a matrix and a clip, or for a page
 // that stays a page.
 
-import { balanced, isBalanced, structureOf } from '../../../document/content.js';
-import type { SourcePage } from '../../../document/page-tree.js';
-import { tooMuchData } from '../../../document/parser/filters.js';
-import { Ref, Stream, type Value } from '../../../document/parser/objects.js';
-import type { SourcePdf } from '../../../document/source-pdf.js';
+import { balanced, isBalanced, structureOf } from '../../../input/pdf/content.js';
+import type { SourcePage } from '../../../input/pdf/page-tree.js';
+import { tooMuchData } from '../../../input/pdf/parser/filters.js';
+import { Ref, Stream, type Value } from '../../../input/pdf/parser/objects.js';
+import type { SourcePdf } from '../../../input/pdf/source-pdf.js';
 import type { Rect } from '../../../geometry/rect.js';
 import type { Limits } from '../../../support/limits.js';
 import type { Copier, Scope } from './copier.js';

@@ -1,6 +1,6 @@
 // What a kept page needs on account of where it is on its sheet.
 
-import { toUnitSquare, type SourcePage } from '../../../document/page-tree.js';
+import { toUnitSquare, type SourcePage } from '../../../input/pdf/page-tree.js';
 import { IDENTITY, UNIT_SQUARE, chain, mapRect, type Matrix } from '../../../geometry/matrix.js';
 import { atOrigin, contains, inset, intersect, isEmpty, sameSize, type Rect } from '../../../geometry/rect.js';
 import type { DrawOperation, PdfPageOperation, RecordedPage } from '../../../graphics/display-list.js';

@@ -1,6 +1,6 @@
 // Operators that the appearances of fields and of comments have in common. Here y grows upwards.
 
-import type { Dict } from '../../../document/parser/objects.js';
+import type { Dict } from '../../../input/pdf/parser/objects.js';
 import type { Rect } from '../../../geometry/rect.js';
 import { numbers } from '../../operators.js';
 

@@ -1,0 +1,124 @@
+import { decodeText } from '../support/text-file.js';
+import { startsWith } from '../support/bytes.js';
+import { bmp, isBmp } from './image/codecs/bmp.js';
+import { DOS_EPS_SIGNATURE, eps } from './image/codecs/eps.js';
+import { avif, heic } from './image/codecs/heif.js';
+import { jpeg } from './image/codecs/jpeg.js';
+import { jpeg2000 } from './image/codecs/jpeg2000.js';
+import { pdf } from './pdf/codec.js';
+import { png } from './image/codecs/png.js';
+import { pnm } from './image/codecs/pnm.js';
+import { svg } from './image/codecs/svg.js';
+import { tiff } from './image/codecs/tiff.js';
+import { web } from './image/codecs/web.js';
+import { ReadError, unsupported } from '../support/read-errors.js';
+import type { Codec } from './types.js';
+
+/** The formats that can be read. */
+export type ImageFormat =
+  'jpeg' | 'png' | 'tiff' | 'webp' | 'gif' | 'avif' | 'heic' | 'jpeg2000' | 'bmp' | 'pnm' | 'eps' | 'svg' | 'pdf';
+
+/** The names of one format. */
+export interface ImageType {
+  /** Platen's own short name. */
+  readonly format: ImageFormat;
+  /** The MIME type, such as `image/png`. */
+  readonly mime: string;
+  /** Apple's Uniform Type Identifier. */
+  readonly uti: string;
+}
+
+export interface FormatEntry {
+  type: ImageType;
+  codec: Codec;
+  matches(head: Buffer): boolean;
+}
+
+/** Enough for an SVG's licence comment and DTD. */
+export const SNIFF_LENGTH = 8192;
+
+function entry(
+  format: ImageFormat,
+  mime: string,
+  uti: string,
+  codec: Codec,
+  test: RegExp | FormatEntry['matches'],
+): FormatEntry {
+  const matches = test instanceof RegExp ? (head: Buffer) => test.test(head.toString('latin1', 0, 64)) : test;
+  return { type: Object.freeze({ format, mime, uti }), codec, matches };
+}
+
+function signatures(...options: string[]): FormatEntry['matches'] {
+  return (head) => options.some((signature) => startsWith(head, signature));
+}
+
+function brands(pattern: RegExp): FormatEntry['matches'] {
+  return (head) => startsWith(head, 'ftyp', 4) && pattern.test(head.toString('latin1', 8, head.readUInt32BE(0)));
+}
+
+function isEps(head: Buffer): boolean {
+  return startsWith(head, DOS_EPS_SIGNATURE) || /^%!PS-Adobe-[\d.]+ EPSF/.test(head.toString('latin1', 0, 64));
+}
+
+function isSvg(head: Buffer): boolean {
+  const text = decodeText(head).replace(/^ï»¿/, '');
+  return (
+    /^\s*</.test(text) && /^(\w+:)?svg$/.test(/<([A-Za-z][\w:]*)/.exec(text.replace(/<!--.*?-->/gs, ''))?.[1] ?? '')
+  );
+}
+
+export const FORMATS: readonly FormatEntry[] = [
+  entry('jpeg', 'image/jpeg', 'public.jpeg', jpeg, signatures('\xff\xd8\xff')),
+  entry('png', 'image/png', 'public.png', png, signatures('\x89PNG\r\n\x1a\n')),
+  entry('tiff', 'image/tiff', 'public.tiff', tiff, signatures('II*\0', 'MM\0*', 'II+\0', 'MM\0+')),
+  entry('webp', 'image/webp', 'org.webmproject.webp', web, /^RIFF.{4}WEBP/s),
+  entry('gif', 'image/gif', 'com.compuserve.gif', web, /^GIF8[79]a/),
+  entry('avif', 'image/avif', 'public.avif', avif, brands(/avi[fs]/)),
+  entry('heic', 'image/heic', 'public.heic', heic, brands(/he[iv][cx]|m[is]f1/)),
+  entry('jpeg2000', 'image/jp2', 'public.jpeg-2000', jpeg2000, signatures('\0\0\0\x0cjP  ', '\xff\x4f\xff\x51')),
+  entry('bmp', 'image/bmp', 'com.microsoft.bmp', bmp, isBmp),
+  entry('pnm', 'image/x-portable-anymap', 'public.pbm', pnm, /^(P[1-6]\s+[\d#]|P7\n)/),
+  entry('eps', 'image/x-eps', 'com.adobe.encapsulated-postscript', eps, isEps),
+  entry('svg', 'image/svg+xml', 'public.svg-image', svg, isSvg),
+  // Readers allow a PDF's header anywhere in its first kilobyte.
+  entry('pdf', 'application/pdf', 'com.adobe.pdf', pdf, (head) => head.subarray(0, 1024).includes('%PDF-')),
+];
+
+export function sniff(head: Buffer): FormatEntry | undefined {
+  return FORMATS.find((format) => format.matches(head));
+}
+
+/** Image formats that can be named, though not read. */
+const UNSUPPORTED = [
+  { name: 'JPEG XL', signature: /^(\xff\n|.{4}JXL )/s },
+  { name: 'JPEG XR', signature: /^II\xbc/ },
+  { name: 'JBIG2', signature: /^\x97JB2/ },
+  { name: 'DjVu', signature: /^AT&TFORM/ },
+  { name: "Photoshop's own format", signature: /^8BPS/ },
+];
+const ZPL_START = /^\s*(\^XA|~[A-Z]{2}|CT~~)/;
+
+function isText(head: Buffer): boolean {
+  // Tabs, line ends, form feeds and DOS's end of file are the only control characters that text has.
+  return !/[^\t\n\f\r -~\x80-\uffff]/.test(decodeText(head).replaceAll('\x1a', ''));
+}
+
+export function unknownFormat(head: Buffer): ReadError {
+  const text = head.toString('latin1', 0, 1024);
+  const problem = (reason: string): ReadError => new ReadError('unknown-format', reason);
+  if (head.length === 0) return problem('is empty.');
+  if (/<(!doctype html|html|head|body)\b/i.test(text)) return problem('is a web page, not an image.');
+  if (text.startsWith('%!'))
+    return problem('is PostScript. To send it to a printer as it is, add --mime application/postscript.');
+  const sound = UNSUPPORTED.find(({ signature }) => signature.test(text));
+  if (sound) return unsupported(sound.name);
+  if (!isText(head))
+    return problem(`is not in a format Platen reads (${FORMATS.map(({ type }) => type.format).join(', ')}).`);
+  if (ZPL_START.test(decodeText(head)))
+    return problem(
+      'is ZPL. To send it as it is, add --mime application/vnd.zebra-zpl (for a CUPS queue, application/vnd.cups-raw).',
+    );
+  return problem(
+    'is text, which Platen does not lay out. To send it as it is to a printer or queue that takes text, add --mime text/plain; if it lists files, use --from-file.',
+  );
+}

@@ -1,0 +1,99 @@
+// AVIF and HEIC, which share the HEIF container. sharp reads the headers of both, but has no decoder for HEIC's pixels.
+import { systemCode } from '../../../support/errors.js';
+import { require } from '../../../support/lazy.js';
+import { asBuffer, startsWith } from '../../../support/bytes.js';
+import { findBox } from '../containers/boxes.js';
+import { exifPlacement, exifSource } from '../containers/exif.js';
+import { HeifFile } from '../containers/heif-items.js';
+import { sharp } from '../pixels/sharp.js';
+import {
+  ReadError,
+  checkPageCount,
+  corrupt,
+  missingDecoder,
+  truncated,
+  unsupported,
+} from '../../../support/read-errors.js';
+import type { Codec, FrameInfo, FrameRef } from '../../types.js';
+import { describePixels } from './web.js';
+
+type HeicDecoder = (input: { buffer: Buffer }) => Promise<{ width: number; height: number; data: Uint8ClampedArray }>;
+
+/** The first brands that both decoders know. They refuse any other, such as that of an animated AVIF. */
+const KNOWN_BRANDS = ['avif', 'heic', 'heix', 'mif1'];
+const GENERAL_BRAND = 'mif1';
+const BRAND_OFFSET = 8;
+
+function forDecoder(file: HeifFile, id: number): Buffer {
+  const data = file.showingOnly(id);
+  if (KNOWN_BRANDS.some((brand) => startsWith(data, brand, BRAND_OFFSET))) return data;
+  const copy = Buffer.from(data);
+  copy.write(GENERAL_BRAND, BRAND_OFFSET, 'latin1');
+  return copy;
+}
+
+function loadHeicDecoder(): HeicDecoder {
+  try {
+    return require('heic-decode') as HeicDecoder;
+  } catch (error) {
+    if (systemCode(error) !== 'MODULE_NOT_FOUND') throw missingDecoder('the HEIC decoder', 'heic-decode', error);
+    throw new ReadError(
+      'missing-decoder',
+      'is HEIC, which needs an optional decoder. Install it with: npm install heic-decode',
+    );
+  }
+}
+
+function check(file: Buffer): void {
+  let at = 0;
+  while (at + 8 <= file.length && file.readUInt32BE(at) >= 8) at += file.readUInt32BE(at);
+  if (at > file.length) throw truncated('it is shorter than its header says');
+}
+
+async function describe(file: HeifFile, id: number): Promise<FrameInfo> {
+  const { dpi, densityRatio } = await exifPlacement(file.exifOf(id));
+  // The decoder applies HEIF's own turns. EXIF's orientation only repeats them, and its density is for the stored axes.
+  const density = file.isTurned(id)
+    ? { dpi: dpi && { x: dpi.y, y: dpi.x }, densityRatio: densityRatio && 1 / densityRatio }
+    : { dpi, densityRatio };
+  return { ...describePixels(await sharp(forDecoder(file, id)).metadata()), ...density, orientation: 1, offset: id };
+}
+
+async function pictureAlone({ bytes, info }: FrameRef): Promise<Buffer> {
+  return forDecoder(new HeifFile(await bytes.all()), info.offset!);
+}
+
+const heif = {
+  async probe(_reader, limits, bytes) {
+    const data = await bytes.all();
+    check(data);
+    const file = new HeifFile(data);
+    const isSequence = findBox(data, 'moov') !== undefined;
+    if (file.primary === 0 && isSequence) throw unsupported('An image sequence without a still picture');
+    if (file.primary === 0) throw corrupt('it names no picture');
+    const ids = file.pictures();
+    checkPageCount(ids.length, limits);
+    const frames: FrameInfo[] = [];
+    for (const id of ids) frames.push(await describe(file, id));
+    return { frames, caveats: isSequence ? ['only its still picture is read, and not its animation.'] : [] };
+  },
+
+  exif: async ({ bytes, info }) => exifSource(new HeifFile(await bytes.all()).exifOf(info.offset!)),
+  check,
+} satisfies Codec;
+
+export const avif: Codec = {
+  ...heif,
+  pipeline: async (frame, _size, options) => sharp(await pictureAlone(frame), options),
+};
+
+export const heic: Codec = {
+  ...heif,
+
+  async decode(frame) {
+    const buffer = await pictureAlone(frame);
+    const { icc } = await sharp(buffer).metadata();
+    const { width, height, data } = await loadHeicDecoder()({ buffer });
+    return { width, height, color: 'rgb', hasAlpha: true, data: asBuffer(data), icc };
+  },
+};

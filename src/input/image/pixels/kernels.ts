@@ -1,0 +1,32 @@
+// The WebAssembly loops that reading and embedding images use. Their sources are src/raster/kernels/group4.ts and paeth.ts.
+import { readFileSync } from 'node:fs';
+import { once, require } from '../../../support/lazy.js';
+
+const WASM_PAGE = 1 << 16;
+
+export interface ImageKernels {
+  prepareGroup4(): void;
+  reverseBits(data: number, length: number): void;
+  checkGroup4(startBit: number, firstList: number, secondList: number, width: number, height: number): number;
+  paethRow(row: number, above: number, width: number, step: number, kept: number, order: number, out: number): void;
+}
+
+const compiled = once(() => new WebAssembly.Module(readFileSync(require.resolve('#kernels'))));
+
+/** The loops with a memory of their own, which starts as zeros. */
+export class KernelMemory {
+  readonly kernels: ImageKernels;
+  readonly #memory = new WebAssembly.Memory({ initial: 1 });
+
+  constructor() {
+    const { exports } = new WebAssembly.Instance(compiled(), { env: { memory: this.#memory } });
+    this.kernels = exports as unknown as ImageKernels;
+  }
+
+  /** The memory, grown to at least this size. Growing it makes earlier views of it empty. */
+  atLeast(size: number): ArrayBuffer {
+    const missing = size - this.#memory.buffer.byteLength;
+    if (missing > 0) this.#memory.grow(Math.ceil(missing / WASM_PAGE));
+    return this.#memory.buffer;
+  }
+}

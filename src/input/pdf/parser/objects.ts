@@ -1,0 +1,130 @@
+// The objects of an input PDF (ISO 32000-1, 7.3). A name is a JavaScript string with one character to a byte, and a
+// PDF string is a Buffer. A dictionary follows references by itself, and takes a value of the wrong type for none.
+
+import type * as Core from '@libpdf/core';
+import type { Matrix } from '../../../geometry/matrix.js';
+import type { Rect } from '../../../geometry/rect.js';
+import { asBuffer } from '../../../support/bytes.js';
+import { libpdf } from './load-libpdf.js';
+
+/** A reference to an indirect object. */
+export class Ref {
+  constructor(readonly id: number) {}
+}
+
+/** A value whose own reference has been followed. */
+export type Resolved = null | boolean | number | string | Buffer | Value[] | Dict;
+export type Value = Resolved | Ref;
+
+/** Follows a reference. Anything else comes back as it is, and a missing object is null. */
+export type Resolve = (value: Value | undefined) => Resolved;
+
+/** A dictionary. Each getter gives nothing unless the key holds a value of its type. */
+export class Dict {
+  /** The object's number, if it is an indirect one. */
+  id: number | undefined;
+
+  constructor(
+    readonly entries: Map<string, Value>,
+    readonly resolve: Resolve,
+  ) {}
+
+  /** The value, of whatever type. */
+  get(key: string): Resolved {
+    return this.resolve(this.entries.get(key));
+  }
+
+  /** A dictionary or a stream. */
+  dict(key: string): Dict | undefined {
+    const value = this.get(key);
+    return value instanceof Dict ? value : undefined;
+  }
+
+  /** An integer or a real number. */
+  number(key: string): number | undefined {
+    const value = this.get(key);
+    return typeof value === 'number' ? value : undefined;
+  }
+
+  /** A name, without its slash. */
+  name(key: string): string | undefined {
+    const value = this.get(key);
+    return typeof value === 'string' ? value : undefined;
+  }
+
+  /** A string's bytes. */
+  bytes(key: string): Buffer | undefined {
+    const value = this.get(key);
+    return value instanceof Buffer ? value : undefined;
+  }
+
+  /** An array's items. A lone value counts as one item, as many keys allow. */
+  list(key: string): Resolved[] {
+    const value = this.get(key);
+    if (value === null) return [];
+    return Array.isArray(value) ? value.map((item) => this.resolve(item)) : [value];
+  }
+
+  /** The dictionaries in an array. */
+  dicts(key: string): Dict[] {
+    return this.list(key).filter((item) => item instanceof Dict);
+  }
+
+  /** The numbers in an array. */
+  numbers(key: string): number[] {
+    return this.list(key).filter((item) => typeof item === 'number');
+  }
+
+  /** A rectangle, given by any two opposite corners. Its `y` is that of the bottom edge. */
+  rect(key: string): Rect | undefined {
+    const corners = this.numbers(key);
+    if (corners.length < 4) return undefined;
+    const [x1, y1, x2, y2] = corners;
+    return { x: Math.min(x1, x2), y: Math.min(y1, y2), width: Math.abs(x2 - x1), height: Math.abs(y2 - y1) };
+  }
+
+  /** Six numbers. */
+  matrix(key: string): Matrix | undefined {
+    const values = this.numbers(key);
+    return values.length === 6 ? (values as unknown as Matrix) : undefined;
+  }
+}
+
+/** A stream's dictionary. Its data stays in the file. */
+export class Stream extends Dict {
+  declare id: number;
+
+  constructor(
+    dictionary: Dict,
+    id: number,
+    readonly generation: number,
+    /** Where the data starts in the file. */
+    readonly start: number,
+  ) {
+    super(dictionary.entries, dictionary.resolve);
+    this.id = id;
+  }
+}
+
+/** A text string as Unicode (ISO 32000-2, 7.9.2.2). */
+export function decodeText(bytes: Buffer): string {
+  const mark = bytes.toString('hex', 0, 3);
+  if (mark === 'efbbbf') return bytes.toString('utf8', 3);
+  if (mark.startsWith('fffe')) return bytes.toString('utf16le', 2);
+  return libpdf().decodeTextString(bytes);
+}
+
+/** A dictionary of plain values, for the library's functions that take one. */
+export function toLibraryDict(dictionary: Dict, depth = 3): Core.PdfDict {
+  const { PdfBool, PdfDict, PdfName, PdfNumber, PdfString } = libpdf();
+  const result = new PdfDict();
+  for (const key of dictionary.entries.keys()) {
+    const value = dictionary.get(key);
+    if (typeof value === 'number') result.set(key, PdfNumber.of(value));
+    else if (typeof value === 'string') result.set(key, PdfName.of(value));
+    else if (typeof value === 'boolean') result.set(key, PdfBool.of(value));
+    else if (value instanceof Buffer) result.set(key, PdfString.fromBytes(asBuffer(value)));
+    else if (value instanceof Dict && depth > 1) result.set(key, toLibraryDict(value, depth - 1));
+  }
+  return result;
+}

@@ -1,0 +1,68 @@
+// Tells a picture of a label or a document, in dark ink on light paper, from a photograph.
+
+import { channelsOf, luma } from '../input/image/pixels/samples.js';
+import type { Samples } from '../input/types.js';
+import type { Levels } from './image-piece.js';
+
+const SAMPLES = 20_000;
+const LIGHTEST_INK = 112;
+const DARKEST_PAPER = 176;
+/** How far from its usual grey the paper or the ink may stray, through noise. */
+const SPREAD = 16;
+/** Ink is this near to paper, as a share of the picture's longer side; an area of dark tone is not. */
+const STROKE_REACH = 1 / 40;
+
+/** The grey of each pixel, as it looks on white. */
+export function greyReader(image: Samples): (pixel: number) => number {
+  const { data, hasAlpha, color } = image;
+  const channels = channelsOf(image);
+  return (pixel) => {
+    const at = pixel * channels;
+    const grey = color === 'gray' ? data[at] : luma(data[at], data[at + 1], data[at + 2]);
+    return hasAlpha ? 255 - Math.round(((255 - grey) * data[at + channels - 1]) / 255) : grey;
+  };
+}
+
+function countBetween(counts: Uint32Array, from: number, to: number): number {
+  return counts.subarray(Math.max(0, from), Math.max(0, to + 1)).reduce((sum, count) => sum + count, 0);
+}
+
+function commonestBetween(counts: Uint32Array, from: number, to: number): number {
+  return counts.indexOf(Math.max(...counts.subarray(from, to + 1)), from);
+}
+
+/** Steps of the golden ratio spread evenly, and fall in with no pattern of bars. */
+function spreadOver(pixelCount: number): Uint32Array {
+  const pixels = new Uint32Array(SAMPLES);
+  for (let index = 0; index < SAMPLES; index++) {
+    const turns = index * 0.618033988749895;
+    pixels[index] = (turns - Math.floor(turns)) * pixelCount;
+  }
+  return pixels;
+}
+
+/** The greys of the ink and the paper, if the picture is line art and they are not black and white already. */
+export function lineArtLevels(image: Samples): Levels | undefined {
+  const { width, height } = image;
+  const greyAt = greyReader(image);
+  const pixels = spreadOver(width * height);
+  const counts = new Uint32Array(256);
+  for (let index = 0; index < SAMPLES; index++) counts[greyAt(pixels[index])]++;
+  const ink = commonestBetween(counts, 0, LIGHTEST_INK);
+  const paper = commonestBetween(counts, DARKEST_PAPER, 255);
+  if (ink === 0 && paper === 255) return undefined;
+
+  const inked = countBetween(counts, ink - SPREAD, ink + SPREAD);
+  const blank = countBetween(counts, paper - SPREAD, paper + SPREAD);
+  const hasOneInk =
+    inked > countBetween(counts, 0, LIGHTEST_INK) / 2 && countBetween(counts, 0, ink - 2 * SPREAD) < inked / 50;
+  if (!hasOneInk || inked + blank < SAMPLES * 0.75 || blank < SAMPLES * 0.3) return undefined;
+
+  const reach = Math.max(8, Math.max(width, height) * STROKE_REACH);
+  const isNearPaper = (pixel: number): boolean =>
+    [1, -1, width, -width].some((step) =>
+      [0.25, 0.5, 0.75, 1].some((share) => greyAt(pixel + step * Math.round(reach * share)) >= DARKEST_PAPER),
+    );
+  const strokes = pixels.filter((pixel) => Math.abs(greyAt(pixel) - ink) <= SPREAD && isNearPaper(pixel));
+  return strokes.length > inked / 2 ? { ink, paper } : undefined;
+}

@@ -1,0 +1,132 @@
+// What passes between the main thread and a worker that draws a sheet. Lengths are in dots.
+
+import type { PdfFile } from './pdfium/document.js';
+import type { Matrix } from '../geometry/matrix.js';
+import type { Rect, Size } from '../geometry/rect.js';
+import type { FileErrorCode } from '../support/errors.js';
+import type { ImagePiece } from './image-piece.js';
+
+/** Rows from `from` up to, and not including, `to`. */
+export interface Rows {
+  from: number;
+  to: number;
+}
+
+export interface PdfLayer {
+  kind: 'pdf';
+  fileId: number;
+  index: number;
+  /** From the unit square, which the page fills. */
+  matrix: Matrix;
+  clip: Rect;
+  /** It stands on white paper, which hides what is under it. */
+  isOpaque: boolean;
+}
+
+/** The main thread decodes the image, and sends with each band the piece that shows in it. */
+export interface ImageLayer {
+  kind: 'image';
+  clip: Rect;
+}
+
+export interface Bilevel {
+  /** In percent of white. Without one, line art is thresholded and the rest is dithered. */
+  threshold?: number;
+  /** A dot is a bit, and not a byte of 0 or 255. */
+  packsBits: boolean;
+}
+
+export type Coding =
+  | { kind: 'rows' }
+  /** As in PWG Raster and URF. */
+  | { kind: 'lines' }
+  /** Each row after a PNG filter byte. */
+  | { kind: 'png' }
+  /** Strips for PDF's RunLengthDecode. */
+  | { kind: 'strips'; stripHeight: number };
+
+export interface SheetPlan extends Size {
+  /** Grey or RGB on white, or RGBA on nothing. */
+  channels: 1 | 3 | 4;
+  /** The higher of the two resolutions. */
+  dpi: number;
+  bandHeight: number;
+  smoothsText: boolean;
+  /** The upright edges of a PDF's paths are moved onto whole dots. */
+  fitsGrid: boolean;
+  /** Turns grey into black and white. */
+  bilevel?: Bilevel;
+  /** Ink has the highest value, where otherwise white has. */
+  isInverted?: boolean;
+  coding: Coding;
+  layers: (PdfLayer | ImageLayer)[];
+}
+
+export interface BandRequest {
+  kind: 'band';
+  sheetId: number;
+  top: number;
+  /** How far PDFium's memory may grow, in bytes. */
+  mostMemory: number;
+  /** Sent unless the worker has them already. */
+  plan?: SheetPlan;
+  files: Map<number, PdfFile>;
+  /** By the index of their layer. */
+  pieces: Map<number, ImagePiece>;
+  /** Holds the pieces, and then the answer. */
+  buffer: ArrayBuffer;
+}
+
+export interface CloseRequest {
+  kind: 'close';
+  sheetId: number;
+  fileIds: number[];
+}
+
+/** Has PDFium loaded before it is needed. */
+export interface LoadRequest {
+  kind: 'load';
+}
+
+export interface DrawnBand {
+  /** One part, or one for each strip. */
+  parts: Uint8Array[];
+  /** Fonts whose text was left out or drawn wrongly. */
+  lackingFonts: { layer: number; font: string }[];
+}
+
+export type BandReply =
+  | (DrawnBand & { seconds: number; memoryBytes: number })
+  | { failure: { layer: number; code: FileErrorCode; message: string } };
+
+/** Choosing between threshold and dither looks this many dots around. */
+export const CONTEXT = 8;
+
+const BAND_PIXELS = 1_500_000;
+
+/** Rows in a band of a sheet this wide: a multiple of 16, as JPEG blocks need. */
+export function bandHeightFor(width: number): number {
+  return Math.max(16, Math.floor(BAND_PIXELS / width / 16) * 16);
+}
+
+export function needsContext({ bilevel }: SheetPlan): boolean {
+  return !!bilevel && bilevel.threshold === undefined;
+}
+
+/** The rows that are drawn to make the band that starts at `top`. */
+export function drawnRows(plan: SheetPlan, top: number): Rows {
+  const margin = needsContext(plan) ? CONTEXT : 0;
+  return { from: Math.max(0, top - margin), to: Math.min(plan.height, top + plan.bandHeight + margin) };
+}
+
+/** Those of the rows that are inside the clip, if any are. */
+export function rowsWithin(clip: Rect, rows: Rows): Rows | undefined {
+  const from = Math.max(rows.from, clip.y);
+  const to = Math.min(rows.to, clip.y + clip.height);
+  return from < to && clip.width > 0 ? { from, to } : undefined;
+}
+
+/** Whether no band after the one at `top` reaches into the clip. */
+export function isPassed(clip: Rect, plan: SheetPlan, top: number): boolean {
+  return drawnRows(plan, top + plan.bandHeight).from >= clip.y + clip.height;
+}

@@ -1,0 +1,94 @@
+// The workers that draw sheets, what each of them holds, and the buffers that travel to them and back.
+
+import { availableParallelism } from 'node:os';
+import type { PdfFile } from './pdfium/document.js';
+import type { ByteSource } from '../support/bytes.js';
+import { once, require } from '../support/lazy.js';
+import { WorkerPool, type Lane } from '../support/worker-pool.js';
+import type { CloseRequest, LoadRequest } from './messages.js';
+
+const MOST_WORKERS = 4;
+/** A PDF's next page is usually wanted soon, so this many stay open in a worker after their last sheet. */
+const MOST_IDLE_FILES = 4;
+const MOST_SPARE_BUFFERS = 8;
+/** Enough for most bands once they are packed. Memory that is never written to costs nothing. */
+const SMALLEST_BUFFER = 1 << 18;
+
+export interface NumberedFile {
+  id: number;
+  file: PdfFile;
+  /** No other sheet will use it. */
+  isForOneSheet: boolean;
+}
+
+/** The main thread's record of one worker's sheets and files. */
+export class Holdings {
+  readonly #sheets = new Map<number, readonly NumberedFile[]>();
+  /** The one used longest ago comes first. */
+  readonly #fileIds = new Set<number>();
+
+  has(sheetId: number): boolean {
+    return this.#sheets.has(sheetId);
+  }
+
+  /** Gives the files that the worker does not have yet. */
+  open(sheetId: number, files: readonly NumberedFile[]): Map<number, PdfFile> {
+    const missing = files.filter(({ id }) => !this.#fileIds.has(id));
+    this.#sheets.set(sheetId, files);
+    for (const { id } of files) {
+      this.#fileIds.delete(id);
+      this.#fileIds.add(id);
+    }
+    return new Map(missing.map(({ id, file }) => [id, file]));
+  }
+
+  close(sheetId: number): CloseRequest {
+    const spent = this.#sheets.get(sheetId)!.flatMap(({ id, isForOneSheet }) => (isForOneSheet ? id : []));
+    this.#sheets.delete(sheetId);
+    const busy = new Set([...this.#sheets.values()].flat().map(({ id }) => id));
+    const idle = [...this.#fileIds].filter((id) => !busy.has(id) && !spent.includes(id));
+    const fileIds = [...spent, ...idle.slice(0, -MOST_IDLE_FILES)];
+    for (const id of fileIds) this.#fileIds.delete(id);
+    return { kind: 'close', sheetId, fileIds };
+  }
+}
+
+export type DrawingLane = Lane<Holdings>;
+
+export const drawingPool = once(() => {
+  const script = (): string => require.resolve('#raster-worker');
+  return new WorkerPool(Math.min(MOST_WORKERS, availableParallelism()), script, () => new Holdings());
+});
+
+/** For a job that is going to draw: a worker starts on another core while the inputs are being read. */
+export function expectDrawing(inputNames: readonly string[]): void {
+  const lane = drawingPool().leastBusy();
+  if (lane.isStarted) return;
+  lane.start();
+  if (inputNames.some((name) => /\.pdf$/i.test(name))) lane.notify({ kind: 'load' } satisfies LoadRequest);
+}
+
+const fileIds = new WeakMap<ByteSource, number>();
+let lastFileId = 0;
+
+/** A file on disk is read by the worker itself, as far as its pages need. */
+export async function numberedFile(bytes: ByteSource, isForOneSheet = false): Promise<NumberedFile> {
+  if (!fileIds.has(bytes)) fileIds.set(bytes, ++lastFileId);
+  const content = bytes.file ? { ...bytes.file, size: bytes.size } : await bytes.all();
+  return { id: fileIds.get(bytes)!, file: { content, password: bytes.password }, isForOneSheet };
+}
+
+// Weak, so that an idle host gets the memory back. Fresh buffers would pile up until the next garbage collection.
+const spareBuffers: WeakRef<ArrayBuffer>[] = [];
+
+export function takeBuffer(size: number): ArrayBuffer {
+  for (let spare = spareBuffers.pop(); spare; spare = spareBuffers.pop()) {
+    const buffer = spare.deref();
+    if (buffer && buffer.byteLength >= size) return buffer;
+  }
+  return new ArrayBuffer(Math.max(SMALLEST_BUFFER, Math.ceil(size * 1.25)));
+}
+
+export function returnBuffer(buffer: ArrayBuffer): void {
+  if (spareBuffers.length < MOST_SPARE_BUFFERS) spareBuffers.push(new WeakRef(buffer));
+}

@@ -1,0 +1,79 @@
+// Turns a recorded page into dots, in bands, on a worker thread.
+
+import type { Matrix } from '../geometry/matrix.js';
+import type { Point, Size } from '../geometry/rect.js';
+import type { RecordedPage } from '../graphics/display-list.js';
+import { bandHeightFor, type SheetPlan } from './messages.js';
+import type { DrawingLane } from './pool.js';
+import { SheetDrawing, type Sheet } from './sheet-drawing.js';
+import { invalid } from '../support/errors.js';
+import { overLimit } from '../support/limits.js';
+import type { EncodeOptions } from '../output/encoder.js';
+import { ImageCache } from './image-layer.js';
+import { layersOf } from './layers.js';
+
+/** A sheet is never held whole, so it may be larger than an image. */
+const SHEET_PIXELS_FACTOR = 10;
+
+/** By default a sheet comes as plain rows, with smooth text and its edges where they fall. */
+export interface RasterRequest extends Partial<Omit<SheetPlan, keyof Size | 'dpi' | 'layers'>> {
+  channels: SheetPlan['channels'];
+  /** -1 mirrors the sheet along that axis. */
+  mirror?: Point;
+}
+
+/** Whole rows of 8-bit grey, RGB or RGBA. */
+export interface Surface extends Size {
+  data: Uint8Array;
+  channels: SheetPlan['channels'];
+}
+
+export class Rasterizer {
+  readonly #cache = new ImageCache();
+
+  constructor(private readonly options: EncodeOptions) {}
+
+  pixelSize(page: Size): Size {
+    const { resolution, limits } = this.options;
+    const width = Math.max(1, Math.round((page.width * resolution.x) / 72));
+    const height = Math.max(1, Math.round((page.height * resolution.y) / 72));
+    if (width * height <= limits.pixels * SHEET_PIXELS_FACTOR) return { width, height };
+    throw invalid(overLimit(`A tenth of a sheet of ${width} x ${height} pixels`, 'pixels', limits.pixels));
+  }
+
+  /** The bands from the top. Each is overwritten by the next. */
+  async *bands(page: RecordedPage, { channels }: Pick<RasterRequest, 'channels'>): AsyncGenerator<Surface> {
+    const { width } = this.pixelSize(page);
+    for await (const [data] of this.start(page, { channels }).bands()) {
+      yield { width, height: data.length / (width * channels), channels, data };
+    }
+  }
+
+  /** Starts drawing at once, in the lane given or else the least busy one. The drawing must be read or closed. */
+  start(page: RecordedPage, { mirror = { x: 1, y: 1 }, ...request }: RasterRequest, lane?: DrawingLane): SheetDrawing {
+    const { options } = this;
+    const size = this.pixelSize(page);
+    const flip: Matrix = [mirror.x, 0, 0, mirror.y, mirror.x < 0 ? size.width : 0, mirror.y < 0 ? size.height : 0];
+    const makeSheet = async (): Promise<Sheet> => {
+      const context = { size, flip, cache: this.#cache, bilevel: request.bilevel };
+      const { layers, sources, files } = await layersOf(page, context, options);
+      const plan: SheetPlan = {
+        ...size,
+        dpi: Math.max(options.resolution.x, options.resolution.y),
+        bandHeight: bandHeightFor(size.width),
+        smoothsText: true,
+        fitsGrid: false,
+        coding: { kind: 'rows' },
+        layers,
+        ...request,
+      };
+      return { plan, sources, files };
+    };
+    const { limits, signal, warn } = options;
+    return new SheetDrawing(
+      makeSheet,
+      { limits, signal, onCaveat: (name, caveat) => warn(`${name}: ${caveat}`) },
+      lane,
+    );
+  }
+}

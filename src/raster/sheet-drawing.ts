@@ -1,0 +1,215 @@
+// Has a worker draw a sheet, a few bands ahead of whoever is reading them.
+
+import { awaitedLater, breathe, throwIfAborted } from '../support/async.js';
+import type { Limits } from '../support/limits.js';
+import { totalLength } from '../support/sink.js';
+import { WorkerStopped } from '../support/worker-pool.js';
+import { failureOf, lackingFontCaveat, rendererMemory, stoppageOf } from './failures.js';
+import { cutPiece, pieceBytes, type ImagePiece, type PlacedImage } from './image-piece.js';
+import {
+  drawnRows,
+  isPassed,
+  rowsWithin,
+  type BandReply,
+  type BandRequest,
+  type DrawnBand,
+  type SheetPlan,
+} from './messages.js';
+import { drawingPool, returnBuffer, takeBuffer, type DrawingLane, type Holdings, type NumberedFile } from './pool.js';
+
+/** One band is drawn while the next waits, so that the worker never waits for the main thread. */
+const BANDS_UNDER_WAY = 2;
+const MOST_UNREAD_BYTES = 3 << 20;
+/** WebAssembly's memory never shrinks, so a worker that has needed more than this is replaced. */
+const MOST_KEPT_MEMORY = 192 << 20;
+/** A sheet that is not read for this long may have lost its job. Its worker drops it, and loads it again if need be. */
+const STALLED_SECONDS = 30;
+
+/** What the main thread knows of a layer. */
+export interface LayerSource {
+  /** For messages. */
+  name: string;
+  pageNumber?: number;
+  /** For an image: called when the bands reach it. */
+  load?: () => Promise<PlacedImage>;
+}
+
+export interface Sheet {
+  plan: SheetPlan;
+  files: NumberedFile[];
+  /** One for each of the plan's layers. */
+  sources: LayerSource[];
+}
+
+export interface DrawingOptions {
+  limits: Limits;
+  signal?: AbortSignal;
+  /** Told of what will not come out as the named file means it. */
+  onCaveat: (name: string, caveat: string) => void;
+}
+
+let lastSheetId = 0;
+
+export class SheetDrawing {
+  readonly #id = ++lastSheetId;
+  readonly #sheet: Promise<Sheet>;
+  readonly #images = new Map<number, Promise<PlacedImage>>();
+  readonly #unread: Promise<DrawnBand>[] = [];
+  readonly #stop = new AbortController();
+  readonly #onAbort = (): void => this.#stop.abort(this.options.signal!.reason);
+  #asking: Promise<unknown> = Promise.resolve();
+  #stalled: NodeJS.Timeout | undefined;
+  #isInLane = false;
+  #nextTop = 0;
+  #underWay = 0;
+  #unreadBytes = 0;
+  #secondsSpent = 0;
+  #memoryBytes = 0;
+
+  /** Drawing starts at once, and the worker even before the sheet is ready. */
+  constructor(
+    makeSheet: () => Promise<Sheet>,
+    private readonly options: DrawingOptions,
+    readonly lane: DrawingLane = drawingPool().leastBusy(),
+  ) {
+    lane.start();
+    this.#joinLane();
+    this.#sheet = makeSheet();
+    this.#sheet.then(
+      (sheet) => this.#askAhead(sheet),
+      () => this.close(),
+    );
+  }
+
+  /** Each band's parts, from the top. They are overwritten once the next band is asked for. */
+  async *bands(): AsyncGenerator<Uint8Array[]> {
+    try {
+      const sheet = await this.#sheet;
+      for (let top = 0; top < sheet.plan.height; top += sheet.plan.bandHeight) {
+        throwIfAborted(this.options.signal);
+        const { parts, lackingFonts } = await this.#unread.shift()!;
+        this.#unreadBytes -= totalLength(parts);
+        this.#askAhead(sheet);
+        for (const { layer, font } of lackingFonts)
+          this.options.onCaveat(sheet.sources[layer].name, lackingFontCaveat(font));
+        yield parts;
+        returnBuffer(parts[0].buffer as ArrayBuffer);
+      }
+    } finally {
+      this.close();
+    }
+  }
+
+  /** Stops the bands that are under way, and their worker with them. */
+  close(): void {
+    // Aborting makes an error object, which takes longer than all else that closing does.
+    if (this.#underWay > 0) this.#stop.abort();
+    this.#nextTop = Infinity;
+    this.#leaveLane();
+  }
+
+  #joinLane(): void {
+    if (this.#isInLane) return;
+    this.#isInLane = true;
+    this.lane.users++;
+    const { signal } = this.options;
+    if (signal?.aborted) this.#onAbort();
+    signal?.addEventListener('abort', this.#onAbort);
+  }
+
+  #leaveLane(): void {
+    const { lane } = this;
+    clearTimeout(this.#stalled);
+    if (!this.#isInLane) return;
+    this.#isInLane = false;
+    this.options.signal?.removeEventListener('abort', this.#onAbort);
+    lane.users--;
+    if (lane.state.has(this.#id)) lane.notify(lane.state.close(this.#id));
+    if (lane.users === 0 && this.#memoryBytes > MOST_KEPT_MEMORY) lane.retire();
+  }
+
+  #askAhead(sheet: Sheet): void {
+    const { height, bandHeight } = sheet.plan;
+    const hasMore = (): boolean => this.#nextTop < height && !this.#stop.signal.aborted;
+    clearTimeout(this.#stalled);
+    while (hasMore() && this.#underWay < BANDS_UNDER_WAY && this.#unreadBytes <= MOST_UNREAD_BYTES) {
+      this.#joinLane();
+      this.#unread.push(awaitedLater(this.#draw(sheet, this.#nextTop)));
+      this.#nextTop += bandHeight;
+    }
+    if (this.#underWay > 0) return;
+    if (hasMore()) this.#stalled = setTimeout(() => this.#leaveLane(), STALLED_SECONDS * 1000).unref();
+    else this.#leaveLane();
+  }
+
+  async #draw(sheet: Sheet, top: number): Promise<DrawnBand> {
+    this.#underWay++;
+    // Bands go to the worker in order, however long their images take to decode.
+    const loading = this.#asking.then(() => this.#imagesFor(sheet, top));
+    this.#asking = loading;
+    try {
+      const images = await loading;
+      const reply = await this.lane.run<BandReply>({
+        compose: (holdings) => this.#request(sheet, top, images, holdings),
+        seconds: () => this.#secondsLeft(sheet),
+        signal: this.#stop.signal,
+      });
+      if ('failure' in reply) throw failureOf(sheet, reply.failure);
+      this.#secondsSpent += reply.seconds;
+      this.#memoryBytes = reply.memoryBytes;
+      this.#unreadBytes += totalLength(reply.parts);
+      return reply;
+    } catch (error) {
+      this.#stop.abort();
+      throw error instanceof WorkerStopped ? stoppageOf(sheet, error, this.options.limits) : error;
+    } finally {
+      this.#underWay--;
+      this.#askAhead(sheet);
+    }
+  }
+
+  #secondsLeft({ plan }: Sheet): number | undefined {
+    const pages = plan.layers.filter(({ kind }) => kind === 'pdf').length;
+    return pages > 0 ? pages * this.options.limits.pageSeconds - this.#secondsSpent : undefined;
+  }
+
+  /** Decodes an image when the bands reach it, and lets go of it when they have passed. */
+  async #imagesFor({ plan, sources }: Sheet, top: number): Promise<Map<number, PlacedImage>> {
+    const images = new Map<number, PlacedImage>();
+    for (const [index, { clip }] of plan.layers.entries()) {
+      const { load } = sources[index];
+      if (!load || !rowsWithin(clip, drawnRows(plan, top))) continue;
+      if (!this.#images.has(index)) this.#images.set(index, load());
+      images.set(index, await this.#images.get(index)!);
+      if (isPassed(clip, plan, top)) this.#images.delete(index);
+    }
+    // Cutting the pieces takes a moment, and a worker's answers would otherwise keep the event loop in one turn.
+    if (images.size > 0) await breathe();
+    return images;
+  }
+
+  #request(
+    { plan, files }: Sheet,
+    top: number,
+    images: Map<number, PlacedImage>,
+    holdings: Holdings,
+  ): { message: BandRequest; transfer: ArrayBuffer[] } {
+    const cuts = [...images].map(([index, image]) => {
+      const rows = rowsWithin(image.clip, drawnRows(plan, top))!;
+      return { index, image, rows, size: pieceBytes(image, rows) };
+    });
+    const buffer = takeBuffer(cuts.reduce((sum, { size }) => sum + size, 0));
+    const pieces = new Map<number, ImagePiece>();
+    let used = 0;
+    for (const { index, image, rows, size } of cuts) {
+      pieces.set(index, cutPiece(image, rows, new Uint8Array(buffer, used, size)));
+      used += size;
+    }
+    const news = holdings.has(this.#id) ? { files: new Map() } : { plan, files: holdings.open(this.#id, files) };
+    const mostMemory = rendererMemory(this.options.limits);
+    return {
+      message: { kind: 'band', sheetId: this.#id, top, mostMemory, pieces, buffer, ...news },
+      transfer: [buffer],
+    };
+  }
+}

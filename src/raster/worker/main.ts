@@ -1,0 +1,70 @@
+// The script of a worker thread that draws sheets. It is bundled on its own, as dist/raster-worker.cjs.
+
+import { parentPort, workerData } from 'node:worker_threads';
+import { startPdfium } from '../pdfium/document.js';
+import { ReadError } from '../../support/read-errors.js';
+import type { WorkerData } from '../../support/worker-pool.js';
+import type { BandReply, BandRequest, CloseRequest, LoadRequest } from '../messages.js';
+import { addFile, forgetFile } from './open-files.js';
+import { SheetDrawer } from './sheet.js';
+import { pdfWorkspace } from './workspace.js';
+
+const { mark } = workerData as WorkerData;
+const sheets = new Map<number, SheetDrawer>();
+
+/** The mark is the index of the PDF layer that is being drawn, plus one. */
+function markLayer(index: number): void {
+  mark[0] = index + 1;
+}
+
+function checkPdfium(): void {
+  const { pdfium } = startPdfium();
+  pdfium.checkStack();
+  // It leaves out an image that it has no memory for, and says nothing. The error has Node's code for the same.
+  if (pdfium.isOutOfMemory) throw Object.assign(new Error('Out of memory.'), { code: 'ERR_WORKER_OUT_OF_MEMORY' });
+}
+
+function drawTimed(sheet: SheetDrawer, request: BandRequest): BandReply {
+  // Loading PDFium is not part of a page's time.
+  if (sheet.usesPdfium) startPdfium().pdfium.mostMemory = request.mostMemory;
+  const start = process.uptime();
+  try {
+    return { ...sheet.draw(request), seconds: process.uptime() - start, memoryBytes: sheet.workspace.size };
+  } finally {
+    if (sheet.usesPdfium) checkPdfium();
+  }
+}
+
+function drawBand(request: BandRequest): BandReply {
+  const { sheetId, plan, files } = request;
+  for (const [id, file] of files) addFile(id, file);
+  if (plan) sheets.set(sheetId, new SheetDrawer(plan, markLayer));
+  markLayer(-1);
+  try {
+    return drawTimed(sheets.get(sheetId)!, request);
+  } catch (error) {
+    // Any other error may have left PDFium half way through its work, so the worker ends with it.
+    if (!(error instanceof ReadError)) throw error;
+    return { failure: { layer: mark[0] - 1, code: error.code, message: error.message } };
+  }
+}
+
+function loadEarly(): void {
+  try {
+    pdfWorkspace();
+  } catch {
+    // The first page that needs PDFium tries again, and can name its file in the error.
+  }
+}
+
+parentPort!.on('message', (request: BandRequest | CloseRequest | LoadRequest) => {
+  if (request.kind === 'load') return loadEarly();
+  if (request.kind === 'close') {
+    sheets.get(request.sheetId)?.close();
+    sheets.delete(request.sheetId);
+    request.fileIds.forEach(forgetFile);
+    return;
+  }
+  const reply = drawBand(request);
+  parentPort!.postMessage(reply, 'parts' in reply ? [reply.parts[0].buffer as ArrayBuffer] : []);
+});

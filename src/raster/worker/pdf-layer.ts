@@ -1,0 +1,108 @@
+// A page of a PDF, prepared for a sheet and painted onto each of its bands.
+
+import { PdfDocument } from '../pdfium/document.js';
+import { fitToGrid, uprightImages } from '../pdfium/grid-fit.js';
+import { lackingFonts } from '../pdfium/missing-text.js';
+import { uprightPaths } from '../pdfium/outlines.js';
+import { PdfPage } from '../pdfium/page.js';
+import { solidifyInk } from '../pdfium/solid-ink.js';
+import { translation } from '../../geometry/matrix.js';
+import { intersect } from '../../geometry/rect.js';
+import { needsContext, type PdfLayer, type SheetPlan } from '../messages.js';
+import type { Band } from './band.js';
+import { liftImages, type LiftedImage } from './lifted-images.js';
+import { borrowDocument, type Loan } from './open-files.js';
+import { pdfWorkspace } from './workspace.js';
+
+interface Opened {
+  page: PdfPage;
+  lacking: ReturnType<typeof lackingFonts>;
+  close(): void;
+}
+
+function open(loan: Loan, { index, matrix }: PdfLayer): Opened {
+  const { document } = loan;
+  let page: PdfPage | undefined;
+  const close = (): void => {
+    page?.close();
+    loan.release();
+  };
+  try {
+    return document.use(() => {
+      page = new PdfPage(document, index, matrix);
+      return { page, lacking: lackingFonts(page.pdfium, page.handle, page.objects), close };
+    });
+  } catch (error) {
+    if (!(error instanceof WebAssembly.RuntimeError)) close();
+    throw error;
+  }
+}
+
+/** Only the loaded page tells which characters a stand-in font needs. If it lacks some, another is looked for. */
+function openWithFonts(layer: PdfLayer): Opened {
+  let first = open(borrowDocument(layer.fileId), layer);
+  if (first.page.document.hasStaleFonts) {
+    first.close();
+    first = open(borrowDocument(layer.fileId), layer);
+  }
+  const needed = new Map<string, number[]>();
+  for (const { name, characters } of first.lacking) needed.set(name, [...(needed.get(name) ?? []), ...characters]);
+  if ([...needed.values()].every((characters) => characters.length === 0)) return first;
+  first.close();
+  const document = new PdfDocument(first.page.document.file, needed);
+  return open({ document, release: () => document.close() }, layer);
+}
+
+export class PdfLayerPainter {
+  /** The names of fonts whose text is left out or drawn wrongly. */
+  readonly lackingFonts: string[];
+  readonly close: () => void;
+  readonly #page: PdfPage;
+  #lifted: LiftedImage[] | undefined;
+
+  constructor(
+    private readonly layer: PdfLayer,
+    private readonly plan: SheetPlan,
+  ) {
+    const opened = openWithFonts(layer);
+    this.#page = opened.page;
+    this.lackingFonts = opened.lacking.map(({ name }) => name);
+    this.close = () => opened.close();
+  }
+
+  paint(band: Band): void {
+    const page = this.#page;
+    page.document.use(() => {
+      this.#lifted ??= this.#prepare();
+      if (this.#lifted.length === 0) return this.#draw(band, true);
+      let next = 0;
+      for (const image of [...this.#lifted, undefined]) {
+        const objects = page.objects.slice(next, image?.position);
+        page.setActive(objects, true);
+        this.#draw(band, !image);
+        page.setActive(objects, false);
+        image?.paint(band);
+        next += objects.length + 1;
+      }
+    });
+  }
+
+  /** If it lifts any images, it leaves every object inactive. */
+  #prepare(): LiftedImage[] {
+    const { plan, layer } = this;
+    const page = this.#page;
+    const images = uprightImages(page);
+    const paths = plan.fitsGrid ? uprightPaths(page.pdfium, page.objects) : [];
+    fitToGrid(page, paths, images);
+    if (needsContext(plan)) solidifyInk(page, paths, plan.dpi);
+    const lifted = liftImages(page, images, layer.clip, plan, pdfWorkspace());
+    if (lifted.length > 0) page.setActive(page.objects, false);
+    return lifted;
+  }
+
+  #draw(band: Band, hasAnnotations: boolean): void {
+    const clip = intersect(this.layer.clip, { x: 0, y: band.from, width: band.width, height: band.height });
+    const style = { smoothsText: this.plan.smoothsText, hasAnnotations };
+    this.#page.draw(band, translation(0, -band.from), { ...clip, y: clip.y - band.from }, style);
+  }
+}

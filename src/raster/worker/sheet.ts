@@ -1,0 +1,102 @@
+// Draws one sheet's bands: paper, then each layer in turn, then black and white and the coding.
+
+import { CONTEXT, drawnRows, isPassed, needsContext, rowsWithin } from '../messages.js';
+import type { BandRequest, DrawnBand, PdfLayer, Rows, SheetPlan } from '../messages.js';
+import { paintWhite, type Band } from './band.js';
+import { BilevelConverter, codeRows } from './finish-band.js';
+import { paintImage } from './paint-image.js';
+import { PdfLayerPainter } from './pdf-layer.js';
+import { pdfWorkspace, plainWorkspace, type Workspace } from './workspace.js';
+
+/** Copies the parts out of the workspace, into `buffer` if they fit. */
+function copyOut(parts: Uint8Array[], buffer: ArrayBuffer): Uint8Array[] {
+  const size = parts.reduce((sum, part) => sum + part.length, 0);
+  const all = new Uint8Array(size <= buffer.byteLength ? buffer : new ArrayBuffer(Math.ceil(size * 1.25)));
+  let end = 0;
+  return parts.map((part) => {
+    all.set(part, end);
+    end += part.length;
+    return all.subarray(end - part.length, end);
+  });
+}
+
+export class SheetDrawer {
+  readonly #painters = new Map<number, PdfLayerPainter>();
+  readonly #converter: BilevelConverter | undefined;
+
+  /** `onLayer` is told which PDF layer is being worked on, and -1 when none is. */
+  constructor(
+    private readonly plan: SheetPlan,
+    private readonly onLayer: (index: number) => void,
+  ) {
+    this.#converter = plan.bilevel && new BilevelConverter(plan.bilevel, plan.width, plan.dpi);
+  }
+
+  get usesPdfium(): boolean {
+    return this.plan.layers.some(({ kind }) => kind === 'pdf');
+  }
+
+  get workspace(): Workspace {
+    return this.usesPdfium ? pdfWorkspace() : plainWorkspace();
+  }
+
+  draw({ top, pieces, buffer }: BandRequest): DrawnBand {
+    const { plan, workspace } = this;
+    const rows = { from: top, to: Math.min(plan.height, top + plan.bandHeight) };
+    return workspace.scope(() => {
+      const band = this.#blankBand(workspace, top);
+      const lackingFonts: DrawnBand['lackingFonts'] = [];
+      let isBlank = plan.channels !== 4;
+      for (const [index, layer] of plan.layers.entries()) {
+        if (!rowsWithin(layer.clip, band)) continue;
+        if (layer.kind === 'image') paintImage(band, pieces.get(index)!);
+        else {
+          if (layer.isOpaque && !isBlank) paintWhite(band, layer.clip);
+          lackingFonts.push(...this.#paintPdf(band, top, layer, index).map((font) => ({ layer: index, font })));
+        }
+        isBlank = false;
+      }
+      return { parts: copyOut(this.#finish(band, rows), buffer), lackingFonts };
+    });
+  }
+
+  close(): void {
+    for (const painter of this.#painters.values()) painter.close();
+    this.#painters.clear();
+  }
+
+  #finish(band: Band, rows: Rows): Uint8Array[] {
+    const { isInverted = false, bilevel, coding } = this.plan;
+    const drawn = { address: band.address, rowBytes: band.stride, count: band.height, unit: band.channels };
+    const tight = this.#converter?.convert(band, rows, isInverted) ?? drawn;
+    if (isInverted && !bilevel?.packsBits)
+      band.workspace.kernels.invertBytes(tight.address, tight.rowBytes * tight.count);
+    return codeRows(band.workspace, tight, coding);
+  }
+
+  #blankBand(workspace: Workspace, top: number): Band {
+    const { width, channels } = this.plan;
+    const rows = drawnRows(this.plan, top);
+    const height = rows.to - rows.from;
+    const border = needsContext(this.plan) ? CONTEXT : 0;
+    const stride = (width + 2 * border) * channels;
+    const address = workspace.allocate((height + 2 * border) * stride) + border * stride + border;
+    workspace.bytes(address, height * stride).fill(channels === 4 ? 0 : 255);
+    return { ...rows, width, height, channels, stride, address, workspace };
+  }
+
+  /** A page is loaded when the bands reach it, and closed when they have passed. Gives the fonts newly found lacking. */
+  #paintPdf(band: Band, top: number, layer: PdfLayer, index: number): string[] {
+    this.onLayer(index);
+    const known = this.#painters.get(index);
+    const painter = known ?? new PdfLayerPainter(layer, this.plan);
+    this.#painters.set(index, painter);
+    painter.paint(band);
+    if (isPassed(layer.clip, this.plan, top)) {
+      this.#painters.delete(index);
+      painter.close();
+    }
+    this.onLayer(-1);
+    return known ? [] : painter.lackingFonts;
+  }
+}
