@@ -7,7 +7,7 @@ export type { ExportOptions, PresetOptions, PrintOptions, SheetOptions } from '.
 export { Presets, type Preset } from './tasks/presets.js';
 export { print } from './tasks/print.js';
 
-export type { Progress, ReportingOptions } from './session/context.js';
+export type { Progress, ReportingOptions } from './job/context.js';
 export type { Destination } from './session/destination.js';
 export type { DocumentResult, PrintDocument } from './session/document.js';
 export type { Page } from './session/page.js';
@@ -40,11 +40,11 @@ export type { PrinterStatus, PrinterState, Supply, Tray } from './printer/capabi
 export type { ConnectionOptions } from './printer/connection.js';
 export type { DiscoveredPrinter } from './printer/find/discovery.js';
 export type { PpdInfo } from './printer/find/ppds.js';
-export type { JobState, JobStatus } from './printer/jobs/job-status.js';
-export type { PrintJob, WaitOptions } from './printer/jobs/job.js';
+export type { JobState, JobStatus } from './printer/devices/job-status.js';
+export type { PrintJob, WaitOptions } from './job/job.js';
 export type { PrintPlan } from './printer/negotiation/planning.js';
 export type { Roll } from './printer/capabilities/rolls.js';
-export { IdempotencyKeys, type KeyStatus } from './printer/jobs/keys/keys.js';
+export { IdempotencyKeys, type KeyStatus } from './job/keys/keys.js';
 export { Printer, type Abortable } from './printer/printer.js';
 
 export type { DrawImageOptions, DrawingContext } from './graphics/context.js';

@@ -4,15 +4,15 @@ import { PageFormat } from '../model/page-format.js';
 import type { PrintSettings } from '../model/print-settings.js';
 import type { Encoder } from '../output/encoder.js';
 import type { Target } from '../output/targets.js';
-import type { PrintJob } from '../printer/jobs/job.js';
+import type { PrintJob } from '../job/job.js';
 import { awaitedLater, breatheEvery, throwIfAborted } from '../support/async.js';
 import { expected } from '../support/check.js';
 import { AbortError, UsageError, invalid, invalidOption } from '../support/errors.js';
 import { overLimit } from '../support/limits.js';
-import type { RunContext } from './context.js';
-import { Copier } from './copies.js';
+import type { RunContext } from '../job/context.js';
+import { Copier } from '../job/copies.js';
 import { Page } from './page.js';
-import type { DocumentPlan } from './document-plan.js';
+import type { DocumentPlan } from '../job/plan.js';
 import type { Delivered } from './open-document.js';
 
 /** What a finished document came to. */

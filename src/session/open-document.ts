@@ -3,13 +3,13 @@ import { FORMATS } from '../model/formats.js';
 import { createEncoder } from '../output/encoders.js';
 import { refuseToReplaceImage } from '../output/overwrite.js';
 import { fileTarget, memoryTarget, streamTarget, type Target, type Written } from '../output/targets.js';
-import type { PrintJob } from '../printer/jobs/job.js';
+import type { PrintJob } from '../job/job.js';
 import { throwIfAborted } from '../support/async.js';
 import { Spool } from '../support/temporary.js';
-import type { RunContext } from './context.js';
-import { deliver, partsOf } from './delivery.js';
+import type { RunContext } from '../job/context.js';
+import { deliver, partsOf } from '../job/delivery.js';
 import type { Destination } from './destination.js';
-import type { DocumentPlan, PlannedJob } from './document-plan.js';
+import type { DocumentPlan, PlannedJob } from '../job/plan.js';
 import { PrintDocument, type DocumentObserver } from './document.js';
 import { workflowTarget } from './workflow.js';
 

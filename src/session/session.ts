@@ -3,8 +3,8 @@ import type { OutputFormat } from '../model/formats.js';
 import { PrintSettings } from '../model/print-settings.js';
 import type { PdfOptions } from '../output/pdf/options.js';
 import type { ConnectionOptions } from '../printer/connection.js';
-import { isOver } from '../printer/jobs/job-status.js';
-import type { PrintJob } from '../printer/jobs/job.js';
+import { isOver } from '../printer/devices/job-status.js';
+import type { PrintJob } from '../job/job.js';
 import { planJob } from '../printer/negotiation/planning.js';
 import { Printer } from '../printer/printer.js';
 import * as check from '../support/check.js';
@@ -16,13 +16,13 @@ import {
   openPrinter,
   type ReportingOptions,
   type RunContext,
-} from './context.js';
+} from '../job/context.js';
 import { checkDestination, checkPrinter, fileFormatOf, fixedFormats, goesToPrinter } from './destination.js';
 import type { Destination } from './destination.js';
-import { isJobData, pageCountOf, planDocument } from './document-plan.js';
+import { isJobData, pageCountOf, planDocument } from '../job/plan.js';
 import type { PrintDocument } from './document.js';
 import { openDocument } from './open-document.js';
-import { describedBy } from './raw-printer.js';
+import { describedBy } from '../job/raw-printer.js';
 import { checkCopies, resolveSettings } from './settings.js';
 
 /** The options of a PrintSession, which hold for each of its documents. */

@@ -4,7 +4,7 @@ import { impose } from '../layout/impose.js';
 import type { Item, Sheet } from '../layout/sheet.js';
 import type { Paper } from '../model/paper.js';
 import type { MediaChoice } from '../printer/negotiation/paper.js';
-import type { RunContext } from '../session/context.js';
+import type { RunContext } from '../job/context.js';
 import { Warnings } from '../support/warnings.js';
 import { toItem, type InputPage } from './inputs/input-pages.js';
 import { captionLinesFor } from './sheet-text.js';

@@ -5,7 +5,7 @@ import { ImageDestination, type DestinationOptions, type WritableFormat } from '
 import { refuseToReplaceImage } from '../output/overwrite.js';
 import * as check from '../support/check.js';
 import { checkLimits, type Limits } from '../support/limits.js';
-import { createContext } from '../session/context.js';
+import { createContext } from '../job/context.js';
 import { toDestination, type Output } from './export.js';
 import { inputPages } from './inputs/input-pages.js';
 import { guardStreams, listInputs, openInputs, protectInputs, type Input, type InputOptions } from './inputs/inputs.js';

@@ -12,7 +12,7 @@ import { ImageSource } from '../input/source.js';
 import type { Picture } from '../input/types.js';
 import { withoutCredentials } from '../ipp/address.js';
 import { CONNECTION_FIELDS } from '../printer/connection.js';
-import type { RunContext } from '../session/context.js';
+import type { RunContext } from '../job/context.js';
 import { throwIfAborted } from '../support/async.js';
 import { isPlainObject } from '../support/check.js';
 import { FileError } from '../support/errors.js';

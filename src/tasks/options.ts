@@ -5,11 +5,11 @@ import type { OutputFormat } from '../model/formats.js';
 import { JOB_FIELDS, checkDpi, type JobOptions } from '../model/print-settings.js';
 import { PDF_FIELDS, type PdfOptions } from '../output/pdf/options.js';
 import type { ConnectionOptions } from '../printer/connection.js';
-import { checkKey } from '../printer/jobs/keys/keys.js';
+import { checkKey } from '../job/keys/keys.js';
 import type { Printer } from '../printer/printer.js';
 import * as check from '../support/check.js';
 import { checkFormat, checkPrinter } from '../session/destination.js';
-import { SESSION_FIELDS, checkPin, type ReportingOptions } from '../session/context.js';
+import { SESSION_FIELDS, checkPin, type ReportingOptions } from '../job/context.js';
 import type { InputOptions } from './inputs/inputs.js';
 
 /** What `writePdf`, `exportSheets` and `print` share. Each is the flag of the same name. */

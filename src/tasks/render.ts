@@ -1,7 +1,7 @@
 import { descriptionIn, readExif } from '../input/image/containers/exif.js';
 import { Frame } from '../input/image/frame.js';
 
-import type { RunContext } from '../session/context.js';
+import type { RunContext } from '../job/context.js';
 import type { Destination } from '../session/destination.js';
 import { newPage, type DocumentResult } from '../session/document.js';
 import { openDocument } from '../session/open-document.js';

@@ -5,14 +5,14 @@ import { ImageSource } from '../input/source.js';
 import type { NamedOptions } from '../model/named-options.js';
 
 import type { PrintSettings } from '../model/print-settings.js';
-import type { PrintJob } from '../printer/jobs/job.js';
+import type { PrintJob } from '../job/job.js';
 import { maxBytes, printerMakesCopies } from '../printer/negotiation/choices.js';
 import { printerMakesGray } from '../printer/negotiation/color.js';
 import type { MediaChoice } from '../printer/negotiation/paper.js';
 import type { Printer } from '../printer/printer.js';
-import type { RunContext } from '../session/context.js';
-import { deliver, partsOf } from '../session/delivery.js';
-import type { PlannedJob } from '../session/document-plan.js';
+import type { RunContext } from '../job/context.js';
+import { deliver, partsOf } from '../job/delivery.js';
+import type { PlannedJob } from '../job/plan.js';
 import { throwIfAborted } from '../support/async.js';
 import { Spool } from '../support/temporary.js';
 import type { InputPage } from './inputs/input-pages.js';

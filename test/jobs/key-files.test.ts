@@ -4,9 +4,9 @@ import { mkdirSync, readFileSync, readdirSync, statSync, utimesSync, writeFileSy
 import { join } from 'node:path';
 import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { IdempotencyKeys } from '../../src/index.js';
-import { KeyFolder, keysPath } from '../../src/printer/jobs/keys/folder.js';
-import { Journal } from '../../src/printer/jobs/keys/journal.js';
-import { sweep } from '../../src/printer/jobs/keys/sweep.js';
+import { KeyFolder, keysPath } from '../../src/job/keys/folder.js';
+import { Journal } from '../../src/job/keys/journal.js';
+import { sweep } from '../../src/job/keys/sweep.js';
 import { mutated, newFolder, seededRandom } from '../support/tools.js';
 
 const FIXTURE = readFileSync(new URL('record-v1.json', import.meta.url), 'utf8');

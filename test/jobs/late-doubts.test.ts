@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { expect, test, vi } from 'vitest';
 import { print } from '../../src/index.js';
-import { Journal } from '../../src/printer/jobs/keys/journal.js';
+import { Journal } from '../../src/job/keys/journal.js';
 import { OP, STATE, STATUS, formats, keywords, mockPrinter, plainPrinter } from '../support/mock-printer.js';
 import { BIN, failureOf, scratch, start } from '../support/tools.js';
 import { count, image, printed } from './support.js';

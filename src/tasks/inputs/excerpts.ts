@@ -7,7 +7,7 @@ import { toUpright, uprightSize } from '../../input/image/pixels/samples.js';
 import { toSrgb } from '../../input/image/pixels/srgb.js';
 import type { Samples } from '../../input/types.js';
 import { cropRect, type Crop } from '../../layout/crop.js';
-import type { RunContext } from '../../session/context.js';
+import type { RunContext } from '../../job/context.js';
 import { mapAhead, throwIfAborted } from '../../support/async.js';
 import { invalidOption } from '../../support/errors.js';
 import type { Warn } from '../../support/warnings.js';

@@ -9,7 +9,7 @@ import type { Item } from '../../layout/sheet.js';
 import { traitsOf, type OutputFormat } from '../../model/formats.js';
 import type { Resolution } from '../../model/keywords.js';
 import { selectPages, type PageSelection } from '../../model/page-selection.js';
-import type { RunContext } from '../../session/context.js';
+import type { RunContext } from '../../job/context.js';
 import { checkInputCount, pageCountOf, type Opened } from './inputs.js';
 
 /** One page of the input. */

@@ -11,7 +11,7 @@ import * as check from '../../support/check.js';
 import { FileError, invalid } from '../../support/errors.js';
 import { overLimit } from '../../support/limits.js';
 import { deferErrors } from '../../support/sink.js';
-import type { RunContext } from '../../session/context.js';
+import type { RunContext } from '../../job/context.js';
 import { expandPath, readList } from './paths.js';
 
 /** A file, a folder, a pattern, `'-'` for standard input, bytes, a stream, an image already open, or an `Image`, which may be drawn in code. */

@@ -5,7 +5,7 @@ import type { IppClient } from '../../../ipp/client.js';
 import type { Delivery } from '../../../ipp/upload.js';
 import { replyOf } from '../../../ipp/refusal.js';
 import { OutcomeUnknownError, PrinterError } from '../../../support/errors.js';
-import { isOver } from '../../jobs/job-status.js';
+import { isOver } from '../job-status.js';
 import type { JobIdentity, Order } from '../device.js';
 import { cancelOrphan, cancelQuietly } from './clean-up.js';
 import { hasOutput, isPrinting } from './evidence.js';

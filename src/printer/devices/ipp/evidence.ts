@@ -6,7 +6,7 @@
 // - cupsd throws away a document that ends before its Content-Length.
 
 import type { AttributeSet } from '../../../ipp/attributes.js';
-import { hasFailed } from '../../jobs/job-status.js';
+import { hasFailed } from '../job-status.js';
 import { toJobStatus } from './job-queries.js';
 import { isCupsQueue } from './query.js';
 

@@ -6,7 +6,7 @@ import { replyOf } from '../../../ipp/refusal.js';
 import type { Delivery } from '../../../ipp/upload.js';
 import { isRaster } from '../../../model/formats.js';
 import { AbortError, JobError, OutcomeUnknownError, PrinterError, messageOf } from '../../../support/errors.js';
-import { explain, hasFailed, jobFailure, type JobStatus } from '../../jobs/job-status.js';
+import { explain, hasFailed, jobFailure, type JobStatus } from '../job-status.js';
 import type { JobIdentity, Order } from '../device.js';
 import { briefly, cancelQuietly } from './clean-up.js';
 import { hasOutput, isPrinting, missingPages } from './evidence.js';

@@ -1,7 +1,7 @@
 import { TEXT, attribute, type Attribute, type AttributeSet } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
 import type { Exchange } from '../../../ipp/transport.js';
-import type { JobStatus } from '../../jobs/job-status.js';
+import type { JobStatus } from '../job-status.js';
 import type { Device, JobIdentity, JobPart, Order, Payload, Unsettled } from '../device.js';
 import { getSameJob, identityOf } from './identity.js';
 import { getJobs, toJobStatus, type WhichJobs } from './job-queries.js';

@@ -4,7 +4,7 @@ import { AttributeSet, attribute } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
 import { PrinterError } from '../../../support/errors.js';
 import { inPlainWords } from '../../capabilities/reasons.js';
-import type { JobState, JobStatus } from '../../jobs/job-status.js';
+import type { JobState, JobStatus } from '../job-status.js';
 
 export type WhichJobs = 'not-completed' | 'completed';
 

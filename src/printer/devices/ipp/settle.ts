@@ -5,7 +5,7 @@ import type { AttributeSet } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
 import { now, sleep } from '../../../support/async.js';
 import { AbortError, JobError, OutcomeUnknownError, PrinterError, messageOf } from '../../../support/errors.js';
-import { hasFailed, isOver, jobFailure, type JobStatus } from '../../jobs/job-status.js';
+import { hasFailed, isOver, jobFailure, type JobStatus } from '../job-status.js';
 import type { JobIdentity } from '../device.js';
 import { PATIENCE, briefly, cancelQuietly } from './clean-up.js';
 import { endedUnstarted, hasOutput, hasWholeDocument, isPrinting, isShort, missingPages } from './evidence.js';

@@ -1,7 +1,7 @@
 // A key's record in the hands of the process that holds it.
 
-import { JobError, OutcomeUnknownError } from '../../../support/errors.js';
-import type { JobStatus } from '../job-status.js';
+import { JobError, OutcomeUnknownError } from '../../support/errors.js';
+import type { JobStatus } from '../../printer/devices/job-status.js';
 import type { KeyFolder, Revision } from './folder.js';
 import { HEARTBEAT_MS, thisProcess } from './holder.js';
 import { LIFETIME_MS, isExpired, jobIdsOf, outcomeOf, partRecordOf } from './record.js';

@@ -2,7 +2,7 @@
 
 import { mkdir, readdir, rm, stat, utimes } from 'node:fs/promises';
 import { join } from 'node:path';
-import { now } from '../../../support/async.js';
+import { now } from '../../support/async.js';
 import { KeyFolder, keysPath } from './folder.js';
 import { Journal } from './journal.js';
 import { LIFETIME_MS, isExpired } from './record.js';

@@ -1,11 +1,11 @@
 // Hands spooled documents to a printer's device, and keeps the record of an idempotency key up to date on the way.
 
 import type { Order, Payload } from '../printer/devices/device.js';
-import { isOver, jobsLabel } from '../printer/jobs/job-status.js';
-import type { PrintJob } from '../printer/jobs/job.js';
-import type { Journal } from '../printer/jobs/keys/journal.js';
-import { sendRecorded } from '../printer/jobs/keys/recorded-send.js';
-import type { Part } from '../printer/jobs/parts.js';
+import { isOver, jobsLabel } from '../printer/devices/job-status.js';
+import type { PrintJob } from './job.js';
+import type { Journal } from './keys/journal.js';
+import { sendRecorded } from './keys/recorded-send.js';
+import type { Part } from './parts.js';
 import type { Plan } from '../printer/negotiation/negotiate.js';
 import type { Printer } from '../printer/printer.js';
 import { AbortError, JobError, OutcomeUnknownError, UsageError, messageOf } from '../support/errors.js';

@@ -8,9 +8,9 @@
 import { link, mkdir, open, readdir, rename, rm, stat, utimes } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { fileFailure, systemCode } from '../../../support/errors.js';
-import { crypto } from '../../../support/lazy.js';
-import { loadStored, stamp, toStoredBytes } from '../../../support/stored.js';
+import { fileFailure, systemCode } from '../../support/errors.js';
+import { crypto } from '../../support/lazy.js';
+import { loadStored, stamp, toStoredBytes } from '../../support/stored.js';
 import { isAtWork } from './holder.js';
 import { STORED, type KeyRecord } from './record.js';
 

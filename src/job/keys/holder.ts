@@ -3,8 +3,8 @@
 
 import { readFileSync, readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { systemCode } from '../../../support/errors.js';
-import { crypto, once } from '../../../support/lazy.js';
+import { systemCode } from '../../support/errors.js';
+import { crypto, once } from '../../support/lazy.js';
 
 export interface Holder {
   pid: number;

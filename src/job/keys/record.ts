@@ -1,10 +1,17 @@
 // What is kept for an idempotency key. It holds no document, no setting and no password, and not the key itself.
 
-import * as check from '../../../support/check.js';
-import type { StoredKind } from '../../../support/stored.js';
-import type { Checkpoint, JobIdentity } from '../../devices/device.js';
-import { inPlainWords } from '../../capabilities/reasons.js';
-import { JOB_STATES, NO_ID, hasFailed, plainStatus, type JobState, type JobStatus } from '../job-status.js';
+import * as check from '../../support/check.js';
+import type { StoredKind } from '../../support/stored.js';
+import type { Checkpoint, JobIdentity } from '../../printer/devices/device.js';
+import { inPlainWords } from '../../printer/capabilities/reasons.js';
+import {
+  JOB_STATES,
+  NO_ID,
+  hasFailed,
+  plainStatus,
+  type JobState,
+  type JobStatus,
+} from '../../printer/devices/job-status.js';
 import type { Holder } from './holder.js';
 
 /** Where the parts go. A job is only ever continued with the same. */

@@ -1,6 +1,6 @@
-import * as check from '../../../support/check.js';
-import { FileError, invalid } from '../../../support/errors.js';
-import type { JobState } from '../job-status.js';
+import * as check from '../../support/check.js';
+import { FileError, invalid } from '../../support/errors.js';
+import type { JobState } from '../../printer/devices/job-status.js';
 import { KeyFolder } from './folder.js';
 import { Journal } from './journal.js';
 import { isExpired, jobIdsOf, outcomeOf } from './record.js';

@@ -1,8 +1,8 @@
 // Following a job until it is over.
 
-import { now, sleep } from '../../support/async.js';
-import { OutcomeUnknownError, PrinterError } from '../../support/errors.js';
-import { isOver, type JobStatus } from './job-status.js';
+import { now, sleep } from '../support/async.js';
+import { OutcomeUnknownError, PrinterError } from '../support/errors.js';
+import { isOver, type JobStatus } from '../printer/devices/job-status.js';
 import type { JobParts } from './parts.js';
 
 const FIRST_POLL = 0.05;

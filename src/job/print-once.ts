@@ -2,20 +2,13 @@
 
 import { timeoutsOf } from '../printer/connection.js';
 import type { Device } from '../printer/devices/device.js';
-import { jobFailure, jobsLabel } from '../printer/jobs/job-status.js';
-import { PrintJob } from '../printer/jobs/job.js';
-import { KeyFolder } from '../printer/jobs/keys/folder.js';
-import { Journal, noteEnd } from '../printer/jobs/keys/journal.js';
-import {
-  isExpired,
-  jobIdsOf,
-  outcomeOf,
-  partRecordOf,
-  statusOfPart,
-  type KeyRecord,
-} from '../printer/jobs/keys/record.js';
-import { failedPart, recalledPart } from '../printer/jobs/keys/recorded-send.js';
-import { sweep } from '../printer/jobs/keys/sweep.js';
+import { jobFailure, jobsLabel } from '../printer/devices/job-status.js';
+import { PrintJob } from './job.js';
+import { KeyFolder } from './keys/folder.js';
+import { Journal, noteEnd } from './keys/journal.js';
+import { isExpired, jobIdsOf, outcomeOf, partRecordOf, statusOfPart, type KeyRecord } from './keys/record.js';
+import { failedPart, recalledPart } from './keys/recorded-send.js';
+import { sweep } from './keys/sweep.js';
 import type { Printer } from '../printer/printer.js';
 import { now, sleep } from '../support/async.js';
 import { FileError, JobError, OutcomeUnknownError, PlatenError, PrinterError, UsageError } from '../support/errors.js';

@@ -1,8 +1,8 @@
 // Sends one part of a job under an idempotency key, writing down each step before it is taken.
 
-import { JobError, OutcomeUnknownError, PrinterError, messageOf } from '../../../support/errors.js';
-import type { Checkpoint, Device, JobIdentity, Order, Payload } from '../../devices/device.js';
-import { NO_ID, type JobStatus } from '../job-status.js';
+import { JobError, OutcomeUnknownError, PrinterError, messageOf } from '../../support/errors.js';
+import type { Checkpoint, Device, JobIdentity, Order, Payload } from '../../printer/devices/device.js';
+import { NO_ID, type JobStatus } from '../../printer/devices/job-status.js';
 import type { Part } from '../parts.js';
 import type { Journal } from './journal.js';
 import { partRecordOf, statusOfPart, type PartRecord } from './record.js';
