@@ -49,7 +49,7 @@ function isListening(port: number) {
 /** Real CUPS software and LPrint on loopback, in a folder of its own. */
 export class Lab {
   // Outside the test's home, which CUPS's filters may not enter.
-  readonly folder = mkdtempSync(join(process.env.SYSTEM_TMPDIR!, 'platen-lab-'));
+  readonly folder = mkdtempSync(join(process.env.TEST_RUN_FOLDER!, 'lab-'));
   readonly env = { ...process.env, TMPDIR: this.folder, DBUS_SYSTEM_BUS_ADDRESS: `unix:path=${this.folder}/bus` };
   readonly #children: ChildProcess[] = [];
   readonly #devices: net.Server[] = [];

@@ -1,11 +1,11 @@
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { afterAll } from 'vitest';
+import { afterAll, vi } from 'vitest';
 
-// Each test file gets a home of its own, and no way to any real printer.
-const home = mkdtempSync(join(tmpdir(), 'platen-test-'));
+// Test files share a process, and this runs before each. It gives the file a home of its own, and no way to any real
+// printer. The last file's values stay until then, so that work which outlives a file can't reach a default either.
+const home = mkdtempSync(join(process.env.TEST_RUN_FOLDER!, 'home-'));
 mkdirSync(join(home, 'tmp'));
 for (const name of [
   'LPDEST',
@@ -22,7 +22,6 @@ for (const name of [
   delete process.env[name];
 }
 Object.assign(process.env, {
-  SYSTEM_TMPDIR: tmpdir(),
   HOME: home,
   TMPDIR: join(home, 'tmp'),
   XDG_CONFIG_HOME: join(home, 'config'),
@@ -30,8 +29,14 @@ Object.assign(process.env, {
   CUPS_SERVER: join(home, 'no-cups.sock'),
   CUPS_SERVERROOT: join(home, 'etc-cups'),
   LC_ALL: 'C.UTF-8',
-  PATH: `${process.env.PATH}:/usr/sbin:/sbin`,
 });
+if (!process.env.PATH!.endsWith(':/usr/sbin:/sbin')) process.env.PATH += ':/usr/sbin:/sbin';
 fc.configureGlobal({ seed: 8010 });
 
-afterAll(() => rmSync(home, { recursive: true, force: true }));
+afterAll(() => {
+  vi.useRealTimers();
+  vi.restoreAllMocks();
+  vi.unstubAllGlobals();
+  vi.unstubAllEnvs();
+  rmSync(home, { recursive: true, force: true });
+});
