@@ -22,7 +22,7 @@ const EXAMPLES = PAGES.flatMap((page) =>
   ].map(([, language, code, picture], index) => ({ name: `${page}, example ${index + 1}`, language, code, picture })),
 );
 
-describeWith([...LAB_TOOLS, 'pdfinfo', 'mutool'], 'the docs and the samples', () => {
+describeWith([...LAB_TOOLS, 'pdfinfo', 'mutool'], 'the docs and the samples', { tags: 'slow' }, () => {
   let lab: Lab;
   let uri: string;
   let server: string;

@@ -22,7 +22,7 @@ function letters(path: string) {
   return new Set(wordsIn(path, PASSWORD).flatMap((word) => word.match(/\p{L}+/gu) ?? []));
 }
 
-describeWith(['corpus', ...JUDGES], 'public documents', () => {
+describeWith(['corpus', ...JUDGES], 'public documents', { tags: 'slow' }, () => {
   test.each(corpusFiles('documents'))('%s alone, 2-up and as a booklet', async (name) => {
     const input = join(CORPUS, 'documents', name);
     const expectWhole = async (options: object) => {

@@ -4,7 +4,7 @@ import { exported, pdfOf } from '../support/outputs.js';
 import { decode, decodeWithMagick, difference, render } from '../support/pixels.js';
 import { CORPUS, corpusFiles, describeWith, tool } from '../support/tools.js';
 
-describeWith(['corpus', 'mutool', 'qpdf', 'convert'], 'public images', () => {
+describeWith(['corpus', 'mutool', 'qpdf', 'convert'], 'public images', { tags: 'slow' }, () => {
   const files = ['pngsuite', 'images'].flatMap((folder) => corpusFiles(folder).map((name) => join(folder, name)));
   const isCmyk = (file: string) => file.includes('cmyk');
 

@@ -90,7 +90,7 @@ function mutatedAtEnd(sound: Buffer, random: (limit: number) => number) {
   return Buffer.concat([mutated(sound.toReversed(), random)], sound.length).reverse();
 }
 
-describeWith(['convert', 'exiftool', 'cjpeg'], 'fuzzing', () => {
+describeWith(['convert', 'exiftool', 'cjpeg'], 'fuzzing', { tags: 'slow' }, () => {
   test.each(Object.keys(SOUND))(
     '%s',
     async (name) => {

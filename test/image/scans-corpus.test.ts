@@ -6,7 +6,7 @@ import { decode, decodeWithMagick, imagesIn, pageSizes } from '../support/pixels
 import { CORPUS, describeWith, magick, tool } from '../support/tools.js';
 import { READERS, expectAlike, expectRightEverywhere, mainOutputs, readByLibtiff } from './support.js';
 
-describeWith(['corpus', ...READERS, 'tiff2rgba'], 'files from scanners', () => {
+describeWith(['corpus', ...READERS, 'tiff2rgba'], 'files from scanners', { tags: 'slow' }, () => {
   const CASES = join(CORPUS, '../cases/scans');
   const SCANS = join(CORPUS, 'scans');
 

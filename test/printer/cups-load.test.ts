@@ -6,7 +6,7 @@ import { LAB_TOOLS, Lab } from '../support/lab.js';
 import { quadrants, solid } from '../support/pixels.js';
 import { describeWith, scratch, until } from '../support/tools.js';
 
-describeWith(LAB_TOOLS, 'real CUPS software under load', () => {
+describeWith(LAB_TOOLS, 'real CUPS software under load', { tags: 'slow' }, () => {
   let lab: Lab;
   let cups: Awaited<ReturnType<Lab['cupsd']>>;
   let file: string;

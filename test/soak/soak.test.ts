@@ -101,7 +101,7 @@ test.each([
   expect(violationsOf(answer, output)).toEqual([violation]);
 });
 
-describeWith([...LAB_TOOLS, ...LPRINT_TOOLS], 'the soak', () => {
+describeWith([...LAB_TOOLS, ...LPRINT_TOOLS], 'the soak', { tags: 'slow' }, () => {
   let lab: Lab;
   beforeAll(async () => void (lab = await new Lab().start()));
   afterAll(() => lab.stop());

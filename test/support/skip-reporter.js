@@ -6,11 +6,16 @@ export default class SkipReporter {
   onInit({ config }) {
     // With -t, the tests that do not match count as skipped.
     this.isFiltered = !!config.testNamePattern;
+    this.isQuick = !!config.tagsFilter?.includes('!slow');
   }
 
   onTestRunEnd(modules) {
-    const skipped = modules.flatMap((module) => [...module.children.allTests('skipped')]);
-    if (this.isFiltered || skipped.length === 0) return;
+    if (this.isFiltered) return;
+    const notRun = modules.flatMap((module) => [...module.children.allTests('skipped')]);
+    const skipped = notRun.filter((test) => !(this.isQuick && test.tags.includes('slow')));
+    if (skipped.length < notRun.length)
+      console.log(`${notRun.length - skipped.length} skipped tests are slow ones, which \`npm run test:all\` runs.`);
+    if (skipped.length === 0) return;
     console.log('Left out:');
     for (const test of skipped)
       console.log(`  ${test.module.relativeModuleId}: ${test.fullName} (${test.result().note ?? 'skipped'})`);

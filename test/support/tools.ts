@@ -2,7 +2,7 @@ import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { describe, test } from 'vitest';
+import { describe, test, type TestOptions } from 'vitest';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = join(ROOT, 'bin/platen.js');
@@ -28,11 +28,12 @@ function isExcused(need: string) {
  * A suite that needs programs, files, the corpus or namespaces. Without them its body is never run, and it is skipped
  * with the reason. Under CI it fails instead.
  */
-export function describeWith(needs: string[], name: string, body: () => void) {
+export function describeWith(needs: string[], name: string, ...rest: [() => void] | [TestOptions, () => void]) {
+  const [options, body] = rest.length === 1 ? [{}, ...rest] : rest;
   const missing = needs.filter((need) => !isPresent(need));
-  if (missing.length === 0) return describe(name, body);
+  if (missing.length === 0) return describe(name, options, body);
   const reason = `needs ${missing.join(', ')}`;
-  return test(name, ({ skip }) => {
+  return test(name, options, ({ skip }) => {
     if (process.env.CI && !missing.every(isExcused))
       throw new Error(`Under CI this may not be skipped, and it ${reason}.`);
     skip(reason);
