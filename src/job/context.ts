@@ -1,6 +1,6 @@
 import { PDF_FIELDS, type PdfOptions } from '../output/pdf/options.js';
-import { CONNECTION_FIELDS, type Connection } from '../printer/connection.js';
-import { withRetries, type RetryOptions } from './retry.js';
+import { CONNECTION_FIELDS, type Connection } from '../printer/devices/connection.js';
+import { withRetries, type RetryOptions } from '../printer/devices/retry.js';
 import { Printer } from '../printer/printer.js';
 import * as check from '../support/check.js';
 import { DEFAULT_LIMITS, type Limits } from '../support/limits.js';

@@ -2,10 +2,10 @@
 
 import type { Order, Payload } from '../printer/devices/device.js';
 import { isOver, jobsLabel } from '../printer/devices/job-status.js';
-import type { PrintJob } from './job.js';
+import type { PrintJob } from '../printer/devices/print-job.js';
 import type { Journal } from './keys/journal.js';
 import { sendRecorded } from './keys/recorded-send.js';
-import type { Part } from './parts.js';
+import type { Part } from '../printer/devices/job-parts.js';
 import type { Plan } from '../printer/negotiation/negotiate.js';
 import type { Printer } from '../printer/printer.js';
 import { AbortError, JobError, OutcomeUnknownError, UsageError, messageOf } from '../support/errors.js';

@@ -1,9 +1,9 @@
 // Printing under an idempotency key: however often it is run, and wherever an earlier run died, the job prints once.
 
-import { timeoutsOf } from '../printer/connection.js';
+import { timeoutsOf } from '../printer/devices/connection.js';
 import type { Device } from '../printer/devices/device.js';
 import { jobFailure, jobsLabel } from '../printer/devices/job-status.js';
-import { PrintJob } from './job.js';
+import { PrintJob } from '../printer/devices/print-job.js';
 import { KeyFolder } from './keys/folder.js';
 import { Journal, noteEnd } from './keys/journal.js';
 import { isExpired, jobIdsOf, outcomeOf, partRecordOf, statusOfPart, type KeyRecord } from './keys/record.js';

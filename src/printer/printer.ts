@@ -8,10 +8,16 @@ import { trustCurrent } from './find/certificates.js';
 import { isRemoteQueue, postScriptOf, type PostScriptInfo } from './capabilities/description.js';
 import { discover, type DiscoveredPrinter } from './find/discovery.js';
 import { genericAttributes } from './capabilities/generic.js';
-import { PrintJob, type JobInit } from '../job/job.js';
-import type { Part } from '../job/parts.js';
+import { PrintJob, type JobInit } from './devices/print-job.js';
+import type { Part } from './devices/job-parts.js';
 import { cupsServer, defaultName, exchangeOf, listQueues, locate, type Located } from './find/locate.js';
-import { checkConnection, checkSeconds, timeoutsOf, type Connection, type ConnectionOptions } from './connection.js';
+import {
+  checkConnection,
+  checkSeconds,
+  timeoutsOf,
+  type Connection,
+  type ConnectionOptions,
+} from './devices/connection.js';
 import { fetchPpd, listPpds, type PpdInfo } from './find/ppds.js';
 import { changePreferences, loadPreferences } from './find/preferences.js';
 import type { Device } from './devices/device.js';

@@ -4,7 +4,7 @@ import { PageFormat } from '../model/page-format.js';
 import type { PrintSettings } from '../model/print-settings.js';
 import type { Encoder } from '../output/encoder.js';
 import type { Target } from '../output/targets.js';
-import type { PrintJob } from '../job/job.js';
+import type { PrintJob } from '../printer/devices/print-job.js';
 import { awaitedLater, breatheEvery, throwIfAborted } from '../support/async.js';
 import { expected } from '../support/check.js';
 import { AbortError, UsageError, invalid, invalidOption } from '../support/errors.js';

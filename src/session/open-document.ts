@@ -3,7 +3,7 @@ import { FORMATS } from '../model/formats.js';
 import { createEncoder } from '../output/encoders.js';
 import { refuseToReplaceImage } from '../output/overwrite.js';
 import { fileTarget, memoryTarget, streamTarget, type Target, type Written } from '../output/targets.js';
-import type { PrintJob } from '../job/job.js';
+import type { PrintJob } from '../printer/devices/print-job.js';
 import { throwIfAborted } from '../support/async.js';
 import { Spool } from '../support/temporary.js';
 import type { RunContext } from '../job/context.js';

@@ -2,9 +2,9 @@ import { PageFormat } from '../model/page-format.js';
 import type { OutputFormat } from '../model/formats.js';
 import { PrintSettings } from '../model/print-settings.js';
 import type { PdfOptions } from '../output/pdf/options.js';
-import type { ConnectionOptions } from '../printer/connection.js';
+import type { ConnectionOptions } from '../printer/devices/connection.js';
 import { isOver } from '../printer/devices/job-status.js';
-import type { PrintJob } from '../job/job.js';
+import type { PrintJob } from '../printer/devices/print-job.js';
 import { planJob } from '../printer/negotiation/planning.js';
 import { Printer } from '../printer/printer.js';
 import * as check from '../support/check.js';
@@ -23,7 +23,7 @@ import { isJobData, pageCountOf, planDocument } from '../job/plan.js';
 import type { PrintDocument } from './document.js';
 import { openDocument } from './open-document.js';
 import { describedBy } from '../job/raw-printer.js';
-import { checkCopies, resolveSettings } from './settings.js';
+import { checkCopies, resolveSettings } from '../job/settings.js';
 
 /** The options of a PrintSession, which hold for each of its documents. */
 export interface SessionOptions extends ConnectionOptions, PdfOptions, ReportingOptions {

@@ -11,7 +11,7 @@ import type { ByteSource } from '../support/bytes.js';
 import { ImageSource } from '../input/source.js';
 import type { Picture } from '../input/types.js';
 import { withoutCredentials } from '../ipp/address.js';
-import { CONNECTION_FIELDS } from '../printer/connection.js';
+import { CONNECTION_FIELDS } from '../printer/devices/connection.js';
 import type { RunContext } from '../job/context.js';
 import { throwIfAborted } from '../support/async.js';
 import { isPlainObject } from '../support/check.js';

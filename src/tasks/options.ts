@@ -4,7 +4,7 @@ import { checkPages } from '../model/page-selection.js';
 import type { OutputFormat } from '../model/formats.js';
 import { JOB_FIELDS, checkDpi, type JobOptions } from '../model/print-settings.js';
 import { PDF_FIELDS, type PdfOptions } from '../output/pdf/options.js';
-import type { ConnectionOptions } from '../printer/connection.js';
+import type { ConnectionOptions } from '../printer/devices/connection.js';
 import { checkKey } from '../job/keys/keys.js';
 import type { Printer } from '../printer/printer.js';
 import * as check from '../support/check.js';

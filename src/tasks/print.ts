@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import type { ByteSource } from '../support/bytes.js';
 import { ImageSource } from '../input/source.js';
 
-import type { PrintJob } from '../job/job.js';
+import type { PrintJob } from '../printer/devices/print-job.js';
 import { describePlan, planJob, type PrintPlan } from '../printer/negotiation/planning.js';
 import type { RunContext } from '../job/context.js';
 import { validate } from '../job/delivery.js';
@@ -20,7 +20,7 @@ import { planTask } from './plan.js';
 import { rehearse, render } from './render.js';
 import { readRequest, refusePdfOptions, settingsOf, type Request } from './ticket.js';
 import { sendUntouched } from './untouched.js';
-import { waitOrCancel } from './wait.js';
+import { waitOrCancel } from '../job/wait.js';
 
 /** A job that is decided on but not yet sent. */
 interface Pending extends PlannedJob {

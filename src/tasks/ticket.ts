@@ -7,7 +7,7 @@ import { JOB_FIELDS, PrintSettings } from '../model/print-settings.js';
 import { PDF_ONLY_FIELDS } from '../output/pdf/options.js';
 import type { Printer } from '../printer/printer.js';
 import { createContext, openPrinter, type RunContext } from '../job/context.js';
-import { checkCopies } from '../session/settings.js';
+import { checkCopies } from '../job/settings.js';
 import * as check from '../support/check.js';
 import { invalid } from '../support/errors.js';
 import { once } from '../support/lazy.js';

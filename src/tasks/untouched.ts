@@ -5,7 +5,7 @@ import { ImageSource } from '../input/source.js';
 import type { NamedOptions } from '../model/named-options.js';
 
 import type { PrintSettings } from '../model/print-settings.js';
-import type { PrintJob } from '../job/job.js';
+import type { PrintJob } from '../printer/devices/print-job.js';
 import { maxBytes, printerMakesCopies } from '../printer/negotiation/choices.js';
 import { printerMakesGray } from '../printer/negotiation/color.js';
 import type { MediaChoice } from '../printer/negotiation/paper.js';

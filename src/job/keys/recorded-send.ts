@@ -3,7 +3,7 @@
 import { JobError, OutcomeUnknownError, PrinterError, messageOf } from '../../support/errors.js';
 import type { Checkpoint, Device, JobIdentity, Order, Payload } from '../../printer/devices/device.js';
 import { NO_ID, type JobStatus } from '../../printer/devices/job-status.js';
-import type { Part } from '../parts.js';
+import type { Part } from '../../printer/devices/job-parts.js';
 import type { Journal } from './journal.js';
 import { partRecordOf, statusOfPart, type PartRecord } from './record.js';
 

@@ -4,7 +4,7 @@ import type { AttributeSet } from '../../ipp/attributes.js';
 import type { Payload } from '../../ipp/upload.js';
 import type { Warn } from '../../support/warnings.js';
 import type { JobStatus } from './job-status.js';
-import type { RetryOptions } from '../../job/retry.js';
+import type { RetryOptions } from './retry.js';
 import type { Plan } from '../negotiation/negotiate.js';
 
 export type { Payload };

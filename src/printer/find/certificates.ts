@@ -3,7 +3,7 @@ import { connect } from '../../ipp/connect.js';
 import { remember } from '../../ipp/trust.js';
 import { PrinterError } from '../../support/errors.js';
 import { refuseRawPort } from '../devices/socket/address.js';
-import { transportOptions, type Connection } from '../connection.js';
+import { transportOptions, type Connection } from '../devices/connection.js';
 
 /** Remembers the certificate that a host shows now, and resolves to its fingerprint. */
 export async function trustCurrent(target: string, expected: string | undefined, options: Connection): Promise<string> {

@@ -6,7 +6,7 @@ import { suggestion } from '../../support/check.js';
 import { PrinterError, invalidOption, messageOf, systemCode } from '../../support/errors.js';
 import { defaultFromEnvironment, defaultFromLpoptions, findCupsServer, readLpoptions } from './cups-config.js';
 import { discover } from './discovery.js';
-import { timeoutsOf, transportOptions, type Connection } from '../connection.js';
+import { timeoutsOf, transportOptions, type Connection } from '../devices/connection.js';
 import { loadPreferences } from './preferences.js';
 import type { Device } from '../devices/device.js';
 import { isSocketUri, parseSocketUri, refuseRawPort } from '../devices/socket/address.js';

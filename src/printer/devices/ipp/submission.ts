@@ -5,7 +5,7 @@ import { replyOf } from '../../../ipp/refusal.js';
 import { PrinterError } from '../../../support/errors.js';
 import { STATUS_ATTRIBUTES, problemsOf, statusOf } from '../../capabilities/status.js';
 import { explain, type JobStatus } from '../job-status.js';
-import { NOT_ACCEPTING, withRetries } from '../../../job/retry.js';
+import { NOT_ACCEPTING, withRetries } from '../retry.js';
 import type { Order, Payload } from '../device.js';
 import { cancelLeftover } from './clean-up.js';
 import { gzipped } from './compression.js';

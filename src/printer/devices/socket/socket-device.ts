@@ -8,7 +8,7 @@ import { AbortError, OutcomeUnknownError, PrinterError, systemCode } from '../..
 import { once } from '../../../support/lazy.js';
 import { rawPortAttributes } from '../../capabilities/raw.js';
 import { NO_ID, plainStatus, type JobStatus } from '../job-status.js';
-import { withRetries } from '../../../job/retry.js';
+import { withRetries } from '../retry.js';
 import type { RawPlan } from '../../negotiation/raw.js';
 import type { Device, Order, Payload } from '../device.js';
 import { socketUri } from './address.js';

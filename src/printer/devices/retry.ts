@@ -1,7 +1,7 @@
 // Trying again, with growing pauses, while a printer is busy or a connection fails.
 
-import { now, sleep } from '../support/async.js';
-import { PrinterError } from '../support/errors.js';
+import { now, sleep } from '../../support/async.js';
+import { PrinterError } from '../../support/errors.js';
 
 export interface RetryOptions {
   /** In seconds. */

@@ -1,6 +1,6 @@
 import { explain, hasFailed, isOver, jobFailure, type JobStatus } from '../printer/devices/job-status.js';
-import type { PrintJob } from '../job/job.js';
-import type { RunContext } from '../job/context.js';
+import type { PrintJob } from '../printer/devices/print-job.js';
+import type { RunContext } from './context.js';
 import { AbortError, JobError, OutcomeUnknownError } from '../support/errors.js';
 
 const CANCEL_SECONDS = 3;

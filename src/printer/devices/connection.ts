@@ -1,9 +1,9 @@
 // The options that say how to reach a printer and how long to wait for it.
 
-import type { Credentials } from '../ipp/address.js';
-import type { Timeouts, TransportOptions } from '../ipp/transport.js';
-import * as check from '../support/check.js';
-import { DEFAULT_LIMITS, checkLimits, type Limits } from '../support/limits.js';
+import type { Credentials } from '../../ipp/address.js';
+import type { Timeouts, TransportOptions } from '../../ipp/transport.js';
+import * as check from '../../support/check.js';
+import { DEFAULT_LIMITS, checkLimits, type Limits } from '../../support/limits.js';
 
 /** How to reach a printer. Times are in seconds. */
 export interface ConnectionOptions {

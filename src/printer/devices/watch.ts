@@ -1,9 +1,9 @@
 // Following a job until it is over.
 
-import { now, sleep } from '../support/async.js';
-import { OutcomeUnknownError, PrinterError } from '../support/errors.js';
-import { isOver, type JobStatus } from '../printer/devices/job-status.js';
-import type { JobParts } from './parts.js';
+import { now, sleep } from '../../support/async.js';
+import { OutcomeUnknownError, PrinterError } from '../../support/errors.js';
+import { isOver, type JobStatus } from './job-status.js';
+import type { JobParts } from './job-parts.js';
 
 const FIRST_POLL = 0.05;
 const SLOWEST_POLL = 1;

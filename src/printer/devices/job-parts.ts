@@ -1,8 +1,8 @@
 // The jobs on a printer that one document took, asked about and controlled as one.
 
-import { JobError, OutcomeUnknownError, PrinterError, UsageError, messageOf } from '../support/errors.js';
-import type { Device, JobPart } from '../printer/devices/device.js';
-import { NO_ID, hasFailed, isOver, jobsLabel, type JobStatus } from '../printer/devices/job-status.js';
+import { JobError, OutcomeUnknownError, PrinterError, UsageError, messageOf } from '../../support/errors.js';
+import type { Device, JobPart } from './device.js';
+import { NO_ID, hasFailed, isOver, jobsLabel, type JobStatus } from './job-status.js';
 
 export interface Part extends JobPart {
   /** An earlier run sent it, so the printer has yet to show that its number still means this job. */

@@ -1,9 +1,9 @@
-import { throwIfAborted } from '../support/async.js';
-import * as check from '../support/check.js';
-import { OutcomeUnknownError } from '../support/errors.js';
-import { checkSeconds } from '../printer/connection.js';
-import { NO_ID, explain, hasFailed, jobFailure, type JobState, type JobStatus } from '../printer/devices/job-status.js';
-import { JobParts, type PartsInit } from './parts.js';
+import { throwIfAborted } from '../../support/async.js';
+import * as check from '../../support/check.js';
+import { OutcomeUnknownError } from '../../support/errors.js';
+import { checkSeconds } from './connection.js';
+import { NO_ID, explain, hasFailed, jobFailure, type JobState, type JobStatus } from './job-status.js';
+import { JobParts, type PartsInit } from './job-parts.js';
 import { changesOf } from './watch.js';
 
 /** How `PrintJob.wait` waits. */

@@ -6,7 +6,7 @@ import { JOB_FIELDS, PrintSettings } from '../model/print-settings.js';
 import { defined, pick } from '../support/check.js';
 import { invalidOption } from '../support/errors.js';
 import { overLimit } from '../support/limits.js';
-import type { RunContext } from '../job/context.js';
+import type { RunContext } from './context.js';
 
 /** A document's settings once its named options and its queue's lpoptions are sorted in. */
 export interface ResolvedSettings {
