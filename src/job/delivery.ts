@@ -1,12 +1,11 @@
 // Hands spooled documents to a printer's device, and keeps the record of an idempotency key up to date on the way.
 
-import type { Order, Payload } from '../printer/devices/device.js';
 import { isOver, jobsLabel } from '../printer/devices/job-status.js';
 import type { PrintJob } from '../printer/devices/print-job.js';
 import type { Journal } from './keys/journal.js';
 import { sendRecorded } from './keys/recorded-send.js';
-import type { Part } from '../printer/devices/job-parts.js';
-import type { Plan } from '../printer/negotiation/negotiate.js';
+import type { JobPart, Order, Payload } from '../printer/devices/device.js';
+import type { Terms } from '../printer/negotiation/terms.js';
 import type { Printer } from '../printer/printer.js';
 import { AbortError, JobError, OutcomeUnknownError, UsageError, messageOf } from '../support/errors.js';
 import type { Spool } from '../support/temporary.js';
@@ -20,12 +19,12 @@ export interface DeliveryContext extends RunContext {
 /** How long cancelling may take once the signal has fired. */
 const CANCEL_MS = 3000;
 
-function orderFor(printer: Printer, plan: Plan, jobName: string, context: RunContext): Order {
+function orderFor(printer: Printer, plan: Terms, jobName: string, context: RunContext): Order {
   const { strict, warnings, progress, connection } = context;
   return {
     ...retryOptionsOf(context, printer.connection),
     printer: printer.reported,
-    plan,
+    terms: plan,
     jobName,
     strict,
     waitTimeout: connection.waitTimeout ?? printer.connection.waitTimeout,
@@ -36,7 +35,7 @@ function orderFor(printer: Printer, plan: Plan, jobName: string, context: RunCon
 }
 
 /** Asks the printer whether it would accept the job. Resolves to false if it can't say. */
-export async function validate(printer: Printer, plan: Plan, jobName: string, context: RunContext): Promise<boolean> {
+export async function validate(printer: Printer, plan: Terms, jobName: string, context: RunContext): Promise<boolean> {
   return (await printer.device.validate?.(orderFor(printer, plan, jobName, context))) ?? false;
 }
 
@@ -51,7 +50,7 @@ export function partsOf(spool: Spool, starts: readonly number[]): Payload[] {
 /** Sends spooled documents, each as a job. There is more than one only where a format holds a single sheet or copy. */
 export async function deliver(
   printer: Printer,
-  plan: Plan,
+  plan: Terms,
   documents: Payload[],
   jobName: string,
   context: DeliveryContext,
@@ -61,7 +60,7 @@ export async function deliver(
   const { journal, connection, warnings } = context;
   journal?.aimAt({ printer: printer.id, uri: printer.device.uri, format: plan.mimeType, partCount: documents.length });
   const order = orderFor(printer, plan, jobName, context);
-  const parts: Part[] = [];
+  const parts: JobPart[] = [];
   const toJob = (): PrintJob =>
     printer.toJob(parts, {
       format: plan.mimeType,
@@ -84,7 +83,7 @@ export async function deliver(
   return toJob();
 }
 
-function refuseTooLarge(documents: Payload[], plan: Plan): void {
+function refuseTooLarge(documents: Payload[], plan: Terms): void {
   const tooLarge = documents.find(({ length }) => length > plan.maxBytes);
   if (!tooLarge) return;
   const [size, limit] = [tooLarge.length, plan.maxBytes].map((bytes) => `${(bytes / 1e6).toFixed(1)} MB`);
@@ -95,7 +94,7 @@ function refuseTooLarge(documents: Payload[], plan: Plan): void {
   );
 }
 
-async function send(printer: Printer, document: Payload, order: Order): Promise<Part> {
+async function send(printer: Printer, document: Payload, order: Order): Promise<JobPart> {
   const status = await printer.device.send(document, order);
   return { job: { id: status.id }, status };
 }

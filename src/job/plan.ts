@@ -7,7 +7,7 @@ import type { PrintSettings } from '../model/print-settings.js';
 import { readOptions, unknownOption } from '../model/thermal-options.js';
 import { FILE_DEFAULTS } from '../output/defaults.js';
 import type { EncodeOptions } from '../output/encoder.js';
-import type { Plan } from '../printer/negotiation/negotiate.js';
+import type { Terms } from '../printer/negotiation/terms.js';
 import type { Printer } from '../printer/printer.js';
 import { defined } from '../support/check.js';
 import { invalid } from '../support/errors.js';
@@ -18,7 +18,7 @@ import { forFeed, forFile, forPrinter } from './sheet-turns.js';
 /** A printer, and what has been negotiated with it. */
 export interface PlannedJob {
   printer: Printer;
-  plan: Plan;
+  plan: Terms;
 }
 
 export interface DocumentRequest {

@@ -6,7 +6,7 @@ import { isRaster } from '../model/formats.js';
 import { feedTurn, isReversed, type PageFormat } from '../model/page-format.js';
 import { isSameSize } from '../printer/capabilities/media-entries.js';
 import type { MediaCatalog } from '../printer/capabilities/media.js';
-import type { Plan } from '../printer/negotiation/negotiate.js';
+import type { Terms } from '../printer/negotiation/terms.js';
 import type { Warn } from '../support/warnings.js';
 
 /** A page in a file is as it is read, or upside down for a reverse orientation. */
@@ -23,7 +23,7 @@ export function forFeed(page: RecordedPage, format: PageFormat): RecordedPage {
 export function forPrinter(
   page: RecordedPage,
   format: PageFormat,
-  plan: Plan,
+  plan: Terms,
   catalog: MediaCatalog,
   warn: Warn,
 ): RecordedPage {

@@ -5,11 +5,10 @@ import { now } from '../support/async.js';
 import * as check from '../support/check.js';
 import { FileError, PrinterError, UsageError } from '../support/errors.js';
 import { trustCurrent } from './find/certificates.js';
-import { isRemoteQueue, postScriptOf, type PostScriptInfo } from './capabilities/description.js';
 import { discover, type DiscoveredPrinter } from './find/discovery.js';
 import { genericAttributes } from './capabilities/generic.js';
 import { PrintJob, type JobInit } from './devices/print-job.js';
-import type { Part } from './devices/job-parts.js';
+import type { JobPart, Device } from './devices/device.js';
 import { cupsServer, defaultName, exchangeOf, listQueues, locate, type Located } from './find/locate.js';
 import {
   checkConnection,
@@ -20,10 +19,9 @@ import {
 } from './devices/connection.js';
 import { fetchPpd, listPpds, type PpdInfo } from './find/ppds.js';
 import { changePreferences, loadPreferences } from './find/preferences.js';
-import type { Device } from './devices/device.js';
 import { IppDevice } from './devices/ipp/ipp-device.js';
 import { PrinterSnapshot } from './capabilities/snapshot.js';
-import { isCupsQueue, offers } from './devices/ipp/query.js';
+import { isCupsQueue, offers, isRemoteQueue, postScriptOf, type PostScriptInfo } from './capabilities/description.js';
 
 /** The options of a call that can be stopped. */
 export interface Abortable {
@@ -226,7 +224,7 @@ export class Printer extends PrinterSnapshot {
   }
 
   /** @internal */
-  toJob(parts: Part[], details: Pick<JobInit, 'format' | 'warnings' | 'waitTimeout' | 'onEnded'> = {}): PrintJob {
+  toJob(parts: JobPart[], details: Pick<JobInit, 'format' | 'warnings' | 'waitTimeout' | 'onEnded'> = {}): PrintJob {
     const { waitTimeout = this.#connection.waitTimeout ?? this.#connection.timeout } = details;
     const silenceTimeout = timeoutsOf(this.#connection).silence;
     const device = (): Promise<Device> => Promise.resolve(this.device);

@@ -5,7 +5,7 @@ import type { JobStatus } from '../../printer/devices/job-status.js';
 import type { KeyFolder, Revision } from './folder.js';
 import { HEARTBEAT_MS, thisProcess } from './holder.js';
 import { LIFETIME_MS, isExpired, jobIdsOf, outcomeOf, partRecordOf } from './record.js';
-import type { KeyRecord, PartRecord, Target } from './record.js';
+import type { KeyRecord, PartRecord, Recipient } from './record.js';
 
 function renewed(record: Omit<KeyRecord, 'expiresAt'>): KeyRecord {
   return { ...record, expiresAt: new Date(Date.now() + LIFETIME_MS) };
@@ -42,7 +42,7 @@ export class Journal {
   }
 
   /** Says where the parts go. This is written with the first of them. */
-  aimAt(target: Target): void {
+  aimAt(target: Recipient): void {
     const { target: earlier } = this.#record;
     const isSame =
       earlier?.uri === target.uri && earlier.format === target.format && earlier.partCount === target.partCount;

@@ -15,7 +15,7 @@ import {
 import type { Holder } from './holder.js';
 
 /** Where the parts go. A job is only ever continued with the same. */
-export interface Target {
+export interface Recipient {
   /** The printer's name or URI, as it opens again. */
   printer: string;
   uri: string;
@@ -40,7 +40,7 @@ export interface KeyRecord {
   expiresAt: Date;
   /** The process that is working on the job, or was when it died. */
   holder?: Holder;
-  target?: Target;
+  target?: Recipient;
   /** In order, as far as they have been begun. */
   parts: PartRecord[];
 }
@@ -65,7 +65,7 @@ const checkPart = check.record(
   },
   ['stage'],
 );
-const checkTarget = check.record(
+const checkRecipient = check.record(
   { printer: check.text, uri: check.text, format: check.text, partCount: check.integer(1) },
   ['printer', 'uri', 'format', 'partCount'],
 );
@@ -78,7 +78,7 @@ export const STORED: StoredKind<KeyRecord> = {
       fingerprint: check.text,
       expiresAt: check.date,
       holder: check.record({ pid: check.integer(1), system: check.text }, ['pid', 'system']),
-      target: checkTarget,
+      target: checkRecipient,
       parts: check.listOf(checkPart),
     },
     ['fingerprint', 'expiresAt', 'parts'],

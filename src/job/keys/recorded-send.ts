@@ -1,16 +1,15 @@
 // Sends one part of a job under an idempotency key, writing down each step before it is taken.
 
 import { JobError, OutcomeUnknownError, PrinterError, messageOf } from '../../support/errors.js';
-import type { Checkpoint, Device, JobIdentity, Order, Payload } from '../../printer/devices/device.js';
 import { NO_ID, type JobStatus } from '../../printer/devices/job-status.js';
-import type { Part } from '../../printer/devices/job-parts.js';
+import type { JobPart, Checkpoint, Device, JobIdentity, Order, Payload } from '../../printer/devices/device.js';
 import type { Journal } from './journal.js';
 import { partRecordOf, statusOfPart, type PartRecord } from './record.js';
 
 const ASK_MS = 3000;
 
 /** A part that an earlier run got accepted. */
-export function recalledPart(part: PartRecord): Part {
+export function recalledPart(part: PartRecord): JobPart {
   return { job: part.job ?? { id: NO_ID }, status: statusOfPart(part), needsProof: true };
 }
 
@@ -26,7 +25,7 @@ export async function sendRecorded(
   order: Order,
   journal: Journal,
   index: number,
-): Promise<Part> {
+): Promise<JobPart> {
   const earlier = journal.record.parts.at(index);
   if (earlier?.stage === 'accepted') return recalledPart(earlier);
   if (earlier?.stage === 'sending')
@@ -49,7 +48,7 @@ export async function sendRecorded(
     if (ended) await journal.write(index, ended).catch(() => undefined);
     throw error;
   }
-  const keep = (part: Part): Promise<void> =>
+  const keep = (part: JobPart): Promise<void> =>
     journal.write(index, partRecordOf(part.job, part.status)).catch((error: unknown) => {
       order.note(`The job was accepted, but its idempotency key does not say so. ${messageOf(error)}`);
     });

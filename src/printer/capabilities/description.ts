@@ -1,10 +1,26 @@
-// What a printer says of its driver, its PostScript and its presets.
+// What a printer says of its kind, its operations, its driver, its PostScript and its presets.
 import { withoutCredentials } from '../../ipp/address.js';
 import { describe, type AttributeSet } from '../../ipp/attributes.js';
+import { operationCode, type Operation } from '../../ipp/registry.js';
 import { parseCupsOptions } from '../../model/cups-options.js';
 import type { Ppd } from '../../model/ppd.js';
 import { PrintSettings } from '../../model/print-settings.js';
 import { UsageError } from '../../support/errors.js';
+
+/** The bit of printer-type that marks a class. */
+const CUPS_CLASS = 0x1;
+
+export function offers(printer: AttributeSet, ...operations: Operation[]): boolean {
+  return operations.every((operation) => printer.numbers('operations-supported').includes(operationCode(operation)));
+}
+
+export function isCupsQueue(attributes: AttributeSet): boolean {
+  return attributes.has('printer-type') && attributes.has('printer-is-shared');
+}
+
+export function isCupsClass(attributes: AttributeSet): boolean {
+  return ((attributes.number('printer-type') ?? 0) & CUPS_CLASS) !== 0;
+}
 
 /** The software between a job and the paper. */
 export interface DriverInfo {

@@ -2,7 +2,7 @@ import { MM } from '../../geometry/length.js';
 import { NO_MARGINS, SIDES, isZero, marginsFrom, type Margins, type Size } from '../../geometry/rect.js';
 import type { AttributeSet } from '../../ipp/attributes.js';
 import { Paper } from '../../model/paper.js';
-import { isFixed, isSameSize, isWithin, toHundredths, toPoints, type Entry, type Media } from './media-entries.js';
+import { isFixed, isSameSize, isWithin, toHundredths, toPoints, type MediaEntry, type Media } from './media-entries.js';
 
 /** A quarter of an inch, which nearly every printer reaches. */
 const SAFE_MARGIN = 18;
@@ -14,7 +14,7 @@ const OFFICE_WIDTH = 200 * MM;
 export class MarginCatalog {
   constructor(
     private readonly attributes: AttributeSet,
-    private readonly entries: Entry[],
+    private readonly entries: MediaEntry[],
     /** Read when asked, because a queue's default paper is settled last. */
     private readonly media: { readonly sizes: Media[]; readonly default: Media | undefined },
   ) {}

@@ -20,7 +20,7 @@ export interface SizeRange {
   max: Size;
 }
 
-export type Entry = Media & { range: SizeRange };
+export type MediaEntry = Media & { range: SizeRange };
 
 /** Printers and PPDs round sizes, each in its own way. */
 export const SIZE_TOLERANCE = 1 * MM;
@@ -54,7 +54,7 @@ export function isFixed({ min, max }: SizeRange): boolean {
   return sameSize(min, max, 0);
 }
 
-export function fromCollection(collection: AttributeSet): Entry[] {
+export function fromCollection(collection: AttributeSet): MediaEntry[] {
   const range = rangeOf(collection.collections('media-size')[0]);
   const hasMargins = SIDES.every((side) => (collection.number(`media-${side}-margin`) ?? -1) >= 0);
   const margins = hasMargins ? marginsFrom((side) => toPoints(collection.number(`media-${side}-margin`)!)) : undefined;

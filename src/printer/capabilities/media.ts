@@ -2,10 +2,10 @@ import { sameSize, turned, type Margins, type Size } from '../../geometry/rect.j
 import type { AttributeSet } from '../../ipp/attributes.js';
 import { Paper, samplePiece, sizeInPwgName } from '../../model/paper.js';
 import type { Ppd } from '../../model/ppd.js';
-import { isCupsQueue } from '../devices/ipp/query.js';
+import { isCupsQueue } from './description.js';
 import { MarginCatalog } from './margins.js';
 import { ENDLESS, SIZE_TOLERANCE, fromCollection, fromName, isFixed, isSameSize, isWithin } from './media-entries.js';
-import { rangeOf, rangesInNames, toPoints, type Entry, type Media, type SizeRange } from './media-entries.js';
+import { rangeOf, rangesInNames, toPoints, type MediaEntry, type Media, type SizeRange } from './media-entries.js';
 import { queueDefaultSize } from './queue-default.js';
 import { pieceOf, rangeOfRoll, type Roll } from './rolls.js';
 
@@ -25,8 +25,8 @@ export class MediaCatalog {
     private readonly attributes: AttributeSet,
     ppd?: Ppd,
   ) {
-    const collections = (name: string): Entry[] => attributes.collections(name).flatMap(fromCollection);
-    const fixed = (entries: Entry[]): Media[] => entries.filter(({ range }) => isFixed(range));
+    const collections = (name: string): MediaEntry[] => attributes.collections(name).flatMap(fromCollection);
+    const fixed = (entries: MediaEntry[]): Media[] => entries.filter(({ range }) => isFixed(range));
     const isLimit = (name: string): boolean => /^(custom|roll)_(min|max)_/.test(name);
     const named = (name: string): Media[] =>
       attributes
@@ -57,10 +57,10 @@ export class MediaCatalog {
   }
 
   /** A roll is ready media with a range of lengths (PWG 5100.7), or a name whose length is zero (PWG 5101.1). */
-  #rollsAmong(loaded: Entry[]): Roll[] {
+  #rollsAmong(loaded: MediaEntry[]): Roll[] {
     const described = loaded.filter(({ range }) => !isFixed(range) && range.min.width === range.max.width);
     const named = this.attributes.strings('media-ready').map((name) => sizeInPwgName(name.toLowerCase()));
-    const rolls: (Media & Partial<Entry>)[] =
+    const rolls: (Media & Partial<MediaEntry>)[] =
       described.length > 0 ? described : named.flatMap((size) => (size?.width && size.height === 0 ? size : []));
     return rolls.map(({ width, range, margins, source, type }) => {
       const cuts = this.cutsAcross(width);

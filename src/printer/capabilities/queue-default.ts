@@ -5,7 +5,7 @@ import type { AttributeSet } from '../../ipp/attributes.js';
 import { singleOptions, toFields } from '../../model/named-options.js';
 import type { Ppd } from '../../model/ppd.js';
 import { UsageError } from '../../support/errors.js';
-import { isCupsClass, isCupsQueue } from '../devices/ipp/query.js';
+import { isCupsClass, isCupsQueue } from './description.js';
 
 /** Nothing for a printer, or for a queue that has no default of its own. Some names are known only to the PPD. */
 export function queueDefaultSize(attributes: AttributeSet, ppd?: Ppd): Size | undefined {

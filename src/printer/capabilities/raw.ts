@@ -4,7 +4,7 @@ import { NO_MARGINS, SIDES as EDGES, type Size } from '../../geometry/rect.js';
 import { AttributeSet, COLLECTION, NAME, TEXT, attribute, type Attribute } from '../../ipp/attributes.js';
 import { FORMATS, OUTPUT_FORMATS, traitsOf, type OutputFormat } from '../../model/formats.js';
 import { SIDES, type Resolution } from '../../model/keywords.js';
-import { isCupsQueue } from '../devices/ipp/query.js';
+import { isCupsQueue } from './description.js';
 import { toHundredths } from './media-entries.js';
 import { MediaCatalog } from './media.js';
 

@@ -4,11 +4,18 @@ import { SIDES, type Resolution, type Sides } from '../../model/keywords.js';
 import { PageFormat } from '../../model/page-format.js';
 import type { Paper } from '../../model/paper.js';
 import { checkResolution, type PrintSettings, type Validated } from '../../model/print-settings.js';
-import { deviceUriOf, driverOf, presetsOf, type DriverInfo, type PrinterPreset } from './description.js';
 import { nearestResolution, supportedFormats } from './formats.js';
 import type { SizeRange } from './media-entries.js';
 import { MediaCatalog } from './media.js';
-import { isCupsClass, isCupsQueue } from '../devices/ipp/query.js';
+import {
+  isCupsClass,
+  isCupsQueue,
+  deviceUriOf,
+  driverOf,
+  presetsOf,
+  type DriverInfo,
+  type PrinterPreset,
+} from './description.js';
 import type { Roll } from './rolls.js';
 import { stateOf, statusOf, suppliesOf, traysOf } from './status.js';
 import type { PrinterState, PrinterStatus, Supply, Tray } from './status.js';

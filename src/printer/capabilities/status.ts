@@ -2,7 +2,7 @@ import { NO_MARGINS } from '../../geometry/rect.js';
 import type { AttributeSet } from '../../ipp/attributes.js';
 import type { Paper } from '../../model/paper.js';
 import type { MediaCatalog } from './media.js';
-import { isCupsQueue } from '../devices/ipp/query.js';
+import { isCupsQueue } from './description.js';
 import { inPlainWords, isQueueReason } from './reasons.js';
 
 /** IPP's printer-state. */

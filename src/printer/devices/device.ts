@@ -5,7 +5,7 @@ import type { Payload } from '../../ipp/upload.js';
 import type { Warn } from '../../support/warnings.js';
 import type { JobStatus } from './job-status.js';
 import type { RetryOptions } from './retry.js';
-import type { Plan } from '../negotiation/negotiate.js';
+import type { Terms } from '../negotiation/terms.js';
 
 export type { Payload };
 
@@ -24,6 +24,8 @@ export interface JobIdentity {
 export interface JobPart {
   job: JobIdentity;
   status: JobStatus;
+  /** An earlier run sent it, so the printer has yet to show that its number still means this job. */
+  needsProof?: boolean;
 }
 
 /** How far the sending of one document has come. */
@@ -54,7 +56,7 @@ export interface Unsettled {
 export interface Order extends RetryOptions {
   /** What the printer can do. */
   printer: AttributeSet;
-  plan: Plan;
+  terms: Terms;
   jobName: string;
   strict?: boolean;
   /** Seconds for which the printer may stop reading the document. */

@@ -4,17 +4,12 @@ import { JobError, OutcomeUnknownError, PrinterError, UsageError, messageOf } fr
 import type { Device, JobPart } from './device.js';
 import { NO_ID, hasFailed, isOver, jobsLabel, type JobStatus } from './job-status.js';
 
-export interface Part extends JobPart {
-  /** An earlier run sent it, so the printer has yet to show that its number still means this job. */
-  needsProof?: boolean;
-}
-
 export interface PartsInit {
   /** The printer's name or URI. */
   printer: string;
   /** A job that comes from a record reaches its printer only if it is asked about. */
   device: (signal?: AbortSignal) => Promise<Device>;
-  parts: Part[];
+  parts: JobPart[];
   /** Told when a part has ended. It must not reject. */
   onEnded?: (index: number, status: JobStatus) => Promise<void>;
 }
@@ -24,7 +19,7 @@ type Control = 'cancel' | 'hold' | 'release';
 const DONE = { cancel: 'cancelled', hold: 'held', release: 'released' };
 
 export class JobParts {
-  readonly #parts: Part[];
+  readonly #parts: JobPart[];
 
   constructor(private readonly init: PartsInit) {
     this.#parts = [...init.parts];

@@ -1,10 +1,9 @@
-import { throwIfAborted } from '../../support/async.js';
+import { now, sleep, throwIfAborted } from '../../support/async.js';
 import * as check from '../../support/check.js';
-import { OutcomeUnknownError } from '../../support/errors.js';
+import { OutcomeUnknownError, PrinterError } from '../../support/errors.js';
 import { checkSeconds } from './connection.js';
-import { NO_ID, explain, hasFailed, jobFailure, type JobState, type JobStatus } from './job-status.js';
+import { NO_ID, explain, hasFailed, isOver, jobFailure, type JobState, type JobStatus } from './job-status.js';
 import { JobParts, type PartsInit } from './job-parts.js';
-import { changesOf } from './watch.js';
 
 /** How `PrintJob.wait` waits. */
 export interface WaitOptions {
@@ -28,6 +27,11 @@ export interface JobInit extends PartsInit {
   /** Seconds for which the printer may be away while we wait. */
   silenceTimeout: number;
 }
+
+const FIRST_POLL = 0.05;
+const SLOWEST_POLL = 1;
+/** A printer that is busy printing often drops a connection or two. */
+const PASSING_FAULTS = ['unreachable', 'busy', 'bad-reply', 'refused'];
 
 const checkWait = check.record({
   signal: check.signal,
@@ -137,4 +141,36 @@ export class PrintJob {
     const { ids, printer, format, warnings, isRepeat } = this;
     return { ...this.status, id: ids.at(-1) ?? null, ids, printer, format, warnings, isRepeat };
   }
+}
+
+/** Yields the first status and each one that differs. The printer may be away for `silenceTimeout` seconds at a time. */
+async function* changesOf(parts: JobParts, silenceTimeout: number, signal: AbortSignal): AsyncGenerator<JobStatus> {
+  let reported = '';
+  let lastHeard = now();
+  for (let pause = FIRST_POLL; ; pause = Math.min(SLOWEST_POLL, pause * 1.5)) {
+    try {
+      await parts.refresh(signal);
+      const status = await withPrinterProblems(parts, signal);
+      const { id, state, reasons, problems, sheetsDone, pagesDone } = status;
+      const summary = JSON.stringify([id, state, reasons, problems, sheetsDone, pagesDone]);
+      if (summary !== reported) yield status;
+      if (isOver(status)) return;
+      reported = summary;
+      lastHeard = now();
+    } catch (cause) {
+      if (!(cause instanceof PrinterError)) throw cause;
+      if (!PASSING_FAULTS.includes(cause.code) || now() - lastHeard >= silenceTimeout) {
+        const message = `Job ${parts.status.id} was accepted, but its outcome is unknown. ${cause.message}`;
+        throw parts.named(new OutcomeUnknownError(message, parts.ids.at(-1), { cause }));
+      }
+    }
+    await sleep(pause, signal);
+  }
+}
+
+/** A job's own reasons rarely say why it is stuck; the printer's do. */
+async function withPrinterProblems(parts: JobParts, signal: AbortSignal): Promise<JobStatus> {
+  const { status } = parts;
+  if (['completed', 'canceled', 'sent'].includes(status.state)) return status;
+  return { ...status, problems: [...new Set([...(await parts.printerProblems(signal)), ...status.problems])] };
 }

@@ -11,7 +11,8 @@ import { loadPreferences } from './preferences.js';
 import type { Device } from '../devices/device.js';
 import { isSocketUri, parseSocketUri, refuseRawPort } from '../devices/socket/address.js';
 import { SocketDevice } from '../devices/socket/socket-device.js';
-import { describePrinter, isCupsClass, queuePath } from '../devices/ipp/query.js';
+import { describePrinter, queuePath } from '../devices/ipp/query.js';
+import { isCupsClass } from '../capabilities/description.js';
 
 /** A printer that has answered. */
 export interface Located {

@@ -5,8 +5,7 @@ import type { NamedOptions } from '../../model/named-options.js';
 import * as check from '../../support/check.js';
 import { UsageError } from '../../support/errors.js';
 import { crypto } from '../../support/lazy.js';
-import { deviceUriOf } from '../capabilities/description.js';
-import { isCupsQueue } from '../devices/ipp/query.js';
+import { isCupsQueue, deviceUriOf } from '../capabilities/description.js';
 
 const PASSWORD = 'job-password';
 const ENCRYPTION = 'job-password-encryption';

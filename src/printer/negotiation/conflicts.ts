@@ -10,14 +10,14 @@ import { toHundredths } from '../capabilities/media-entries.js';
 import { CONFIDENTIAL_OPTIONS } from './confidential.js';
 import { MARGIN_MEMBER, breaks, flattened, matchOf, textOf } from './constraints.js';
 import type { Constraint, JobFacts } from './constraints.js';
-import type { Plan } from './negotiate.js';
+import type { Terms } from './terms.js';
 
-/** Makes the plan for some settings, without regard to constraints. */
-export type Planner = (settings: PrintSettings) => Plan;
+/** Gives the terms for some settings, without regard to constraints. */
+export type Negotiator = (settings: PrintSettings) => Terms;
 
 interface Attempt {
   settings: PrintSettings;
-  plan: Plan;
+  terms: Terms;
   facts: JobFacts;
 }
 
@@ -38,16 +38,16 @@ const SETTING_NAMES = new Map([
   ['printer-resolution', 'resolution'],
 ]);
 
-function factsOf(printer: AttributeSet, plan: Plan): JobFacts {
-  const { paper, statesPaper, tray, mediaType, resolution } = plan;
+function factsOf(printer: AttributeSet, terms: Terms): JobFacts {
+  const { paper, statesPaper, tray, mediaType, resolution } = terms;
   const margins = EDGES.map((edge) => attribute(`media-${edge}-margin`, 'integer', toHundredths(paper.margins[edge])));
   // A raster's header or a PPD option may say these where no attribute does.
   const planned = [
-    attribute('document-format', 'mimeMediaType', plan.mimeType),
+    attribute('document-format', 'mimeMediaType', terms.mimeType),
     ...(statesPaper ? margins : []),
     ...(tray ? [attribute('media-source', 'keyword', tray)] : []),
     ...(mediaType ? [attribute('media-type', 'keyword', mediaType)] : []),
-    ...(plan.statesResolution ? [attribute('printer-resolution', 'resolution', { ...resolution, units: 3 })] : []),
+    ...(terms.statesResolution ? [attribute('printer-resolution', 'resolution', { ...resolution, units: 3 })] : []),
   ];
   const defaults = printer.list
     .filter(({ name }) => name.endsWith('-default'))
@@ -55,7 +55,7 @@ function factsOf(printer: AttributeSet, plan: Plan): JobFacts {
   // The default tray and media type are those of the default paper, and say nothing of another tray.
   const hasOtherTray = !!tray && tray !== printer.collections('media-col-default')[0]?.string('media-source');
   const applying = defaults.filter(({ name }) => !(hasOtherTray && name === 'media-col'));
-  const values = new AttributeSet(flattened([...plan.jobAttributes, ...planned, ...applying]));
+  const values = new AttributeSet(flattened([...terms.jobAttributes, ...planned, ...applying]));
   return { paper: statesPaper ? paper : undefined, values };
 }
 
@@ -97,23 +97,23 @@ function changesFor(printer: AttributeSet, constraint: Constraint, names: string
   return [...toChanges(constraint.remedies), ...toChanges(others)];
 }
 
-function inWords(name: string, { plan, facts }: Attempt): string {
-  if (name === 'media-size') return `paper ${plan.paper.name}`;
+function inWords(name: string, { terms, facts }: Attempt): string {
+  if (name === 'media-size') return `paper ${terms.paper.name}`;
   if (MARGIN_MEMBER.test(name)) return facts.values.number(name) === 0 ? 'borderless' : 'these margins';
   const values = facts.values.values(name).map((value) => textOf(name, value));
   return `${SETTING_NAMES.get(name) ?? name} ${values.join(',')}`;
 }
 
-/** The plan for `asked`, with a warning for each of its settings that gave way and a note for each default that did. */
+/** The terms for `asked`, with a warning for each of its settings that gave way and a note for each default that did. */
 export function resolveConflicts(
   printer: AttributeSet,
   constraints: Constraint[],
   asked: PrintSettings,
-  planFor: Planner,
-): Plan {
+  termsFor: Negotiator,
+): Terms {
   const attemptWith = (settings: PrintSettings): Attempt => {
-    const plan = planFor(settings);
-    return { settings, plan, facts: factsOf(printer, plan) };
+    const terms = termsFor(settings);
+    return { settings, terms, facts: factsOf(printer, terms) };
   };
   const brokenBy = ({ facts }: Attempt): Constraint[] => constraints.filter((each) => breaks(each, facts));
   /** The first change that mends the constraint, breaks no other, and that the printer can meet. */
@@ -122,14 +122,14 @@ export function resolveConflicts(
     for (const change of changes) {
       const settings = changed(from.settings, change);
       const next = settings && attemptWith(settings);
-      const isMet = next?.plan.warnings.every((warning) => from.plan.warnings.includes(warning));
+      const isMet = next?.terms.warnings.every((warning) => from.terms.warnings.includes(warning));
       if (next && isMet && brokenBy(next).every((each) => tolerated.includes(each))) return [change, next];
     }
     return undefined;
   };
 
   let current = attemptWith(asked);
-  const warnings = [...current.plan.warnings];
+  const warnings = [...current.terms.warnings];
   const notes: string[] = [];
   for (const constraint of brokenBy(current)) {
     const before = current;
@@ -147,5 +147,5 @@ export function resolveConflicts(
     list.push(`${conflict}; using ${SETTING_NAMES.get(name) ?? name} ${value}.`);
     current = next;
   }
-  return { ...current.plan, warnings, notes: [...current.plan.notes, ...notes] };
+  return { ...current.terms, warnings, notes: [...current.terms.notes, ...notes] };
 }

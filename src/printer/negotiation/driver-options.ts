@@ -9,9 +9,9 @@ import type { Paper } from '../../model/paper.js';
 import type { Ppd, PpdOption } from '../../model/ppd.js';
 import type { PrintSettings } from '../../model/print-settings.js';
 import { isSameSize } from '../capabilities/media-entries.js';
-import { isCupsClass } from '../devices/ipp/query.js';
+import { isCupsClass } from '../capabilities/description.js';
 import { isSameResolution } from './choices.js';
-import type { Choices } from './negotiate.js';
+import type { Choices } from './terms.js';
 
 // The names that drivers give each setting. They are those that CUPS itself looks for.
 export const TRAY_OPTIONS = ['InputSlot', 'HPPaperSource'];

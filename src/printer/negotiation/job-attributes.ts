@@ -1,4 +1,4 @@
-// The choices of a plan as IPP Job Template attributes.
+// A job's choices as IPP Job Template attributes.
 import { SIDES } from '../../geometry/rect.js';
 import { COLLECTION, attribute, type Attribute, type AttributeSet } from '../../ipp/attributes.js';
 import { isRaster, traitsOf } from '../../model/formats.js';
@@ -6,10 +6,10 @@ import { qualityEnum } from '../../model/keywords.js';
 import { toHundredths } from '../capabilities/media-entries.js';
 import type { MediaCatalog } from '../capabilities/media.js';
 import { hasOwnMediaDefault } from '../capabilities/queue-default.js';
-import { isCupsQueue } from '../devices/ipp/query.js';
+import { isCupsQueue } from '../capabilities/description.js';
 import { handlingKeyword, isSameResolution } from './choices.js';
 import { GRAY_KEYWORDS, colorAttributeOf } from './color.js';
-import type { Choices } from './negotiate.js';
+import type { Choices } from './terms.js';
 
 const PORTRAIT = 3;
 

@@ -4,7 +4,7 @@ import { registeredNames } from '../../ipp/registry.js';
 import type { Ppd } from '../../model/ppd.js';
 import { suggestion } from '../../support/check.js';
 import { UsageError } from '../../support/errors.js';
-import { isCupsQueue } from '../devices/ipp/query.js';
+import { isCupsQueue } from '../capabilities/description.js';
 import { confidentialOptionLike } from './confidential.js';
 
 const words = (text: string): string[] => text.trim().split(/\s+/);

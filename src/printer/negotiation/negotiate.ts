@@ -1,33 +1,26 @@
 // Decides how a job goes to a printer, from the printer's attributes and what was asked for.
-import type { Attribute, AttributeSet } from '../../ipp/attributes.js';
+import type { AttributeSet } from '../../ipp/attributes.js';
 import { isRaster, traitsOf, type OutputFormat } from '../../model/formats.js';
-import type { Quality, Resolution, SheetBack, Sides } from '../../model/keywords.js';
 import type { Paper } from '../../model/paper.js';
 import type { Ppd } from '../../model/ppd.js';
 import type { PrintSettings } from '../../model/print-settings.js';
 import { supportedFormats } from '../capabilities/formats.js';
 import { MediaCatalog } from '../capabilities/media.js';
-import { isCupsQueue } from '../devices/ipp/query.js';
+import { isCupsQueue } from '../capabilities/description.js';
 import { chooseKeyword, chooseQuality, chooseResolution, chooseSides } from './choices.js';
-import {
-  maxBytes,
-  printerMakesCopies,
-  unmetInto,
-  withinJpegLimits,
-  type OptionsAtFault,
-  type Unmet,
-} from './choices.js';
-import { chooseColor, type ColorChoice } from './color.js';
+import { maxBytes, printerMakesCopies, unmetInto, withinJpegLimits, type Unmet } from './choices.js';
+import { chooseColor } from './color.js';
 import { confidential } from './confidential.js';
 import { resolveConflicts } from './conflicts.js';
 import { constraintsOf } from './constraints.js';
 import { driverConstraints } from './driver-constraints.js';
 import { driverMedia, driverOptions, withDriverChoices } from './driver-options.js';
-import { chooseFormat, formatOfReadyMade, pclmOptions, type PclmOptions } from './format.js';
+import { chooseFormat, formatOfReadyMade, pclmOptions } from './format.js';
 import { freeAttributes } from './free-options.js';
 import { jobAttributes, mediaAttributes, overlay } from './job-attributes.js';
 import { unknownOptions } from './known-options.js';
 import { chooseMedia, type MediaChoice } from './paper.js';
+import type { Choices, Terms } from './terms.js';
 
 export interface JobRequest {
   settings: PrintSettings;
@@ -48,50 +41,12 @@ export interface JobRequest {
   ppd?: Ppd;
 }
 
-export interface Choices extends ColorChoice {
-  /** Absent for ready-made data in a format we don't write. */
-  format: OutputFormat | undefined;
-  mimeType: string;
-  /** We make the pages, as opposed to passing data on. */
-  isPrepared: boolean;
-  paper: Paper;
-  tray: string | undefined;
-  mediaType: string | undefined;
-  resolution: Resolution;
-  quality: Quality | undefined;
-  sides: Sides;
-  sheetBack: SheetBack;
-  collate: boolean;
-  /** One of these two is always 1. */
-  printerCopies: number;
-  ownCopies: number;
-  compression: 'gzip' | 'none';
-  /** What is not stated is left to the printer, or to the data. */
-  statesPaper: boolean;
-  statesSides: boolean;
-  statesColor: boolean;
-  statesResolution: boolean;
-  statesLayout: boolean;
-}
-
-export interface Plan extends Choices {
-  pclm: PclmOptions;
-  maxBytes: number;
-  operationAttributes: Attribute[];
-  jobAttributes: Attribute[];
-  /** Settings that can't be met. */
-  warnings: string[];
-  optionsAtFault: OptionsAtFault;
-  /** Worth knowing, though nothing is lost. */
-  notes: string[];
-}
-
 const PIN_NOTE = 'The printer holds the job until its PIN is typed there.';
 const NO_DRIVER_NOTE =
   'This queue has no driver, so its printer gets a PDF whether or not it can read one. For a label or receipt printer, give --format zpl or --format escpos.';
 
 /** A pure function of the printer's attributes and the request. Throws if a PIN or a hold would not take effect. */
-export function negotiate(printer: AttributeSet, request: JobRequest): Plan {
+export function negotiate(printer: AttributeSet, request: JobRequest): Terms {
   const { ppd, pin } = request;
   const { pinAttributes, options } = confidential(printer, request.settings.option, pin);
   const unknown = unknownOptions(Object.keys(options), printer, ppd);
@@ -101,21 +56,21 @@ export function negotiate(printer: AttributeSet, request: JobRequest): Plan {
   const catalog = new MediaCatalog(printer);
   const media = request.media ?? chooseMedia(printer, request);
   const constraints = [...constraintsOf(printer), ...(ppd ? driverConstraints(printer, ppd) : [])];
-  const plan = resolveConflicts(printer, constraints, asked, (settings) => {
+  const terms = resolveConflicts(printer, constraints, asked, (settings) => {
     const tray = settings.tray === asked.tray ? media.tray : settings.tray;
-    return planFor(printer, catalog, { ...request, settings, media: { ...media, tray } });
+    return termsFor(printer, catalog, { ...request, settings, media: { ...media, tray } });
   });
   return {
-    ...plan,
-    operationAttributes: [...plan.operationAttributes, ...pinAttributes],
-    warnings: [...plan.warnings, ...unknown],
-    notes: [...plan.notes, ...(pinAttributes.length > 0 ? [PIN_NOTE] : [])],
+    ...terms,
+    operationAttributes: [...terms.operationAttributes, ...pinAttributes],
+    warnings: [...terms.warnings, ...unknown],
+    notes: [...terms.notes, ...(pinAttributes.length > 0 ? [PIN_NOTE] : [])],
   };
 }
 
 type LaidOutRequest = JobRequest & { media: MediaChoice };
 
-function planFor(printer: AttributeSet, catalog: MediaCatalog, request: LaidOutRequest): Plan {
+function termsFor(printer: AttributeSet, catalog: MediaCatalog, request: LaidOutRequest): Terms {
   const { settings, media, ppd } = request;
   const warnings = [...media.warnings];
   const optionsAtFault = new Map(media.optionsAtFault);

@@ -7,7 +7,7 @@ import type { PrintSettings } from '../../model/print-settings.js';
 import { SIZE_TOLERANCE, isSameSize, type Media } from '../capabilities/media-entries.js';
 import { MediaCatalog } from '../capabilities/media.js';
 import { pieceOf, type Roll } from '../capabilities/rolls.js';
-import { chooseRoll } from './roll.js';
+import { chooseRoll, type Cutting } from './roll.js';
 import { chooseKeyword, unmetInto, type OptionsAtFault, type Unmet } from './choices.js';
 import { forbidsBorderless } from './constraints.js';
 
@@ -31,10 +31,7 @@ export interface PaperChoice {
   note?: string;
 }
 
-/** When paper is cut to the content: never, when it comes off a roll, or whenever the printer can. */
-export type Cutting = 'never' | 'rolls' | 'always';
-
-/** The first half of a plan: what layout must know before there are sheets to negotiate the rest for. */
+/** The first half of negotiation: what layout must know before there are sheets to negotiate the rest for. */
 export interface MediaChoice extends PaperChoice {
   /** The caller named the paper. */
   isAsked: boolean;

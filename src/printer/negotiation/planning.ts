@@ -5,7 +5,8 @@ import type { ColorMode, Resolution, SheetBack, Sides } from '../../model/keywor
 import { LAYOUT_OPTION, type NamedOptions } from '../../model/named-options.js';
 import type { Paper } from '../../model/paper.js';
 import type { Printer } from '../printer.js';
-import type { JobRequest, Plan } from './negotiate.js';
+import type { JobRequest } from './negotiate.js';
+import type { Terms } from './terms.js';
 import { negotiateRaw } from './raw.js';
 
 /** What would be sent, as a dry run reports it. */
@@ -49,7 +50,7 @@ export interface PrintPlan {
 }
 
 /** Negotiates a job. `savedLayout` is what lpoptions says of layout, which applies only to data that goes as it is. */
-export function planJob(printer: Printer, savedLayout: NamedOptions, request: JobRequest): Plan {
+export function planJob(printer: Printer, savedLayout: NamedOptions, request: JobRequest): Terms {
   const { settings, mimeType } = request;
   const option = { ...settings.option, ...(mimeType && savedLayout) };
   const plan = negotiateRaw(printer.reported, {
@@ -72,7 +73,7 @@ export function planJob(printer: Printer, savedLayout: NamedOptions, request: Jo
 
 export function describePlan(
   printer: Printer,
-  plan: Plan,
+  plan: Terms,
   facts: Pick<PrintPlan, 'pages' | 'isValidated' | 'warnings'>,
 ): PrintPlan {
   const isPixels = plan.isPrepared && !isVector(plan.format);

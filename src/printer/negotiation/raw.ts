@@ -7,18 +7,14 @@ import { pick } from '../../support/check.js';
 import { supportedFormats } from '../capabilities/formats.js';
 import { rawKindOf } from '../capabilities/raw.js';
 import { confidentialOptionLike } from './confidential.js';
-import { negotiate, type JobRequest, type Plan } from './negotiate.js';
-
-export interface RawPlan extends Plan {
-  /** False if a Zebra on a raw port is not to be asked for its status first. */
-  asksStatus?: boolean;
-}
+import { negotiate, type JobRequest } from './negotiate.js';
+import type { Terms } from './terms.js';
 
 /** CUPS runs no filter on this type. */
 const CUPS_RAW = 'application/vnd.cups-raw';
 
 /** The same as `negotiate` for any other job. */
-export function negotiateRaw(printer: AttributeSet, request: JobRequest): RawPlan {
+export function negotiateRaw(printer: AttributeSet, request: JobRequest): Terms {
   const kind = rawKindOf(printer);
   const format = fixedFormat(printer, request);
   const { isBilevel, options = {} } = traitsOf(format);
@@ -31,14 +27,14 @@ export function negotiateRaw(printer: AttributeSet, request: JobRequest): RawPla
   const isPassed = (name: string): boolean =>
     !!confidentialOptionLike(name) || (kind !== 'port' && isIppOption(name, printer));
   const passed = Object.fromEntries(Object.entries(others).filter(([name]) => isPassed(name)));
-  const plan = negotiate(printer, { ...request, settings: request.settings.with({ option: passed }) });
+  const terms = negotiate(printer, { ...request, settings: request.settings.with({ option: passed }) });
   const leftOut = Object.keys(others).filter((name) => !isPassed(name));
   const warnings = leftOut.map((name) =>
     isBilevel && isPrepared
       ? unknownOption(name, format!, readers)
       : `A raw port takes nothing beside the data, so the option ${name} is left out.`,
   );
-  const adapted: RawPlan = { ...plan, warnings: [...plan.warnings, ...warnings], asksStatus: settings.asksStatus };
+  const adapted: Terms = { ...terms, warnings: [...terms.warnings, ...warnings], asksStatus: settings.asksStatus };
   if (kind === 'port') return { ...adapted, jobAttributes: [], operationAttributes: [] };
   return kind === 'queue' ? forRawQueue(adapted) : adapted;
 }
@@ -56,7 +52,7 @@ function isIppOption(name: string, printer: AttributeSet): boolean {
 }
 
 /** The paper is in the data, and the sizes that it was chosen from are not the queue's. */
-function forRawQueue(plan: RawPlan): RawPlan {
-  const jobAttributes = plan.jobAttributes.filter(({ name }) => !/^media(-col)?$/.test(name));
-  return { ...plan, mimeType: CUPS_RAW, jobAttributes };
+function forRawQueue(terms: Terms): Terms {
+  const jobAttributes = terms.jobAttributes.filter(({ name }) => !/^media(-col)?$/.test(name));
+  return { ...terms, mimeType: CUPS_RAW, jobAttributes };
 }

@@ -6,7 +6,9 @@ import type { Warn } from '../../support/warnings.js';
 import { SIZE_TOLERANCE } from '../capabilities/media-entries.js';
 import type { MediaCatalog } from '../capabilities/media.js';
 import { pieceOf, type Roll } from '../capabilities/rolls.js';
-import type { Cutting } from './paper.js';
+
+/** When paper is cut to the content: never, when it comes off a roll, or whenever the printer can. */
+export type Cutting = 'never' | 'rolls' | 'always';
 
 export interface RollChoice {
   /** The size to ask the printer for, as it is fed. */

@@ -44,17 +44,17 @@ export function validateSettings(printer: AttributeSet, settings: PrintSettings)
   const isConfidential = (name: string): boolean => CONFIDENTIAL_OPTIONS.includes(name.toLowerCase());
   const options = Object.entries(settings.option);
   const others = Object.fromEntries(options.filter(([name]) => !isConfidential(name)));
-  const plan = negotiate(printer, { settings: settings.with({ option: others }) });
-  const sent = [...plan.jobAttributes, ...plan.operationAttributes].map(({ name }) => name);
+  const terms = negotiate(printer, { settings: settings.with({ option: others }) });
+  const sent = [...terms.jobAttributes, ...terms.operationAttributes].map(({ name }) => name);
   const value = settings.with({
-    sides: settings.sides && plan.sides,
-    color: settings.color && plan.color,
-    quality: plan.quality,
-    resolution: settings.resolution && plan.resolution,
-    tray: settings.tray && plan.tray,
-    mediaType: plan.mediaType,
-    borderless: settings.borderless && SIDES.every((side) => plan.paper.margins[side] === 0),
+    sides: settings.sides && terms.sides,
+    color: settings.color && terms.color,
+    quality: terms.quality,
+    resolution: settings.resolution && terms.resolution,
+    tray: settings.tray && terms.tray,
+    mediaType: terms.mediaType,
+    borderless: settings.borderless && SIDES.every((side) => terms.paper.margins[side] === 0),
     option: Object.fromEntries(options.filter(([name]) => sent.includes(name) || isConfidential(name))),
   });
-  return { value, changes: [...plan.warnings, ...refusalsOf(printer, settings)] };
+  return { value, changes: [...terms.warnings, ...refusalsOf(printer, settings)] };
 }

@@ -8,7 +8,7 @@
 import type { AttributeSet } from '../../../ipp/attributes.js';
 import { hasFailed } from '../job-status.js';
 import { toJobStatus } from './job-queries.js';
-import { isCupsQueue } from './query.js';
+import { isCupsQueue } from '../../capabilities/description.js';
 
 const AWAITS_DATA = /^job-(incoming|data-insufficient)$/;
 const STARTED_STATES = ['processing', 'processing-stopped', 'completed'];

@@ -71,7 +71,7 @@ export class Handover {
     const replied = AttributeSet.of(reply, 'job');
     const id = this.job?.id ?? replied.number('job-id');
     if (!id) throw this.#unknown(`${client.uri} did not give the job's number.`);
-    const lost = lostSafeguard(reply, order.plan);
+    const lost = lostSafeguard(reply, order.terms);
     if (lost && (await cancelQuietly(client, id)))
       throw new JobError('job-canceled', `${lost}, so job ${id} was cancelled. Part of it may have been printed.`, id);
     if (lost) throw new OutcomeUnknownError(`${lost}, and job ${id} could not be cancelled. It may have printed.`, id);
@@ -87,8 +87,8 @@ export class Handover {
    * Two-sided jobs are left out, because printers disagree on how to count their blank backs.
    */
   async #checkPages(id: number): Promise<void> {
-    const { plan } = this.order;
-    if (!plan.isPrepared || !isRaster(plan.format) || plan.sides !== 'one-sided') return;
+    const { terms } = this.order;
+    if (!terms.isPrepared || !isRaster(terms.format) || terms.sides !== 'one-sided') return;
     const job = await getSameJob(this.client, this.job ?? { id }, { signal: briefly() }).catch(() => undefined);
     const pages = job && missingPages(job);
     if (pages) throw new JobError('job-aborted', `Job ${id} ended with only ${pages} printed.`, id);

@@ -5,23 +5,23 @@ import { AttributeSet, type Message } from '../../../ipp/attributes.js';
 import { unsupportedIn } from '../../../ipp/refusal.js';
 import { UsageError } from '../../../support/errors.js';
 import { HOLDS, TIMED_HOLDS } from '../../negotiation/confidential.js';
-import type { Plan } from '../../negotiation/negotiate.js';
+import type { Terms } from '../../negotiation/terms.js';
 import type { Order } from '../device.js';
 
 /** successful-ok-ignored-or-substituted-attributes and successful-ok-conflicting-attributes. */
 const SUBSTITUTED = [0x0001, 0x0002];
 
-/** The attributes of the plan that keep the job from printing at once. */
-export function safeguardsOf(plan: Plan): string[] {
-  const sent = new AttributeSet([...plan.operationAttributes, ...plan.jobAttributes]);
+/** The attributes that keep the job from printing at once. */
+export function safeguardsOf(terms: Terms): string[] {
+  const sent = new AttributeSet([...terms.operationAttributes, ...terms.jobAttributes]);
   const names = sent.has('job-password') ? ['job-password', 'job-password-encryption'] : [];
   const holds = [...HOLDS].filter(([name, noHold]) => (sent.string(name) ?? noHold) !== noHold).map(([name]) => name);
   return [...names, ...holds, ...TIMED_HOLDS.filter((name) => sent.has(name))];
 }
 
 /** Says which safeguard the reply shows, or leaves open, that the printer will not apply. */
-export function lostSafeguard(reply: Message, plan: Plan): string | undefined {
-  const safeguards = safeguardsOf(plan);
+export function lostSafeguard(reply: Message, terms: Terms): string | undefined {
+  const safeguards = safeguardsOf(terms);
   const ignored = AttributeSet.of(reply, 'unsupported').list.map(({ name }) => name);
   const lost = safeguards.filter((name) => ignored.includes(name));
   if (lost.length > 0) return `The printer does not apply ${lost.join(' or ')}`;
@@ -31,8 +31,8 @@ export function lostSafeguard(reply: Message, plan: Plan): string | undefined {
 }
 
 /** For an answer, good or bad, that comes before the document has gone. */
-export function refuseIfUnguarded(reply: Message | undefined, plan: Plan): void {
-  const lost = reply && lostSafeguard(reply, plan);
+export function refuseIfUnguarded(reply: Message | undefined, terms: Terms): void {
+  const lost = reply && lostSafeguard(reply, terms);
   if (lost) throw new UsageError('unsupported-setting', `${lost}, and the job would not be held. It was not sent.`);
 }
 
@@ -49,7 +49,7 @@ export function noteIgnored(reply: Message, { note }: Order): void {
 
 /** For a reply that comes before the document has gone. */
 export function checkIgnored(reply: Message, order: Order): void {
-  refuseIfUnguarded(reply, order.plan);
+  refuseIfUnguarded(reply, order.terms);
   const sentences = sentencesFor(reply);
   if (order.strict && sentences.length > 0) throw new UsageError('unsupported-setting', sentences.join(' '));
   noteIgnored(reply, order);

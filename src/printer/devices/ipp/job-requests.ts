@@ -9,7 +9,7 @@ import { throwIfAborted } from '../../../support/async.js';
 import type { Order } from '../device.js';
 import { cancelQuietly } from './clean-up.js';
 import { checkIgnored, refuseIfUnguarded } from './ignored.js';
-import { offers } from './query.js';
+import { offers } from '../../capabilities/description.js';
 import { busyIfFull } from './statuses.js';
 
 /** A document as it travels. */
@@ -57,19 +57,19 @@ export class JobRequests {
   }
 
   async #describeJob(name: Operation, request: Request): Promise<Message> {
-    const { jobName, plan, printer, signal, note } = this.order;
-    const operation = [nameAttribute('job-name', jobName), ...plan.operationAttributes, ...(request.operation ?? [])];
+    const { jobName, terms, printer, signal, note } = this.order;
+    const operation = [nameAttribute('job-name', jobName), ...terms.operationAttributes, ...(request.operation ?? [])];
     try {
-      return await this.client.request(name, { signal, note, ...request, operation, job: plan.jobAttributes });
+      return await this.client.request(name, { signal, note, ...request, operation, job: terms.jobAttributes });
     } catch (error) {
       if (request.document) throw error;
-      refuseIfUnguarded(replyOf(error), plan);
+      refuseIfUnguarded(replyOf(error), terms);
       throw busyIfFull(error, printer);
     }
   }
 
   #documentOperands(isPacked: boolean): Attribute[] {
-    const format = attribute('document-format', 'mimeMediaType', this.order.plan.mimeType);
+    const format = attribute('document-format', 'mimeMediaType', this.order.terms.mimeType);
     return isPacked ? [format, attribute('compression', 'keyword', 'gzip')] : [format];
   }
 }

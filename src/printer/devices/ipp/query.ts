@@ -3,28 +3,14 @@
 import { AttributeSet, type Message } from '../../../ipp/attributes.js';
 import { IppClient, type IppVersion } from '../../../ipp/client.js';
 import { replyOf } from '../../../ipp/refusal.js';
-import { operationCode, type Operation } from '../../../ipp/registry.js';
 import type { Exchange } from '../../../ipp/transport.js';
 import { PrinterError, systemCode } from '../../../support/errors.js';
+import { isCupsClass } from '../../capabilities/description.js';
 import { STATUS_ATTRIBUTES, problemsOf, statusOf } from '../../capabilities/status.js';
 
 const EVERYTHING = ['all', 'media-col-database'];
-/** The bit of printer-type that marks a class. */
-const CUPS_CLASS = 0x1;
 /** A description with no more attributes than this is a stub. RFC 8011, 5.4 requires about twenty. */
 const FEW_ATTRIBUTES = 10;
-
-export function offers(printer: AttributeSet, ...operations: Operation[]): boolean {
-  return operations.every((operation) => printer.numbers('operations-supported').includes(operationCode(operation)));
-}
-
-export function isCupsQueue(attributes: AttributeSet): boolean {
-  return attributes.has('printer-type') && attributes.has('printer-is-shared');
-}
-
-export function isCupsClass(attributes: AttributeSet): boolean {
-  return ((attributes.number('printer-type') ?? 0) & CUPS_CLASS) !== 0;
-}
 
 export function queuePath(name: string, isClass = false): string {
   return `/${isClass ? 'classes' : 'printers'}/${encodeURIComponent(name)}`;

@@ -3,7 +3,7 @@
 import type { AttributeSet } from '../../../ipp/attributes.js';
 import { replyOf } from '../../../ipp/refusal.js';
 import { PrinterError } from '../../../support/errors.js';
-import { isCupsQueue } from './query.js';
+import { isCupsQueue } from '../../capabilities/description.js';
 
 /** Server errors that turn a request away before it is acted on (RFC 8011, B.1.5). Any other may come in mid-print. */
 const TURNED_AWAY = [

@@ -13,7 +13,8 @@ import { EmptyJob } from './empty-job.js';
 import { Handover } from './handover.js';
 import { refuseIfUnguarded, safeguardsOf } from './ignored.js';
 import { JobRequests, type Parcel } from './job-requests.js';
-import { getAttributes, offers } from './query.js';
+import { getAttributes } from './query.js';
+import { offers } from '../../capabilities/description.js';
 import { busyIfFull, hasStatus } from './statuses.js';
 
 export class Submission {
@@ -29,12 +30,12 @@ export class Submission {
   }
 
   async send(document: Payload): Promise<JobStatus> {
-    const { printer, plan, signal, earlier } = this.order;
+    const { printer, terms, signal, earlier } = this.order;
     if (earlier?.job) await cancelLeftover(this.client, earlier.job);
     if (printer.boolean('printer-is-accepting-jobs') === false)
       await withRetries(() => this.#checkAccepting(), this.order);
     const plain = { data: document, isPacked: false, bytes: document.length };
-    const packed = plan.compression === 'gzip' && (await gzipped(document, signal));
+    const packed = terms.compression === 'gzip' && (await gzipped(document, signal));
     if (!packed) return this.#deliver(plain);
     try {
       return await this.#deliver({ ...plain, data: packed, isPacked: true });
@@ -66,7 +67,7 @@ export class Submission {
 
   async #createAndSend(parcel: Parcel): Promise<JobStatus> {
     const { client, order } = this;
-    if (safeguardsOf(order.plan).length > 0) await this.#validate();
+    if (safeguardsOf(order.terms).length > 0) await this.#validate();
     const emptyJob = new EmptyJob(client, order, this.#requests);
     try {
       return await this.#attempts(async () => {
@@ -90,7 +91,7 @@ export class Submission {
       return this.#handover
         .run((delivery) => this.#requests.printJob(parcel, delivery))
         .catch((error: unknown) => {
-          refuseIfUnguarded(replyOf(error), order.plan);
+          refuseIfUnguarded(replyOf(error), order.terms);
           throw busyIfFull(error, order.printer);
         });
     });
@@ -111,7 +112,7 @@ export class Submission {
 
   /** A failed Validate-Job does not stop a job by itself. A job with a safeguard does wait for a printer that can't answer yet. */
   async #validate(): Promise<void> {
-    const isGuarded = safeguardsOf(this.order.plan).length > 0;
+    const isGuarded = safeguardsOf(this.order.terms).length > 0;
     await withRetries(
       () => this.#requests.validate(),
       this.order,

@@ -9,7 +9,6 @@ import { once } from '../../../support/lazy.js';
 import { rawPortAttributes } from '../../capabilities/raw.js';
 import { NO_ID, plainStatus, type JobStatus } from '../job-status.js';
 import { withRetries } from '../retry.js';
-import type { RawPlan } from '../../negotiation/raw.js';
 import type { Device, Order, Payload } from '../device.js';
 import { socketUri } from './address.js';
 import { HOST_STATUS_QUERY, isWholeStatus, parseHostStatus } from './host-status.js';
@@ -55,8 +54,8 @@ export class SocketDevice implements Device {
 
   /** Nothing that prints has been sent when this throws. */
   async #checkReady(connection: RawConnection, order: Order): Promise<void> {
-    const plan: RawPlan = order.plan;
-    const asks = traitsOf(plan.format).hasHostStatus && plan.asksStatus !== false;
+    const { terms } = order;
+    const asks = traitsOf(terms.format).hasHostStatus && terms.asksStatus !== false;
     const seconds = Math.min(STATUS_WAIT, this.#timeouts.silence);
     const status = asks ? parseHostStatus(await connection.ask(HOST_STATUS_QUERY, isWholeStatus, seconds)) : undefined;
     const place = placeOf(this.#address);
