@@ -1,45 +1,63 @@
 // Builds dist/. The code is bundled, because Node takes longer to load hundreds of small modules than to write a
 // one-page PDF.
 
-import { rmSync } from 'node:fs';
+import { cpSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { globSync } from 'tinyglobby';
 import { buildKernels } from './build/kernels.js';
+import { noticesFor } from './build/licences.js';
 import { buildVendor } from './build/vendor.js';
 
-const COMMON = {
-  outdir: 'dist',
-  bundle: true,
-  platform: 'node',
-  target: 'node20',
-  packages: 'external',
-  sourcemap: true,
-  logLevel: 'warning',
+const COMMON = { bundle: true, platform: 'node', target: 'node20', metafile: true, logLevel: 'warning' };
+
+/** One compact CommonJS file is what starts soonest. Names are kept, so that a stack trace can be read. */
+const SCRIPT = {
+  ...COMMON,
+  format: 'cjs',
+  banner: { js: "'use strict';const moduleUrl=require('node:url').pathToFileURL(__filename).href;" },
+  define: { 'import.meta.url': 'moduleUrl' },
+  minifySyntax: true,
+  minifyWhitespace: true,
+  lineLimit: 200,
 };
+
+/** A script that exports these modules under these names. */
+function scriptOf(modules, outfile) {
+  const lines = Object.entries(modules).map(([name, path]) => `export * as ${name} from '${path}';`);
+  return { ...SCRIPT, stdin: { contents: lines.join('\n'), resolveDir: '.' }, outfile };
+}
 
 for (const stale of globSync(['dist/*.{js,cjs,map}', 'dist/vendor/*'])) rmSync(stale);
 
 await buildVendor();
 await buildKernels();
 
-await build({
-  ...COMMON,
-  entryPoints: { index: 'src/index.ts', testing: 'src/testing/index.ts' },
-  format: 'esm',
-  splitting: true,
-});
+const builds = await Promise.all([
+  build({
+    ...COMMON,
+    entryPoints: { index: 'src/index.ts', testing: 'src/testing/index.ts' },
+    outdir: 'dist',
+    format: 'esm',
+    splitting: true,
+    packages: 'external',
+    sourcemap: true,
+  }),
+  build({
+    ...SCRIPT,
+    entryPoints: {
+      cli: 'src/cli/main.ts',
+      'raster-worker': 'src/raster/worker/main.ts',
+      'group4-worker': 'src/input/image/tiff/group4-worker.ts',
+    },
+    outdir: 'dist',
+    outExtension: { '.js': '.cjs' },
+    sourcemap: true,
+  }),
+  // loaders/packages.cjs says who uses this.
+  build(scriptOf({ pdfkit: 'pdfkit', fontkit: 'fontkit', linebreak: 'linebreak' }, 'dist/text-packages.cjs')),
+]);
 
-// The command and the workers are one compact CommonJS file each, which is what starts soonest.
-await build({
-  ...COMMON,
-  entryPoints: {
-    cli: 'src/cli/main.ts',
-    'raster-worker': 'src/raster/worker/main.ts',
-    'group4-worker': 'src/input/image/tiff/group4-worker.ts',
-  },
-  format: 'cjs',
-  outExtension: { '.js': '.cjs' },
-  define: { 'import.meta.url': '__filename' },
-  minify: true,
-  lineLimit: 200,
-});
+// The bundled packages read these from beside themselves.
+cpSync('node_modules/pdfkit/js/data', 'dist/data', { recursive: true });
+cpSync('node_modules/unicode-properties/data.trie', 'dist/data.trie');
+writeFileSync('dist/LICENSES.txt', noticesFor(builds));

@@ -1,31 +1,19 @@
 // Bundles other people's code into dist/vendor, where `lazy('#vendor/NAME')` finds it, with their licence notices.
 
-import { cpSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { LIBPDF_BUNDLES } from './libpdf.js';
 
 const OUT = 'dist/vendor';
-const UNUSED = './build/vendor/pdfkit-unused.js';
 
 /** Each bundle's esbuild options. `inlined` names packages that arrive already bundled inside another. */
 const BUNDLES = {
   ...LIBPDF_BUNDLES,
-  // The package tells its functions apart by their names.
-  'ipp-registries': { entryPoints: ['build/vendor/ipp-registries.cjs'], keepNames: true },
-  pdfkit: {
-    entryPoints: ['build/vendor/pdfkit.js'],
-    alias: { fontkit: UNUSED, linebreak: UNUSED, 'png-js': UNUSED },
-    define: { 'import.meta.url': 'moduleUrl' },
-    inject: ['build/vendor/module-url.js'],
-    inlined: ['@noble/ciphers', '@noble/hashes'],
-  },
 };
 
 export async function buildVendor() {
   const packages = await Promise.all(Object.entries(BUNDLES).map(([name, options]) => bundle(name, options)));
-  // pdfkit reads the sRGB profile for PDF/A from beside itself.
-  cpSync('node_modules/pdfkit/js/data', join(OUT, 'data'), { recursive: true });
   const notices = [...new Set(packages.flat())].sort().map(noticeOf);
   const heading = 'The files in this folder hold code from the following packages, under these licences.\n';
   writeFileSync(join(OUT, 'LICENSES.txt'), [heading, ...notices].join(`\n${'-'.repeat(80)}\n\n`));

@@ -1,7 +1,7 @@
 // Puts text of mixed directions into the order in which it is seen, by the Unicode Bidirectional Algorithm (UAX #9).
 
 import type { Bidi, EmbeddingLevels } from 'bidi-js';
-import { once, require } from '../support/lazy.js';
+import { lazy, once } from '../support/lazy.js';
 
 /** Characters of one direction, in the order in which they are read. */
 export interface Run {
@@ -9,7 +9,8 @@ export interface Run {
   isRightToLeft: boolean;
 }
 
-const bidi = once(() => (require('bidi-js') as () => Bidi)());
+const makeBidi = lazy<() => Bidi>('bidi-js');
+const bidi = once(() => makeBidi()());
 
 /** The blocks that Unicode keeps for right-to-left scripts, and the controls. Other text needs no reordering. */
 const MAY_REORDER = /[\p{Bidi_Control}\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufeff\u{10800}-\u{10fff}\u{1e800}-\u{1efff}]/u;

@@ -4,7 +4,7 @@ import type { Rect } from '../geometry/rect.js';
 import { asBuffer } from '../support/bytes.js';
 import { expected, suggestion, type Check } from '../support/check.js';
 import { FileError, fileFailure } from '../support/errors.js';
-import { lazy, require } from '../support/lazy.js';
+import { LoadFailure, lazy, loading, paths } from '../support/lazy.js';
 import type { Warn } from '../support/warnings.js';
 import { Path } from './path.js';
 import { shape, type ShapedLine } from './shaping.js';
@@ -53,6 +53,7 @@ export class Font {
       this.face = Object.create(this.#plainFace, { layout: { value: layout } }) as Fontkit.Font;
       this.width('Platen');
     } catch (cause) {
+      if (cause instanceof LoadFailure) throw cause;
       throw new FileError('unknown-format', name, 'is not a TrueType or OpenType font.', { cause });
     }
   }
@@ -146,12 +147,13 @@ export const checkFont: Check<Font> = (value, field) => {
 
 function openFont(name: string, field: string): Font {
   const builtIn = BUILT_IN.get(name.toLowerCase());
-  if (!builtIn && !LOOKS_LIKE_A_PATH.test(name) && !existsSync(name)) {
+  if (builtIn) return loading(`the font ${builtIn}`, () => new Font(readFileSync(paths.font(builtIn)), name));
+  if (!LOOKS_LIKE_A_PATH.test(name) && !existsSync(name)) {
     const names = [...BUILT_IN.keys()];
     throw expected(field, `a font file or one of ${names.join(', ')}`, name, suggestion(name, names));
   }
   try {
-    return new Font(readFileSync(builtIn ? require.resolve(`dejavu-fonts-ttf/ttf/${builtIn}.ttf`) : name), name);
+    return new Font(readFileSync(name), name);
   } catch (error) {
     throw fileFailure('unreadable', name, error);
   }

@@ -1,5 +1,6 @@
 import { bytes as checkBytes } from '../support/check.js';
 import { FileError, UsageError } from '../support/errors.js';
+import { LoadFailure } from '../support/lazy.js';
 import { checkLimits, type Limits } from '../support/limits.js';
 import { ByteSource } from '../support/bytes.js';
 import { naming } from '../support/read-errors.js';
@@ -72,7 +73,7 @@ export class IncrementalImageSource {
       if (final) await naming(this.#name, () => format.codec.check?.(data));
       return final ? 'complete' : 'incomplete';
     } catch (error) {
-      if (!(error instanceof FileError)) throw error;
+      if (!(error instanceof FileError) || error instanceof LoadFailure) throw error;
       if (error.code === 'truncated') return final ? 'unexpected-end' : 'reading-header';
       // Half an SVG or EPS can't be told from a broken one.
       return !final && ['svg', 'eps'].includes(format.type.format) ? 'reading-header' : 'invalid';

@@ -1,6 +1,6 @@
-// IPP's names and numbers. They come from the `ipp` package, whose tables build/vendor.js takes in at build time.
+// IPP's names and numbers. They come from the `ipp` package.
 
-import { lazy, once } from '../support/lazy.js';
+import { lazy } from '../support/lazy.js';
 
 /** A table of the `ipp` package: numbers by name, and names by number. */
 type Table = Record<string, number> & { lookup: (string | null | undefined)[] };
@@ -10,18 +10,10 @@ export interface Syntax {
   members?: Record<string, Syntax | Syntax[]>;
 }
 
-interface Registries {
-  tags(): Table;
-  statusCodes(): Table;
-  enums(): Record<string, Table>;
-  syntaxes(): Record<string, Record<string, Syntax | Syntax[]>>;
-}
-
-const registries = lazy<Registries>('#vendor/ipp-registries');
-const tags = once(() => registries().tags());
-const statusCodes = once(() => registries().statusCodes());
-const enums = once(() => registries().enums());
-const syntaxes = once(() => registries().syntaxes());
+const tags = lazy<Table>('ipp/tags');
+const statusCodes = lazy<Table>('ipp/statusCodes');
+const enums = lazy<Record<string, Table>>('ipp/enums');
+const syntaxes = lazy<Record<string, Record<string, Syntax | Syntax[]>>>('ipp/attributes');
 
 const CUPS_OPERATIONS = {
   'CUPS-Get-Default': 0x4001,

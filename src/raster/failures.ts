@@ -1,6 +1,7 @@
 // Words for what went wrong while a worker drew a sheet.
 
 import { FileError, messageOf, systemCode, type FileErrorCode } from '../support/errors.js';
+import { THE_JOB } from '../support/lazy.js';
 import { DEFAULT_LIMITS, overLimit, type Limits } from '../support/limits.js';
 import { plainText } from '../support/text-file.js';
 import type { WorkerStopped } from '../support/worker-pool.js';
@@ -17,7 +18,7 @@ function pdfLayerAt({ plan }: Sheet, layer: number): number {
 }
 
 export function failureOf(sheet: Sheet, failure: { layer: number; code: FileErrorCode; message: string }): FileError {
-  return new FileError(failure.code, sheet.sources[pdfLayerAt(sheet, failure.layer)].name, failure.message);
+  return new FileError(failure.code, sheet.sources[pdfLayerAt(sheet, failure.layer)]?.name ?? THE_JOB, failure.message);
 }
 
 export function stoppageOf(sheet: Sheet, { reason, mark, cause }: WorkerStopped, limits: Limits): Error {

@@ -8,7 +8,7 @@ import { ByteSource } from '../support/bytes.js';
 import type { Bilevel, SheetPlan } from './messages.js';
 import { numberedFile, type NumberedFile } from './pool.js';
 import type { LayerSource } from './sheet-drawing.js';
-import { once } from '../support/lazy.js';
+import { once, ownModule } from '../support/lazy.js';
 import { MemorySink } from '../support/sink.js';
 import { FILE_DEFAULTS } from '../output/defaults.js';
 import type { EncodeOptions } from '../output/encoder.js';
@@ -32,7 +32,7 @@ export interface LayerContext {
   bilevel?: Bilevel;
 }
 
-const pageCheck = once(() => import('../input/pdf/page-check.js'));
+const pageCheck = once(() => ownModule(import('../input/pdf/page-check.js')));
 
 function isDirect(operation: DrawOperation): operation is Direct {
   if (operation.kind !== 'image' && operation.kind !== 'pdf-page') return false;

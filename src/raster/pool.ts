@@ -3,7 +3,7 @@
 import { availableParallelism } from 'node:os';
 import type { PdfFile } from './pdfium/document.js';
 import type { ByteSource } from '../support/bytes.js';
-import { once, require } from '../support/lazy.js';
+import { loading, once, paths } from '../support/lazy.js';
 import { WorkerPool, type Lane } from '../support/worker-pool.js';
 import type { CloseRequest, LoadRequest } from './messages.js';
 
@@ -56,7 +56,7 @@ export class Holdings {
 export type DrawingLane = Lane<Holdings>;
 
 export const drawingPool = once(() => {
-  const script = (): string => require.resolve('#raster-worker');
+  const script = (): string => loading('a part of Platen', paths.rasterWorker);
   return new WorkerPool(Math.min(MOST_WORKERS, availableParallelism()), script, () => new Holdings());
 });
 

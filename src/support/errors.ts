@@ -158,6 +158,12 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** The first line of a library's message, fit to stand inside a sentence. */
+export function firstLineOf(error: unknown): string {
+  const [line] = messageOf(error).trim().split('\n');
+  return line.replace(/[.:\s]+$/, '');
+}
+
 export function systemCode(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }

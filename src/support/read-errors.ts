@@ -1,4 +1,5 @@
-import { FileError, PlatenError, messageOf, systemCode, type FileErrorCode } from './errors.js';
+import { FileError, PlatenError, firstLineOf, systemCode, type FileErrorCode } from './errors.js';
+import { LoadFailure } from './lazy.js';
 import { overLimit, type Limits } from './limits.js';
 
 /** What a parser throws. It knows the cause; `naming` adds the file. */
@@ -24,19 +25,6 @@ export function unsupported(what: string): ReadError {
   return new ReadError('unknown-format', `${what} is not supported.`);
 }
 
-/** The first line of a library's message, fit to stand inside a sentence. */
-function firstLineOf(error: unknown): string {
-  const [line] = messageOf(error).trim().split('\n');
-  return line.replace(/^tiff2vips: /, '').replace(/[.:\s]+$/, '');
-}
-
-/** A decoder's package would not load. The file is not at fault, so the message says what to install. */
-export function missingDecoder(decoder: string, packageName: string, cause: unknown): ReadError {
-  const problem = `needs ${decoder}, which could not be loaded (${firstLineOf(cause)}).`;
-  const remedy = `Install it on this machine with: npm install --include=optional ${packageName}`;
-  return new ReadError('missing-decoder', `${problem} ${remedy}`, { cause });
-}
-
 export function checkPageCount(count: number, limits: Limits): void {
   if (count > limits.pages) throw new ReadError('limit-exceeded', overLimit('its page count', 'pages', limits.pages));
 }
@@ -50,19 +38,12 @@ export function checkPixelCount(width: number, height: number, limits: Limits): 
   );
 }
 
-const THE_JOB = 'This job';
-
-/** An error for code that writers use too, where no input file is at hand. Inside `naming` it gets the file's name. */
-export function forTheJob(problem: ReadError): FileError {
-  return new FileError(problem.code, THE_JOB, problem.message, { cause: problem });
-}
-
 /** Runs a parser or decoder, turning whatever it throws into a FileError for `name`. */
 export async function naming<T>(name: string, work: () => Promise<T> | T): Promise<T> {
   try {
     return await work();
-  } catch (error) {
-    const cause = error instanceof FileError && error.file === THE_JOB ? error.cause : error;
+  } catch (cause) {
+    if (cause instanceof LoadFailure) throw new LoadFailure(cause.reason, cause.cause, name);
     // A TypeError is a fault of ours, not of the file.
     if (cause instanceof PlatenError || cause instanceof TypeError) throw cause;
     const problem = cause instanceof ReadError ? cause : toReadError(cause);
@@ -74,7 +55,7 @@ function toReadError(cause: unknown): ReadError {
   if (['ERR_OUT_OF_RANGE', 'ERR_BUFFER_OUT_OF_BOUNDS'].includes(systemCode(cause) ?? '')) {
     return corrupt('a field runs past the end of its block');
   }
-  const detail = firstLineOf(cause);
+  const detail = firstLineOf(cause).replace(/^tiff2vips: /, '');
   if (/is not configured|not implemented|unsupported (feature|codec|color conversion)|no decoding plugin/i.test(detail))
     return new ReadError('unknown-format', `uses a feature that is not supported: ${detail}.`);
   const isShort = /premature end|truncated|end of (file|stream|input)|not enough (image )?data/i.test(detail);

@@ -1,4 +1,4 @@
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { solid, waves } from '../support/pixels.js';
 import { describeWith, magick, platen, scratch } from '../support/tools.js';
 
@@ -20,22 +20,6 @@ function expectRemedy({ stderr }: { stderr: string }, name: string) {
   expect(stderr).toMatch(new RegExp(`could not be loaded .* npm install .*${name}`));
   expect(stderr).not.toMatch(/damaged/);
 }
-
-test('the code for a missing sharp is missing-decoder', async () => {
-  const webp = await waves().webp().toBuffer();
-  vi.doMock('../../src/support/lazy.js', async (original) => {
-    const lazy = () => () => {
-      throw new Error('Could not load the "sharp" module using the linux-x64 runtime\nPossible solutions: ...');
-    };
-    return { ...(await original<object>()), lazy };
-  });
-  vi.resetModules();
-  const { ImageSource } = await import('../../src/input/source.js');
-  await expect(ImageSource.open(webp, { name: 'a.webp' })).rejects.toMatchObject({
-    code: 'missing-decoder',
-    file: 'a.webp',
-  });
-});
 
 test('without sharp, reading and writing say what to install, and a JPEG still goes into a PDF', async () => {
   const webp = scratch('a.webp', await waves().webp().toBuffer());

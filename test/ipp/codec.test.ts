@@ -27,7 +27,7 @@ import {
 } from '../support/mock-printer.js';
 import { CORPUS, corpusFiles, describeWith, mutated, scratch, seededRandom, start } from '../support/tools.js';
 
-const ipp = createRequire(import.meta.url)('@sealsystems/ipp');
+const ipp = createRequire(import.meta.url)('ipp');
 
 const int32 = fc.integer({ min: -(2 ** 31), max: 2 ** 31 - 1 });
 const text = fc.string({ unit: 'grapheme', maxLength: 12 });

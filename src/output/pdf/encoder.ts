@@ -3,6 +3,7 @@
 import { chain, mapRect, scaling, type Matrix } from '../../geometry/matrix.js';
 import { scaled } from '../../geometry/rect.js';
 import { asImage, transformPage, type DrawOperation, type RecordedPage } from '../../graphics/display-list.js';
+import { ownModule } from '../../support/lazy.js';
 import type { Sink } from '../../support/sink.js';
 import { NO_RAW_POSTSCRIPT, type EncodeOptions, type Encoder } from '../encoder.js';
 import { clipOperators, colorOperators, numbers, paintOperators } from '../operators.js';
@@ -112,7 +113,7 @@ export class PdfEncoder implements Encoder {
   async #keeperFor(page: RecordedPage): Promise<KeptPages | undefined> {
     if (!this.#keepsPages || !page.operations.some(({ kind }) => kind === 'pdf-page')) return undefined;
     if (!this.#keeper) {
-      const { KeptPages } = await import('./kept/kept-pages.js');
+      const { KeptPages } = await ownModule(import('./kept/kept-pages.js'));
       this.#keeper = new KeptPages(this.#writer, this.#outline, this.options, this.maxPageUnits === Infinity);
     }
     return this.#keeper;

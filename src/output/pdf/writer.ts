@@ -1,9 +1,12 @@
 // pdfkit's document, with what we need of its insides: output that waits for the sink, streams that are not copied,
 // objects that are already text, and our own encryption.
 
+import type PDFDocument from 'pdfkit';
+import { lazy } from '../../support/lazy.js';
 import { totalLength, type Sink } from '../../support/sink.js';
 import { Encryption } from './encryption.js';
-import { pdfkit } from './load-pdfkit.js';
+
+const pdfkit = lazy<{ PDFDocument: typeof PDFDocument }>('pdfkit');
 
 /** A dictionary as pdfkit takes it: a string is a name, and a String object is a string. */
 export type Dictionary = Record<string, unknown>;
@@ -67,7 +70,7 @@ export class PdfWriter {
     password?: string,
   ) {
     const pending = this.#pending;
-    class Captured extends pdfkit() {
+    class Captured extends pdfkit().PDFDocument {
       override push(chunk: Uint8Array | null): boolean {
         if (chunk) pending.push(chunk);
         return true;

@@ -2,8 +2,8 @@
 // font, and takes longer to start than a label takes to draw; so the few things that the module imports are given here.
 
 import { readFileSync } from 'node:fs';
-import { ReadError, missingDecoder } from '../../support/read-errors.js';
-import { once, require } from '../../support/lazy.js';
+import { ReadError } from '../../support/read-errors.js';
+import { loading, once, paths } from '../../support/lazy.js';
 import { asWasmFunction, withRoomForCallbacks, type Native, type Signature } from './callbacks.js';
 
 /** PDFium's C functions, by their names in its headers. */
@@ -194,11 +194,7 @@ function thrower(error: Error): Native {
   };
 }
 
-export const loadPdfium = once((): Pdfium => {
-  try {
-    const wasm = readFileSync(require.resolve('@hyzyla/pdfium/pdfium.wasm'));
-    return new Pdfium(new WebAssembly.Module(withRoomForCallbacks(wasm)));
-  } catch (cause) {
-    throw missingDecoder('PDFium', '@hyzyla/pdfium', cause);
-  }
+export const loadPdfium = once(() => {
+  const load = (): Pdfium => new Pdfium(new WebAssembly.Module(withRoomForCallbacks(readFileSync(paths.pdfium()))));
+  return loading('PDFium', load, '@hyzyla/pdfium');
 });

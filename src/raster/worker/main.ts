@@ -2,6 +2,7 @@
 
 import { parentPort, workerData } from 'node:worker_threads';
 import { startPdfium } from '../pdfium/document.js';
+import { LoadFailure } from '../../support/lazy.js';
 import { ReadError } from '../../support/read-errors.js';
 import type { WorkerData } from '../../support/worker-pool.js';
 import type { BandReply, BandRequest, CloseRequest, LoadRequest } from '../messages.js';
@@ -43,6 +44,7 @@ function drawBand(request: BandRequest): BandReply {
   try {
     return drawTimed(sheets.get(sheetId)!, request);
   } catch (error) {
+    if (error instanceof LoadFailure) return { failure: { layer: -1, code: error.code, message: error.reason } };
     // Any other error may have left PDFium half way through its work, so the worker ends with it.
     if (!(error instanceof ReadError)) throw error;
     return { failure: { layer: mark[0] - 1, code: error.code, message: error.message } };

@@ -1,8 +1,7 @@
 // The memory that a band is drawn in, with the pixel loops of src/raster/kernels/ bound to it.
 
-import { readFileSync } from 'node:fs';
 import { startPdfium } from '../pdfium/document.js';
-import { once, require } from '../../support/lazy.js';
+import { kernelModule, once } from '../../support/lazy.js';
 
 /** The functions of src/raster/kernels/kernels.ts, where each is described. A boolean result comes as 0 or 1. */
 export interface Kernels {
@@ -49,8 +48,6 @@ interface Heap {
 /** The loops work on 16 bytes at a time, and so go a little past a buffer's end. */
 const OVERRUN = 64;
 const WASM_PAGE = 1 << 16;
-
-const kernelModule = once(() => new WebAssembly.Module(readFileSync(require.resolve('#kernels'))));
 
 export class Workspace {
   readonly kernels: Kernels;

@@ -1,19 +1,12 @@
 // AVIF and HEIC, which share the HEIF container. sharp reads the headers of both, but has no decoder for HEIC's pixels.
 import { systemCode } from '../../../support/errors.js';
-import { require } from '../../../support/lazy.js';
+import { lazy } from '../../../support/lazy.js';
 import { asBuffer, startsWith } from '../../../support/bytes.js';
 import { findBox } from '../containers/boxes.js';
 import { exifPlacement, exifSource } from '../containers/exif.js';
 import { HeifFile } from '../containers/heif-items.js';
 import { sharp } from '../pixels/sharp.js';
-import {
-  ReadError,
-  checkPageCount,
-  corrupt,
-  missingDecoder,
-  truncated,
-  unsupported,
-} from '../../../support/read-errors.js';
+import { ReadError, checkPageCount, corrupt, truncated, unsupported } from '../../../support/read-errors.js';
 import type { Codec, FrameInfo, FrameRef } from '../../types.js';
 import { describePixels } from './web.js';
 
@@ -32,11 +25,13 @@ function forDecoder(file: HeifFile, id: number): Buffer {
   return copy;
 }
 
+const heicDecoder = lazy<HeicDecoder>('heic-decode', 'the HEIC decoder');
+
 function loadHeicDecoder(): HeicDecoder {
   try {
-    return require('heic-decode') as HeicDecoder;
+    return heicDecoder();
   } catch (error) {
-    if (systemCode(error) !== 'MODULE_NOT_FOUND') throw missingDecoder('the HEIC decoder', 'heic-decode', error);
+    if (systemCode((error as Error).cause) !== 'MODULE_NOT_FOUND') throw error;
     throw new ReadError(
       'missing-decoder',
       'is HEIC, which needs an optional decoder. Install it with: npm install heic-decode',

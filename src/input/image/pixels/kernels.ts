@@ -1,6 +1,5 @@
 // The WebAssembly loops that reading and embedding images use. Their sources are src/raster/kernels/group4.ts and paeth.ts.
-import { readFileSync } from 'node:fs';
-import { once, require } from '../../../support/lazy.js';
+import { kernelModule } from '../../../support/lazy.js';
 
 const WASM_PAGE = 1 << 16;
 
@@ -11,15 +10,13 @@ export interface ImageKernels {
   paethRow(row: number, above: number, width: number, step: number, kept: number, order: number, out: number): void;
 }
 
-const compiled = once(() => new WebAssembly.Module(readFileSync(require.resolve('#kernels'))));
-
 /** The loops with a memory of their own, which starts as zeros. */
 export class KernelMemory {
   readonly kernels: ImageKernels;
   readonly #memory = new WebAssembly.Memory({ initial: 1 });
 
   constructor() {
-    const { exports } = new WebAssembly.Instance(compiled(), { env: { memory: this.#memory } });
+    const { exports } = new WebAssembly.Instance(kernelModule(), { env: { memory: this.#memory } });
     this.kernels = exports as unknown as ImageKernels;
   }
 

@@ -3,21 +3,12 @@ import { lazy } from '../../../support/lazy.js';
 import { asBuffer } from '../../../support/bytes.js';
 import { suitableProfile } from '../containers/icc.js';
 import { channelsOf, copyRows, depthOf, orientationMatrix, viewThrough } from './samples.js';
-import { forTheJob, missingDecoder } from '../../../support/read-errors.js';
 import type { ColorModel, Samples } from '../../types.js';
 import { uncompressedTiff } from '../containers/tiff-writer.js';
 
 type Library = (input: ArrayBufferView, options: SharpOptions) => Sharp;
 
-const load = lazy<Library>('sharp');
-
-function library(): Library {
-  try {
-    return load();
-  } catch (cause) {
-    throw forTheJob(missingDecoder('the image library sharp', 'sharp', cause));
-  }
-}
+const library = lazy<Library>('sharp', 'the image library sharp');
 
 /** Inputs are always buffers: given a path, librsvg would follow an SVG's references to other files. */
 export function sharp(input: Uint8Array | Uint16Array, options: SharpOptions = {}): Sharp {

@@ -1,7 +1,7 @@
 // Lets the second core help to check a long Group 4 scan. A worker takes the pages from the last one backwards, while the
 // job takes them from the first. The job never waits: it checks a page itself unless the worker has finished that page.
 import type { Worker } from 'node:worker_threads';
-import { lazy, require } from '../../../support/lazy.js';
+import { lazy, paths } from '../../../support/lazy.js';
 import type { Size } from '../../../geometry/rect.js';
 import type { ByteSource } from '../../../support/bytes.js';
 import type { Block } from './blocks.js';
@@ -31,7 +31,7 @@ let isWorkerBusy = false;
 function startWorker(): Worker | undefined {
   try {
     const options = { execArgv: [], stdout: true, stderr: true };
-    const worker = new (threads().Worker)(require.resolve('#group4-worker'), options);
+    const worker = new (threads().Worker)(paths.group4Worker(), options);
     isWorkerBusy = true;
     worker.on('error', () => undefined);
     worker.on('exit', () => {

@@ -1,0 +1,40 @@
+// Every package and file that Platen loads on first use. Each is spelled out, in a file that is published as it is
+// written, so that file tracers such as @vercel/nft can find them all. src/support/lazy.ts is what reads this.
+
+const { dirname, join } = require('node:path');
+const { orFallback } = require('./fallback.cjs');
+
+/** Set by the command, which starts sooner with one file than with the packages' many. */
+exports.prefersBundle = false;
+
+/** These packages are ES modules, or need some. dist/text-packages.cjs is a CommonJS bundle of them. */
+function installedOrBundled(name, installed) {
+  const bundled = () => require('../dist/text-packages.cjs')[name];
+  return () => (exports.prefersBundle ? bundled() : orFallback(installed, bundled));
+}
+
+exports.packages = {
+  'bidi-js': () => require('bidi-js'),
+  'exif-reader': () => require('exif-reader'),
+  'fastest-levenshtein': () => require('fastest-levenshtein'),
+  fontkit: installedOrBundled('fontkit', () => require('fontkit')),
+  'heic-decode': () => require('heic-decode'),
+  // Its main file would also load a client and a date library, which take longer than a label takes to print.
+  'ipp/attributes': () => require('ipp/lib/attributes.js'),
+  'ipp/enums': () => require('ipp/lib/enums.js'),
+  'ipp/statusCodes': () => require('ipp/lib/statusCodes.js'),
+  'ipp/tags': () => require('ipp/lib/tags.js'),
+  linebreak: installedOrBundled('linebreak', () => require('linebreak')),
+  'multicast-dns': () => require('multicast-dns'),
+  pdfkit: installedOrBundled('pdfkit', () => require('pdfkit')),
+  sharp: () => require('sharp'),
+  tinyglobby: () => require('tinyglobby'),
+};
+
+exports.paths = {
+  font: (name) => join(dirname(require.resolve('dejavu-fonts-ttf/package.json')), 'ttf', `${name}.ttf`),
+  group4Worker: () => require.resolve('../dist/group4-worker.cjs'),
+  kernels: () => join(__dirname, '../dist/kernels.wasm'),
+  pdfium: () => require.resolve('@hyzyla/pdfium/pdfium.wasm'),
+  rasterWorker: () => require.resolve('../dist/raster-worker.cjs'),
+};

@@ -1,0 +1,30 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { ROOT, scratch, start } from '../support/tools.js';
+
+const PNG = join(ROOT, 'samples/images/label.png');
+
+test.each(['@noble/ciphers', '@noble/hashes', 'commander', 'fontkit', 'linebreak', 'pdfkit', 'png-js'])(
+  'the licence notice of %s is shipped',
+  (name) => {
+    const notices = readFileSync(join(ROOT, 'dist/LICENSES.txt'), 'utf8').split(/^-{80}\n\n/m);
+    expect(notices.find((notice) => notice.startsWith(`${name} `))).toMatch(/Copyright/);
+  },
+);
+
+test('the library loads the pdfkit that is installed, and no bundle of it', async () => {
+  const script = `
+    require('platen').renderPdf(process.argv[1]).then(() => console.log(Object.keys(require.cache).join('\\n')));`;
+  const { stdout } = await start(process.execPath, ['-e', script, PNG], { cwd: ROOT }).done;
+  expect(stdout).toContain('node_modules/pdfkit/js/pdfkit.js');
+  expect(stdout).not.toContain('text-packages');
+});
+
+test("a crash in the command shows the source's names", async () => {
+  const hook = scratch('fault.cjs', "Date.prototype.toISOString = () => { throw new TypeError('A fault.'); };");
+  const args = ['-r', hook, join(ROOT, 'bin/platen.js'), 'pdf', PNG, '-o', scratch('a.pdf')];
+  const { code, stderr } = await start(process.execPath, args).done;
+  expect(code).toBe(1);
+  expect(stderr).toMatch(/internal error: TypeError: A fault\..* at (new )?_?Pdf(Writer|Encoder)/s);
+});
