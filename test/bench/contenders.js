@@ -1,26 +1,26 @@
 // The commands that the benchmark races: Platen's, and those of the programs that people use for the same work.
 import { execFileSync } from 'node:child_process';
-import { existsSync, linkSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { linkSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import sharp from 'sharp';
+import { input } from './inputs.js';
 
 export const here = (path) => fileURLToPath(new URL(path, import.meta.url));
-
-const inputs = process.env.BENCH_INPUTS ?? join(tmpdir(), 'platen-bench-inputs');
-if (!existsSync(join(inputs, 'labels.pdf')))
-  execFileSync(here('../../../shared/tools/make-bench-inputs'), [inputs], { stdio: 'inherit' });
 
 export const scratch = mkdtempSync(join(tmpdir(), 'platen-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 export const output = join(scratch, 'out');
 
-export const input = (name) => join(inputs, name);
-export const filesIn = (folder) => readdirSync(input(folder)).map((name) => join(inputs, folder, name));
 export const platen = (...args) => ({
   command: [process.execPath, here('../../bin/platen.js'), ...args, '-o', output],
 });
+
+/** The same command of Platen's, from the build in another checkout. */
+export function fromCheckout(folder, { command: [node, , ...args], ...rest }) {
+  return { command: [node, join(folder, 'bin/platen.js'), ...args], ...rest };
+}
 
 export function toPdf(files, { isSlow = false, pdfkit = true } = {}) {
   return {
@@ -78,7 +78,10 @@ export function booklet(file) {
 export async function folderOfLabels(count) {
   const folder = join(scratch, `labels-${count}`);
   mkdirSync(folder);
-  await sharp(input('photo.jpg')).resize(200).png().toFile(join(folder, '0.png'));
+  await sharp(await input('photo.jpg'))
+    .resize(200)
+    .png()
+    .toFile(join(folder, '0.png'));
   for (let index = 1; index < count; index++) linkSync(join(folder, '0.png'), join(folder, `${index}.png`));
   return folder;
 }

@@ -5,19 +5,20 @@ export function median(values) {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 }
 
-/** Runs one whole process. GNU time gives its peak memory, with that of its children. */
+/** Runs one whole process. GNU time gives its peak memory and its processor time, with those of its children. */
 export function measure({ command, toStdout = false }, output) {
   const report = `${output}.time`;
   rmSync(output, { force: true });
   const stdout = toStdout ? openSync(output, 'w') : 'ignore';
   const start = performance.now();
-  const { status, stderr } = spawnSync('/usr/bin/time', ['-f', '%M', '-o', report, ...command], {
+  const { status, stderr } = spawnSync('/usr/bin/time', ['-f', '%M %U %S', '-o', report, ...command], {
     stdio: ['ignore', stdout, 'pipe'],
   });
   const seconds = (performance.now() - start) / 1000;
   if (toStdout) closeSync(stdout);
   if (status !== 0) throw new Error(`${command.slice(0, 3).join(' ')} failed: ${String(stderr).slice(-500)}`);
-  return { seconds, megabytes: (Number(readFileSync(report, 'utf8')) * 1024) / 1e6, bytes: statSync(output).size };
+  const [kibibytes, user, system] = readFileSync(report, 'utf8').split(' ').map(Number);
+  return { seconds, cpuSeconds: user + system, megabytes: (kibibytes * 1024) / 1e6, bytes: statSync(output).size };
 }
 
 /** Runs the contenders in turn, round after round, so that a noisy moment hits them alike. The first round only warms up. */

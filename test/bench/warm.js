@@ -1,19 +1,18 @@
-// Figures for a running service: warm.js LABEL.png LABEL.pdf REPORT.pdf PHOTO.jpg FOLDER. run.js calls it.
+// Figures for a running service: warm.js CHECKOUT LABEL.png LABEL.pdf REPORT.pdf PHOTO.jpg FOLDER. run.js calls it.
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
-import { fileURLToPath } from 'node:url';
-import { exportSheets, print } from '../../dist/index.js';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { median } from './measure.js';
 
-const [png, pdf, report, photo, folder] = process.argv.slice(2);
+const [checkout, png, pdf, report, photo, folder] = process.argv.slice(2);
+const { exportSheets, print } = await import(pathToFileURL(join(checkout, 'dist/index.js')));
 const JOBS = Number(process.env.BENCH_JOBS ?? 5000);
 const TIMED_JOBS = 200;
 const JOBS_FOR_EACH_PRINTER = 250;
 const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
-Object.assign(process.env, { XDG_CONFIG_HOME: folder, XDG_STATE_HOME: folder, CUPS_SERVER: join(folder, 'no-cups') });
 
 // The printer keeps every job, so it has a process of its own, and is exchanged now and then.
 const printers = fork(fileURLToPath(new URL('label-printer.js', import.meta.url)));
