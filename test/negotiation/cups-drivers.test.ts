@@ -29,13 +29,16 @@ describeWith([...LAB_TOOLS, SAMPLE_DRIVERS, 'gs'], "CUPS's sample drivers", () =
   });
   afterAll(() => lab.stop());
 
+  // CUPS takes half a second to compile a driver's PPD, so each is asked for once.
+  const ppds: Record<string, string> = {};
+  const ppdOf = async (model: string) =>
+    (ppds[model] ??= (await Printer.ppdNamed(`drv:///sample.drv/${model}.ppd`, { server: cups.server }))!.text);
+
   /** `model` is a sample driver, or the text of a PPD. `defaults` are for `lpadmin -o`. */
   async function queueWith(model: string, defaults = '') {
     const [name, device] = [`queue${count++}`, await lab.device()];
-    const driver = model.startsWith('*')
-      ? ['-P', lab.write(`${name}.ppd`, model)]
-      : ['-m', `drv:///sample.drv/${model}.ppd`];
-    cups.admin('lpadmin', '-p', name, '-E', '-v', `${device.deviceUri}/?snmp=false`, ...driver);
+    const ppd = lab.write(`${name}.ppd`, model.startsWith('*') ? model : await ppdOf(model));
+    cups.admin('lpadmin', '-p', name, '-E', '-v', `${device.deviceUri}/?snmp=false`, '-P', ppd);
     if (defaults) cups.admin('lpadmin', '-p', name, '-o', defaults);
     const at = { printer: name, server: cups.server };
     const send = async (inputs: Input | Input[], options: Omit<PrintOptions, 'dryRun'> = {}) => {
@@ -45,9 +48,6 @@ describeWith([...LAB_TOOLS, SAMPLE_DRIVERS, 'gs'], "CUPS's sample drivers", () =
     };
     return { name, at, send, device };
   }
-
-  const ppdOf = async (model: string) =>
-    (await Printer.ppdNamed(`drv:///sample.drv/${model}.ppd`, { server: cups.server }))!.text;
 
   /** The three ways in which pages go: laid out here, as a PDF that is left alone, and as ready-made data. */
   const ROUTES = {
