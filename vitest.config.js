@@ -27,7 +27,7 @@ export default defineConfig({
     tags: [{ name: 'slow', description: 'Left out of `npm test`, and run by `npm run test:all`.' }],
     globalSetup: ['test/support/run-folder.ts'],
     // More than the cores, because many tests wait for a server.
-    maxWorkers: availableParallelism() + 1,
+    maxWorkers: availableParallelism() + 2,
     reporters: ['default', './test/support/skip-reporter.js'],
   },
 });
