@@ -42,7 +42,7 @@ export type { DiscoveredPrinter } from './printer/find/discovery.js';
 export type { PpdInfo } from './printer/find/ppds.js';
 export type { JobState, JobStatus } from './printer/devices/job-status.js';
 export type { PrintJob, WaitOptions } from './printer/devices/print-job.js';
-export type { PrintPlan } from './printer/negotiation/planning.js';
+export type { PrintPlan } from './job/dry-run.js';
 export type { Roll } from './printer/capabilities/rolls.js';
 export { IdempotencyKeys, type KeyStatus } from './job/keys/keys.js';
 export { Printer, type Abortable } from './printer/printer.js';

@@ -1,10 +1,11 @@
-import { PDF_FIELDS, type PdfOptions } from '../output/pdf/options.js';
+import { PDF_FIELDS } from '../output/pdf/options.js';
 import { CONNECTION_FIELDS, type Connection } from '../printer/devices/connection.js';
 import { withRetries, type RetryOptions } from '../printer/devices/retry.js';
 import { Printer } from '../printer/printer.js';
 import * as check from '../support/check.js';
 import { DEFAULT_LIMITS, type Limits } from '../support/limits.js';
 import { Warnings } from '../support/warnings.js';
+import type { Journal } from './keys/journal.js';
 
 /** How far a job has come. */
 export interface Progress {
@@ -40,14 +41,13 @@ export const SESSION_FIELDS = {
 /** What each step of one document needs to know. */
 export interface RunContext {
   connection: Connection;
-  pdf: PdfOptions;
   limits: Limits;
   strict: boolean;
   signal: AbortSignal;
   warnings: Warnings;
   progress: (progress: Progress) => void;
-  /** Refuses an output file by throwing. */
-  approveFile?: (path: string) => Promise<void>;
+  /** Set under an idempotency key. */
+  journal?: Journal;
 }
 
 /** `fallback` holds the limits that a Printer was opened with. */
@@ -69,7 +69,12 @@ export function createContext(options: check.Checked<typeof SESSION_FIELDS>): Ru
   } = options;
   const warnings = new Warnings(options);
   const connection = { ...check.pick(options, CONNECTION_FIELDS), signal, onWarning: warnings.note };
-  return { connection, pdf: check.pick(options, PDF_FIELDS), limits, strict, signal, warnings, progress: onProgress };
+  return { connection, limits, strict, signal, warnings, progress: onProgress };
+}
+
+/** The same context, stopped by another signal. */
+export function withSignal(context: RunContext, signal: AbortSignal): RunContext {
+  return { ...context, signal, connection: { ...context.connection, signal } };
 }
 
 /** A Printer whose attributes are current. */

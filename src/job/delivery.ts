@@ -2,30 +2,24 @@
 
 import { isOver, jobsLabel } from '../printer/devices/job-status.js';
 import type { PrintJob } from '../printer/devices/print-job.js';
-import type { Journal } from './keys/journal.js';
-import { sendRecorded } from './keys/recorded-send.js';
 import type { JobPart, Order, Payload } from '../printer/devices/device.js';
 import type { Terms } from '../printer/negotiation/terms.js';
 import type { Printer } from '../printer/printer.js';
 import { AbortError, JobError, OutcomeUnknownError, UsageError, messageOf } from '../support/errors.js';
-import type { Spool } from '../support/temporary.js';
 import { retryOptionsOf, type RunContext } from './context.js';
-
-export interface DeliveryContext extends RunContext {
-  /** Set under an idempotency key. */
-  journal?: Journal;
-}
+import { sendRecorded } from './keys/recorded-send.js';
+import type { PlannedJob } from './plan.js';
 
 /** How long cancelling may take once the signal has fired. */
 const CANCEL_MS = 3000;
 
-function orderFor(printer: Printer, plan: Terms, jobName: string, context: RunContext): Order {
+export function orderFor({ printer, terms, name }: PlannedJob, context: RunContext): Order {
   const { strict, warnings, progress, connection } = context;
   return {
     ...retryOptionsOf(context, printer.connection),
     printer: printer.reported,
-    terms: plan,
-    jobName,
+    terms,
+    jobName: name,
     strict,
     waitTimeout: connection.waitTimeout ?? printer.connection.waitTimeout,
     note: warnings.note,
@@ -34,36 +28,35 @@ function orderFor(printer: Printer, plan: Terms, jobName: string, context: RunCo
   };
 }
 
-/** Asks the printer whether it would accept the job. Resolves to false if it can't say. */
-export async function validate(printer: Printer, plan: Terms, jobName: string, context: RunContext): Promise<boolean> {
-  return (await printer.device.validate?.(orderFor(printer, plan, jobName, context))) ?? false;
+/** Sends each spooled part as a job of the printer's. */
+export async function deliver(job: PlannedJob, spooled: Payload[], context: RunContext): Promise<PrintJob> {
+  const { printer, terms, untouched } = job;
+  refuseTooLarge(spooled, terms);
+  // Copies of what we encode are in the data already.
+  const copies = <T>(item: T): T[] => Array<T>(untouched ? terms.ownCopies : 1).fill(item);
+  const documents = terms.collate ? copies(spooled).flat() : spooled.flatMap(copies);
+  return sendAll(job, documents, context).catch(naming(printer.id, terms.mimeType));
 }
 
-/** The parts of a spool that start at the given offsets. */
-export function partsOf(spool: Spool, starts: readonly number[]): Payload[] {
-  return starts.map((start, index) => {
-    const end = starts[index + 1] ?? spool.length;
-    return { length: end - start, read: () => spool.read(start, end) };
-  });
+/** Rethrows, telling an error about a sent job where that job went. */
+export function naming(printer: string, format: string | undefined): (error: unknown) => never {
+  return (error) => {
+    throw error instanceof JobError || error instanceof OutcomeUnknownError
+      ? Object.assign(error, { printer, format })
+      : error;
+  };
 }
 
-/** Sends spooled documents, each as a job. There is more than one only where a format holds a single sheet or copy. */
-export async function deliver(
-  printer: Printer,
-  plan: Terms,
-  documents: Payload[],
-  jobName: string,
-  context: DeliveryContext,
-): Promise<PrintJob> {
-  refuseTooLarge(documents, plan);
-  for (const message of plan.notes) context.progress({ phase: 'waiting', done: 0, message });
+async function sendAll(job: PlannedJob, documents: Payload[], context: RunContext): Promise<PrintJob> {
+  const { printer, terms } = job;
+  for (const message of terms.notes) context.progress({ phase: 'waiting', done: 0, message });
   const { journal, connection, warnings } = context;
-  journal?.aimAt({ printer: printer.id, uri: printer.device.uri, format: plan.mimeType, partCount: documents.length });
-  const order = orderFor(printer, plan, jobName, context);
+  journal?.aimAt({ printer: printer.id, uri: printer.device.uri, format: terms.mimeType, partCount: documents.length });
+  const order = orderFor(job, context);
   const parts: JobPart[] = [];
   const toJob = (): PrintJob =>
     printer.toJob(parts, {
-      format: plan.mimeType,
+      format: terms.mimeType,
       warnings: warnings.list(),
       waitTimeout: connection.waitTimeout ?? connection.timeout,
       onEnded: journal && ((index, status) => journal.noteEnd(index, status)),
@@ -83,14 +76,14 @@ export async function deliver(
   return toJob();
 }
 
-function refuseTooLarge(documents: Payload[], plan: Terms): void {
-  const tooLarge = documents.find(({ length }) => length > plan.maxBytes);
+export function refuseTooLarge(documents: { length: number }[], terms: Terms): void {
+  const tooLarge = documents.find(({ length }) => length > terms.maxBytes);
   if (!tooLarge) return;
-  const [size, limit] = [tooLarge.length, plan.maxBytes].map((bytes) => `${(bytes / 1e6).toFixed(1)} MB`);
+  const [size, limit] = [tooLarge.length, terms.maxBytes].map((bytes) => `${(bytes / 1e6).toFixed(1)} MB`);
   throw new UsageError(
     'unsupported-setting',
     (nameOf) =>
-      `The job is ${size}, and the printer takes ${plan.format} only up to ${limit}. Try ${nameOf('maxDpi')}, or another ${nameOf('format')}.`,
+      `The job is ${size}, and the printer takes ${terms.format} only up to ${limit}. Try ${nameOf('maxDpi')}, or another ${nameOf('format')}.`,
   );
 }
 

@@ -1,116 +1,183 @@
-// What a document's pages will become. It is decided here, once, and the dry run, the preview and the job all read it.
-import type { RecordedPage } from '../graphics/display-list.js';
-import { FORMATS, isRaster, traitsOf, type OutputFormat } from '../model/formats.js';
-import { PageFormat } from '../model/page-format.js';
-import { isSelected, type PageSelection } from '../model/page-selection.js';
+// The one plan: what will become of a document. The job sends it, the dry run reports it and the preview draws it.
+import type { Item, Sheet } from '../layout/sheet.js';
+import { FORMATS, traitsOf, type OutputFormat } from '../model/formats.js';
+import { LAYOUT_OPTION, type NamedOptions } from '../model/named-options.js';
+import type { PageSelection } from '../model/page-selection.js';
+import type { Paper } from '../model/paper.js';
 import type { PrintSettings } from '../model/print-settings.js';
-import { readOptions, unknownOption } from '../model/thermal-options.js';
-import { FILE_DEFAULTS } from '../output/defaults.js';
-import type { EncodeOptions } from '../output/encoder.js';
+import { PDF_ONLY_FIELDS, type PdfOptions } from '../output/pdf/options.js';
+import { negotiate, type JobRequest } from '../printer/negotiation/negotiate.js';
+import { chooseMedia, type MediaChoice } from '../printer/negotiation/paper.js';
+import { isRawJob, negotiateRaw } from '../printer/negotiation/raw.js';
+import type { Cutting } from '../printer/negotiation/roll.js';
 import type { Terms } from '../printer/negotiation/terms.js';
 import type { Printer } from '../printer/printer.js';
-import { defined } from '../support/check.js';
+import type { ByteSource } from '../support/bytes.js';
 import { invalid } from '../support/errors.js';
-import type { Warn } from '../support/warnings.js';
 import type { RunContext } from './context.js';
-import { forFeed, forFile, forPrinter } from './sheet-turns.js';
+import { encodingOf, isJobData, type Encoding } from './encoding.js';
+import { describedBy } from './raw-printer.js';
+import { optionsToGoUntouched, type LonePdf } from './untouched.js';
 
-/** A printer, and what has been negotiated with it. */
-export interface PlannedJob {
-  printer: Printer;
-  plan: Terms;
-}
-
-export interface DocumentRequest {
-  /** The format of a file, stream or buffer. Without one, the document goes to the job's printer. */
-  fileFormat: OutputFormat | undefined;
-  job: PlannedJob | undefined;
+/** What is asked for. With neither `pages` nor `readyMade`, the pages are still to be drawn by a page loop. */
+export interface PlanRequest {
+  printer: Printer | undefined;
+  /** The format of a file, stream or buffer. Without one, the document is printed. */
+  fileFormat?: OutputFormat;
+  /** The format that was named, which may be the job's or the file's. */
+  format?: OutputFormat;
   /** With every source of options merged in. */
   settings: PrintSettings;
-  pageFormat?: PageFormat;
+  paper: Paper | undefined;
+  pin?: string;
+  pdf?: PdfOptions;
+  /** What lpoptions says of layout, which applies only to data that goes as it is. */
+  savedLayout: NamedOptions;
+  /** Set when the pages to output are not one run from `firstPage` to `lastPage`. */
   selection?: PageSelection;
+  pages?: PagesToLayOut;
+  readyMade?: { mimeType: string; files: ByteSource[] };
 }
 
-export interface DocumentPlan {
-  format: OutputFormat;
-  encode: EncodeOptions;
+export interface PagesToLayOut {
+  items: Item[];
+  cutting: Cutting;
+  /** About how large a PDF of them would be. */
+  pdfBytes: number;
+  /** Set if they are all of one PDF, and no option changes them. */
+  lonePdf: LonePdf | undefined;
+  /** Makes the sheets, on the printer's paper if there is a printer. */
+  layOut(media: MediaChoice | undefined): Imposition;
+}
+
+/** Pages, laid out. */
+export interface Imposition {
+  sheets: Sheet[];
+  /** Absent when each page has its own size, and for a roll. */
+  paper: Paper | undefined;
+}
+
+export interface Plan {
   settings: PrintSettings;
-  /** For pages that are given none. */
-  pageFormat: PageFormat;
-  /** The copies that we make. */
-  copies: number;
-  /** In one copy, if known. */
+  selection: PageSelection | undefined;
+  /** Sides in one copy, if known. */
   pageCount: number | undefined;
-  /** Set when the document is printed, as opposed to written as it would print. */
-  delivery: PlannedJob | undefined;
-  takesPage(number: number): boolean;
-  toSheet(page: RecordedPage, format: PageFormat): RecordedPage;
+  imposition: Imposition | undefined;
+  /** Set when the document is written, and not printed. */
+  file: Encoding | undefined;
+  /** Set when there is a printer. Beside `file`, it is the job that the file shows. */
+  job: PlannedJob | undefined;
 }
 
-export function pageCountOf({ firstPage, lastPage, pageRange }: PrintSettings): number | undefined {
-  const last = lastPage ?? pageRange?.max;
-  return last && last - firstPage + 1;
+/** The printer's part of a plan. It has either `encoding` or `untouched`. */
+export interface PlannedJob {
+  printer: Printer;
+  terms: Terms;
+  name: string;
+  encoding: Encoding | undefined;
+  /** The files that the printer gets as they are. Any sheets then show what it makes of them. */
+  untouched: ByteSource[] | undefined;
 }
 
-/** A file in a printer's own raster format is the job's very data. Any other file only shows the sheets. */
-export function isJobData(printer: Printer, fileFormat: OutputFormat | undefined): boolean {
-  return fileFormat === undefined || (isRaster(fileFormat) && printer.formats.includes(fileFormat));
-}
+const UNTITLED = 'Untitled';
 
-export function planDocument(request: DocumentRequest, context: RunContext): DocumentPlan {
-  const { fileFormat, job, settings, selection } = request;
-  const { limits, signal, pdf, warnings } = context;
-  if (pdf.pdfPassword && !traitsOf(fileFormat).holdsDocumentInfo)
+/**
+ * The printer decides the paper, layout makes the sheets, and negotiation decides the rest. This reads nothing and
+ * sends nothing, so the same request can be planned again with a change.
+ */
+export function makePlan(request: PlanRequest, context: RunContext): Plan {
+  const { fileFormat, paper, pages, selection } = request;
+  if (request.pdf?.pdfPassword && !traitsOf(fileFormat).holdsDocumentInfo)
     throw invalid((nameOf) => `${nameOf('pdfPassword')} is for PDF files; this output can't hold it.`);
 
-  const format = fileFormat ?? job!.plan.format!;
-  const { jobName, firstPage, lastPage = Infinity } = settings;
-  const { resolution, color, threshold, sides, sheetBack, quality, tray, mediaType } = settings;
-  const encode: EncodeOptions = {
-    ...FILE_DEFAULTS,
-    ...defined<Partial<EncodeOptions>>({ title: jobName, resolution: FORMATS[format].defaultResolution }),
-    ...pdf,
-    ...defined<Partial<EncodeOptions>>({ resolution, color, threshold, sides, sheetBack, quality, tray, mediaType }),
-    ...(job && printersChoices(job, fileFormat)),
-    ...thermalChoices(format, settings, job ? undefined : warnings.warn),
-    isForPrinter: !fileFormat,
-    limits,
-    signal,
-    warn: warnings.warn,
-  };
-  const turnForFile = FORMATS[format].kind === 'raster' ? forFeed : forFile;
-  return {
+  const printer = request.printer && describedFor(request.printer, request);
+  const media =
+    printer &&
+    chooseMedia(printer.reported, {
+      settings: request.settings,
+      paper,
+      printer: printer.id,
+      cutting: pages?.cutting,
+      ppd: printer.queuePpd,
+    });
+  const imposition = pages?.layOut(media);
+  const settings = imposition
+    ? request.settings.with({ pageRange: { min: 1, max: imposition.sheets.length } })
+    : request.settings;
+  const last = settings.lastPage ?? settings.pageRange?.max;
+  const pageCount = selection ? undefined : last && last - settings.firstPage + 1;
+
+  const laidOut = { ...request, settings };
+  const job = printer && planJob(printer, laidOut, { media: cutFor(media!, imposition), pageCount }, context);
+  const file = fileFormat && encodingOf({ ...laidOut, job }, context);
+  return { settings, selection, pageCount, imposition, file, job };
+}
+
+/** A raw printer is known only by what the request says of it. */
+function describedFor(printer: Printer, request: PlanRequest): Printer {
+  const { fileFormat, settings, paper, pages, readyMade } = request;
+  // A file in a printer's raster format is the job. Any other shows it, and a picture says nothing of its format.
+  const { kind } = traitsOf(fileFormat);
+  const format = kind === 'raster' ? fileFormat : (request.format ?? (kind === 'vector' ? fileFormat : undefined));
+  const { resolution } = settings;
+  return describedBy(printer, { format, mimeType: readyMade?.mimeType, paper, resolution, pages: pages?.items });
+}
+
+/** A job has one paper, so on a roll that is the longest piece. */
+function cutFor(media: MediaChoice, imposition: Imposition | undefined): MediaChoice {
+  if (!media.roll || !imposition) return media;
+  return media.cutTo(imposition.sheets.reduce((longest, { format }) => Math.max(longest, format.paper.height), 0));
+}
+
+function planJob(
+  printer: Printer,
+  request: PlanRequest,
+  { media, pageCount }: { media: MediaChoice; pageCount: number | undefined },
+  context: RunContext,
+): PlannedJob {
+  const { fileFormat, settings, savedLayout, pages, readyMade } = request;
+  // A format that was named for a preview says nothing about the job.
+  const named = request.format === fileFormat ? undefined : request.format;
+  const format = fileFormat && isJobData(printer, fileFormat) ? fileFormat : named;
+  const lonePdf = (format ?? 'pdf') === 'pdf' ? pages?.lonePdf : undefined;
+  const pdfOption = lonePdf && optionsToGoUntouched(lonePdf, request, printer, media);
+  const asItIs = pdfOption ? { mimeType: FORMATS.pdf.mimeType, files: [lonePdf.bytes] } : readyMade;
+
+  const option = { ...pdfOption, ...settings.option, ...(asItIs && savedLayout) };
+  const wanted: JobRequest = {
+    settings: settings.with({ option }),
+    media,
     format,
-    encode,
-    settings,
-    pageFormat: request.pageFormat ?? new PageFormat({ paper: job?.plan.paper }),
-    copies: fileFormat ? settings.copies : job!.plan.ownCopies,
-    pageCount: selection ? undefined : pageCountOf(settings),
-    delivery: fileFormat ? undefined : job,
-    takesPage: (number) => number >= firstPage && number <= lastPage && (!selection || isSelected(number, selection)),
-    toSheet: (page, pageFormat) =>
-      job ? forPrinter(page, pageFormat, job.plan, job.printer.catalog, warnings.warn) : turnForFile(page, pageFormat),
+    mimeType: asItIs?.mimeType,
+    pageCount,
+    pdfBytes: pages?.pdfBytes,
+    pin: fileFormat ? undefined : request.pin,
+    ppd: printer.queuePpd,
   };
+  const agreed = (isRawJob(printer.reported, wanted) ? negotiateRaw : negotiate)(printer.reported, wanted);
+  const terms = { ...agreed, notes: [...agreed.notes, ...layoutNotes(request, !!asItIs)] };
+  context.warnings.warnOfPlan(terms);
+
+  const pdf = fileFormat ? withoutFileOptions(request.pdf) : request.pdf;
+  const encoding = asItIs ? undefined : encodingOf({ settings, pdf, job: { printer, terms } }, context);
+  return { printer, terms, name: settings.jobName ?? UNTITLED, encoding, untouched: asItIs?.files };
 }
 
-function printersChoices({ printer, plan }: PlannedJob, fileFormat: OutputFormat | undefined): Partial<EncodeOptions> {
-  const { resolution, sides, sheetBack, quality, tray, mediaType, pclm } = plan;
-  // The data may be in colour for the printer to make grey; a preview shows the grey.
-  const color = isJobData(printer, fileFormat)
-    ? { color: plan.pixels, monoAsGray: plan.monoAsGray, grayAsBlack: plan.grayAsBlack }
-    : { color: plan.color };
-  const { id: mediaName, margins } = plan.paper;
-  return { ...color, resolution, sides, sheetBack, quality, tray, mediaType, pclm, mediaName, margins };
+/** A preview's password or tags are no part of the job that it shows. */
+function withoutFileOptions(pdf: PdfOptions = {}): PdfOptions {
+  return Object.fromEntries(Object.entries(pdf).filter(([name]) => !(name in PDF_ONLY_FIELDS)));
 }
 
-/** What a thermal printer's language fixes, and its options. Without `warn`, negotiation has said what is left out. */
-function thermalChoices(format: OutputFormat, settings: PrintSettings, warn: Warn | undefined): Partial<EncodeOptions> {
-  const { isBilevel, options = {} } = FORMATS[format];
-  if (!isBilevel) return {};
-  const { settings: thermal, others } = readOptions(options, settings.option);
-  for (const name of Object.keys(others)) warn?.(unknownOption(name, format, options));
-  if (settings.color === 'color') warn?.(`The ${format} format has no colour, so it is written in black and white.`);
-  if (settings.sides && settings.sides !== 'one-sided')
-    warn?.(`The ${format} format is one-sided, so sides ${settings.sides} is left out.`);
-  return { thermal, color: 'mono', monoAsGray: false, sides: 'one-sided' };
+/** Says which layout is the printer's doing, or nobody's. */
+function layoutNotes({ settings, savedLayout }: PlanRequest, isUntouched: boolean): string[] {
+  const saved = Object.keys(savedLayout).join(', ');
+  const given = Object.keys(settings.option).filter((name) => LAYOUT_OPTION.test(name) || name === 'page-set');
+  const notes = [
+    saved && isUntouched && `The queue applies ${saved} from lpoptions, which a preview does not show.`,
+    saved && !isUntouched && `Platen does the layout, so ${saved} in lpoptions is not applied.`,
+    given.length > 0 &&
+      !isUntouched &&
+      `The printer applies ${given.join(', ')} to sheets that are laid out already, which a preview does not show.`,
+  ];
+  return notes.flatMap((note) => note || []);
 }

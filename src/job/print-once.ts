@@ -14,8 +14,7 @@ import { now, sleep } from '../support/async.js';
 import { FileError, JobError, OutcomeUnknownError, PlatenError, PrinterError, UsageError } from '../support/errors.js';
 import { invalidOption, messageOf } from '../support/errors.js';
 import { crypto } from '../support/lazy.js';
-import { openPrinter, type RunContext } from './context.js';
-import type { DeliveryContext } from './delivery.js';
+import { openPrinter, withSignal, type RunContext } from './context.js';
 
 export interface Claim {
   key: string;
@@ -56,7 +55,7 @@ class KeyedRun {
     this.#fingerprint = crypto().createHmac('sha256', claim.key).update(claim.fingerprint).digest('hex');
   }
 
-  async run(print: (context: DeliveryContext) => Promise<PrintJob>): Promise<PrintJob> {
+  async run(print: (context: RunContext) => Promise<PrintJob>): Promise<PrintJob> {
     const journal = await this.#take();
     if (!(journal instanceof Journal)) return this.#answerFrom(journal);
     let isMistake = false;
@@ -135,8 +134,7 @@ class KeyedRun {
 
   /** The printer that the record's job went to, and no other. */
   async #open({ target }: KeyRecord, signal = this.context.signal): Promise<Printer> {
-    const context = { ...this.context, signal, connection: { ...this.context.connection, signal } };
-    this.#printer ??= await openPrinter(this.claim.printer ?? target?.printer, context);
+    this.#printer ??= await openPrinter(this.claim.printer ?? target?.printer, withSignal(this.context, signal));
     if (this.#printer.uri === target?.uri) return this.#printer;
     throw new PrinterError(
       'not-found',

@@ -8,26 +8,33 @@ import { isSameSize } from '../printer/capabilities/media-entries.js';
 import type { MediaCatalog } from '../printer/capabilities/media.js';
 import type { Terms } from '../printer/negotiation/terms.js';
 import type { Warn } from '../support/warnings.js';
+import type { Plan } from './plan.js';
+
+/** Turns a drawn page into the sheet that the plan's output needs. */
+export function toSheet({ job, file }: Plan, page: RecordedPage, format: PageFormat, warn: Warn): RecordedPage {
+  if (job) return forPrinter(page, format, job.terms, job.printer.catalog, warn);
+  return isRaster(file?.format) ? forFeed(page, format) : forFile(page, format);
+}
 
 /** A page in a file is as it is read, or upside down for a reverse orientation. */
-export function forFile(page: RecordedPage, format: PageFormat): RecordedPage {
+function forFile(page: RecordedPage, format: PageFormat): RecordedPage {
   return isReversed(format) ? transformPage(page, pageTurn(page, 180), page) : page;
 }
 
 /** Turns a page into the direction of feed. Printer rasters need this even in a file: no printer turns them. */
-export function forFeed(page: RecordedPage, format: PageFormat): RecordedPage {
+function forFeed(page: RecordedPage, format: PageFormat): RecordedPage {
   return transformPage(page, pageTurn(page, feedTurn(format)), format.paper);
 }
 
 /** Turns a page into the direction of feed, on the job's paper. */
-export function forPrinter(
+function forPrinter(
   page: RecordedPage,
   format: PageFormat,
-  plan: Terms,
+  terms: Terms,
   catalog: MediaCatalog,
   warn: Warn,
 ): RecordedPage {
-  const { paper } = plan;
+  const { paper } = terms;
   const degrees = feedTurn(format.with({ paper }));
   const turn = pageTurn(page, degrees);
   const size = degrees % 180 === 0 ? page : turned(page);
@@ -36,7 +43,7 @@ export function forPrinter(
   const isPieceOfRoll = paper.isCustom && isSameSize({ width: format.paper.width, height: paper.height }, paper);
   if (isPieceOfRoll && catalog.rangeFor(format.paper)) {
     // Only a raster tells the printer each page's size.
-    if (!isRaster(plan.format))
+    if (!isRaster(terms.format))
       warn(
         `A job has one paper, so the printer may make each piece ${formatLength(paper.height)} long. Send them as separate jobs.`,
       );

@@ -1,7 +1,8 @@
 import { explain, hasFailed, isOver, jobFailure, type JobStatus } from '../printer/devices/job-status.js';
 import type { PrintJob } from '../printer/devices/print-job.js';
-import type { RunContext } from './context.js';
 import { AbortError, JobError, OutcomeUnknownError } from '../support/errors.js';
+import type { RunContext } from './context.js';
+import { naming } from './delivery.js';
 
 const CANCEL_SECONDS = 3;
 
@@ -13,10 +14,13 @@ export async function waitOrCancel(job: PrintJob, { signal, progress }: RunConte
       : `Job ${status.id} is ${status.state}.${explain({ ...status, message: undefined })}`;
     progress({ phase: 'waiting', done: status.sheetsDone ?? 0, message });
   };
-  await job.wait({ signal, onChange }).catch((error: unknown) => {
-    if (!(error instanceof AbortError)) throw error;
-    return cancel(job, error);
-  });
+  await job
+    .wait({ signal, onChange })
+    .catch((error: unknown) => {
+      if (!(error instanceof AbortError)) throw error;
+      return cancel(job, error);
+    })
+    .catch(naming(job.printer, job.format));
 }
 
 /** Resolves only if the job turns out to have ended well already. */

@@ -1,11 +1,19 @@
 import { extname } from 'node:path';
 import type { Writable } from 'node:stream';
 import { toPath } from '../input/input.js';
-import { FORMAT_ALIASES, OUTPUT_FORMATS, type OutputFormat } from '../model/formats.js';
+import type { RunContext } from '../job/context.js';
+import { deliver } from '../job/delivery.js';
+import type { Plan, PlannedJob } from '../job/plan.js';
+import { JobSpool } from '../job/spool.js';
+import { FORMATS, FORMAT_ALIASES, OUTPUT_FORMATS, type OutputFormat } from '../model/formats.js';
+import { refuseToReplaceImage } from '../output/overwrite.js';
+import { fileTarget, memoryTarget, streamTarget, type Target, type Written } from '../output/targets.js';
+import type { PrintJob } from '../printer/devices/print-job.js';
 import { Printer } from '../printer/printer.js';
 import * as check from '../support/check.js';
 import { invalidOption } from '../support/errors.js';
 import { deferErrors } from '../support/sink.js';
+import { workflowTarget } from './workflow.js';
 
 /**
  * Where a session's documents go. Give at most one of `file`, `stream`, `memory`, `preview` and `workflow`; with none,
@@ -101,4 +109,41 @@ export function fileFormatOf(destination: Destination): OutputFormat {
     (destination.file ? formatByExtension(destination.file) : undefined) ??
     fixedFormats(destination)![0]
   );
+}
+
+/** Where the plan's bytes go. `approveFile` may refuse an output file by throwing. */
+export async function openTarget(
+  { file, stream, buffered = false, workflow }: Destination,
+  plan: Plan,
+  context: RunContext,
+  approveFile?: (path: string) => Promise<void>,
+): Promise<Target> {
+  if (!plan.file) return printerTarget(plan.job!, context);
+  const { format } = plan.file;
+  const { signal } = context;
+  if (file) {
+    const approve = async (path: string): Promise<void> => {
+      await approveFile?.(path);
+      await refuseToReplaceImage(path, format);
+    };
+    await approve(toPath(file));
+    return fileTarget(toPath(file), signal, approve);
+  }
+  if (stream) return streamTarget(stream, buffered || !!FORMATS[format].needsPatching, signal);
+  return workflow === undefined ? memoryTarget() : workflowTarget(workflow, plan.settings, signal);
+}
+
+/** The job is spooled whole, and only then sent. */
+function printerTarget(planned: PlannedJob, context: RunContext): Target<Written & { job: PrintJob }> {
+  const spool = new JobSpool();
+  return {
+    open: () => spool.open(),
+    async commit() {
+      const written = await spool.commit();
+      const job = await deliver(planned, spool.parts, context);
+      await spool.discard();
+      return { ...written, job };
+    },
+    discard: () => spool.discard(),
+  };
 }

@@ -1,19 +1,18 @@
 import type { RecordedPage } from '../graphics/display-list.js';
+import type { RunContext } from '../job/context.js';
+import type { Plan } from '../job/plan.js';
+import { toSheet } from '../job/sheet-turns.js';
+import { SheetWriter } from '../job/sheet-writer.js';
 import { isVector, type OutputFormat } from '../model/formats.js';
 import { PageFormat } from '../model/page-format.js';
+import { isSelected } from '../model/page-selection.js';
 import type { PrintSettings } from '../model/print-settings.js';
-import type { Encoder } from '../output/encoder.js';
-import type { Target } from '../output/targets.js';
+import type { Target, Written } from '../output/targets.js';
 import type { PrintJob } from '../printer/devices/print-job.js';
-import { awaitedLater, breatheEvery, throwIfAborted } from '../support/async.js';
+import { awaitedLater, throwIfAborted } from '../support/async.js';
 import { expected } from '../support/check.js';
 import { AbortError, UsageError, invalid, invalidOption } from '../support/errors.js';
-import { overLimit } from '../support/limits.js';
-import type { RunContext } from '../job/context.js';
-import { Copier } from '../job/copies.js';
 import { Page } from './page.js';
-import type { DocumentPlan } from '../job/plan.js';
-import type { Delivered } from './open-document.js';
 
 /** What a finished document came to. */
 export interface DocumentResult {
@@ -34,28 +33,15 @@ export interface DocumentResult {
 }
 
 /** @internal */
-export interface DocumentObserver {
-  failed(error: unknown): void;
-  closed(job?: PrintJob): void;
-}
-
-/** @internal */
-export interface DocumentParts {
-  plan: DocumentPlan;
-  target: Target<Delivered>;
-  encoder: Encoder;
+export interface DocumentInit {
+  plan: Plan;
+  target: Target<Written & { job?: PrintJob }>;
   context: RunContext;
-  observer: DocumentObserver;
+  /** For pages that are given none. */
+  format?: PageFormat;
+  onFailed?: (error: unknown) => void;
+  onClosed?: (job?: PrintJob) => void;
 }
-
-/** @internal */
-export function newPage({ format: output, encode }: DocumentPlan, format: PageFormat, number: number): Page {
-  const pixelsPerPoint = isVector(output) ? Infinity : Math.max(encode.resolution.x, encode.resolution.y) / 72;
-  return new Page(format, number, { pixelsPerPoint, warn: encode.warn });
-}
-
-/** Seconds of work after which the host's event loop gets a turn. */
-const TIME_SLICE = 0.02;
 
 /** The page loop: `beginPage`, draw, `endPage`, and at last `end`. After a failure, nothing is left at the destination. */
 export class PrintDocument {
@@ -63,37 +49,25 @@ export class PrintDocument {
   readonly settings: PrintSettings;
   /** The format of pages that are given none. */
   readonly format: PageFormat;
-  readonly #plan: DocumentPlan;
-  readonly #target: Target<Delivered>;
-  readonly #encoder: Encoder;
+  readonly #init: DocumentInit;
   readonly #context: RunContext;
-  readonly #observer: DocumentObserver;
-  readonly #copier: Copier;
-  readonly #total: number | undefined;
+  readonly #writer: SheetWriter;
   readonly #onAbort = (): void => void this.#enqueue(() => Promise.resolve());
   #queue: Promise<unknown> = Promise.resolve();
   #failure: { error: unknown } | undefined;
   #page: Page | undefined;
   #pagesBegun = 0;
-  #sidesDone = 0;
-  readonly #breatheIfDue = breatheEvery(TIME_SLICE);
   #isEnded = false;
 
   /** @internal */
-  constructor({ plan, target, encoder, context, observer }: DocumentParts) {
-    const { settings, copies, encode, pageCount } = plan;
-    this.settings = settings;
-    this.format = plan.pageFormat;
-    this.#plan = plan;
-    this.#target = target;
-    this.#encoder = encoder;
-    this.#context = context;
-    this.#observer = observer;
-    this.#copier = new Copier({ copies, collate: settings.collate, isTwoSided: encode.sides !== 'one-sided' });
-    this.#total = pageCount && this.#copier.total(pageCount);
-    if (settings.pageRange && this.#total) this.#checkCount(this.#total);
+  constructor(init: DocumentInit, writer: SheetWriter) {
+    this.settings = init.plan.settings;
+    this.format = init.format ?? new PageFormat({ paper: init.plan.job?.terms.paper });
+    this.#init = init;
+    this.#context = init.context;
+    this.#writer = writer;
     // The temporary file must go even if the caller never calls us again.
-    context.signal.addEventListener('abort', this.#onAbort, { once: true });
+    init.context.signal.addEventListener('abort', this.#onAbort, { once: true });
   }
 
   /** Starts the next page, in the document's format or in its own. */
@@ -101,7 +75,9 @@ export class PrintDocument {
     this.#checkOrder('beginPage()', false);
     if (!(format instanceof PageFormat)) throw expected('format', 'a PageFormat', format);
     this.#pagesBegun++;
-    this.#page = newPage(this.#plan, format, this.#pagesBegun);
+    const { format: output, options } = this.#writer.encoding;
+    const pixelsPerPoint = isVector(output) ? Infinity : Math.max(options.resolution.x, options.resolution.y) / 72;
+    this.#page = new Page(format, this.#pagesBegun, { pixelsPerPoint, warn: options.warn });
     return this.#page;
   }
 
@@ -111,15 +87,15 @@ export class PrintDocument {
     const page = this.#page!;
     this.#page = undefined;
     const recorded = page.close();
-    if (!this.#plan.takesPage(page.number)) return;
+    if (!this.#takesPage(page.number)) return;
     let sheet: RecordedPage;
     try {
-      sheet = this.#plan.toSheet(recorded, page.format);
-      this.#encoder.prepare?.(sheet);
+      sheet = toSheet(this.#init.plan, recorded, page.format, this.#context.warnings.warn);
+      this.#writer.prepare(sheet);
     } catch (error) {
       return this.#enqueue(() => Promise.reject(error as Error));
     }
-    await this.#enqueue(() => this.#write(this.#copier.after(sheet)));
+    await this.#enqueue(() => this.#writer.add(sheet));
   }
 
   /** Completes the file, or sends the job. */
@@ -128,18 +104,18 @@ export class PrintDocument {
     this.#isEnded = true;
     return this.#enqueue(async () => {
       if (this.#pagesBegun === 0) throw invalid('The document has no pages.');
-      if (this.#sidesDone === 0) throw invalidOption('firstPage', `the document has only ${this.#pagesBegun} pages.`);
-      await this.#write(this.#copier.rest());
-      await this.#encoder.finish();
+      if (this.#writer.sides === 0)
+        throw invalidOption('firstPage', `the document has only ${this.#pagesBegun} pages.`);
+      await this.#writer.finish();
       throwIfAborted(this.#context.signal);
-      const { job, ...written } = await this.#target.commit();
+      const { job, ...written } = await this.#init.target.commit();
       this.#context.signal.removeEventListener('abort', this.#onAbort);
-      this.#observer.closed(job);
+      this.#init.onClosed?.(job);
       return {
         ...written,
         job,
-        pages: this.#sidesDone,
-        format: this.#plan.format,
+        pages: this.#writer.sides,
+        format: this.#writer.encoding.format,
         warnings: this.#context.warnings.list(),
       };
     });
@@ -150,20 +126,10 @@ export class PrintDocument {
     await this.#queue;
   }
 
-  async #write(sheets: Iterable<RecordedPage>): Promise<void> {
-    for (const sheet of sheets) {
-      throwIfAborted(this.#context.signal);
-      this.#checkCount(this.#sidesDone + 1);
-      await this.#encoder.addPage(sheet);
-      this.#sidesDone++;
-      this.#context.progress({ phase: 'rendering', done: this.#sidesDone, total: this.#total });
-      await this.#breatheIfDue();
-    }
-  }
-
-  #checkCount(sides: number): void {
-    const { pages } = this.#context.limits;
-    if (sides > pages) throw invalid(overLimit(`A document of ${sides} pages`, 'pages', pages));
+  #takesPage(number: number): boolean {
+    const { firstPage, lastPage = Infinity } = this.settings;
+    const { selection } = this.#init.plan;
+    return number >= firstPage && number <= lastPage && (!selection || isSelected(number, selection));
   }
 
   /** Runs steps one at a time. The first failure discards the output and fails every later step. */
@@ -176,9 +142,9 @@ export class PrintDocument {
       } catch (error) {
         this.#failure = { error };
         this.#context.signal.removeEventListener('abort', this.#onAbort);
-        await this.#target.discard();
-        this.#observer.failed(error);
-        this.#observer.closed();
+        await this.#init.target.discard();
+        this.#init.onFailed?.(error);
+        this.#init.onClosed?.();
         throw error;
       }
     });
@@ -193,7 +159,7 @@ export class PrintDocument {
     const problem = this.#disorder(needsPage);
     if (!problem) return;
     const error = new UsageError('out-of-order', `${call} was called ${problem}.`);
-    this.#observer.failed(error);
+    this.#init.onFailed?.(error);
     throw error;
   }
 
@@ -201,5 +167,17 @@ export class PrintDocument {
     if (this.#isEnded) return 'after end()';
     if (needsPage) return this.#page ? undefined : 'without a beginPage()';
     return this.#page && `before endPage() for page ${this.#pagesBegun}`;
+  }
+}
+
+/** Starts a planned document at its target, which is discarded if that fails. @internal */
+export async function openDocument(init: DocumentInit): Promise<PrintDocument> {
+  const { plan, target, context } = init;
+  try {
+    const encoding = plan.file ?? plan.job!.encoding!;
+    return new PrintDocument(init, await SheetWriter.open(plan, encoding, () => target.open(), context));
+  } catch (error) {
+    await target.discard();
+    throw error;
   }
 }

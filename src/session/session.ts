@@ -1,14 +1,3 @@
-import { PageFormat } from '../model/page-format.js';
-import type { OutputFormat } from '../model/formats.js';
-import { PrintSettings } from '../model/print-settings.js';
-import type { PdfOptions } from '../output/pdf/options.js';
-import type { ConnectionOptions } from '../printer/devices/connection.js';
-import { isOver } from '../printer/devices/job-status.js';
-import type { PrintJob } from '../printer/devices/print-job.js';
-import { planJob } from '../printer/negotiation/planning.js';
-import { Printer } from '../printer/printer.js';
-import * as check from '../support/check.js';
-import { UsageError } from '../support/errors.js';
 import {
   SESSION_FIELDS,
   checkPin,
@@ -17,13 +6,28 @@ import {
   type ReportingOptions,
   type RunContext,
 } from '../job/context.js';
-import { checkDestination, checkPrinter, fileFormatOf, fixedFormats, goesToPrinter } from './destination.js';
-import type { Destination } from './destination.js';
-import { isJobData, pageCountOf, planDocument } from '../job/plan.js';
-import type { PrintDocument } from './document.js';
-import { openDocument } from './open-document.js';
-import { describedBy } from '../job/raw-printer.js';
+import { makePlan } from '../job/plan.js';
 import { checkCopies, resolveSettings } from '../job/settings.js';
+import type { OutputFormat } from '../model/formats.js';
+import { PageFormat } from '../model/page-format.js';
+import { PrintSettings } from '../model/print-settings.js';
+import { PDF_FIELDS, type PdfOptions } from '../output/pdf/options.js';
+import type { ConnectionOptions } from '../printer/devices/connection.js';
+import { isOver } from '../printer/devices/job-status.js';
+import type { PrintJob } from '../printer/devices/print-job.js';
+import { Printer } from '../printer/printer.js';
+import * as check from '../support/check.js';
+import { UsageError } from '../support/errors.js';
+import {
+  checkDestination,
+  checkPrinter,
+  fileFormatOf,
+  fixedFormats,
+  goesToPrinter,
+  openTarget,
+  type Destination,
+} from './destination.js';
+import { openDocument, type PrintDocument } from './document.js';
 
 /** The options of a PrintSession, which hold for each of its documents. */
 export interface SessionOptions extends ConnectionOptions, PdfOptions, ReportingOptions {
@@ -113,34 +117,24 @@ export class PrintSession {
     this.#lastJob = undefined;
     checkCopies(given.copies, context);
     const destination = this.#destination;
-    const found = await this.#printer(context);
-    const { settings, paper, selection, savedLayout } = resolveSettings(
-      given,
-      format?.paper,
-      found?.savedOptions ?? {},
+    const printer = await this.#printer(context);
+    const resolved = resolveSettings(given, format?.paper, printer?.savedOptions ?? {}, context);
+    const fileFormat = goesToPrinter(destination) ? undefined : fileFormatOf(destination);
+    const { pin } = this.#options;
+    const pdf = check.pick(this.#options, PDF_FIELDS);
+    const plan = makePlan(
+      { ...resolved, printer, fileFormat, format: fileFormat ?? destination.format, pin, pdf },
       context,
     );
-    const fileFormat = goesToPrinter(destination) ? undefined : fileFormatOf(destination);
-    const description = { format: destination.format ?? fileFormat, paper, resolution: settings.resolution };
-    const printer = found && describedBy(found, description);
-    const job = printer && {
-      printer,
-      plan: planJob(printer, savedLayout, {
-        settings,
-        paper,
-        pin: fileFormat ? undefined : this.#options.pin,
-        format: isJobData(printer, fileFormat) ? (fileFormat ?? destination.format) : undefined,
-        pageCount: selection ? undefined : pageCountOf(settings),
-      }),
-    };
-    if (job) context.warnings.warnOfPlan(job.plan);
-    const pageFormat = format ?? (job ? undefined : new PageFormat({ paper }));
-    const plan = planDocument({ fileFormat, job, settings, pageFormat, selection }, context);
-    return openDocument(plan, destination, context, {
-      failed: (error) => {
+    return openDocument({
+      plan,
+      context,
+      format: format ?? (printer ? undefined : new PageFormat({ paper: resolved.paper })),
+      target: await openTarget(destination, plan, context),
+      onFailed: (error) => {
         this.#lastError = error;
       },
-      closed: (sent) => {
+      onClosed: (sent) => {
         this.#open = undefined;
         this.#lastJob = sent;
       },

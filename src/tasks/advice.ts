@@ -1,13 +1,16 @@
 // Notes on a layout that does what was asked, but perhaps not what was meant. None of them stops a strict job.
 import { MM, formatSize } from '../geometry/length.js';
 import { fitFactor, fitsIn, isZero, sameSize, turned, type Size } from '../geometry/rect.js';
+import type { Imposition } from '../job/plan.js';
 import { isOneToASheet } from '../layout/impose.js';
-import type { Placement } from '../layout/sheet.js';
+import type { Item, Placement } from '../layout/sheet.js';
 import { FileError } from '../support/errors.js';
 import type { Warnings } from '../support/warnings.js';
-import type { Composition } from './compose.js';
 import { contentOf } from './inputs/excerpts.js';
+import type { InputPage } from './inputs/input-pages.js';
 import type { Ticket } from './ticket.js';
+
+type LaidOut = Imposition & { pages: InputPage[]; items: Item[] };
 
 const MUCH_SMALLER = 0.7;
 /** Trimming helps if it would make the content this many times larger. */
@@ -16,19 +19,19 @@ const WORTH_TRIMMING = 1.25;
 const LOOK = { pages: 3, longestSide: 500 };
 const SAME_PAGE_SIZE = 3;
 
-export async function advise(composition: Composition, ticket: Ticket, warnings: Warnings): Promise<void> {
+export async function advise(laidOut: LaidOut, ticket: Ticket, warnings: Warnings): Promise<void> {
   const notes = [
-    mixedSizes(composition),
-    whiteBars(composition, ticket),
-    await untrimmedPage(composition, ticket),
-    ticket.cutMarks ? undefined : missingMarks(composition),
+    mixedSizes(laidOut),
+    whiteBars(laidOut, ticket),
+    await untrimmedPage(laidOut, ticket),
+    ticket.cutMarks ? undefined : missingMarks(laidOut),
   ];
   for (const note of notes) if (note) warnings.note(note);
-  const unmarked = ticket.cutMarks && missingMarks(composition);
+  const unmarked = ticket.cutMarks && missingMarks(laidOut);
   if (unmarked) warnings.warn(unmarked);
 }
 
-function mixedSizes({ pages, items, paper }: Composition): string | undefined {
+function mixedSizes({ pages, items, paper }: LaidOut): string | undefined {
   if (!paper) return undefined;
   const firstOfFile = new Map<unknown, Size>();
   for (const [index, { image, picture, size }] of pages.entries()) {
@@ -41,7 +44,7 @@ function mixedSizes({ pages, items, paper }: Composition): string | undefined {
   return undefined;
 }
 
-function whiteBars({ items, sheets, paper }: Composition, ticket: Ticket): string | undefined {
+function whiteBars({ items, sheets, paper }: LaidOut, ticket: Ticket): string | undefined {
   const { borderless, fit, size, margin, scale, caption, header, footer } = ticket;
   const asksForWhite = fit ?? size ?? margin ?? scale ?? caption ?? header ?? footer;
   if (!borderless || !paper || !isZero(paper.margins) || asksForWhite !== undefined || !isOneToASheet(ticket))
@@ -55,16 +58,13 @@ function whiteBars({ items, sheets, paper }: Composition, ticket: Ticket): strin
     : undefined;
 }
 
-function missingMarks({ sheets }: Composition): string | undefined {
+function missingMarks({ sheets }: LaidOut): string | undefined {
   return sheets.some(({ marks }) => marks?.length === 0)
     ? 'The pictures leave no room for cut marks, so there are none. A --margin of 5mm makes room.'
     : undefined;
 }
 
-async function untrimmedPage(
-  { pages, items, sheets, paper }: Composition,
-  ticket: Ticket,
-): Promise<string | undefined> {
+async function untrimmedPage({ pages, items, sheets, paper }: LaidOut, ticket: Ticket): Promise<string | undefined> {
   if (!paper || ticket.trim || ticket.size || ticket.scale || !isOneToASheet(ticket)) return undefined;
   const factorOf = ({ item, rect }: Placement): number =>
     Math.sqrt((rect.width * rect.height) / (items[item].width * items[item].height));

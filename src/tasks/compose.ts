@@ -1,42 +1,83 @@
+// Has a ticket's pages planned, and lays them out when the plan has their paper.
 import { formatSize } from '../geometry/length.js';
-import { impose } from '../layout/impose.js';
-
-import type { Item, Sheet } from '../layout/sheet.js';
-import type { Paper } from '../model/paper.js';
-import type { MediaChoice } from '../printer/negotiation/paper.js';
+import { isZero } from '../geometry/rect.js';
+import { ImageSource } from '../input/source.js';
 import type { RunContext } from '../job/context.js';
+import { makePlan, type Imposition, type PagesToLayOut, type Plan, type PlanRequest } from '../job/plan.js';
+import type { LonePdf } from '../job/untouched.js';
+import { impose, needsFixedLength, needsPaper, paperAskedFor } from '../layout/impose.js';
+import type { Item, Sheet } from '../layout/sheet.js';
+import { FORMATS, type OutputFormat } from '../model/formats.js';
+import { Paper } from '../model/paper.js';
+import { PDF_FIELDS, type PdfOptions } from '../output/pdf/options.js';
+import type { MediaChoice } from '../printer/negotiation/paper.js';
+import type { Cutting } from '../printer/negotiation/roll.js';
+import { pick } from '../support/check.js';
+import { invalid } from '../support/errors.js';
 import { Warnings } from '../support/warnings.js';
+import { advise } from './advice.js';
+import { takeExcerpts } from './inputs/excerpts.js';
 import { toItem, type InputPage } from './inputs/input-pages.js';
+import { asksForLayout } from './option-rules.js';
 import { captionLinesFor } from './sheet-text.js';
-import type { Ticket } from './ticket.js';
+import { planRequestOf, type Ticket } from './ticket.js';
 
-/** Input pages, laid out. */
+/** A plan, with all that drawing its sheets needs. */
 export interface Composition {
+  plan: Plan;
   pages: InputPage[];
-  items: Item[];
-  sheets: Sheet[];
-  /** What the pages were laid out on. Absent when each page has its own size, and for a roll. */
-  paper: Paper | undefined;
-  /** With a printer: its paper, and for a roll the longest piece. */
-  media: MediaChoice | undefined;
+  ticket: Ticket;
 }
 
-/** What a file's sheets are laid out on, where no printer has a say. */
-export type FileMedia = Pick<MediaChoice, 'roll'> & { paper: Paper | undefined };
+/** What sheets are laid out on. */
+type Stock = Pick<MediaChoice, 'roll'> & { paper: Paper | undefined };
 
-export function compose(
-  pages: InputPage[],
+export async function compose(
+  inputs: InputPage[],
   ticket: Ticket,
-  given: MediaChoice | FileMedia,
-  { warnings, limits }: RunContext,
-): Composition {
-  const { paper } = given;
-  const media = 'cutTo' in given ? given : undefined;
-  const roll = given.roll && { ...given.roll, isNamed: !!ticket.paper?.isRoll || ticket.long === 'roll' };
+  { printer, fileFormat, jobName }: Pick<PlanRequest, 'printer' | 'fileFormat'> & { jobName?: string },
+  context: RunContext,
+): Promise<Composition> {
+  if (printer && (ticket.bleed !== undefined || ticket.cropMarks))
+    throw invalid(
+      (nameOf) =>
+        `${nameOf('bleed')} and ${nameOf('cropMarks')} enlarge the page, so they can't be used with a printer.`,
+    );
+
+  const pages = await takeExcerpts(inputs, ticket, context);
   const items = pages.map(toItem);
+  const sources = [...new Set(pages.map(({ image }) => image))];
+  const toLayOut: PagesToLayOut = {
+    items,
+    cutting: cuttingFor(ticket),
+    pdfBytes: sources.reduce((sum, image) => sum + (image instanceof ImageSource ? image.bytes.size : 0), 0),
+    lonePdf: asksForLayout(ticket) ? undefined : lonePdfOf(pages),
+    layOut: (media) => layOut(pages, items, ticket, media ?? stockOfFile(ticket, fileFormat!), context),
+  };
+  const request = {
+    ...planRequestOf(ticket, jobName),
+    printer,
+    fileFormat,
+    pdf: pdfOptionsOf(ticket),
+    pages: toLayOut,
+  };
+  const plan = makePlan(request, context);
+  await advise({ ...plan.imposition!, pages, items }, ticket, context.warnings);
+  return { plan, pages, ticket };
+}
+
+function layOut(
+  pages: InputPage[],
+  items: Item[],
+  ticket: Ticket,
+  stock: Stock,
+  { warnings, limits }: RunContext,
+): Imposition {
+  const { paper } = stock;
+  const roll = stock.roll && { ...stock.roll, isNamed: !!ticket.paper?.isRoll || ticket.long === 'roll' };
   // A fault of the whole file, such as its page size, is said once.
   const nameOf = (item: number): string => pages[item].picture?.name ?? pages[item].label;
-  const layOut = (captionLines: number, reports: Pick<Warnings, 'warn' | 'note'>): Sheet[] =>
+  const sheetsFor = (captionLines: number, reports: Pick<Warnings, 'warn' | 'note'>): Sheet[] =>
     impose(
       items,
       paper,
@@ -49,13 +90,51 @@ export function compose(
       },
     );
   // How far captions wrap depends on the width of their cells, which only a trial layout can tell.
-  const captionLines = ticket.caption ? captionLinesFor(pages, layOut(1, new Warnings({})), ticket) : 1;
-  const sheets = layOut(captionLines, warnings);
+  const captionLines = ticket.caption ? captionLinesFor(pages, sheetsFor(1, new Warnings({})), ticket) : 1;
+  const sheets = sheetsFor(captionLines, warnings);
   for (const { item, rect, visible, isCut } of sheets.flatMap(({ placements }) => placements)) {
     const cut = (ticket.poster ?? ticket.long) ? '' : ` from ${formatSize(rect)} to ${formatSize(visible)}`;
     if (isCut) warnings.warn(`${nameOf(item)}: it does not fit at this size, and is cut${cut}.`);
   }
-  if (!roll) return { pages, items, sheets, paper, media };
-  const longest = sheets.reduce((length, { format }) => Math.max(length, format.paper.height), 0);
-  return { pages, items, sheets, paper: undefined, media: media?.cutTo(longest) };
+  return { sheets, paper: roll ? undefined : paper };
+}
+
+/** With no printer to ask, the format's own limits stand for one. */
+function stockOfFile(ticket: Ticket, format: OutputFormat): Stock {
+  const { marginsFor, maxRows, defaultResolution } = FORMATS[format];
+  const resolution = ticket.resolution ?? defaultResolution;
+  const asked = paperAskedFor(ticket) ?? (needsPaper(ticket) ? Paper.default() : undefined);
+  const margins = asked && isZero(asked.margins) && marginsFor?.(asked.width, resolution!);
+  const maxLength = maxRows ? (maxRows * 72) / resolution!.y : Infinity;
+  return {
+    paper: margins ? asked.withMargins(margins) : asked,
+    roll: asked?.isRoll || ticket.long === 'roll' ? { minLength: 0, maxLength } : undefined,
+  };
+}
+
+function cuttingFor(ticket: Ticket): Cutting {
+  if (ticket.long === 'roll') return 'always';
+  return needsFixedLength(ticket) ? 'never' : 'rolls';
+}
+
+function lonePdfOf(pages: InputPage[]): LonePdf | undefined {
+  const { image } = pages[0];
+  // Printers refuse encrypted PDFs, even those that open without a password.
+  if (!(image instanceof ImageSource) || image.type.format !== 'pdf' || image.probe.isEncrypted) return undefined;
+  if (!pages.every((page) => page.image === image && page.number === page.index + 1)) return undefined;
+  return { bytes: image.bytes, pages, isWhole: pages.length === image.count };
+}
+
+function pdfOptionsOf(ticket: Ticket): PdfOptions {
+  const tagged = ticket.tagged ?? ticket.alt !== undefined;
+  return { ...pick(ticket, PDF_FIELDS), tagged, viewer: { ...viewerDefaults(ticket), ...ticket.viewer } };
+}
+
+/** Sheets whose size matters tell a viewer's print dialog to leave it alone. */
+function viewerDefaults({ fit, size, labels, repeat, poster, booklet, binding }: Ticket): Ticket['viewer'] {
+  const isExact = fit === 'actual' || !!(size ?? labels ?? poster ?? repeat);
+  return {
+    ...(isExact && { printScaling: 'none' }),
+    ...(booklet && { duplex: 'short-edge', rightToLeft: binding === 'right' }),
+  };
 }

@@ -1,17 +1,19 @@
 import type { Writable } from 'node:stream';
 import { toPath } from '../input/input.js';
+import type { RunContext } from '../job/context.js';
 import { FORMATS, OUTPUT_FORMATS, isVector, type OutputFormat } from '../model/formats.js';
+import type { Target } from '../output/targets.js';
 import { expectDrawing } from '../raster/pool.js';
-import { checkDestination, formatByExtension, type Destination } from '../session/destination.js';
+import { checkDestination, formatByExtension, openTarget, type Destination } from '../session/destination.js';
 import type { DocumentResult } from '../session/document.js';
 import { expected } from '../support/check.js';
 import { invalidOption } from '../support/errors.js';
+import { compose } from './compose.js';
+import { drawSheets } from './draw-sheets.js';
 import { inputPages } from './inputs/input-pages.js';
 import { guardStreams, listInputs, openInputs, protectInputs, type Input } from './inputs/inputs.js';
 import { EXPORT_FIELDS, SHEET_FIELDS, type ExportOptions, type SheetOptions } from './options.js';
-import { planTask } from './plan.js';
-import { render } from './render.js';
-import { readRequest, refusePdfOptions, type Request } from './ticket.js';
+import { startTask, refusePdfOptions, type Task } from './ticket.js';
 
 /** A path, a file URL or a stream. A stream gets nothing until the document is whole, and is then ended. */
 export type Output = string | URL | Writable;
@@ -43,7 +45,7 @@ export async function writePdf(
 ): Promise<ExportResult> {
   guardStreams(inputs);
   const destination = toDestination(to);
-  return summary(await write(inputs, destination, 'pdf', await readRequest(options, SHEET_FIELDS)));
+  return summary(await write(inputs, destination, 'pdf', await startTask(options, SHEET_FIELDS)));
 }
 
 /**
@@ -52,7 +54,7 @@ export async function writePdf(
  */
 export async function renderPdf(inputs: Input | readonly Input[], options: SheetOptions = {}): Promise<Buffer> {
   guardStreams(inputs);
-  return (await write(inputs, { memory: true }, 'pdf', await readRequest(options, SHEET_FIELDS))).data[0];
+  return (await write(inputs, { memory: true }, 'pdf', await startTask(options, SHEET_FIELDS))).data[0];
 }
 
 /**
@@ -66,11 +68,11 @@ export async function exportSheets(
 ): Promise<ExportResult> {
   guardStreams(inputs);
   const destination = toDestination(to);
-  const request = await readRequest(options, EXPORT_FIELDS);
-  return summary(await write(inputs, destination, fileFormatFor(destination, request), request));
+  const task = await startTask(options, EXPORT_FIELDS);
+  return summary(await write(inputs, destination, fileFormatFor(destination, task), task));
 }
 
-function fileFormatFor({ file }: Destination, { own, early }: Request): OutputFormat {
+function fileFormatFor({ file }: Destination, { own, early }: Task): OutputFormat {
   const byExtension = file ? formatByExtension(file) : undefined;
   const isPicture = (format: OutputFormat | undefined): boolean => !!format && FORMATS[format].kind === 'image';
   // With a printer, the format of the job and a picture's name ask for a preview of that job.
@@ -93,9 +95,9 @@ async function write(
   inputs: Input | readonly Input[],
   destination: Destination,
   fileFormat: OutputFormat,
-  request: Request,
+  task: Task,
 ): Promise<DocumentResult & { skipped: string[] }> {
-  const { early, own, context } = request;
+  const { early, own, context } = task;
   const isPdfFile = !!FORMATS[fileFormat].holdsDocumentInfo;
   if (!isPdfFile) refusePdfOptions(own, fileFormat);
 
@@ -105,17 +107,19 @@ async function write(
   if (destination.file) await approveFile(toPath(destination.file));
   const { opened, skipped } = await openInputs(listed, early, context);
 
-  const printer = early.printer === undefined ? undefined : await request.printer();
-  const ticket = request.ticket(printer, isPdfFile);
+  const printer = early.printer === undefined ? undefined : await task.printer();
+  const ticket = task.ticket(printer, isPdfFile);
   const unused = Object.keys(own.option ?? {}).filter((name) => name in ticket.option);
   if (!printer && !FORMATS[fileFormat].options && unused.length > 0)
     context.warnings.warn(`Only a printer acts on ${unused.join(', ')}, so this file is written without.`);
 
   const isPreview = printer && FORMATS[fileFormat].kind !== 'raster';
   const pages = inputPages(opened, { ...ticket, format: isPreview ? ticket.format : fileFormat }, context);
-  const plan = await planTask(pages, ticket, { printer, fileFormat }, context);
-  for (const message of plan.job?.plan.notes ?? []) context.progress({ phase: 'waiting', done: 0, message });
-  return { ...(await render(plan, destination, { ...context, approveFile })), skipped };
+  const composition = await compose(pages, ticket, { printer, fileFormat }, context);
+  const { plan } = composition;
+  for (const message of plan.job?.terms.notes ?? []) context.progress({ phase: 'waiting', done: 0, message });
+  const open = (stoppable: RunContext): Promise<Target> => openTarget(destination, plan, stoppable, approveFile);
+  return { ...(await drawSheets(composition, open, context)), skipped };
 }
 
 function summary({ pages, format, byteLength, files, skipped, warnings }: ExportResult): ExportResult {

@@ -1,35 +1,24 @@
 import { basename } from 'node:path';
-
-import type { ByteSource } from '../support/bytes.js';
 import { ImageSource } from '../input/source.js';
-
-import type { PrintJob } from '../printer/devices/print-job.js';
-import { describePlan, planJob, type PrintPlan } from '../printer/negotiation/planning.js';
 import type { RunContext } from '../job/context.js';
-import { validate } from '../job/delivery.js';
-import type { PlannedJob } from '../job/plan.js';
+import { deliver } from '../job/delivery.js';
+import { dryRun, type PrintPlan } from '../job/dry-run.js';
+import { makePlan, type Plan } from '../job/plan.js';
 import { printOnce } from '../job/print-once.js';
-import { describedBy } from '../job/raw-printer.js';
+import { JobSpool } from '../job/spool.js';
+import { waitOrCancel } from '../job/wait.js';
+import type { Payload } from '../printer/devices/device.js';
+import type { PrintJob } from '../printer/devices/print-job.js';
 import { mapAhead } from '../support/async.js';
-import { FileError, JobError, OutcomeUnknownError, invalidOption } from '../support/errors.js';
+import type { ByteSource } from '../support/bytes.js';
+import { FileError, invalidOption } from '../support/errors.js';
+import { compose } from './compose.js';
+import { drawSheets } from './draw-sheets.js';
 import { fingerprintOf } from './fingerprint.js';
 import { inputPages } from './inputs/input-pages.js';
 import { bytesOf, guardStreams, isOpen, listInputs, openInputs, type Input, type Listed } from './inputs/inputs.js';
 import { PRINT_FIELDS, type PrintOptions } from './options.js';
-import { planTask } from './plan.js';
-import { rehearse, render } from './render.js';
-import { readRequest, refusePdfOptions, settingsOf, type Request } from './ticket.js';
-import { sendUntouched } from './untouched.js';
-import { waitOrCancel } from '../job/wait.js';
-
-/** A job that is decided on but not yet sent. */
-interface Pending extends PlannedJob {
-  jobName: string;
-  pages?: number;
-  /** Finds what sending would warn of, without sending. */
-  rehearse?(): void;
-  send(): Promise<PrintJob>;
-}
+import { planRequestOf, startTask, refusePdfOptions, type Task } from './ticket.js';
 
 /** Sends nothing, and resolves to the plan. */
 export function print(inputs: Input | readonly Input[], options: PrintOptions & { dryRun: true }): Promise<PrintPlan>;
@@ -52,79 +41,63 @@ export function print(
   options: PrintOptions,
 ): Promise<PrintJob | (PrintJob & PrintPlan)>;
 export async function print(inputs: Input | readonly Input[], given: PrintOptions = {}): Promise<PrintJob | PrintPlan> {
-  guardStreams(inputs);
-  const request = await readRequest(given, PRINT_FIELDS, true);
-  const { early, own, context } = request;
-  refusePdfOptions(own, 'a print job');
-
-  const listed = await listInputs(inputs, early.fromFile, context);
-  if (own.dryRun) return dryRun(await decide(listed, request), context);
+  const { task, listed } = await begin(inputs, given);
+  const { own, context } = task;
+  if (own.dryRun) return withSpooled(listed, task, dryRun);
   const job = await (own.idempotencyKey === undefined
-    ? send(listed, request)
-    : sendOnce(own.idempotencyKey, listed, request));
-  if (own.wait || context.signal.aborted) await waitOrCancel(job, context).catch(naming(job.printer, job.format));
+    ? send(listed, task)
+    : sendOnce(own.idempotencyKey, listed, task));
+  if (own.wait || context.signal.aborted) await waitOrCancel(job, context);
   return job;
 }
 
-function decide(listed: Listed[], request: Request): Promise<Pending> {
-  return request.early.mime ? planReadyMade(listed, request) : planPages(listed, request);
+async function begin(inputs: Input | readonly Input[], given: PrintOptions): Promise<{ task: Task; listed: Listed[] }> {
+  guardStreams(inputs);
+  const task = await startTask(given, PRINT_FIELDS, true);
+  refusePdfOptions(task.own, 'a print job');
+  return { task, listed: await listInputs(inputs, task.early.fromFile, task.context) };
 }
 
-async function send(listed: Listed[], request: Request): Promise<PrintJob> {
-  const pending = await decide(listed, request);
-  return pending.send().catch(naming(pending.printer.id, pending.plan.mimeType));
+function send(listed: Listed[], task: Task): Promise<PrintJob> {
+  return withSpooled(listed, task, (plan, parts, context) => deliver(plan.job!, parts, context));
 }
 
-async function sendOnce(key: string, listed: Listed[], request: Request): Promise<PrintJob> {
-  const { fingerprint, inputs } = await fingerprintOf(listed, request.asked, request.context);
-  const claim = { key, fingerprint, printer: request.early.printer };
-  return printOnce(claim, request.context, (context) => send(inputs, { ...request, context }));
+async function sendOnce(key: string, listed: Listed[], task: Task): Promise<PrintJob> {
+  const { fingerprint, inputs } = await fingerprintOf(listed, task.asked, task.context);
+  const claim = { key, fingerprint, printer: task.early.printer };
+  return printOnce(claim, task.context, (context) => send(inputs, { ...task, context }));
 }
 
-/** Rethrows, telling an error about a sent job where that job went. */
-function naming(printer: string, format: string | undefined): (error: unknown) => never {
-  return (error) => {
-    throw error instanceof JobError || error instanceof OutcomeUnknownError
-      ? Object.assign(error, { printer, format })
-      : error;
-  };
+/** Plans the job and spools all of it. Only what `use` then does tells a job from a dry run. */
+async function withSpooled<Result>(
+  listed: Listed[],
+  task: Task,
+  use: (plan: Plan, parts: Payload[], context: RunContext) => Promise<Result>,
+): Promise<Result> {
+  const spool = new JobSpool();
+  try {
+    const plan = await (task.early.mime ? spoolReadyMade : spoolPages)(listed, task, spool);
+    return await use(plan, spool.parts, task.context);
+  } finally {
+    await spool.discard();
+  }
 }
 
-async function dryRun(pending: Pending, context: RunContext): Promise<PrintPlan> {
-  const { printer, plan, jobName, pages } = pending;
-  pending.rehearse?.();
-  const isValidated = await validate(printer, plan, jobName, context);
-  const state = printer.status.queue.isAcceptingJobs ? [] : ['The printer is not accepting jobs at the moment.'];
-  const facts = { pages, isValidated, warnings: context.warnings.list() };
-  return describePlan(printer, { ...plan, notes: [...plan.notes, ...state] }, facts);
-}
-
-function nameFor(names: string[]): string {
-  const others = new Set(names).size - 1;
-  return others > 0 ? `${names[0]} and ${others} more` : names[0];
-}
-
-async function planPages(listed: Listed[], request: Request): Promise<Pending> {
-  const { early, context } = request;
+async function spoolPages(listed: Listed[], task: Task, spool: JobSpool): Promise<Plan> {
+  const { early, context } = task;
   const { opened } = await openInputs(listed, early, context);
-  const printer = await request.printer();
-  const ticket = request.ticket(printer, false);
+  const printer = await task.printer();
+  const ticket = task.ticket(printer, false);
   const pages = inputPages(opened, ticket, context);
   const jobName = ticket.title ?? nameFor(pages.map(({ name }) => name));
-  const task = await planTask(pages, ticket, { printer, jobName }, context);
-  const { job, untouched, sheets } = task;
-  return {
-    ...job!,
-    jobName,
-    pages: sheets.length,
-    rehearse: () => rehearse(task),
-    send: async () =>
-      untouched ? sendUntouched([untouched], job!, jobName, context) : (await render(task, {}, context)).job!,
-  };
+  const composition = await compose(pages, ticket, { printer, jobName }, context);
+  const { untouched } = composition.plan.job!;
+  await (untouched ? spool.copy(untouched, context.signal) : drawSheets(composition, () => spool, context));
+  return composition.plan;
 }
 
-async function planReadyMade(listed: Listed[], request: Request): Promise<Pending> {
-  const { context } = request;
+async function spoolReadyMade(listed: Listed[], task: Task, spool: JobSpool): Promise<Plan> {
+  const { context } = task;
   const files = await mapAhead(listed, 1, async (entry): Promise<ByteSource> => {
     if (isOpen(entry.source) && !(entry.source instanceof ImageSource))
       throw invalidOption('mime', 'it is for ready-made data, not for a Bitmap or an Image.');
@@ -132,11 +105,16 @@ async function planReadyMade(listed: Listed[], request: Request): Promise<Pendin
     if (bytes.size === 0) throw new FileError('unknown-format', bytes.name, 'is empty.');
     return bytes;
   });
-  const printer = describedBy(await request.printer(), { mimeType: request.early.mime });
-  const ticket = request.ticket(printer, false);
+  const printer = await task.printer();
+  const ticket = task.ticket(printer, false);
   const jobName = ticket.title ?? nameFor(files.map(({ name }) => basename(name)));
-  const { paper, mime: mimeType, savedLayout, pin } = ticket;
-  const plan = planJob(printer, savedLayout, { settings: settingsOf(ticket, jobName), paper, mimeType, pin });
-  context.warnings.warnOfPlan(plan);
-  return { printer, plan, jobName, send: () => sendUntouched(files, { printer, plan }, jobName, context) };
+  const readyMade = { mimeType: ticket.mime!, files };
+  const plan = makePlan({ ...planRequestOf(ticket, jobName), printer, readyMade }, context);
+  await spool.copy(files, context.signal);
+  return plan;
+}
+
+function nameFor(names: string[]): string {
+  const others = new Set(names).size - 1;
+  return others > 0 ? `${names[0]} and ${others} more` : names[0];
 }

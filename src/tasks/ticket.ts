@@ -1,13 +1,15 @@
 // A ticket is all that a task was asked to do: lpoptions, the preset, named options and flags, merged once and frozen.
 // What it leaves open is the printer's default.
+import { createContext, openPrinter, type RunContext } from '../job/context.js';
+import type { PlanRequest } from '../job/plan.js';
+import { checkCopies } from '../job/settings.js';
+import { paperAskedFor } from '../layout/impose.js';
 import { unknownFields } from '../layout/template.js';
 import type { NamedOptions } from '../model/named-options.js';
 import { OptionMerge } from '../model/option-merge.js';
 import { JOB_FIELDS, PrintSettings } from '../model/print-settings.js';
 import { PDF_ONLY_FIELDS } from '../output/pdf/options.js';
 import type { Printer } from '../printer/printer.js';
-import { createContext, openPrinter, type RunContext } from '../job/context.js';
-import { checkCopies } from '../job/settings.js';
 import * as check from '../support/check.js';
 import { invalid } from '../support/errors.js';
 import { once } from '../support/lazy.js';
@@ -26,7 +28,8 @@ export interface Ticket extends Readonly<Fields> {
 /** What is known before the printer is reached. No printer has a say in these, so bad input is reported without one. */
 type Early = Pick<Fields, Exclude<keyof InputOptions, 'pages'> | 'mime' | 'format' | 'printer'>;
 
-export interface Request {
+/** One call of `print`, `exportSheets` or the like, with its options checked. */
+export interface Task {
   early: Early;
   /** The caller's own options, without the preset's. */
   own: Options;
@@ -43,11 +46,11 @@ export const PDF_FILE_OPTIONS = [...Object.keys(PDF_ONLY_FIELDS), 'bookmarks', '
 const TEMPLATES = ['caption', 'header', 'footer', 'watermark', 'alt'] as const;
 
 /** Checks options against `fields`, and lays them over their preset. What a preset has beyond `fields` is left out. */
-export async function readRequest(
+export async function startTask(
   given: unknown,
   fields: Partial<typeof PRINT_FIELDS>,
   printsByDefault = false,
-): Promise<Request> {
+): Promise<Task> {
   const checkOptions = check.record(fields as typeof PRINT_FIELDS);
   const own = checkOptions(given);
   const merge = new OptionMerge(rulesFor(own));
@@ -96,9 +99,11 @@ async function printersPreset(name: string, printer: Printer | undefined): Promi
   throw invalid(`There is no preset "${name}". The printer has ${offered.map((preset) => preset.name).join(', ')}.`);
 }
 
-/** The ticket's part that concerns the printer. */
-export function settingsOf(ticket: Ticket, jobName = ticket.title): PrintSettings {
-  return new PrintSettings({ ...check.pick(ticket, JOB_FIELDS), jobName });
+/** The ticket's part of what a plan is made from. */
+export function planRequestOf(ticket: Ticket, jobName = ticket.title): Omit<PlanRequest, 'printer'> {
+  const { format, pin, savedLayout } = ticket;
+  const settings = new PrintSettings({ ...check.pick(ticket, JOB_FIELDS), jobName });
+  return { settings, paper: paperAskedFor(ticket), format, pin, savedLayout };
 }
 
 /** Options that only a PDF can honour are refused elsewhere: a password that protects nothing is worse than an error. */

@@ -6,7 +6,7 @@ import { Presets, PrintSession, PrintSettings, Printer, exportSheets, print, ren
 import type { PresetOptions, PrintOptions } from '../../src/index.js';
 import { attribute } from '../../src/ipp/attributes.js';
 import { PRINT_FIELDS } from '../../src/tasks/options.js';
-import { readRequest } from '../../src/tasks/ticket.js';
+import { startTask } from '../../src/tasks/ticket.js';
 import { keywords, mockPrinter } from '../support/mock-printer.js';
 import { pageSizes } from '../support/pixels.js';
 import { asText, mockQueue } from '../support/queue.js';
@@ -18,7 +18,7 @@ const TRAYS = keywords('media-source-supported', 'tray-1', 'tray-2');
 
 async function ticketOf(preset: PresetOptions, given: PrintOptions) {
   await Presets.save('base', preset);
-  return (await readRequest({ ...given, preset: 'base' }, PRINT_FIELDS)).ticket(undefined, true);
+  return (await startTask({ ...given, preset: 'base' }, PRINT_FIELDS)).ticket(undefined, true);
 }
 
 describe('a later source replaces an earlier one, with what it conflicts with', () => {

@@ -13,13 +13,18 @@ import type { Terms } from './terms.js';
 /** CUPS runs no filter on this type. */
 const CUPS_RAW = 'application/vnd.cups-raw';
 
-/** The same as `negotiate` for any other job. */
+/** True if the job needs `negotiateRaw`. */
+export function isRawJob(printer: AttributeSet, request: JobRequest): boolean {
+  const isPrepared = request.mimeType === undefined;
+  return rawKindOf(printer) === 'port' || (isPrepared && !!traitsOf(fixedFormat(printer, request)).isBilevel);
+}
+
+/** Keeps the options that the data holds out of the job's attributes, and negotiates the rest. */
 export function negotiateRaw(printer: AttributeSet, request: JobRequest): Terms {
   const kind = rawKindOf(printer);
   const format = fixedFormat(printer, request);
   const { isBilevel, options = {} } = traitsOf(format);
   const isPrepared = request.mimeType === undefined;
-  if (kind !== 'port' && !(isBilevel && isPrepared)) return negotiate(printer, request);
 
   const readers: OptionReaders = isPrepared ? options : pick(options, { status: true });
   const { settings, others } = readOptions(readers, request.settings.option);

@@ -1,23 +1,68 @@
 import { UNIT_SQUARE, chain, rectToRect, unitTo, unitTurn } from '../geometry/matrix.js';
 import { contains, inset, type Rect } from '../geometry/rect.js';
 import { Path } from '../graphics/path.js';
+import { descriptionIn, readExif } from '../input/image/containers/exif.js';
+import { Frame } from '../input/image/frame.js';
+import { withSignal, type RunContext } from '../job/context.js';
 import { areasOf, type Placement, type Sheet } from '../layout/sheet.js';
+import type { EncodeOptions } from '../output/encoder.js';
+import type { Target } from '../output/targets.js';
+import { openDocument, type DocumentResult } from '../session/document.js';
 import type { Page } from '../session/page.js';
-import type { TaskPlan } from './plan.js';
+import { mapAhead } from '../support/async.js';
+import type { Composition } from './compose.js';
+import type { InputPage } from './inputs/input-pages.js';
 import { drawFitted, styleOf, templateFiller, type Filler } from './sheet-text.js';
+import type { Ticket } from './ticket.js';
 import { drawWatermark } from './watermark.js';
 
+const PAGES_AHEAD = 3;
 const MARK_WIDTH = 0.25;
 const BORDER_WIDTH = 0.5;
 const TILE_NUMBER_SIZE = 7;
 
+/** Runs a plan's sheets through the page loop, and into the target that `openTarget` gives. */
+export async function drawSheets(
+  composition: Composition,
+  openTarget: (context: RunContext) => Target | Promise<Target>,
+  context: RunContext,
+): Promise<DocumentResult> {
+  const { plan, pages, ticket } = composition;
+  if (ticket.tagged && ticket.alt === undefined) await mapAhead(pages, PAGES_AHEAD, describeFromExif);
+  const painter = new SheetPainter(composition);
+  const stop = new AbortController();
+  const stoppable = withSignal(context, AbortSignal.any([context.signal, stop.signal]));
+  const document = await openDocument({ plan, target: await openTarget(stoppable), context: stoppable });
+  try {
+    await mapAhead(plan.imposition!.sheets, PAGES_AHEAD, async (sheet) => {
+      painter.draw(document.beginPage(sheet.format), sheet);
+      await document.endPage();
+    });
+    return await document.end();
+  } catch (error) {
+    stop.abort();
+    await document.settled();
+    throw error;
+  }
+}
+
+async function describeFromExif(page: InputPage): Promise<void> {
+  if (page.picture instanceof Frame) page.description ??= descriptionIn(await page.picture.fromExif(readExif));
+}
+
 /** Draws laid-out sheets onto pages. */
-export class SheetPainter {
+class SheetPainter {
   readonly #bookmarked = new Set<unknown>();
+  readonly #pages: InputPage[];
+  readonly #ticket: Ticket;
+  readonly #output: EncodeOptions;
   readonly #fill: Filler;
 
-  constructor(private readonly plan: TaskPlan) {
-    this.#fill = templateFiller(plan.pages, plan.sheets.length, plan.ticket);
+  constructor({ plan, pages, ticket }: Composition) {
+    this.#pages = pages;
+    this.#ticket = ticket;
+    this.#output = (plan.file ?? plan.job!.encoding!).options;
+    this.#fill = templateFiller(pages, plan.imposition!.sheets.length, ticket);
   }
 
   draw(page: Page, sheet: Sheet): void {
@@ -36,8 +81,8 @@ export class SheetPainter {
 
   #drawImage(page: Page, placement: Placement): void {
     const { rect, visible, turn } = placement;
-    const input = this.plan.pages[placement.item];
-    const { alt, bookmarks } = this.plan.ticket;
+    const input = this.#pages[placement.item];
+    const { alt, bookmarks } = this.#ticket;
     if (bookmarks && !this.#bookmarked.has(input.image)) {
       this.#bookmarked.add(input.image);
       page.addBookmark(input.name);
@@ -51,20 +96,20 @@ export class SheetPainter {
   }
 
   #drawTexts(page: Page, sheet: Sheet): void {
-    const { ticket, document } = this.plan;
+    const ticket = this.#ticket;
+    const { warn } = this.#output;
     const style = styleOf(ticket);
     const draw = (template: string | undefined, box: Rect | undefined, placement = sheet.placements[0]): void => {
-      if (box) drawFitted(page, this.#fill(template!, page.number, placement), box, style, document.encode.warn);
+      if (box) drawFitted(page, this.#fill(template!, page.number, placement), box, style, warn);
     };
     draw(ticket.header, sheet.header);
     for (const placement of sheet.placements) draw(ticket.caption, placement.caption, placement);
     draw(ticket.footer, sheet.footer);
-    if (sheet.note)
-      drawFitted(page, sheet.note.text, sheet.note.box, { ...style, size: TILE_NUMBER_SIZE }, document.encode.warn);
+    if (sheet.note) drawFitted(page, sheet.note.text, sheet.note.box, { ...style, size: TILE_NUMBER_SIZE }, warn);
   }
 
   #drawLines(page: Page, sheet: Sheet): void {
-    for (const { visible } of this.plan.ticket.border ? sheet.placements : []) {
+    for (const { visible } of this.#ticket.border ? sheet.placements : []) {
       const inside = inset(visible, Math.min(BORDER_WIDTH, visible.width, visible.height) / 2);
       page.strokeRect(inside, { width: BORDER_WIDTH });
     }
@@ -74,9 +119,9 @@ export class SheetPainter {
   }
 
   #drawWatermark(page: Page, sheet: Sheet): void {
-    const { watermark, font } = this.plan.ticket;
+    const { watermark, font } = this.#ticket;
     if (!watermark) return;
-    const { color, warn } = this.plan.document.encode;
+    const { color, warn } = this.#output;
     const text = this.#fill(watermark, page.number, sheet.placements[0]);
     const area = sheet.boxes?.trim ?? areasOf(sheet.format, {}).imageable;
     drawWatermark(page, area, { text, font, isOutlined: color === 'mono' }, warn);

@@ -1,0 +1,81 @@
+// The end of a dry run: the job is spooled like any other, and is then checked and reported instead of being sent.
+import { describe, AttributeSet } from '../ipp/attributes.js';
+import { isVector } from '../model/formats.js';
+import type { ColorMode, Resolution, SheetBack, Sides } from '../model/keywords.js';
+import type { Paper } from '../model/paper.js';
+import type { Payload } from '../printer/devices/device.js';
+import type { RunContext } from './context.js';
+import { orderFor, refuseTooLarge } from './delivery.js';
+import type { Plan } from './plan.js';
+
+/** What would be sent, as a dry run reports it. */
+export interface PrintPlan {
+  /** The printer's name or URI. */
+  printer: string;
+  /** The MIME type. */
+  format: string;
+  /** The input goes as it is. */
+  isUntouched: boolean;
+  /** Sides in one copy; unknown for ready-made data. */
+  pages: number | undefined;
+  /** As the printer feeds it, with its margins. */
+  paper: Paper;
+  /** An IPP media-source keyword. Absent if the printer chooses. */
+  tray: string | undefined;
+  /** An IPP media-type keyword. Absent if the printer chooses. */
+  mediaType: string | undefined;
+  /** Set when the pages go as pixels. */
+  resolution: Resolution | undefined;
+  /** What comes out of the printer, which is not always what was asked for. */
+  color: ColorMode;
+  /** One-sided, or the edge on which a two-sided job is bound. */
+  sides: Sides;
+  /** Set for a two-sided raster. */
+  sheetBack: SheetBack | undefined;
+  /** How many copies come out. */
+  copies: number;
+  /** Who makes the copies. Platen does so by repeating the pages, or the job. */
+  copiesBy: 'printer' | 'platen';
+  /** With `gzip`, the document is compressed if that saves enough. */
+  compression: 'gzip' | 'none';
+  /** The IPP job attributes, as `lp -o` would write their values. They never hold a PIN. */
+  attributes: Record<string, string>;
+  /** False if the printer has no Validate-Job. */
+  isValidated: boolean;
+  /** What can't be done as it was asked for. With `strict`, the first of these is an error. */
+  warnings: string[];
+  /** What is worth knowing, though nothing is lost. */
+  notes: string[];
+}
+
+/** Refuses what `deliver` would, and asks the printer whether it would accept the job. */
+export async function dryRun(plan: Plan, spooled: Payload[], context: RunContext): Promise<PrintPlan> {
+  const { printer, terms } = plan.job!;
+  refuseTooLarge(spooled, terms);
+  const isValidated = (await printer.device.validate?.(orderFor(plan.job!, context))) ?? false;
+  const state = printer.status.queue.isAcceptingJobs ? [] : ['The printer is not accepting jobs at the moment.'];
+  const isPixels = terms.isPrepared && !isVector(terms.format);
+  const attributes = Object.entries(new AttributeSet(terms.jobAttributes).toJSON()).map(
+    ([name, value]) => [name, describe(value)] as const,
+  );
+  return {
+    printer: printer.id,
+    format: terms.mimeType,
+    isUntouched: !terms.isPrepared,
+    paper: terms.paper,
+    tray: terms.tray,
+    mediaType: terms.mediaType,
+    resolution: isPixels ? terms.resolution : undefined,
+    color: terms.color,
+    sides: terms.sides,
+    sheetBack: isPixels && terms.sides !== 'one-sided' ? terms.sheetBack : undefined,
+    copies: terms.printerCopies * terms.ownCopies,
+    copiesBy: terms.ownCopies > 1 ? 'platen' : 'printer',
+    compression: terms.compression,
+    attributes: Object.fromEntries(attributes),
+    notes: [...terms.notes, ...state],
+    pages: plan.pageCount,
+    isValidated,
+    warnings: context.warnings.list(),
+  };
+}
