@@ -1,6 +1,8 @@
 // Lets PDFium call JavaScript functions, as it must to read a file on demand and to ask for a font.
 
 const TABLE_SECTION = 4;
+/** One table of functions, with a least and a greatest size, which are the same two bytes. */
+const FULL_TABLE = /^017001([89a-f].[0-7].)\1$/;
 
 export type Native = (...values: number[]) => number;
 
@@ -25,17 +27,25 @@ export function asWasmFunction({ parameters, results }: Signature, callback: Nat
 
 /** The module's function table is built full. Its maximum, two bytes at the end of its section, is raised to 16,383. */
 export function withRoomForCallbacks(wasm: Buffer): Buffer {
-  let at = 8;
-  for (;;) {
-    const id = wasm.readUInt8(at++);
+  const table = sectionOf(wasm, TABLE_SECTION);
+  const found = table.toString('hex');
+  if (!FULL_TABLE.test(found))
+    throw new Error(`it is not the build that Platen expects, since its table of functions is "${found}"`);
+  table.set([0xff, 0x7f], table.length - 2);
+  return wasm;
+}
+
+/** A view of a section's contents, which is empty if the module has no such section. */
+function sectionOf(wasm: Buffer, wanted: number): Buffer {
+  for (let at = 8; at < wasm.length;) {
+    const id = wasm[at++];
     let size = 0;
-    for (let shift = 0, more = true; more; shift += 7) {
-      size |= (wasm[at] & 0x7f) << shift;
+    for (let scale = 1, more = true; more; scale *= 0x80) {
+      size += (wasm[at] & 0x7f) * scale;
       more = wasm[at++] >= 0x80;
     }
+    if (id === wanted) return wasm.subarray(at, at + size);
     at += size;
-    if (id === TABLE_SECTION) break;
   }
-  wasm.set([0xff, 0x7f], at - 2);
-  return wasm;
+  return Buffer.alloc(0);
 }
