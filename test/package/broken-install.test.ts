@@ -53,7 +53,7 @@ test.each([
   ['dejavu-fonts-ttf', "platen.renderPdf(files.png, { caption: 'A' })", 'DejaVuSans'],
   ['bidi-js', "platen.renderPdf(files.png, { caption: 'שלום' })"],
   ['sharp', 'platen.renderPdf(files.webp)'],
-  ['sharp', 'new platen.IncrementalImageSource().update(readFileSync(files.webp), { final: true })'],
+  ['sharp', 'new platen.IncrementalImageSource().update(readFileSync(files.webp), true)'],
   ['@hyzyla', 'platen.exportSheets(files.pdf, files.raster)', 'PDFium'],
 ])('without %s, %s blames the installation', async (name, call, what = name) => {
   const folder = install();

@@ -12,13 +12,12 @@ import type { KeptPages } from './kept/kept-pages.js';
 import { completeCatalog, documentOptions } from './metadata.js';
 import { Outline } from './outline.js';
 import { keepsPdfPages, warnOfPixelPages } from './pixel-pages.js';
-import { PdfWriter, type PdfkitDocument, type Reference } from './writer.js';
+import { PdfWriter, type OpenPage, type PdfkitDocument } from './writer.js';
 
 const MAX_PAGE_UNITS = 14_400;
 const BOX_NAMES = { crop: 'CropBox', bleed: 'BleedBox', trim: 'TrimBox', art: 'ArtBox' };
 /** PDF draws an image's first row at the top of a unit square whose y grows upwards. */
 const IMAGE_SPACE: Matrix = [1, 0, 0, -1, 0, 1];
-const REMEMBERED_CONTENTS = 16;
 
 /** An image or a kept page that is in the file, and the matrix that takes it to the unit square. */
 interface XObject {
@@ -34,7 +33,6 @@ export class PdfEncoder implements Encoder {
   readonly #outline: Outline;
   readonly #structure: PDFKit.PDFStructureElement | undefined;
   readonly #keepsPages: boolean;
-  readonly #recentContents = new Map<string, Reference>();
   #keeper: KeptPages | undefined;
   #hasImages = false;
 
@@ -49,7 +47,7 @@ export class PdfEncoder implements Encoder {
     this.#images = new PdfImages(this.#writer, options);
     this.#outline = new Outline(this.#writer);
     this.#keepsPages = keepsPdfPages('pdf', options);
-    completeCatalog(this.#document, options);
+    completeCatalog(this.#writer, options);
     this.#structure = options.tagged ? this.#document.struct('Document') : undefined;
     if (this.#structure) this.#document.addStructure(this.#structure);
   }
@@ -65,7 +63,6 @@ export class PdfEncoder implements Encoder {
 
   /** Writes the page and all that it needs. */
   async addPage(recorded: RecordedPage): Promise<void> {
-    const document = this.#document;
     warnOfPixelPages(recorded, 'pdf', this.options);
     this.prepare(recorded);
     // A page beyond PDF's limit keeps its true size by counting in larger units.
@@ -81,24 +78,21 @@ export class PdfEncoder implements Encoder {
     }
 
     // Deflating the few lines that place an image takes longer than writing the image.
-    document.compress = page.operations.length > 1 || page.operations[0]?.kind === 'path';
-    document.addPage({ size: [page.width, page.height], margin: 0 });
-    document.compress = true;
-    const { dictionary } = document.page;
-    dictionary.data.UserUnit = userUnit === 1 ? undefined : userUnit;
+    const isDeflated = page.operations.length > 1 || page.operations[0]?.kind === 'path';
+    const open = this.#writer.beginPage(page.width, page.height, isDeflated);
+    open.entries.UserUnit = userUnit === 1 ? undefined : userUnit;
     for (const [name, box] of Object.entries(page.boxes ?? {})) {
       const { x, y, width, height } = mapRect([1, 0, 0, -1, 0, page.height], box);
-      dictionary.data[BOX_NAMES[name as keyof typeof BOX_NAMES]] = [x, y, x + width, y + height];
+      open.entries[BOX_NAMES[name as keyof typeof BOX_NAMES]] = [x, y, x + width, y + height];
     }
-    this.#outline.addBookmarks(page.bookmarks ?? [], dictionary);
-    Object.assign(dictionary.data, await kept?.entries(dictionary));
+    this.#outline.addBookmarks(page.bookmarks ?? [], open.reference);
+    Object.assign(open.entries, await kept?.entries(open.reference));
     for (const [index, operation] of (kept ? this.#unflipped(page) : page).operations.entries()) {
-      this.#tagged(operation, () => this.#draw(operation, `X${index}`, xobjects[index]));
+      this.#tagged(operation, () => this.#draw(open, operation, `X${index}`, xobjects[index]));
     }
-    if (kept) this.#shareContent();
-    document.flushPages();
-    // pdfkit keeps every page's dictionary, and through it all its resources, until the end.
-    dictionary.data = {};
+    // Sheets of kept pages mostly have the very same few operators, which would outweigh a small label's own.
+    if (kept) this.#writer.shareContent();
+    this.#writer.endPage();
     await this.#writer.flush();
   }
 
@@ -130,22 +124,8 @@ export class PdfEncoder implements Encoder {
    * would leave a rounding error, for which Poppler draws a scan a whole pixel larger.
    */
   #unflipped(page: RecordedPage): RecordedPage {
-    this.#document.page.content.buffer = [];
+    this.#writer.clearContent();
     return transformPage(page, [1, 0, 0, -1, 0, page.height], page);
-  }
-
-  /** Sheets of kept pages mostly have the very same few operators, which would outweigh a small label's own. */
-  #shareContent(): void {
-    const { content, dictionary } = this.#document.page;
-    const operators = Buffer.concat(content.buffer).toString('latin1');
-    const earlier = this.#recentContents.get(operators);
-    if (earlier) {
-      dictionary.data.Contents = earlier;
-      Object.assign(content, { buffer: [], data: {} });
-      return;
-    }
-    if (this.#recentContents.size === REMEMBERED_CONTENTS) this.#recentContents.clear();
-    this.#recentContents.set(operators, content);
   }
 
   #tagged(operation: DrawOperation, draw: () => void): void {
@@ -161,12 +141,14 @@ export class PdfEncoder implements Encoder {
     document.endMarkedContent();
   }
 
-  #draw(operation: DrawOperation, name: string, xobject: XObject | undefined): void {
+  #draw(page: OpenPage, operation: DrawOperation, name: string, xobject: XObject | undefined): void {
     if (operation.kind === 'postscript') return this.options.warn(NO_RAW_POSTSCRIPT);
     const document = this.#document;
     const matrix = xobject ? chain(xobject.matrix, operation.matrix) : operation.matrix;
     document.addContent(
-      ['q', ...operation.clips.map(clipOperators), `${numbers(matrix)} cm`, this.#transparency(operation)].join('\n'),
+      ['q', ...operation.clips.map(clipOperators), `${numbers(matrix)} cm`, this.#transparency(page, operation)].join(
+        '\n',
+      ),
     );
     if (operation.kind === 'path') document.addContent(paintOperators(operation, this.options.color));
     else if (operation.kind === 'text') {
@@ -174,16 +156,16 @@ export class PdfEncoder implements Encoder {
       document.font(operation.font.face as never, operation.size);
       document.text(operation.text, 0, 0, { lineBreak: false, baseline: 'alphabetic', features: [] });
     } else {
-      document.page.xobjects[name] = xobject!.reference;
+      page.xobjects[name] = xobject!.reference;
       document.addContent(`/${name} Do`);
     }
     document.addContent('Q');
   }
 
-  #transparency({ alpha, blend }: DrawOperation): string {
+  #transparency(page: OpenPage, { alpha, blend }: DrawOperation): string {
     if (alpha === 1 && blend === 'normal') return '';
     const name = `${pascalCase(blend)}${numbers([alpha])}`;
-    this.#document.page.ext_gstates[name] = { ca: alpha, CA: alpha, BM: pascalCase(blend) };
+    page.graphicsStates[name] = { ca: alpha, CA: alpha, BM: pascalCase(blend) };
     return `/${name} gs`;
   }
 }

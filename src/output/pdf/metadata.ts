@@ -2,7 +2,7 @@ import { defined } from '../../support/check.js';
 import { cannotCombine } from '../../support/errors.js';
 import { plainText } from '../../support/text-file.js';
 import { documentDate, type PdfOptions } from './options.js';
-import type { PdfkitDocument } from './writer.js';
+import type { PdfWriter } from './writer.js';
 
 const DUPLEX = { simplex: 'Simplex', 'short-edge': 'DuplexFlipShortEdge', 'long-edge': 'DuplexFlipLongEdge' };
 const PAGE_LAYOUT = { single: 'SinglePage', continuous: 'OneColumn', 'two-up': 'TwoPageLeft', book: 'TwoPageRight' };
@@ -33,9 +33,9 @@ export function documentOptions(options: PdfOptions): PDFKit.PDFDocumentOptions 
 }
 
 /** What pdfkit has no option for. */
-export function completeCatalog(document: PdfkitDocument, options: PdfOptions): void {
+export function completeCatalog(writer: PdfWriter, options: PdfOptions): void {
   const { viewer = {}, modificationDate } = options;
-  const catalog = document._root.data;
+  const { catalog } = writer;
   const preferences = defined({
     PrintScaling: viewer.printScaling && (viewer.printScaling === 'none' ? 'None' : 'AppDefault'),
     Duplex: viewer.duplex && DUPLEX[viewer.duplex],
@@ -45,14 +45,14 @@ export function completeCatalog(document: PdfkitDocument, options: PdfOptions): 
     PickTrayByPDFSize: viewer.pickTrayBySize,
     Direction: viewer.rightToLeft ? 'R2L' : undefined,
   });
-  if (Object.keys(preferences).length > 0) catalog.ViewerPreferences = document.ref(preferences);
+  if (Object.keys(preferences).length > 0) writer.setViewerPreferences(preferences);
   catalog.PageLayout = viewer.pageLayout && PAGE_LAYOUT[viewer.pageLayout];
   // Adobe's name for revision 6 of the encryption, which PDF 2.0 then took in.
   if (options.pdfPassword) catalog.Extensions = { ADBE: { BaseVersion: '1.7', ExtensionLevel: 8 } };
   if (!modificationDate) return;
   const stamp = new Date(modificationDate).toISOString().replace(/\.\d+/, '');
   const description = `<xmp:ModifyDate>${stamp}</xmp:ModifyDate>`;
-  document.appendXML(
+  writer.addXmp(
     `<rdf:Description rdf:about="" xmlns:xmp="http://ns.adobe.com/xap/1.0/">${description}</rdf:Description>`,
   );
 }

@@ -43,7 +43,7 @@ export class Outline {
     if (entries.length === 0) return;
     const root = this.writer.reserve();
     this.writer.addObject({ Type: 'Outlines', ...this.#writeChildren(entries, root) }, root);
-    Object.assign(this.writer.document._root.data, { Outlines: root, PageMode: 'UseOutlines' });
+    Object.assign(this.writer.catalog, { Outlines: root, PageMode: 'UseOutlines' });
   }
 
   /** Gives the parent's keys. Count is the number of entries that show while it is open (ISO 32000-1, 12.3.3). */

@@ -85,9 +85,7 @@ async function ownFace(text: string, font: Dict, { copier, scope }: AnnotationJo
 function bundledFace(text: string, { store, warn }: AnnotationJob): Face {
   if (!canShow(text)) warn('a form field or a comment has characters that no font at hand can show.');
   const font = checkFont('sans', 'font');
-  const { document } = store.writer;
-  document.font(font.face as never);
-  const embedded = document._font;
+  const embedded = store.writer.embedFont(font.face);
   return {
     reference: embedded.ref().toString(),
     width: (run) => font.width(font.printable(run)),

@@ -104,7 +104,7 @@ export class KeptPages {
       await this.#pause();
     }
     for (const { navigation } of this.#inputs) navigation.finish();
-    const catalog = writer.document._root.data;
+    const { catalog } = writer;
     catalog.OCProperties = InputLayers.merged(this.#inputs.map(({ layers }) => layers));
     // An output intent holds for a whole file, so it would change the colours of anything else.
     if (this.#inputs.length > 1 || hasImages || !this.#first) return;
