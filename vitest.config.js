@@ -13,6 +13,8 @@ const replacingModules = globSync(FILES, { cwd: import.meta.dirname }).filter((f
 
 const COMMON = {
   setupFiles: ['test/support/setup.ts'],
+  // Keeps compiled source between runs, by its content.
+  experimental: { fsModuleCache: true },
   // Only a guard against hangs: no test judges speed.
   testTimeout: 180_000,
   hookTimeout: 90_000,
