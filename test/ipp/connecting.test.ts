@@ -125,7 +125,9 @@ describe('connecting', () => {
   test('a handshake that never ends meets the limit on connecting, and a signal stops it too', async () => {
     const printer = (await listen((socket) => socket.resume())).replace('ipp:', 'ipps:');
     await expect(Printer.open(printer, { connectTimeout: 0.2 })).rejects.toThrow(/no answer within 0.2 s/);
-    await expect(Printer.open(printer, { signal: AbortSignal.timeout(50) })).rejects.toMatchObject({
+    const controller = new AbortController();
+    const greeted = await listen((socket) => socket.on('data', () => controller.abort()));
+    await expect(Printer.open(greeted.replace('ipp:', 'ipps:'), { signal: controller.signal })).rejects.toMatchObject({
       name: 'AbortError',
     });
   });

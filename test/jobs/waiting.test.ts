@@ -56,9 +56,12 @@ describe('waiting', () => {
   });
 
   test('a job that is forgotten, or whose printer is gone, is unknown; a signal only stops the waiting', async () => {
-    const mock = await mockPrinter({ endsAs: STATE.pending });
+    const controller = new AbortController();
+    let onRequest = () => {};
+    const mock = await mockPrinter({ endsAs: STATE.pending, onHttp: () => onRequest() });
     const job = await print(image, { printer: mock.uri, silenceTimeout: 1 });
-    await expect(job.wait({ signal: AbortSignal.timeout(50) })).rejects.toMatchObject({ name: 'AbortError' });
+    onRequest = () => controller.abort();
+    await expect(job.wait({ signal: controller.signal })).rejects.toMatchObject({ name: 'AbortError' });
     expect(mock.jobs.pop()!.state).toBe(STATE.pending);
     await expect(job.wait()).rejects.toBeInstanceOf(OutcomeUnknownError);
     await mock.close();

@@ -31,13 +31,15 @@ describeWith(LAB_TOOLS, 'real CUPS software under load', { tags: 'slow' }, () =>
   });
 
   test('a busy ippeveprinter gets each job once', async () => {
-    const slow = await lab.printer('slow', 'application/pdf', lab.write('slow.sh', '#!/bin/sh\nsleep 1\n', 0o755));
+    // The first job lasts until another has found the printer busy.
+    const script = `#!/bin/sh\ntimeout 120 sh -c 'until [ -e "$0.go" ]; do sleep 0.05; done' "$0"\n`;
+    const slow = await lab.printer('slow', 'application/pdf', lab.write('slow.sh', script, 0o755));
     const said = new Set<string | undefined>();
-    await Promise.all(
-      [1, 2, 3].map(() =>
-        print(file, { printer: slow.uri, wait: true, onProgress: ({ message }) => said.add(message) }),
-      ),
-    );
+    const onProgress = ({ message }: { message?: string }) => {
+      said.add(message);
+      if (message?.includes('is busy')) lab.write('slow.sh.go', '');
+    };
+    await Promise.all([1, 2, 3].map(() => print(file, { printer: slow.uri, wait: true, onProgress })));
     expect(slow.documents()).toHaveLength(3);
     expect(said).toContain('Waiting, because the printer is busy.');
   });

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { PageFormat, PrintSession, PrintSettings, ImageSource, exportSheets } from '../../src/index.js';
 import { drawingPool } from '../../src/raster/pool.js';
 import { WorkerPool, type Lane } from '../../src/support/worker-pool.js';
@@ -96,8 +96,10 @@ test('an abort stops the worker, and the next job works', async () => {
   );
   document.beginPage().drawImage(source, { x: 0, y: 0, width: 600, height: 600 });
   const lane = drawingPool().leastBusy();
+  const run = vi.spyOn(lane, 'run');
   const failure = failureOf(document.endPage());
-  await new Promise((resolve) => setTimeout(resolve, 300));
+  await until('the worker to be given the page', () => run.mock.calls.length > 0);
+  run.mockRestore();
   expect({ users: lane.users, isStarted: lane.isStarted }).toEqual({ users: 1, isStarted: true });
   controller.abort();
   expect(await failure).toMatchObject({ code: 'aborted' });
