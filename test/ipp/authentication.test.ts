@@ -114,4 +114,25 @@ describe('authentication', () => {
     });
     expect({ code, printed: mock.jobs.map(({ document }) => !!document) }).toEqual({ code: 0, printed: [true] });
   });
+
+  test.each([
+    [
+      'a password that Digest has refused is not sent again by Basic',
+      'Basic realm="a", Digest realm="a", nonce="1"',
+      'Digest',
+    ],
+    ['peer credentials are not sent over the network', 'PeerCred, Basic realm="a"', 'Basic'],
+  ])('%s', async (_, challenges, scheme) => {
+    const schemes = new Set<string>();
+    const mock = await mockPrinter({
+      onHttp({ headers }, response) {
+        if (headers.authorization) schemes.add(headers.authorization.split(' ')[0]);
+        return refuse(response, 401, { 'WWW-Authenticate': challenges });
+      },
+    });
+    await expect(print(image, { printer: mock.uri, password: 'wrong' })).rejects.toMatchObject({
+      code: 'unauthorized',
+    });
+    expect([...schemes]).toEqual([scheme]);
+  });
 });

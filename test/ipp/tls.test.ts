@@ -2,11 +2,15 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import net from 'node:net';
 import { join } from 'node:path';
 import tls from 'node:tls';
-import { expect, test } from 'vitest';
+import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { Printer, print } from '../../src/index.js';
 import { mockPrinter } from '../support/mock-printer.js';
 import { describeWith, newFolder, platen, scratch, tool, toolText } from '../support/tools.js';
 import { image, listen } from './support.js';
+
+// Ports come round again, and must not find an earlier test's certificate.
+beforeEach(() => void vi.stubEnv('XDG_CONFIG_HOME', newFolder()));
+afterEach(() => void vi.unstubAllEnvs());
 
 describeWith(['openssl'], 'TLS', () => {
   function certificate() {
@@ -58,6 +62,34 @@ describeWith(['openssl'], 'TLS', () => {
     );
     await expect(Printer.open(mock.uri)).rejects.toMatchObject({ code: 'certificate-changed' });
     expect((await platen(['printers', 'show', mock.uri], { env: { NODE_EXTRA_CA_CERTS: signed.path } })).code).toBe(0);
+  });
+
+  test('a self-signed certificate does not replace one that an authority signed', async () => {
+    const signed = certificate();
+    const before = await mockPrinter({ tls: signed });
+    const shown = await platen(['printers', 'show', before.uri], { env: { NODE_EXTRA_CA_CERTS: signed.path } });
+    expect(shown.code).toBe(0);
+    await before.close();
+    const after = await mockPrinter({ tls: certificate(), port: before.port });
+    await expect(print(image, { printer: after.uri })).rejects.toMatchObject({ code: 'certificate-changed' });
+    expect(after.requests).toEqual([]);
+  });
+
+  test('a part of the right fingerprint is not enough to trust a certificate', async () => {
+    const own = certificate();
+    const { uri } = await mockPrinter({ tls: own });
+    for (const fingerprint of [own.fingerprint.slice(0, 11), 'yes'])
+      await expect(Printer.trust(uri, { fingerprint })).rejects.toThrow(/was not trusted/);
+    const typed = own.fingerprint.replaceAll(':', '').toLowerCase();
+    expect(await Printer.trust(uri, { fingerprint: typed })).toBe(own.fingerprint);
+  });
+
+  test("a certificate that can't be remembered is accepted with a warning", async () => {
+    const { uri } = await mockPrinter({ tls: certificate() });
+    vi.stubEnv('XDG_CONFIG_HOME', scratch('a-file', ''));
+    const onWarning = vi.fn();
+    await Printer.open(uri, { onWarning });
+    expect(onWarning).toHaveBeenCalledWith(expect.stringContaining('a change will go unnoticed'));
   });
 
   test.each(['from the first byte', 'by upgrade'])('HTTP 426 leads to TLS on the same host, %s', async (how) => {
