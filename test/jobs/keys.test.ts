@@ -152,6 +152,19 @@ describe('a job in doubt', () => {
     expect(outcome.state ?? outcome.code).toBe(expected);
   });
 
+  test('is not looked for on another server that has a queue of the same name', async () => {
+    const [first, second] = [await mockPrinter({ like: 'ippeveprinter', onIpp: losingReply }), await mockPrinter()];
+    onTestFinished(() => void vi.unstubAllEnvs());
+    for (const { port } of [first, second]) {
+      vi.stubEnv('CUPS_SERVER', `127.0.0.1:${port}`);
+      await expect(print(image, { printer: 'office', idempotencyKey })).rejects.toMatchObject({
+        code: 'outcome-unknown',
+      });
+    }
+    expect(second.requests.map(({ code }) => code)).not.toContain(OP.getJob);
+    expect(second.jobs).toEqual([]);
+  });
+
   test('that went by Print-Job stays unknown', async () => {
     const mock = await mockPrinter({ printer: PRINTERS['Print-Job'], onIpp: losingReply });
     for (const run of ['first', 'second'])
@@ -212,6 +225,12 @@ test('the record holds no key, PIN, password or document', async () => {
   await print(document, { ...asItIs, printer, idempotencyKey, option: { 'job-password': '73914052661' } });
   expect(storedText()).toContain('platen-idempotency-record');
   expect(storedText()).not.toMatch(/order-1042|s3cret|73914052661|pagepage/);
+});
+
+test('records do not show that two keys printed the same document', async () => {
+  const { uri } = await mockPrinter();
+  for (const key of ['a', 'b']) await print(image, { printer: uri, idempotencyKey: key });
+  expect(new Set(storedText().match(/"fingerprint": ?"\w+"/g)).size).toBe(2);
 });
 
 test("nothing is sent if the record can't be written", async () => {

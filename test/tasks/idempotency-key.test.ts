@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { expect, test } from 'vitest';
 import { Bitmap, Image, Presets, print, type Input, type PrintOptions } from '../../src/index.js';
-import { mockPrinter } from '../support/mock-printer.js';
+import { attribute } from '../../src/ipp/attributes.js';
+import { keywords, mockPrinter, plainPrinter } from '../support/mock-printer.js';
 import { ROOT, platen, scratch } from '../support/tools.js';
 
 const path = join(ROOT, 'samples/images/label.png');
@@ -19,10 +20,15 @@ const drawing = (text: string, gray = 0) =>
     },
   });
 
+const takingPins = plainPrinter(
+  attribute('job-password-supported', 'integer', 8),
+  keywords('job-password-encryption-supported', 'none'),
+);
+
 type Run = [() => Input | Input[], PrintOptions?];
 
 async function twice(idempotencyKey: string, first: Run, second: Run) {
-  const { uri, jobs } = await mockPrinter();
+  const { uri, jobs } = await mockPrinter({ printer: takingPins });
   const run = ([input, options]: Run) => print(input(), { ...options, printer: uri, idempotencyKey });
   await run(first);
   const outcome = await run(second).catch((error) => error);
@@ -35,6 +41,13 @@ test.each<[string, Run, Run]>([
   ['the same data as a stream', [() => Readable.from([bytes])], [() => Readable.from([bytes])]],
   ['the same drawing', [() => drawing('A')], [() => drawing('A')]],
   ['other timeouts', [() => path, { timeout: 50 }], [() => path, { wait: true, strict: true, busyTimeout: 9 }]],
+  // A PIN that changed the stored fingerprint could be found from it, by trying them all.
+  ['another PIN', [() => path, { pin: '1234' }], [() => path, { pin: '9876' }]],
+  [
+    'another job-password',
+    [() => path, { option: 'job-password=1234' }],
+    [() => path, { option: 'job-password=9876' }],
+  ],
   ['another spelling', [() => path, { paper: 'A4', copies: 2 }], [() => path, { option: 'copies=2 media=a4' }]],
 ])('%s is a repeat', async (key, first, second) => {
   expect(await twice(key, first, second)).toMatchObject({ id: 1, isRepeat: true });
@@ -47,6 +60,7 @@ test.each<[string, Run, Run]>([
   ['other drawn text', [() => drawing('A')], [() => drawing('B')]],
   ['another drawn picture', [() => drawing('A', 0)], [() => drawing('A', 9)]],
   ['more copies', [() => path], [() => path, { copies: 2 }]],
+  ['a PIN', [() => path], [() => path, { pin: '1234' }]],
   ['a named option', [() => path], [() => path, { option: 'job-priority=9' }]],
   ['a printed name', [() => path, { caption: '{name}' }], [() => scratch('b.png', bytes), { caption: '{name}' }]],
 ])('%s under the same key is refused', async (key, first, second) => {
