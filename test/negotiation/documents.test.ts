@@ -5,7 +5,7 @@ import { attribute } from '../../src/ipp/attributes.js';
 import { formats, plainPrinter, rasterPrinter } from '../support/mock-printer.js';
 import { pdfOf } from '../support/outputs.js';
 import { inkBox, pageSizes, render } from '../support/pixels.js';
-import { RASTERTOPDF, describeWith } from '../support/tools.js';
+import { RASTERTOPDF, describeWith, scratch, tool } from '../support/tools.js';
 import { blue, green, near, printOn, red } from './support.js';
 
 describeWith(['mutool', 'pdfinfo', 'gs', RASTERTOPDF], 'existing documents', () => {
@@ -45,4 +45,28 @@ describeWith(['mutool', 'pdfinfo', 'gs', RASTERTOPDF], 'existing documents', () 
       /nup can't be applied/,
     );
   });
+});
+
+describeWith(['mutool', 'qpdf'], 'an encrypted PDF', () => {
+  test.each([
+    ['opens without a password', undefined],
+    ['needs a password', 'secret'],
+  ])('that %s reaches the printer decrypted', async (_, inputPassword) => {
+    const [plain, locked] = [await pdfOf(red, { paper: 'a4' }), scratch('locked.pdf')];
+    tool('qpdf', ['--encrypt', inputPassword ?? '', 'owner', '256', '--', plain, locked]);
+    expect((await printOn(plainPrinter(), plain)).document.equals(readFileSync(plain)), 'goes untouched').toBe(true);
+    const { document, colors } = await printOn(plainPrinter(), locked, { inputPassword });
+    expect(String(tool('qpdf', ['--show-encryption', scratch('sent.pdf', document)]))).toContain('not encrypted');
+    expect(colors()).toEqual(['red']);
+  });
+});
+
+test.each([
+  [true, 'A B A B'],
+  [false, 'A A B B'],
+])('with collate %s, copies of ready-made files go as %s', async (collate, order) => {
+  const mime = 'application/vnd.zebra-zpl';
+  const printer = plainPrinter(formats(mime), attribute('copies-supported', 'rangeOfInteger', { lower: 1, upper: 1 }));
+  const { mock } = await printOn(printer, [Buffer.from('A'), Buffer.from('B')], { mime, copies: 2, collate });
+  expect(mock.jobs.map(({ document }) => document).join(' ')).toBe(order);
 });
