@@ -197,6 +197,20 @@ test('a job of several parts goes on where it stopped, and is never called unpri
   expect(new Set(mock.jobs.map(({ document }) => document!.toString('hex'))).size).toBe(3);
 });
 
+test('a retry that is refused for its options does not free a key under which something was sent', async () => {
+  let isRefusing = true;
+  const mock = await mockPrinter({
+    printer: plainPrinter(formats('image/png')),
+    onIpp: ({ code }) =>
+      isRefusing && code === OP.createJob && mock.jobs.length > 0 ? { code: STATUS.notPossible } : undefined,
+  });
+  const again = (strict: boolean) => print([image, image], { printer: mock.uri, idempotencyKey, tray: 'top', strict });
+  await expect(again(false)).rejects.toMatchObject({ jobIds: [1] });
+  isRefusing = false;
+  await expect(again(true)).rejects.toMatchObject({ name: 'JobError', cause: { code: 'unsupported-setting' } });
+  expect((await again(false)).ids).toEqual([1, 2]);
+});
+
 test('calls that race with one key print once', async () => {
   const mock = await mockPrinter();
   const jobs = await Promise.all(Array.from({ length: 12 }, () => print(image, { printer: mock.uri, idempotencyKey })));

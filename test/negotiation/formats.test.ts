@@ -2,7 +2,16 @@ import { expect, test } from 'vitest';
 import { exportSheets } from '../../src/index.js';
 import { attribute } from '../../src/ipp/attributes.js';
 import { formats, keywords, plainPrinter, rasterPrinter, resolutions } from '../support/mock-printer.js';
-import { colorAt, decode, difference, imagesIn, quadrants, render, renderPostScript } from '../support/pixels.js';
+import {
+  colorAt,
+  decode,
+  difference,
+  imagesIn,
+  quadrants,
+  render,
+  renderPostScript,
+  waves,
+} from '../support/pixels.js';
 import { RASTERTOPDF, describeWith, scratch } from '../support/tools.js';
 import { blue, printOn, red } from './support.js';
 
@@ -44,6 +53,26 @@ describeWith(['mutool', 'pdfinfo', 'gs', RASTERTOPDF], 'the format that a printe
   test("a JPEG stays within the printer's limit on pixels", async () => {
     const limit = attribute('jpeg-y-dimension-supported', 'rangeOfInteger', { lower: 1, upper: 600 });
     expect((await decode((await printOn(plainPrinter(formats('image/jpeg'), limit), red)).document)).height).toBe(596);
+  });
+
+  test('two sides go in the raster for which the printer says how backs are turned', async () => {
+    const printer = plainPrinter(
+      formats('image/pwg-raster', 'image/urf'),
+      resolutions('pwg-raster-document-resolution-supported', 100),
+      keywords('pwg-raster-document-type-supported', 'srgb_8', 'sgray_8'),
+      keywords('urf-supported', 'SRGB24', 'W8', 'RS100', 'DM1'),
+    );
+    expect((await printOn(printer, red)).format).toBe('image/pwg-raster');
+    expect((await printOn(printer, [red, blue], { sides: 'two-sided-long-edge' })).format).toBe('image/urf');
+  });
+
+  test("a job that would pass the printer's limit on a PDF's size goes as a raster", async () => {
+    const photo = await waves(600, 600).jpeg({ quality: 100 }).toBuffer();
+    const formatWithin = async (upper: number) => {
+      const limit = attribute('pdf-k-octets-supported', 'rangeOfInteger', { lower: 0, upper });
+      return (await printOn(rasterPrinter(formats('application/pdf', 'image/pwg-raster'), limit), photo)).format;
+    };
+    expect([await formatWithin(10_000), await formatWithin(10)]).toEqual(['application/pdf', 'image/pwg-raster']);
   });
 
   test('a printer that takes only PostScript', async () => {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Printer, print } from '../../src/index.js';
 import { COLLECTION, NAME, attribute } from '../../src/ipp/attributes.js';
-import { OP, keywords, mockPrinter, plainPrinter, rasterPrinter } from '../support/mock-printer.js';
+import { OP, formats, keywords, mockPrinter, plainPrinter, rasterPrinter } from '../support/mock-printer.js';
 import { pageSizes } from '../support/pixels.js';
 import { RASTERTOPDF, describeWith, mm } from '../support/tools.js';
 import { blue, green, near, printOn, red } from './support.js';
@@ -51,6 +51,23 @@ describeWith(['mutool', 'pdfinfo', 'gs', RASTERTOPDF], 'the settings that a prin
       const { sent, colors } = await printOn(printer, [red, green, blue], { ...options, copies: 2 });
       expect({ copies: sent.copies, order: colors() }).toEqual({ copies: undefined, order });
     }
+  });
+
+  test.each([
+    [true, [undefined, undefined, undefined, undefined]],
+    [false, [2, 2]],
+  ])('where each sheet is a job, the printer makes only uncollated copies: collate %s', async (collate, copies) => {
+    const { mock } = await printOn(plainPrinter(formats('image/png')), [red, blue], { copies: 2, collate });
+    expect(mock.jobs.map(({ attributes }) => attributes.number('copies'))).toEqual(copies);
+  });
+
+  test('a printer that has only one side is not asked for two, and a warning says so', async () => {
+    const printer = plainPrinter(keywords('sides-supported', 'one-sided'));
+    const { job, sent } = await printOn(printer, [red, blue], { sides: 'two-sided-long-edge' });
+    expect(job.warnings).toEqual([
+      expect.stringMatching(/does not offer sides two-sided-long-edge.*printing one-sided/),
+    ]);
+    expect(sent.sides ?? 'one-sided').toBe('one-sided');
   });
 
   test('an unmet setting lists what is offered; strict sends nothing', async () => {
