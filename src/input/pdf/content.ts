@@ -4,16 +4,27 @@
 
 import { corrupt, type ReadError } from '../../support/read-errors.js';
 import { breathe } from '../../support/async.js';
+import {
+  CLASSES,
+  DELIMITER,
+  GREATER,
+  LESS,
+  OPEN,
+  PERCENT,
+  REGULAR,
+  SLASH,
+  SPACE,
+  commentEnd,
+  stringEnd,
+  unescapeName,
+  wordEnd,
+} from './parser/tokens.js';
 
 /** How many objects may lie between a page and something that it draws. */
 export const DEEPEST_NESTING = 500;
 
 const SLICE = 2 << 20;
-const [REGULAR, SPACE, DELIMITER] = [0, 1, 2];
-const CLASSES = new Uint8Array(256);
-for (const byte of Buffer.from('\0\t\n\f\r ')) CLASSES[byte] = SPACE;
-for (const byte of Buffer.from('()<>[]{}/%')) CLASSES[byte] = DELIMITER;
-const [SLASH, BACKSLASH, OPEN, CLOSE, LESS, GREATER, PERCENT, LF, CR, CAPITAL_A, TILDE] = Buffer.from('/\\()<>%\n\rA~');
+const [CAPITAL_A, TILDE] = Buffer.from('A~');
 const LONGEST_NAME = 400;
 const LONGEST_OPERATOR = 3;
 
@@ -39,16 +50,8 @@ export interface Structure {
   isGarbled: boolean;
 }
 
-function wordEnd(data: Buffer, start: number): number {
-  let end = start;
-  while (end < data.length && CLASSES[data[end]] === REGULAR) end++;
-  return end;
-}
-
 function nameAt(data: Buffer, slash: number): string {
-  const name = data.toString('latin1', slash + 1, Math.min(wordEnd(data, slash + 1), slash + LONGEST_NAME));
-  if (!name.includes('#')) return name;
-  return name.replace(/#([\da-f]{2})/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
+  return unescapeName(data.toString('latin1', slash + 1, Math.min(wordEnd(data, slash + 1), slash + LONGEST_NAME)));
 }
 
 /** The wanted names that follow a slash anywhere in the data. Too many only cost space; too few would lose ink. */
@@ -65,17 +68,6 @@ export async function namesIn(data: Buffer, isWanted: (name: string) => boolean)
   return names;
 }
 
-/** Where the string that starts at `start` ends, or -1. */
-function stringEnd(data: Buffer, start: number): number {
-  let depth = 0;
-  for (let at = start; at < data.length; at++) {
-    if (data[at] === BACKSLASH) at++;
-    else if (data[at] === OPEN) depth++;
-    else if (data[at] === CLOSE && --depth === 0) return at + 1;
-  }
-  return -1;
-}
-
 /** An inline image gives no length. It ends at an EI that stands alone and is followed by text. */
 function inlineImageEnd(data: Buffer, start: number): number {
   for (let at = data.indexOf('EI', start); at >= 0; at = data.indexOf('EI', at + 1)) {
@@ -87,13 +79,10 @@ function inlineImageEnd(data: Buffer, start: number): number {
 
 /** Where the string, comment or lone delimiter at `start` ends, or -1. */
 function delimitedEnd(data: Buffer, start: number): number {
-  let end = start + 1;
-  if (data[start] === OPEN) return stringEnd(data, start);
-  if (data[start] === PERCENT) while (end < data.length && data[end] !== LF && data[end] !== CR) end++;
-  if (data[start] !== LESS) return end;
-  if (data[end] === LESS) return end + 1;
-  const closing = data.indexOf(GREATER, end);
-  return closing < 0 ? -1 : closing + 1;
+  const byte = data[start];
+  if (byte === PERCENT) return commentEnd(data, start);
+  if (byte === LESS && data[start + 1] === LESS) return start + 2;
+  return byte === OPEN || byte === LESS ? stringEnd(data, start) : start + 1;
 }
 
 /** Goes through the operators. Only names in `names` are looked for before Do. */
