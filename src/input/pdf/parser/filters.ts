@@ -3,17 +3,13 @@
 
 import { promisify } from 'node:util';
 import { constants, createInflateRaw, inflateRaw, inflateRawSync, inflateSync } from 'node:zlib';
-import { asBuffer } from '../../../support/bytes.js';
 import { ReadError, corrupt } from '../../../support/read-errors.js';
 import { systemCode } from '../../../support/errors.js';
-import { once } from '../../../support/lazy.js';
 import { overLimit, type Limits } from '../../../support/limits.js';
-import { libpdf } from './load-libpdf.js';
+import { AT_ONCE, Overflow, decodeAscii85, decodeAsciiHex, decodeLzw, decodeRunLength, unpredict } from './decoders.js';
 import type { StoredData } from './pdf-file.js';
-import { Dict, toLibraryDict, type Stream } from './objects.js';
+import { Dict, type Stream } from './objects.js';
 
-/** The most that is decoded in one go. Only deflated page content has reason to be larger. */
-const AT_ONCE = 16 << 20;
 /** The most by which deflate can shrink data, and more than any other filter but LZW does. */
 const BEST_RATIO = 1032;
 const ZLIB_HEADER = 2;
@@ -21,15 +17,15 @@ const ZLIB_HEADER = 2;
 const LENIENT = { finishFlush: constants.Z_SYNC_FLUSH };
 
 const FLATE = ['FlateDecode', 'Fl'];
-const OTHER_FILTERS = new Map<string, 'ASCII85Filter' | 'ASCIIHexFilter' | 'LZWFilter' | 'RunLengthFilter'>([
-  ['ASCII85Decode', 'ASCII85Filter'],
-  ['A85', 'ASCII85Filter'],
-  ['ASCIIHexDecode', 'ASCIIHexFilter'],
-  ['AHx', 'ASCIIHexFilter'],
-  ['LZWDecode', 'LZWFilter'],
-  ['LZW', 'LZWFilter'],
-  ['RunLengthDecode', 'RunLengthFilter'],
-  ['RL', 'RunLengthFilter'],
+const OTHER_FILTERS = new Map([
+  ['LZWDecode', decodeLzw],
+  ['LZW', decodeLzw],
+  ['ASCII85Decode', decodeAscii85],
+  ['A85', decodeAscii85],
+  ['ASCIIHexDecode', decodeAsciiHex],
+  ['AHx', decodeAsciiHex],
+  ['RunLengthDecode', decodeRunLength],
+  ['RL', decodeRunLength],
 ]);
 
 /** One step of a stream's encoding. */
@@ -59,23 +55,6 @@ export function tooMuchData(what: string, limits: Limits): ReadError {
   return new ReadError('limit-exceeded', overLimit(`the inflated size of ${what}`, 'streamBytes', limits.streamBytes));
 }
 
-class Overflow extends ReadError {
-  constructor() {
-    super('limit-exceeded', `has a stream that inflates to more than ${AT_ONCE >> 20} MiB, the most for its kind.`);
-  }
-}
-
-/** The library's filters write to a buffer that grows without limit. */
-const boundedFilters = once(() => {
-  const { prototype } = libpdf().ByteWriter;
-  const { grow } = prototype;
-  prototype.grow = function (this: typeof prototype, needed) {
-    if (this.position + needed > AT_ONCE) throw new Overflow();
-    grow.call(this, needed);
-  };
-  return libpdf();
-});
-
 function inflateAtOnce(data: Buffer): Decoded {
   // zlib's usual 16 kB for each of a thousand tiny pages would keep the garbage collector busy.
   const bound = { maxOutputLength: AT_ONCE, chunkSize: Math.min(64 << 10, 256 + 8 * data.length) };
@@ -103,24 +82,15 @@ async function inflateLarge(data: Buffer, stream: Stream, limits: Limits): Promi
   return promisify(inflateRaw)(deflated, { ...LENIENT, chunkSize: size + 64 });
 }
 
-function unpredict(data: Buffer, parameters: Dict | undefined): Buffer {
-  if (!parameters || (parameters.number('Predictor') ?? 1) <= 1) return data;
-  const [columns, colors, depth] = ['Columns', 'Colors', 'BitsPerComponent'].map((key) => parameters.number(key));
-  const rowBytes = ((columns ?? 1) * (colors ?? 1) * (depth ?? 8)) / 8;
-  if (!(rowBytes >= 1 && rowBytes <= AT_ONCE)) throw new Error('impossible rows');
-  return asBuffer(libpdf().applyPredictor(data, toLibraryDict(parameters)));
-}
-
 function applyFilter({ data, isSound }: Decoded, { name, parameters }: Filter): Decoded {
   if (name === 'Crypt' || data.length === 0) return { data, isSound };
   if (FLATE.includes(name)) {
     const inflated = inflateAtOnce(data);
     return { data: unpredict(inflated.data, parameters), isSound: isSound && inflated.isSound };
   }
-  const filter = OTHER_FILTERS.get(name);
-  if (!filter) throw new Error('not a filter for this kind of data');
-  const decoded = new (boundedFilters()[filter])().decode(data, parameters && toLibraryDict(parameters));
-  return { data: asBuffer(decoded), isSound };
+  const decode = OTHER_FILTERS.get(name);
+  if (!decode) throw new Error('not a filter for this kind of data');
+  return { data: decode(data, parameters), isSound };
 }
 
 function explained(error: unknown, stream: Stream): ReadError {
