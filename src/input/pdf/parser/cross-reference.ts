@@ -3,9 +3,8 @@
 import { ReadError, corrupt } from '../../../support/read-errors.js';
 import type { FileBytes } from './file-bytes.js';
 import { decodeSmall } from './filters.js';
-import { libpdf } from './load-libpdf.js';
-import { Stream, type Dict } from './objects.js';
-import { adopt, readHeader, readObject, streamLength, type Surroundings } from './syntax.js';
+import { Dict, Stream } from './objects.js';
+import { parseValue, readHeader, readObject, streamLength, type Surroundings } from './syntax.js';
 
 /** How far from the end of the file its last lines are looked for. */
 export const TAIL = 16 << 10;
@@ -41,7 +40,7 @@ export function readCrossReference(bytes: FileBytes, base: number, surroundings:
     if (!locations.has(id)) locations.set(id, typeof location === 'number' ? location + base : location);
   };
   const readSection = (offset: number): Dict => {
-    const keyword = /^\s*(?=xref)/.exec(bytes.text(base + offset, 20));
+    const keyword = /^\s*xref/.exec(bytes.text(base + offset, 20));
     if (!keyword) return readStream(bytes, base + offset, note, surroundings);
     return readTable(bytes, base + offset + keyword[0].length, base, note, surroundings);
   };
@@ -59,20 +58,44 @@ export function readCrossReference(bytes: FileBytes, base: number, surroundings:
   return { locations, trailer: trailer! };
 }
 
+/** The numbers in a table, each with its offset. That of a free number is 0, as macOS writes it too. */
+function* tableEntries(table: string): Generator<[id: number, offset: number]> {
+  const heading = /[\s\0]*(?:%.*[\r\n]\s*)*(?:(\d+)\s+(\d+)|$)/y;
+  const entry = /[\s\0]*(\d+)\s+(\d+)\s*([nf])/y;
+  let at = 0;
+  const read = (pattern: RegExp): string[] => {
+    pattern.lastIndex = at;
+    const match = pattern.exec(table);
+    if (!match) throw corrupt("its cross-reference can't be read");
+    at = pattern.lastIndex;
+    return match;
+  };
+  for (let range = read(heading); range[1]; range = read(heading)) {
+    let first = Number(range[1]);
+    for (let index = 0; index < Number(range[2]); index++) {
+      const [, offset, generation, type] = read(entry);
+      // Some writers count from 1, though they start with the entry for object 0.
+      if (first === 1 && index === 0 && type === 'f' && generation === '65535') first = 0;
+      yield [first + index, type === 'n' ? Number(offset) : 0];
+    }
+  }
+}
+
 function readTable(bytes: FileBytes, offset: number, base: number, note: Note, surroundings: Surroundings): Dict {
-  const { Scanner, XRefParser } = libpdf();
   const end = bytes.find('trailer', offset);
   if (end === undefined) throw corrupt('it has no trailer');
   checkObjectCount((end - offset) / 20);
-  const table = new XRefParser(new Scanner(bytes.read(offset, end - offset + LARGEST_TRAILER))).parseTable();
-  const trailer = adopt(table.trailer, surroundings) as Dict;
+  const trailer = parseValue(bytes.read(end + 'trailer'.length, LARGEST_TRAILER), 'its trailer', surroundings);
+  if (!(trailer instanceof Dict)) throw corrupt('it has no trailer');
+  const free: number[] = [];
+  for (const [id, place] of tableEntries(bytes.text(offset, end - offset))) {
+    if (place === 0) free.push(id);
+    else note(id, place);
+  }
   // A hybrid file's table marks as free the objects that its stream lists (7.5.8.4).
   const hybrid = trailer.number('XRefStm');
-  const entries = [...table.entries];
-  // macOS lists unused numbers as objects at offset 0.
-  for (const [id, entry] of entries) if (entry.type !== 'free' && entry.offset > 0) note(id, entry.offset);
   if (hybrid) readStream(bytes, base + hybrid, note, surroundings);
-  for (const [id, entry] of entries) if (entry.type === 'free' || entry.offset === 0) note(id, null);
+  for (const id of free) note(id, null);
   return trailer;
 }
 

@@ -1,16 +1,40 @@
-// Runs the library's parser over just enough of the file for one object, and turns what it finds into our objects.
+// Parses objects (ISO 32000-1, 7.3), reading just enough of the file for each. It gets past faults as readers do.
 
-import { asBuffer } from '../../../support/bytes.js';
 import { corrupt } from '../../../support/read-errors.js';
 import type { FileBytes } from './file-bytes.js';
-import { libpdf, type Parsed } from './load-libpdf.js';
 import { Dict, Ref, Stream, type Resolve, type Value } from './objects.js';
+import {
+  CLASSES,
+  GREATER,
+  LESS,
+  OPEN,
+  PERCENT,
+  SLASH,
+  SPACE,
+  commentEnd,
+  hexBytes,
+  literalBytes,
+  stringEnd,
+  unescapeName,
+  wordEnd,
+} from './tokens.js';
 
 const FIRST_WINDOW = 2 << 10;
 /** Without its stream. The page tree of 100,000 pages is a tenth of this. */
 const LARGEST_OBJECT = 8 << 20;
 /** Some writers give the largest float for "no bounds", which no arithmetic on it would survive. */
 const LARGEST_NUMBER = 1e12;
+/** Room for the rest of a reference. */
+const LOOKAHEAD = 16;
+const MOST_BRACKETS = 500;
+const [ARRAY_START, ARRAY_END, PLUS, MINUS, POINT, ZERO, NINE, CAPITAL_R] = Buffer.from('[]+-.09R');
+const CONSTANTS = new Map([
+  ['true', true],
+  ['false', false],
+  ['null', null],
+]);
+/** These end an object even if a bracket in it is still open. */
+const CLOSING_WORDS = ['endobj', 'stream'];
 const OBJECT_HEADER = /^[\s\0]*(?:%.*\s+)*?(\d+)\s+(\d+)\s*obj/;
 const STREAM_KEYWORD = /^stream(?:[ \t]*(?:\r\n|\n|\r))?/;
 
@@ -30,63 +54,138 @@ export interface ObjectHeader {
   body: number;
 }
 
-/** Our form of an object that the library has parsed. */
-export function adopt(parsed: Parsed, surroundings: Surroundings): Value {
-  switch (parsed.type) {
-    case 'null':
-      return null;
-    case 'number':
-      return Math.max(-LARGEST_NUMBER, Math.min(LARGEST_NUMBER, parsed.value));
-    case 'ref':
-      return new Ref(parsed.objectNumber);
-    case 'string':
-      return surroundings.decrypt?.(asBuffer(parsed.bytes)) ?? asBuffer(parsed.bytes);
-    case 'array':
-      return parsed.toArray().map((item) => adopt(item as Parsed, surroundings));
-    case 'dict':
-    case 'stream': {
-      const entries = new Map<string, Value>();
-      for (const [key, value] of parsed) entries.set(key.value, adopt(value as Parsed, surroundings));
-      return new Dict(entries, surroundings.resolve);
+/** Reads one value from the start of `data`. */
+class Parser {
+  /** In the end, where the token after the value starts. */
+  at = 0;
+  /** It had to skip or guess something. */
+  #isDamaged = false;
+  readonly #value: Value | undefined;
+
+  constructor(
+    private readonly data: Buffer,
+    /** Names the value in an error. */
+    private readonly what: string,
+    private readonly surroundings: Surroundings,
+  ) {
+    this.#value = this.#next(0);
+    this.#peek();
+  }
+
+  /** It came so near to the end of the data that more might change the result. */
+  get isAtEnd(): boolean {
+    return this.at + LOOKAHEAD > this.data.length;
+  }
+
+  result(): Value {
+    if (this.#value === undefined) throw corrupt(`${this.what} can't be read`);
+    if (this.#isDamaged) this.surroundings.onDamage();
+    return this.#value;
+  }
+
+  /** Goes to the next token, and gives its first byte. */
+  #peek(): number | undefined {
+    for (const { data } = this; this.at < data.length;) {
+      if (data[this.at] === PERCENT) this.at = commentEnd(data, this.at);
+      else if (CLASSES[data[this.at]] === SPACE) this.at++;
+      else break;
     }
-    default:
-      return parsed.value;
+    return this.data[this.at];
   }
-}
 
-interface Attempt {
-  object?: Parsed;
-  streamKeywordPosition?: number;
-  isDamaged: boolean;
-  /** The parser read to the end of what it was given, so more bytes might change the result. */
-  isAtEnd: boolean;
-}
-
-function attempt(data: Buffer): Attempt {
-  const { Scanner, TokenReader, ObjectParser } = libpdf();
-  const scanner = new Scanner(data);
-  const parser = new ObjectParser(new TokenReader(scanner));
-  let isDamaged = false;
-  parser.recoveryMode = true;
-  parser.onWarning = () => {
-    isDamaged = true;
-  };
-  try {
-    return { ...parser.parseObject(), isDamaged, isAtEnd: scanner.isAtEnd };
-  } catch {
-    return { isDamaged: true, isAtEnd: scanner.isAtEnd };
+  /** The next value. Nothing at a closing bracket, or at the end of the object. */
+  #next(depth: number): Value | undefined {
+    const byte = this.#peek();
+    const { data, at: start } = this;
+    if (byte === undefined || byte === ARRAY_END || byte === GREATER) return undefined;
+    if (depth > MOST_BRACKETS) throw corrupt(`${this.what} can't be read`);
+    if (byte === ARRAY_START) return this.#array(depth + 1);
+    if (byte === LESS && data[start + 1] === LESS) return this.#dictionary(depth + 1);
+    if (byte === OPEN || byte === LESS) return this.#string();
+    const number = this.#number();
+    if (number !== undefined) return this.#reference(number) ?? number;
+    const end = wordEnd(data, start + 1);
+    const word = data.toString('latin1', byte === SLASH ? start + 1 : start, end);
+    if (byte !== SLASH && CLOSING_WORDS.includes(word)) return undefined;
+    this.at = end;
+    if (byte === SLASH) return unescapeName(word);
+    this.#isDamaged ||= !CONSTANTS.has(word);
+    return CONSTANTS.get(word) ?? null;
   }
-}
 
-function accept({ object, isDamaged }: Attempt, what: string, surroundings: Surroundings): Value {
-  if (!object) throw corrupt(`${what} can't be read`);
-  if (isDamaged) surroundings.onDamage();
-  return adopt(object, surroundings);
+  /** A number needs nothing to set it apart from what follows, and may have several signs. */
+  #number(): number | undefined {
+    const { data } = this;
+    let end = this.at;
+    while (data[end] === MINUS || data[end] === PLUS) end++;
+    const start = end;
+    let [digits, size, hasPoint] = [0, 0, false];
+    for (; ; end++) {
+      if (data[end] === POINT && !hasPoint) hasPoint = true;
+      else if (data[end] >= ZERO && data[end] <= NINE) {
+        digits++;
+        size = size * 10 + data[end] - ZERO;
+      } else break;
+    }
+    if (digits === 0) return undefined;
+    const sign = data[this.at] === MINUS ? -1 : 1;
+    this.at = end;
+    return sign * Math.min(LARGEST_NUMBER, hasPoint ? Number(data.toString('latin1', start, end)) : size);
+  }
+
+  /** The reference, if a generation and an R follow the number. */
+  #reference(id: number): Ref | undefined {
+    if (!Number.isInteger(id)) return undefined;
+    this.#peek();
+    const start = this.at;
+    const isReference = this.#number() !== undefined && this.#peek() === CAPITAL_R;
+    this.at = isReference ? this.at + 1 : start;
+    return isReference ? new Ref(id) : undefined;
+  }
+
+  #string(): Buffer {
+    const { data, at: start } = this;
+    const end = stringEnd(data, start);
+    this.#isDamaged ||= end < 0;
+    this.at = end < 0 ? data.length : end;
+    const text = data.toString('latin1', start + 1, this.at - 1);
+    const bytes = data[start] === OPEN ? literalBytes(text) : hexBytes(text);
+    return this.surroundings.decrypt?.(bytes) ?? bytes;
+  }
+
+  #array(depth: number): Value[] {
+    this.at++;
+    const items: Value[] = [];
+    for (let item = this.#next(depth); item !== undefined; item = this.#next(depth)) items.push(item);
+    this.#close(ARRAY_END);
+    return items;
+  }
+
+  #dictionary(depth: number): Dict {
+    this.at += 2;
+    const entries = new Map<string, Value>();
+    for (;;) {
+      while (this.#peek() === ARRAY_END) [this.at, this.#isDamaged] = [this.at + 1, true];
+      const key = this.#next(depth);
+      if (key === undefined) break;
+      const value = typeof key === 'string' ? this.#next(depth) : undefined;
+      if (value === undefined) this.#isDamaged = true;
+      else entries.set(key as string, value);
+    }
+    this.#close(GREATER);
+    this.#close(GREATER);
+    return new Dict(entries, this.surroundings.resolve);
+  }
+
+  #close(bracket: number): void {
+    if (this.data[this.at] === bracket) this.at++;
+    else this.#isDamaged = true;
+  }
 }
 
 /** The object that `data` starts with. `what` names it in an error. */
 export function parseValue(data: Buffer, what: string, surroundings: Surroundings): Value {
-  return accept(attempt(data.subarray(0, LARGEST_OBJECT)), what, surroundings);
+  return new Parser(data.subarray(0, LARGEST_OBJECT), what, surroundings).result();
 }
 
 /** The header at `offset`, if an indirect object starts there. */
@@ -101,12 +200,11 @@ export function readObject(bytes: FileBytes, header: ObjectHeader, surroundings:
   // Some writers leave empty objects that nothing needs.
   if (/^\s*endobj/.test(bytes.text(body, 20))) return null;
   for (let length = FIRST_WINDOW; length <= LARGEST_OBJECT; length *= 4) {
-    const found = attempt(bytes.read(body, length));
-    if (found.isAtEnd && body + length < bytes.size) continue;
-    const value = accept(found, `object ${id}`, surroundings);
-    if (found.streamKeywordPosition === undefined || !(value instanceof Dict)) return value;
-    const keyword = body + found.streamKeywordPosition;
-    return new Stream(value, id, generation, keyword + STREAM_KEYWORD.exec(bytes.text(keyword, 20))![0].length);
+    const parser = new Parser(bytes.read(body, length), `object ${id}`, surroundings);
+    if (parser.isAtEnd && body + length < bytes.size) continue;
+    const value = parser.result();
+    const keyword = value instanceof Dict && STREAM_KEYWORD.exec(bytes.text(body + parser.at, 20));
+    return keyword ? new Stream(value, id, generation, body + parser.at + keyword[0].length) : value;
   }
   throw corrupt(`object ${id} has no end`);
 }
