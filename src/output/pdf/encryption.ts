@@ -2,47 +2,25 @@
 // lets passwords be guessed quickly.
 
 import type { Cipher } from 'node:crypto';
+import { BLOCK, LONGEST_PASSWORD, encryptBlocks, hardenedHash, saslPrepared } from '../../input/pdf/passwords.js';
 import { invalidOption } from '../../support/errors.js';
 import { crypto } from '../../support/lazy.js';
 
-const BLOCK = 16;
 const KEY_BYTES = 32;
 const SALT_BYTES = 8;
-const LONGEST_PASSWORD = 127;
 /** Every permission: the password guards opening, and nothing else. */
 const PERMIT_ALL = -4;
 const NOTHING = Buffer.alloc(0);
 
-/** SASLprep (RFC 4013): what it drops, and what it forbids or its version of Unicode does not have. */
-const IGNORED = /\u00ad|\u034f|\u1806|[\u180b-\u180d]|[\u200c\u200d]|\u2060|[\ufe00-\ufe0f]|\ufeff/g;
+/** What SASLprep (RFC 4013) forbids, or its version of Unicode does not have. */
 const FORBIDDEN = /[\p{C}\p{Zl}\p{Zp}\u{fffd}\u{1f000}-\u{1ffff}]/u;
 
 function preparePassword(password: string): Buffer {
-  const prepared = password
-    .replace(/[\p{Zs}\u200b]/gu, ' ')
-    .replace(IGNORED, '')
-    .normalize('NFKC');
+  const prepared = saslPrepared(password);
   if (prepared === '' || FORBIDDEN.test(prepared)) {
     throw invalidOption('pdfPassword', 'it has a character that PDF does not allow in a password, such as an emoji.');
   }
   return Buffer.from(prepared).subarray(0, LONGEST_PASSWORD);
-}
-
-function encryptBlocks(algorithm: string, key: Buffer, vector: Buffer | null, data: Buffer): Buffer {
-  return crypto().createCipheriv(algorithm, key, vector).setAutoPadding(false).update(data);
-}
-
-/** Algorithm 2.B. */
-function hardenedHash(password: Buffer, salt: Buffer, userEntry: Buffer): Buffer {
-  const digest = (algorithm: string, data: Buffer): Buffer => crypto().createHash(algorithm).update(data).digest();
-  let key = digest('sha256', Buffer.concat([password, salt, userEntry]));
-  for (let round = 1; ; round++) {
-    const repeated = Buffer.concat(Array<Buffer>(64).fill(Buffer.concat([password, key, userEntry])));
-    const mixed = encryptBlocks('aes-128-cbc', key.subarray(0, BLOCK), key.subarray(BLOCK, 2 * BLOCK), repeated);
-    const remainder = mixed.subarray(0, BLOCK).reduce((sum, byte) => sum + byte, 0) % 3;
-    key = digest(['sha256', 'sha384', 'sha512'][remainder], mixed);
-    if (round >= 64 && mixed.at(-1)! <= round - 32) return key.subarray(0, KEY_BYTES);
-  }
 }
 
 /** One document's key. */

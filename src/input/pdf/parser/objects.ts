@@ -1,11 +1,8 @@
 // The objects of an input PDF (ISO 32000-1, 7.3). A name is a JavaScript string with one character to a byte, and a
 // PDF string is a Buffer. A dictionary follows references by itself, and takes a value of the wrong type for none.
 
-import type * as Core from '@libpdf/core';
 import type { Matrix } from '../../../geometry/matrix.js';
 import type { Rect } from '../../../geometry/rect.js';
-import { asBuffer } from '../../../support/bytes.js';
-import { libpdf } from './load-libpdf.js';
 
 /** A reference to an indirect object. */
 export class Ref {
@@ -106,25 +103,18 @@ export class Stream extends Dict {
   }
 }
 
+/** The character for each code of PDFDocEncoding (annex D.2), or '' if it has none. It is Latin-1 but for these. */
+const PDF_DOC = Array.from({ length: 256 }, (_, code) => String.fromCharCode(code).replace(/[^\t\n\r -~¡-¬®-ÿ]/, ''));
+PDF_DOC.splice(0x18, 8, ...'˘ˇˆ˙˝˛˚˜');
+PDF_DOC.splice(0x80, 33, ...'•†‡…—–ƒ⁄‹›−‰„“”‘’‚™ﬁﬂŁŒŠŸŽıłœšž', '', '€');
+
 /** A text string as Unicode (ISO 32000-2, 7.9.2.2). */
 export function decodeText(bytes: Buffer): string {
   const mark = bytes.toString('hex', 0, 3);
   if (mark === 'efbbbf') return bytes.toString('utf8', 3);
   if (mark.startsWith('fffe')) return bytes.toString('utf16le', 2);
-  return libpdf().decodeTextString(bytes);
-}
-
-/** A dictionary of plain values, for the library's functions that take one. */
-export function toLibraryDict(dictionary: Dict, depth = 3): Core.PdfDict {
-  const { PdfBool, PdfDict, PdfName, PdfNumber, PdfString } = libpdf();
-  const result = new PdfDict();
-  for (const key of dictionary.entries.keys()) {
-    const value = dictionary.get(key);
-    if (typeof value === 'number') result.set(key, PdfNumber.of(value));
-    else if (typeof value === 'string') result.set(key, PdfName.of(value));
-    else if (typeof value === 'boolean') result.set(key, PdfBool.of(value));
-    else if (value instanceof Buffer) result.set(key, PdfString.fromBytes(asBuffer(value)));
-    else if (value instanceof Dict && depth > 1) result.set(key, toLibraryDict(value, depth - 1));
-  }
-  return result;
+  if (!mark.startsWith('feff')) return Array.from(bytes, (code) => PDF_DOC[code]).join('');
+  return Buffer.from(bytes.subarray(2, bytes.length & ~1))
+    .swap16()
+    .toString('utf16le');
 }

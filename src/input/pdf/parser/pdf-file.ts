@@ -1,18 +1,17 @@
 // An input PDF as numbered objects, which are read when they are asked for. Memory holds the index and a cache of
 // small objects, and never a stream's data.
 
-import { asBuffer, type ByteSource } from '../../../support/bytes.js';
+import type { ByteSource } from '../../../support/bytes.js';
 import { ReadError, corrupt, truncated } from '../../../support/read-errors.js';
 import { PlatenError } from '../../../support/errors.js';
 import { TAIL, checkObjectCount, readCrossReference, type Location } from './cross-reference.js';
-import { unlock } from './decryption.js';
+import { Decryption } from './decryption.js';
 import { FileBytes } from './file-bytes.js';
-import { decodeSmall, filtersOf } from './filters.js';
-import type { SecurityHandler } from './load-libpdf.js';
+import { decodeSmall } from './filters.js';
 import { ObjectStream } from './object-stream.js';
 import { Dict, Ref, Stream, type Resolve, type Value } from './objects.js';
 import { searchFile } from './repair.js';
-import { parseValue, readHeader, readObject, streamLength, type ObjectHeader, type Surroundings } from './syntax.js';
+import { parseValue, readHeader, readObject, streamLength, type Surroundings } from './syntax.js';
 
 const CACHED_OBJECTS = 10_000;
 const CACHED_STREAM_BYTES = 24 << 20;
@@ -33,7 +32,7 @@ export class PdfFile {
   isDamaged = false;
   #trailer: Dict;
   #locations = new Map<number, Location>();
-  #security: SecurityHandler | undefined;
+  #decryption: Decryption | undefined;
   #isRepaired = false;
   readonly #objects = new Map<number, Value>();
   readonly #objectStreams = new Map<number, ObjectStream>();
@@ -83,7 +82,7 @@ export class PdfFile {
 
   /** True even if it opens without a password. */
   get isEncrypted(): boolean {
-    return !!this.#security;
+    return !!this.#decryption;
   }
 
   /** True if the file has no object of this number, not even a null. */
@@ -94,17 +93,12 @@ export class PdfFile {
   /** A stream's data, to be read in parts. An encrypted one is read whole. */
   stored(stream: Stream): StoredData {
     const length = streamLength(this.bytes, stream);
-    const crypt = filtersOf(stream).find(({ name }) => name === 'Crypt');
-    if (!this.#security || (crypt && (crypt.parameters?.name('Name') ?? 'Identity') === 'Identity') || length === 0) {
+    const decrypt = this.#decryption?.ofStream(stream);
+    if (!decrypt) {
       return { length, read: (offset, count, scratch) => this.bytes.read(stream.start + offset, count, scratch) };
     }
-    const encrypted = this.bytes.read(stream.start, length);
-    try {
-      const data = asBuffer(this.#security.decryptStream(encrypted, stream.id, stream.generation));
-      return { length: data.length, read: (offset, count) => data.subarray(offset, offset + count) };
-    } catch {
-      throw corrupt(`the stream in object ${stream.id} can't be decrypted`);
-    }
+    const data = decrypt(this.bytes.read(stream.start, length));
+    return { length: data.length, read: (offset, count) => data.subarray(offset, offset + count) };
   }
 
   /** All of a stream's data, decrypted but not decoded. */
@@ -124,7 +118,7 @@ export class PdfFile {
   #unlock(): void {
     // Looking this up may start a repair, which unlocks the file itself.
     const isEncrypted = this.#trailer.get('Encrypt') !== null;
-    if (isEncrypted) this.#security ??= unlock(this.#trailer, this.password);
+    if (isEncrypted) this.#decryption ??= new Decryption(this.#trailer, this.password);
     this.#objects.clear();
   }
 
@@ -149,21 +143,15 @@ export class PdfFile {
   #readAt(offset: number, id: number): Value | undefined {
     const header = readHeader(this.bytes, offset);
     if (header?.id !== id) return undefined;
-    return readObject(this.bytes, header, { ...this.#plain, decrypt: (string) => this.#decrypt(string, header) });
+    return readObject(this.bytes, header, {
+      ...this.#plain,
+      decrypt: this.#decryption?.ofStrings(id, header.generation),
+    });
   }
 
   #readIn(container: number, id: number): Value | undefined {
     const text = this.#objectStream(container)?.find(id);
     return text && parseValue(text, `object ${id}`, this.#plain);
-  }
-
-  #decrypt(string: Buffer, { id, generation }: ObjectHeader): Buffer {
-    try {
-      return this.#security ? asBuffer(this.#security.decryptString(string, id, generation)) : string;
-    } catch {
-      // Signatures are not encrypted, and some writers forget empty strings.
-      return string;
-    }
   }
 
   #objectStream(id: number): ObjectStream | undefined {
