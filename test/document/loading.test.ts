@@ -12,17 +12,19 @@ async function loadedBy(input: string) {
   const { code, stderr } = await start(process.execPath, ['--input-type=module', '-e', program, input], options).done;
   expect(code).toBe(0);
   return {
-    parser: stderr.includes('libpdf.cjs'),
+    parser: stderr.includes('source-pdf'),
     copier: stderr.includes('kept-pages'),
-    decryption: stderr.includes('libpdf-security'),
     renderer: stderr.includes('@hyzyla/pdfium'),
   };
 }
 
 test('images alone load nothing for PDF input, and a PDF loads no more than it needs', async () => {
-  const unused = { decryption: false, renderer: false };
-  expect(await loadedBy(scratch('a.png', await solid('red')))).toEqual({ parser: false, copier: false, ...unused });
-  expect(await loadedBy(handmade([words('Text')]))).toEqual({ parser: true, copier: true, ...unused });
+  expect(await loadedBy(scratch('a.png', await solid('red')))).toEqual({
+    parser: false,
+    copier: false,
+    renderer: false,
+  });
+  expect(await loadedBy(handmade([words('Text')]))).toEqual({ parser: true, copier: true, renderer: false });
 });
 
 test('SOURCE_DATE_EPOCH gives the same bytes with kept pages too', async () => {
