@@ -5,7 +5,7 @@ import { THE_JOB } from '../support/lazy.js';
 import { DEFAULT_LIMITS, overLimit, type Limits } from '../support/limits.js';
 import { plainText } from '../support/text-file.js';
 import type { WorkerStopped } from '../support/worker-pool.js';
-import type { Sheet } from './sheet-drawing.js';
+import type { Sheet } from './pool.js';
 
 /** The bytes that PDFium may use: it holds a stream twice while inflating it, and needs room for the page besides. */
 export function rendererMemory({ streamBytes }: Limits): number {

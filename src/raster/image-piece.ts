@@ -4,7 +4,12 @@ import type { Matrix } from '../geometry/matrix.js';
 import type { Rect, Size } from '../geometry/rect.js';
 import { channelsOf, viewThrough, type View } from '../input/image/pixels/samples.js';
 import type { Samples } from '../input/types.js';
-import type { Rows } from './messages.js';
+
+/** Rows from `from` up to, and not including, `to`. */
+export interface Rows {
+  from: number;
+  to: number;
+}
 
 /** How an image's pixels, as it is turned, are spread over dots along one axis. */
 export interface Stretch {

@@ -4,13 +4,7 @@ import type { PdfFile } from './pdfium/document.js';
 import type { Matrix } from '../geometry/matrix.js';
 import type { Rect, Size } from '../geometry/rect.js';
 import type { FileErrorCode } from '../support/errors.js';
-import type { ImagePiece } from './image-piece.js';
-
-/** Rows from `from` up to, and not including, `to`. */
-export interface Rows {
-  from: number;
-  to: number;
-}
+import type { ImagePiece, Rows } from './image-piece.js';
 
 export interface PdfLayer {
   kind: 'pdf';

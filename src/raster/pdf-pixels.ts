@@ -2,8 +2,8 @@ import { scaling } from '../geometry/matrix.js';
 import { atOrigin, type Size } from '../geometry/rect.js';
 import type { FrameRef, Samples } from '../input/types.js';
 import { bandHeightFor, type SheetPlan } from './messages.js';
-import { numberedFile } from './pool.js';
-import { SheetDrawing, type Sheet } from './sheet-drawing.js';
+import { numberedFile, type Sheet } from './pool.js';
+import { SheetDrawing } from './sheet-drawing.js';
 
 /** A whole page of a PDF as RGB on white. `caveats` name the fonts that could not be drawn. */
 export async function pdfPixels(

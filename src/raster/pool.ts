@@ -5,7 +5,8 @@ import type { PdfFile } from './pdfium/document.js';
 import type { ByteSource } from '../support/bytes.js';
 import { loading, once, paths } from '../support/lazy.js';
 import { WorkerPool, type Lane } from '../support/worker-pool.js';
-import type { CloseRequest, LoadRequest } from './messages.js';
+import type { PlacedImage } from './image-piece.js';
+import type { CloseRequest, LoadRequest, SheetPlan } from './messages.js';
 
 const MOST_WORKERS = 4;
 /** A PDF's next page is usually wanted soon, so this many stay open in a worker after their last sheet. */
@@ -19,6 +20,23 @@ export interface NumberedFile {
   file: PdfFile;
   /** No other sheet will use it. */
   isForOneSheet: boolean;
+}
+
+/** What the main thread knows of a layer. */
+export interface LayerSource {
+  /** For messages. */
+  name: string;
+  pageNumber?: number;
+  /** For an image: called when the bands reach it. */
+  load?: () => Promise<PlacedImage>;
+}
+
+/** All that a worker needs to draw one sheet. */
+export interface Sheet {
+  plan: SheetPlan;
+  files: NumberedFile[];
+  /** One for each of the plan's layers. */
+  sources: LayerSource[];
 }
 
 /** The main thread's record of one worker's sheets and files. */

@@ -6,16 +6,8 @@ import { totalLength } from '../support/sink.js';
 import { WorkerStopped } from '../support/worker-pool.js';
 import { failureOf, lackingFontCaveat, rendererMemory, stoppageOf } from './failures.js';
 import { cutPiece, pieceBytes, type ImagePiece, type PlacedImage } from './image-piece.js';
-import {
-  drawnRows,
-  isPassed,
-  rowsWithin,
-  type BandReply,
-  type BandRequest,
-  type DrawnBand,
-  type SheetPlan,
-} from './messages.js';
-import { drawingPool, returnBuffer, takeBuffer, type DrawingLane, type Holdings, type NumberedFile } from './pool.js';
+import { drawnRows, isPassed, rowsWithin, type BandReply, type BandRequest, type DrawnBand } from './messages.js';
+import { drawingPool, returnBuffer, takeBuffer, type DrawingLane, type Holdings, type Sheet } from './pool.js';
 
 /** One band is drawn while the next waits, so that the worker never waits for the main thread. */
 const BANDS_UNDER_WAY = 2;
@@ -24,22 +16,6 @@ const MOST_UNREAD_BYTES = 3 << 20;
 const MOST_KEPT_MEMORY = 192 << 20;
 /** A sheet that is not read for this long may have lost its job. Its worker drops it, and loads it again if need be. */
 const STALLED_SECONDS = 30;
-
-/** What the main thread knows of a layer. */
-export interface LayerSource {
-  /** For messages. */
-  name: string;
-  pageNumber?: number;
-  /** For an image: called when the bands reach it. */
-  load?: () => Promise<PlacedImage>;
-}
-
-export interface Sheet {
-  plan: SheetPlan;
-  files: NumberedFile[];
-  /** One for each of the plan's layers. */
-  sources: LayerSource[];
-}
 
 export interface DrawingOptions {
   limits: Limits;

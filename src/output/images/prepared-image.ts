@@ -1,7 +1,7 @@
 import { scaled } from '../../geometry/rect.js';
 import type { Color } from '../../graphics/color.js';
 import { statedDensity } from '../../input/image/density.js';
-import { TEXT_TAGS, readExif, type Exif } from '../../input/image/containers/exif.js';
+import { TEXT_TAGS, readExif } from '../../input/image/containers/exif.js';
 import { Frame } from '../../input/image/frame.js';
 import { suitableProfile } from '../../input/image/containers/icc.js';
 import { depthOf, toUpright } from '../../input/image/pixels/samples.js';
@@ -9,7 +9,7 @@ import { rawPipeline, readSamples, spaceOf } from '../../input/image/pixels/shar
 import { toSrgb } from '../../input/image/pixels/srgb.js';
 import { TAG } from '../../input/image/containers/tiff-directory.js';
 import type { Density, Picture, Samples } from '../../input/types.js';
-import { TiffBuilder } from '../../input/image/containers/tiff-writer.js';
+import { TiffBuilder, type Exif } from '../../input/image/containers/tiff-writer.js';
 import type { CheckedProperties } from './properties.js';
 
 /** An image with its properties settled, ready for a format's writer. */

@@ -1,13 +1,13 @@
 import type { Size } from '../../geometry/rect.js';
 import { asBuffer, startsWith } from '../../support/bytes.js';
 import { toJpeg } from '../../input/image/pixels/compress.js';
-import { toLittleEndian, type Exif } from '../../input/image/containers/exif.js';
+import { toLittleEndian } from '../../input/image/containers/exif.js';
 import { MARKER, encodeSegment, jfifSegment } from '../../input/image/containers/jpeg-segments.js';
 import { packFewColors } from '../../input/image/pixels/palette.js';
 import { densityChunk, encodePng, pngChunks, profileChunk } from '../../input/image/containers/png-chunks.js';
 import { depthOf } from '../../input/image/pixels/samples.js';
 import { rawPipeline, readSamples, sharp, spaceOf } from '../../input/image/pixels/sharp.js';
-import { TiffBuilder, TiffWriter, exifBlock } from '../../input/image/containers/tiff-writer.js';
+import { TiffBuilder, TiffWriter, exifBlock, type Exif } from '../../input/image/containers/tiff-writer.js';
 import { invalid, invalidOption } from '../../support/errors.js';
 import type { Sink } from '../../support/sink.js';
 import type { Abilities, PreparedImage } from './prepared-image.js';

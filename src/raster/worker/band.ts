@@ -1,6 +1,7 @@
 import type { Canvas } from '../pdfium/page.js';
 import type { Rect } from '../../geometry/rect.js';
-import { rowsWithin, type Rows } from '../messages.js';
+import { rowsWithin } from '../messages.js';
+import type { Rows } from '../image-piece.js';
 import type { Workspace } from './workspace.js';
 
 /** Some rows of a sheet, being drawn. `address` is that of the row `from`. */

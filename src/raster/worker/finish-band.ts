@@ -1,6 +1,7 @@
 // Takes a band that has been drawn to the bytes that an encoder wants: black and white first, then the coding.
 
-import { CONTEXT, type Bilevel, type Coding, type Rows } from '../messages.js';
+import { CONTEXT, type Bilevel, type Coding } from '../messages.js';
+import type { Rows } from '../image-piece.js';
 import { addressOf, type Band } from './band.js';
 import type { Workspace } from './workspace.js';
 

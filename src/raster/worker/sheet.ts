@@ -1,7 +1,8 @@
 // Draws one sheet's bands: paper, then each layer in turn, then black and white and the coding.
 
 import { CONTEXT, drawnRows, isPassed, needsContext, rowsWithin } from '../messages.js';
-import type { BandRequest, DrawnBand, PdfLayer, Rows, SheetPlan } from '../messages.js';
+import type { BandRequest, DrawnBand, PdfLayer, SheetPlan } from '../messages.js';
+import type { Rows } from '../image-piece.js';
 import { paintWhite, type Band } from './band.js';
 import { BilevelConverter, codeRows } from './finish-band.js';
 import { paintImage } from './paint-image.js';

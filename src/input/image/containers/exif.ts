@@ -3,17 +3,9 @@ import { decodeText } from '../../../support/text-file.js';
 import { ByteSource, Reader } from '../../../support/bytes.js';
 import { TAG, TYPE, TiffFile, type TiffDirectory, type TiffField } from './tiff-directory.js';
 import type { FrameInfo } from '../../types.js';
-import { exifBlock } from './tiff-writer.js';
+import { exifBlock, type Exif } from './tiff-writer.js';
 
 const exifReader = lazy<(block: Buffer) => Record<string, unknown>>('exif-reader');
-
-/** The descriptive fields of an image, apart from those that say how its pixels are stored. */
-export interface Exif {
-  isLittleEndian: boolean;
-  image: TiffField[];
-  photo: TiffField[];
-  gps: TiffField[];
-}
 
 /** EXIF fields by group (`Image`, `Photo`, `GPSInfo`) and by their names in the standard. */
 export type ExifProperties = Record<string, Record<string, unknown>>;

@@ -4,10 +4,17 @@ import type { Size } from '../../../geometry/rect.js';
 import { invalid } from '../../../support/errors.js';
 import type { Sink } from '../../../support/sink.js';
 import { asBuffer } from '../../../support/bytes.js';
-import type { Exif } from './exif.js';
 import { channelsOf, depthOf } from '../pixels/samples.js';
 import { TAG, TYPE, type TiffField } from './tiff-directory.js';
 import type { ColorModel, Density, Samples } from '../../types.js';
+
+/** The descriptive fields of an image, apart from those that say how its pixels are stored. */
+export interface Exif {
+  isLittleEndian: boolean;
+  image: TiffField[];
+  photo: TiffField[];
+  gps: TiffField[];
+}
 
 const PHOTOMETRIC: Record<ColorModel, number> = { gray: 1, rgb: 2, cmyk: 5 };
 const VERSION = 42;

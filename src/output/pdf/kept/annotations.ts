@@ -5,25 +5,15 @@ import type { SourcePage } from '../../../input/pdf/page-tree.js';
 import { Dict, Stream } from '../../../input/pdf/parser/objects.js';
 import { IDENTITY, chain, mapRect, rectToRect, rotation, translation, type Matrix } from '../../../geometry/matrix.js';
 import { isEmpty } from '../../../geometry/rect.js';
-import type { Warn } from '../../../support/warnings.js';
 import { numbers } from '../../operators.js';
 import { fieldOperators, hasValue, needsDrawing } from './fields.js';
 import { markupOperators } from './markup.js';
-import type { PageJob } from './page-content.js';
-import type { ResourceList } from './syntax.js';
+import type { AnnotationJob } from './page-content.js';
 
 const FLAG = { hidden: 2, print: 4, noRotate: 16, noView: 32 };
 /** These have nothing to draw unless they bring an appearance. Links and notes stay annotations. */
 const UNDRAWN = ['Link', 'Text', 'Screen', 'Movie', 'Sound', 'RichMedia', '3D', 'Watermark', 'TrapNet', 'PrinterMark'];
 const LEFT_BEHIND = ['Popup', 'FileAttachment'];
-
-/** What drawing an annotation works with. */
-export interface AnnotationJob extends PageJob {
-  /** Of the form that the annotations are drawn in. */
-  resources: ResourceList;
-  /** Takes the end of a sentence about the input. */
-  warn: Warn;
-}
 
 function hasFlag(annotation: Dict, flag: number): boolean {
   return ((annotation.number('F') ?? 0) & flag) !== 0;

@@ -4,7 +4,7 @@
 import { libpdfFontMetrics } from '../../../input/pdf/parser/load-libpdf.js';
 import type { Dict } from '../../../input/pdf/parser/objects.js';
 import { checkFont } from '../../../graphics/font.js';
-import type { AnnotationJob } from './annotations.js';
+import type { AnnotationJob } from './page-content.js';
 
 /** WinAnsiEncoding's codes from 128 to 159. The others are those of Latin-1. */
 const WIN_ANSI_EXTRAS = '€\0‚ƒ„…†‡ˆ‰Š‹Œ\0Ž\0\0‘’“”•–—˜™š›œ\0žŸ';

@@ -3,7 +3,7 @@
 import type { Dict } from '../../../input/pdf/parser/objects.js';
 import type { Rect } from '../../../geometry/rect.js';
 import { numbers } from '../../operators.js';
-import type { AnnotationJob } from './annotations.js';
+import type { AnnotationJob } from './page-content.js';
 import { faceFor, type Face } from './field-fonts.js';
 import { fillColor, rectangle } from './shapes.js';
 

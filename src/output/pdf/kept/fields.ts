@@ -5,7 +5,7 @@ import { Stream, decodeText, type Dict, type Resolved } from '../../../input/pdf
 import { chain, mapRect, rotation, translation } from '../../../geometry/matrix.js';
 import { alignIn, atOrigin, inset, isEmpty, scaled, turned, type Rect } from '../../../geometry/rect.js';
 import { numbers } from '../../operators.js';
-import type { AnnotationJob } from './annotations.js';
+import type { AnnotationJob } from './page-content.js';
 import { canShow } from './field-fonts.js';
 import { textOperators, type TextBlock } from './field-text.js';
 import { borderOf, ellipse, fillColor, painted, polyline, rectangle, strokeColor } from './shapes.js';

@@ -9,15 +9,8 @@ import { InputLayers } from './layers.js';
 import { Navigation } from './navigation.js';
 import type { ObjectStore } from './object-store.js';
 import { contentForm, pageContent, type PageJob } from './page-content.js';
+import type { CopiedPage } from './placing.js';
 import { ResourceList, dictionaryText, rectText, type Entries } from './syntax.js';
-
-/** A page in the output. Both are PDF syntax. */
-export interface CopiedPage {
-  /** The form that draws it, annotations and all, in the page's own coordinates. */
-  form: string;
-  /** Its transparency group, if it names one. */
-  group: string | undefined;
-}
 
 /** It holds nothing of the input itself, so that a merge of thousands can let each go. */
 export class KeptInput {

@@ -14,11 +14,11 @@ import type { EncodeOptions } from '../../encoder.js';
 import type { Outline } from '../outline.js';
 import { Verbatim, type Dictionary, type PdfWriter, type Reference } from '../writer.js';
 import { drawsAnnotations } from './annotations.js';
-import { KeptInput, type CopiedPage } from './input.js';
+import { KeptInput } from './input.js';
 import { InputLayers } from './layers.js';
 import type { PendingAnnotation } from './navigation.js';
 import { ObjectStore } from './object-store.js';
-import { formToDraw, isWholeSheet, positionOf, pressBoxes, type PageOnSheet } from './placing.js';
+import { formToDraw, isWholeSheet, positionOf, pressBoxes, type PageOnSheet, type CopiedPage } from './placing.js';
 
 /** In seconds. Small pages never wait for the disk, so nothing else would let the host's timers run. */
 const LONGEST_RUN = 0.02;

@@ -3,7 +3,7 @@
 import { decodeText, type Dict } from '../../../input/pdf/parser/objects.js';
 import { inset, type Rect } from '../../../geometry/rect.js';
 import { numbers } from '../../operators.js';
-import type { AnnotationJob } from './annotations.js';
+import type { AnnotationJob } from './page-content.js';
 import { textOperators } from './field-text.js';
 import { borderOf, ellipse, fillColor, painted, polyline, rectangle, strokeColor } from './shapes.js';
 

@@ -8,9 +8,10 @@ import { Ref, Stream, type Value } from '../../../input/pdf/parser/objects.js';
 import type { SourcePdf } from '../../../input/pdf/source-pdf.js';
 import type { Rect } from '../../../geometry/rect.js';
 import type { Limits } from '../../../support/limits.js';
+import type { Warn } from '../../../support/warnings.js';
 import type { Copier, Scope } from './copier.js';
 import type { ObjectStore } from './object-store.js';
-import type { Entries } from './syntax.js';
+import type { Entries, ResourceList } from './syntax.js';
 
 /** For a part of a page, whose coordinates may be any. It is the range of older readers' real numbers. */
 const EVERYWHERE: Rect = { x: -32767, y: -32767, width: 65534, height: 65534 };
@@ -28,6 +29,14 @@ export interface PageJob {
   copier: Copier;
   store: ObjectStore;
   limits: Limits;
+}
+
+/** What drawing an annotation works with. */
+export interface AnnotationJob extends PageJob {
+  /** Of the form that the annotations are drawn in. */
+  resources: ResourceList;
+  /** Takes the end of a sentence about the input. */
+  warn: Warn;
 }
 
 interface Part {

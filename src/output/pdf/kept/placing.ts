@@ -5,7 +5,6 @@ import { IDENTITY, UNIT_SQUARE, chain, mapRect, type Matrix } from '../../../geo
 import { atOrigin, contains, inset, intersect, isEmpty, sameSize, type Rect } from '../../../geometry/rect.js';
 import type { DrawOperation, PdfPageOperation, RecordedPage } from '../../../graphics/display-list.js';
 import { Verbatim, type Dictionary } from '../writer.js';
-import type { CopiedPage } from './input.js';
 import type { ObjectStore } from './object-store.js';
 import { rectangle } from './shapes.js';
 import { ResourceList, rectText } from './syntax.js';
@@ -15,6 +14,14 @@ const PRESS_BOXES = ['BleedBox', 'TrimBox', 'ArtBox'];
 /** In points. Neighbours in a grid touch, and rounding must not make that an overlap. */
 const SLACK = 0.01;
 const ROUNDING = 1e-6;
+
+/** A page in the output. Both are PDF syntax. */
+export interface CopiedPage {
+  /** The form that draws it, annotations and all, in the page's own coordinates. */
+  form: string;
+  /** Its transparency group, if it names one. */
+  group: string | undefined;
+}
 
 /** A page of an input on a sheet of the output. */
 export interface PageOnSheet {
