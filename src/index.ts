@@ -19,13 +19,8 @@ export type { ColorMode, Quality, Resolution, Sides, SheetBack } from './model/k
 export { PageFormat, type Orientation, type PageFormatInit } from './model/page-format.js';
 export { Paper, type PaperInit, type PaperInput } from './model/paper.js';
 export { Ppd, type PpdOption } from './model/ppd.js';
-export {
-  PrintSettings,
-  type PrintSettingsInit,
-  type Validated,
-  type Validator,
-  type JobOptions,
-} from './model/print-settings.js';
+export { PrintSettings, type Validated, type Validator } from './model/print-settings.js';
+export type { PrintSettingsInit, JobOptions } from './model/job-options.js';
 
 export type { CropInput } from './layout/crop.js';
 export type { Alignment, Fit, Grid, LayoutOptions } from './layout/options.js';
@@ -49,7 +44,7 @@ export { Printer, type Abortable } from './printer/printer.js';
 
 export type { DrawImageOptions, DrawingContext } from './graphics/context.js';
 export type { BlendMode, PageBoxes } from './graphics/display-list.js';
-export type { Drawable, DrawFunction, ScalableImage } from './graphics/drawable.js';
+export type { Drawable, DrawFunction, ScalableImage } from './graphics/context.js';
 export type { FillOptions, StrokeOptions, TextOptions, FillRule, Paint } from './graphics/paint.js';
 export type { TextMetrics } from './graphics/text-layout.js';
 export { Path } from './graphics/path.js';

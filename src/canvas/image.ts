@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { extname } from 'node:path';
 import { atOrigin, scaled, type Size } from '../geometry/rect.js';
-import { ScalableImage, pictureOf, type DrawFunction } from '../graphics/drawable.js';
+import { ScalableImage, pictureOf, type DrawFunction } from '../graphics/context.js';
 import type { Bitmap } from '../input/image/bitmap.js';
 import { naturalSize } from '../input/image/density.js';
 import { toPath } from '../input/input.js';

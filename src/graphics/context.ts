@@ -11,13 +11,15 @@ import {
   type Matrix,
 } from '../geometry/matrix.js';
 import { atOrigin, checkPoint, checkRect, isEmpty, type Point, type Rect, type Size } from '../geometry/rect.js';
+import { Bitmap } from '../input/image/bitmap.js';
 import { orientationMatrix, uprightSize } from '../input/image/pixels/samples.js';
+import { ImageSource } from '../input/source.js';
+import type { Picture } from '../input/types.js';
 import * as check from '../support/check.js';
 import { UsageError, invalidOption } from '../support/errors.js';
 import type { Warn } from '../support/warnings.js';
 import { BLACK, type Color } from './color.js';
 import { pictureOperation, type BlendMode, type Clip, type DrawOperation, type Stroke } from './display-list.js';
-import { ScalableImage, pictureOf, type DrawFunction, type Drawable } from './drawable.js';
 import { checkFill, checkImageOptions, checkRule, checkStroke, checkText } from './paint.js';
 import type { CheckedPaint, DrawImageOptions, FillOptions, FillRule, StrokeOptions, TextOptions } from './paint.js';
 import { Path } from './path.js';
@@ -25,6 +27,33 @@ import { layOutText, measureText, type TextMetrics } from './text-layout.js';
 import { overflowWarning, type Surface } from './text-overflow.js';
 
 export type { DrawImageOptions };
+
+/** Draws into the rectangle from the origin to `size`. */
+export type DrawFunction = (context: DrawingContext, size: Size) => void;
+
+/** An image with a size in points that picks what to draw for a resolution. `Image` is the one that users make. */
+export abstract class ScalableImage {
+  /** In points. */
+  abstract readonly size: Size;
+  /** Alternative text in a tagged PDF. */
+  abstract readonly description: string | undefined;
+
+  /** What is drawn at `scale` device pixels to a point. */
+  abstract bestRepresentation(scale: number): Bitmap | ImageSource | DrawFunction;
+}
+
+/** What `drawImage` takes. */
+export type Drawable = ImageSource | Bitmap | ScalableImage;
+
+export function pictureOf(image: unknown, index = 0): Picture {
+  if (image instanceof ImageSource) return image.frame(index);
+  if (image instanceof Bitmap) return image.picture;
+  throw check.expected(
+    'image',
+    `an ImageSource or a Bitmap${image instanceof ScalableImage ? ' (an Image has toBitmap)' : ''}`,
+    image,
+  );
+}
 
 interface State {
   matrix: Matrix;

@@ -1,7 +1,8 @@
 // The one plan: what will become of a document. The job sends it, the dry run reports it and the preview draws it.
 import type { Item, Sheet } from '../layout/sheet.js';
 import { FORMATS, traitsOf, type OutputFormat } from '../model/formats.js';
-import { LAYOUT_OPTION, type NamedOptions } from '../model/named-options.js';
+import { LAYOUT_OPTION } from '../model/named-options.js';
+import type { NamedOptions } from '../model/job-options.js';
 import type { PageSelection } from '../model/page-selection.js';
 import type { Paper } from '../model/paper.js';
 import type { PrintSettings } from '../model/print-settings.js';

@@ -1,5 +1,6 @@
 import { JOB_RULES, OptionMerge } from '../model/option-merge.js';
-import type { JobFields, NamedOptions } from '../model/named-options.js';
+import type { JobFields } from '../model/named-options.js';
+import type { NamedOptions } from '../model/job-options.js';
 import type { PageSelection } from '../model/page-selection.js';
 import type { Paper } from '../model/paper.js';
 import { JOB_FIELDS, PrintSettings } from '../model/print-settings.js';

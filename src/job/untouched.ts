@@ -1,6 +1,6 @@
 // Whether a PDF can go to the printer as it is.
 import { fitsIn, sameSize, turned, type Size } from '../geometry/rect.js';
-import type { NamedOptions } from '../model/named-options.js';
+import type { NamedOptions } from '../model/job-options.js';
 import type { Paper } from '../model/paper.js';
 import type { PrintSettings } from '../model/print-settings.js';
 import { maxBytes, printerMakesCopies } from '../printer/negotiation/choices.js';

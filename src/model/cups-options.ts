@@ -1,8 +1,8 @@
 import { oneOf, type Check } from '../support/check.js';
 import { invalidOption } from '../support/errors.js';
-import { QUALITIES, formatResolution, qualityEnum, type ColorMode, type Sides } from './keywords.js';
+import type { NamedOptions, PrintSettingsInit } from './job-options.js';
+import { QUALITIES, formatResolution, qualityEnum, type ColorMode, type Resolution, type Sides } from './keywords.js';
 import type { Orientation, PageFormat } from './page-format.js';
-import type { PrintSettings, PrintSettingsInit } from './print-settings.js';
 
 /** In the order of IPP's orientation-requested enum, which starts at 3. */
 const IPP_ORIENTATIONS: Orientation[] = ['portrait', 'landscape', 'reverse-landscape', 'reverse-portrait'];
@@ -115,7 +115,15 @@ export function parseCupsOptions(options: Readonly<Record<string, string>>): Omi
   return settings;
 }
 
-export function formatCupsOptions(settings: PrintSettings, format: PageFormat | undefined): string {
+/** Settings that have been checked, and given their defaults. */
+interface CheckedSettings extends Omit<PrintSettingsInit, 'resolution' | 'option'> {
+  copies: number;
+  firstPage: number;
+  resolution?: Resolution;
+  option: NamedOptions;
+}
+
+export function formatCupsOptions(settings: CheckedSettings, format: PageFormat | undefined): string {
   const { copies, collate, color, quality, resolution, firstPage, lastPage } = settings;
   const options = {
     'job-name': settings.jobName,

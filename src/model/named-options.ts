@@ -3,6 +3,7 @@
 import { integer, type Checked } from '../support/check.js';
 import { UsageError } from '../support/errors.js';
 import { checkYesOrNo, parseCupsOptions, splitCupsOptions } from './cups-options.js';
+import type { NamedOptions } from './job-options.js';
 import type { Orientation } from './page-format.js';
 import { checkPages, type PageSelection } from './page-selection.js';
 import { Paper } from './paper.js';
@@ -16,8 +17,6 @@ export interface JobFields extends Omit<Checked<typeof JOB_FIELDS>, 'option'> {
   orientation?: Orientation | 'auto';
   fit?: string;
 }
-
-export type NamedOptions = Readonly<Record<string, string>>;
 
 export interface NamedOption {
   name: string;

@@ -3,7 +3,8 @@
 // and a stale value in lpoptions can't stop a job that overrides it.
 import { UsageError } from '../support/errors.js';
 import { LAYOUT_OPTION, fieldNamedBy, singleOptions, toFields } from './named-options.js';
-import type { JobFields, NamedOption, NamedOptions } from './named-options.js';
+import type { JobFields, NamedOption } from './named-options.js';
+import type { NamedOptions } from './job-options.js';
 
 /** Two fields that can't both be set, or not with the values that `when` picks out. */
 export type Conflict<Fields> = readonly [first: keyof Fields, second: keyof Fields, when?: (both: Fields) => boolean];

@@ -4,52 +4,11 @@ import type { Check, Json } from '../support/check.js';
 import { invalidOption } from '../support/errors.js';
 import { parseStored, stamp, toStoredBytes, type StoredKind } from '../support/stored.js';
 import { formatCupsOptions, parseCupsOptions, splitCupsOptions } from './cups-options.js';
+import type { PrintSettingsInit } from './job-options.js';
 import { COLOR_MODES, QUALITIES, SHEET_BACKS, SIDES } from './keywords.js';
 import type { ColorMode, Quality, Resolution, SheetBack, Sides } from './keywords.js';
 import type { PageFormat } from './page-format.js';
 import { mayHoldSecret, refuseToStoreSecrets, withoutSecrets } from './secret-options.js';
-
-/** How a job is printed. What is left out is the printer's default. */
-export interface JobOptions {
-  /** Default 1. */
-  copies?: number;
-  /** False gives 1, 1, 2, 2 instead of 1, 2, 1, 2. Default true. */
-  collate?: boolean;
-  /** Whether to print on both sides, and over which edge the sheet is turned. */
-  sides?: Sides;
-  /** `mono` is pure black and white, with photos dithered. */
-  color?: ColorMode;
-  /** With `mono`, the percent of white below which a pixel is black, instead of dithering. @example 50 */
-  threshold?: number;
-  /** Draft is faster, and high is finer. */
-  quality?: Quality;
-  /** Dots per inch. @example 600, '600dpi', '600x300' */
-  resolution?: number | string | Resolution;
-  /** An IPP media-source keyword. @example 'tray-2' */
-  tray?: string;
-  /** An IPP media-type keyword. @example 'photographic-glossy' */
-  mediaType?: string;
-  /** Asks for zero margins. Default false. */
-  borderless?: boolean;
-  /** Overrides how the printer says it wants the backs of two-sided raster sheets. */
-  sheetBack?: SheetBack;
-  /** Any other IPP or CUPS attribute. @example { finishings: 'staple' }, ['job-priority=80'] */
-  option?: Record<string, string | number | boolean> | readonly string[] | string;
-}
-
-/** What PrintSettings are made from. */
-export interface PrintSettingsInit extends JobOptions {
-  /** The job's name, and a PDF's title. */
-  jobName?: string;
-  /** Pages before this one are drawn but not output. Default: the start of `pageRange`. */
-  firstPage?: number;
-  /** Pages after this one are drawn but not output. Default: the document's last. */
-  lastPage?: number;
-  /** The pages the document has; `firstPage` and `lastPage` must lie within it. */
-  pageRange?: { min: number; max: number };
-  /** Your own JSON values, kept and saved with the settings and never sent. */
-  appData?: Record<string, Json>;
-}
 
 export const checkDpi = number(1, 100_000, 'dpi');
 

@@ -1,6 +1,6 @@
 // Named options whose values, such as a job's PIN, must never be shown or stored.
 import { invalidOption } from '../support/errors.js';
-import type { NamedOptions } from './named-options.js';
+import type { NamedOptions } from './job-options.js';
 
 const SECRET_NAME = /^(job-)?pin$|password$/i;
 

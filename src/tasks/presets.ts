@@ -1,6 +1,6 @@
 import { readdir, rm } from 'node:fs/promises';
 import { withoutCredentials } from '../ipp/address.js';
-import type { NamedOptions } from '../model/named-options.js';
+import type { NamedOptions } from '../model/job-options.js';
 import { refuseToStoreSecrets } from '../model/secret-options.js';
 import * as check from '../support/check.js';
 import { FileError, fileFailure, systemCode, invalid } from '../support/errors.js';

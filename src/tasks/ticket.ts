@@ -5,7 +5,7 @@ import type { PlanRequest } from '../job/plan.js';
 import { checkCopies } from '../job/settings.js';
 import { paperAskedFor } from '../layout/impose.js';
 import { unknownFields } from '../layout/template.js';
-import type { NamedOptions } from '../model/named-options.js';
+import type { NamedOptions } from '../model/job-options.js';
 import { OptionMerge } from '../model/option-merge.js';
 import { JOB_FIELDS, PrintSettings } from '../model/print-settings.js';
 import { PDF_ONLY_FIELDS } from '../output/pdf/options.js';

@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
 import type { Writable } from 'node:stream';
-import { pictureOf } from '../../graphics/drawable.js';
+import { pictureOf } from '../../graphics/context.js';
 import type { Bitmap } from '../../input/image/bitmap.js';
 import { toPath } from '../../input/input.js';
 import type { ImageSource } from '../../input/source.js';

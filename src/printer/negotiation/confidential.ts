@@ -1,7 +1,7 @@
 // PINs and holds. A job that should wait and prints at once can't be taken back, so whatever the printer does not
 // promise is an error here, never a warning. No message in this file may show the PIN.
 import { attribute, type Attribute, type AttributeSet } from '../../ipp/attributes.js';
-import type { NamedOptions } from '../../model/named-options.js';
+import type { NamedOptions } from '../../model/job-options.js';
 import * as check from '../../support/check.js';
 import { UsageError } from '../../support/errors.js';
 import { crypto } from '../../support/lazy.js';

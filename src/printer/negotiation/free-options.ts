@@ -12,7 +12,7 @@ import {
 } from '../../ipp/attributes.js';
 import { enumNames, syntaxOf, type Syntax } from '../../ipp/registry.js';
 import { checkYesOrNo, splitCupsOptions } from '../../model/cups-options.js';
-import type { NamedOptions } from '../../model/named-options.js';
+import type { NamedOptions } from '../../model/job-options.js';
 import type { Ppd, PpdOption } from '../../model/ppd.js';
 import { checkResolution } from '../../model/print-settings.js';
 import * as check from '../../support/check.js';

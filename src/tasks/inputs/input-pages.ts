@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { Image } from '../../canvas/image.js';
 import type { Rect, Size } from '../../geometry/rect.js';
-import { pictureOf } from '../../graphics/drawable.js';
+import { pictureOf } from '../../graphics/context.js';
 import { naturalSize, statedDensity } from '../../input/image/density.js';
 import { ImageSource } from '../../input/source.js';
 import type { Picture } from '../../input/types.js';

@@ -1,0 +1,47 @@
+// How a job is asked for: by the fields that Platen knows, or by the names of IPP and CUPS.
+import type { Json } from '../support/check.js';
+import type { ColorMode, Quality, Resolution, SheetBack, Sides } from './keywords.js';
+
+export type NamedOptions = Readonly<Record<string, string>>;
+
+/** How a job is printed. What is left out is the printer's default. */
+export interface JobOptions {
+  /** Default 1. */
+  copies?: number;
+  /** False gives 1, 1, 2, 2 instead of 1, 2, 1, 2. Default true. */
+  collate?: boolean;
+  /** Whether to print on both sides, and over which edge the sheet is turned. */
+  sides?: Sides;
+  /** `mono` is pure black and white, with photos dithered. */
+  color?: ColorMode;
+  /** With `mono`, the percent of white below which a pixel is black, instead of dithering. @example 50 */
+  threshold?: number;
+  /** Draft is faster, and high is finer. */
+  quality?: Quality;
+  /** Dots per inch. @example 600, '600dpi', '600x300' */
+  resolution?: number | string | Resolution;
+  /** An IPP media-source keyword. @example 'tray-2' */
+  tray?: string;
+  /** An IPP media-type keyword. @example 'photographic-glossy' */
+  mediaType?: string;
+  /** Asks for zero margins. Default false. */
+  borderless?: boolean;
+  /** Overrides how the printer says it wants the backs of two-sided raster sheets. */
+  sheetBack?: SheetBack;
+  /** Any other IPP or CUPS attribute. @example { finishings: 'staple' }, ['job-priority=80'] */
+  option?: Record<string, string | number | boolean> | readonly string[] | string;
+}
+
+/** What PrintSettings are made from. */
+export interface PrintSettingsInit extends JobOptions {
+  /** The job's name, and a PDF's title. */
+  jobName?: string;
+  /** Pages before this one are drawn but not output. Default: the start of `pageRange`. */
+  firstPage?: number;
+  /** Pages after this one are drawn but not output. Default: the document's last. */
+  lastPage?: number;
+  /** The pages the document has; `firstPage` and `lastPage` must lie within it. */
+  pageRange?: { min: number; max: number };
+  /** Your own JSON values, kept and saved with the settings and never sent. */
+  appData?: Record<string, Json>;
+}
