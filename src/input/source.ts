@@ -125,7 +125,9 @@ export class ImageSource {
         const format = sniff(head);
         if (!format) throw unknownFormat(head);
         const probe = await format.codec.probe(reader, limits, bytes);
-        for (const { width, height } of probe.frames) checkPixelCount(width, height, limits);
+        // A page has no pixels until it is drawn at some size, and that size is checked then.
+        const isPage = ['pdf', 'eps'].includes(format.type.format);
+        if (!isPage) for (const { width, height } of probe.frames) checkPixelCount(width, height, limits);
         return new ImageSource(bytes, format, probe, limits);
       }),
     );

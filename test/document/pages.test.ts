@@ -30,6 +30,13 @@ describeWith(JUDGES, "a page's geometry", () => {
     expect(quadrantsOf(render(path, 18)[0])).toEqual(['red', 'green', 'blue', 'yellow']);
   });
 
+  test('a page ten metres wide has no pixels to limit, until it is decoded at that size', async () => {
+    const input = handmade([{ content: QUADRANTS, entries: '/UserUnit 144' }]);
+    const { path } = await kept(input, { paper: '100x100mm', margin: 0 });
+    expect(quadrantsOf(render(path)[0])).toEqual(['red', 'green', 'blue', 'yellow']);
+    await expect((await ImageSource.open(input)).image()).rejects.toMatchObject({ code: 'limit-exceeded' });
+  });
+
   test('a MediaBox away from the origin, and a CropBox beyond it', async () => {
     const input = handmade([{ content: QUADRANTS, entries: '/MediaBox [-20 50 150 190] /CropBox [-500 60 500 500]' }]);
     expect(render((await kept(input)).path)).toEqual(render(input));
