@@ -1,10 +1,9 @@
 import type { Margins } from '../geometry/rect.js';
 import type { RecordedPage } from '../graphics/display-list.js';
-import type { ColorMode, Quality, Resolution, SheetBack, Sides } from '../model/keywords.js';
+import type { ColorMode, Quality, SheetBack, Sides } from '../model/keywords.js';
 import type { ThermalSettings } from '../model/thermal-options.js';
-import type { Limits } from '../support/limits.js';
+import type { RasterOptions } from '../raster/layers.js';
 import type { Sink } from '../support/sink.js';
-import type { Warn } from '../support/warnings.js';
 import type { PdfOptions } from './pdf/options.js';
 
 /** Turns pages into bytes of one format. `addPage` and `finish` are called one at a time. */
@@ -18,9 +17,7 @@ export interface Encoder {
 /** Opens the next file. Most formats ask once; PNG and JPEG ask for each sheet. */
 export type OpenSink = () => Promise<Sink>;
 
-export interface EncodeOptions extends PdfOptions {
-  /** Of rasters, and of whatever PDF and PostScript must rasterise. */
-  resolution: Resolution;
+export interface EncodeOptions extends PdfOptions, RasterOptions {
   color: ColorMode;
   threshold?: number;
   /** The printer takes no 1-bit raster, so black and white go as 8-bit grey. */
@@ -40,9 +37,6 @@ export interface EncodeOptions extends PdfOptions {
   margins?: Margins;
   thermal?: ThermalSettings;
   pclm?: { stripHeight: number; compression: 'flate' | 'jpeg' | 'rle' };
-  limits: Limits;
-  signal?: AbortSignal;
-  warn: Warn;
 }
 
 export const NO_RAW_POSTSCRIPT = 'Raw PostScript on a page is left out, because the output is not PostScript.';

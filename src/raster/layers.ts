@@ -8,14 +8,23 @@ import { ByteSource } from '../support/bytes.js';
 import type { Bilevel, SheetPlan } from './messages.js';
 import { numberedFile, type LayerSource, type NumberedFile } from './pool.js';
 import { once, ownModule } from '../support/lazy.js';
-import { MemorySink } from '../support/sink.js';
-import { FILE_DEFAULTS } from '../output/defaults.js';
-import type { EncodeOptions } from '../output/encoder.js';
-import { PdfEncoder } from '../output/pdf/encoder.js';
+import type { Resolution } from '../model/keywords.js';
+import type { Limits } from '../support/limits.js';
+import type { Warn } from '../support/warnings.js';
 import { placedImage, type ImageCache } from './image-layer.js';
 import { pageOntoDots, place } from './placement.js';
 
 type Direct = ImageOperation | PdfPageOperation;
+
+export interface RasterOptions {
+  /** Of rasters, and of whatever PDF and PostScript must rasterise. */
+  resolution: Resolution;
+  limits: Limits;
+  signal?: AbortSignal;
+  warn: Warn;
+  /** Writes what PDFium is to draw. The PDF encoder is handed in, because it needs dots from here in its turn. */
+  toPdf(pages: RecordedPage[], options: RasterOptions): Promise<Uint8Array>;
+}
 
 export interface Layers {
   layers: SheetPlan['layers'];
@@ -63,21 +72,16 @@ function stepsOf({ operations }: RecordedPage, rewritten: Set<DrawOperation>): (
   return steps;
 }
 
-async function writeRuns(page: Size, runs: DrawOperation[][], options: EncodeOptions): Promise<NumberedFile> {
-  const { resolution, limits, signal, warn } = options;
-  const sink = new MemorySink();
-  // PDFium has no limit on a page's size.
-  const encoder = new PdfEncoder(
-    sink,
-    { ...FILE_DEFAULTS, resolution, limits, signal, warn, isForPrinter: true },
-    Infinity,
-  );
-  for (const operations of runs) await encoder.addPage({ width: page.width, height: page.height, operations });
-  await encoder.finish();
-  return numberedFile(ByteSource.of(sink.bytes(), 'the page'), true);
+async function writeRuns(
+  { width, height }: Size,
+  runs: DrawOperation[][],
+  options: RasterOptions,
+): Promise<NumberedFile> {
+  const pages = runs.map((operations) => ({ width, height, operations }));
+  return numberedFile(ByteSource.of(await options.toPdf(pages, options), 'the page'), true);
 }
 
-export async function layersOf(page: RecordedPage, context: LayerContext, options: EncodeOptions): Promise<Layers> {
+export async function layersOf(page: RecordedPage, context: LayerContext, options: RasterOptions): Promise<Layers> {
   const { size, flip } = context;
   const toDevice = scaling(options.resolution.x / 72, options.resolution.y / 72);
   const steps = stepsOf(page, await pagesToRewrite(page));

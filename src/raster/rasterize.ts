@@ -8,9 +8,8 @@ import type { DrawingLane, Sheet } from './pool.js';
 import { SheetDrawing } from './sheet-drawing.js';
 import { invalid } from '../support/errors.js';
 import { overLimit } from '../support/limits.js';
-import type { EncodeOptions } from '../output/encoder.js';
 import { ImageCache } from './image-layer.js';
-import { layersOf } from './layers.js';
+import { layersOf, type RasterOptions } from './layers.js';
 
 /** A sheet is never held whole, so it may be larger than an image. */
 const SHEET_PIXELS_FACTOR = 10;
@@ -31,7 +30,7 @@ export interface Surface extends Size {
 export class Rasterizer {
   readonly #cache = new ImageCache();
 
-  constructor(private readonly options: EncodeOptions) {}
+  constructor(private readonly options: RasterOptions) {}
 
   pixelSize(page: Size): Size {
     const { resolution, limits } = this.options;

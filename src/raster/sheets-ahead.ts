@@ -4,7 +4,7 @@ import { axisLengths } from '../geometry/matrix.js';
 import type { RecordedPage } from '../graphics/display-list.js';
 import { drawingPool, type DrawingLane } from './pool.js';
 import type { SheetDrawing } from './sheet-drawing.js';
-import type { EncodeOptions } from '../output/encoder.js';
+import type { RasterOptions } from './layers.js';
 import type { Rasterizer, RasterRequest } from './rasterize.js';
 
 /**
@@ -31,7 +31,7 @@ export class SheetsAhead {
 
   constructor(
     private readonly rasterizer: Rasterizer,
-    private readonly options: EncodeOptions,
+    private readonly options: RasterOptions,
   ) {}
 
   prepare(page: RecordedPage, request: RasterRequest): void {
