@@ -44,11 +44,7 @@ const builds = await Promise.all([
   }),
   build({
     ...SCRIPT,
-    entryPoints: {
-      cli: 'src/cli/main.ts',
-      'raster-worker': 'src/raster/worker/main.ts',
-      'group4-worker': 'src/input/image/tiff/group4-worker.ts',
-    },
+    entryPoints: { cli: 'src/cli/main.ts', 'raster-worker': 'src/raster/worker/main.ts' },
     outdir: 'dist',
     outExtension: { '.js': '.cjs' },
     sourcemap: true,

@@ -33,7 +33,6 @@ exports.packages = {
 
 exports.paths = {
   font: (name) => join(dirname(require.resolve('dejavu-fonts-ttf/package.json')), 'ttf', `${name}.ttf`),
-  group4Worker: () => require.resolve('../dist/group4-worker.cjs'),
   kernels: () => join(__dirname, '../dist/kernels.wasm'),
   pdfium: () => require.resolve('@hyzyla/pdfium/pdfium.wasm'),
   rasterWorker: () => require.resolve('../dist/raster-worker.cjs'),

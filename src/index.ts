@@ -1,5 +1,10 @@
 // Everything exported here is kept in every later release.
 
+import { readWith } from './input/workers.js';
+import { READING_WORKERS } from './raster/reading.js';
+
+readWith(READING_WORKERS);
+
 export { convert, type ConvertOptions } from './tasks/convert.js';
 export { exportSheets, renderPdf, writePdf, type ExportResult, type Output } from './tasks/export.js';
 export type { Input, InputOptions, Source } from './tasks/inputs/inputs.js';

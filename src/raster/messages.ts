@@ -3,6 +3,7 @@
 import type { PdfFile } from './pdfium/document.js';
 import type { Matrix } from '../geometry/matrix.js';
 import type { Rect, Size } from '../geometry/rect.js';
+import type { Group4Work } from '../input/image/tiff/group4-check.js';
 import type { FileErrorCode } from '../support/errors.js';
 import type { ImagePiece, Rows } from './image-piece.js';
 
@@ -80,6 +81,11 @@ export interface CloseRequest {
 /** Has PDFium loaded before it is needed. */
 export interface LoadRequest {
   kind: 'load';
+}
+
+/** Has a scan checked. The results come through shared memory. */
+export interface Group4Request extends Group4Work {
+  kind: 'group4';
 }
 
 export interface DrawnBand {

@@ -20,7 +20,7 @@ type Package =
 
 interface Loaders {
   packages: Partial<Record<string, () => unknown>>;
-  paths: Record<'group4Worker' | 'kernels' | 'pdfium' | 'rasterWorker', () => string> & { font(name: string): string };
+  paths: Record<'kernels' | 'pdfium' | 'rasterWorker', () => string> & { font(name: string): string };
 }
 
 const WRONGLY_BUNDLED =

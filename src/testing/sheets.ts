@@ -3,7 +3,7 @@
 import type { Sharp } from 'sharp';
 import { pipelineOf } from '../input/image/pixels/sharp.js';
 import { naming } from '../support/read-errors.js';
-import { ImageSource } from '../input/source.js';
+import { ImageSource } from '../index.js';
 import type { AttributeSet } from '../ipp/attributes.js';
 import { SHEET_BACKS } from '../model/keywords.js';
 import { isRasterFile, readRaster, type RasterSide } from './raster-reader.js';

@@ -1,14 +1,12 @@
-import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { Worker } from 'node:worker_threads';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { convert, exportSheets, writePdf } from '../../src/index.js';
 import { pdfOf } from '../support/outputs.js';
 import { colorAt, decodeWithMagick, difference, imagesIn, render } from '../support/pixels.js';
-import { ROOT, describeWith, magick, scratch, seededRandom, tool } from '../support/tools.js';
+import { describeWith, magick, scratch, seededRandom, tool } from '../support/tools.js';
 import { NOT_CLEAN, TAKEN } from '../../src/input/image/tiff/group4-ahead.js';
+import { READING_WORKERS } from '../../src/raster/reading.js';
 import { cleanLength } from '../../src/input/image/tiff/group4-check.js';
 import { READERS, expectRightEverywhere, readByLibtiff } from './support.js';
 import { TiffFixture, tiffOf } from './tiff-fixtures.js';
@@ -69,10 +67,8 @@ test('the worker gives a verdict on each page that the job has not taken', async
     { ...page, offset: clean.length, length: emptyRun.length },
   ];
   const results = new Int32Array(new SharedArrayBuffer(16)).fill(TAKEN, 0, 1);
-  const worker = new Worker(join(ROOT, 'dist/group4-worker.cjs'));
-  worker.postMessage({ path, strips: [bad, good, undefined, bad], results });
-  await once(worker, 'exit');
-  expect([...results]).toEqual([TAKEN, clean.length, 0, NOT_CLEAN]);
+  READING_WORKERS.startGroup4Check()!({ path, strips: [bad, good, undefined, bad], results });
+  await expect.poll(() => [...results], { timeout: 60_000 }).toEqual([TAKEN, clean.length, 0, NOT_CLEAN]);
 });
 
 describeWith([...READERS, 'tiffcp', 'tiff2rgba'], 'fax pages', () => {

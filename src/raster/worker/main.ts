@@ -1,11 +1,12 @@
 // The script of a worker thread that draws sheets. It is bundled on its own, as dist/raster-worker.cjs.
 
 import { parentPort, workerData } from 'node:worker_threads';
+import { checkStrips } from '../../input/image/tiff/group4-ahead.js';
 import { startPdfium } from '../pdfium/document.js';
 import { LoadFailure } from '../../support/lazy.js';
 import { ReadError } from '../../support/read-errors.js';
 import type { WorkerData } from '../../support/worker-pool.js';
-import type { BandReply, BandRequest, CloseRequest, LoadRequest } from '../messages.js';
+import type { BandReply, BandRequest, CloseRequest, Group4Request, LoadRequest } from '../messages.js';
 import { addFile, forgetFile } from './open-files.js';
 import { SheetDrawer } from './sheet.js';
 import { pdfWorkspace } from './workspace.js';
@@ -59,7 +60,9 @@ function loadEarly(): void {
   }
 }
 
-parentPort!.on('message', (request: BandRequest | CloseRequest | LoadRequest) => {
+parentPort!.on('message', (request: BandRequest | CloseRequest | Group4Request | LoadRequest) => {
+  // The job checks for itself each page that a failure leaves out.
+  if (request.kind === 'group4') return void checkStrips(request).catch(() => undefined);
   if (request.kind === 'load') return loadEarly();
   if (request.kind === 'close') {
     sheets.get(request.sheetId)?.close();

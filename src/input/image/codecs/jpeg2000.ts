@@ -2,7 +2,6 @@
 // allow two channels. sharp has no decoder for it and PDFium has, so pixels come from drawing it as a page of its own size.
 import { PlainPdf, imageName } from '../../pdf/plain-pdf.js';
 import type { Size } from '../../../geometry/rect.js';
-import { pdfPixels } from '../../../raster/pdf-pixels.js';
 import { inSlices } from '../../../support/async.js';
 import { ByteSource, Reader } from '../../../support/bytes.js';
 import {
@@ -26,6 +25,7 @@ import {
   type FrameRef,
   type Samples,
 } from '../../types.js';
+import { readingWorkers } from '../../workers.js';
 
 const MOST_PADDING = 14;
 /** PDFium draws nothing for data that it can't decode. This colour, which is painted first, then shows everywhere. */
@@ -126,7 +126,7 @@ async function draw(
   pdf.addPage({ width, height }, [image], `${width} 0 0 ${height} 0 0 cm ${backdrop} ${imageName(0, 1)} Do`);
   pdf.finish();
   const page = { bytes: ByteSource.of(Buffer.concat(pdf.take()), bytes.name), index: 0, limits };
-  const drawn = await pdfPixels(page, { width, height });
+  const drawn = await readingWorkers().drawPdfPage(page, { width, height });
   if (drawn.data.every((value, at) => value === BACKDROP[at % 3])) throw corrupt("its JPEG 2000 data can't be decoded");
   return drawn;
 }

@@ -5,7 +5,8 @@ import { ReadError, checkPageCount, checkPixelCount, corrupt } from '../../../su
 import { blocksAcross, blocksInPlane, blocksOf } from '../tiff/blocks.js';
 import { keepsProfile, toSamples } from '../tiff/colors.js';
 import { decodeFax, group4Image, isOneGroup4Strip } from '../tiff/fax.js';
-import { checkingAhead, type Group4Strip } from '../tiff/group4-ahead.js';
+import { checkingAhead } from '../tiff/group4-ahead.js';
+import type { Group4Strip } from '../tiff/group4-check.js';
 import { decodeJpegPage, isLeftToLibtiff, jpegImage, jpegPipeline } from '../tiff/jpeg-page.js';
 import { pagePipeline, suitsSharp } from '../tiff/libtiff.js';
 import { withOldJpegFacts } from '../tiff/old-jpeg-header.js';

@@ -4,6 +4,7 @@
 import type { Size } from '../../../geometry/rect.js';
 import { once } from '../../../support/lazy.js';
 import { KernelMemory } from '../pixels/kernels.js';
+import type { Block } from './blocks.js';
 import { writeGroup4Codes } from './group4-codes.js';
 
 /** The memory holds the tables of src/raster/kernels/group4.ts, two lists of edges, and the data. */
@@ -41,4 +42,16 @@ export function cleanLength(data: Uint8Array, { width, height }: Size, hasRevers
   if (bit < 0) return undefined;
   const length = Math.ceil(bit / 8) - dataStart;
   return length <= data.length ? length : undefined;
+}
+
+/** A page of a long scan, for a worker to check. */
+export interface Group4Strip extends Block, Size {
+  hasReversedBits: boolean;
+}
+
+export interface Group4Work {
+  path: string;
+  /** By page. Pages of other kinds have none. */
+  strips: (Group4Strip | undefined)[];
+  results: Int32Array;
 }

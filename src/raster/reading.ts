@@ -1,12 +1,14 @@
+// The pool's work for those who read inputs.
+
 import { scaling } from '../geometry/matrix.js';
 import { atOrigin, type Size } from '../geometry/rect.js';
 import type { FrameRef, Samples } from '../input/types.js';
-import { bandHeightFor, type SheetPlan } from './messages.js';
-import { numberedFile, type Sheet } from './pool.js';
+import type { ReadingWorkers } from '../input/workers.js';
+import { bandHeightFor, type Group4Request, type SheetPlan } from './messages.js';
+import { drawingPool, numberedFile, type Sheet } from './pool.js';
 import { SheetDrawing } from './sheet-drawing.js';
 
-/** A whole page of a PDF as RGB on white. `caveats` name the fonts that could not be drawn. */
-export async function pdfPixels(
+async function drawPdfPage(
   { bytes, index, limits }: Omit<FrameRef, 'info'>,
   { width, height }: Size,
 ): Promise<Samples> {
@@ -37,3 +39,17 @@ export async function pdfPixels(
   }
   return { width, height, color: 'rgb', hasAlpha: false, data, caveats };
 }
+
+function startGroup4Check(): ReturnType<ReadingWorkers['startGroup4Check']> {
+  const lane = drawingPool().leastBusy();
+  if (lane.users > 0) return undefined;
+  try {
+    lane.start();
+  } catch {
+    // Where there are no workers, the job checks every page itself.
+    return undefined;
+  }
+  return (work) => lane.notify({ kind: 'group4', ...work } satisfies Group4Request);
+}
+
+export const READING_WORKERS: ReadingWorkers = { drawPdfPage, startGroup4Check };
