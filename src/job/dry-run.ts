@@ -1,12 +1,15 @@
-// The end of a dry run: the job is spooled like any other, and is then checked and reported instead of being sent.
+// Jobs that are made and not sent, so that a dry run and a preview warn of and refuse all that the job would.
 import { describe, AttributeSet } from '../ipp/attributes.js';
 import { isVector } from '../model/formats.js';
 import type { ColorMode, Resolution, SheetBack, Sides } from '../model/keywords.js';
 import type { Paper } from '../model/paper.js';
 import type { Payload } from '../printer/devices/device.js';
+import { totalLength, type Sink } from '../support/sink.js';
 import type { RunContext } from './context.js';
 import { orderFor, refuseTooLarge } from './delivery.js';
+import { isJobData } from './encoding.js';
 import type { Plan } from './plan.js';
+import { SheetWriter } from './sheet-writer.js';
 
 /** What would be sent, as a dry run reports it. */
 export interface PrintPlan {
@@ -77,5 +80,30 @@ export async function dryRun(plan: Plan, spooled: Payload[], context: RunContext
     pages: plan.pageCount,
     isValidated,
     warnings: context.warnings.list(),
+  };
+}
+
+export type Rehearsal = Pick<SheetWriter, 'prepare' | 'add' | 'finish'>;
+
+/** Encodes the job that a preview shows, and drops its bytes. Gives nothing if the plan has no such job to make. */
+export async function rehearse(plan: Plan, context: RunContext): Promise<Rehearsal | undefined> {
+  const { file, job } = plan;
+  // The generic printer, which has no address, takes no jobs.
+  if (!job?.encoding || job.printer.uri === undefined || isJobData(job.printer, file?.format)) return undefined;
+  const parts: Sink[] = [];
+  const openSink = (): Promise<Sink> => {
+    const sink = {
+      length: 0,
+      write: (chunks: readonly Uint8Array[]) => Promise.resolve(void (sink.length += totalLength(chunks))),
+      patch: () => Promise.resolve(),
+    };
+    parts.push(sink);
+    return Promise.resolve(sink);
+  };
+  const writer = await SheetWriter.open(plan, job.encoding, openSink, { ...context, progress: () => undefined });
+  return {
+    prepare: (sheet) => writer.prepare(sheet),
+    add: (sheet) => writer.add(sheet),
+    finish: () => writer.finish().then(() => refuseTooLarge(parts, job.terms)),
   };
 }

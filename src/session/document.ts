@@ -1,5 +1,6 @@
 import type { RecordedPage } from '../graphics/display-list.js';
 import type { RunContext } from '../job/context.js';
+import { rehearse, type Rehearsal } from '../job/dry-run.js';
 import type { Plan } from '../job/plan.js';
 import { toSheet } from '../job/sheet-turns.js';
 import { SheetWriter } from '../job/sheet-writer.js';
@@ -52,6 +53,7 @@ export class PrintDocument {
   readonly #init: DocumentInit;
   readonly #context: RunContext;
   readonly #writer: SheetWriter;
+  readonly #rehearsal: Rehearsal | undefined;
   readonly #onAbort = (): void => void this.#enqueue(() => Promise.resolve());
   #queue: Promise<unknown> = Promise.resolve();
   #failure: { error: unknown } | undefined;
@@ -60,12 +62,13 @@ export class PrintDocument {
   #isEnded = false;
 
   /** @internal */
-  constructor(init: DocumentInit, writer: SheetWriter) {
+  constructor(init: DocumentInit, writer: SheetWriter, rehearsal: Rehearsal | undefined) {
     this.settings = init.plan.settings;
     this.format = init.format ?? new PageFormat({ paper: init.plan.job?.terms.paper });
     this.#init = init;
     this.#context = init.context;
     this.#writer = writer;
+    this.#rehearsal = rehearsal;
     // The temporary file must go even if the caller never calls us again.
     init.context.signal.addEventListener('abort', this.#onAbort, { once: true });
   }
@@ -91,11 +94,15 @@ export class PrintDocument {
     let sheet: RecordedPage;
     try {
       sheet = toSheet(this.#init.plan, recorded, page.format, this.#context.warnings.warn);
+      this.#rehearsal?.prepare(sheet);
       this.#writer.prepare(sheet);
     } catch (error) {
       return this.#enqueue(() => Promise.reject(error as Error));
     }
-    await this.#enqueue(() => this.#writer.add(sheet));
+    await this.#enqueue(async () => {
+      await this.#rehearsal?.add(sheet);
+      await this.#writer.add(sheet);
+    });
   }
 
   /** Completes the file, or sends the job. */
@@ -106,6 +113,7 @@ export class PrintDocument {
       if (this.#pagesBegun === 0) throw invalid('The document has no pages.');
       if (this.#writer.sides === 0)
         throw invalidOption('firstPage', `the document has only ${this.#pagesBegun} pages.`);
+      await this.#rehearsal?.finish();
       await this.#writer.finish();
       throwIfAborted(this.#context.signal);
       const { job, ...written } = await this.#init.target.commit();
@@ -175,7 +183,8 @@ export async function openDocument(init: DocumentInit): Promise<PrintDocument> {
   const { plan, target, context } = init;
   try {
     const encoding = plan.file ?? plan.job!.encoding!;
-    return new PrintDocument(init, await SheetWriter.open(plan, encoding, () => target.open(), context));
+    const writer = await SheetWriter.open(plan, encoding, () => target.open(), context);
+    return new PrintDocument(init, writer, await rehearse(plan, context));
   } catch (error) {
     await target.discard();
     throw error;
