@@ -4,7 +4,7 @@ import { timeoutsOf } from '../printer/devices/connection.js';
 import type { Device } from '../printer/devices/device.js';
 import { jobFailure, jobsLabel } from '../printer/devices/job-status.js';
 import { PrintJob } from '../printer/devices/print-job.js';
-import { KeyFolder } from './keys/folder.js';
+import { KeyFolder, type Revision } from './keys/folder.js';
 import { Journal, noteEnd } from './keys/journal.js';
 import { isExpired, jobIdsOf, outcomeOf, partRecordOf, statusOfPart, type KeyRecord } from './keys/record.js';
 import { failedPart, recalledPart } from './keys/recorded-send.js';
@@ -41,6 +41,11 @@ export function printOnce(
   return new KeyedRun(claim, context).run(print);
 }
 
+/** For a dry run: refuses what `printOnce` would, and says what else the key's record means. It changes nothing. */
+export function foreseeKey(claim: Claim, context: RunContext): Promise<string[]> {
+  return new KeyedRun(claim, context).foresee();
+}
+
 class KeyedRun {
   readonly #folder: KeyFolder;
   readonly #fingerprint: string;
@@ -74,17 +79,34 @@ class KeyedRun {
     }
   }
 
+  async foresee(): Promise<string[]> {
+    const { found, record } = await this.#read();
+    if (!record) return [];
+    if (found?.isHeld) return ['Another process is printing with this key, so the job would wait for it.'];
+    refuseFailed(record);
+    const outcome = outcomeOf(record);
+    if (outcome === 'accepted') return ['The job was sent earlier under this key, so nothing would be printed.'];
+    if (outcome === 'not-printed') return [];
+    return ['An earlier run with this key began the job, so only what is known not to have printed would be sent.'];
+  }
+
+  /** The key's files, and their record unless it has expired. Refuses the record of another job. */
+  async #read(): Promise<{ found: Revision | undefined; record: KeyRecord | undefined }> {
+    const found = await this.#folder.read();
+    const record = found && !isExpired(found.record) ? found.record : undefined;
+    if (record && record.fingerprint !== this.#fingerprint)
+      throw invalidOption(
+        'idempotencyKey',
+        'this key was used for other inputs or settings. Use another key, or forget this one.',
+      );
+    return { found, record };
+  }
+
   /** The key, once no other process holds it; or the record, if that already has the answer. */
   async #take(): Promise<Journal | KeyRecord> {
     const start = now();
     for (let lostRaces = 0, hasWaited = false; lostRaces < MAX_LOST_RACES;) {
-      const found = await this.#folder.read();
-      const record = found && !isExpired(found.record) ? found.record : undefined;
-      if (record && record.fingerprint !== this.#fingerprint)
-        throw invalidOption(
-          'idempotencyKey',
-          'this key was used for other inputs or settings. Use another key, or forget this one.',
-        );
+      const { found, record } = await this.#read();
       if (record && !found?.isHeld && ['accepted', 'failed'].includes(outcomeOf(record))) return record;
       if (found?.isHeld) {
         await this.#pause(now() - start, hasWaited);
@@ -145,12 +167,7 @@ class KeyedRun {
   /** For a record whose job was accepted whole, or has failed. */
   #answerFrom(record: KeyRecord): PrintJob {
     const { connection, warnings } = this.context;
-    const failed = record.parts.find(({ stage }) => stage === 'failed');
-    if (failed) {
-      const { code, message } = jobFailure(statusOfPart(failed));
-      const text = `An earlier run with this key failed, and part of its job may have been printed. ${message} ${TO_PRINT_AGAIN}`;
-      throw inLightOf(record, new JobError(code, text, failed.job?.id));
-    }
+    refuseFailed(record);
     const { printer, format } = record.target!;
     return new PrintJob({
       printer,
@@ -165,6 +182,14 @@ class KeyedRun {
       silenceTimeout: timeoutsOf(connection).silence,
     });
   }
+}
+
+function refuseFailed(record: KeyRecord): void {
+  const failed = record.parts.find(({ stage }) => stage === 'failed');
+  if (!failed) return;
+  const { code, message } = jobFailure(statusOfPart(failed));
+  const text = `An earlier run with this key failed, and part of its job may have been printed. ${message} ${TO_PRINT_AGAIN}`;
+  throw inLightOf(record, new JobError(code, text, failed.job?.id));
 }
 
 /** An error that says "nothing was printed" speaks only for this run. The record speaks for the earlier ones too. */

@@ -48,7 +48,7 @@ export interface PrintOptions extends SheetOptions {
   mime?: string;
   /** Resolves only when the job has completed, and cancels it if `signal` fires meanwhile. Default false. */
   wait?: boolean;
-  /** Sends nothing; asks the printer whether it would accept the job, and resolves to the plan. Default false. */
+  /** Makes `print` do what `planPrint` does: send nothing, and resolve to the plan. Default false. */
   dryRun?: boolean;
   /**
    * Holds the job until this is typed at the printer. If the printer can't be shown to do that, nothing is sent. The

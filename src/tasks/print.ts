@@ -4,7 +4,7 @@ import type { RunContext } from '../job/context.js';
 import { deliver } from '../job/delivery.js';
 import { dryRun, type PrintPlan } from '../job/dry-run.js';
 import { makePlan, type Plan } from '../job/plan.js';
-import { printOnce } from '../job/print-once.js';
+import { foreseeKey, printOnce, type Claim } from '../job/print-once.js';
 import { JobSpool } from '../job/spool.js';
 import { waitOrCancel } from '../job/wait.js';
 import type { Payload } from '../printer/devices/device.js';
@@ -20,7 +20,16 @@ import { bytesOf, guardStreams, isOpen, listInputs, openInputs, type Input, type
 import { PRINT_FIELDS, type PrintOptions } from './options.js';
 import { planRequestOf, startTask, refusePdfOptions, type Task } from './ticket.js';
 
-/** Sends nothing, and resolves to the plan. */
+/**
+ * Does all that `print` does, except send: it draws the pages, gives the same warnings and refusals, and asks the
+ * printer whether it would accept the job.
+ * @example const { paper, pages, warnings } = await planPrint(['invoice.pdf'], { printer: 'office' })
+ */
+export async function planPrint(inputs: Input | readonly Input[], options: PrintOptions = {}): Promise<PrintPlan> {
+  return planOnly(await begin(inputs, options));
+}
+
+/** The same as `planPrint`. */
 export function print(inputs: Input | readonly Input[], options: PrintOptions & { dryRun: true }): Promise<PrintPlan>;
 /**
  * Prints images and PDFs. Resolves when the printer has accepted the job.
@@ -33,51 +42,59 @@ export function print(
   options: PrintOptions & { dryRun: boolean },
 ): Promise<PrintJob | PrintPlan>;
 /**
- * Options typed as `PrintOptions` give a job. If they may hold `dryRun: true`, test for the plan with
- * `'isValidated' in result`; a plan has none of a job's methods.
+ * Options typed as `PrintOptions` give a job. This type is not true if they hold `dryRun: true`, since a plan has none
+ * of a job's methods. Call `planPrint` for a plan.
  */
 export function print(
   inputs: Input | readonly Input[],
   options: PrintOptions,
 ): Promise<PrintJob | (PrintJob & PrintPlan)>;
 export async function print(inputs: Input | readonly Input[], given: PrintOptions = {}): Promise<PrintJob | PrintPlan> {
-  const { task, listed } = await begin(inputs, given);
+  const printing = await begin(inputs, given);
+  const { task, listed, claim } = printing;
   const { own, context } = task;
-  if (own.dryRun) return withSpooled(listed, task, dryRun);
-  const job = await (own.idempotencyKey === undefined
-    ? send(listed, task)
-    : sendOnce(own.idempotencyKey, listed, task));
+  if (own.dryRun) return planOnly(printing);
+  const send = (keyed: RunContext): Promise<PrintJob> =>
+    withSpooled(listed, { ...task, context: keyed }, (plan, parts) => deliver(plan.job!, parts, keyed));
+  const job = await (claim ? printOnce(claim, context, send) : send(context));
   if (own.wait || context.signal.aborted) await waitOrCancel(job, context);
   return job;
 }
 
-async function begin(inputs: Input | readonly Input[], given: PrintOptions): Promise<{ task: Task; listed: Listed[] }> {
+interface Printing {
+  task: Task;
+  listed: Listed[];
+  /** Set under an idempotency key. */
+  claim?: Claim;
+}
+
+async function begin(inputs: Input | readonly Input[], given: PrintOptions): Promise<Printing> {
   guardStreams(inputs);
   const task = await startTask(given, PRINT_FIELDS, true);
-  refusePdfOptions(task.own, 'a print job');
-  return { task, listed: await listInputs(inputs, task.early.fromFile, task.context) };
+  const { early, own, context } = task;
+  refusePdfOptions(own, 'a print job');
+  const listed = await listInputs(inputs, early.fromFile, context);
+  if (own.idempotencyKey === undefined) return { task, listed };
+  const { fingerprint, inputs: held } = await fingerprintOf(listed, task.asked, context);
+  return { task, listed: held, claim: { key: own.idempotencyKey, fingerprint, printer: early.printer } };
 }
 
-function send(listed: Listed[], task: Task): Promise<PrintJob> {
-  return withSpooled(listed, task, (plan, parts, context) => deliver(plan.job!, parts, context));
-}
-
-async function sendOnce(key: string, listed: Listed[], task: Task): Promise<PrintJob> {
-  const { fingerprint, inputs } = await fingerprintOf(listed, task.asked, task.context);
-  const claim = { key, fingerprint, printer: task.early.printer };
-  return printOnce(claim, task.context, (context) => send(inputs, { ...task, context }));
+async function planOnly({ task, listed, claim }: Printing): Promise<PrintPlan> {
+  const ofKey = claim ? await foreseeKey(claim, task.context) : [];
+  const report = await withSpooled(listed, task, (plan, parts) => dryRun(plan, parts, task.context));
+  return { ...report, notes: [...report.notes, ...ofKey] };
 }
 
 /** Plans the job and spools all of it. Only what `use` then does tells a job from a dry run. */
 async function withSpooled<Result>(
   listed: Listed[],
   task: Task,
-  use: (plan: Plan, parts: Payload[], context: RunContext) => Promise<Result>,
+  use: (plan: Plan, parts: Payload[]) => Promise<Result>,
 ): Promise<Result> {
   const spool = new JobSpool();
   try {
     const plan = await (task.early.mime ? spoolReadyMade : spoolPages)(listed, task, spool);
-    return await use(plan, spool.parts, task.context);
+    return await use(plan, spool.parts);
   } finally {
     await spool.discard();
   }
