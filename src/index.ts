@@ -10,7 +10,7 @@ export { exportSheets, renderPdf, writePdf, type ExportResult, type Output } fro
 export type { Input, InputOptions, Source } from './tasks/inputs/inputs.js';
 export type { ExportOptions, PresetOptions, PrintOptions, SheetOptions } from './tasks/options.js';
 export { Presets, type Preset } from './tasks/presets.js';
-export { print } from './tasks/print.js';
+export { planPrint, print } from './tasks/print.js';
 
 export type { Progress, ReportingOptions } from './job/context.js';
 export type { Destination } from './session/destination.js';

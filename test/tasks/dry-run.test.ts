@@ -1,10 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { IdempotencyKeys, Image, PrintSession, exportSheets, print } from '../../src/index.js';
+import { IdempotencyKeys, Image, PrintSession, exportSheets, planPrint, print } from '../../src/index.js';
 import type { Input, PrintOptions } from '../../src/index.js';
 import { attribute } from '../../src/ipp/attributes.js';
-import { planPrint } from '../../src/tasks/print.js';
 import { pdfWith } from '../raster/support.js';
 import { STATE, formats, mockPrinter, plainPrinter, rasterPrinter } from '../support/mock-printer.js';
 import { pdfOf } from '../support/outputs.js';

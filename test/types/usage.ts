@@ -1,6 +1,6 @@
 // Programs that must compile, and mistakes that must not. types.test.ts runs the compiler on this file.
 import { expectTypeOf } from 'vitest';
-import { ImageSource, UsageError, print, renderPdf, writePdf } from '../../src/index.js';
+import { ImageSource, UsageError, planPrint, print, renderPdf, writePdf } from '../../src/index.js';
 import type { Bitmap, Fit, PaperInput, PresetOptions, PrintJob, PrintOptions, PrintPlan } from '../../src/index.js';
 
 declare const options: PrintOptions;
@@ -11,6 +11,8 @@ expectTypeOf(await print('a.png', options)).toExtend<PrintJob>();
 expectTypeOf(await print('a.png')).toEqualTypeOf<PrintJob>();
 expectTypeOf(await print('a.png', { ...options, dryRun: true })).toEqualTypeOf<PrintPlan>();
 expectTypeOf(await print('a.png', { dryRun })).toEqualTypeOf<PrintJob | PrintPlan>();
+expectTypeOf(await planPrint('a.png')).toEqualTypeOf<PrintPlan>();
+expectTypeOf(await planPrint('a.png', options)).toEqualTypeOf<PrintPlan>();
 
 const result = await print('a.png', options);
 if ('isValidated' in result) expectTypeOf(result.paper.name).toBeString();
@@ -31,3 +33,5 @@ await writePdf('a.png', undefined);
 await writePdf('a.png', 'a.pdf', { mime: 'text/plain' });
 // @ts-expect-error A plan has no job to wait for.
 await (await print('a.png', { dryRun: true })).wait();
+// @ts-expect-error Nor has it when the options could be any.
+await (await planPrint('a.png', options)).wait();

@@ -2,8 +2,8 @@ import type { Command } from 'commander';
 import {
   JobError,
   OutcomeUnknownError,
+  planPrint,
   print,
-  type JobStatus,
   type PrintJob,
   type PrintOptions,
   type PrintPlan,
@@ -70,21 +70,24 @@ async function run(inputs: string[], given: Flags, environment: Environment): Pr
     onWarning,
     onProgress: progressHandler(environment),
   };
-  const result = await print(inputs, { ...options, dryRun: !!options.dryRun }).catch((error: unknown) => {
+  const reportFailure = (error: unknown): never => {
     const failure = given.json && failureAsJson(error, warnings);
     if (failure) terminal.json(failure);
     throw error;
-  });
-  const { state, sheetsDone, message } = 'status' in result ? result.status : ({} as Partial<JobStatus>);
+  };
+  if (options.dryRun) {
+    const plan = await planPrint(inputs, options).catch(reportFailure);
+    return given.json ? terminal.json(plan) : showPlan(terminal, plan);
+  }
+  const job = await print(inputs, options).catch(reportFailure);
+  const { state, sheetsDone, message } = job.status;
   // CUPS calls some jobs completed that its printer refused, and says so only here.
   if (state === 'completed' && sheetsDone === 0 && message)
     terminal.warn(`The printer counts no sheets for this job, and says: "${message}"`);
-  if (given.json) terminal.json(result);
-  else if ('isValidated' in result) showPlan(terminal, result);
-  else terminal.lines([outcomeOf(result)]);
+  if (given.json) terminal.json(job);
+  else terminal.lines([outcomeOf(job)]);
   // Exit 3 would tell a script that nothing was printed.
-  if ('status' in result)
-    await terminal.flush().catch((error: Error) => terminal.warn(`${outcomeOf(result)} But ${error.message}`));
+  await terminal.flush().catch((error: Error) => terminal.warn(`${outcomeOf(job)} But ${error.message}`));
 }
 
 export function addPrint(program: Command, environment: Environment): void {
