@@ -66,6 +66,16 @@ function imageable({ format }: Sheet): Rect {
 
 const area = ({ width, height }: Rect) => width * height;
 
+/** A sheet may hold a thousand boxes, so each is only compared with those that start beside it. */
+function haveOverlap(boxes: Rect[]) {
+  const downwards = boxes.toSorted((a, b) => a.y - b.y);
+  return downwards.some((box, index) => {
+    for (let next = index + 1; downwards[next]?.y < box.y + box.height; next++)
+      if (area(intersect(box, downwards[next])) > 1e-6) return true;
+    return false;
+  });
+}
+
 test('placements stay inside the imageable area and the margins, never overlap, and use each input once', () => {
   fc.assert(
     fc.property(items, papers, common, modes, (given, paper, options, mode) => {
@@ -86,9 +96,7 @@ test('placements stay inside the imageable area and the margins, never overlap, 
           sheet.footer,
         ].filter((box) => box !== undefined);
         expect(boxes.filter((box) => !contains(room, box, 0.02))).toEqual([]);
-        expect(
-          boxes.some((box, index) => boxes.slice(index + 1).some((other) => area(intersect(box, other)) > 1e-6)),
-        ).toBe(false);
+        expect(haveOverlap(boxes)).toBe(false);
       }
       const used = sheets.flatMap(({ placements }) =>
         layout.repeat ? [...new Set(placements.map(({ item }) => item))] : placements.map(({ item }) => item),

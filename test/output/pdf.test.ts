@@ -113,7 +113,7 @@ describeWith(['mutool', 'qpdf', 'pdfinfo'], 'the PDF', () => {
       await solid('red'),
       await waves().webp().toBuffer(),
     ];
-    const make = (format: 'pdf' | 'ps') => exported(inputs, format, { footer: '{date}' });
+    const make = (format: 'pdf' | 'ps') => exported(inputs, format, { footer: '{date}', resolution: 96 });
     for (const format of ['pdf', 'ps'] as const) expect((await make(format)).equals(await make(format))).toBe(true);
     expect(tool('pdftotext', ['-', '-'], await make('pdf')).toString()).toContain('1970-01-02');
     vi.unstubAllEnvs();

@@ -29,7 +29,7 @@ describeWith(['mutool', 'qpdf', 'convert', 'pdfinfo', RASTERTOPDF], 'raster form
         if (pdf) expect(pageSizes(pdf)).toEqual([[360, 504]]);
         const actual = pdf
           ? render(pdf, 300)[0]
-          : await decode(magick(scratch(`a.${format}`, file), '-regard-warnings', 'a.png'));
+          : await decode(magick(scratch(`a.${format}`, file), '-regard-warnings', '-quality', '10', 'a.png'));
         expect(difference(actual, render(await pdfOf(image, options), 300)[0]).mean).toBeLessThan(1.5);
       }
     },

@@ -30,7 +30,7 @@ export async function fromPng(png: Uint8Array | string): Promise<Dots> {
     .greyscale()
     .raw()
     .toBuffer({ resolveWithObject: true });
-  const all = Array.from(data, (value) => (value < 128 ? '#' : '.')).join('');
+  const all = data.map((value) => (value < 128 ? '#' : '.').charCodeAt(0)).toString('latin1');
   return Array.from({ length: info.height }, (_, y) => all.slice(y * info.width, (y + 1) * info.width));
 }
 
