@@ -70,7 +70,7 @@ describe('commands', () => {
     expect(readdirSync(dirname(output))).toEqual([]);
   });
 
-  test('many pages need few file handles, and a pipe gets silence', async () => {
+  test('many pages need few file handles, and a pipe gets silence', { tags: 'slow' }, async () => {
     const output = scratch('out.pdf');
     expect(await inShell('ulimit -n 64; "$NODE" "$BIN" pdf "$1" -o "$2"', manyFiles(1500), output)).toMatchObject({
       code: 0,

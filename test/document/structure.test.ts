@@ -202,7 +202,7 @@ describeWith(JUDGES, 'a PDF that must be refused', () => {
     expect(wordsIn(path)).toEqual(['End']);
   });
 
-  test('any small damage gives a PDF or an error about the file', async () => {
+  test('any small damage gives a PDF or an error about the file', { tags: 'slow' }, async () => {
     const field = '<< /Subtype /Widget /F 4 /FT /Tx /V (Value) /DA (/F1 0 Tf) /Rect [9 9 99 29] /MK << /BC [0] >> >>';
     const link = '<< /Subtype /Link /Rect [9 9 99 29] /Dest [1000 0 R /XYZ 1 2 3] >>';
     const ink = '<< /Subtype /Squiggly /F 4 /Rect [9 9 99 29] /QuadPoints [9 29 99 29 9 9 99 9] >>';

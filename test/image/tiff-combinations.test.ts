@@ -148,18 +148,22 @@ function largestError(choice: Combination, bitmap: Bitmap) {
   return largest * 255;
 }
 
-test('any combination of colour, depth, alpha, planes, tiles, predictor, byte order and fill order decodes exactly', async () => {
-  const random = seededRandom(14);
-  const wrong = [];
-  for (let run = 0; run < Number(process.env.SWEEP_RUNS ?? 150); run++) {
-    const choice = combination(random);
-    const error = await ImageSource.open(encode(choice))
-      .then(async (source) => largestError(choice, await source.image()))
-      .catch(String);
-    if (!(Number(error) <= 1.5)) wrong.push(JSON.stringify({ error, ...choice }));
-  }
-  expect(wrong).toEqual([]);
-}, 600_000);
+test(
+  'any combination of colour, depth, alpha, planes, tiles, predictor, byte order and fill order decodes exactly',
+  { tags: 'slow', timeout: 600_000 },
+  async () => {
+    const random = seededRandom(14);
+    const wrong = [];
+    for (let run = 0; run < Number(process.env.SWEEP_RUNS ?? 150); run++) {
+      const choice = combination(random);
+      const error = await ImageSource.open(encode(choice))
+        .then(async (source) => largestError(choice, await source.image()))
+        .catch(String);
+      if (!(Number(error) <= 1.5)) wrong.push(JSON.stringify({ error, ...choice }));
+    }
+    expect(wrong).toEqual([]);
+  },
+);
 
 describe('numbers that are not shades from black to white', () => {
   const fields = { width: 3, height: 1, photometric: 1 };

@@ -94,7 +94,7 @@ test('any message survives encoding and decoding', () => {
   );
 });
 
-test('a damaged reply gives a DecodeError, or attributes that can be negotiated with', () => {
+test('a damaged reply gives a DecodeError, or attributes that can be negotiated with', { tags: 'slow' }, () => {
   const ready = attribute('media-col-ready', COLLECTION, [
     attribute('media-size', COLLECTION, mediaSize(21000, 29700)),
   ]);

@@ -212,26 +212,30 @@ describeWith(['corpus'], 'the constraints of recorded printers', () => {
 
   test('17 of them have constraints', () => expect(constrained).toHaveLength(17));
 
-  test.each(constrained)('%s is sent no job that it forbids, and loses two sides only to a constraint', (file) => {
-    const printer = replayed(file);
-    const canDuplex = printer.strings('sides-supported').includes(LONG_EDGE);
-    const constraints = JSON.stringify(printer.toJSON()['job-constraints-supported'] ?? '');
-    const types = printer.strings('media-type-supported').filter((type) => constraints.includes(`"${type}"`));
-    for (const { width, height, name } of new MediaCatalog(printer).sizes.filter((size) => size.name)) {
-      for (const mediaType of [undefined, ...types]) {
-        const settings = new PrintSettings({ sides: LONG_EDGE, borderless: !mediaType, mediaType });
-        const plan = negotiate(printer, { settings, paper: new Paper({ width, height }) });
-        const sent = new AttributeSet(plan.jobAttributes).toJSON();
-        const job = `${name}, ${mediaType}`;
-        expect(isForbidden(printer, sent, name!), job).toBe(false);
-        expect(plan.warnings.join(), job).not.toMatch(/may refuse/);
-        if (!canDuplex) continue;
-        const mustGiveWay = isForbidden(printer, { ...sent, sides: LONG_EDGE }, name!);
-        expect(plan.sides, job).toBe(mustGiveWay ? 'one-sided' : LONG_EDGE);
-        expect(/using sides one-sided/.test(plan.warnings.join()), job).toBe(mustGiveWay);
+  test.each(constrained)(
+    '%s is sent no job that it forbids, and loses two sides only to a constraint',
+    { tags: 'slow' },
+    (file) => {
+      const printer = replayed(file);
+      const canDuplex = printer.strings('sides-supported').includes(LONG_EDGE);
+      const constraints = JSON.stringify(printer.toJSON()['job-constraints-supported'] ?? '');
+      const types = printer.strings('media-type-supported').filter((type) => constraints.includes(`"${type}"`));
+      for (const { width, height, name } of new MediaCatalog(printer).sizes.filter((size) => size.name)) {
+        for (const mediaType of [undefined, ...types]) {
+          const settings = new PrintSettings({ sides: LONG_EDGE, borderless: !mediaType, mediaType });
+          const plan = negotiate(printer, { settings, paper: new Paper({ width, height }) });
+          const sent = new AttributeSet(plan.jobAttributes).toJSON();
+          const job = `${name}, ${mediaType}`;
+          expect(isForbidden(printer, sent, name!), job).toBe(false);
+          expect(plan.warnings.join(), job).not.toMatch(/may refuse/);
+          if (!canDuplex) continue;
+          const mustGiveWay = isForbidden(printer, { ...sent, sides: LONG_EDGE }, name!);
+          expect(plan.sides, job).toBe(mustGiveWay ? 'one-sided' : LONG_EDGE);
+          expect(/using sides one-sided/.test(plan.warnings.join()), job).toBe(mustGiveWay);
+        }
       }
-    }
-  });
+    },
+  );
 
   test('two-sided 4x6in on the OfficeJet Pro 8620 is exit 2 under --strict, and otherwise one-sided', async () => {
     const mock = await mockPrinter({ printer: replayed('printers/hp-officejet-pro-8620.ipp') });

@@ -60,6 +60,7 @@ describeWith(['corpus', 'mutool', 'pdfinfo', RASTERTOPDF], 'recorded printers', 
 
   test.each(fleet().filter((file) => file !== LABEL_PRINTER))(
     '%s gets valid jobs, one-sided and two-sided',
+    { tags: 'slow' },
     async (file) => {
       const printer = replayed(file);
       const mock = await mockPrinter({ printer });

@@ -112,7 +112,7 @@ describeWith([...LAB_TOOLS, 'namespaces', 'mutool', 'pdfinfo', RASTERTOPDF], 're
     });
   });
 
-  test('jobs are listed, held, released, waited for and cancelled', async () => {
+  test('jobs are listed, held, released, waited for and cancelled', { tags: 'slow' }, async () => {
     const held = async () =>
       String(JSON.parse((await run(['print', file, '--option', 'job-hold-until=indefinite', '--json'])).stdout).id);
     const [first, second] = [await held(), await held()];
@@ -144,7 +144,7 @@ describeWith([...LAB_TOOLS, 'namespaces', 'mutool', 'pdfinfo', RASTERTOPDF], 're
     });
   });
 
-  test('PPDs are listed and read, and lp takes our options string', async () => {
+  test('PPDs are listed and read, and lp takes our options string', { tags: 'slow' }, async () => {
     const options = { server: cups.socket };
     const printer = await Printer.open('office', options);
     expect((await printer.ppd())!.papers().map(({ id }) => id)).toContain('iso_a4_210x297mm');
@@ -174,7 +174,7 @@ describeWith([...LAB_TOOLS, 'namespaces', 'mutool', 'pdfinfo', RASTERTOPDF], 're
     await (await printer.job(Number(id))).cancel();
   });
 
-  test('a cupsd that wants TLS and a password, or peer credentials on its socket', async () => {
+  test('a cupsd that wants TLS and a password, or peer credentials on its socket', { tags: 'slow' }, async () => {
     const guarded = await lab.cupsd('guarded', true);
     await guarded.addQueue('safe', office.uri);
     const attempt = (server: string, env = {}) =>

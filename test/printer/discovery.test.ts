@@ -9,6 +9,7 @@ const NAME = 'Front Desk 2.0 (Büro)';
 describeWith(
   ['namespaces', 'ip', 'nsenter', 'avahi-daemon', 'ippeveprinter', 'dbus-daemon'],
   'discovery, between two network namespaces',
+  { tags: 'slow' },
   () => {
     let lab: Lab;
     let spool: string;

@@ -19,6 +19,7 @@ import { RASTERTOPDF, describeWith, magick, scratch, tool } from '../support/too
 describeWith(['mutool', 'qpdf', 'convert', 'pdfinfo', RASTERTOPDF], 'raster formats', () => {
   test.each(['pwg', 'urf', 'pclm', 'png', 'jpeg', 'tiff'] as const)(
     '%s matches the PDF, in colour and grey, over several bands',
+    { tags: 'slow' },
     async (format) => {
       const image = await waves(700, 900).jpeg().toBuffer();
       for (const color of ['color', 'gray'] as const) {

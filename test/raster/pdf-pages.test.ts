@@ -109,6 +109,7 @@ describeWith(['mutool', 'qpdf', RASTERTOPDF], 'PDF pages', () => {
 
   test.each([0, 90, 180, 270])(
     'with a large photo, turned by %i, match MuPDF with what lies under and over it',
+    { tags: 'slow' },
     async (rotate) => {
       const jpeg = await waves(640, 480).jpeg({ quality: 95 }).toBuffer();
       const pdf = pdfWith('0 1 0 rg 0 0 300 100 re f q 300 0 0 250 10 20 cm /I Do Q 1 0 0 rg 50 50 90 70 re f', {
@@ -144,7 +145,7 @@ describeWith(['mutool', 'qpdf', RASTERTOPDF], 'PDF pages', () => {
   });
 });
 
-describeWith(['corpus', 'pdftoppm', 'pdfinfo', 'mutool', RASTERTOPDF], 'public PDFs', () => {
+describeWith(['corpus', 'pdftoppm', 'pdfinfo', 'mutool', RASTERTOPDF], 'public PDFs', { tags: 'slow' }, () => {
   const cases = ['form-inherits-box', 'form-inherits-resources', 'cropbox-rotate'].map(
     (name) => `../cases/documents/${name}.pdf`,
   );

@@ -42,7 +42,7 @@ describe('a printer from a saved reply', () => {
   });
 });
 
-describeWith(['corpus'], "real printers' replies", () => {
+describeWith(['corpus'], "real printers' replies", { tags: 'slow' }, () => {
   test('each is the same printer from its bytes and from its JSON', async () => {
     for (const folder of ['printers', 'unusual-printers']) {
       for (const file of corpusFiles(folder)) {

@@ -17,31 +17,35 @@ describeWith(LPRINT_TOOLS, 'LPrint', () => {
   });
   afterAll(() => lab.stop());
 
-  test('its own ZPL for a label draws the same dots as ours, with the same darkness and speed', async () => {
-    const zebra = await lprint.addPrinter('own');
-    const border = '.'.repeat(8);
-    const blank = Array(8).fill('.'.repeat(812));
-    const dots = [...blank, ...randomDots(796, 1202).map((row) => border + row + border), ...blank];
-    const options = {
-      paper: '4x6in',
-      fit: 'actual',
-      option: { 'print-darkness': '20', 'print-speed': '7620' },
-    } as const;
-    const job = await print(await toPng(dots, 203), { ...options, printer: zebra.uri, color: 'mono', wait: true });
-    await until('the label', () => zebra.labels().length > 0);
-    const theirs = zebra.received().toString('latin1');
-    const ours = (await written('zpl', await toPng(dots, 203), options)).text;
+  test(
+    'its own ZPL for a label draws the same dots as ours, with the same darkness and speed',
+    { tags: 'slow' },
+    async () => {
+      const zebra = await lprint.addPrinter('own');
+      const border = '.'.repeat(8);
+      const blank = Array(8).fill('.'.repeat(812));
+      const dots = [...blank, ...randomDots(796, 1202).map((row) => border + row + border), ...blank];
+      const options = {
+        paper: '4x6in',
+        fit: 'actual',
+        option: { 'print-darkness': '20', 'print-speed': '7620' },
+      } as const;
+      const job = await print(await toPng(dots, 203), { ...options, printer: zebra.uri, color: 'mono', wait: true });
+      await until('the label', () => zebra.labels().length > 0);
+      const theirs = zebra.received().toString('latin1');
+      const ours = (await written('zpl', await toPng(dots, 203), options)).text;
 
-    // LPrint has the printer turn the label around; we leave that setting alone.
-    const [theirLabel] = await renderZpl(theirs.slice(theirs.indexOf('~DG')).replace('^POI', ''), 812, 1218);
-    const [ourLabel] = await renderZpl(ours, 812, 1218);
-    const settings = (zpl: string) => zpl.match(/(?<=[~^])(MD|PR|PW)-?\d+/g);
-    expect({ format: job.format, settings: settings(ours) }).toEqual({
-      format: 'image/pwg-raster',
-      settings: settings(theirs),
-    });
-    expect(compare(ourLabel, theirLabel)).toEqual(exactly(dots));
-  });
+      // LPrint has the printer turn the label around; we leave that setting alone.
+      const [theirLabel] = await renderZpl(theirs.slice(theirs.indexOf('~DG')).replace('^POI', ''), 812, 1218);
+      const [ourLabel] = await renderZpl(ours, 812, 1218);
+      const settings = (zpl: string) => zpl.match(/(?<=[~^])(MD|PR|PW)-?\d+/g);
+      expect({ format: job.format, settings: settings(ours) }).toEqual({
+        format: 'image/pwg-raster',
+        settings: settings(theirs),
+      });
+      expect(compare(ourLabel, theirLabel)).toEqual(exactly(dots));
+    },
+  );
 
   test("when ZPL is asked for, it passes ours on, at the printer's resolution and on its paper", async () => {
     const zebra = await lprint.addPrinter('passed', 'zpl_4inch-300dpi-dt');

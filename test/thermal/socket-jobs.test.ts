@@ -91,7 +91,7 @@ describe('rolls', () => {
     expect((await written('escpos', png, options)).data.equals(port.received()[0]), 'a file is the same').toBe(true);
   });
 
-  test('each piece of a ZPL roll has its own length, and one past the limit is split', async () => {
+  test('each piece of a ZPL roll has its own length, and one past the limit is split', { tags: 'slow' }, async () => {
     const port = await zebra();
     const pieces = await Promise.all([100, 300, 40_000].map((length) => toPng(randomDots(203, length))));
     await print(pieces, { printer: port.uri, format: 'zpl', paper: '1in' });

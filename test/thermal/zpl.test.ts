@@ -17,7 +17,7 @@ describe('as zpl-renderer-js draws it', () => {
   test.each([
     { dpi: 203, width: 812, height: 1218 },
     { dpi: 300, width: 1200, height: 1800 },
-  ])('a 4 x 6 in label at $dpi dpi arrives dot for dot', async ({ dpi, width, height }) => {
+  ])('a 4 x 6 in label at $dpi dpi arrives dot for dot', { tags: 'slow' }, async ({ dpi, width, height }) => {
     const dots = randomDots(width, height);
     const resolution = dpi === 203 ? undefined : dpi;
     const { text, warnings } = await written('zpl', await toPng(dots), { paper: '4x6in', resolution });
