@@ -16,6 +16,8 @@ const SCRIPT = {
   format: 'cjs',
   banner: { js: "'use strict';const moduleUrl=require('node:url').pathToFileURL(__filename).href;" },
   define: { 'import.meta.url': 'moduleUrl' },
+  // Jest allows import() only with a flag.
+  supported: { 'dynamic-import': false },
   minifySyntax: true,
   minifyWhitespace: true,
   lineLimit: 200,
@@ -49,7 +51,8 @@ const builds = await Promise.all([
     outExtension: { '.js': '.cjs' },
     sourcemap: true,
   }),
-  // loaders/packages.cjs says who uses this.
+  // The files in loaders/ say who uses these.
+  build(scriptOf({ index: './src/index.ts', testing: './src/testing/index.ts' }, 'dist/library.cjs')),
   build(scriptOf({ pdfkit: 'pdfkit', fontkit: 'fontkit', linebreak: 'linebreak' }, 'dist/text-packages.cjs')),
 ]);
 

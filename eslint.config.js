@@ -59,7 +59,6 @@ export default defineConfig(
   { ignores: ['dist', 'src/raster/kernels'] },
   js.configs.recommended,
   { languageOptions: { globals: Object.fromEntries(nodeGlobals.map((name) => [name, 'readonly'])) } },
-  { files: ['loaders/*.cjs'], languageOptions: { globals: { __dirname: 'readonly' } } },
   { files: ['test/**/*.ts'], extends: [tseslint.configs.recommended] },
   {
     files: ['src/**/*.ts'],

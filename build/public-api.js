@@ -11,7 +11,9 @@ const HIDDEN = ts.ModifierFlags.Private | ts.ModifierFlags.Protected;
 /** Each entry point with its items, and then the types that appear in them without being exported. */
 export function readPublicApi() {
   const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
-  const entries = Object.entries(manifest.exports).filter(([, target]) => target.types);
+  const entries = Object.entries(manifest.exports).flatMap(([path, target]) =>
+    target.default ? [[path, target.default]] : [],
+  );
   const program = ts.createProgram(
     entries.map(([, target]) => target.types),
     { module: ts.ModuleKind.NodeNext, target: ts.ScriptTarget.ES2023, types: ['node'] },

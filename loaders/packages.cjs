@@ -33,7 +33,7 @@ exports.packages = {
 
 exports.paths = {
   font: (name) => join(dirname(require.resolve('dejavu-fonts-ttf/package.json')), 'ttf', `${name}.ttf`),
-  kernels: () => join(__dirname, '../dist/kernels.wasm'),
+  kernels: () => require.resolve('../dist/kernels.wasm'),
   pdfium: () => require.resolve('@hyzyla/pdfium/pdfium.wasm'),
   rasterWorker: () => require.resolve('../dist/raster-worker.cjs'),
 };
