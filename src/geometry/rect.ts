@@ -31,7 +31,7 @@ export interface Margins {
   readonly left: number;
 }
 
-export const SIDES = ['top', 'right', 'bottom', 'left'] as const;
+export const EDGES = ['top', 'right', 'bottom', 'left'] as const;
 export const NO_MARGINS: Margins = Object.freeze({ top: 0, right: 0, bottom: 0, left: 0 });
 
 const coordinate = number(-1e9, 1e9);
@@ -57,7 +57,7 @@ export function marginsFrom(side: (name: keyof Margins) => number): Margins {
 }
 
 export function isZero(margins: Margins): boolean {
-  return SIDES.every((side) => margins[side] === 0);
+  return EDGES.every((side) => margins[side] === 0);
 }
 
 export function atOrigin({ width, height }: Size): Rect {

@@ -67,7 +67,7 @@ function isSvg(head: Buffer): boolean {
   );
 }
 
-export const FORMATS: readonly FormatEntry[] = [
+export const INPUT_FORMATS: readonly FormatEntry[] = [
   entry('jpeg', 'image/jpeg', 'public.jpeg', jpeg, signatures('\xff\xd8\xff')),
   entry('png', 'image/png', 'public.png', png, signatures('\x89PNG\r\n\x1a\n')),
   entry('tiff', 'image/tiff', 'public.tiff', tiff, signatures('II*\0', 'MM\0*', 'II+\0', 'MM\0+')),
@@ -85,7 +85,7 @@ export const FORMATS: readonly FormatEntry[] = [
 ];
 
 export function sniff(head: Buffer): FormatEntry | undefined {
-  return FORMATS.find((format) => format.matches(head));
+  return INPUT_FORMATS.find((format) => format.matches(head));
 }
 
 /** Image formats that can be named, though not read. */
@@ -113,7 +113,7 @@ export function unknownFormat(head: Buffer): ReadError {
   const sound = UNSUPPORTED.find(({ signature }) => signature.test(text));
   if (sound) return unsupported(sound.name);
   if (!isText(head))
-    return problem(`is not in a format Platen reads (${FORMATS.map(({ type }) => type.format).join(', ')}).`);
+    return problem(`is not in a format Platen reads (${INPUT_FORMATS.map(({ type }) => type.format).join(', ')}).`);
   if (ZPL_START.test(decodeText(head)))
     return problem(
       'is ZPL. To send it as it is, add --mime application/vnd.zebra-zpl (for a CUPS queue, application/vnd.cups-raw).',

@@ -6,7 +6,7 @@ import type { ByteSource } from '../support/bytes.js';
 import { statedDensity } from './image/density.js';
 import { readExif, readThumbnail, toProperties, type ExifProperties } from './image/containers/exif.js';
 import { checkPixelCount, naming } from '../support/read-errors.js';
-import { FORMATS, SNIFF_LENGTH, sniff, unknownFormat, type FormatEntry, type ImageType } from './formats.js';
+import { INPUT_FORMATS, SNIFF_LENGTH, sniff, unknownFormat, type FormatEntry, type ImageType } from './formats.js';
 import { Frame } from './image/frame.js';
 import { suitableProfile } from './image/containers/icc.js';
 import { openBytes, type ImageInput } from './input.js';
@@ -90,7 +90,7 @@ const checkThumbnail = check.record({
  */
 export class ImageSource {
   /** The types that can be read. */
-  static readonly types: readonly ImageType[] = Object.freeze(FORMATS.map(({ type }) => type));
+  static readonly types: readonly ImageType[] = Object.freeze(INPUT_FORMATS.map(({ type }) => type));
 
   /** @internal */
   readonly frames: readonly Frame[];

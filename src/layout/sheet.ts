@@ -1,5 +1,5 @@
 import { MM, formatLength, formatSize } from '../geometry/length.js';
-import { NO_MARGINS, SIDES, atOrigin, inset, intersect, type Point, type Rect, type Size } from '../geometry/rect.js';
+import { NO_MARGINS, EDGES, atOrigin, inset, intersect, type Point, type Rect, type Size } from '../geometry/rect.js';
 import { PageFormat, type Orientation } from '../model/page-format.js';
 import type { Paper } from '../model/paper.js';
 import { invalidOption } from '../support/errors.js';
@@ -103,7 +103,7 @@ export function areasFor(paper: Paper, layout: Layout, only?: Orientation): Shee
   );
   const usable = choices.filter((areas) => hasRoom(areas.area));
   if (usable.length > 0) return usable;
-  const margins = SIDES.map((side) => `${side} ${formatLength(layout.margin?.[side] ?? 0)}`).join(', ');
+  const margins = EDGES.map((side) => `${side} ${formatLength(layout.margin?.[side] ?? 0)}`).join(', ');
   const text = layout.header || layout.footer ? ', with the header and footer,' : '';
   throw invalidOption('margin', `${margins}${text} leave no room on paper of ${formatSize(choices[0].paper)}.`);
 }

@@ -59,7 +59,7 @@ async function chooseData(picture: Picture, size: Size, options: EncodeOptions, 
   const isResampled = !info.isVector && (size.width !== info.width || size.height !== info.height);
   const losesColor = options.color !== 'color' && info.color !== 'gray';
   const isRecolored = losesColor || (options.color === 'mono' && info.depth > 1);
-  if (isRecolored || (isResampled && !picture.isLossy)) return { image: await convert(picture, size, options) };
+  if (isRecolored || (isResampled && !picture.isLossy)) return { image: await encodeAgain(picture, size, options) };
 
   const exact = await embedExactly(picture, size, decoders);
   const { image } = exact;
@@ -69,7 +69,7 @@ async function chooseData(picture: Picture, size: Size, options: EncodeOptions, 
   }
   if (!isResampled && (!options.jpegQuality || image.depth === 1)) return exact;
   // A well-compressed original can be smaller than a copy with fewer pixels.
-  const lossy = await convert(picture, size, options);
+  const lossy = await encodeAgain(picture, size, options);
   return totalLength(lossy.chunks) < totalLength(image.chunks) ? { ...exact, image: lossy } : exact;
 }
 
@@ -87,7 +87,7 @@ async function embedExactly(picture: Picture, size: Size, decoders?: Slots): Pro
 }
 
 /** As 8-bit sRGB, grey or black and white, at no more than `size`. */
-export async function convert(picture: Picture, size: Size, options: EncodeOptions): Promise<EncodedImage> {
+export async function encodeAgain(picture: Picture, size: Size, options: EncodeOptions): Promise<EncodedImage> {
   const isMono = options.color === 'mono';
   const device = await (isMono ? toBilevel(picture, size, options) : toSrgb(picture, size));
   const opaque = await withoutAlpha(device);

@@ -5,7 +5,7 @@ import { THE_JOB } from '../support/lazy.js';
 import { DEFAULT_LIMITS, overLimit, type Limits } from '../support/limits.js';
 import { plainText } from '../support/text-file.js';
 import type { WorkerStopped } from '../support/worker-pool.js';
-import type { Sheet } from './pool.js';
+import type { SheetWork } from './pool.js';
 
 /** The bytes that PDFium may use: it holds a stream twice while inflating it, and needs room for the page besides. */
 export function rendererMemory({ streamBytes }: Limits): number {
@@ -13,15 +13,18 @@ export function rendererMemory({ streamBytes }: Limits): number {
 }
 
 /** What fails outside any layer, such as loading PDFium, is put down to the first PDF that needed it. */
-function pdfLayerAt({ plan }: Sheet, layer: number): number {
-  return layer >= 0 ? layer : plan.layers.findIndex(({ kind }) => kind === 'pdf');
+function pdfLayerAt({ spec }: SheetWork, layer: number): number {
+  return layer >= 0 ? layer : spec.layers.findIndex(({ kind }) => kind === 'pdf');
 }
 
-export function failureOf(sheet: Sheet, failure: { layer: number; code: FileErrorCode; message: string }): FileError {
+export function failureOf(
+  sheet: SheetWork,
+  failure: { layer: number; code: FileErrorCode; message: string },
+): FileError {
   return new FileError(failure.code, sheet.sources[pdfLayerAt(sheet, failure.layer)]?.name ?? THE_JOB, failure.message);
 }
 
-export function stoppageOf(sheet: Sheet, { reason, mark, cause }: WorkerStopped, limits: Limits): Error {
+export function stoppageOf(sheet: SheetWork, { reason, mark, cause }: WorkerStopped, limits: Limits): Error {
   const isOutOfMemory = systemCode(cause) === 'ERR_WORKER_OUT_OF_MEMORY';
   const layer = pdfLayerAt(sheet, mark - 1);
   if (layer < 0 || (reason === 'crashed' && mark === 0 && !isOutOfMemory)) {

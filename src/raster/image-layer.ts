@@ -12,7 +12,7 @@ import type { Bilevel } from './messages.js';
 import { Slots } from '../support/async.js';
 import type { Warn } from '../support/warnings.js';
 import { lineArtLevels } from './line-art.js';
-import type { Placement } from './placement.js';
+import type { DotPlacement } from './placement.js';
 import { canDrawOnDots, drawOnDots } from './svg-dots.js';
 
 /** Enlarged more than this, an image that is not a JPEG keeps its pixel edges, as in PDF viewers. */
@@ -43,7 +43,7 @@ export class ImageCache {
 
 export async function placedImage(
   { picture, alpha }: ImageOperation,
-  { matrix, rect, clip }: Placement,
+  { matrix, rect, clip }: DotPlacement,
   { cache, bilevel, warn }: { cache: ImageCache; bilevel?: Bilevel; warn: Warn },
 ): Promise<PlacedImage> {
   const exact = mapRect(matrix, UNIT_SQUARE);

@@ -5,14 +5,14 @@ import { chain, isAxisAligned, scaling, type Matrix } from '../geometry/matrix.j
 import { atOrigin, type Size } from '../geometry/rect.js';
 import type { DrawOperation, ImageOperation, PdfPageOperation, RecordedPage } from '../graphics/display-list.js';
 import { ByteSource } from '../support/bytes.js';
-import type { Bilevel, SheetPlan } from './messages.js';
+import type { Bilevel, SheetSpec } from './messages.js';
 import { numberedFile, type LayerSource, type NumberedFile } from './pool.js';
 import { once, ownModule } from '../support/lazy.js';
 import type { Resolution } from '../model/keywords.js';
 import type { Limits } from '../support/limits.js';
 import type { Warn } from '../support/warnings.js';
 import { placedImage, type ImageCache } from './image-layer.js';
-import { pageOntoDots, place } from './placement.js';
+import { pageOntoDots, placeOnDots } from './placement.js';
 
 type Direct = ImageOperation | PdfPageOperation;
 
@@ -27,7 +27,7 @@ export interface RasterOptions {
 }
 
 export interface Layers {
-  layers: SheetPlan['layers'];
+  layers: SheetSpec['layers'];
   sources: LayerSource[];
   files: NumberedFile[];
 }
@@ -107,7 +107,7 @@ export async function layersOf(page: RecordedPage, context: LayerContext, option
       );
       continue;
     }
-    const placement = place(step, size, toDevice, flip);
+    const placement = placeOnDots(step, size, toDevice, flip);
     const { clip } = placement;
     const { name } = step.picture;
     if (step.kind === 'image') {

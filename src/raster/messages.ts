@@ -40,7 +40,7 @@ export type Coding =
   /** Strips for PDF's RunLengthDecode. */
   | { kind: 'strips'; stripHeight: number };
 
-export interface SheetPlan extends Size {
+export interface SheetSpec extends Size {
   /** Grey or RGB on white, or RGBA on nothing. */
   channels: 1 | 3 | 4;
   /** The higher of the two resolutions. */
@@ -64,7 +64,7 @@ export interface BandRequest {
   /** How far PDFium's memory may grow, in bytes. */
   mostMemory: number;
   /** Sent unless the worker has them already. */
-  plan?: SheetPlan;
+  spec?: SheetSpec;
   files: Map<number, PdfFile>;
   /** By the index of their layer. */
   pieces: Map<number, ImagePiece>;
@@ -109,14 +109,14 @@ export function bandHeightFor(width: number): number {
   return Math.max(16, Math.floor(BAND_PIXELS / width / 16) * 16);
 }
 
-export function needsContext({ bilevel }: SheetPlan): boolean {
+export function needsContext({ bilevel }: SheetSpec): boolean {
   return !!bilevel && bilevel.threshold === undefined;
 }
 
 /** The rows that are drawn to make the band that starts at `top`. */
-export function drawnRows(plan: SheetPlan, top: number): Rows {
-  const margin = needsContext(plan) ? CONTEXT : 0;
-  return { from: Math.max(0, top - margin), to: Math.min(plan.height, top + plan.bandHeight + margin) };
+export function drawnRows(spec: SheetSpec, top: number): Rows {
+  const margin = needsContext(spec) ? CONTEXT : 0;
+  return { from: Math.max(0, top - margin), to: Math.min(spec.height, top + spec.bandHeight + margin) };
 }
 
 /** Those of the rows that are inside the clip, if any are. */
@@ -127,6 +127,6 @@ export function rowsWithin(clip: Rect, rows: Rows): Rows | undefined {
 }
 
 /** Whether no band after the one at `top` reaches into the clip. */
-export function isPassed(clip: Rect, plan: SheetPlan, top: number): boolean {
-  return drawnRows(plan, top + plan.bandHeight).from >= clip.y + clip.height;
+export function isPassed(clip: Rect, spec: SheetSpec, top: number): boolean {
+  return drawnRows(spec, top + spec.bandHeight).from >= clip.y + clip.height;
 }

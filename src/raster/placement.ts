@@ -5,7 +5,7 @@ import { atOrigin, inset, intersect, type Rect, type Size } from '../geometry/re
 import type { ImageOperation } from '../graphics/display-list.js';
 
 /** In dots. */
-export interface Placement {
+export interface DotPlacement {
   /** From the unit square, before rounding. */
   matrix: Matrix;
   rect: Rect;
@@ -28,12 +28,12 @@ function snapEdges({ x, y, width, height }: Rect): Rect {
 }
 
 /** Position and size are rounded apart, so that an exact size stays exact anywhere. `flip` mirrors the sheet. */
-export function place(
+export function placeOnDots(
   operation: Pick<ImageOperation, 'matrix' | 'clips'>,
   sheet: Size,
   toDevice: Matrix,
   flip: Matrix,
-): Placement {
+): DotPlacement {
   const exact = mapRect(chain(operation.matrix, toDevice), UNIT_SQUARE);
   const size = { width: Math.max(1, Math.round(exact.width)), height: Math.max(1, Math.round(exact.height)) };
   const rect = { x: nearest(exact.x), y: nearest(exact.y), ...size };
@@ -48,7 +48,7 @@ export function place(
 }
 
 /** PDFium widens an image to the dots it touches, so a page starts on a dot and ends a hair short of its true edge. */
-export function pageOntoDots({ matrix, rect }: Placement): Matrix {
+export function pageOntoDots({ matrix, rect }: DotPlacement): Matrix {
   const exact = mapRect(matrix, UNIT_SQUARE);
   return chain(matrix, rectToRect(exact, inset({ ...exact, x: rect.x, y: rect.y }, 0.005)));
 }

@@ -4,9 +4,9 @@ import { availableParallelism } from 'node:os';
 import type { PdfFile } from './pdfium/document.js';
 import type { ByteSource } from '../support/bytes.js';
 import { loading, once, paths } from '../support/lazy.js';
-import { WorkerPool, type Lane } from '../support/worker-pool.js';
+import { WorkerPool, type WorkerSeat } from '../support/worker-pool.js';
 import type { PlacedImage } from './image-piece.js';
-import type { CloseRequest, LoadRequest, SheetPlan } from './messages.js';
+import type { CloseRequest, LoadRequest, SheetSpec } from './messages.js';
 
 const MOST_WORKERS = 4;
 /** A PDF's next page is usually wanted soon, so this many stay open in a worker after their last sheet. */
@@ -32,10 +32,10 @@ export interface LayerSource {
 }
 
 /** All that a worker needs to draw one sheet. */
-export interface Sheet {
-  plan: SheetPlan;
+export interface SheetWork {
+  spec: SheetSpec;
   files: NumberedFile[];
-  /** One for each of the plan's layers. */
+  /** One for each of the layers in `spec`. */
   sources: LayerSource[];
 }
 
@@ -71,7 +71,7 @@ export class Holdings {
   }
 }
 
-export type DrawingLane = Lane<Holdings>;
+export type DrawingSeat = WorkerSeat<Holdings>;
 
 export const drawingPool = once(() => {
   const script = (): string => loading('a part of Platen', paths.rasterWorker);
@@ -80,10 +80,10 @@ export const drawingPool = once(() => {
 
 /** For a job that is going to draw: a worker starts on another core while the inputs are being read. */
 export function expectDrawing(inputNames: readonly string[]): void {
-  const lane = drawingPool().leastBusy();
-  if (lane.isStarted) return;
-  lane.start();
-  if (inputNames.some((name) => /\.pdf$/i.test(name))) lane.notify({ kind: 'load' } satisfies LoadRequest);
+  const seat = drawingPool().leastBusy();
+  if (seat.isStarted) return;
+  seat.start();
+  if (inputNames.some((name) => /\.pdf$/i.test(name))) seat.notify({ kind: 'load' } satisfies LoadRequest);
 }
 
 const fileIds = new WeakMap<ByteSource, number>();

@@ -3,8 +3,8 @@
 import type { Matrix } from '../geometry/matrix.js';
 import type { Point, Size } from '../geometry/rect.js';
 import type { RecordedPage } from '../graphics/display-list.js';
-import { bandHeightFor, type SheetPlan } from './messages.js';
-import type { DrawingLane, Sheet } from './pool.js';
+import { bandHeightFor, type SheetSpec } from './messages.js';
+import type { DrawingSeat, SheetWork } from './pool.js';
 import { SheetDrawing } from './sheet-drawing.js';
 import { invalid } from '../support/errors.js';
 import { overLimit } from '../support/limits.js';
@@ -15,16 +15,16 @@ import { layersOf, type RasterOptions } from './layers.js';
 const SHEET_PIXELS_FACTOR = 10;
 
 /** By default a sheet comes as plain rows, with smooth text and its edges where they fall. */
-export interface RasterRequest extends Partial<Omit<SheetPlan, keyof Size | 'dpi' | 'layers'>> {
-  channels: SheetPlan['channels'];
+export interface RasterRequest extends Partial<Omit<SheetSpec, keyof Size | 'dpi' | 'layers'>> {
+  channels: SheetSpec['channels'];
   /** -1 mirrors the sheet along that axis. */
   mirror?: Point;
 }
 
 /** Whole rows of 8-bit grey, RGB or RGBA. */
-export interface Surface extends Size {
+export interface PixelRows extends Size {
   data: Uint8Array;
-  channels: SheetPlan['channels'];
+  channels: SheetSpec['channels'];
 }
 
 export class Rasterizer {
@@ -41,22 +41,22 @@ export class Rasterizer {
   }
 
   /** The bands from the top. Each is overwritten by the next. */
-  async *bands(page: RecordedPage, { channels }: Pick<RasterRequest, 'channels'>): AsyncGenerator<Surface> {
+  async *bands(page: RecordedPage, { channels }: Pick<RasterRequest, 'channels'>): AsyncGenerator<PixelRows> {
     const { width } = this.pixelSize(page);
     for await (const [data] of this.start(page, { channels }).bands()) {
       yield { width, height: data.length / (width * channels), channels, data };
     }
   }
 
-  /** Starts drawing at once, in the lane given or else the least busy one. The drawing must be read or closed. */
-  start(page: RecordedPage, { mirror = { x: 1, y: 1 }, ...request }: RasterRequest, lane?: DrawingLane): SheetDrawing {
+  /** Starts drawing at once, in the seat given or else the least busy one. The drawing must be read or closed. */
+  start(page: RecordedPage, { mirror = { x: 1, y: 1 }, ...request }: RasterRequest, seat?: DrawingSeat): SheetDrawing {
     const { options } = this;
     const size = this.pixelSize(page);
     const flip: Matrix = [mirror.x, 0, 0, mirror.y, mirror.x < 0 ? size.width : 0, mirror.y < 0 ? size.height : 0];
-    const makeSheet = async (): Promise<Sheet> => {
+    const makeSheet = async (): Promise<SheetWork> => {
       const context = { size, flip, cache: this.#cache, bilevel: request.bilevel };
       const { layers, sources, files } = await layersOf(page, context, options);
-      const plan: SheetPlan = {
+      const spec: SheetSpec = {
         ...size,
         dpi: Math.max(options.resolution.x, options.resolution.y),
         bandHeight: bandHeightFor(size.width),
@@ -66,13 +66,13 @@ export class Rasterizer {
         layers,
         ...request,
       };
-      return { plan, sources, files };
+      return { spec, sources, files };
     };
     const { limits, signal, warn } = options;
     return new SheetDrawing(
       makeSheet,
       { limits, signal, onCaveat: (name, caveat) => warn(`${name}: ${caveat}`) },
-      lane,
+      seat,
     );
   }
 }

@@ -4,8 +4,8 @@ import { scaling } from '../geometry/matrix.js';
 import { atOrigin, type Size } from '../geometry/rect.js';
 import type { FrameRef, Samples } from '../input/types.js';
 import type { ReadingWorkers } from '../input/workers.js';
-import { bandHeightFor, type Group4Request, type SheetPlan } from './messages.js';
-import { drawingPool, numberedFile, type Sheet } from './pool.js';
+import { bandHeightFor, type Group4Request, type SheetSpec } from './messages.js';
+import { drawingPool, numberedFile, type SheetWork } from './pool.js';
 import { SheetDrawing } from './sheet-drawing.js';
 
 async function drawPdfPage(
@@ -13,10 +13,10 @@ async function drawPdfPage(
   { width, height }: Size,
 ): Promise<Samples> {
   const channels = 3;
-  const makeSheet = async (): Promise<Sheet> => {
+  const makeSheet = async (): Promise<SheetWork> => {
     const file = await numberedFile(bytes);
     const clip = atOrigin({ width, height });
-    const plan: SheetPlan = {
+    const spec: SheetSpec = {
       width,
       height,
       channels,
@@ -27,7 +27,7 @@ async function drawPdfPage(
       coding: { kind: 'rows' },
       layers: [{ kind: 'pdf', fileId: file.id, index, matrix: scaling(width, height), clip, isOpaque: false }],
     };
-    return { plan, files: [file], sources: [{ name: bytes.name, pageNumber: index + 1 }] };
+    return { spec, files: [file], sources: [{ name: bytes.name, pageNumber: index + 1 }] };
   };
   const caveats: string[] = [];
   const data = new Uint8Array(width * height * channels);
@@ -41,15 +41,15 @@ async function drawPdfPage(
 }
 
 function startGroup4Check(): ReturnType<ReadingWorkers['startGroup4Check']> {
-  const lane = drawingPool().leastBusy();
-  if (lane.users > 0) return undefined;
+  const seat = drawingPool().leastBusy();
+  if (seat.users > 0) return undefined;
   try {
-    lane.start();
+    seat.start();
   } catch {
     // Where there are no workers, the job checks every page itself.
     return undefined;
   }
-  return (work) => lane.notify({ kind: 'group4', ...work } satisfies Group4Request);
+  return (work) => seat.notify({ kind: 'group4', ...work } satisfies Group4Request);
 }
 
 export const READING_WORKERS: ReadingWorkers = { drawPdfPage, startGroup4Check };

@@ -7,7 +7,7 @@ import { WorkerStopped } from '../support/worker-pool.js';
 import { failureOf, lackingFontCaveat, rendererMemory, stoppageOf } from './failures.js';
 import { cutPiece, pieceBytes, type ImagePiece, type PlacedImage } from './image-piece.js';
 import { drawnRows, isPassed, rowsWithin, type BandReply, type BandRequest, type DrawnBand } from './messages.js';
-import { drawingPool, returnBuffer, takeBuffer, type DrawingLane, type Holdings, type Sheet } from './pool.js';
+import { drawingPool, returnBuffer, takeBuffer, type DrawingSeat, type Holdings, type SheetWork } from './pool.js';
 
 /** One band is drawn while the next waits, so that the worker never waits for the main thread. */
 const BANDS_UNDER_WAY = 2;
@@ -28,14 +28,14 @@ let lastSheetId = 0;
 
 export class SheetDrawing {
   readonly #id = ++lastSheetId;
-  readonly #sheet: Promise<Sheet>;
+  readonly #sheet: Promise<SheetWork>;
   readonly #images = new Map<number, Promise<PlacedImage>>();
   readonly #unread: Promise<DrawnBand>[] = [];
   readonly #stop = new AbortController();
   readonly #onAbort = (): void => this.#stop.abort(this.options.signal!.reason);
   #asking: Promise<unknown> = Promise.resolve();
   #stalled: NodeJS.Timeout | undefined;
-  #isInLane = false;
+  #isInSeat = false;
   #nextTop = 0;
   #underWay = 0;
   #unreadBytes = 0;
@@ -44,12 +44,12 @@ export class SheetDrawing {
 
   /** Drawing starts at once, and the worker even before the sheet is ready. */
   constructor(
-    makeSheet: () => Promise<Sheet>,
+    makeSheet: () => Promise<SheetWork>,
     private readonly options: DrawingOptions,
-    readonly lane: DrawingLane = drawingPool().leastBusy(),
+    readonly seat: DrawingSeat = drawingPool().leastBusy(),
   ) {
-    lane.start();
-    this.#joinLane();
+    seat.start();
+    this.#joinSeat();
     this.#sheet = makeSheet();
     this.#sheet.then(
       (sheet) => this.#askAhead(sheet),
@@ -61,7 +61,7 @@ export class SheetDrawing {
   async *bands(): AsyncGenerator<Uint8Array[]> {
     try {
       const sheet = await this.#sheet;
-      for (let top = 0; top < sheet.plan.height; top += sheet.plan.bandHeight) {
+      for (let top = 0; top < sheet.spec.height; top += sheet.spec.bandHeight) {
         throwIfAborted(this.options.signal);
         const { parts, lackingFonts } = await this.#unread.shift()!;
         this.#unreadBytes -= totalLength(parts);
@@ -81,51 +81,51 @@ export class SheetDrawing {
     // Aborting makes an error object, which takes longer than all else that closing does.
     if (this.#underWay > 0) this.#stop.abort();
     this.#nextTop = Infinity;
-    this.#leaveLane();
+    this.#leaveSeat();
   }
 
-  #joinLane(): void {
-    if (this.#isInLane) return;
-    this.#isInLane = true;
-    this.lane.users++;
+  #joinSeat(): void {
+    if (this.#isInSeat) return;
+    this.#isInSeat = true;
+    this.seat.users++;
     const { signal } = this.options;
     if (signal?.aborted) this.#onAbort();
     signal?.addEventListener('abort', this.#onAbort);
   }
 
-  #leaveLane(): void {
-    const { lane } = this;
+  #leaveSeat(): void {
+    const { seat } = this;
     clearTimeout(this.#stalled);
-    if (!this.#isInLane) return;
-    this.#isInLane = false;
+    if (!this.#isInSeat) return;
+    this.#isInSeat = false;
     this.options.signal?.removeEventListener('abort', this.#onAbort);
-    lane.users--;
-    if (lane.state.has(this.#id)) lane.notify(lane.state.close(this.#id));
-    if (lane.users === 0 && this.#memoryBytes > MOST_KEPT_MEMORY) lane.retire();
+    seat.users--;
+    if (seat.state.has(this.#id)) seat.notify(seat.state.close(this.#id));
+    if (seat.users === 0 && this.#memoryBytes > MOST_KEPT_MEMORY) seat.retire();
   }
 
-  #askAhead(sheet: Sheet): void {
-    const { height, bandHeight } = sheet.plan;
+  #askAhead(sheet: SheetWork): void {
+    const { height, bandHeight } = sheet.spec;
     const hasMore = (): boolean => this.#nextTop < height && !this.#stop.signal.aborted;
     clearTimeout(this.#stalled);
     while (hasMore() && this.#underWay < BANDS_UNDER_WAY && this.#unreadBytes <= MOST_UNREAD_BYTES) {
-      this.#joinLane();
+      this.#joinSeat();
       this.#unread.push(awaitedLater(this.#draw(sheet, this.#nextTop)));
       this.#nextTop += bandHeight;
     }
     if (this.#underWay > 0) return;
-    if (hasMore()) this.#stalled = setTimeout(() => this.#leaveLane(), STALLED_SECONDS * 1000).unref();
-    else this.#leaveLane();
+    if (hasMore()) this.#stalled = setTimeout(() => this.#leaveSeat(), STALLED_SECONDS * 1000).unref();
+    else this.#leaveSeat();
   }
 
-  async #draw(sheet: Sheet, top: number): Promise<DrawnBand> {
+  async #draw(sheet: SheetWork, top: number): Promise<DrawnBand> {
     this.#underWay++;
     // Bands go to the worker in order, however long their images take to decode.
     const loading = this.#asking.then(() => this.#imagesFor(sheet, top));
     this.#asking = loading;
     try {
       const images = await loading;
-      const reply = await this.lane.run<BandReply>({
+      const reply = await this.seat.run<BandReply>({
         compose: (holdings) => this.#request(sheet, top, images, holdings),
         seconds: () => this.#secondsLeft(sheet),
         signal: this.#stop.signal,
@@ -144,20 +144,20 @@ export class SheetDrawing {
     }
   }
 
-  #secondsLeft({ plan }: Sheet): number | undefined {
-    const pages = plan.layers.filter(({ kind }) => kind === 'pdf').length;
+  #secondsLeft({ spec }: SheetWork): number | undefined {
+    const pages = spec.layers.filter(({ kind }) => kind === 'pdf').length;
     return pages > 0 ? pages * this.options.limits.pageSeconds - this.#secondsSpent : undefined;
   }
 
   /** Decodes an image when the bands reach it, and lets go of it when they have passed. */
-  async #imagesFor({ plan, sources }: Sheet, top: number): Promise<Map<number, PlacedImage>> {
+  async #imagesFor({ spec, sources }: SheetWork, top: number): Promise<Map<number, PlacedImage>> {
     const images = new Map<number, PlacedImage>();
-    for (const [index, { clip }] of plan.layers.entries()) {
+    for (const [index, { clip }] of spec.layers.entries()) {
       const { load } = sources[index];
-      if (!load || !rowsWithin(clip, drawnRows(plan, top))) continue;
+      if (!load || !rowsWithin(clip, drawnRows(spec, top))) continue;
       if (!this.#images.has(index)) this.#images.set(index, load());
       images.set(index, await this.#images.get(index)!);
-      if (isPassed(clip, plan, top)) this.#images.delete(index);
+      if (isPassed(clip, spec, top)) this.#images.delete(index);
     }
     // Cutting the pieces takes a moment, and a worker's answers would otherwise keep the event loop in one turn.
     if (images.size > 0) await breathe();
@@ -165,13 +165,13 @@ export class SheetDrawing {
   }
 
   #request(
-    { plan, files }: Sheet,
+    { spec, files }: SheetWork,
     top: number,
     images: Map<number, PlacedImage>,
     holdings: Holdings,
   ): { message: BandRequest; transfer: ArrayBuffer[] } {
     const cuts = [...images].map(([index, image]) => {
-      const rows = rowsWithin(image.clip, drawnRows(plan, top))!;
+      const rows = rowsWithin(image.clip, drawnRows(spec, top))!;
       return { index, image, rows, size: pieceBytes(image, rows) };
     });
     const buffer = takeBuffer(cuts.reduce((sum, { size }) => sum + size, 0));
@@ -181,7 +181,7 @@ export class SheetDrawing {
       pieces.set(index, cutPiece(image, rows, new Uint8Array(buffer, used, size)));
       used += size;
     }
-    const news = holdings.has(this.#id) ? { files: new Map() } : { plan, files: holdings.open(this.#id, files) };
+    const news = holdings.has(this.#id) ? { files: new Map() } : { spec, files: holdings.open(this.#id, files) };
     const mostMemory = rendererMemory(this.options.limits);
     return {
       message: { kind: 'band', sheetId: this.#id, top, mostMemory, pieces, buffer, ...news },

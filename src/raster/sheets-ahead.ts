@@ -2,7 +2,7 @@
 
 import { axisLengths } from '../geometry/matrix.js';
 import type { RecordedPage } from '../graphics/display-list.js';
-import { drawingPool, type DrawingLane } from './pool.js';
+import { drawingPool, type DrawingSeat } from './pool.js';
 import type { SheetDrawing } from './sheet-drawing.js';
 import type { RasterOptions } from './layers.js';
 import type { Rasterizer, RasterRequest } from './rasterize.js';
@@ -25,7 +25,7 @@ interface Entry {
 
 export class SheetsAhead {
   #entries: Entry[] = [];
-  #firstLane: DrawingLane | undefined;
+  #firstSeat: DrawingSeat | undefined;
   #dots = 0;
   #sheets = 0;
 
@@ -71,8 +71,8 @@ export class SheetsAhead {
     if (width * height > LABEL_DOTS) this.#dots += width * height;
     this.#sheets++;
     const isSmall = this.#dots <= SMALL_JOB.dots && this.#sheets <= SMALL_JOB.sheets;
-    const drawing = this.rasterizer.start(page, request, isSmall ? this.#firstLane : undefined);
-    this.#firstLane ??= drawing.lane;
+    const drawing = this.rasterizer.start(page, request, isSmall ? this.#firstSeat : undefined);
+    this.#firstSeat ??= drawing.seat;
     return drawing;
   }
 

@@ -30,7 +30,7 @@ export class WorkerStopped extends Error {
   }
 }
 
-export interface Task<State> {
+export interface WorkerTask<State> {
   /** Called each time the task is sent: if an earlier task takes its worker down, it goes to the next one. */
   compose(state: State): { message: unknown; transfer: ArrayBuffer[] };
   /** How long it may run, asked when its turn comes. */
@@ -38,14 +38,14 @@ export interface Task<State> {
   signal?: AbortSignal;
 }
 
-interface Pending<State> extends Task<State> {
+interface Pending<State> extends WorkerTask<State> {
   resolve(reply: unknown): void;
   reject(error: unknown): void;
 }
 
 /** A place for one worker, which answers each task with one message, in order. */
-export class Lane<State> {
-  /** How many have chosen this lane and not yet left it. */
+export class WorkerSeat<State> {
+  /** How many have chosen this seat and not yet left it. */
   users = 0;
   /** What the present worker is known to hold. */
   state: State;
@@ -94,7 +94,7 @@ export class Lane<State> {
     return worker;
   }
 
-  run<Reply>(task: Task<State>): Promise<Reply> {
+  run<Reply>(task: WorkerTask<State>): Promise<Reply> {
     const { signal } = task;
     if (signal?.aborted) return Promise.reject(new AbortError({ cause: signal.reason }));
     let abort = (): void => undefined;
@@ -163,19 +163,19 @@ export class Lane<State> {
 }
 
 export class WorkerPool<State> {
-  readonly #lanes: Lane<State>[];
+  readonly #seats: WorkerSeat<State>[];
 
   constructor(size: number, script: () => string, newState: () => State) {
-    this.#lanes = Array.from({ length: size }, () => new Lane(script, newState));
+    this.#seats = Array.from({ length: size }, () => new WorkerSeat(script, newState));
   }
 
   get size(): number {
-    return this.#lanes.length;
+    return this.#seats.length;
   }
 
-  /** The lane with the fewest users; of those, one whose worker is running. */
-  leastBusy(): Lane<State> {
-    const load = (lane: Lane<State>): number => lane.users * 2 + Number(!lane.isStarted);
-    return this.#lanes.reduce((best, lane) => (load(lane) < load(best) ? lane : best));
+  /** The seat with the fewest users; of those, one whose worker is running. */
+  leastBusy(): WorkerSeat<State> {
+    const load = (seat: WorkerSeat<State>): number => seat.users * 2 + Number(!seat.isStarted);
+    return this.#seats.reduce((best, seat) => (load(seat) < load(best) ? seat : best));
   }
 }

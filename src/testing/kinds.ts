@@ -1,6 +1,6 @@
 // The three printers that come built in, in the plain form that `platen printers show --raw` prints.
 
-import { SIDES as EDGES } from '../geometry/rect.js';
+import { EDGES } from '../geometry/rect.js';
 import { SIDES } from '../model/keywords.js';
 import { sizeInPwgName } from '../model/paper.js';
 

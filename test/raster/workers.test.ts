@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { describe, expect, test, vi } from 'vitest';
 import { PageFormat, PrintSession, PrintSettings, ImageSource, exportSheets } from '../../src/index.js';
 import { drawingPool } from '../../src/raster/pool.js';
-import { WorkerPool, type Lane } from '../../src/support/worker-pool.js';
+import { WorkerPool, type WorkerSeat } from '../../src/support/worker-pool.js';
 import { exported } from '../support/outputs.js';
 import { decode, inkBox, solid } from '../support/pixels.js';
 import { ROOT, failureOf, platen, scratch, start, until } from '../support/tools.js';
@@ -95,15 +95,15 @@ test('an abort stops the worker, and the next job works', async () => {
     new PageFormat({ paper: { width: 600, height: 600 } }),
   );
   document.beginPage().drawImage(source, { x: 0, y: 0, width: 600, height: 600 });
-  const lane = drawingPool().leastBusy();
-  const run = vi.spyOn(lane, 'run');
+  const seat = drawingPool().leastBusy();
+  const run = vi.spyOn(seat, 'run');
   const failure = failureOf(document.endPage());
   await until('the worker to be given the page', () => run.mock.calls.length > 0);
   run.mockRestore();
-  expect({ users: lane.users, isStarted: lane.isStarted }).toEqual({ users: 1, isStarted: true });
+  expect({ users: seat.users, isStarted: seat.isStarted }).toEqual({ users: 1, isStarted: true });
   controller.abort();
   expect(await failure).toMatchObject({ code: 'aborted' });
-  await until('the worker to stop', () => !lane.isStarted && lane.users === 0);
+  await until('the worker to stop', () => !seat.isStarted && seat.users === 0);
   expect(await squareAt(15)).toBe(15);
 });
 
@@ -169,8 +169,8 @@ describe('the pool', () => {
       () => ({}),
     );
   };
-  const send = (lane: Lane<object>, message: string, more = {}) =>
-    lane.run<number>({ compose: () => ({ message, transfer: [] }), ...more });
+  const send = (seat: WorkerSeat<object>, message: string, more = {}) =>
+    seat.run<number>({ compose: () => ({ message, transfer: [] }), ...more });
 
   test('starts a worker only when it is needed, and has no more than its size', async () => {
     const pool = newPool();
@@ -179,31 +179,31 @@ describe('the pool', () => {
     await send(first, 'answer');
     expect(pool.leastBusy()).toBe(first);
     const threads = Array.from({ length: 6 }, () => {
-      const lane = pool.leastBusy();
-      lane.users++;
-      return send(lane, 'answer');
+      const seat = pool.leastBusy();
+      seat.users++;
+      return send(seat, 'answer');
     });
     expect(new Set(await Promise.all(threads)).size).toBe(2);
   });
 
   test('fails only the task that crashed, and gives those behind it to a new worker', async () => {
-    const lane = newPool().leastBusy();
+    const seat = newPool().leastBusy();
     const [before, crashed, after] = await Promise.all([
-      send(lane, 'answer'),
-      failureOf(send(lane, 'crash')),
-      send(lane, 'answer'),
+      send(seat, 'answer'),
+      failureOf(send(seat, 'crash')),
+      send(seat, 'answer'),
     ]);
     expect(crashed).toMatchObject({ reason: 'crashed', mark: 7, cause: { message: 'Broken.' } });
     expect(after).toBeGreaterThan(before);
   });
 
   test('does not let an aborted task run on when its turn comes', async () => {
-    const lane = newPool().leastBusy();
+    const seat = newPool().leastBusy();
     const controller = new AbortController();
     const tasks = [
-      send(lane, 'answer'),
-      failureOf(send(lane, 'hang', { signal: controller.signal })),
-      send(lane, 'answer'),
+      send(seat, 'answer'),
+      failureOf(send(seat, 'hang', { signal: controller.signal })),
+      send(seat, 'answer'),
     ];
     controller.abort();
     expect(await Promise.all(tasks)).toMatchObject([expect.any(Number), { code: 'aborted' }, expect.any(Number)]);

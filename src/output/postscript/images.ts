@@ -5,7 +5,7 @@ import { parseEps } from '../../input/image/codecs/eps.js';
 import { fromScanlines } from '../../input/image/pixels/compress.js';
 import { MARKER, frameHeaderOf, headerSegments } from '../../input/image/containers/jpeg-segments.js';
 import { COLOR_CHANNELS, type EncodedImage, type FrameRef } from '../../input/types.js';
-import { convert, embed, embeddedSize, placedBands } from '../embed.js';
+import { encodeAgain, embed, embeddedSize, placedBands } from '../embed.js';
 import type { EncodeOptions } from '../encoder.js';
 import { numbers } from '../operators.js';
 import { DEVICE_SPACES } from '../pdf/images.js';
@@ -69,7 +69,7 @@ export async function pictureCode(operation: ImageOperation, options: EncodeOpti
   if (picture.original?.format === 'eps') return epsCode(picture.original.frame);
   const size = embeddedSize(operation, options);
   const { image, release } = await embed(picture, size, options);
-  const suitable = (await suitsPostScript(image)) ? image : await convert(picture, size, options);
+  const suitable = (await suitsPostScript(image)) ? image : await encodeAgain(picture, size, options);
   const code = suitable.bands ? bandedCode(suitable) : imageCode(suitable);
   release?.();
   return code;

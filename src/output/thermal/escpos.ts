@@ -10,7 +10,7 @@ import type { ThermalSettings } from '../../model/thermal-options.js';
 import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder } from '../encoder.js';
 import { rasterPageMaker } from '../raster/raster-page.js';
-import { stripsOf, type Span, type Strip } from './strips.js';
+import { stripsOf, type DotSpan, type Strip } from './strips.js';
 
 const ESC = 0x1b;
 const GS = 0x1d;
@@ -66,7 +66,7 @@ function drawerPulse({ drawerPin }: ThermalSettings): Buffer[] {
 }
 
 /** A printer starts each row at its head's first dot, so the paper's margins are left out. */
-function printedSpan(page: Size, paperDots: number, { resolution, margins, warn }: EncodeOptions): Span {
+function printedSpan(page: Size, paperDots: number, { resolution, margins, warn }: EncodeOptions): DotSpan {
   const toDots = (points: number): number => Math.round((points * resolution.x) / INCH);
   if (margins && margins.left + margins.right > 0) {
     const left = toDots(margins.left);

@@ -11,7 +11,7 @@ export interface Strip {
 }
 
 /** The part of each row that is printed, in dots. */
-export interface Span {
+export interface DotSpan {
   left: number;
   width: number;
 }
@@ -19,7 +19,7 @@ export interface Span {
 /** Cuts such a sheet into strips of `stripHeight` rows. `onClipped` is called for a row with black outside the span. */
 export async function* stripsOf(
   sheet: RasterPage,
-  span: Span,
+  span: DotSpan,
   stripHeight: number,
   onClipped?: () => void,
 ): AsyncGenerator<Strip> {
@@ -47,7 +47,7 @@ function hasBlack(row: Uint8Array, from: number, to: number): boolean {
   return false;
 }
 
-function copySpan(row: Uint8Array, { left, width }: Span, target: Uint8Array, at: number): void {
+function copySpan(row: Uint8Array, { left, width }: DotSpan, target: Uint8Array, at: number): void {
   const first = left >> 3;
   const shift = left & 7;
   const count = Math.ceil(width / 8);

@@ -1,4 +1,4 @@
-import { SIDES as EDGES } from '../../geometry/rect.js';
+import { EDGES } from '../../geometry/rect.js';
 import { AttributeSet, NAME, TEXT, attribute } from '../../ipp/attributes.js';
 import { FORMATS } from '../../model/formats.js';
 import { SIDES } from '../../model/keywords.js';

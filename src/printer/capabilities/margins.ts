@@ -1,5 +1,5 @@
 import { MM } from '../../geometry/length.js';
-import { NO_MARGINS, SIDES, isZero, marginsFrom, type Margins, type Size } from '../../geometry/rect.js';
+import { NO_MARGINS, EDGES, isZero, marginsFrom, type Margins, type Size } from '../../geometry/rect.js';
 import type { AttributeSet } from '../../ipp/attributes.js';
 import { Paper } from '../../model/paper.js';
 import { isFixed, isSameSize, isWithin, toHundredths, toPoints, type MediaEntry, type Media } from './media-entries.js';
@@ -40,7 +40,7 @@ export class MarginCatalog {
   /** An office printer that lists no margins, such as the Pantum M7300, still has some. A label printer may have none. */
   get areGuessed(): boolean {
     const listsSome =
-      SIDES.some((side) => this.attributes.has(`media-${side}-margin-supported`)) ||
+      EDGES.some((side) => this.attributes.has(`media-${side}-margin-supported`)) ||
       this.entries.some(({ margins }) => margins);
     return !listsSome && this.media.sizes.some(({ width }) => width >= OFFICE_WIDTH);
   }
@@ -67,13 +67,13 @@ export class MarginCatalog {
   /** True if the printer has named these margins, so that asking for them is safe. */
   areListed(size: Size, margins: Margins): boolean {
     const isListed = this.#entriesFor(size).some((entry) =>
-      SIDES.every((side) => entry.margins?.[side] === margins[side]),
+      EDGES.every((side) => entry.margins?.[side] === margins[side]),
     );
     return this.#listsMargins(margins) || (isListed && isZero(margins));
   }
 
   #listsMargins(margins: Margins): boolean {
-    return SIDES.every((side) =>
+    return EDGES.every((side) =>
       this.attributes.numbers(`media-${side}-margin-supported`).includes(toHundredths(margins[side])),
     );
   }

@@ -1,6 +1,6 @@
 // The entries of a printer's media lists, read from collections and from names.
 import { MM } from '../../geometry/length.js';
-import { SIDES, marginsFrom, sameSize, type Margins, type Size } from '../../geometry/rect.js';
+import { EDGES, marginsFrom, sameSize, type Margins, type Size } from '../../geometry/rect.js';
 import type { AttributeSet } from '../../ipp/attributes.js';
 import { sizeInPwgName } from '../../model/paper.js';
 
@@ -56,7 +56,7 @@ export function isFixed({ min, max }: SizeRange): boolean {
 
 export function fromCollection(collection: AttributeSet): MediaEntry[] {
   const range = rangeOf(collection.collections('media-size')[0]);
-  const hasMargins = SIDES.every((side) => (collection.number(`media-${side}-margin`) ?? -1) >= 0);
+  const hasMargins = EDGES.every((side) => (collection.number(`media-${side}-margin`) ?? -1) >= 0);
   const margins = hasMargins ? marginsFrom((side) => toPoints(collection.number(`media-${side}-margin`)!)) : undefined;
   return range
     ? [

@@ -1,6 +1,6 @@
 // Attributes for printers that can't describe themselves: one on a raw port, and one behind a CUPS queue with no driver.
 import { INCH, MM } from '../../geometry/length.js';
-import { NO_MARGINS, SIDES as EDGES, type Size } from '../../geometry/rect.js';
+import { NO_MARGINS, EDGES, type Size } from '../../geometry/rect.js';
 import { AttributeSet, COLLECTION, NAME, TEXT, attribute, type Attribute } from '../../ipp/attributes.js';
 import { FORMATS, OUTPUT_FORMATS, traitsOf, type OutputFormat } from '../../model/formats.js';
 import { SIDES, type Resolution } from '../../model/keywords.js';

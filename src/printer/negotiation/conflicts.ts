@@ -1,6 +1,6 @@
 // Changes a job until it breaks none of the printer's constraints. The pages are laid out by now, so the paper and its
 // margins stay, and another setting gives way.
-import { SIDES as EDGES } from '../../geometry/rect.js';
+import { EDGES } from '../../geometry/rect.js';
 import { AttributeSet, attribute, type Attribute } from '../../ipp/attributes.js';
 import { parseCupsOptions } from '../../model/cups-options.js';
 import { fieldNamedBy } from '../../model/named-options.js';

@@ -1,7 +1,7 @@
 // A job's settings in the words of a CUPS queue's PPD. cupsd turns IPP attributes into PPD options only where the job
 // has none, but it first adds the queue's own defaults, most of which it does not report. It never turns
 // printer-resolution into Resolution. So only the PPD's own options are sure to reach the driver.
-import { SIDES as EDGES, sameSize } from '../../geometry/rect.js';
+import { EDGES, sameSize } from '../../geometry/rect.js';
 import { NAME, attribute, type Attribute, type AttributeSet } from '../../ipp/attributes.js';
 import { isRaster } from '../../model/formats.js';
 import type { Quality, Resolution, Sides } from '../../model/keywords.js';

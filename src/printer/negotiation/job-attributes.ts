@@ -1,5 +1,5 @@
 // A job's choices as IPP Job Template attributes.
-import { SIDES } from '../../geometry/rect.js';
+import { EDGES } from '../../geometry/rect.js';
 import { COLLECTION, attribute, type Attribute, type AttributeSet } from '../../ipp/attributes.js';
 import { isRaster, traitsOf } from '../../model/formats.js';
 import { qualityEnum } from '../../model/keywords.js';
@@ -33,7 +33,7 @@ export function mediaAttributes(printer: AttributeSet, catalog: MediaCatalog, ch
     attribute('x-dimension', 'integer', toHundredths(paper.width)),
     attribute('y-dimension', 'integer', toHundredths(paper.height)),
   ];
-  const margins = SIDES.map((side) => attribute(`media-${side}-margin`, 'integer', toHundredths(paper.margins[side])));
+  const margins = EDGES.map((side) => attribute(`media-${side}-margin`, 'integer', toHundredths(paper.margins[side])));
   const all = [
     attribute('media-size', COLLECTION, size),
     ...(catalog.margins.areListed(paper, paper.margins) ? margins : []),

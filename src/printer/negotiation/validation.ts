@@ -1,6 +1,6 @@
 // Page formats and settings made to suit a printer, for `Printer.validateFormat` and `Printer.validateSettings`.
 import { formatLength } from '../../geometry/length.js';
-import { SIDES } from '../../geometry/rect.js';
+import { EDGES } from '../../geometry/rect.js';
 import type { AttributeSet } from '../../ipp/attributes.js';
 import { PageFormat } from '../../model/page-format.js';
 import type { PrintSettings, Validated } from '../../model/print-settings.js';
@@ -20,10 +20,10 @@ export function validateFormat(
   const changes: string[] = [];
   const { paper } = choosePaper(catalog, { paper: format?.paper, printer }, unmetInto(changes));
   if (!format) return { value: new PageFormat({ paper }), changes };
-  const moved = SIDES.filter((side) => Math.abs(paper.margins[side] - format.paper.margins[side]) > 0.01);
+  const moved = EDGES.filter((side) => Math.abs(paper.margins[side] - format.paper.margins[side]) > 0.01);
   if (moved.length > 0)
     changes.push(
-      `The margins are now ${SIDES.map((side) => `${side} ${formatLength(paper.margins[side])}`).join(', ')}.`,
+      `The margins are now ${EDGES.map((side) => `${side} ${formatLength(paper.margins[side])}`).join(', ')}.`,
     );
   return { value: format.with({ paper, printer }), changes };
 }
@@ -53,7 +53,7 @@ export function validateSettings(printer: AttributeSet, settings: PrintSettings)
     resolution: settings.resolution && terms.resolution,
     tray: settings.tray && terms.tray,
     mediaType: terms.mediaType,
-    borderless: settings.borderless && SIDES.every((side) => terms.paper.margins[side] === 0),
+    borderless: settings.borderless && EDGES.every((side) => terms.paper.margins[side] === 0),
     option: Object.fromEntries(options.filter(([name]) => sent.includes(name) || isConfidential(name))),
   });
   return { value, changes: [...terms.warnings, ...refusalsOf(printer, settings)] };

@@ -4,10 +4,10 @@
 import { invert } from '../../geometry/invert.js';
 import { UNIT_SQUARE, chain, mapRect, rectToRect, type Matrix } from '../../geometry/matrix.js';
 import { inset, type Rect } from '../../geometry/rect.js';
-import { SAME_PLACE, isNearlyUpright, isSame, storeOutline, type Outline, type UprightPath } from './outlines.js';
+import { SAME_PLACE, isNearlyUpright, isSame, storeOutline, type Subpath, type UprightPath } from './outlines.js';
 import { OBJECT_TYPE, RECTANGLE_POINTS, matrixOf, type PageObject } from './page-objects.js';
 import type { PdfPage } from './page.js';
-import { Rounding, spanOf } from './rounding.js';
+import { Rounding, extentOf } from './rounding.js';
 
 /** Edges are put this far inside their dots, so that the error of a float does not reach the next one. */
 const HAIR = 0.01;
@@ -39,7 +39,7 @@ export function uprightImages({ pdfium, objects }: PdfPage): UprightImage[] {
 }
 
 /** For each corner, half the width of the line that stands there on the axis; 0 at the open end of a line along it. */
-function halfWidths(outline: Outline, axis: Axis, { strokeWidth, space }: UprightPath): number[] {
+function halfWidths(outline: Subpath, axis: Axis, { strokeWidth, space }: UprightPath): number[] {
   const across = outline[axis];
   const along = outline[axis === 'x' ? 'y' : 'x'];
   const half = Math.max(strokeWidth! * space.scale[axis], SAME_PLACE) / 2;
@@ -60,11 +60,11 @@ function countEdges(path: UprightPath, axis: Axis, rounding: Rounding): void {
 }
 
 /** Whether rounding would close up a thin part: the side of a frame made of two outlines, or an arm of one outline. */
-function wouldVanish(outlines: Outline[], axis: Axis, rounding: Rounding): boolean {
+function wouldVanish(outlines: Subpath[], axis: Axis, rounding: Rounding): boolean {
   const merges = (a: number, b: number): boolean =>
     Math.abs(a - b) > SAME_PLACE * 3 && rounding.round(a) === rounding.round(b);
   if (outlines.length === 2) {
-    const [first, second] = outlines.map((outline) => spanOf(outline[axis]));
+    const [first, second] = outlines.map((outline) => extentOf(outline[axis]));
     const isNested = (second.from - first.from) * (second.to - first.to) < 0;
     if (isNested && (merges(first.from, second.from) || merges(first.to, second.to))) return true;
   }
@@ -74,7 +74,7 @@ function wouldVanish(outlines: Outline[], axis: Axis, rounding: Rounding): boole
 }
 
 function fitCorners(corners: number[], rounding: Rounding): void {
-  const { from, to } = spanOf(corners);
+  const { from, to } = extentOf(corners);
   const dots = rounding.wholeDots(from, to);
   const isThin = rounding.round(from) === rounding.round(to);
   for (let index = 0; index < corners.length; index++) {
@@ -97,7 +97,7 @@ function centreLines(path: UprightPath, axis: Axis, rounding: Rounding): number[
   const widths = new Set<number>();
   for (const outline of path.outlines) {
     const corners = outline[axis];
-    const span = spanOf(corners);
+    const span = extentOf(corners);
     halfWidths(outline, axis, path).forEach((half, index) => {
       if (half > 0) {
         const { from, to } = rounding.wholeDots(corners[index] - half, corners[index] + half);

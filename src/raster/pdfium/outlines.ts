@@ -18,7 +18,7 @@ const POINT_TYPE = { line: 0, curve: 1, move: 2 };
 export const SAME_PLACE = 0.02;
 
 /** A subpath that has only level and upright lines: the coordinates of its corners, and where the first is stored. */
-export interface Outline {
+export interface Subpath {
   x: number[];
   y: number[];
   address: number;
@@ -38,7 +38,7 @@ interface Space {
 export interface UprightPath {
   object: PageObject;
   space: Space;
-  outlines: Outline[];
+  outlines: Subpath[];
   /** It has no other subpaths. */
   isWhole: boolean;
   /** For a stroked path, its width in its own space. */
@@ -68,7 +68,7 @@ function readOutlines(pdfium: Pdfium, path: UprightPath): void {
   const end = first + pdfium.api.FPDFPath_CountSegments(handle) * POINT.size;
   const { view } = pdfium;
   const matrix = path.space.toDots;
-  let outline: Outline | undefined;
+  let outline: Subpath | undefined;
   for (let address = first; address < end; address += POINT.size) {
     const type = view.getUint8(address + POINT.type);
     const ownX = view.getFloat32(address + POINT.x, true);
@@ -115,7 +115,7 @@ export function uprightPaths(pdfium: Pdfium, objects: readonly PageObject[]): Up
 }
 
 /** Writes the corners, which have been moved, back into the path. */
-export function storeOutline({ view }: Pdfium, { x, y, address }: Outline, { fromDots }: Space): void {
+export function storeOutline({ view }: Pdfium, { x, y, address }: Subpath, { fromDots }: Space): void {
   const matrix = fromDots!;
   for (let index = 0; index < x.length; index++) {
     const at = address + index * POINT.size;

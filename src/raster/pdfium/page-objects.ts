@@ -26,7 +26,7 @@ export function matrixOf(pdfium: Pdfium, object: number): Matrix {
 }
 
 /** In dots on the sheet. */
-export function boundsOf(pdfium: Pdfium, { handle, outer }: PageObject): Rect {
+export function objectBounds(pdfium: Pdfium, { handle, outer }: PageObject): Rect {
   const { api, scratch } = pdfium;
   api.FPDFPageObj_GetBounds(handle, scratch, scratch + 4, scratch + 8, scratch + 12);
   const [left, bottom, right, top] = [0, 1, 2, 3].map((index) => pdfium.floatAt(index));

@@ -7,7 +7,7 @@ import type { Pdfium } from './module.js';
 import { objectsOn, type PageObject } from './page-objects.js';
 
 /** Rows of grey, RGB or RGBA in PDFium's memory. */
-export interface Canvas extends Size {
+export interface PageBitmap extends Size {
   address: number;
   stride: number;
   channels: 1 | 3 | 4;
@@ -45,7 +45,7 @@ export class PdfPage {
   }
 
   /** Draws the active objects over what the canvas holds. `toCanvas` takes dots to its pixels, in which `clip` is. */
-  draw(canvas: Canvas, toCanvas: Matrix, clip: Rect, style: DrawStyle): void {
+  draw(canvas: PageBitmap, toCanvas: Matrix, clip: Rect, style: DrawStyle): void {
     const { api } = this.pdfium;
     const { width, height, channels, address, stride } = canvas;
     let flags = FLAG.printing;

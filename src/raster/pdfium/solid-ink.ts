@@ -3,10 +3,10 @@
 import { intersect, isEmpty, type Rect } from '../../geometry/rect.js';
 import { luma } from '../../input/image/pixels/samples.js';
 import type { Pdfium } from './module.js';
-import type { Outline, UprightPath } from './outlines.js';
-import { OBJECT_TYPE, boundsOf, isTransparent, type PageObject } from './page-objects.js';
+import type { Subpath, UprightPath } from './outlines.js';
+import { OBJECT_TYPE, objectBounds, isTransparent, type PageObject } from './page-objects.js';
 import type { PdfPage } from './page.js';
-import { spanOf } from './rounding.js';
+import { extentOf } from './rounding.js';
 
 /** The lightest grey that becomes black. PDFium reports a pattern as 191, so these must stay below that. */
 const LIGHTEST = { text: 176, line: 127 };
@@ -43,8 +43,8 @@ function hasGrey(pdfium: Pdfium, { handle, type }: PageObject): boolean {
 
 /** The filled paths that are bars: narrow, and either long or one of many in the same colour, as in a QR code. */
 function barsAmong(pdfium: Pdfium, paths: readonly UprightPath[], widest: number): Set<PageObject> {
-  const sidesOf = ({ x, y }: Outline): number[] =>
-    [spanOf(x), spanOf(y)].map(({ from, to }) => to - from).sort((a, b) => a - b);
+  const sidesOf = ({ x, y }: Subpath): number[] =>
+    [extentOf(x), extentOf(y)].map(({ from, to }) => to - from).sort((a, b) => a - b);
   const narrow = paths
     .map(({ object, outlines, isWhole }) => ({
       object,
@@ -71,7 +71,7 @@ export function solidifyInk({ pdfium, objects }: PdfPage, paths: readonly Uprigh
   const blacken = (object: PageObject, paint: 'Fill' | 'Stroke', lightest: number): void => {
     const grey = greyOf(pdfium, object.handle, paint);
     if (grey === 0 || grey > lightest || isTransparent(pdfium, object)) return;
-    const bounds = boundsOf(pdfium, object);
+    const bounds = objectBounds(pdfium, object);
     if (grey > NEAR_BLACK && darkGrounds.some((ground) => !isEmpty(intersect(ground, bounds)))) return;
     pdfium.api[`FPDFPageObj_Set${paint}Color`](object.handle, 0, 0, 0, 255);
   };
@@ -82,12 +82,12 @@ export function solidifyInk({ pdfium, objects }: PdfPage, paths: readonly Uprigh
     }
     if (!isFilled(pdfium, object.handle) || greyOf(pdfium, object.handle, 'Fill') > LIGHT_GROUND) return;
     if (bars.has(object)) blacken(object, 'Fill', LIGHTEST.line);
-    else darkGrounds.push(boundsOf(pdfium, object));
+    else darkGrounds.push(objectBounds(pdfium, object));
   };
   for (const object of objects) {
     if (darkGrounds.length > MOST_GROUNDS) return;
     if (object.type === OBJECT_TYPE.text) blacken(object, 'Fill', LIGHTEST.text);
     else if (object.type === OBJECT_TYPE.path) inkPath(object);
-    else darkGrounds.push(boundsOf(pdfium, object));
+    else darkGrounds.push(objectBounds(pdfium, object));
   }
 }

@@ -1,11 +1,11 @@
-import type { Canvas } from '../pdfium/page.js';
+import type { PageBitmap } from '../pdfium/page.js';
 import type { Rect } from '../../geometry/rect.js';
 import { rowsWithin } from '../messages.js';
 import type { Rows } from '../image-piece.js';
 import type { Workspace } from './workspace.js';
 
 /** Some rows of a sheet, being drawn. `address` is that of the row `from`. */
-export interface Band extends Canvas, Rows {
+export interface Band extends PageBitmap, Rows {
   workspace: Workspace;
 }
 

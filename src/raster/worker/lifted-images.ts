@@ -12,7 +12,7 @@ import { atOrigin, inset, intersect, isEmpty, turned, type Rect, type Size } fro
 import { viewThrough } from '../../input/image/pixels/samples.js';
 import type { Samples } from '../../input/types.js';
 import { cutPiece, pieceBytes, type Stretch } from '../image-piece.js';
-import { bandHeightFor, rowsWithin, type SheetPlan } from '../messages.js';
+import { bandHeightFor, rowsWithin, type SheetSpec } from '../messages.js';
 import type { Band } from './band.js';
 import { paintImage } from './paint-image.js';
 import { paintTwoTones } from './paint-two-tones.js';
@@ -96,7 +96,7 @@ function lift(
   page: PdfPage,
   image: UprightImage,
   clip: Rect,
-  plan: SheetPlan,
+  spec: SheetSpec,
   workspace: Workspace,
 ): LiftedImage['paint'] | undefined {
   const { matrix, rect, exact } = image;
@@ -106,7 +106,7 @@ function lift(
   if (pixels <= 1 || (shown.width === rect.width && shown.height === rect.height)) return undefined;
   const { kernels } = workspace;
 
-  if (plan.bilevel && !isLossy(page, image)) {
+  if (spec.bilevel && !isLossy(page, image)) {
     const data = pixelsOf(page, image, workspace, 1, (strip, count) => kernels.toTwoTones(strip, count));
     const view = data && viewThrough({ ...stored, color: 'gray', hasAlpha: false, data }, matrix);
     if (view) return (band) => paintTwoTones(band, { data, view, clip, ...stretches(shown, exact, false) });
@@ -134,7 +134,7 @@ export function liftImages(
   page: PdfPage,
   images: UprightImage[],
   clip: Rect,
-  plan: SheetPlan,
+  spec: SheetSpec,
   workspace: Workspace,
 ): LiftedImage[] {
   if (images.length === 0) return [];
@@ -149,7 +149,7 @@ export function liftImages(
     const { width, height } = storedSize(page, image);
     if (position < first || !visible || isEmpty(visible) || width * height > pixelsLeft) continue;
     page.setActive([image.object], true);
-    const paint = lift(page, image, visible, plan, workspace);
+    const paint = lift(page, image, visible, spec, workspace);
     page.setActive([image.object], false);
     if (!paint) continue;
     lifted.push({ position, paint });

@@ -38,9 +38,9 @@ function drawTimed(sheet: SheetDrawer, request: BandRequest): BandReply {
 }
 
 function drawBand(request: BandRequest): BandReply {
-  const { sheetId, plan, files } = request;
+  const { sheetId, spec, files } = request;
   for (const [id, file] of files) addFile(id, file);
-  if (plan) sheets.set(sheetId, new SheetDrawer(plan, markLayer));
+  if (spec) sheets.set(sheetId, new SheetDrawer(spec, markLayer));
   markLayer(-1);
   try {
     return drawTimed(sheets.get(sheetId)!, request);

@@ -8,7 +8,7 @@ import { PdfPage } from '../pdfium/page.js';
 import { solidifyInk } from '../pdfium/solid-ink.js';
 import { translation } from '../../geometry/matrix.js';
 import { intersect } from '../../geometry/rect.js';
-import { needsContext, type PdfLayer, type SheetPlan } from '../messages.js';
+import { needsContext, type PdfLayer, type SheetSpec } from '../messages.js';
 import type { Band } from './band.js';
 import { liftImages, type LiftedImage } from './lifted-images.js';
 import { borrowDocument, type Loan } from './open-files.js';
@@ -62,7 +62,7 @@ export class PdfLayerPainter {
 
   constructor(
     private readonly layer: PdfLayer,
-    private readonly plan: SheetPlan,
+    private readonly spec: SheetSpec,
   ) {
     const opened = openWithFonts(layer);
     this.#page = opened.page;
@@ -89,20 +89,20 @@ export class PdfLayerPainter {
 
   /** If it lifts any images, it leaves every object inactive. */
   #prepare(): LiftedImage[] {
-    const { plan, layer } = this;
+    const { spec, layer } = this;
     const page = this.#page;
     const images = uprightImages(page);
-    const paths = plan.fitsGrid ? uprightPaths(page.pdfium, page.objects) : [];
+    const paths = spec.fitsGrid ? uprightPaths(page.pdfium, page.objects) : [];
     fitToGrid(page, paths, images);
-    if (needsContext(plan)) solidifyInk(page, paths, plan.dpi);
-    const lifted = liftImages(page, images, layer.clip, plan, pdfWorkspace());
+    if (needsContext(spec)) solidifyInk(page, paths, spec.dpi);
+    const lifted = liftImages(page, images, layer.clip, spec, pdfWorkspace());
     if (lifted.length > 0) page.setActive(page.objects, false);
     return lifted;
   }
 
   #draw(band: Band, hasAnnotations: boolean): void {
     const clip = intersect(this.layer.clip, { x: 0, y: band.from, width: band.width, height: band.height });
-    const style = { smoothsText: this.plan.smoothsText, hasAnnotations };
+    const style = { smoothsText: this.spec.smoothsText, hasAnnotations };
     this.#page.draw(band, translation(0, -band.from), { ...clip, y: clip.y - band.from }, style);
   }
 }

@@ -1,7 +1,7 @@
 // Draws one sheet's bands: paper, then each layer in turn, then black and white and the coding.
 
 import { CONTEXT, drawnRows, isPassed, needsContext, rowsWithin } from '../messages.js';
-import type { BandRequest, DrawnBand, PdfLayer, SheetPlan } from '../messages.js';
+import type { BandRequest, DrawnBand, PdfLayer, SheetSpec } from '../messages.js';
 import type { Rows } from '../image-piece.js';
 import { paintWhite, type Band } from './band.js';
 import { BilevelConverter, codeRows } from './finish-band.js';
@@ -27,14 +27,14 @@ export class SheetDrawer {
 
   /** `onLayer` is told which PDF layer is being worked on, and -1 when none is. */
   constructor(
-    private readonly plan: SheetPlan,
+    private readonly spec: SheetSpec,
     private readonly onLayer: (index: number) => void,
   ) {
-    this.#converter = plan.bilevel && new BilevelConverter(plan.bilevel, plan.width, plan.dpi);
+    this.#converter = spec.bilevel && new BilevelConverter(spec.bilevel, spec.width, spec.dpi);
   }
 
   get usesPdfium(): boolean {
-    return this.plan.layers.some(({ kind }) => kind === 'pdf');
+    return this.spec.layers.some(({ kind }) => kind === 'pdf');
   }
 
   get workspace(): Workspace {
@@ -42,13 +42,13 @@ export class SheetDrawer {
   }
 
   draw({ top, pieces, buffer }: BandRequest): DrawnBand {
-    const { plan, workspace } = this;
-    const rows = { from: top, to: Math.min(plan.height, top + plan.bandHeight) };
+    const { spec, workspace } = this;
+    const rows = { from: top, to: Math.min(spec.height, top + spec.bandHeight) };
     return workspace.scope(() => {
       const band = this.#blankBand(workspace, top);
       const lackingFonts: DrawnBand['lackingFonts'] = [];
-      let isBlank = plan.channels !== 4;
-      for (const [index, layer] of plan.layers.entries()) {
+      let isBlank = spec.channels !== 4;
+      for (const [index, layer] of spec.layers.entries()) {
         if (!rowsWithin(layer.clip, band)) continue;
         if (layer.kind === 'image') paintImage(band, pieces.get(index)!);
         else {
@@ -67,7 +67,7 @@ export class SheetDrawer {
   }
 
   #finish(band: Band, rows: Rows): Uint8Array[] {
-    const { isInverted = false, bilevel, coding } = this.plan;
+    const { isInverted = false, bilevel, coding } = this.spec;
     const drawn = { address: band.address, rowBytes: band.stride, count: band.height, unit: band.channels };
     const tight = this.#converter?.convert(band, rows, isInverted) ?? drawn;
     if (isInverted && !bilevel?.packsBits)
@@ -76,10 +76,10 @@ export class SheetDrawer {
   }
 
   #blankBand(workspace: Workspace, top: number): Band {
-    const { width, channels } = this.plan;
-    const rows = drawnRows(this.plan, top);
+    const { width, channels } = this.spec;
+    const rows = drawnRows(this.spec, top);
     const height = rows.to - rows.from;
-    const border = needsContext(this.plan) ? CONTEXT : 0;
+    const border = needsContext(this.spec) ? CONTEXT : 0;
     const stride = (width + 2 * border) * channels;
     const address = workspace.allocate((height + 2 * border) * stride) + border * stride + border;
     workspace.bytes(address, height * stride).fill(channels === 4 ? 0 : 255);
@@ -90,10 +90,10 @@ export class SheetDrawer {
   #paintPdf(band: Band, top: number, layer: PdfLayer, index: number): string[] {
     this.onLayer(index);
     const known = this.#painters.get(index);
-    const painter = known ?? new PdfLayerPainter(layer, this.plan);
+    const painter = known ?? new PdfLayerPainter(layer, this.spec);
     this.#painters.set(index, painter);
     painter.paint(band);
-    if (isPassed(layer.clip, this.plan, top)) {
+    if (isPassed(layer.clip, this.spec, top)) {
       this.#painters.delete(index);
       painter.close();
     }

@@ -1,6 +1,6 @@
 import type { Rect } from '../../../geometry/rect.js';
 import { corrupt } from '../../../support/read-errors.js';
-import { Fields } from '../containers/boxes.js';
+import { FieldReader } from '../containers/boxes.js';
 import { dataOf, encodePng, uint32s, type PngChunk } from '../containers/png-chunks.js';
 import { allocate, maxValueOf } from '../pixels/samples.js';
 import { readSamples, sharp } from '../pixels/sharp.js';
@@ -19,7 +19,7 @@ interface AnimationFrame {
 }
 
 function parseControl(chunk: Buffer): AnimationFrame {
-  const fields = new Fields(chunk.subarray(SEQUENCE_NUMBER_LENGTH));
+  const fields = new FieldReader(chunk.subarray(SEQUENCE_NUMBER_LENGTH));
   const rect = { width: fields.uint(4), height: fields.uint(4), x: fields.uint(4), y: fields.uint(4) };
   const delayLength = 4;
   fields.bytes(delayLength);

@@ -41,7 +41,7 @@ export function encodeBox(type: string, ...parts: Uint8Array[]): Buffer {
 }
 
 /** Reads a box's fields in order. */
-export class Fields {
+export class FieldReader {
   #at = 0;
 
   constructor(private readonly data: Buffer) {}

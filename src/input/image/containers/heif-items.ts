@@ -1,7 +1,7 @@
 // The items of a HEIF or AVIF file (ISO/IEC 23008-12). Many are images, but only some are pictures in their own right:
 // the others are tiles, thumbnails, masks, gain maps or the view of the other eye.
 import { totalLength } from '../../../support/sink.js';
-import { Fields, boxesIn, findBox } from './boxes.js';
+import { FieldReader, boxesIn, findBox } from './boxes.js';
 
 const IMAGE_TYPES = ['hvc1', 'av01', 'avc1', 'vvc1', 'jpeg', 'j2k1', 'unci', 'grid', 'iovl', 'iden'];
 /** A picture and its gain map, for screens that can show more than paper. */
@@ -32,17 +32,17 @@ function idSize(version: number, firstWideVersion: number): number {
 function itemsIn(meta: Buffer): Item[] {
   const box = findBox(meta, 'iinf');
   if (!box) return [];
-  const list = new Fields(box);
+  const list = new FieldReader(box);
   list.uint(idSize(list.version(), 1));
   return [...boxesIn(list.rest())].map(({ data: entry }) => {
-    const fields = new Fields(entry);
+    const fields = new FieldReader(entry);
     const id = fields.uint(idSize(fields.version(), 3));
     const protectionIndexSize = 2;
     return { id, type: fields.rest().toString('latin1', protectionIndexSize, protectionIndexSize + 4), entry };
   });
 }
 
-function listOf(fields: Fields, countSize: number, size: number): number[] {
+function listOf(fields: FieldReader, countSize: number, size: number): number[] {
   const ids: number[] = [];
   for (let left = fields.uint(countSize); left > 0; left--) ids.push(fields.uint(size));
   return ids;
@@ -51,10 +51,10 @@ function listOf(fields: Fields, countSize: number, size: number): number[] {
 function linksIn(meta: Buffer): Link[] {
   const box = findBox(meta, 'iref');
   if (!box) return [];
-  const list = new Fields(box);
+  const list = new FieldReader(box);
   const size = idSize(list.version(), 1);
   return [...boxesIn(list.rest())].map(({ type, data }) => {
-    const fields = new Fields(data);
+    const fields = new FieldReader(data);
     return { type, from: fields.uint(size), to: listOf(fields, 2, size) };
   });
 }
@@ -63,7 +63,7 @@ function sameSceneGroups(meta: Buffer): { type: string; members: number[] }[] {
   const groups = [...boxesIn(findBox(meta, 'grpl') ?? NOTHING)].filter(({ type }) => SAME_SCENE.includes(type));
   return groups.map(({ type, data }) => {
     const afterVersionAndId = data.subarray(8);
-    return { type, members: listOf(new Fields(afterVersionAndId), 4, 4) };
+    return { type, members: listOf(new FieldReader(afterVersionAndId), 4, 4) };
   });
 }
 
@@ -135,7 +135,7 @@ export class HeifFile {
     const properties = [...boxesIn(findBox(all, 'ipco') ?? NOTHING)];
     const box = findBox(all, 'ipma');
     if (!box) return false;
-    const fields = new Fields(box);
+    const fields = new FieldReader(box);
     const size = idSize(fields.version(), 1);
     const indexSize = box[FLAGS_BYTE] & 1 ? 2 : 1;
     const essentialBit = 1 << (8 * indexSize - 1);
@@ -161,7 +161,7 @@ export class HeifFile {
   #dataOf(wanted: number): Buffer | undefined {
     const box = findBox(this.#meta, 'iloc');
     if (!box) return undefined;
-    const fields = new Fields(box);
+    const fields = new FieldReader(box);
     const version = fields.version();
     const sizes = fields.uint(2);
     const [offsetSize, lengthSize, baseSize, indexSize] = [12, 8, 4, 0].map((shift) => (sizes >> shift) & 15);

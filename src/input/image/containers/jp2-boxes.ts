@@ -3,7 +3,7 @@ import type { Size } from '../../../geometry/rect.js';
 import type { Reader } from '../../../support/bytes.js';
 import { corrupt, unsupported } from '../../../support/read-errors.js';
 import { COLOR_CHANNELS, type ColorModel } from '../../types.js';
-import { Fields, LONG_HEADER, boxHeader, encodeBox } from './boxes.js';
+import { FieldReader, LONG_HEADER, boxHeader, encodeBox } from './boxes.js';
 import { colorOfProfile } from './icc.js';
 import { uint16 } from './jpeg-segments.js';
 import { uint32s } from './png-chunks.js';
@@ -50,7 +50,7 @@ async function readBoxes(reader: Reader): Promise<Pick<Jp2Header, 'boxes' | 'cod
 
 export async function readJp2Header(reader: Reader): Promise<Jp2Header> {
   const found = await readBoxes(reader);
-  const fields = new Fields(await reader.read(found.codestream.start, SIZE_SEGMENT_LENGTH));
+  const fields = new FieldReader(await reader.read(found.codestream.start, SIZE_SEGMENT_LENGTH));
   if (fields.uint(4) !== START_AND_SIZE_MARKERS) throw corrupt('its JPEG 2000 codestream has no header');
   const lengthAndCapabilities = 4;
   fields.bytes(lengthAndCapabilities);
@@ -75,7 +75,7 @@ export function colorSpaceIn({ boxes }: Jp2Header): number | undefined {
 
 function definitionsIn(box: Buffer | undefined): { channel: number; type: number; position: number }[] {
   if (!box) return [];
-  const fields = new Fields(box);
+  const fields = new FieldReader(box);
   const count = fields.uint(2);
   return Array.from({ length: count }, () => ({
     channel: fields.uint(2),

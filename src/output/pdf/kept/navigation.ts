@@ -23,7 +23,7 @@ import { borderOf } from './shapes.js';
 import { nameText, rectText, stringText } from './syntax.js';
 
 /** Where a page of the input is in the output. */
-export interface Placement extends Position {
+export interface PagePlace extends Position {
   sheet: Reference;
 }
 
@@ -36,7 +36,7 @@ function verbatim(value: Buffer | string | undefined): Verbatim | undefined {
 }
 
 /** The same view of the page, where it now is. */
-function movedView({ view, values }: Destination, { matrix, visible }: Placement): unknown[] {
+function movedView({ view, values }: Destination, { matrix, visible }: PagePlace): unknown[] {
   const [first = null, second = null, third = null, fourth = null] = values;
   if (view === 'FitR' && first !== null && second !== null && third !== null && fourth !== null) {
     const { x, y, width, height } = mapRect(matrix, {
@@ -81,7 +81,7 @@ function noteFields(note: Dict): Dictionary {
 /** It holds nothing of the input itself, so that the input can be let go. */
 export class Navigation {
   readonly #outline: OutlineItem[];
-  readonly #placements = new Map<number, Placement>();
+  readonly #placements = new Map<number, PagePlace>();
   #section: OutlineEntry | undefined;
 
   constructor(
@@ -92,13 +92,13 @@ export class Navigation {
   }
 
   /** Notes where a page is. Links lead to the first place of a page that has several. */
-  place(pageIndex: number, placement: Placement, section: () => OutlineEntry): void {
+  place(pageIndex: number, placement: PagePlace, section: () => OutlineEntry): void {
     this.#section ??= section();
     if (!this.#placements.has(pageIndex)) this.#placements.set(pageIndex, placement);
   }
 
   /** The page's links and notes, moved to where the page is. Those that are cropped away are left out. */
-  async annotations(pdf: SourcePdf, page: SourcePage, { matrix, visible }: Placement): Promise<PendingAnnotation[]> {
+  async annotations(pdf: SourcePdf, page: SourcePage, { matrix, visible }: PagePlace): Promise<PendingAnnotation[]> {
     const pending: PendingAnnotation[] = [];
     for (const annotation of page.dictionary.dicts('Annots').filter(isShown)) {
       const given = annotation.rect('Rect');
