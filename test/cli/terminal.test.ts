@@ -42,7 +42,7 @@ describe('the terminal', () => {
     }
   });
 
-  test('each help ends with examples', async () => {
+  test('each help ends with examples', { tags: 'slow' }, async () => {
     const commands = [
       [],
       ...'pdf print export printers papers jobs presets inspect convert completion'.split(' ').map((name) => [name]),

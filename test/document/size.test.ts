@@ -74,7 +74,7 @@ describeWith(JUDGES, 'the size of the output', () => {
     await expect(kept(source)).rejects.toThrow(/changed while it was being read/);
   });
 
-  test('a thousand tiny pages in object streams do not grow', async () => {
+  test('a thousand tiny pages in object streams do not grow', { tags: 'slow' }, async () => {
     const pages = Array.from(
       { length: 1000 },
       (_, index) => `${words(`Ticket ${index}`)} ${words(noise(16, index).toString('hex'), 5, 5)}`,
@@ -83,7 +83,7 @@ describeWith(JUDGES, 'the size of the output', () => {
     expect((await kept(input)).byteLength).toBeLessThan(allowance(statSync(input).size));
   });
 
-  test('content that the pages of a mail merge share is stored once', async () => {
+  test('content that the pages of a mail merge share is stored once', { tags: 'slow' }, async () => {
     const random = seededRandom(1);
     const letterhead = `1 0 0 RG ${Array.from({ length: 4000 }, () => `${random(200)} ${random(50)} m ${random(200)} ${random(50)} l S`).join('\n')}`;
     const objects: Objects = { 10: stream('q'), 11: stream(letterhead) };

@@ -39,7 +39,7 @@ function edited(report: string, from: string, to: string) {
   return report.replace(from, to);
 }
 
-describe("the library's report", () => {
+describe("the library's report", { tags: 'slow' }, () => {
   const after = (from: string, to: string) => libraryBreaks(LIBRARY, edited(LIBRARY, from, to));
 
   test.each([
