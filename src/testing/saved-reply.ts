@@ -5,6 +5,7 @@ import { AttributeSet, type Attribute } from '../ipp/attributes.js';
 import { decodeMessage, looksLikeIpp } from '../ipp/decode.js';
 import { isPlainObject } from '../support/check.js';
 import { FileError, fileFailure, messageOf } from '../support/errors.js';
+import { LoadFailure } from '../support/lazy.js';
 import { decodeText } from '../support/text-file.js';
 import { fromPlain } from './plain-attributes.js';
 
@@ -28,6 +29,7 @@ function parse(bytes: Buffer, name: string): Attribute[] {
     if (looksLikeIpp(bytes)) return printerAttributes(bytes);
     plain = JSON.parse(decodeText(bytes));
   } catch (cause) {
+    if (cause instanceof LoadFailure) throw cause;
     throw new FileError('corrupt', name, `it is neither a whole IPP reply nor JSON (${messageOf(cause)}).`, { cause });
   }
   return isPlainObject(plain) ? fromPlain(plain, 'reply') : [];

@@ -14,6 +14,14 @@ beforeAll(async () => {
   files.pdf = scratch('a.pdf', await renderPdf(PNG));
   files.webp = scratch('a.webp', await waves().webp().toBuffer());
   files.fax = scratch('a.tif', await waves().toColourspace('b-w').tiff(fax).toBuffer());
+  files.exif = scratch(
+    'a.jpg',
+    await waves()
+      .withExif({ IFD0: { Make: 'A' } })
+      .jpeg()
+      .toBuffer(),
+  );
+  files.reply = scratch('a.ipp', '\x02\0\0\0\0\0\0\x01\x01\x47\0\x12attributes-charset\0\x05utf-8\x03');
   files.font = join(ROOT, 'node_modules/dejavu-fonts-ttf/ttf/DejaVuSerif.ttf');
   files.png = PNG;
   files.raster = scratch('a.pwg');
@@ -34,6 +42,7 @@ function install() {
 async function errorOf(folder, call) {
   const script = `
     import * as platen from './dist/index.js';
+    import { VirtualPrinter } from './dist/testing.js';
     import { readFileSync } from 'node:fs';
     const files = ${JSON.stringify(files)};
     try { await (${call}); } catch ({ code, message }) { console.log(JSON.stringify({ code, message })); }`;
@@ -54,6 +63,8 @@ test.each([
   ['bidi-js', "platen.renderPdf(files.png, { caption: 'שלום' })"],
   ['sharp', 'platen.renderPdf(files.webp)'],
   ['sharp', 'new platen.IncrementalImageSource().update(readFileSync(files.webp), true)'],
+  ['exif-reader', '(await platen.ImageSource.open(files.exif)).imageProperties()'],
+  ['ipp', 'VirtualPrinter.start({ reply: files.reply })'],
   ['@hyzyla', 'platen.exportSheets(files.pdf, files.raster)', 'PDFium'],
 ])('without %s, %s blames the installation', async (name, call, what = name) => {
   const folder = install();

@@ -1,6 +1,7 @@
 import type { Sharp } from 'sharp';
 import type { Size } from '../../geometry/rect.js';
 import { borrowBuffer } from '../../support/buffer-pool.js';
+import { LoadFailure } from '../../support/lazy.js';
 import { checkPixelCount, naming } from '../../support/read-errors.js';
 import type { FormatEntry } from '../formats.js';
 import { decodeExactly, pipelineOf } from './pixels/sharp.js';
@@ -76,7 +77,7 @@ export class Frame implements Picture {
     const exif = await naming(this.name, () => this.format.codec.exif?.(this.ref));
     return exif?.bytes
       .withReader(async (reader) => read(await (await TiffFile.open(reader)).directory(exif.offset)))
-      .catch(() => undefined);
+      .catch((error: unknown) => (error instanceof LoadFailure ? Promise.reject(error) : undefined));
   }
 
   async #open(size: Size = this.info, ignoreIcc: boolean): Promise<Sharp | Samples> {
