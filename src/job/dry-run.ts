@@ -94,7 +94,10 @@ export async function rehearse(plan: Plan, context: RunContext): Promise<Rehears
   const openSink = (): Promise<Sink> => {
     const sink = {
       length: 0,
-      write: (chunks: readonly Uint8Array[]) => Promise.resolve(void (sink.length += totalLength(chunks))),
+      write(chunks: readonly Uint8Array[]): Promise<void> {
+        sink.length += totalLength(chunks);
+        return Promise.resolve();
+      },
       patch: () => Promise.resolve(),
     };
     parts.push(sink);

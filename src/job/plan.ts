@@ -91,7 +91,7 @@ export function makePlan(request: PlanRequest, context: RunContext): Plan {
   if (request.pdf?.pdfPassword && !traitsOf(fileFormat).holdsDocumentInfo)
     throw invalid((nameOf) => `${nameOf('pdfPassword')} is for PDF files; this output can't hold it.`);
 
-  const printer = request.printer && describedFor(request.printer, request);
+  const printer = request.printer && describedBy(request.printer, request);
   const media =
     printer &&
     chooseMedia(printer.reported, {
@@ -112,16 +112,6 @@ export function makePlan(request: PlanRequest, context: RunContext): Plan {
   const job = printer && planJob(printer, laidOut, { media: cutFor(media!, imposition), pageCount }, context);
   const file = fileFormat && encodingOf({ ...laidOut, job }, context);
   return { settings, selection, pageCount, imposition, file, job };
-}
-
-/** A raw printer is known only by what the request says of it. */
-function describedFor(printer: Printer, request: PlanRequest): Printer {
-  const { fileFormat, settings, paper, pages, readyMade } = request;
-  // A file in a printer's raster format is the job. Any other shows it, and a picture says nothing of its format.
-  const { kind } = traitsOf(fileFormat);
-  const format = kind === 'raster' ? fileFormat : (request.format ?? (kind === 'vector' ? fileFormat : undefined));
-  const { resolution } = settings;
-  return describedBy(printer, { format, mimeType: readyMade?.mimeType, paper, resolution, pages: pages?.items });
 }
 
 /** A job has one paper, so on a roll that is the longest piece. */

@@ -1,27 +1,23 @@
 // A raw printer can't be asked what it takes, so the job's options describe it before the job is planned.
 import { INCH } from '../geometry/length.js';
 import { sameSize, turned, type Size } from '../geometry/rect.js';
+import type { Item } from '../layout/sheet.js';
 import { FORMATS, traitsOf, type OutputFormat } from '../model/formats.js';
 import type { Resolution } from '../model/keywords.js';
 import { describeRaw, isRawQueue, rawKindOf, withDefaultResolution } from '../printer/capabilities/raw.js';
 import type { Printer } from '../printer/printer.js';
 import { invalid } from '../support/errors.js';
 
-interface InputSize extends Size {
-  isDocument?: boolean;
-  /** Someone chose this size; it does not just follow from a count of pixels. */
-  hasTrueSize?: boolean;
-}
-
-export interface JobDescription {
+/** What a job says of its printer. */
+interface JobDescription {
   format?: OutputFormat;
-  /** The type of ready-made data. */
-  mimeType?: string;
+  fileFormat?: OutputFormat;
+  settings: { resolution?: Resolution };
   /** The paper or the roll that was named. */
-  paper?: { width: number };
-  resolution?: Resolution;
+  paper?: Size;
   /** The input's pages, whose size may stand in for a paper. */
-  pages?: readonly InputSize[];
+  pages?: { items: readonly Item[] };
+  readyMade?: { mimeType: string };
 }
 
 /** A 4 in printer takes labels a little wider than that. A wider page is more likely a label on a sheet of office paper. */
@@ -31,11 +27,14 @@ const PAGE_ROUNDING = 1;
 /** The printer as the job describes it, if it is a raw one. Any other is returned as it describes itself. */
 export function describedBy(printer: Printer, job: JobDescription): Printer {
   const { reported } = printer;
-  const { format, mimeType, paper, resolution } = job;
+  const { fileFormat, paper, readyMade } = job;
+  const { resolution } = job.settings;
   const isPort = rawKindOf(reported) === 'port';
-  if (mimeType !== undefined)
-    return isPort ? printer.describedAs(describeRaw(reported, 'port', { mimeType })) : printer;
+  if (readyMade) return isPort ? printer.describedAs(describeRaw(reported, 'port', readyMade)) : printer;
 
+  // A file in a printer's raster format is the job. Any other shows it, and a picture says nothing of its format.
+  const { kind } = traitsOf(fileFormat);
+  const format = kind === 'raster' ? fileFormat : (job.format ?? (kind === 'vector' ? fileFormat : undefined));
   if (!isPort && !(traitsOf(format).isBilevel && isRawQueue(reported))) {
     const chosen = format && printer.formats.includes(format) ? format : printer.formats[0];
     const { defaultResolution } = traitsOf(chosen);
@@ -47,13 +46,13 @@ export function describedBy(printer: Printer, job: JobDescription): Printer {
         `${printer.id} is a raw port, which can't be asked what it takes. Give ${nameOf('format')}: zpl for labels, ` +
         'escpos for receipts, or pdf or ps for an office printer.',
     );
-  const defaultSize = paper ? undefined : sizeToAssume(printer, format, job.pages ?? []);
+  const defaultSize = paper ? undefined : sizeToAssume(printer, format, job.pages?.items ?? []);
   const description = { format, mimeType: FORMATS[format].mimeType, width: paper?.width, defaultSize, resolution };
   return printer.describedAs(describeRaw(reported, isPort ? 'port' : 'queue', description));
 }
 
 /** With no paper named: a queue's default, or the size of the pages themselves. Nothing means the usual office paper. */
-function sizeToAssume(printer: Printer, format: OutputFormat, pages: readonly InputSize[]): Size | undefined {
+function sizeToAssume(printer: Printer, format: OutputFormat, pages: readonly Item[]): Size | undefined {
   const { isBilevel, isForRolls } = FORMATS[format];
   if (printer.catalog.default) return printer.catalog.default;
   if (!isBilevel) return pages.every(({ isDocument }) => isDocument) ? sharedSize(pages) : undefined;
@@ -68,8 +67,8 @@ function sizeToAssume(printer: Printer, format: OutputFormat, pages: readonly In
 }
 
 /** The size that all the pages state, whichever way each is turned. */
-function sharedSize(pages: readonly InputSize[]): Size | undefined {
-  const isLikeFirst = (page: InputSize): boolean =>
+function sharedSize(pages: readonly Item[]): Size | undefined {
+  const isLikeFirst = (page: Item): boolean =>
     [page, turned(page)].some((size) => sameSize(size, pages[0], PAGE_ROUNDING));
   return pages.every((page) => page.hasTrueSize && isLikeFirst(page)) ? pages.at(0) : undefined;
 }

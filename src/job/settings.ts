@@ -8,15 +8,7 @@ import { defined, pick } from '../support/check.js';
 import { invalidOption } from '../support/errors.js';
 import { overLimit } from '../support/limits.js';
 import type { RunContext } from './context.js';
-
-/** A document's settings once its named options and its queue's lpoptions are sorted in. */
-export interface ResolvedSettings {
-  settings: PrintSettings;
-  paper: Paper | undefined;
-  /** Set when the pages to output are not one run from `firstPage` to `lastPage`. */
-  selection: PageSelection | undefined;
-  savedLayout: NamedOptions;
-}
+import type { PlanRequest } from './plan.js';
 
 const EVERY_PAGE: PageSelection = { text: 'all', runs: [{ first: 1, last: Infinity, step: 1 }] };
 
@@ -26,7 +18,7 @@ export function resolveSettings(
   paper: Paper | undefined,
   saved: NamedOptions,
   context: RunContext,
-): ResolvedSettings {
+): Pick<PlanRequest, 'settings' | 'paper' | 'selection' | 'savedLayout'> {
   const { jobName, firstPage, lastPage, pageRange } = given.given;
   const merge = new OptionMerge(JOB_RULES);
   const own = { ...pick(given.given, JOB_FIELDS), option: undefined } as JobFields;

@@ -1,5 +1,4 @@
-// When the pages of an input PDF can't go into the output as they are. The encoders and the tasks ask here, so that
-// a dry run says what the job will do.
+// When the pages of an input PDF can't go into the output as they are.
 
 import type { RecordedPage } from '../../graphics/display-list.js';
 import { isVector, traitsOf, type OutputFormat } from '../../model/formats.js';
@@ -27,20 +26,18 @@ export function keepsPdfPages(format: OutputFormat, choices: PixelChoices): bool
   return !choices.rasterize && !obstacle(format, choices);
 }
 
-/** The warning for the PDF called `name`. There is none if its pages are kept, or pixels are what was asked for. */
-export function pixelPagesWarning(name: string, format: OutputFormat, choices: PixelChoices): string | undefined {
-  const reason = isVector(format) && !choices.rasterize && obstacle(format, choices);
-  return reason ? `${name}: its pages become images, and their text can't be searched, because ${reason}.` : undefined;
-}
-
-/** Gives that warning for each PDF page on a sheet. */
+/** Warns of each PDF page on a sheet, unless the pages are kept, or pixels are what was asked for. */
 export function warnOfPixelPages(
   sheet: RecordedPage,
   format: OutputFormat,
   options: PixelChoices & { warn: Warn },
 ): void {
+  const reason = isVector(format) && !options.rasterize && obstacle(format, options);
+  if (!reason) return;
   for (const operation of sheet.operations) {
-    const warning = operation.kind === 'pdf-page' && pixelPagesWarning(operation.picture.name, format, options);
-    if (warning) options.warn(warning);
+    if (operation.kind !== 'pdf-page') continue;
+    options.warn(
+      `${operation.picture.name}: its pages become images, and their text can't be searched, because ${reason}.`,
+    );
   }
 }

@@ -104,17 +104,13 @@ function dotForDot({ info }: Picture, { format, resolution }: PageOptions): numb
   return !stated || [stated.x, stated.y].every((each) => Math.abs(each - dpi) < 0.5) ? dpi : undefined;
 }
 
-export function isPdfPage({ picture }: InputPage): boolean {
-  return picture?.original?.format === 'pdf';
-}
-
 /** The page as layout sees it. */
 export function toItem(page: InputPage): Item {
   const { size, part, hasTrueSize } = page;
   return {
     width: size.width * (part?.width ?? 1),
     height: size.height * (part?.height ?? 1),
-    isDocument: isPdfPage(page),
+    isDocument: page.picture?.original?.format === 'pdf',
     isExcerpt: part !== undefined,
     hasTrueSize,
   };

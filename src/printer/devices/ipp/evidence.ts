@@ -23,7 +23,7 @@ export function hasOutput(job: AttributeSet): boolean {
   return !!sheetsDone || !!pagesDone;
 }
 
-export function hasStarted(job: AttributeSet): boolean {
+function hasStarted(job: AttributeSet): boolean {
   return STARTED_STATES.includes(toJobStatus(job).state) || hasOutput(job);
 }
 
