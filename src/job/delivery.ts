@@ -1,4 +1,4 @@
-// Hands spooled documents to a printer's device, and keeps the record of an idempotency key up to date on the way.
+// Hands a spooled job to a printer's device, and keeps the record of an idempotency key up to date on the way.
 
 import { isOver, jobsLabel } from '../printer/devices/job-status.js';
 import type { PrintJob } from '../printer/devices/print-job.js';
@@ -34,8 +34,8 @@ export async function deliver(job: PlannedJob, spooled: Payload[], context: RunC
   refuseTooLarge(spooled, terms);
   // Copies of what we encode are in the data already.
   const copies = <T>(item: T): T[] => Array<T>(untouched ? terms.ownCopies : 1).fill(item);
-  const documents = terms.collate ? copies(spooled).flat() : spooled.flatMap(copies);
-  return sendAll(job, documents, context).catch(naming(printer.id, terms.mimeType));
+  const payloads = terms.collate ? copies(spooled).flat() : spooled.flatMap(copies);
+  return sendAll(job, payloads, context).catch(naming(printer.id, terms.mimeType));
 }
 
 /** Rethrows, telling an error about a sent job where that job went. */
@@ -47,11 +47,11 @@ export function naming(printer: string, format: string | undefined): (error: unk
   };
 }
 
-async function sendAll(job: PlannedJob, documents: Payload[], context: RunContext): Promise<PrintJob> {
+async function sendAll(job: PlannedJob, payloads: Payload[], context: RunContext): Promise<PrintJob> {
   const { printer, terms } = job;
   for (const message of terms.notes) context.progress({ phase: 'waiting', done: 0, message });
   const { journal, connection, warnings } = context;
-  journal?.aimAt({ printer: printer.id, uri: printer.device.uri, format: terms.mimeType, partCount: documents.length });
+  journal?.aimAt({ printer: printer.id, uri: printer.device.uri, format: terms.mimeType, partCount: payloads.length });
   const order = orderFor(job, context);
   const parts: JobPart[] = [];
   const toJob = (): PrintJob =>
@@ -61,23 +61,21 @@ async function sendAll(job: PlannedJob, documents: Payload[], context: RunContex
       waitTimeout: connection.waitTimeout ?? connection.timeout,
       onEnded: journal && ((index, status) => journal.noteEnd(index, status)),
     });
-  for (const [index, document] of documents.entries()) {
+  for (const [index, payload] of payloads.entries()) {
     try {
       parts.push(
-        await (journal
-          ? sendRecorded(printer.device, document, order, journal, index)
-          : send(printer, document, order)),
+        await (journal ? sendRecorded(printer.device, payload, order, journal, index) : send(printer, payload, order)),
       );
     } catch (cause) {
       if (parts.length === 0) throw cause;
-      throw await partialFailure(toJob(), `${parts.length} of ${documents.length} parts had been sent`, cause, context);
+      throw await partialFailure(toJob(), `${parts.length} of ${payloads.length} parts had been sent`, cause, context);
     }
   }
   return toJob();
 }
 
-export function refuseTooLarge(documents: { length: number }[], terms: Terms): void {
-  const tooLarge = documents.find(({ length }) => length > terms.maxBytes);
+export function refuseTooLarge(payloads: { length: number }[], terms: Terms): void {
+  const tooLarge = payloads.find(({ length }) => length > terms.maxBytes);
   if (!tooLarge) return;
   const [size, limit] = [tooLarge.length, terms.maxBytes].map((bytes) => `${(bytes / 1e6).toFixed(1)} MB`);
   throw new UsageError(
@@ -87,8 +85,8 @@ export function refuseTooLarge(documents: { length: number }[], terms: Terms): v
   );
 }
 
-async function send(printer: Printer, document: Payload, order: Order): Promise<JobPart> {
-  const status = await printer.device.send(document, order);
+async function send(printer: Printer, payload: Payload, order: Order): Promise<JobPart> {
+  const status = await printer.device.send(payload, order);
   return { job: { id: status.id }, status };
 }
 

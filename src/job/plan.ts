@@ -147,7 +147,7 @@ function planJob(
   };
   const agreed = (isRawJob(printer.reported, wanted) ? negotiateRaw : negotiate)(printer.reported, wanted);
   const terms = { ...agreed, notes: [...agreed.notes, ...layoutNotes(request, !!asItIs)] };
-  context.warnings.warnOfPlan(terms);
+  context.warnings.warnOfTerms(terms);
 
   const pdf = fileFormat ? withoutFileOptions(request.pdf) : request.pdf;
   const encoding = asItIs ? undefined : encodingOf({ settings, pdf, job: { printer, terms } }, context);

@@ -14,8 +14,8 @@ export class Warnings {
     this.note(message);
   };
 
-  /** Reports each of a plan's warnings, so that a strict refusal names the option at fault. */
-  warnOfPlan({ warnings, optionsAtFault }: { warnings: string[]; optionsAtFault: Map<string, string> }): void {
+  /** Reports each warning of a job's terms, so that a strict refusal names the option at fault. */
+  warnOfTerms({ warnings, optionsAtFault }: { warnings: string[]; optionsAtFault: Map<string, string> }): void {
     for (const message of warnings) {
       const options = [optionsAtFault.get(message) ?? []].flat();
       if (this.options.strict) throw new UsageError('unsupported-setting', message, { options });

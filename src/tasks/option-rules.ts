@@ -9,44 +9,42 @@ import { Paper } from '../model/paper.js';
 import { cannotCombine, invalid } from '../support/errors.js';
 import type { Options } from './options.js';
 
-export type Fields = Omit<Options, 'option'>;
+export type TicketFields = Omit<Options, 'option'>;
 
 const CHANGES_PAGES = [
   ...(Object.keys(LAYOUT_FIELDS) as (keyof typeof LAYOUT_FIELDS)[]).filter((name) => name !== 'paper'),
   ...(['reverse', 'maxDpi', 'jpegQuality', 'threshold', 'rasterize'] as const),
 ];
 
-function changesPages(fields: Fields, name: keyof Fields): boolean {
+function changesPages(fields: TicketFields, name: keyof TicketFields): boolean {
   const value = fields[name];
   const isNeutral = (name === 'orientation' && value === 'auto') || (name === 'scale' && value === 100);
   return !!value && !isNeutral;
 }
 
 /** True if an option changes what is on the pages, so that a document can't go as it is. */
-export function asksForLayout(fields: Fields): boolean {
+export function asksForLayout(fields: TicketFields): boolean {
   return CHANGES_PAGES.some((name) => changesPages(fields, name));
 }
 
-const READY_MADE_CONFLICTS = [...CHANGES_PAGES, 'pages' as const, 'format' as const].map((name): Conflict<Fields> => [
-  'mime',
-  name,
-  (both) => changesPages(both, name),
-]);
+const READY_MADE_CONFLICTS = [...CHANGES_PAGES, 'pages' as const, 'format' as const].map(
+  (name): Conflict<TicketFields> => ['mime', name, (both) => changesPages(both, name)],
+);
 
 /** Within one source, each of these is refused where it is met, with its own reason. */
-const OTHER_CONFLICTS: Conflict<Fields>[] = [
+const OTHER_CONFLICTS: Conflict<TicketFields>[] = [
   ['booklet', 'orientation', ({ orientation }) => orientation!.endsWith('portrait')],
   ['labels', 'paper', ({ labels, paper }) => !sameSize(paper!, Paper.named(labels!.paper), 3)],
 ];
 
 /** A roll has no length of its own to fill. */
-const ROLL_CONFLICTS = (['repeat', 'pitch', 'poster', 'booklet'] as const).map((name): Conflict<Fields> => [
+const ROLL_CONFLICTS = (['repeat', 'pitch', 'poster', 'booklet'] as const).map((name): Conflict<TicketFields> => [
   name,
   'paper',
   (both) => both.paper!.isRoll && needsFixedLength(both) === name,
 ]);
 
-function impliedBy(fields: Fields): JobFields {
+function impliedBy(fields: TicketFields): JobFields {
   const { booklet, labels, pitch, poster, repeat } = fields;
   // The backs of labels, stickers and poster tiles stay blank, whatever the printer's default.
   const isOneSided = labels ?? pitch ?? poster ?? repeat;
@@ -57,7 +55,7 @@ function impliedBy(fields: Fields): JobFields {
   };
 }
 
-export function rulesFor({ mime }: Fields): MergeRules<Fields> {
+export function rulesFor({ mime }: TicketFields): MergeRules<TicketFields> {
   return {
     conflicts: [
       ...JOB_RULES.conflicts,
@@ -77,8 +75,8 @@ export function rulesFor({ mime }: Fields): MergeRules<Fields> {
 }
 
 /** Refuses options that contradict each other or would have no effect. */
-export function checkCombination(fields: Fields): void {
-  const violated = (conflicts: readonly Conflict<Fields>[]): Conflict<Fields> | undefined =>
+export function checkCombination(fields: TicketFields): void {
+  const violated = (conflicts: readonly Conflict<TicketFields>[]): Conflict<TicketFields> | undefined =>
     conflicts.find((conflict) => isViolated(conflict, fields));
   if (violated(JOB_RULES.conflicts))
     throw invalid((nameOf) => `${nameOf('threshold')} needs ${nameOf('color')} to be mono.`);

@@ -14,11 +14,11 @@ import * as check from '../support/check.js';
 import { invalid } from '../support/errors.js';
 import { once } from '../support/lazy.js';
 import type { InputOptions } from './inputs/inputs.js';
-import { checkCombination, rulesFor, type Fields } from './option-rules.js';
+import { checkCombination, rulesFor, type TicketFields } from './option-rules.js';
 import { PRINT_FIELDS, type Options } from './options.js';
 import { Presets, findPreset } from './presets.js';
 
-export interface Ticket extends Readonly<Fields> {
+export interface Ticket extends Readonly<TicketFields> {
   /** The named options that only the printer can act on. */
   readonly option: NamedOptions;
   /** From lpoptions: those that apply only to data that goes as it is. */
@@ -26,7 +26,7 @@ export interface Ticket extends Readonly<Fields> {
 }
 
 /** What is known before the printer is reached. No printer has a say in these, so bad input is reported without one. */
-type Early = Pick<Fields, Exclude<keyof InputOptions, 'pages'> | 'mime' | 'format' | 'printer'>;
+type Early = Pick<TicketFields, Exclude<keyof InputOptions, 'pages'> | 'mime' | 'format' | 'printer'>;
 
 /** One call of `print`, `exportSheets` or the like, with its options checked. */
 export interface Task {
@@ -42,7 +42,7 @@ export interface Task {
   ticket(printer: Printer | undefined, isPdfFile: boolean): Ticket;
 }
 
-export const PDF_FILE_OPTIONS = [...Object.keys(PDF_ONLY_FIELDS), 'bookmarks', 'alt'] as (keyof Fields)[];
+export const PDF_FILE_OPTIONS = [...Object.keys(PDF_ONLY_FIELDS), 'bookmarks', 'alt'] as (keyof TicketFields)[];
 const TEMPLATES = ['caption', 'header', 'footer', 'watermark', 'alt'] as const;
 
 /** Checks options against `fields`, and lays them over their preset. What a preset has beyond `fields` is left out. */

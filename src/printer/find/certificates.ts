@@ -6,8 +6,12 @@ import { refuseRawPort } from '../devices/socket/address.js';
 import { transportOptions, type Connection } from '../devices/connection.js';
 
 /** Remembers the certificate that a host shows now, and resolves to its fingerprint. */
-export async function trustCurrent(target: string, expected: string | undefined, options: Connection): Promise<string> {
-  const address = isUri(target) ? parseUri(target) : parseHost(target);
+export async function trustCurrent(
+  printer: string,
+  expected: string | undefined,
+  options: Connection,
+): Promise<string> {
+  const address = isUri(printer) ? parseUri(printer) : parseHost(printer);
   // A TLS greeting would print as junk there.
   refuseRawPort(address, 'printer');
   const attempt = (security: 'tls' | 'upgrade'): ReturnType<typeof connect> =>

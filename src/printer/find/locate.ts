@@ -89,8 +89,8 @@ export async function defaultName(options: Connection, asksServer = true): Promi
 }
 
 /** A URI; or else a CUPS queue, a host, or a printer announced by that name, in this order. */
-export async function locate(target: string | undefined, options: Connection): Promise<Located | LocatedPort> {
-  const name = target?.trim() ?? (await requireDefault(options));
+export async function locate(given: string | undefined, options: Connection): Promise<Located | LocatedPort> {
+  const name = given?.trim() ?? (await requireDefault(options));
   if (!name) throw invalidOption('printer', 'expected a name or a URI, got nothing.');
   if (name.startsWith('/dev/'))
     throw invalidOption(

@@ -10,11 +10,11 @@ import { traitsOf, type OutputFormat } from '../../model/formats.js';
 import type { Resolution } from '../../model/keywords.js';
 import { selectPages, type PageSelection } from '../../model/page-selection.js';
 import type { RunContext } from '../../job/context.js';
-import { checkInputCount, pageCountOf, type Opened } from './inputs.js';
+import { checkInputCount, pageCountOf, type OpenedInput } from './inputs.js';
 
 /** One page of the input. */
 export interface InputPage {
-  image: Opened['image'];
+  image: OpenedInput['image'];
   index: number;
   /** Absent for an Image, which picks what to draw once the output is known. */
   picture: Picture | undefined;
@@ -46,7 +46,7 @@ interface PageOptions {
 /** Files say 72, 96 or 144 dpi when nobody chose a size for them. */
 const LOWEST_PRINT_DPI = 150;
 
-export function inputPages(opened: Opened[], options: PageOptions, context: RunContext): InputPage[] {
+export function inputPages(opened: OpenedInput[], options: PageOptions, context: RunContext): InputPage[] {
   checkInputCount(
     opened.reduce((sum, { image }) => sum + pageCountOf(image, options.frames), 0),
     context,
@@ -60,7 +60,13 @@ export function inputPages(opened: Opened[], options: PageOptions, context: RunC
   return options.reverse ? selected.reverse() : selected;
 }
 
-function toPage(input: Opened, index: number, number: number, options: PageOptions, context: RunContext): InputPage {
+function toPage(
+  input: OpenedInput,
+  index: number,
+  number: number,
+  options: PageOptions,
+  context: RunContext,
+): InputPage {
   const { image, isIncidental } = input;
   const given = isIncidental ? undefined : input.name;
   if (image instanceof Image) {

@@ -46,7 +46,7 @@ export interface Listed {
 }
 
 /** An input that has been opened. */
-export interface Opened extends Omit<Listed, 'source'> {
+export interface OpenedInput extends Omit<Listed, 'source'> {
   image: ImageSource | Bitmap | Image;
 }
 
@@ -89,7 +89,7 @@ export function checkInputCount(count: number, { limits }: RunContext): void {
   if (count > limits.pages) throw invalid(overLimit(`An input of ${count} pages`, 'pages', limits.pages));
 }
 
-export function isOpen(source: Source): source is Opened['image'] {
+export function isOpen(source: Source): source is OpenedInput['image'] {
   return source instanceof ImageSource || source instanceof Bitmap || source instanceof Image;
 }
 
@@ -102,7 +102,7 @@ export async function openInputs(
   listed: Listed[],
   options: Pick<InputOptions, 'skipBad' | 'frames' | 'inputPassword'>,
   context: RunContext,
-): Promise<{ opened: Opened[]; skipped: string[] }> {
+): Promise<{ opened: OpenedInput[]; skipped: string[] }> {
   const sources = new Map<unknown, Promise<ImageSource>>();
   const open = async (entry: Listed): Promise<ImageSource> => {
     const bytes = (await bytesOf(entry, context)).withPassword(options.inputPassword);
@@ -115,7 +115,7 @@ export async function openInputs(
   const results = await mapAhead(
     listed,
     options.skipBad ? 2 : FILES_AHEAD,
-    async (entry): Promise<Opened | FileError> => {
+    async (entry): Promise<OpenedInput | FileError> => {
       throwIfAborted(context.signal);
       const { source, ...described } = entry;
       // The same file named twice is opened, and stored, once.
@@ -137,7 +137,7 @@ export async function openInputs(
   );
   const failures = results.filter((result) => result instanceof FileError);
   if (failures.length === results.length) throw failures[0];
-  const opened = results.filter((result): result is Opened => !(result instanceof FileError));
+  const opened = results.filter((result): result is OpenedInput => !(result instanceof FileError));
   for (const { image } of opened)
     if (image instanceof ImageSource) image.warnings.forEach((message) => context.warnings.warn(message));
   for (const { message } of failures) context.warnings[options.skipBad ? 'note' : 'warn'](`Left out ${message}`);
@@ -147,7 +147,7 @@ export async function openInputs(
   };
 }
 
-export function pageCountOf(image: Opened['image'], frames: InputOptions['frames']): number {
+export function pageCountOf(image: OpenedInput['image'], frames: InputOptions['frames']): number {
   return image instanceof ImageSource && (frames === 'all' || !image.probe.isAnimation) ? image.count : 1;
 }
 
