@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
 import { writePdf } from '../../src/index.js';
+import { exported } from '../support/outputs.js';
 import { solid } from '../support/pixels.js';
 import { describeWith, failureOf, platen, scratch, toolText } from '../support/tools.js';
 import { JUDGES, expectSameLook, handmade, kept, objectsIn, rewritten, stream, words, wordsIn } from './handmade.js';
@@ -25,6 +26,13 @@ function secret() {
 
 const encrypted = (user: string, ...cipher: string[]) => rewritten(secret(), '--encrypt', user, 'owner', ...cipher);
 
+/** Both the parser and PDFium must open it, and show what the plain file shows. */
+async function expectOpens(input: string, inputPassword: string) {
+  expect(wordsIn((await kept(input, { inputPassword })).path)).toEqual(['Hidden']);
+  const raster = (path: string) => exported(path, 'pwg', { inputPassword, resolution: 72 });
+  expect(await raster(input)).toEqual(await raster(secret()));
+}
+
 describeWith(JUDGES, 'an encrypted input', () => {
   test.each([
     ['RC4 with 40 bits', '40 --'],
@@ -41,9 +49,9 @@ describeWith(JUDGES, 'an encrypted input', () => {
     expect(wordsIn((await kept(input, { inputPassword: 'owner' })).path)).toEqual(['Hidden']);
   });
 
-  test('one that needs no password opens whatever is given for the others', async () => {
-    expect(wordsIn((await kept(encrypted('', '256', '--'), { inputPassword: 'other' })).path)).toEqual(['Hidden']);
-  });
+  test.each(['40', '256'])('one of %s bits that needs no password opens whatever is given for the others', (bits) =>
+    expectOpens(encrypted('', bits, '--'), 'other'),
+  );
 
   test.each([
     [undefined, /needs a password.*PLATEN_INPUT_PASSWORD/],

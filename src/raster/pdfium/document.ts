@@ -1,6 +1,7 @@
 // A PDF that is open in PDFium. Its memory is outside JavaScript's, so it must be closed.
 
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { passwordsToTry } from '../../input/pdf/passwords.js';
 import { ReadError, corrupt } from '../../support/read-errors.js';
 import { messageOf } from '../../support/errors.js';
 import { once } from '../../support/lazy.js';
@@ -130,13 +131,16 @@ export class PdfDocument {
   #open(): void {
     const { pdfium } = this;
     const { api } = pdfium;
-    const { content, password = '' } = this.file;
+    const { content, password } = this.file;
     const length = content instanceof Uint8Array ? content.length : content.size;
     const access = pdfium.struct({ length, getBlock: startPdfium().getBlock, parameter: this.#id });
     this.#allocations.push(access);
-    this.#handle = api.FPDF_LoadCustomDocument(access, this.#copyIn(Buffer.from(`${password}\0`)));
-    if (!this.#handle) {
+    for (const bytes of passwordsToTry(password)) {
+      this.#handle = api.FPDF_LoadCustomDocument(access, this.#copyIn(Buffer.concat([bytes], bytes.length + 1)));
+      if (this.#handle) break;
       if (!PASSWORD_ERRORS.includes(api.FPDF_GetLastError())) throw corrupt("the PDF's structure can't be read");
+    }
+    if (!this.#handle) {
       throw new ReadError('encrypted', 'is encrypted, and the PDF renderer could not open it with the password given.');
     }
     if (!api.FPDF_GetFormType(this.#handle)) return;
