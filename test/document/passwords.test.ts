@@ -54,6 +54,16 @@ describeWith(JUDGES, 'an encrypted input', () => {
   );
 
   test.each([
+    ['pay€5', '40 --'],
+    ['Œuvre–“ž”', '128 --use-aes=n --'],
+    ['pay€5', '128 --use-aes=y --'],
+    ['pay€5', '256 --'],
+    ['пароль', '128 --use-aes=y -- --password-mode=bytes'],
+  ])('the password %s opens one made with %s', (password, cipher) =>
+    expectOpens(encrypted(password, ...cipher.split(' ')), password),
+  );
+
+  test.each([
     [undefined, /needs a password.*PLATEN_INPUT_PASSWORD/],
     ['wrong', /PLATEN_INPUT_PASSWORD.* does not open it/],
   ])('the password %s is refused', async (inputPassword, message) => {

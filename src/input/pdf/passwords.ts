@@ -1,6 +1,7 @@
 // What reading, drawing and writing an encrypted PDF have in common (ISO 32000-2, 7.6.4).
 
 import { crypto } from '../../support/lazy.js';
+import { encodePdfDoc } from './parser/objects.js';
 
 /** The size of an AES block. */
 export const BLOCK = 16;
@@ -17,11 +18,15 @@ export function saslPrepared(password: string): string {
     .normalize('NFKC');
 }
 
-/** The bytes to try. AES-256 takes a password in UTF-8, prepared; the older ciphers take Latin-1. Writers mix these up. */
+/**
+ * The bytes to try. Revisions 5 and 6 take a password prepared and in UTF-8, and the earlier ones take PDFDocEncoding,
+ * but writers mix these up or use Latin-1. The last is empty, since one password serves all of a job's files.
+ */
 export function passwordsToTry(password = ''): Buffer[] {
   const spellings = [
     Buffer.from(password),
     Buffer.from(saslPrepared(password)),
+    encodePdfDoc(password.normalize()) ?? Buffer.from(password),
     Buffer.from(password.normalize(), 'latin1'),
     Buffer.alloc(0),
   ];

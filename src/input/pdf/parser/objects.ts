@@ -118,3 +118,9 @@ export function decodeText(bytes: Buffer): string {
     .swap16()
     .toString('utf16le');
 }
+
+/** The text in PDFDocEncoding, if that has all of its characters. */
+export function encodePdfDoc(text: string): Buffer | undefined {
+  const codes = [...text].map((character) => PDF_DOC.indexOf(character));
+  return codes.includes(-1) ? undefined : Buffer.from(codes);
+}
