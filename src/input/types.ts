@@ -77,6 +77,8 @@ export interface Probe {
   frames: FrameInfo[];
   isAnimation?: boolean;
   isEncrypted?: boolean;
+  /** A PDF that does not begin and end as one should. */
+  hasLooseEnds?: boolean;
   /** What will not come out as the file means it. */
   caveats?: string[];
   /** 0 is forever. */

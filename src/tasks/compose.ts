@@ -119,8 +119,9 @@ function cuttingFor(ticket: Ticket): Cutting {
 
 function lonePdfOf(pages: InputPage[]): LonePdf | undefined {
   const { image } = pages[0];
-  // Printers refuse encrypted PDFs, even those that open without a password.
-  if (!(image instanceof ImageSource) || image.type.format !== 'pdf' || image.probe.isEncrypted) return undefined;
+  if (!(image instanceof ImageSource) || image.type.format !== 'pdf') return undefined;
+  // Printers refuse encrypted PDFs, even those that open without a password, and are stricter than viewers.
+  if (image.probe.isEncrypted || image.probe.hasLooseEnds) return undefined;
   if (!pages.every((page) => page.image === image && page.number === page.index + 1)) return undefined;
   return { bytes: image.bytes, pages, isWhole: pages.length === image.count };
 }

@@ -51,5 +51,6 @@ export async function probePdf(bytes: ByteSource, limits: Limits): Promise<Probe
     frames: pages.map(({ size }) => ({ ...size, color: 'rgb', depth: 8, hasAlpha: false, isVector: true })),
     caveats: file.isDamaged ? [DAMAGE_CAVEAT] : [],
     isEncrypted: file.isEncrypted,
+    hasLooseEnds: file.hasLooseEnds,
   };
 }

@@ -1,6 +1,7 @@
 // A PDF that is open in PDFium. Its memory is outside JavaScript's, so it must be closed.
 
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { extentOf } from '../../input/pdf/parser/extent.js';
 import { passwordsToTry } from '../../input/pdf/passwords.js';
 import { ReadError, corrupt } from '../../support/read-errors.js';
 import { messageOf } from '../../support/errors.js';
@@ -40,6 +41,8 @@ export class PdfDocument {
   readonly #familiesKnown = startPdfium().fonts.knownFamilies.size;
   readonly #id = ++lastId;
   readonly #allocations: number[] = [];
+  /** Where the PDF begins in its file. */
+  #start = 0;
   #bytesRead = 0;
   #handle = 0;
   #form = 0;
@@ -108,7 +111,8 @@ export class PdfDocument {
   }
 
   /** Called by PDFium, through which no exception may pass. */
-  read(position: number, into: Buffer): boolean {
+  read(offset: number, into: Buffer): boolean {
+    const position = this.#start + offset;
     const { content } = this.file;
     this.#bytesRead += into.length;
     if (content instanceof Uint8Array) {
@@ -131,8 +135,8 @@ export class PdfDocument {
   #open(): void {
     const { pdfium } = this;
     const { api } = pdfium;
-    const { content, password } = this.file;
-    const length = content instanceof Uint8Array ? content.length : content.size;
+    const { password } = this.file;
+    const length = this.#trim();
     const access = pdfium.struct({ length, getBlock: startPdfium().getBlock, parameter: this.#id });
     this.#allocations.push(access);
     for (const bytes of passwordsToTry(password)) {
@@ -148,6 +152,20 @@ export class PdfDocument {
     const formInfo = Buffer.alloc(FORM_INFO_SIZE);
     formInfo.writeUInt32LE(1);
     this.#form = api.FPDFDOC_InitFormFillEnvironment(this.#handle, this.#copyIn(formInfo));
+  }
+
+  /** Hides what is around the PDF, since PDFium looks only near a file's ends. Gives the length of what is left. */
+  #trim(): number {
+    const { content } = this.file;
+    const size = content instanceof Uint8Array ? content.length : content.size;
+    const read = (offset: number, length: number): Buffer => {
+      const piece = Buffer.alloc(Math.min(length, size - offset));
+      this.read(offset, piece);
+      return piece;
+    };
+    const { start, end } = extentOf({ size, read });
+    [this.#start, this.#bytesRead] = [start, 0];
+    return end - start;
   }
 
   #copyIn(data: Buffer): number {

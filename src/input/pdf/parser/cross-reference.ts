@@ -30,8 +30,13 @@ export function checkObjectCount(count: number): void {
   throw new ReadError('limit-exceeded', `has more than ${MOST_OBJECTS.toLocaleString('en')} objects.`);
 }
 
-/** Throws if any part can't be read. `base` is the offset that the file's own offsets count from. */
-export function readCrossReference(bytes: FileBytes, base: number, surroundings: Surroundings): CrossReference {
+/** Throws if any part can't be read. The PDF's own offsets count from `base`, and its last lines come before `end`. */
+export function readCrossReference(
+  bytes: FileBytes,
+  base: number,
+  end: number,
+  surroundings: Surroundings,
+): CrossReference {
   const locations = new Map<number, Location>();
   let entryCount = 0;
   // The newest section is read first, and has the last word.
@@ -45,7 +50,7 @@ export function readCrossReference(bytes: FileBytes, base: number, surroundings:
     return readTable(bytes, base + offset + keyword[0].length, base, note, surroundings);
   };
 
-  const starts = [...bytes.text(Math.max(0, bytes.size - TAIL), TAIL).matchAll(/startxref\s*(\d+)/g)];
+  const starts = [...bytes.text(Math.max(0, end - TAIL), Math.min(end, TAIL)).matchAll(/startxref\s*(\d+)/g)];
   if (starts.length === 0) throw corrupt('it has no cross-reference');
   const visited = new Set([Number(starts.at(-1)![1])]);
   let trailer: Dict | undefined;

@@ -2,10 +2,11 @@
 // small objects, and never a stream's data.
 
 import type { ByteSource } from '../../../support/bytes.js';
-import { ReadError, corrupt, truncated } from '../../../support/read-errors.js';
+import { ReadError, corrupt } from '../../../support/read-errors.js';
 import { PlatenError } from '../../../support/errors.js';
 import { TAIL, checkObjectCount, readCrossReference, type Location } from './cross-reference.js';
 import { Decryption } from './decryption.js';
+import { extentOf } from './extent.js';
 import { FileBytes } from './file-bytes.js';
 import { decodeSmall } from './filters.js';
 import { ObjectStream } from './object-stream.js';
@@ -16,6 +17,8 @@ import { parseValue, readHeader, readObject, streamLength, type Surroundings } f
 const CACHED_OBJECTS = 10_000;
 const CACHED_STREAM_BYTES = 24 << 20;
 const LONGEST_CHAIN = 32;
+/** Readers look for the end marker in the last kilobyte, where the line before it must be too. */
+const USUAL_PADDING = 900;
 /** The trailers that a repair reads: the first, which has the root in a linearised file, and the last few. */
 const LAST_TRAILERS = 4;
 
@@ -30,6 +33,8 @@ export interface StoredData {
 export class PdfFile {
   /** Set once something has had to be searched for, skipped or guessed. */
   isDamaged = false;
+  /** It does not begin and end as a PDF should, so a printer might refuse it. */
+  readonly hasLooseEnds: boolean;
   #trailer: Dict;
   #locations = new Map<number, Location>();
   #decryption: Decryption | undefined;
@@ -60,11 +65,10 @@ export class PdfFile {
       },
     };
     this.#trailer = new Dict(new Map(), this.resolve);
-    // Half a file could be repaired too, and would then print with no word of the rest.
-    if (bytes.find('%%EOF', Math.max(0, bytes.size - TAIL)) === undefined) throw truncated('the PDF has no end marker');
+    const { start, end } = extentOf(bytes);
+    this.hasLooseEnds = start > 0 || bytes.size - end > USUAL_PADDING;
     // Where something comes before the header, offsets count from the header or from the start of the file.
-    const bases = new Set([Math.max(0, bytes.read(0, 1024).indexOf('%PDF-')), 0]);
-    if ([...bases].some((base) => this.#readIndex(base))) this.#unlock();
+    if ([...new Set([start, 0])].some((base) => this.#readIndex(base, end))) this.#unlock();
     if (!this.#trailer.dict('Root')?.dict('Pages')) this.#repair();
   }
 
@@ -107,8 +111,8 @@ export class PdfFile {
     return stored.read(0, stored.length);
   }
 
-  #readIndex(base: number): boolean {
-    const index = unlessDamaged(() => readCrossReference(this.bytes, base, this.#plain));
+  #readIndex(base: number, end: number): boolean {
+    const index = unlessDamaged(() => readCrossReference(this.bytes, base, end, this.#plain));
     if (!index) return false;
     this.#locations = index.locations;
     this.#trailer = index.trailer;

@@ -1,0 +1,39 @@
+// Where a PDF begins and ends among the bytes of its file. Mail, web servers and spoolers put things around it.
+
+import { truncated } from '../../../support/read-errors.js';
+
+const FIRST_PIECE = 1 << 10;
+const PIECE = 32 << 10;
+/** Longer than any landmark, so that one at the start of a piece is whole in the piece before it. */
+const OVERLAP = 64;
+/** What ends a PDF, and then what shows that one goes on. */
+const LANDMARKS = /(%%EOF)|\d\s+\d{1,5}\s+obj|end(?:obj|stream)|\sxref\s+\d/g;
+
+/** A file that can be read at any place. A read may give less at its end. */
+interface Readable {
+  size: number;
+  read(offset: number, length: number): Buffer;
+}
+
+/** A PDF's place in its file. */
+export interface Extent {
+  start: number;
+  end: number;
+}
+
+/** Throws if the file is cut off. Half a file could be repaired, and would then print with no word of the rest. */
+export function extentOf(file: Readable): Extent {
+  const start = Math.max(0, file.read(0, FIRST_PIECE).indexOf('%PDF-'));
+  for (let to = file.size, length = FIRST_PIECE; to > start; to -= length - OVERLAP, length = PIECE) {
+    const from = Math.max(start, to - length);
+    const last = [
+      ...file
+        .read(from, to - from)
+        .toString('latin1')
+        .matchAll(LANDMARKS),
+    ].at(-1);
+    if (last?.[1]) return { start, end: from + last.index + last[0].length };
+    if (last) break;
+  }
+  throw truncated('the PDF has no end marker');
+}

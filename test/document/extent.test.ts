@@ -1,0 +1,48 @@
+// What mail, web servers and spoolers put around a PDF, or take from its end.
+
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { ImageSource } from '../../src/index.js';
+import { exported } from '../support/outputs.js';
+import { describeWith, failureOf, scratch } from '../support/tools.js';
+import { JUDGES, assemble, handmade, kept, objectsFor, rewritten, stream, words, wordsIn } from './handmade.js';
+
+const textOf = (path: string) => readFileSync(path, 'latin1');
+const plain = () => handmade([words('Whole')]);
+const KINDS: Record<string, () => string> = {
+  'a table': () => textOf(plain()),
+  'encrypted object streams': () =>
+    textOf(rewritten(plain(), '--object-streams=generate', '--encrypt', '', 'owner', '256', '--')),
+  linearisation: () => textOf(rewritten(plain(), '--linearize')),
+  'an update': () =>
+    assemble({ 5000: stream(words('Whole')) }, assemble(objectsFor([words('Old')]))).toString('latin1'),
+};
+
+describeWith(JUDGES, 'the ends of a PDF', () => {
+  const raster = (input: string) => exported(input, 'pwg', { resolution: 72, strict: true });
+
+  test.each<[string, (text: string) => string]>([
+    ['zeros after its end', (text) => text + '\0'.repeat(1_100_000)],
+    ['a web page after its end', (text) => text + '<p>Thank you for order 12 of 2024.</p>\n'.repeat(900)],
+  ])('one with %s is kept and drawn, with no warning', async (_, edit) => {
+    const expected = await raster(plain());
+    for (const [kind, make] of Object.entries(KINDS)) {
+      const input = scratch('in.pdf', Buffer.from(edit(make()), 'latin1'));
+      const { path, warnings } = await kept(input);
+      expect({ words: wordsIn(path), warnings }, kind).toEqual({ words: ['Whole'], warnings: [] });
+      expect(await raster(input), kind).toEqual(expected);
+    }
+  });
+
+  test.each(Object.keys(KINDS))('one with %s that is cut off is refused, even if zeros fill it up', async (kind) => {
+    const text = KINDS[kind]();
+    // Up to the header of its first object, an update leaves no trace.
+    const from = kind === 'an update' ? text.lastIndexOf('5000 0 obj') + 10 : text.indexOf('endstream');
+    for (let length = from; length < text.lastIndexOf('\n%%EOF'); length += 7) {
+      for (const size of [length, length + 2000]) {
+        const cut = Buffer.concat([Buffer.from(text.slice(0, length), 'latin1')], size);
+        expect(await failureOf(ImageSource.open(cut)), `at ${length}`).toMatchObject({ code: 'truncated' });
+      }
+    }
+  });
+});
