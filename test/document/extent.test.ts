@@ -24,6 +24,8 @@ describeWith(JUDGES, 'the ends of a PDF', () => {
   test.each<[string, (text: string) => string]>([
     ['zeros after its end', (text) => text + '\0'.repeat(1_100_000)],
     ['a web page after its end', (text) => text + '<p>Thank you for order 12 of 2024.</p>\n'.repeat(900)],
+    ['no end marker', (text) => text.replace(/\n%%EOF\n$/, '')],
+    ['half an end marker', (text) => text.replace(/OF\n$/, '')],
   ])('one with %s is kept and drawn, with no warning', async (_, edit) => {
     const expected = await raster(plain());
     for (const [kind, make] of Object.entries(KINDS)) {
@@ -38,7 +40,7 @@ describeWith(JUDGES, 'the ends of a PDF', () => {
     const text = KINDS[kind]();
     // Up to the header of its first object, an update leaves no trace.
     const from = kind === 'an update' ? text.lastIndexOf('5000 0 obj') + 10 : text.indexOf('endstream');
-    for (let length = from; length < text.lastIndexOf('\n%%EOF'); length += 7) {
+    for (let length = from; length < text.lastIndexOf('\n%%EOF'); length += text.length - length < 40 ? 1 : 7) {
       for (const size of [length, length + 2000]) {
         const cut = Buffer.concat([Buffer.from(text.slice(0, length), 'latin1')], size);
         expect(await failureOf(ImageSource.open(cut)), `at ${length}`).toMatchObject({ code: 'truncated' });

@@ -48,15 +48,15 @@ describeWith(['mutool', 'pdfinfo', 'gs', RASTERTOPDF], 'existing documents', () 
 });
 
 describeWith(['mutool'], 'a PDF with loose ends', () => {
-  test.each<[string, (text: string) => string]>([['padding', (text) => text + '\0'.repeat(5000)]])(
-    'that has %s reaches the printer as a sound one',
-    async (_, edit) => {
-      const input = Buffer.from(edit(readFileSync(await pdfOf(red, { paper: 'a4' }), 'latin1')), 'latin1');
-      const { document, colors } = await printOn(plainPrinter(), input);
-      expect(document.toString('latin1')).toMatch(/^%PDF-.*%%EOF\n$/s);
-      expect(colors()).toEqual(['red']);
-    },
-  );
+  test.each<[string, (text: string) => string]>([
+    ['padding', (text) => text + '\0'.repeat(5000)],
+    ['no end marker', (text) => text.replace(/%%EOF\n$/, '')],
+  ])('that has %s reaches the printer as a sound one', async (_, edit) => {
+    const input = Buffer.from(edit(readFileSync(await pdfOf(red, { paper: 'a4' }), 'latin1')), 'latin1');
+    const { document, colors } = await printOn(plainPrinter(), input);
+    expect(document.toString('latin1')).toMatch(/^%PDF-.*%%EOF\n$/s);
+    expect(colors()).toEqual(['red']);
+  });
 });
 
 describeWith(['mutool', 'qpdf'], 'an encrypted PDF', () => {

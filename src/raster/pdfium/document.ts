@@ -20,6 +20,8 @@ export interface PdfFile {
 
 const PASSWORD_ERRORS = [4, 5];
 const FORM_INFO_SIZE = 256;
+/** Line breaks after the PDF. Without them, PDFium overlooks the last lines of one that has no end marker. */
+const BLANK_END = 16;
 /** PDFium keeps all that it has read until the document is closed, so a long scan is opened again and again. */
 const MOST_BYTES_READ = 8 << 20;
 
@@ -41,8 +43,9 @@ export class PdfDocument {
   readonly #familiesKnown = startPdfium().fonts.knownFamilies.size;
   readonly #id = ++lastId;
   readonly #allocations: number[] = [];
-  /** Where the PDF begins in its file. */
+  /** Where the PDF begins and ends in its file. */
   #start = 0;
+  #end = Infinity;
   #bytesRead = 0;
   #handle = 0;
   #form = 0;
@@ -111,8 +114,10 @@ export class PdfDocument {
   }
 
   /** Called by PDFium, through which no exception may pass. */
-  read(offset: number, into: Buffer): boolean {
+  read(offset: number, block: Buffer): boolean {
     const position = this.#start + offset;
+    const into = block.subarray(0, Math.max(0, this.#end - position));
+    block.fill('\n', into.length);
     const { content } = this.file;
     this.#bytesRead += into.length;
     if (content instanceof Uint8Array) {
@@ -164,8 +169,8 @@ export class PdfDocument {
       return piece;
     };
     const { start, end } = extentOf({ size, read });
-    [this.#start, this.#bytesRead] = [start, 0];
-    return end - start;
+    [this.#start, this.#end, this.#bytesRead] = [start, end, 0];
+    return end - start + BLANK_END;
   }
 
   #copyIn(data: Buffer): number {

@@ -1,13 +1,13 @@
 // Where a PDF begins and ends among the bytes of its file. Mail, web servers and spoolers put things around it.
 
-import { truncated } from '../../../support/read-errors.js';
+import { truncated, type ReadError } from '../../../support/read-errors.js';
 
 const FIRST_PIECE = 1 << 10;
 const PIECE = 32 << 10;
 /** Longer than any landmark, so that one at the start of a piece is whole in the piece before it. */
 const OVERLAP = 64;
 /** What ends a PDF, and then what shows that one goes on. */
-const LANDMARKS = /(%%EOF)|\d\s+\d{1,5}\s+obj|end(?:obj|stream)|\sxref\s+\d/g;
+const LANDMARKS = /(%%EOF|startxref\s+\d+)|\d\s+\d{1,5}\s+obj|end(?:obj|stream)|\sxref\s+\d/g;
 
 /** A file that can be read at any place. A read may give less at its end. */
 interface Readable {
@@ -19,6 +19,8 @@ interface Readable {
 export interface Extent {
   start: number;
   end: number;
+  /** If not, it ends with the offset of its index, which may itself be cut short. */
+  hasMarker: boolean;
 }
 
 /** Throws if the file is cut off. Half a file could be repaired, and would then print with no word of the rest. */
@@ -32,8 +34,13 @@ export function extentOf(file: Readable): Extent {
         .toString('latin1')
         .matchAll(LANDMARKS),
     ].at(-1);
-    if (last?.[1]) return { start, end: from + last.index + last[0].length };
+    if (last?.[1]) return { start, end: from + last.index + last[0].length, hasMarker: last[1] === '%%EOF' };
     if (last) break;
   }
-  throw truncated('the PDF has no end marker');
+  throw cutOff();
+}
+
+/** The error for a PDF whose end is missing. */
+export function cutOff(): ReadError {
+  return truncated('the PDF has no end marker');
 }

@@ -6,7 +6,7 @@ import { ReadError, corrupt } from '../../../support/read-errors.js';
 import { PlatenError } from '../../../support/errors.js';
 import { TAIL, checkObjectCount, readCrossReference, type Location } from './cross-reference.js';
 import { Decryption } from './decryption.js';
-import { extentOf } from './extent.js';
+import { cutOff, extentOf } from './extent.js';
 import { FileBytes } from './file-bytes.js';
 import { decodeSmall } from './filters.js';
 import { ObjectStream } from './object-stream.js';
@@ -65,10 +65,11 @@ export class PdfFile {
       },
     };
     this.#trailer = new Dict(new Map(), this.resolve);
-    const { start, end } = extentOf(bytes);
-    this.hasLooseEnds = start > 0 || bytes.size - end > USUAL_PADDING;
+    const { start, end, hasMarker } = extentOf(bytes);
+    this.hasLooseEnds = start > 0 || !hasMarker || bytes.size - end > USUAL_PADDING;
     // Where something comes before the header, offsets count from the header or from the start of the file.
     if ([...new Set([start, 0])].some((base) => this.#readIndex(base, end))) this.#unlock();
+    else if (!hasMarker) throw cutOff();
     if (!this.#trailer.dict('Root')?.dict('Pages')) this.#repair();
   }
 
