@@ -6,6 +6,7 @@ import { avif, heic } from './image/codecs/heif.js';
 import { jpeg } from './image/codecs/jpeg.js';
 import { jpeg2000 } from './image/codecs/jpeg2000.js';
 import { pdf } from './pdf/codec.js';
+import { findHeader } from './pdf/parser/extent.js';
 import { png } from './image/codecs/png.js';
 import { pnm } from './image/codecs/pnm.js';
 import { svg } from './image/codecs/svg.js';
@@ -80,8 +81,7 @@ export const INPUT_FORMATS: readonly FormatEntry[] = [
   entry('pnm', 'image/x-portable-anymap', 'public.pbm', pnm, /^(P[1-6]\s+[\d#]|P7\n)/),
   entry('eps', 'image/x-eps', 'com.adobe.encapsulated-postscript', eps, isEps),
   entry('svg', 'image/svg+xml', 'public.svg-image', svg, isSvg),
-  // Readers allow a PDF's header anywhere in its first kilobyte.
-  entry('pdf', 'application/pdf', 'com.adobe.pdf', pdf, (head) => head.subarray(0, 1024).includes('%PDF-')),
+  entry('pdf', 'application/pdf', 'com.adobe.pdf', pdf, (head) => findHeader(head) >= 0),
 ];
 
 export function sniff(head: Buffer): FormatEntry | undefined {

@@ -9,6 +9,7 @@ import { checkPixelCount, naming } from '../support/read-errors.js';
 import { INPUT_FORMATS, SNIFF_LENGTH, sniff, unknownFormat, type FormatEntry, type ImageType } from './formats.js';
 import { Frame } from './image/frame.js';
 import { suitableProfile } from './image/containers/icc.js';
+import { LATEST_HEADER } from './pdf/parser/extent.js';
 import { openBytes, type ImageInput } from './input.js';
 import { toUpright } from './image/pixels/samples.js';
 import { toSrgb } from './image/pixels/srgb.js';
@@ -122,7 +123,7 @@ export class ImageSource {
     return naming(bytes.name, () =>
       bytes.withReader(async (reader) => {
         const head = await reader.peek(0, SNIFF_LENGTH);
-        const format = sniff(head);
+        const format = sniff(head) ?? sniff(await reader.peek(0, LATEST_HEADER));
         if (!format) throw unknownFormat(head);
         const probe = await format.codec.probe(reader, limits, bytes);
         // A page has no pixels until it is drawn at some size, and that size is checked then.

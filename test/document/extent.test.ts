@@ -7,6 +7,7 @@ import { exported } from '../support/outputs.js';
 import { describeWith, failureOf, scratch } from '../support/tools.js';
 import { JUDGES, assemble, handmade, kept, objectsFor, rewritten, stream, words, wordsIn } from './handmade.js';
 
+const MAIL = 'Received: by a relay\r\n'.repeat(1800);
 const textOf = (path: string) => readFileSync(path, 'latin1');
 const plain = () => handmade([words('Whole')]);
 const KINDS: Record<string, () => string> = {
@@ -26,6 +27,7 @@ describeWith(JUDGES, 'the ends of a PDF', () => {
     ['a web page after its end', (text) => text + '<p>Thank you for order 12 of 2024.</p>\n'.repeat(900)],
     ['no end marker', (text) => text.replace(/\n%%EOF\n$/, '')],
     ['half an end marker', (text) => text.replace(/OF\n$/, '')],
+    ['40 kB of mail before its header', (text) => MAIL + text],
   ])('one with %s is kept and drawn, with no warning', async (_, edit) => {
     const expected = await raster(plain());
     for (const [kind, make] of Object.entries(KINDS)) {
@@ -34,6 +36,21 @@ describeWith(JUDGES, 'the ends of a PDF', () => {
       expect({ words: wordsIn(path), warnings }, kind).toEqual({ words: ['Whole'], warnings: [] });
       expect(await raster(input), kind).toEqual(expected);
     }
+  });
+
+  test('offsets may count from the start of the file, and not from a late header', async () => {
+    const moved = (offset: string) => String(Number(offset) + MAIL.length).padStart(offset.length, '0');
+    const text = textOf(plain()).replace(/\d{10}(?= 00000 n)|(?<=startxref\n)\d+/g, moved);
+    const input = scratch('in.pdf', Buffer.from(MAIL + text));
+    expect(wordsIn((await kept(input, { strict: true })).path)).toEqual(['Whole']);
+    expect(await raster(input)).toEqual(await raster(plain()));
+  });
+
+  test.each([
+    ['text that speaks of a header', () => `${MAIL}It starts with %PDF-1.7 as a rule.`],
+    ['an archive that holds a PDF', () => `PK\x03\x04${MAIL}${textOf(plain())}`],
+  ])('%s is no PDF', async (_, make) => {
+    expect(await failureOf(ImageSource.open(Buffer.from(make())))).toMatchObject({ code: 'unknown-format' });
   });
 
   test.each(Object.keys(KINDS))('one with %s that is cut off is refused, even if zeros fill it up', async (kind) => {

@@ -50,6 +50,7 @@ describeWith(['mutool', 'pdfinfo', 'gs', RASTERTOPDF], 'existing documents', () 
 describeWith(['mutool'], 'a PDF with loose ends', () => {
   test.each<[string, (text: string) => string]>([
     ['padding', (text) => text + '\0'.repeat(5000)],
+    ['a late header', (text) => 'Subject: scan\r\n'.repeat(200) + text],
     ['no end marker', (text) => text.replace(/%%EOF\n$/, '')],
   ])('that has %s reaches the printer as a sound one', async (_, edit) => {
     const input = Buffer.from(edit(readFileSync(await pdfOf(red, { paper: 'a4' }), 'latin1')), 'latin1');

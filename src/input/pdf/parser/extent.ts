@@ -2,6 +2,8 @@
 
 import { truncated, type ReadError } from '../../../support/read-errors.js';
 
+/** How far into a file its header is looked for. */
+export const LATEST_HEADER = 64 << 10;
 const FIRST_PIECE = 1 << 10;
 const PIECE = 32 << 10;
 /** Longer than any landmark, so that one at the start of a piece is whole in the piece before it. */
@@ -23,9 +25,18 @@ export interface Extent {
   hasMarker: boolean;
 }
 
+/** Where the header is, or -1. Past the first kilobyte it must be a whole one, and not in an archive or in PostScript. */
+export function findHeader(head: Buffer): number {
+  const early = head.subarray(0, FIRST_PIECE).indexOf('%PDF-');
+  if (early >= 0) return early;
+  const text = head.toString('latin1');
+  return /^(PK|%!)/.test(text) ? -1 : text.search(/%PDF-\d\.\d[ \t]*[\r\n%]/);
+}
+
 /** Throws if the file is cut off. Half a file could be repaired, and would then print with no word of the rest. */
 export function extentOf(file: Readable): Extent {
-  const start = Math.max(0, file.read(0, FIRST_PIECE).indexOf('%PDF-'));
+  const early = findHeader(file.read(0, FIRST_PIECE));
+  const start = early >= 0 ? early : Math.max(0, findHeader(file.read(0, LATEST_HEADER)));
   for (let to = file.size, length = FIRST_PIECE; to > start; to -= length - OVERLAP, length = PIECE) {
     const from = Math.max(start, to - length);
     const last = [
