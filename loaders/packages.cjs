@@ -27,6 +27,14 @@ exports.packages = {
   linebreak: installedOrBundled('linebreak', () => require('linebreak')),
   'multicast-dns': () => require('multicast-dns'),
   pdfkit: installedOrBundled('pdfkit', () => require('pdfkit')),
+  'pdfkit/standard-fonts': () => ({
+    Helvetica: require('pdfkit/standard-fonts/Helvetica'),
+    'Helvetica-Bold': require('pdfkit/standard-fonts/HelveticaBold'),
+    'Times-Roman': require('pdfkit/standard-fonts/TimesRoman'),
+    'Times-Bold': require('pdfkit/standard-fonts/TimesBold'),
+    'Times-Italic': require('pdfkit/standard-fonts/TimesItalic'),
+    'Times-BoldItalic': require('pdfkit/standard-fonts/TimesBoldItalic'),
+  }),
   sharp: () => require('sharp'),
   tinyglobby: () => require('tinyglobby'),
 };

@@ -15,6 +15,7 @@ type Package =
   | 'linebreak'
   | 'multicast-dns'
   | 'pdfkit'
+  | 'pdfkit/standard-fonts'
   | 'sharp'
   | 'tinyglobby';
 

@@ -188,6 +188,22 @@ describeWith(JUDGES, 'form fields', () => {
     },
   );
 
+  test.each(['Arial', 'Arial-BoldItalic', 'Times', 'Times-Bold', 'Times-Italic', 'Times-BoldItalic', 'Courier'])(
+    'each character is as wide in the standard font for %s as Poppler has it',
+    async (font) => {
+      const latin1 = Buffer.from(Array.from({ length: 223 }, (_, index) => 33 + index)).toString('latin1');
+      const pairs = `${latin1}€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ`.replace(/[\p{C}\s]/gu, '').match(/..?/g)!;
+      const fields = pairs.map((pair, index) => {
+        const [x, y] = [20 * (index % 10), 15 * Math.floor(index / 10)];
+        const value = Buffer.from(`\ufeff${pair}`, 'utf16le').swap16().toString('hex');
+        return `/FT /Tx /Q 2 /DA (/F 4 Tf) /Rect [${x} ${y} ${x + 20} ${y + 15}] /V <${value}>`;
+      });
+      const { path } = await kept(withFields(fields, `/DR << /Font << /F << /BaseFont /${font} >> >> >>`));
+      const ends = [...toolText('pdftotext', '-bbox', path, '-').matchAll(/xMax="([\d.]+)/g)];
+      expect(ends.map(([, x]) => Number(x) % 20)).toEqual(pairs.map(() => expect.closeTo(18, 1)));
+    },
+  );
+
   test('a size of 0 fits the text to the field', async () => {
     const { path } = await kept(
       withFields([`/FT /Tx /Rect [10 100 110 150] /DA (/Helv 0 Tf) /V (A rather long value)`]),

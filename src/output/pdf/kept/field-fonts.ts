@@ -1,16 +1,24 @@
 // Chooses the font for text that we set in a field: the form's own if it can show the text, else the standard font
 // that is most like it, else the font that Platen bundles.
 
-import { libpdfFontMetrics } from '../../../input/pdf/parser/load-libpdf.js';
 import type { Dict } from '../../../input/pdf/parser/objects.js';
 import { checkFont } from '../../../graphics/font.js';
+import { lazy } from '../../../support/lazy.js';
 import type { AnnotationJob } from './page-content.js';
 
 /** WinAnsiEncoding's codes from 128 to 159. The others are those of Latin-1. */
 const WIN_ANSI_EXTRAS = '€\0‚ƒ„…†‡ˆ‰Š‹Œ\0Ž\0\0‘’“”•–—˜™š›œ\0žŸ';
 const SUBSET_PREFIX = /^[A-Z]{6}\+/;
 const UNICODE_CMAP = /^Uni.*-(UCS2|UTF16)-H$/;
-const AVERAGE_WIDTH = 556;
+const COURIER_WIDTH = 600;
+
+const latin1 = (first: number, last: number): string =>
+  String.fromCharCode(...Array.from({ length: last + 1 - first }, (_, index) => first + index));
+/** The order of the widths: WinAnsiEncoding's, without its gaps, its second space and its second hyphen. */
+const GLYPH_ORDER = latin1(32, 126) + WIN_ANSI_EXTRAS.replaceAll('\0', '') + latin1(161, 172) + latin1(174, 255);
+/** For the characters whose widths pdfkit lacks or misplaces. */
+const AS_WIDE_AS: Record<string, string> = { '\xa0': ' ', '\xad': '-', ÿ: 'y', Ÿ: 'Y' };
+const standardFonts = lazy<Record<string, { glyphWidths: number[] }>>('pdfkit/standard-fonts');
 
 /** A font, ready for one piece of text. */
 export interface Face {
@@ -49,6 +57,13 @@ function simpleFace(reference: string, widthOf: (character: string) => number): 
   };
 }
 
+function standardWidth(font: string, character: string): number {
+  if (font.startsWith('Courier')) return COURIER_WIDTH;
+  const glyph = AS_WIDE_AS[character] ?? character;
+  // A slant changes none of Helvetica's widths.
+  return standardFonts()[font.replace(/-?Oblique/, '')].glyphWidths[GLYPH_ORDER.indexOf(glyph)];
+}
+
 function standardFace(own: Dict | undefined, { store }: AnnotationJob): Face {
   const like = own?.name('BaseFont') ?? '';
   const isSerif = /times|serif|georgia/i.test(like) && !/sans/i.test(like);
@@ -56,10 +71,9 @@ function standardFace(own: Dict | undefined, { store }: AnnotationJob): Face {
   const style = (/bold/i.test(like) ? 'Bold' : '') + (/italic|oblique/i.test(like) ? slant : '');
   const family = /cour|mono/i.test(like) ? 'Courier' : 'Helvetica';
   const name = isSerif ? `Times-${style || 'Roman'}` : [family, style].filter(Boolean).join('-');
-  const { getGlyphName, getStandard14GlyphWidth } = libpdfFontMetrics();
   return simpleFace(
     store.object(`<</Type/Font/Subtype/Type1/BaseFont/${name}/Encoding/WinAnsiEncoding>>`),
-    (character) => getStandard14GlyphWidth(name, getGlyphName(character)) ?? AVERAGE_WIDTH,
+    (character) => standardWidth(name, character),
   );
 }
 
