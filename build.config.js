@@ -6,7 +6,6 @@ import { build } from 'esbuild';
 import { globSync } from 'tinyglobby';
 import { buildKernels } from './build/kernels.js';
 import { noticesFor } from './build/licences.js';
-import { buildVendor } from './build/vendor.js';
 
 const COMMON = { bundle: true, platform: 'node', target: 'node20', metafile: true, logLevel: 'warning' };
 
@@ -29,9 +28,8 @@ function scriptOf(modules, outfile) {
   return { ...SCRIPT, stdin: { contents: lines.join('\n'), resolveDir: '.' }, outfile };
 }
 
-for (const stale of globSync(['dist/*.{js,cjs,map}', 'dist/vendor/*'])) rmSync(stale);
+for (const stale of globSync('dist/*.{js,cjs,map}')) rmSync(stale);
 
-await buildVendor();
 await buildKernels();
 
 const builds = await Promise.all([

@@ -90,7 +90,7 @@ export function once<T>(make: () => T): () => T {
 }
 
 /** Loads a module on first use, so that a job pays only for what it needs. An optional one has a `description`. */
-export function lazy<T>(id: Package | `node:${string}` | `#vendor/${string}`, description?: string): () => T {
+export function lazy<T>(id: Package | `node:${string}`, description?: string): () => T {
   const load = loaders.packages[id] ?? ((): unknown => require(id));
   return once(() => loading(description ?? id, load, description && id) as T);
 }
