@@ -49,7 +49,7 @@ export function decodeAscii85(data: Buffer): Buffer {
   let [group, digits] = [0, 0];
   const flush = (count: number): void => {
     for (let index = 0; index < count; index++) output.push(group >>> (24 - 8 * index));
-    group = digits = 0;
+    [group, digits] = [0, 0];
   };
   // Some writers put PostScript's opening mark in front.
   for (let at = /^\s*<~/.exec(data.toString('latin1', 0, 8))?.[0].length ?? 0; at < data.length; at++) {
