@@ -40,7 +40,11 @@ exports.packages = {
 };
 
 exports.paths = {
-  font: (name) => join(dirname(require.resolve('dejavu-fonts-ttf/package.json')), 'ttf', `${name}.ttf`),
+  font(name) {
+    // In one expression with the rest, a tracer would copy the fonts and leave out this file.
+    const manifest = require.resolve('dejavu-fonts-ttf/package.json');
+    return join(dirname(manifest), 'ttf', `${name}.ttf`);
+  },
   kernels: () => require.resolve('../dist/kernels.wasm'),
   pdfium: () => require.resolve('@hyzyla/pdfium/pdfium.wasm'),
   rasterWorker: () => require.resolve('../dist/raster-worker.cjs'),
