@@ -39,9 +39,10 @@ function toRanges(pages: LonePdf['pages']): string | undefined {
 export function optionsToGoUntouched(
   { bytes, pages, isWhole }: LonePdf,
   asked: { settings: PrintSettings; paper: Paper | undefined; savedLayout: NamedOptions },
-  { formats, reported }: Printer,
+  printer: Printer,
   { paper, roll }: MediaChoice,
 ): NamedOptions | undefined {
+  const { formats, reported } = printer;
   const { settings, savedLayout } = asked;
   if (settings.color === 'mono' || (settings.color === 'gray' && !printerMakesGray(reported))) return undefined;
   if (!formats.includes('pdf') || bytes.size > maxBytes(reported, 'pdf')) return undefined;
