@@ -28,7 +28,7 @@ function scriptOf(modules, outfile) {
   return { ...SCRIPT, stdin: { contents: lines.join('\n'), resolveDir: '.' }, outfile };
 }
 
-for (const stale of globSync('dist/*.{js,cjs,map}')) rmSync(stale);
+for (const stale of globSync('dist/**', { ignore: ['dist/kernels.wasm', 'dist/types'] })) rmSync(stale);
 
 await buildKernels();
 
