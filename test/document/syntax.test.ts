@@ -122,7 +122,7 @@ describeWith(['qpdf'], 'the parser and qpdf', () => {
   });
 });
 
-describeWith(['corpus', 'qpdf'], 'public documents', () => {
+describeWith(['corpus', 'qpdf'], 'public documents', { tags: 'slow' }, () => {
   test.each(corpusFiles('documents'))('%s has the objects that qpdf finds', (name) => {
     const path = join(CORPUS, 'documents', name);
     return expectAsQpdfReads(path, readFileSync(path).includes('/Encrypt') ? 'openpassword' : '');

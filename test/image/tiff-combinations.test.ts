@@ -199,58 +199,63 @@ test.each<[Fields, RegExp]>([
   await expect(pdfOf(file)).rejects.toMatchObject({ code: 'unknown-format', message: expect.stringMatching(feature) });
 });
 
-describeWith([...READERS, 'tiffcp', 'tiff2rgba'], "TIFFs from other writers, against ImageMagick's reading", () => {
-  const source = async () => scratch('source.png', await waves(45, 35).png().toBuffer());
-  const asSrgb = (file: string) => decodeWithMagick(magick(file, '-colorspace', 'sRGB', 'PNG32:a.png'));
-  const float = '-define quantum:format=floating-point -compress Zip';
+describeWith(
+  [...READERS, 'tiffcp', 'tiff2rgba'],
+  "TIFFs from other writers, against ImageMagick's reading",
+  { tags: 'slow' },
+  () => {
+    const source = async () => scratch('source.png', await waves(45, 35).png().toBuffer());
+    const asSrgb = (file: string) => decodeWithMagick(magick(file, '-colorspace', 'sRGB', 'PNG32:a.png'));
+    const float = '-define quantum:format=floating-point -compress Zip';
 
-  test.each([
-    `${WITH_ALPHA} -colorspace Lab`,
-    `-colorspace gray ${WITH_ALPHA} -interlace plane -compress LZW`,
-    '-colorspace gray -depth 12',
-    `-colorspace gray -depth 32 ${float}`,
-  ])('%s is right in every output', async (steps) => {
-    const file = magick(await source(), ...steps.split(' '), 'a.tif');
-    await expectRightEverywhere(file, asSrgb(file), { mean: 1.5 });
-  });
-
-  test.each([
-    ['-colorspace Lab -depth 16', '-B'],
-    ['-colorspace gray -depth 32', '-c lzw:2'],
-    ['-colorspace gray -depth 16 -define quantum:format=signed', '-c packbits'],
-    [`-colorspace gray -depth 16 ${float}`, ''],
-    [`-colorspace gray -depth 64 ${float}`, '-t -w 16 -l 16'],
-    [`-colorspace gray ${WITH_ALPHA} -depth 16 -define tiff:alpha=associated`, '-B -c lzw:2'],
-    [`-colorspace gray ${WITH_ALPHA}`, '-p separate -t -w 16 -l 32 -c lzw -f lsb2msb'],
-    [`-colorspace gray ${WITH_ALPHA} -compress JPEG`, ''],
-    [`${WITH_ALPHA} -colors 16 -type PaletteAlpha`, ''],
-    ['-depth 12', '-c zip'],
-    ['-depth 8', '-8 -B -p separate -c lzw:2 -r 7'],
-    ['-colorspace YCbCr -sampling-factor 1x1', ''],
-  ])('%s, copied with "%s"', async (steps, options) => {
-    const original = magick(await source(), ...steps.split(' '), 'a.tif');
-    const file = options ? scratch('b.tif') : original;
-    if (options) tool('tiffcp', [...options.split(' '), original, file]);
-    expectAlike((await mainOutputs(file)).pixels, asSrgb(original), { mean: 1.5 });
-  });
-
-  test('RGB with alpha in JPEG data, which ImageMagick writes well and reads too dark', async () => {
-    const png = magick(await source(), ...WITH_ALPHA.split(' '), 'a.png');
-    expectAlike((await mainOutputs(magick(png, '-compress', 'JPEG', 'a.tif'))).pixels, decodeWithMagick(png), {
-      mean: 1.5,
+    test.each([
+      `${WITH_ALPHA} -colorspace Lab`,
+      `-colorspace gray ${WITH_ALPHA} -interlace plane -compress LZW`,
+      '-colorspace gray -depth 12',
+      `-colorspace gray -depth 32 ${float}`,
+    ])('%s is right in every output', async (steps) => {
+      const file = magick(await source(), ...steps.split(' '), 'a.tif');
+      await expectRightEverywhere(file, asSrgb(file), { mean: 1.5 });
     });
-  });
 
-  test.each([
-    [2, 2, 1],
-    [2, 1, 8],
-    [4, 2, 8],
-  ])('YCbCr subsampled by %i and %i, with compression %i', async (across, down, compression) => {
-    const groupLength = across * down + 2;
-    const strip = Buffer.alloc((24 / across) * (8 / down) * groupLength).map((_, at) => 64 + ((at * 7) % 128));
-    const data = compression === 1 ? strip : deflateSync(strip);
-    const color = { photometric: 6, samplesPerPixel: 3, bitsPerSample: 8, subsampling: [across, down] };
-    const file = tiffOf({ width: 24, height: 16, rowsPerStrip: 8, compression, ...color }, [data, data]);
-    expectAlike((await mainOutputs(file)).pixels, readByLibtiff(file), { max: 2 });
-  });
-});
+    test.each([
+      ['-colorspace Lab -depth 16', '-B'],
+      ['-colorspace gray -depth 32', '-c lzw:2'],
+      ['-colorspace gray -depth 16 -define quantum:format=signed', '-c packbits'],
+      [`-colorspace gray -depth 16 ${float}`, ''],
+      [`-colorspace gray -depth 64 ${float}`, '-t -w 16 -l 16'],
+      [`-colorspace gray ${WITH_ALPHA} -depth 16 -define tiff:alpha=associated`, '-B -c lzw:2'],
+      [`-colorspace gray ${WITH_ALPHA}`, '-p separate -t -w 16 -l 32 -c lzw -f lsb2msb'],
+      [`-colorspace gray ${WITH_ALPHA} -compress JPEG`, ''],
+      [`${WITH_ALPHA} -colors 16 -type PaletteAlpha`, ''],
+      ['-depth 12', '-c zip'],
+      ['-depth 8', '-8 -B -p separate -c lzw:2 -r 7'],
+      ['-colorspace YCbCr -sampling-factor 1x1', ''],
+    ])('%s, copied with "%s"', async (steps, options) => {
+      const original = magick(await source(), ...steps.split(' '), 'a.tif');
+      const file = options ? scratch('b.tif') : original;
+      if (options) tool('tiffcp', [...options.split(' '), original, file]);
+      expectAlike((await mainOutputs(file)).pixels, asSrgb(original), { mean: 1.5 });
+    });
+
+    test('RGB with alpha in JPEG data, which ImageMagick writes well and reads too dark', async () => {
+      const png = magick(await source(), ...WITH_ALPHA.split(' '), 'a.png');
+      expectAlike((await mainOutputs(magick(png, '-compress', 'JPEG', 'a.tif'))).pixels, decodeWithMagick(png), {
+        mean: 1.5,
+      });
+    });
+
+    test.each([
+      [2, 2, 1],
+      [2, 1, 8],
+      [4, 2, 8],
+    ])('YCbCr subsampled by %i and %i, with compression %i', async (across, down, compression) => {
+      const groupLength = across * down + 2;
+      const strip = Buffer.alloc((24 / across) * (8 / down) * groupLength).map((_, at) => 64 + ((at * 7) % 128));
+      const data = compression === 1 ? strip : deflateSync(strip);
+      const color = { photometric: 6, samplesPerPixel: 3, bitsPerSample: 8, subsampling: [across, down] };
+      const file = tiffOf({ width: 24, height: 16, rowsPerStrip: 8, compression, ...color }, [data, data]);
+      expectAlike((await mainOutputs(file)).pixels, readByLibtiff(file), { max: 2 });
+    });
+  },
+);

@@ -41,7 +41,7 @@ describeWith([...READERS, 'cjpeg', 'tiffcp', 'tiff2rgba', 'pdftocairo'], 'JPEG i
     ['', '-c jpeg:r -p separate -r 16'],
     ['-colorspace gray', '-c jpeg -t -w 16 -l 16'],
     ['-colorspace gray -define quantum:polarity=min-is-white', '-c jpeg -r 24'],
-  ])('"%s" written by libtiff with %s becomes one JPEG of the same size', async (steps, options) => {
+  ])('"%s" written by libtiff with %s becomes one JPEG of the same size', { tags: 'slow' }, async (steps, options) => {
     const source = scratch('a.png', await waves(WIDTH, HEIGHT).png().toBuffer());
     const file = scratch('b.tif');
     tool('tiffcp', [...options.split(' '), magick(source, ...steps.split(' ').filter(Boolean), 'a.tif'), file]);
@@ -133,10 +133,14 @@ describeWith([...READERS, 'cjpeg', 'tiffcp', 'tiff2rgba', 'pdftocairo'], 'JPEG i
     "video's range of values": () =>
       tablesInFields(pixels, { height: HEIGHT }, { referenceBlackWhite: [16, 235, 128, 240, 128, 240] }),
   };
-  test.each(Object.keys(SOUND_OLD_STYLE))('old style, with %s, looks as in libtiff and stays JPEG', async (name) => {
-    const file = SOUND_OLD_STYLE[name]();
-    expect(imagesIn(await expectRightEverywhere(file, readByLibtiff(file), { mean: 3 }))).toMatchObject(ONE_JPEG);
-  });
+  test.each(Object.keys(SOUND_OLD_STYLE))(
+    'old style, with %s, looks as in libtiff and stays JPEG',
+    { tags: 'slow' },
+    async (name) => {
+      const file = SOUND_OLD_STYLE[name]();
+      expect(imagesIn(await expectRightEverywhere(file, readByLibtiff(file), { mean: 3 }))).toMatchObject(ONE_JPEG);
+    },
+  );
 
   test('old style with other luma weights is decoded with them', async () => {
     const file = tablesInFields(pixels, { height: 16 }, { lumaCoefficients: [0.2126, 0.7152, 0.0722] });
@@ -171,7 +175,7 @@ describeWith([...READERS, 'cjpeg', 'tiffcp', 'tiff2rgba', 'pdftocairo'], 'JPEG i
     'a whole JPEG in each strip': () => inPieces({ height: 16 }, () => '-optimize', { compression: 6 }),
     'one scan cut into strips': () => cutScan(pixels),
   };
-  test.each(Object.keys(ODD_OLD_STYLE))('old style with %s', async (name) => {
+  test.each(Object.keys(ODD_OLD_STYLE))('old style with %s', { tags: 'slow' }, async (name) => {
     const { pdf, pixels: outputs } = await mainOutputs(ODD_OLD_STYLE[name]());
     expectAlike(outputs, pixels, { mean: 3 });
     expect(imagesIn(pdf)).toMatchObject(ONE_JPEG);

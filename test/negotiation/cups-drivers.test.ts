@@ -63,7 +63,7 @@ describeWith([...LAB_TOOLS, SAMPLE_DRIVERS, 'gs'], "CUPS's sample drivers", () =
   };
 
   for (const [route, prepare] of Object.entries(ROUTES)) {
-    test(`zebra: ${route} gets its paper, resolution, media type and copies`, async () => {
+    test(`zebra: ${route} gets its paper, resolution, media type and copies`, { tags: 'slow' }, async () => {
       const queue = await queueWith(
         'zebra',
         'media-default=w144h72 PageSize-default=w216h72 Resolution-default=600dpi MediaType-default=Thermal copies-default=5',
@@ -81,7 +81,7 @@ describeWith([...LAB_TOOLS, SAMPLE_DRIVERS, 'gs'], "CUPS's sample drivers", () =
       });
     });
 
-    test(`laserjet: ${route} gets its paper, resolution, tray and sides`, async () => {
+    test(`laserjet: ${route} gets its paper, resolution, tray and sides`, { tags: 'slow' }, async () => {
       const queue = await queueWith(
         'laserjet',
         'Option1=True PageSize=Legal media-default=A5 PageRegion-default=A3 InputSlot-default=Tray2 Duplex-default=DuplexTumble Resolution-default=600dpi copies-default=3',
@@ -96,7 +96,7 @@ describeWith([...LAB_TOOLS, SAMPLE_DRIVERS, 'gs'], "CUPS's sample drivers", () =
       expect(readPcl(data)).toMatchObject({ paper: 'a4', dpi: 150, tray: 8, sides: 'long-edge', copies: 1, pages: 2 });
     });
 
-    test(`dymo: ${route} gets its paper, resolution, roll and copies`, async () => {
+    test(`dymo: ${route} gets its paper, resolution, roll and copies`, { tags: 'slow' }, async () => {
       const queue = await queueWith('dymo', 'Resolution=136dpi media-default=w54h144 InputSlot-default=Roll');
       const { inputs, options } = await prepare([bar], { paper: '2.25x4in', ...TRUE_SIZE });
       const data = await queue.send(inputs, { ...options, resolution: 203, tray: 'roll-2', copies: 2 });
@@ -104,7 +104,7 @@ describeWith([...LAB_TOOLS, SAMPLE_DRIVERS, 'gs'], "CUPS's sample drivers", () =
       expect(readDymo(data)).toEqual({ height: 812, rowBytes: 56, roll: '2', labels: 2 });
     });
 
-    test(`generic: ${route} gets its paper, tray, sides, grey and uncollated copies`, async () => {
+    test(`generic: ${route} gets its paper, tray, sides, grey and uncollated copies`, { tags: 'slow' }, async () => {
       const queue = await queueWith(
         'generic',
         'Option1=True Duplex=DuplexTumble media-default=Legal sides-default=two-sided-long-edge Collate-default=True InputSlot-default=Manual',
@@ -151,25 +151,31 @@ describeWith([...LAB_TOOLS, SAMPLE_DRIVERS, 'gs'], "CUPS's sample drivers", () =
     expect(readZpl(await queue.send(bar, { paper: '2x4in' })).width).toBe(600);
   });
 
-  test('a custom size, a wide label and a piece of a roll keep their size and direction', async () => {
-    const queue = await queueWith('zebra', 'media-default=w144h72');
-    const ink = { inkWidth: about(203), inkHeight: about(406) };
-    expect(readZpl(await queue.send(bar, { paper: '62x100mm', ...TRUE_SIZE }))).toMatchObject({
-      width: about(496),
-      height: about(799),
-      ...ink,
-    });
-    expect(readZpl(await queue.send(bar, { paper: '4x2.5in', orientation: 'landscape', ...TRUE_SIZE }))).toMatchObject({
-      width: 812,
-      height: about(508),
-      ...ink,
-    });
-    expect(readZpl(await queue.send(bar, { paper: '3x1in', long: 'roll' }))).toMatchObject({
-      width: 609,
-      height: about(1218),
-      inkHeight: about(1218),
-    });
-  });
+  test(
+    'a custom size, a wide label and a piece of a roll keep their size and direction',
+    { tags: 'slow' },
+    async () => {
+      const queue = await queueWith('zebra', 'media-default=w144h72');
+      const ink = { inkWidth: about(203), inkHeight: about(406) };
+      expect(readZpl(await queue.send(bar, { paper: '62x100mm', ...TRUE_SIZE }))).toMatchObject({
+        width: about(496),
+        height: about(799),
+        ...ink,
+      });
+      expect(
+        readZpl(await queue.send(bar, { paper: '4x2.5in', orientation: 'landscape', ...TRUE_SIZE })),
+      ).toMatchObject({
+        width: 812,
+        height: about(508),
+        ...ink,
+      });
+      expect(readZpl(await queue.send(bar, { paper: '3x1in', long: 'roll' }))).toMatchObject({
+        width: 609,
+        height: about(1218),
+        inkHeight: about(1218),
+      });
+    },
+  );
 
   test.each(['laid-out pages', 'an untouched PDF'] as const)(
     "a queue's defaults do not turn, scale or impose %s",
@@ -187,7 +193,7 @@ describeWith([...LAB_TOOLS, SAMPLE_DRIVERS, 'gs'], "CUPS's sample drivers", () =
     },
   );
 
-  test('colour and grey are chosen against the defaults of a colour driver', async () => {
+  test('colour and grey are chosen against the defaults of a colour driver', { tags: 'slow' }, async () => {
     const options = { paper: 'a5', resolution: 150 } as const;
     const gray = await queueWith('deskjet', 'ColorModel=Gray');
     expect((await print(red, { ...gray.at, dryRun: true })).color).toBe('gray');
@@ -256,7 +262,7 @@ describeWith([...LAB_TOOLS, SAMPLE_DRIVERS, 'gs'], "CUPS's sample drivers", () =
     expect(String(await raw(2))).toBe('^XA^XZ^XA^XZ');
   });
 
-  test("a class's default paper does not win either", async () => {
+  test("a class's default paper does not win either", { tags: 'slow' }, async () => {
     const member = await queueWith('zebra');
     cups.admin('lpadmin', '-p', member.name, '-c', 'pool');
     for (const program of ['cupsenable', 'cupsaccept']) cups.admin(program, 'pool');
@@ -271,46 +277,61 @@ describeWith([...LAB_TOOLS, SAMPLE_DRIVERS, 'gs'], "CUPS's sample drivers", () =
     });
   });
 
-  test('a driverless queue passes the paper, tray, media type, sides, grey and quality on', async () => {
-    const printer = await VirtualPrinter.start({ kind: 'laser' });
-    onTestFinished(() => printer.close());
-    // Not through `admin`, which would keep the printer in this process from answering.
-    lab.run('lpadmin', ['lpadmin', '-h', cups.server, '-p', 'driverless', '-E', '-v', printer.uri, '-m', 'everywhere']);
-    const at = { printer: 'driverless', server: cups.server };
-    await until('the PPD', () =>
-      Printer.open('driverless', { server: cups.server }).then(
-        (queue) => queue.ppd(),
-        () => undefined,
-      ),
-    );
-    cups.admin(
-      'lpadmin',
-      '-p',
-      'driverless',
-      '-o',
-      'media-default=Legal ColorModel-default=RGB print-quality-default=3',
-    );
-    await print(red, {
-      ...at,
-      strict: true,
-      paper: 'a5',
-      tray: 'manual',
-      mediaType: 'labels',
-      sides: 'two-sided-short-edge',
-      color: 'gray',
-      quality: 'high',
-    });
-    expect((await until('the job', () => printer.jobs[0])).attributes).toMatchObject({
-      'media-col': {
-        'media-size': { 'x-dimension': 14800, 'y-dimension': 21000 },
-        'media-source': 'manual',
-        'media-type': 'labels',
-      },
-      sides: 'two-sided-short-edge',
-      'print-color-mode': 'monochrome',
-      'print-quality': 'high',
-    });
-  });
+  test(
+    'a driverless queue passes the paper, tray, media type, sides, grey and quality on',
+    { tags: 'slow' },
+    async () => {
+      const printer = await VirtualPrinter.start({ kind: 'laser' });
+      onTestFinished(() => printer.close());
+      // Not through `admin`, which would keep the printer in this process from answering.
+      lab.run('lpadmin', [
+        'lpadmin',
+        '-h',
+        cups.server,
+        '-p',
+        'driverless',
+        '-E',
+        '-v',
+        printer.uri,
+        '-m',
+        'everywhere',
+      ]);
+      const at = { printer: 'driverless', server: cups.server };
+      await until('the PPD', () =>
+        Printer.open('driverless', { server: cups.server }).then(
+          (queue) => queue.ppd(),
+          () => undefined,
+        ),
+      );
+      cups.admin(
+        'lpadmin',
+        '-p',
+        'driverless',
+        '-o',
+        'media-default=Legal ColorModel-default=RGB print-quality-default=3',
+      );
+      await print(red, {
+        ...at,
+        strict: true,
+        paper: 'a5',
+        tray: 'manual',
+        mediaType: 'labels',
+        sides: 'two-sided-short-edge',
+        color: 'gray',
+        quality: 'high',
+      });
+      expect((await until('the job', () => printer.jobs[0])).attributes).toMatchObject({
+        'media-col': {
+          'media-size': { 'x-dimension': 14800, 'y-dimension': 21000 },
+          'media-source': 'manual',
+          'media-type': 'labels',
+        },
+        sides: 'two-sided-short-edge',
+        'print-color-mode': 'monochrome',
+        'print-quality': 'high',
+      });
+    },
+  );
 
   test('a queue that lists PINs prints such a job at once, so Platen refuses it', async () => {
     const queue = await queueWith(`${await ppdOf('generic')}*cupsJobPassword: "1111"\n`);

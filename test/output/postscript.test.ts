@@ -12,7 +12,7 @@ const BLUE_TOP_LEFT = '0 0 1 setrgbcolor 100 110 20 10 rectfill 1 2 3 5 dict beg
 const PREVIEW = '%%BeginPreview: 8 2 1 2\n% f0\n% 00\n%%EndPreview\n';
 
 describeWith(['gs', 'mutool', 'convert'], 'PostScript', () => {
-  test('Ghostscript draws each kind of image as MuPDF draws the PDF', async () => {
+  test('Ghostscript draws each kind of image as MuPDF draws the PDF', { tags: 'slow' }, async () => {
     const source = scratch('a.png', await waves(120, 90).png().toBuffer());
     const inputs = [
       source,

@@ -25,6 +25,7 @@ describeWith([...LAB_TOOLS, 'namespaces', 'mutool', 'pdfinfo', RASTERTOPDF], 're
 
   test.each(['application/pdf', 'image/pwg-raster', 'image/urf'])(
     'an ippeveprinter that takes only %s completes a job',
+    { tags: 'slow' },
     async (format) => {
       const printer = await lab.printer(format.split('/')[1], format);
       const { code, stdout } = await run([

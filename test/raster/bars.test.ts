@@ -176,7 +176,7 @@ describe.each(Object.entries(KINDS))('bars drawn as %s', (name, draw) => {
     }
   });
 
-  test('are within one dot otherwise, with every row alike', async () => {
+  test('are within one dot otherwise, with every row alike', { tags: 'slow' }, async () => {
     for (const code of sweep(name.length + 100, (random) => 1.3 + random(250) / 100)) {
       const { module, offset, dpi } = code;
       const dots = await draw(code);

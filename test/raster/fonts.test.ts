@@ -58,7 +58,7 @@ async function run(pdf: string, folder?: string, ...flags: string[]) {
   return { code, stderr, sheet: existsSync(output) ? await decode(output) : undefined };
 }
 
-describeWith([JAPANESE_FONT], 'a Japanese font that is not embedded', () => {
+describeWith([JAPANESE_FONT], 'a Japanese font that is not embedded', { tags: 'slow' }, () => {
   test("is drawn in one of the system's", async () => {
     const { code, stderr, sheet } = await run(japanese(), undefined, '--strict');
     expect({ code, width: inkBox(sheet!)?.width }, stderr).toEqual({ code: 0, width: expect.closeTo(175, -1.3) });

@@ -26,7 +26,7 @@ describe('as zpl-renderer-js draws it', () => {
     expect(text).toContain(`^PW${width}\n^LL${height}\n`);
   });
 
-  test('labels of any width arrive dot for dot', async () => {
+  test('labels of any width arrive dot for dot', { tags: 'slow' }, async () => {
     const random = seededRandom(13);
     for (const width of [9, 15, 16, 17, 1700, ...Array.from({ length: 12 }, () => 9 + random(900))]) {
       const dots = randomDots(width, 9 + random(60), width);
