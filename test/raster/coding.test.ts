@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { pictureOf } from '../../src/graphics/drawable.js';
+import { pictureOf } from '../../src/graphics/context.js';
 import { Bitmap } from '../../src/index.js';
 import { FILE_DEFAULTS } from '../../src/output/defaults.js';
 import type { EncodeOptions } from '../../src/output/encoder.js';
