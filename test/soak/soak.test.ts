@@ -1,4 +1,4 @@
-// Seeded faults between Platen and real servers. `npm run soak` runs 2,000; the test suite runs the first few.
+// Seeded faults between Platen and real servers. `npm run soak` runs 2,000; `npm run test:all` runs the first few.
 // SOAK_FAULTS sets how many, and SOAK_SEED the first seed, so that SOAK_FAULTS=1 SOAK_SEED=N repeats one.
 
 import { afterAll, beforeAll, expect, test } from 'vitest';
