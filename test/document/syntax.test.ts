@@ -52,7 +52,7 @@ function anyObject(random: Random, depth = 0): string {
   return kinds[depth === 0 ? 7 + random(2) : random(depth > 2 ? 7 : 9)]();
 }
 
-/** Text loses the control characters that PDFDocEncoding lacks. */
+/** qpdf keeps in text the control characters that PDFDocEncoding lacks, so neither side's count. */
 function withoutControls(_key: string, value: unknown) {
   return typeof value === 'string' ? value.replace(/(?![\t\n\r])\p{Cc}/gu, '') : value;
 }
@@ -85,7 +85,7 @@ function expectAlike(ours: Value, theirs: never, where: string) {
     const kept = entries.filter(([key]) => key !== 'Length' || !(value instanceof Stream));
     return Object.fromEntries(kept.map(([key, item]) => [`/${key}`, inTheirForm(item, model?.[`/${key}`])]));
   };
-  expect(inTheirForm(ours, theirs), where).toEqual(theirs);
+  expect(JSON.parse(JSON.stringify(inTheirForm(ours, theirs)), withoutControls), where).toEqual(theirs);
 }
 
 function parsed(text: string | Buffer) {
