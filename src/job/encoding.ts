@@ -1,7 +1,7 @@
 // How a plan's sheets become bytes, for its job or for its file.
 import { FORMATS, isRaster, type OutputFormat } from '../model/formats.js';
 import type { PrintSettings } from '../model/print-settings.js';
-import { readOptions, unknownOption } from '../model/thermal-options.js';
+import { readOptions, unknownOption } from '../output/thermal/options.js';
 import { FILE_DEFAULTS } from '../output/defaults.js';
 import type { EncodeOptions } from '../output/encoder.js';
 import type { PdfOptions } from '../output/pdf/options.js';

@@ -3,7 +3,7 @@
 import type { Margins } from '../geometry/rect.js';
 import type { Resolution } from './keywords.js';
 import { receiptMargins } from './receipt-paper.js';
-import { ESCPOS_OPTIONS, ZPL_OPTIONS, type OptionReaders } from './thermal-options.js';
+import { ESCPOS_OPTIONS, ZPL_OPTIONS, type OptionReaders } from '../output/thermal/options.js';
 
 /** A format that Platen writes. */
 export type OutputFormat = 'pdf' | 'pwg' | 'urf' | 'pclm' | 'ps' | 'jpeg' | 'png' | 'tiff' | 'zpl' | 'escpos';

@@ -1,7 +1,7 @@
 import type { Margins } from '../geometry/rect.js';
 import type { RecordedPage } from '../graphics/display-list.js';
 import type { ColorMode, Quality, SheetBack, Sides } from '../model/keywords.js';
-import type { ThermalSettings } from '../model/thermal-options.js';
+import type { ThermalSettings } from './thermal/options.js';
 import type { RasterOptions } from '../raster/layers.js';
 import type { Sink } from '../support/sink.js';
 import type { PdfOptions } from './pdf/options.js';

@@ -6,7 +6,7 @@
 import { INCH, MM, formatLength } from '../../geometry/length.js';
 import type { Size } from '../../geometry/rect.js';
 import { dotsLeftOfHead, headDots } from '../../model/receipt-paper.js';
-import type { ThermalSettings } from '../../model/thermal-options.js';
+import type { ThermalSettings } from './options.js';
 import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder } from '../encoder.js';
 import { rasterPageMaker } from '../raster/raster-page.js';

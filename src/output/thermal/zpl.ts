@@ -8,7 +8,7 @@ import type { Size } from '../../geometry/rect.js';
 import type { RecordedPage } from '../../graphics/display-list.js';
 import { FORMATS } from '../../model/formats.js';
 import { formatResolution } from '../../model/keywords.js';
-import type { ThermalSettings } from '../../model/thermal-options.js';
+import type { ThermalSettings } from './options.js';
 import { invalidOption } from '../../support/errors.js';
 import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder } from '../encoder.js';

@@ -2,7 +2,7 @@
 import type { AttributeSet } from '../../ipp/attributes.js';
 import { syntaxOf } from '../../ipp/registry.js';
 import { traitsOf, type OutputFormat } from '../../model/formats.js';
-import { readOptions, unknownOption, type OptionReaders } from '../../model/thermal-options.js';
+import { readOptions, unknownOption, type OptionReaders } from '../../output/thermal/options.js';
 import { pick } from '../../support/check.js';
 import { supportedFormats } from '../capabilities/formats.js';
 import { rawKindOf } from '../capabilities/raw.js';

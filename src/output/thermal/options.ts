@@ -1,7 +1,7 @@
 // The named options that the ZPL and ESC/POS encoders take: IPP's registered names, as LPrint has them, and plain words.
-import * as check from '../support/check.js';
-import { checkYesOrNo } from './cups-options.js';
-import type { NamedOptions } from './job-options.js';
+import * as check from '../../support/check.js';
+import { checkYesOrNo } from '../../model/cups-options.js';
+import type { NamedOptions } from '../../model/job-options.js';
 
 /** What is not set here is left as the printer has it. */
 export interface ThermalSettings {
