@@ -1,6 +1,7 @@
 // How a plan's sheets become bytes, for its job or for its file.
 import { FORMATS, isRaster, type OutputFormat } from '../model/formats.js';
 import type { PrintSettings } from '../model/print-settings.js';
+import { languageOf } from '../output/encoders.js';
 import { readOptions, unknownOption } from '../output/thermal/options.js';
 import { FILE_DEFAULTS } from '../output/defaults.js';
 import type { EncodeOptions } from '../output/encoder.js';
@@ -62,8 +63,8 @@ function printersChoices(terms: Terms, isTheJob: boolean): Partial<EncodeOptions
 
 /** What a thermal printer's language fixes, and its options. Without `warn`, negotiation has said what is left out. */
 function thermalChoices(format: OutputFormat, settings: PrintSettings, warn: Warn | undefined): Partial<EncodeOptions> {
-  const { isBilevel, options = {} } = FORMATS[format];
-  if (!isBilevel) return {};
+  const options = languageOf(format)?.options;
+  if (!options) return {};
   const { settings: thermal, others } = readOptions(options, settings.option);
   for (const name of Object.keys(others)) warn?.(unknownOption(name, format, options));
   if (settings.color === 'color') warn?.(`The ${format} format has no colour, so it is written in black and white.`);

@@ -3,7 +3,6 @@
 import type { Margins } from '../geometry/rect.js';
 import type { Resolution } from './keywords.js';
 import { receiptMargins } from './receipt-paper.js';
-import { ESCPOS_OPTIONS, ZPL_OPTIONS, type OptionReaders } from '../output/thermal/options.js';
 
 /** A format that Platen writes. */
 export type OutputFormat = 'pdf' | 'pwg' | 'urf' | 'pclm' | 'ps' | 'jpeg' | 'png' | 'tiff' | 'zpl' | 'escpos';
@@ -46,10 +45,6 @@ export interface FormatTraits {
   isForRolls?: boolean;
   /** The longest sheet, in dots. */
   maxRows?: number;
-  /** The named options that the encoder acts on itself. */
-  options?: OptionReaders;
-  /** Its printers may answer Zebra's ~HS with their status. */
-  hasHostStatus?: boolean;
 }
 
 /** Eight dots a millimetre. */
@@ -91,8 +86,6 @@ export const FORMATS: Readonly<Record<OutputFormat, FormatTraits>> = {
     isBilevel: true,
     defaultResolution: THERMAL_HEAD,
     maxRows: 32_000,
-    options: ZPL_OPTIONS,
-    hasHostStatus: true,
   },
   escpos: {
     mimeType: 'application/vnd.escpos',
@@ -103,7 +96,6 @@ export const FORMATS: Readonly<Record<OutputFormat, FormatTraits>> = {
     defaultResolution: THERMAL_HEAD,
     marginsFor: receiptMargins,
     isForRolls: true,
-    options: ESCPOS_OPTIONS,
   },
 };
 

@@ -110,7 +110,7 @@ async function write(
   const printer = early.printer === undefined ? undefined : await task.printer();
   const ticket = task.ticket(printer, isPdfFile);
   const unused = Object.keys(own.option ?? {}).filter((name) => name in ticket.option);
-  if (!printer && !FORMATS[fileFormat].options && unused.length > 0)
+  if (!printer && !FORMATS[fileFormat].isBilevel && unused.length > 0)
     context.warnings.warn(`Only a printer acts on ${unused.join(', ')}, so this file is written without.`);
 
   const isPreview = printer && FORMATS[fileFormat].kind !== 'raster';

@@ -6,10 +6,12 @@
 import { INCH, MM, formatLength } from '../../geometry/length.js';
 import type { Size } from '../../geometry/rect.js';
 import { dotsLeftOfHead, headDots } from '../../model/receipt-paper.js';
-import type { ThermalSettings } from './options.js';
+import * as check from '../../support/check.js';
 import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder } from '../encoder.js';
 import { rasterPageMaker } from '../raster/raster-page.js';
+import type { Language } from './language.js';
+import { CUTS, YES_AND_NO, choices, readFinishings, type OptionReaders, type ThermalSettings } from './options.js';
 import { stripsOf, type DotSpan, type Strip } from './strips.js';
 
 const ESC = 0x1b;
@@ -31,6 +33,24 @@ const PULSE = { on: 50, off: 250 };
 /** The bytes after DLE DC4 that open the drawer, switch the printer off, and clear its buffers. */
 // eslint-disable-next-line no-control-regex
 const REAL_TIME_FUNCTIONS = /^(\x01[\x00\x01][\x01-\x08]|\x02\x01\x08|\x08\x01\x03\x14\x01\x06\x02\x08)/;
+
+const readDrawer = choices(
+  { yes: { drawerPin: 2 }, no: {}, pin2: { drawerPin: 2 }, pin5: { drawerPin: 5 } },
+  {
+    ...YES_AND_NO,
+    open: 'yes',
+    2: 'pin2',
+    5: 'pin5',
+  },
+);
+
+const OPTIONS: OptionReaders = {
+  cut: choices({ ...CUTS, partial: CUTS.yes, full: { cut: 'each', isFullCut: true } }, YES_AND_NO),
+  finishings: readFinishings,
+  feed: (value, field) => ({ feedLines: check.integer(0, 255)(value, field) }),
+  drawer: readDrawer,
+  'cash-drawer': readDrawer,
+};
 
 function command(prefix: number, name: string, ...parameters: number[]): Buffer {
   return Buffer.of(prefix, ...Buffer.from(name), ...parameters);
@@ -81,7 +101,7 @@ function printedSpan(page: Size, paperDots: number, { resolution, margins, warn 
   return { left: 0, width: paperDots };
 }
 
-export function escposEncoder(sink: Sink, options: EncodeOptions): Encoder {
+function encoder(sink: Sink, options: EncodeOptions): Encoder {
   const { thermal = {}, warn } = options;
   const toRaster = rasterPageMaker(options, true, { isInverted: true });
   let isFirst = true;
@@ -105,3 +125,5 @@ export function escposEncoder(sink: Sink, options: EncodeOptions): Encoder {
     finish: () => sink.write([...endOfSheet(thermal, true), ...drawerPulse(thermal)]),
   };
 }
+
+export const ESCPOS: Language = { encoder, options: OPTIONS };

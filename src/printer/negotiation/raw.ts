@@ -2,6 +2,7 @@
 import type { AttributeSet } from '../../ipp/attributes.js';
 import { syntaxOf } from '../../ipp/registry.js';
 import { traitsOf, type OutputFormat } from '../../model/formats.js';
+import { languageOf } from '../../output/encoders.js';
 import { readOptions, unknownOption, type OptionReaders } from '../../output/thermal/options.js';
 import { pick } from '../../support/check.js';
 import { supportedFormats } from '../capabilities/formats.js';
@@ -23,7 +24,8 @@ export function isRawJob(printer: AttributeSet, request: JobRequest): boolean {
 export function negotiateRaw(printer: AttributeSet, request: JobRequest): Terms {
   const kind = rawKindOf(printer);
   const format = fixedFormat(printer, request);
-  const { isBilevel, options = {} } = traitsOf(format);
+  const { isBilevel } = traitsOf(format);
+  const options = languageOf(format)?.options ?? {};
   const isPrepared = request.mimeType === undefined;
 
   const readers: OptionReaders = isPrepared ? options : pick(options, { status: true });

@@ -3,7 +3,7 @@ import { placeOf, type Address } from '../../../ipp/address.js';
 import type { AttributeSet } from '../../../ipp/attributes.js';
 import { networkReason } from '../../../ipp/connect.js';
 import type { Timeouts } from '../../../ipp/transport.js';
-import { traitsOf } from '../../../model/formats.js';
+import { languageOf } from '../../../output/encoders.js';
 import { AbortError, OutcomeUnknownError, PrinterError, systemCode } from '../../../support/errors.js';
 import { once } from '../../../support/lazy.js';
 import { rawPortAttributes } from '../../capabilities/raw.js';
@@ -11,7 +11,6 @@ import { NO_ID, plainStatus, type JobStatus } from '../job-status.js';
 import { withRetries } from '../retry.js';
 import type { Device, Order, Payload } from '../device.js';
 import { socketUri } from './address.js';
-import { HOST_STATUS_QUERY, isWholeStatus, parseHostStatus } from './host-status.js';
 import { RawConnection } from './raw-connection.js';
 
 /** The longest wait for an answer to the status query, in seconds. */
@@ -55,9 +54,9 @@ export class SocketDevice implements Device {
   /** Nothing that prints has been sent when this throws. */
   async #checkReady(connection: RawConnection, order: Order): Promise<void> {
     const { terms } = order;
-    const asks = traitsOf(terms.format).hasHostStatus && terms.asksStatus !== false;
+    const asks = terms.asksStatus === false ? undefined : languageOf(terms.format)?.status;
     const seconds = Math.min(STATUS_WAIT, this.#timeouts.silence);
-    const status = asks ? parseHostStatus(await connection.ask(HOST_STATUS_QUERY, isWholeStatus, seconds)) : undefined;
+    const status = asks?.read(await connection.ask(asks.query, asks.isWhole, seconds));
     const place = placeOf(this.#address);
     if (status?.faults.length)
       throw new PrinterError('refused', `${place} is not ready, so the job was not sent. ${status.faults.join(' ')}`);
