@@ -53,7 +53,7 @@ export const IMPOSITION = group('Sheets:', {
   binding: { value: 'side', help: "the booklet's spine: left (default) or right" },
 });
 
-export const TEXT = group('Text, with {name} {stem} {index} {page} {pages} {date}:', {
+export const TEXT_FLAGS = group('Text, with {name} {stem} {index} {page} {pages} {date}:', {
   caption: { value: 'template', help: 'under each image' },
   header: { value: 'template', help: 'at the top of each sheet' },
   footer: { value: 'template', help: 'at the bottom of each sheet' },
@@ -177,7 +177,7 @@ type WithFlag = NamesIn<
   | typeof INPUT
   | typeof LAYOUT
   | typeof IMPOSITION
-  | typeof TEXT
+  | typeof TEXT_FLAGS
   | typeof JOB
   | typeof DEVICE
   | typeof PDF

@@ -113,10 +113,10 @@ export function millimetres(...points: number[]): string[] {
   return points.map((value) => String(Number(((value * 25.4) / 72).toFixed(1))));
 }
 
-export function formatSize({ width, height }: { width: number; height: number }): string {
+export function sizeText({ width, height }: { width: number; height: number }): string {
   return `${millimetres(width, height).join(' x ')} mm`;
 }
 
-export function formatResolution({ x, y }: { x: number; y: number }): string {
+export function dpiText({ x, y }: { x: number; y: number }): string {
   return `${[...new Set([x, y])].map((dpi) => Number(dpi.toFixed(2))).join('x')} dpi`;
 }

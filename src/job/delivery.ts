@@ -35,11 +35,11 @@ export async function deliver(job: PlannedJob, spooled: Payload[], context: RunC
   // Copies of what we encode are in the data already.
   const copies = <T>(item: T): T[] => Array<T>(untouched ? terms.ownCopies : 1).fill(item);
   const payloads = terms.collate ? copies(spooled).flat() : spooled.flatMap(copies);
-  return sendAll(job, payloads, context).catch(naming(printer.id, terms.mimeType));
+  return sendAll(job, payloads, context).catch(rethrowWithPrinter(printer.id, terms.mimeType));
 }
 
 /** Rethrows, telling an error about a sent job where that job went. */
-export function naming(printer: string, format: string | undefined): (error: unknown) => never {
+export function rethrowWithPrinter(printer: string, format: string | undefined): (error: unknown) => never {
   return (error) => {
     throw error instanceof JobError || error instanceof OutcomeUnknownError
       ? Object.assign(error, { printer, format })

@@ -2,7 +2,7 @@ import { explain, hasFailed, isOver, jobFailure, type JobStatus } from '../print
 import type { PrintJob } from '../printer/devices/print-job.js';
 import { AbortError, JobError, OutcomeUnknownError } from '../support/errors.js';
 import type { RunContext } from './context.js';
-import { naming } from './delivery.js';
+import { rethrowWithPrinter } from './delivery.js';
 
 const CANCEL_SECONDS = 3;
 
@@ -20,7 +20,7 @@ export async function waitOrCancel(job: PrintJob, { signal, progress }: RunConte
       if (!(error instanceof AbortError)) throw error;
       return cancel(job, error);
     })
-    .catch(naming(job.printer, job.format));
+    .catch(rethrowWithPrinter(job.printer, job.format));
 }
 
 /** Resolves only if the job turns out to have ended well already. */

@@ -1,6 +1,6 @@
 // What passes between the main thread and a worker that draws a sheet. Lengths are in dots.
 
-import type { PdfFile } from './pdfium/document.js';
+import type { PdfToDraw } from './pdfium/document.js';
 import type { Matrix } from '../geometry/matrix.js';
 import type { Rect, Size } from '../geometry/rect.js';
 import type { Group4Work } from '../input/image/tiff/group4-check.js';
@@ -65,7 +65,7 @@ export interface BandRequest {
   mostMemory: number;
   /** Sent unless the worker has them already. */
   spec?: SheetSpec;
-  files: Map<number, PdfFile>;
+  files: Map<number, PdfToDraw>;
   /** By the index of their layer. */
   pieces: Map<number, ImagePiece>;
   /** Holds the pieces, and then the answer. */

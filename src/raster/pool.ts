@@ -1,7 +1,7 @@
 // The workers that draw sheets, what each of them holds, and the buffers that travel to them and back.
 
 import { availableParallelism } from 'node:os';
-import type { PdfFile } from './pdfium/document.js';
+import type { PdfToDraw } from './pdfium/document.js';
 import type { ByteSource } from '../support/bytes.js';
 import { loading, once, paths } from '../support/lazy.js';
 import { WorkerPool, type WorkerSeat } from '../support/worker-pool.js';
@@ -17,7 +17,7 @@ const SMALLEST_BUFFER = 1 << 18;
 
 export interface NumberedFile {
   id: number;
-  file: PdfFile;
+  file: PdfToDraw;
   /** No other sheet will use it. */
   isForOneSheet: boolean;
 }
@@ -50,7 +50,7 @@ export class Holdings {
   }
 
   /** Gives the files that the worker does not have yet. */
-  open(sheetId: number, files: readonly NumberedFile[]): Map<number, PdfFile> {
+  open(sheetId: number, files: readonly NumberedFile[]): Map<number, PdfToDraw> {
     const missing = files.filter(({ id }) => !this.#fileIds.has(id));
     this.#sheets.set(sheetId, files);
     for (const { id } of files) {

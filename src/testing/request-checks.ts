@@ -29,8 +29,8 @@ export function refusalOf(request: Message, printer: AttributeSet): Reply | unde
     return refusal(STATUS.badRequest, 'Send-Document needs last-document.');
   if (DESCRIBE_A_JOB.includes(request.code) && printer.boolean('printer-is-accepting-jobs') === false)
     return refusal(STATUS.notAccepting, 'The printer is not accepting jobs.');
-  if (operation.boolean('ipp-attribute-fidelity') && unsupportedIn(request, printer).length > 0)
-    return withUnsupported({ code: STATUS.badAttributes }, unsupportedIn(request, printer));
+  if (operation.boolean('ipp-attribute-fidelity') && unlistedIn(request, printer).length > 0)
+    return withUnsupported({ code: STATUS.badAttributes }, unlistedIn(request, printer));
   return DESCRIBE_A_DOCUMENT.includes(request.code) ? documentRefusal(operation, printer) : undefined;
 }
 
@@ -45,7 +45,7 @@ function documentRefusal(operation: AttributeSet, printer: AttributeSet): Reply 
 }
 
 /** The job attributes whose values are not among those that the printer lists. */
-export function unsupportedIn(request: Message, printer: AttributeSet): Attribute[] {
+export function unlistedIn(request: Message, printer: AttributeSet): Attribute[] {
   if (!DESCRIBE_A_JOB.includes(request.code)) return [];
   return AttributeSet.of(request, 'job').list.filter(({ name, values }) => {
     const listed = printer.values(`${name}-supported`);

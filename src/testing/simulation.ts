@@ -3,8 +3,8 @@
 import { AttributeSet, attribute, type Attribute, type Message } from '../ipp/attributes.js';
 import { fromPlain } from './plain-attributes.js';
 import { OP, OPTIONAL_OP, STATE, STATUS, type Reply } from './protocol.js';
-import { narrowed, refusalOf, unsupportedIn, withUnsupported } from './request-checks.js';
-import { Spooler, isOver, moveTo, type SpooledJob } from './spooler.js';
+import { narrowed, refusalOf, unlistedIn, withUnsupported } from './request-checks.js';
+import { Spooler, hasEnded, moveTo, type SpooledJob } from './spooler.js';
 
 const OPERATIONS = [...Object.values(OP), ...Object.values(OPTIONAL_OP)];
 
@@ -42,7 +42,7 @@ export class Simulation {
     if (refusal) return refusal;
     const reply = this.#spooler.act(request);
     this.#noteTimes();
-    return withUnsupported(narrowed(reply, request), unsupportedIn(request, attributes));
+    return withUnsupported(narrowed(reply, request), unlistedIn(request, attributes));
   }
 
   setJammed(isJammed: boolean): void {
@@ -95,7 +95,7 @@ export class Simulation {
     for (const job of this.#spooler.jobs) {
       const times = this.#times.get(job) ?? { creation: this.#upTime };
       if (job.state === STATE.stopped || job.state === STATE.completed) times.processing ??= this.#upTime;
-      if (isOver(job)) times.completed ??= this.#upTime;
+      if (hasEnded(job)) times.completed ??= this.#upTime;
       this.#times.set(job, times);
     }
   }
@@ -122,7 +122,7 @@ export class Simulation {
       'printer-state-reasons': this.#isJammed ? 'media-jam-error' : 'none',
       'printer-state-message': '',
       'printer-up-time': this.#upTime,
-      'queued-job-count': this.#spooler.jobs.filter((job) => !isOver(job)).length,
+      'queued-job-count': this.#spooler.jobs.filter((job) => !hasEnded(job)).length,
     };
     return fromPlain(live, 'attributes');
   }

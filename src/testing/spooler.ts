@@ -30,7 +30,7 @@ export interface SpoolerOptions {
   onReady: (job: SpooledJob) => void;
 }
 
-export function isOver({ state }: SpooledJob): boolean {
+export function hasEnded({ state }: SpooledJob): boolean {
   return state > STATE.stopped;
 }
 
@@ -96,13 +96,13 @@ export class Spooler {
   #select(operation: AttributeSet): SpooledJob[] {
     const which = operation.string('which-jobs');
     return this.jobs
-      .filter((job) => which === 'all' || isOver(job) === (which === 'completed'))
+      .filter((job) => which === 'all' || hasEnded(job) === (which === 'completed'))
       .filter((job) => !operation.boolean('my-jobs') || ownerOf(job.operation) === ownerOf(operation))
       .slice(0, operation.number('limit'));
   }
 
   #actOn(job: SpooledJob, message: Message, operation: AttributeSet): Reply {
-    if (message.code !== OP.getJob && isOver(job)) return { code: STATUS.notPossible };
+    if (message.code !== OP.getJob && hasEnded(job)) return { code: STATUS.notPossible };
     return this.#change(job, message, operation) ?? { groups: [this.#describe(job)] };
   }
 

@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { Dict, Ref, Stream, decodeText, type Value } from '../../src/input/pdf/parser/objects.js';
+import { Dict, Ref, Stream, decodePdfText, type Value } from '../../src/input/pdf/parser/objects.js';
 import { PdfFile } from '../../src/input/pdf/parser/pdf-file.js';
 import { parseValue } from '../../src/input/pdf/parser/syntax.js';
 import { ByteSource } from '../../src/support/bytes.js';
@@ -77,7 +77,7 @@ async function expectAsQpdfReads(path: string, password = '') {
 function expectAlike(ours: Value, theirs: never, where: string) {
   const inTheirForm = (value: Value, model?: never): unknown => {
     if (value instanceof Ref) return `${value.id} 0 R`;
-    if (value instanceof Buffer) return /^u:/.test(model!) ? `u:${decodeText(value)}` : `b:${value.toString('hex')}`;
+    if (value instanceof Buffer) return /^u:/.test(model!) ? `u:${decodePdfText(value)}` : `b:${value.toString('hex')}`;
     if (typeof value === 'string') return `/${value}`;
     if (Array.isArray(value)) return value.map((item, index) => inTheirForm(item, model?.[index]));
     if (!(value instanceof Dict)) return value;

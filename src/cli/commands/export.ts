@@ -20,7 +20,7 @@ const SHEET_FLAGS = [
   flags.INPUT,
   flags.LAYOUT,
   flags.IMPOSITION,
-  flags.TEXT,
+  flags.TEXT_FLAGS,
   flags.JOB,
   flags.PDF,
   flags.PDF_PASSWORD,

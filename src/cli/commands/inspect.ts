@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { ImageSource, type ImageProperties, type Limits } from '../../index.js';
 import { inputPassword, type Environment, type Flags } from '../environment.js';
 import * as flags from '../flags.js';
-import { formatBytes, formatResolution, formatSize, type Terminal } from '../terminal.js';
+import { formatBytes, dpiText, sizeText, type Terminal } from '../terminal.js';
 
 function exifLines({ exif = {} }: ImageProperties): string[] {
   const shown = (value: unknown): string => (value instanceof Date ? value.toISOString().slice(0, 19) : String(value));
@@ -17,11 +17,11 @@ function describe(image: ImageProperties): Parameters<Terminal['fields']>[0] {
   const { x, y } = isVector ? { x: 72, y: 72 } : (dpi ?? { x: 96, y: 96 });
   const sides = [(width * 72) / x, (height * 72) / y];
   const [across, down] = image.orientation > 4 ? sides.reverse() : sides;
-  const density = dpi ? formatResolution(dpi) : 'none (counts as 96 dpi)';
+  const density = dpi ? dpiText(dpi) : 'none (counts as 96 dpi)';
   return {
     Pixels: isVector ? 'any (vector)' : `${width} x ${height}`,
     Density: isVector ? undefined : density,
-    'On paper': formatSize({ width: across, height: down }),
+    'On paper': sizeText({ width: across, height: down }),
     Colour: `${image.color}, ${image.depth}-bit${image.hasAlpha ? ', alpha' : ''}${image.hasProfile ? ', ICC profile' : ''}`,
     Orientation: image.orientation === 1 ? undefined : image.orientation,
     EXIF: exifLines(image),

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { Paper, Printer } from '../../index.js';
 import { connectionOptions, type Environment, type Flags } from '../environment.js';
 import * as flags from '../flags.js';
-import { formatSize, millimetres } from '../terminal.js';
+import { sizeText, millimetres } from '../terminal.js';
 
 export function addPapers(program: Command, environment: Environment): void {
   const papers = program
@@ -29,7 +29,7 @@ export function addPapers(program: Command, environment: Environment): void {
       printer ? millimetres(top, right, bottom, left).join(' ') : '';
     const rows = list.map((paper) => [
       paper.name,
-      paper.isRoll ? 'cut to the content' : formatSize(paper),
+      paper.isRoll ? 'cut to the content' : sizeText(paper),
       paper.id,
       paper.ppdName,
       margins(paper),

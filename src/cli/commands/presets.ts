@@ -63,7 +63,7 @@ export function addPresets(program: Command, environment: Environment): void {
       flags.INPUT,
       flags.LAYOUT,
       flags.IMPOSITION,
-      flags.TEXT,
+      flags.TEXT_FLAGS,
       flags.PDF,
     )
     .action(async (name: string, given: PresetOptions) => {

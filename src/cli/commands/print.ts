@@ -12,7 +12,7 @@ import { inputPassword, libraryOptions, progressHandler, type Environment, type 
 import * as flags from '../flags.js';
 import { answerForeignFlags, requireInput } from '../hints.js';
 import { addLpFlags, withoutLpFlags } from '../lp-flags.js';
-import { formatResolution, formatSize, millimetres, type Terminal } from '../terminal.js';
+import { dpiText, sizeText, millimetres, type Terminal } from '../terminal.js';
 
 function showPlan(terminal: Terminal, plan: PrintPlan): void {
   const { paper } = plan;
@@ -21,11 +21,11 @@ function showPlan(terminal: Terminal, plan: PrintPlan): void {
     Printer: plan.printer,
     Format: `${plan.format}${plan.isUntouched ? ', sent untouched' : ''}${plan.compression === 'gzip' ? ', with gzip if that helps' : ''}`,
     Pages: plan.pages,
-    Paper: `${paper.name}, ${formatSize(paper)}`,
+    Paper: `${paper.name}, ${sizeText(paper)}`,
     Margins: `${millimetres(top, right, bottom, left).join(', ')} mm (top, right, bottom, left)`,
     Tray: plan.tray,
     'Media type': plan.mediaType,
-    Resolution: plan.resolution && formatResolution(plan.resolution),
+    Resolution: plan.resolution && dpiText(plan.resolution),
     Colour: plan.color,
     Sides: `${plan.sides}${plan.sheetBack ? `, backs ${plan.sheetBack}` : ''}`,
     Copies: plan.copies > 1 ? `${plan.copies}, made by ${plan.copiesBy === 'printer' ? 'the printer' : 'Platen'}` : 1,
@@ -110,7 +110,7 @@ export function addPrint(program: Command, environment: Environment): void {
       flags.INPUT,
       flags.LAYOUT,
       flags.IMPOSITION,
-      flags.TEXT,
+      flags.TEXT_FLAGS,
       flags.CONNECTION,
     )
     .action((inputs: string[], given: Flags) => run(inputs, withoutLpFlags(given), environment));

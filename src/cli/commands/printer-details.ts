@@ -1,5 +1,5 @@
 import type { Printer, Roll } from '../../index.js';
-import { formatResolution, formatSize, millimetres, plural, type Terminal } from '../terminal.js';
+import { dpiText, sizeText, millimetres, plural, type Terminal } from '../terminal.js';
 
 const LINE_WIDTH = 64;
 
@@ -61,10 +61,10 @@ export function showPrinter(terminal: Terminal, printer: Printer): void {
     Rolls: printer.rolls.map(describeRoll),
     'Prints on': usualPaper(printer),
     Papers: wrapped(printer.papers.map(({ name }) => name)),
-    'Custom sizes': printer.customSizes.map(({ min, max }) => `${formatSize(min)} to ${formatSize(max)}`),
+    'Custom sizes': printer.customSizes.map(({ min, max }) => `${sizeText(min)} to ${sizeText(max)}`),
     'Media types': wrapped(printer.mediaTypes),
     Formats: wrapped(printer.kind === 'printer' ? printer.mimeTypes : printer.formats),
-    Resolutions: wrapped(printer.resolutions.map(formatResolution)),
+    Resolutions: wrapped(printer.resolutions.map(dpiText)),
     Sides: printer.sides.join(', '),
     Colour: printer.hasColor ? 'yes' : 'no',
     Presets: wrapped(printer.presets.map(({ name }) => name)),

@@ -9,20 +9,20 @@ const PAGE_TURNS = ['NextPage', 'PrevPage', 'FirstPage', 'LastPage'];
 const DEEPEST_OUTLINE = 64;
 
 /** A view of a page, such as XYZ with left, top and zoom. Null leaves a value as it is. */
-export interface Destination {
+export interface LinkDestination {
   pageIndex: number;
   view: string;
   values: (number | null)[];
 }
 
 /** What a click does. */
-export type Target = Destination | { address: Buffer } | { pageTurn: string };
+export type LinkTarget = LinkDestination | { address: Buffer } | { pageTurn: string };
 
 /** An entry of the outline. */
 export interface OutlineItem {
   /** A PDF text string. */
   title: Buffer;
-  target: Target | undefined;
+  target: LinkTarget | undefined;
   isOpen: boolean;
   /** Bold and italic, as the flags of /F. */
   style?: number;
@@ -61,7 +61,7 @@ function lookupFor(pdf: SourcePdf): Lookup {
   return lookup;
 }
 
-function destinationOf(pdf: SourcePdf, given: Resolved): Destination | undefined {
+function destinationOf(pdf: SourcePdf, given: Resolved): LinkDestination | undefined {
   const { named, pageIndexes } = lookupFor(pdf);
   const name = given instanceof Buffer ? given.toString('latin1') : given;
   const entry = typeof name === 'string' ? named.get(name) : given;
@@ -79,7 +79,7 @@ function destinationOf(pdf: SourcePdf, given: Resolved): Destination | undefined
 }
 
 /** Where a link annotation or an outline item leads, if it is somewhere that we keep. */
-export function targetOf(pdf: SourcePdf, owner: Dict): Target | undefined {
+export function targetOf(pdf: SourcePdf, owner: Dict): LinkTarget | undefined {
   const action = owner.dict('A');
   if (!action) return destinationOf(pdf, owner.get('Dest'));
   const [type, address, pageTurn] = [action.name('S'), action.bytes('URI'), action.name('N')];

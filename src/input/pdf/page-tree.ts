@@ -5,7 +5,7 @@ import { intersect, scaled, turned, type Rect, type Size } from '../../geometry/
 import { checkPageCount, corrupt } from '../../support/read-errors.js';
 import { breathe } from '../../support/async.js';
 import type { Limits } from '../../support/limits.js';
-import { Dict, type Value } from './parser/objects.js';
+import { Dict, type PdfValue } from './parser/objects.js';
 import type { PdfFile } from './parser/pdf-file.js';
 
 /** What readers take for a page that gives no size. */
@@ -60,7 +60,7 @@ export async function readPages(file: PdfFile, limits: Limits): Promise<SourcePa
   if (!root) throw corrupt("the PDF's structure can't be read");
   const pages: SourcePage[] = [];
   const branches = new Set<unknown>();
-  const waiting: { value: Value; parent?: Dict }[] = [{ value: root }];
+  const waiting: { value: PdfValue; parent?: Dict }[] = [{ value: root }];
   for (let count = 1; waiting.length > 0; count++) {
     if (count % NODES_PER_SLICE === 0) await breathe();
     const { value, parent } = waiting.pop()!;

@@ -13,7 +13,7 @@ import { loadPdfium, type Pdfium } from './module.js';
 /** A PDF's bytes, or the file to read them from as they are needed. */
 export type PdfContent = Uint8Array | { path: string; size: number; modified: number };
 
-export interface PdfFile {
+export interface PdfToDraw {
   content: PdfContent;
   password?: string;
 }
@@ -53,7 +53,7 @@ export class PdfDocument {
   #readFailure: ReadError | undefined;
 
   constructor(
-    readonly file: PdfFile,
+    readonly file: PdfToDraw,
     private readonly needed: NeededCharacters = new Map(),
   ) {
     documents.set(this.#id, this);

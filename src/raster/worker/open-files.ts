@@ -1,6 +1,6 @@
 // The PDFs that this worker has been given, each opened when a page of it is first wanted.
 
-import { PdfDocument, type PdfFile } from '../pdfium/document.js';
+import { PdfDocument, type PdfToDraw } from '../pdfium/document.js';
 
 export interface Loan {
   document: PdfDocument;
@@ -24,9 +24,9 @@ class Shared {
   }
 }
 
-const files = new Map<number, { file: PdfFile; shared?: Shared }>();
+const files = new Map<number, { file: PdfToDraw; shared?: Shared }>();
 
-export function addFile(id: number, file: PdfFile): void {
+export function addFile(id: number, file: PdfToDraw): void {
   files.set(id, { file });
 }
 

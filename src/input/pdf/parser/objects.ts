@@ -10,11 +10,11 @@ export class Ref {
 }
 
 /** A value whose own reference has been followed. */
-export type Resolved = null | boolean | number | string | Buffer | Value[] | Dict;
-export type Value = Resolved | Ref;
+export type Resolved = null | boolean | number | string | Buffer | PdfValue[] | Dict;
+export type PdfValue = Resolved | Ref;
 
 /** Follows a reference. Anything else comes back as it is, and a missing object is null. */
-export type Resolve = (value: Value | undefined) => Resolved;
+export type Resolve = (value: PdfValue | undefined) => Resolved;
 
 /** A dictionary. Each getter gives nothing unless the key holds a value of its type. */
 export class Dict {
@@ -22,7 +22,7 @@ export class Dict {
   id: number | undefined;
 
   constructor(
-    readonly entries: Map<string, Value>,
+    readonly entries: Map<string, PdfValue>,
     readonly resolve: Resolve,
   ) {}
 
@@ -109,7 +109,7 @@ PDF_DOC.splice(0x18, 8, ...'˘ˇˆ˙˝˛˚˜');
 PDF_DOC.splice(0x80, 33, ...'•†‡…—–ƒ⁄‹›−‰„“”‘’‚™ﬁﬂŁŒŠŸŽıłœšž', '', '€');
 
 /** A text string as Unicode (ISO 32000-2, 7.9.2.2). */
-export function decodeText(bytes: Buffer): string {
+export function decodePdfText(bytes: Buffer): string {
   const mark = bytes.toString('hex', 0, 3);
   if (mark === 'efbbbf') return bytes.toString('utf8', 3);
   if (mark.startsWith('fffe')) return bytes.toString('utf16le', 2);

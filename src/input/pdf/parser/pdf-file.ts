@@ -10,7 +10,7 @@ import { cutOff, extentOf } from './extent.js';
 import { FileBytes } from './file-bytes.js';
 import { decodeSmall } from './filters.js';
 import { ObjectStream } from './object-stream.js';
-import { Dict, Ref, Stream, type Resolve, type Value } from './objects.js';
+import { Dict, Ref, Stream, type Resolve, type PdfValue } from './objects.js';
 import { searchFile } from './repair.js';
 import { parseValue, readHeader, readObject, streamLength, type Surroundings } from './syntax.js';
 
@@ -39,7 +39,7 @@ export class PdfFile {
   #locations = new Map<number, Location>();
   #decryption: Decryption | undefined;
   #isRepaired = false;
-  readonly #objects = new Map<number, Value>();
+  readonly #objects = new Map<number, PdfValue>();
   readonly #objectStreams = new Map<number, ObjectStream>();
   readonly #openingStreams = new Set<number>();
   readonly #plain: Surroundings;
@@ -127,7 +127,7 @@ export class PdfFile {
     this.#objects.clear();
   }
 
-  #object(id: number): Value {
+  #object(id: number): PdfValue {
     const cached = this.#objects.get(id);
     if (cached !== undefined) return cached;
     const location = this.#locations.get(id) ?? null;
@@ -145,7 +145,7 @@ export class PdfFile {
   }
 
   /** Nothing, if the object is not there. */
-  #readAt(offset: number, id: number): Value | undefined {
+  #readAt(offset: number, id: number): PdfValue | undefined {
     const header = readHeader(this.bytes, offset);
     if (header?.id !== id) return undefined;
     return readObject(this.bytes, header, {
@@ -154,7 +154,7 @@ export class PdfFile {
     });
   }
 
-  #readIn(container: number, id: number): Value | undefined {
+  #readIn(container: number, id: number): PdfValue | undefined {
     const text = this.#objectStream(container)?.find(id);
     return text && parseValue(text, `object ${id}`, this.#plain);
   }

@@ -2,7 +2,7 @@
 
 import { corrupt } from '../../../support/read-errors.js';
 import type { FileBytes } from './file-bytes.js';
-import { Dict, Ref, Stream, type Resolve, type Value } from './objects.js';
+import { Dict, Ref, Stream, type Resolve, type PdfValue } from './objects.js';
 import {
   CLASSES,
   GREATER,
@@ -60,7 +60,7 @@ class Parser {
   at = 0;
   /** It had to skip or guess something. */
   #isDamaged = false;
-  readonly #value: Value | undefined;
+  readonly #value: PdfValue | undefined;
 
   constructor(
     private readonly data: Buffer,
@@ -77,7 +77,7 @@ class Parser {
     return this.at + LOOKAHEAD > this.data.length;
   }
 
-  result(): Value {
+  result(): PdfValue {
     if (this.#value === undefined) throw corrupt(`${this.what} can't be read`);
     if (this.#isDamaged) this.surroundings.onDamage();
     return this.#value;
@@ -94,7 +94,7 @@ class Parser {
   }
 
   /** The next value. Nothing at a closing bracket, or at the end of the object. */
-  #next(depth: number): Value | undefined {
+  #next(depth: number): PdfValue | undefined {
     const byte = this.#peek();
     const { data, at: start } = this;
     if (byte === undefined || byte === ARRAY_END || byte === GREATER) return undefined;
@@ -153,9 +153,9 @@ class Parser {
     return this.surroundings.decrypt?.(bytes) ?? bytes;
   }
 
-  #array(depth: number): Value[] {
+  #array(depth: number): PdfValue[] {
     this.at++;
-    const items: Value[] = [];
+    const items: PdfValue[] = [];
     for (let item = this.#next(depth); item !== undefined; item = this.#next(depth)) items.push(item);
     this.#close(ARRAY_END);
     return items;
@@ -163,7 +163,7 @@ class Parser {
 
   #dictionary(depth: number): Dict {
     this.at += 2;
-    const entries = new Map<string, Value>();
+    const entries = new Map<string, PdfValue>();
     for (;;) {
       while (this.#peek() === ARRAY_END) [this.at, this.#isDamaged] = [this.at + 1, true];
       const key = this.#next(depth);
@@ -184,7 +184,7 @@ class Parser {
 }
 
 /** The object that `data` starts with. `what` names it in an error. */
-export function parseValue(data: Buffer, what: string, surroundings: Surroundings): Value {
+export function parseValue(data: Buffer, what: string, surroundings: Surroundings): PdfValue {
   return new Parser(data.subarray(0, LARGEST_OBJECT), what, surroundings).result();
 }
 
@@ -195,7 +195,7 @@ export function readHeader(bytes: FileBytes, offset: number): ObjectHeader | und
 }
 
 /** The value of an indirect object. */
-export function readObject(bytes: FileBytes, header: ObjectHeader, surroundings: Surroundings): Value {
+export function readObject(bytes: FileBytes, header: ObjectHeader, surroundings: Surroundings): PdfValue {
   const { id, generation, body } = header;
   // Some writers leave empty objects that nothing needs.
   if (/^\s*endobj/.test(bytes.text(body, 20))) return null;

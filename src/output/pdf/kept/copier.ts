@@ -3,7 +3,7 @@
 
 import { DEEPEST_NESTING, loopOfForms, namesIn, nestedTooDeeply, structureOf } from '../../../input/pdf/content.js';
 import { decodeContent, filtersOf } from '../../../input/pdf/parser/filters.js';
-import { Dict, Ref, Stream, type Value } from '../../../input/pdf/parser/objects.js';
+import { Dict, Ref, Stream, type PdfValue } from '../../../input/pdf/parser/objects.js';
 import type { PdfFile } from '../../../input/pdf/parser/pdf-file.js';
 import type { Limits } from '../../../support/limits.js';
 import type { Reference } from '../writer.js';
@@ -32,7 +32,7 @@ export interface Scope {
 }
 
 /** Copies from one input. It holds nothing of the input itself, so that the input can be let go. */
-export class Copier {
+export class ObjectCopier {
   readonly #copied = new Map<number, string>();
   /** Copies that took resources from around them, and so hold only for this page and this surrounding content. */
   readonly #copiedHere = new Map<Dict | undefined, Map<number, string>>();
@@ -52,7 +52,7 @@ export class Copier {
   }
 
   /** A value as PDF syntax. */
-  async value(value: Value, scope: Scope): Promise<string> {
+  async value(value: PdfValue, scope: Scope): Promise<string> {
     if (value instanceof Ref) return this.#indirect(value, scope);
     if (value instanceof Dict) {
       if (value.id !== undefined) return this.#indirect(new Ref(value.id), scope);
@@ -109,7 +109,7 @@ export class Copier {
   async encoding(stream: Stream, scope: Scope): Promise<Entries> {
     const filters = filtersOf(stream).filter(({ name }) => name !== 'Crypt');
     const parameters = filters.map((filter) => filter.parameters ?? null);
-    const listed = (items: Value[]): Promise<string> => this.value(items.length === 1 ? items[0] : items, scope);
+    const listed = (items: PdfValue[]): Promise<string> => this.value(items.length === 1 ? items[0] : items, scope);
     const entries: Entries = new Map();
     if (filters.length > 0) entries.set('Filter', await listed(filters.map(({ name }) => name)));
     if (parameters.some(Boolean)) entries.set('DecodeParms', await listed(parameters));
@@ -143,7 +143,7 @@ export class Copier {
     return copy;
   }
 
-  async #write(id: number, value: Dict | Buffer | Value[], scope: Scope): Promise<string> {
+  async #write(id: number, value: Dict | Buffer | PdfValue[], scope: Scope): Promise<string> {
     const { store } = this;
     if (value instanceof Stream) {
       const entries = await this.#entries(value, { ...scope, isInStream: true });

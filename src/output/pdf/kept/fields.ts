@@ -1,7 +1,7 @@
 // Appearances for form fields that have none, or whose file says that theirs are out of date (ISO 32000-1, 12.7).
 // Programs that fill in forms often set just the value, and leave the drawing to the viewer.
 
-import { Stream, decodeText, type Dict, type Resolved } from '../../../input/pdf/parser/objects.js';
+import { Stream, decodePdfText, type Dict, type Resolved } from '../../../input/pdf/parser/objects.js';
 import { chain, mapRect, rotation, translation } from '../../../geometry/matrix.js';
 import { alignIn, atOrigin, inset, isEmpty, scaled, turned, type Rect } from '../../../geometry/rect.js';
 import { numbers } from '../../operators.js';
@@ -36,7 +36,7 @@ function hasFlag(widget: Dict, flag: number): boolean {
 }
 
 function asText(value: Resolved | undefined): string {
-  if (value instanceof Buffer) return decodeText(value);
+  if (value instanceof Buffer) return decodePdfText(value);
   return typeof value === 'string' || typeof value === 'number' ? String(value) : '';
 }
 

@@ -4,7 +4,7 @@ import { DAMAGE_CAVEAT, type SourcePdf } from '../../../input/pdf/source-pdf.js'
 import type { EncodeOptions } from '../../encoder.js';
 import { Verbatim, type Dictionary } from '../writer.js';
 import { annotationOperators, isLostFromView } from './annotations.js';
-import { Copier } from './copier.js';
+import { ObjectCopier } from './copier.js';
 import { InputLayers } from './layers.js';
 import { Navigation } from './navigation.js';
 import type { ObjectStore } from './object-store.js';
@@ -16,7 +16,7 @@ import { ResourceList, dictionaryText, rectText, type Entries } from './syntax.j
 export class KeptInput {
   readonly layers: InputLayers;
   readonly navigation: Navigation;
-  readonly #copier: Copier;
+  readonly #copier: ObjectCopier;
   readonly #forms = new Map<number, CopiedPage>();
 
   constructor(
@@ -28,7 +28,7 @@ export class KeptInput {
     const { catalog } = pdf.file;
     this.layers = new InputLayers(catalog);
     this.navigation = new Navigation(pdf, store);
-    this.#copier = new Copier(store, this.layers, options.limits);
+    this.#copier = new ObjectCopier(store, this.layers, options.limits);
     if (options.maxDpi ?? options.jpegQuality) {
       this.#warn('its pages are kept as they are, so --max-dpi and --jpeg-quality apply only with --rasterize.');
     }

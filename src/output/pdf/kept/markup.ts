@@ -1,6 +1,6 @@
 // Appearances for comments that bring none and leave the drawing to the viewer (ISO 32000-1, 12.5.6).
 
-import { decodeText, type Dict } from '../../../input/pdf/parser/objects.js';
+import { decodePdfText, type Dict } from '../../../input/pdf/parser/objects.js';
 import { inset, type Rect } from '../../../geometry/rect.js';
 import { numbers } from '../../operators.js';
 import type { AnnotationJob } from './page-content.js';
@@ -110,7 +110,7 @@ async function boxedText(annotation: Dict, rect: Rect, job: AnnotationJob): Prom
     const words = await textOperators({ text, box: inset(rect, 4), style: fillColor(STAMP_RED)!, align: 1 }, job);
     return `${painted(edge, undefined, strokeColor(STAMP_RED))}\n${words}`;
   }
-  const text = decodeText(annotation.bytes('Contents') ?? Buffer.alloc(0));
+  const text = decodePdfText(annotation.bytes('Contents') ?? Buffer.alloc(0));
   const style = `/Helv ${FREE_TEXT_SIZE} Tf ${annotation.bytes('DA')?.toString('latin1') ?? ''}`;
   const box = inset(rect, 2 * border.width);
   const words = await textOperators({ text, box, style, align: annotation.number('Q'), isMultiline: true }, job);

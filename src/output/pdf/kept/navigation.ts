@@ -4,9 +4,9 @@
 import {
   readOutline,
   targetOf,
-  type Destination,
+  type LinkDestination,
   type OutlineItem,
-  type Target,
+  type LinkTarget,
 } from '../../../input/pdf/destinations.js';
 import type { SourcePage } from '../../../input/pdf/page-tree.js';
 import type { Dict } from '../../../input/pdf/parser/objects.js';
@@ -36,7 +36,7 @@ function verbatim(value: Buffer | string | undefined): Verbatim | undefined {
 }
 
 /** The same view of the page, where it now is. */
-function movedView({ view, values }: Destination, { matrix, visible }: PagePlace): unknown[] {
+function movedView({ view, values }: LinkDestination, { matrix, visible }: PagePlace): unknown[] {
   const [first = null, second = null, third = null, fourth = null] = values;
   if (view === 'FitR' && first !== null && second !== null && third !== null && fourth !== null) {
     const { x, y, width, height } = mapRect(matrix, {
@@ -129,14 +129,14 @@ export class Navigation {
     if (this.#section) this.#section.children = this.#outline.map((item) => this.#entry(item));
   }
 
-  #pending(fields: Dictionary, target: Target | undefined): PendingAnnotation {
+  #pending(fields: Dictionary, target: LinkTarget | undefined): PendingAnnotation {
     return () => {
       const action = target ? this.#action(target) : {};
       return action && { ...fields, ...action };
     };
   }
 
-  #action(target: Target): Dictionary | undefined {
+  #action(target: LinkTarget): Dictionary | undefined {
     if ('address' in target) return { A: { S: 'URI', URI: verbatim(target.address) } };
     if ('pageTurn' in target) return { A: { S: 'Named', N: target.pageTurn } };
     const placement = this.#placements.get(target.pageIndex);

@@ -4,12 +4,12 @@
 import { balanced, isBalanced, structureOf } from '../../../input/pdf/content.js';
 import type { SourcePage } from '../../../input/pdf/page-tree.js';
 import { tooMuchData } from '../../../input/pdf/parser/filters.js';
-import { Ref, Stream, type Value } from '../../../input/pdf/parser/objects.js';
+import { Ref, Stream, type PdfValue } from '../../../input/pdf/parser/objects.js';
 import type { SourcePdf } from '../../../input/pdf/source-pdf.js';
 import type { Rect } from '../../../geometry/rect.js';
 import type { Limits } from '../../../support/limits.js';
 import type { Warn } from '../../../support/warnings.js';
-import type { Copier, Scope } from './copier.js';
+import type { ObjectCopier, Scope } from './copier.js';
 import type { ObjectStore } from './object-store.js';
 import type { Entries, ResourceList } from './syntax.js';
 
@@ -26,7 +26,7 @@ export interface PageJob {
   /** From 1. */
   number: number;
   scope: Scope;
-  copier: Copier;
+  copier: ObjectCopier;
   store: ObjectStore;
   limits: Limits;
 }
@@ -47,7 +47,7 @@ interface Part {
 
 const useCounts = new WeakMap<SourcePdf, Map<number, number>>();
 
-function contentsOf({ dictionary }: SourcePage): Value[] {
+function contentsOf({ dictionary }: SourcePage): PdfValue[] {
   const contents = dictionary.get('Contents');
   return Array.isArray(contents) ? contents : [dictionary.entries.get('Contents') ?? null];
 }
