@@ -3,7 +3,6 @@ import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 import rooms from './build/lint-rooms.js';
 
-
 /** AssemblyScript, whose types TypeScript does not know. */
 const KERNELS = 'src/raster/kernels/*.ts';
 
@@ -19,7 +18,7 @@ const nodeGlobals = [
 ];
 
 export default defineConfig(
-  { ignores: ['dist', ] },
+  { ignores: ['dist'] },
   js.configs.recommended,
   { languageOptions: { globals: Object.fromEntries(nodeGlobals.map((name) => [name, 'readonly'])) } },
   { files: ['test/**/*.ts', KERNELS], extends: [tseslint.configs.recommended] },

@@ -66,7 +66,7 @@ export function tapAt(
 }
 
 /** The first and last pixel of the piece, in the image as it is turned and as it is stored. */
-function extentOf(
+function intervalOf(
   { image, matrix, across, down, clip }: PlacedImage,
   rows: Rows,
 ): { x: number; y: number; stored: Rect } {
@@ -85,14 +85,14 @@ function extentOf(
 }
 
 export function pieceBytes(placed: PlacedImage, rows: Rows): number {
-  const { width, height } = extentOf(placed, rows).stored;
+  const { width, height } = intervalOf(placed, rows).stored;
   return width * height * channelsOf(placed.image);
 }
 
 /** `data` has room for `pieceBytes`. */
 export function cutPiece(placed: PlacedImage, rows: Rows, data: Uint8Array): ImagePiece {
   const { image, matrix, ...painting } = placed;
-  const { x, y, stored } = extentOf(placed, rows);
+  const { x, y, stored } = intervalOf(placed, rows);
   const channels = channelsOf(image);
   const rowBytes = stored.width * channels;
   // A turned image has thousands of short rows in each piece, and this copies them without making a view of each.

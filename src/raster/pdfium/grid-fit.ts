@@ -7,7 +7,7 @@ import { inset, type Rect } from '../../geometry/rect.js';
 import { SAME_PLACE, isNearlyUpright, isSame, storeOutline, type Subpath, type UprightPath } from './outlines.js';
 import { OBJECT_TYPE, RECTANGLE_POINTS, matrixOf, type PageObject } from './page-objects.js';
 import type { PdfPage } from './page.js';
-import { Rounding, extentOf } from './rounding.js';
+import { Rounding, intervalOf } from './rounding.js';
 
 /** Edges are put this far inside their dots, so that the error of a float does not reach the next one. */
 const HAIR = 0.01;
@@ -64,7 +64,7 @@ function wouldVanish(outlines: Subpath[], axis: Axis, rounding: Rounding): boole
   const merges = (a: number, b: number): boolean =>
     Math.abs(a - b) > SAME_PLACE * 3 && rounding.round(a) === rounding.round(b);
   if (outlines.length === 2) {
-    const [first, second] = outlines.map((outline) => extentOf(outline[axis]));
+    const [first, second] = outlines.map((outline) => intervalOf(outline[axis]));
     const isNested = (second.from - first.from) * (second.to - first.to) < 0;
     if (isNested && (merges(first.from, second.from) || merges(first.to, second.to))) return true;
   }
@@ -74,7 +74,7 @@ function wouldVanish(outlines: Subpath[], axis: Axis, rounding: Rounding): boole
 }
 
 function fitCorners(corners: number[], rounding: Rounding): void {
-  const { from, to } = extentOf(corners);
+  const { from, to } = intervalOf(corners);
   const dots = rounding.wholeDots(from, to);
   const isThin = rounding.round(from) === rounding.round(to);
   for (let index = 0; index < corners.length; index++) {
@@ -97,7 +97,7 @@ function centreLines(path: UprightPath, axis: Axis, rounding: Rounding): number[
   const widths = new Set<number>();
   for (const outline of path.outlines) {
     const corners = outline[axis];
-    const span = extentOf(corners);
+    const span = intervalOf(corners);
     halfWidths(outline, axis, path).forEach((half, index) => {
       if (half > 0) {
         const { from, to } = rounding.wholeDots(corners[index] - half, corners[index] + half);

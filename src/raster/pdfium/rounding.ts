@@ -7,12 +7,12 @@ const NOISE = 6;
 /** The cut stays this many steps or fewer from the middle of a dot. */
 const FREEDOM = 16;
 
-export interface Extent {
+export interface Interval {
   from: number;
   to: number;
 }
 
-export function extentOf(values: readonly number[]): Extent {
+export function intervalOf(values: readonly number[]): Interval {
   let from = Infinity;
   let to = -Infinity;
   for (let index = 0; index < values.length; index++) {
@@ -58,7 +58,7 @@ export class Rounding {
   }
 
   /** What is too thin to reach across the cut still gets the dot that it lies in. */
-  wholeDots(from: number, to: number): Extent {
+  wholeDots(from: number, to: number): Interval {
     if (this.round(to) > this.round(from)) return { from: this.round(from), to: this.round(to) };
     const dot = Math.floor((from + to) / 2);
     return { from: dot, to: dot + 1 };

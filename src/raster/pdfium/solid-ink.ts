@@ -6,7 +6,7 @@ import type { Pdfium } from './module.js';
 import type { Subpath, UprightPath } from './outlines.js';
 import { OBJECT_TYPE, objectBounds, isTransparent, type PageObject } from './page-objects.js';
 import type { PdfPage } from './page.js';
-import { extentOf } from './rounding.js';
+import { intervalOf } from './rounding.js';
 
 /** The lightest grey that becomes black. PDFium reports a pattern as 191, so these must stay below that. */
 const LIGHTEST = { text: 176, line: 127 };
@@ -44,7 +44,7 @@ function hasGrey(pdfium: Pdfium, { handle, type }: PageObject): boolean {
 /** The filled paths that are bars: narrow, and either long or one of many in the same colour, as in a QR code. */
 function barsAmong(pdfium: Pdfium, paths: readonly UprightPath[], widest: number): Set<PageObject> {
   const sidesOf = ({ x, y }: Subpath): number[] =>
-    [extentOf(x), extentOf(y)].map(({ from, to }) => to - from).sort((a, b) => a - b);
+    [intervalOf(x), intervalOf(y)].map(({ from, to }) => to - from).sort((a, b) => a - b);
   const narrow = paths
     .map(({ object, outlines, isWhole }) => ({
       object,

@@ -7,8 +7,14 @@ import { ReadError, corrupt } from '../../../support/read-errors.js';
 import { systemCode } from '../../../support/errors.js';
 import { overLimit, type Limits } from '../../../support/limits.js';
 import { AT_ONCE, Overflow, decodeAscii85, decodeAsciiHex, decodeLzw, decodeRunLength, unpredict } from './decoders.js';
-import type { StoredData } from './pdf-file.js';
 import { Dict, type Stream } from './objects.js';
+
+/** A stream's data as stored, but decrypted. */
+export interface StoredData {
+  length: number;
+  /** A part of it, which may be put in `scratch`. */
+  read(offset: number, length: number, scratch?: Buffer): Buffer;
+}
 
 /** The most by which deflate can shrink data, and more than any other filter but LZW does. */
 const BEST_RATIO = 1032;

@@ -8,7 +8,7 @@ import { TAIL, checkObjectCount, readCrossReference, type Location } from './cro
 import { Decryption } from './decryption.js';
 import { cutOff, extentOf } from './extent.js';
 import { FileBytes } from './file-bytes.js';
-import { decodeSmall } from './filters.js';
+import { decodeSmall, type StoredData } from './filters.js';
 import { ObjectStream } from './object-stream.js';
 import { Dict, Ref, Stream, type Resolve, type PdfValue } from './objects.js';
 import { searchFile } from './repair.js';
@@ -21,13 +21,6 @@ const LONGEST_CHAIN = 32;
 const USUAL_PADDING = 900;
 /** The trailers that a repair reads: the first, which has the root in a linearised file, and the last few. */
 const LAST_TRAILERS = 4;
-
-/** A stream's data as stored, but decrypted. */
-export interface StoredData {
-  length: number;
-  /** A part of it, which may be put in `scratch`. */
-  read(offset: number, length: number, scratch?: Buffer): Buffer;
-}
 
 /** An open PDF. It holds no handle, so it needs no closing. */
 export class PdfFile {

@@ -3,7 +3,7 @@
 import { promisify } from 'node:util';
 import { deflate, deflateSync } from 'node:zlib';
 import type { Rect } from '../../../geometry/rect.js';
-import type { StoredData } from '../../../input/pdf/parser/pdf-file.js';
+import type { StoredData } from '../../../input/pdf/parser/filters.js';
 import { throwIfAborted } from '../../../support/async.js';
 import { crypto } from '../../../support/lazy.js';
 import { Verbatim, type PdfWriter, type Reference } from '../writer.js';
