@@ -18,8 +18,8 @@ export interface ServerOptions {
   cutsOff?: (operation: number) => boolean;
   /** Gets what came of a request whose connection ended in its document. Without this, the request is dropped. */
   onBrokenOff?: (message: Message) => void;
-  /** `'silent'` leaves the response alone. */
-  answer: (message: Message, response: http.ServerResponse) => Reply | 'silent';
+  /** Bytes are sent as they are, but for the number of the request. `'silent'` leaves the response alone. */
+  answer: (message: Message, response: http.ServerResponse) => Reply | Buffer | 'silent';
 }
 
 export interface IppServer {
@@ -74,8 +74,8 @@ function receive(request: http.IncomingMessage, response: http.ServerResponse, o
   });
 }
 
-/** The request so far, once all of its attributes are there. */
-function messageIn(chunks: Buffer[]): Message | undefined {
+/** The message so far, once all of its attributes are there. */
+export function messageIn(chunks: Buffer[]): Message | undefined {
   try {
     return decodeMessage(Buffer.concat(chunks));
   } catch (error) {
@@ -98,5 +98,11 @@ function respond(body: Buffer, response: http.ServerResponse, { answer }: Server
     return send(replyBytes({ code: STATUS.badRequest, message: `The request can't be read: ${messageOf(error)}.` }));
   }
   const reply = answer(message, response);
-  if (reply !== 'silent') send(replyBytes(reply, message));
+  if (reply !== 'silent') send(Buffer.isBuffer(reply) ? renumbered(reply, message) : replyBytes(reply, message));
+}
+
+function renumbered(reply: Buffer, { requestId }: Message): Buffer {
+  const copy = Buffer.from(reply);
+  if (copy.length >= HEADER_SIZE && looksLikeIpp(copy)) copy.writeInt32BE(requestId, OPERATION_END);
+  return copy;
 }

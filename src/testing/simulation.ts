@@ -45,6 +45,17 @@ export class Simulation {
     return withUnsupported(narrowed(reply, request), unlistedIn(request, attributes));
   }
 
+  /** Keeps up with a request that a recorded reply has accepted, so that it can answer where the recording has no reply. */
+  follow(request: Message, reply: Message): void {
+    this.#spooler.act(request, AttributeSet.of(reply, 'job'));
+    this.#noteTimes();
+  }
+
+  /** Whether it would turn this request away as busy. */
+  isBusyFor({ code }: Message): boolean {
+    return this.busyFor > 0 && (code === OP.createJob || code === OP.printJob);
+  }
+
   setJammed(isJammed: boolean): void {
     this.#isJammed = isJammed;
     for (const job of this.received) if (job.state === STATE.stopped) this.#print(job);
@@ -60,7 +71,7 @@ export class Simulation {
   }
 
   #refusalForNow(request: Message): Reply | undefined {
-    if (this.busyFor > 0 && (request.code === OP.createJob || request.code === OP.printJob)) {
+    if (this.isBusyFor(request)) {
       this.busyFor--;
       return { code: STATUS.busy, message: 'The printer is busy.' };
     }

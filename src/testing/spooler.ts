@@ -60,7 +60,8 @@ export class Spooler {
 
   constructor(private readonly options: SpoolerOptions) {}
 
-  act(message: Message): Reply {
+  /** A job that this makes takes its number and UUID from `known`, if that has them. */
+  act(message: Message, known = new AttributeSet()): Reply {
     const operation = AttributeSet.of(message, 'operation');
     switch (message.code) {
       case OP.getPrinter:
@@ -72,7 +73,7 @@ export class Spooler {
         return { groups: this.#select(operation).map((job) => this.#describe(job)) };
       case OP.createJob:
       case OP.printJob:
-        return this.#actOn(this.#create(message, operation), message, operation);
+        return this.#actOn(this.#create(message, operation, known), message, operation);
       default: {
         const job = this.find(operation);
         return job ? this.#actOn(job, message, operation) : { code: STATUS.notFound };
@@ -80,17 +81,18 @@ export class Spooler {
     }
   }
 
-  #create(message: Message, operation: AttributeSet): SpooledJob {
+  #create(message: Message, operation: AttributeSet, known: AttributeSet): SpooledJob {
     const attributes = AttributeSet.of(message, 'job');
-    const uuid = `urn:uuid:${randomUUID()}`;
-    const job = { id: this.jobs.length + 1, uuid, state: STATE.held, reasons: ['job-incoming'], operation, attributes };
+    const id = known.number('job-id') ?? this.jobs.length + 1;
+    const uuid = known.string('job-uuid') ?? `urn:uuid:${randomUUID()}`;
+    const job = { id, uuid, state: STATE.held, reasons: ['job-incoming'], operation, attributes };
     this.jobs.push(job);
     return job;
   }
 
   find(operation: AttributeSet): SpooledJob | undefined {
     const id = operation.number('job-id') ?? Number(operation.string('job-uri')?.split('/').at(-1));
-    return this.jobs.find((job) => job.id === id);
+    return this.jobs.findLast((job) => job.id === id);
   }
 
   #select(operation: AttributeSet): SpooledJob[] {

@@ -1,12 +1,14 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Message } from '../ipp/attributes.js';
+import { LAST_SUCCESS } from '../ipp/wire.js';
 import * as check from '../support/check.js';
 import { cannotCombine, invalidOption, systemCode } from '../support/errors.js';
 import { KINDS, type PrinterKind } from './kinds.js';
 import { fromPlain } from './plain-attributes.js';
 import { OP, type Reply } from './protocol.js';
+import { Recording } from './recording.js';
 import { readSavedReply, type SavedReply } from './saved-reply.js';
-import { listen, type IppServer } from './server.js';
+import { listen, messageIn, type IppServer } from './server.js';
 import { Simulation } from './simulation.js';
 import { toVirtualJob, type VirtualJob } from './virtual-job.js';
 
@@ -22,6 +24,11 @@ export interface VirtualPrinterOptions {
    * IPP reply to Get-Printer-Attributes, as a path or as bytes. The JSON may also be given as an object.
    */
   reply?: string | URL | Uint8Array | Record<string, unknown>;
+  /**
+   * Makes it answer as a real printer did, operation by operation. This is a folder of IPP replies that are named after
+   * their operations, such as `Create-Job.ipp`. Where the folder has no reply, it answers as its `kind` or `reply` would.
+   */
+  trace?: string | URL;
   /**
    * Printer attributes that replace its own, written as `platen printers show --raw` prints them.
    * @example { 'sides-supported': ['one-sided'], 'copies-supported': '1-1' }
@@ -55,6 +62,7 @@ const checkOptions = check.record({
     (value) =>
       typeof value === 'string' || value instanceof URL || value instanceof Uint8Array || check.isPlainObject(value),
   ),
+  trace: check.satisfying<string | URL>('a path', (value) => typeof value === 'string' || value instanceof URL),
   attributes: check.mapOf(check.json),
   port: check.integer(0, 65535),
 });
@@ -70,21 +78,25 @@ const checkDrop = check.record({ when: check.oneOf(['during-document', 'after-do
  */
 export class VirtualPrinter {
   readonly #simulation: Simulation;
+  readonly #recording: Recording | undefined;
   readonly #jobs: VirtualJob[] = [];
   #server: IppServer | undefined;
   #drop: DropOptions | undefined;
   #isOffline = false;
 
-  private constructor(simulation: Simulation) {
+  private constructor(simulation: Simulation, recording: Recording | undefined) {
+    this.#recording = recording;
     this.#simulation = simulation;
   }
 
   /** Starts a printer. It keeps the process alive until it is closed. */
   static async start(options: VirtualPrinterOptions = {}): Promise<VirtualPrinter> {
-    const { kind, reply, attributes = {}, port } = checkOptions(options);
+    const { kind, reply, trace, attributes = {}, port } = checkOptions(options);
     if (kind && reply !== undefined) throw cannotCombine('kind', 'reply');
-    const description = reply === undefined ? fromPlain(KINDS[kind ?? 'laser'](), 'kind') : await readSavedReply(reply);
-    const printer = new VirtualPrinter(new Simulation(description, fromPlain(attributes, 'attributes')));
+    const recording = trace === undefined ? undefined : await Recording.open(trace);
+    const saved = reply ?? (kind ? undefined : recording?.descriptionFile);
+    const description = saved === undefined ? fromPlain(KINDS[kind ?? 'laser'](), 'kind') : await readSavedReply(saved);
+    const printer = new VirtualPrinter(new Simulation(description, fromPlain(attributes, 'attributes')), recording);
     await printer.#listen(port);
     return printer;
   }
@@ -154,14 +166,21 @@ export class VirtualPrinter {
     return true;
   }
 
-  #answer(request: Message, response: ServerResponse): Reply | 'silent' {
+  #answer(request: Message, response: ServerResponse): Reply | Buffer | 'silent' {
     const simulation = this.#simulation;
-    const reply = simulation.answer(request);
+    const reply = this.#recorded(request) ?? simulation.answer(request);
     const arrived = simulation.received.slice(this.#jobs.length);
     this.#jobs.push(...arrived.map((job) => toVirtualJob(job, job.document!, simulation.attributes)));
     if (arrived.length === 0 || !this.#dropsNow('after-document', request.code)) return reply;
     response.destroy();
     return 'silent';
+  }
+
+  #recorded(request: Message): Buffer | undefined {
+    const answer = this.#simulation.isBusyFor(request) ? undefined : this.#recording?.next(request);
+    const reply = answer && messageIn([answer.reply]);
+    if (reply && reply.code <= LAST_SUCCESS) this.#simulation.follow(request, reply);
+    return answer?.reply;
   }
 
   /** Uses the pending drop up, if this is its moment. */
