@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { Dict, Ref, Stream, decodePdfText, type Value } from '../../src/input/pdf/parser/objects.js';
+import { Dict, Ref, Stream, decodePdfText, type PdfValue } from '../../src/input/pdf/parser/objects.js';
 import { PdfFile } from '../../src/input/pdf/parser/pdf-file.js';
 import { parseValue } from '../../src/input/pdf/parser/syntax.js';
 import { ByteSource } from '../../src/support/bytes.js';
@@ -74,8 +74,8 @@ async function expectAsQpdfReads(path: string, password = '') {
 }
 
 /** `theirs` is in qpdf's JSON, which gives a string as text where it can. */
-function expectAlike(ours: Value, theirs: never, where: string) {
-  const inTheirForm = (value: Value, model?: never): unknown => {
+function expectAlike(ours: PdfValue, theirs: never, where: string) {
+  const inTheirForm = (value: PdfValue, model?: never): unknown => {
     if (value instanceof Ref) return `${value.id} 0 R`;
     if (value instanceof Buffer) return /^u:/.test(model!) ? `u:${decodePdfText(value)}` : `b:${value.toString('hex')}`;
     if (typeof value === 'string') return `/${value}`;
@@ -137,7 +137,7 @@ test.each([
   ['<< /A 1 endobj 2 0 obj << /B 2 >>', '<< /A 1 >>'],
   ['[1 NaN 2]', '[1 null 2]'],
 ])('%s counts as damaged, and is read as %s', (text, sound) => {
-  const contents = ({ value }: { value: Value }) => (value instanceof Dict ? value.entries : value);
+  const contents = ({ value }: { value: PdfValue }) => (value instanceof Dict ? value.entries : value);
   expect(parsed(text).isDamaged).toBe(true);
   expect(contents(parsed(text))).toEqual(contents(parsed(sound)));
 });

@@ -9,7 +9,7 @@ import { AttributeSet, COLLECTION, attribute, type Attribute, type Message } fro
 import { decodeMessage } from '../../src/ipp/decode.js';
 import { OP, STATE, STATUS, keywords, type Reply } from '../../src/testing/protocol.js';
 import { listen } from '../../src/testing/server.js';
-import { Spooler, isOver, jobGroup, moveTo, type SpooledJob } from '../../src/testing/spooler.js';
+import { Spooler, hasEnded, jobGroup, moveTo, type SpooledJob } from '../../src/testing/spooler.js';
 import { CORPUS } from './tools.js';
 
 export { OP, STATE, STATUS, keywords, printerReply, replyBytes, type Reply } from '../../src/testing/protocol.js';
@@ -120,7 +120,7 @@ export async function mockPrinter(options: MockOptions = {}) {
   });
   function actOn(message: Message): Reply {
     const isNew = message.code === OP.createJob || message.code === OP.printJob;
-    if (like === 'ippeveprinter' && isNew && !spooler.jobs.every(isOver)) return { code: STATUS.busy };
+    if (like === 'ippeveprinter' && isNew && !spooler.jobs.every(hasEnded)) return { code: STATUS.busy };
     const job = message.code === OP.sendDocument && spooler.find(AttributeSet.of(message, 'operation'));
     if (like !== 'pappl' || !job || !spooler.jobs.some(({ state }) => state === STATE.processing))
       return spooler.act(message);
