@@ -2,7 +2,7 @@ import { copyFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { countCovered, facesIn } from '../../src/raster/pdfium/font-files.js';
+import { countCovered, facesIn } from '../../src/input/fonts/font-files.js';
 import { decode, difference, inkBox, render } from '../support/pixels.js';
 import { describeWith, mutated, newFolder, platen, scratch, seededRandom } from '../support/tools.js';
 import { pdfWith, stream } from './support.js';

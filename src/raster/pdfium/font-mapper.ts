@@ -1,9 +1,9 @@
 // Answers PDFium when it asks for a font that a PDF does not embed: its FPDF_SYSFONTINFO interface.
 
 import { readFileSync } from 'node:fs';
-import { nameKey, type FontFace } from './font-files.js';
+import { nameKey, type FontFace } from '../../input/fonts/font-files.js';
 import type { Pdfium } from './module.js';
-import { fontCovering, fontForScript, fontNamed, type FontStyle, type Script } from './system-fonts.js';
+import { fontCovering, fontForScript, fontNamed, type FontStyle, type Script } from '../../input/fonts/system-fonts.js';
 
 /** By Windows character set, which is how PDFium names them. */
 const SCRIPTS: Record<number, Script | undefined> = {

@@ -2,7 +2,7 @@
 
 import { eachAnnotation, objectsOf, wordsOf } from './annotations.js';
 import { startPdfium } from './document.js';
-import { countCovered } from './font-files.js';
+import { countCovered } from '../../input/fonts/font-files.js';
 import type { Pdfium } from './module.js';
 import { OBJECT_TYPE, type PageObject } from './page-objects.js';
 
