@@ -1,6 +1,7 @@
 // IPP operations: builds each request, reads its reply, and falls back to older versions of the protocol.
 
 import { PrinterError } from '../support/errors.js';
+import { tracing } from '../support/trace.js';
 import { placeOf, toUri } from './address.js';
 import { attribute, nameAttribute, type Attribute, type Message } from './attributes.js';
 import { DecodeError, decodeMessage } from './decode.js';
@@ -59,6 +60,7 @@ export class IppClient {
       } catch (error) {
         const older = OLDER_VERSION[version];
         if (!older || !wantsOlderVersion(error)) throw error;
+        tracing()?.retry(`The printer does not take IPP ${version}, so ${operation} goes again in ${older}.`);
         version = older;
         if (request.delivery) request.delivery.sent = 'nothing';
       }
