@@ -51,6 +51,7 @@ export const IMPOSITION = group('Sheets:', {
   long: { value: 'how', help: 'at full width: split over pages, or roll' },
   booklet: { help: 'saddle-stitch order, two pages to a side' },
   binding: { value: 'side', help: "the booklet's spine: left (default) or right" },
+  signature: { value: 'pages', help: 'fold the booklet in sections of 4, 8, 12 or more pages' },
 });
 
 export const TEXT_FLAGS = group('Text, with {name} {stem} {index} {page} {pages} {date}:', {

@@ -17,6 +17,13 @@ function saddleStitchOrder(count: number): [left: number, right: number][] {
   );
 }
 
+/** The same for sections of `signature` pages, each folded by itself. The last has only the sheets that it needs. */
+function foldingOrder(count: number, signature = count): number[][] {
+  return Array.from({ length: Math.ceil(count / signature) }, (_, section) => section * signature).flatMap((first) =>
+    saddleStitchOrder(Math.min(signature, count - first)).map((pages) => pages.map((page) => first + page)),
+  );
+}
+
 export function asBooklet(items: readonly Item[], paper: Paper, layout: Layout): Sheet[] {
   if (layout.orientation?.endsWith('portrait'))
     throw invalidOption('booklet', "its sheets are landscape, so the orientation can't be portrait.");
@@ -38,10 +45,11 @@ export function asBooklet(items: readonly Item[], paper: Paper, layout: Layout):
     SPREAD,
     layout.binding === 'right' ? 'rows-rtl' : 'rows',
   );
-  return saddleStitchOrder(items.length).map((pages) =>
+  const turning: Layout = { ...layout, rotate: layout.rotate ?? 'auto' };
+  return foldingOrder(items.length, layout.signature).map((pages) =>
     sheetOn(
       areas,
-      pages.flatMap((index, half) => (index < items.length ? [place(index, items[index], cells[half], layout)] : [])),
+      pages.flatMap((index, half) => (index < items.length ? [place(index, items[index], cells[half], turning)] : [])),
     ),
   );
 }

@@ -50,7 +50,7 @@ export interface LayoutOptions {
   scale?: number | string;
   /** The box each image is fitted to. One length is the width; `'x50mm'` is the height. @example '35x45mm' */
   size?: SizeInput | number;
-  /** Degrees clockwise, or `'auto'` to turn an image that suits its cell better so. Default 0. */
+  /** Degrees clockwise, or `'auto'` to turn an image that suits its cell better so. Default 0, and `'auto'` in a booklet. */
   rotate?: 0 | 90 | 180 | 270 | 'auto';
   /** Columns by rows. @example '3x4' */
   grid?: string | Grid;
@@ -84,6 +84,8 @@ export interface LayoutOptions {
   booklet?: boolean;
   /** The booklet's spine. Default `'left'`. */
   binding?: 'left' | 'right';
+  /** Folds a booklet in sections of this many pages, a multiple of 4. Default: all in one. @example 16 */
+  signature?: number;
   /** Under each image. Takes {name}, {stem}, {index}, {page}, {pages} and {date}. */
   caption?: string;
   /** At the top of each sheet, or stamped inside a PDF page. It takes the fields of `caption`. */
@@ -155,6 +157,12 @@ const checkRotate: check.Check<number | 'auto'> = (value, field) => {
   return ((degrees % 360) + 360) % 360;
 };
 
+const checkSignature: check.Check<number> = (value, field) => {
+  const pages = check.integer(1)(value, field);
+  if (pages % 4 !== 0) throw check.expected(field, 'a multiple of 4, since a folded sheet has four pages', value);
+  return pages;
+};
+
 export const LAYOUT_FIELDS = {
   crop: checkCrop,
   trim: check.flag,
@@ -188,6 +196,7 @@ export const LAYOUT_FIELDS = {
   long: check.oneOf(['split', 'roll']),
   booklet: check.flag,
   binding: check.oneOf(['left', 'right']),
+  signature: checkSignature,
   caption: check.text,
   header: check.text,
   footer: check.text,
@@ -225,4 +234,5 @@ export const LAYOUT_NEEDS: Need<Pick<Layout, Name>>[] = [
   ['startCell', ['grid', 'nup', 'labels', 'repeat']],
   ['overlap', ['poster', 'long']],
   ['binding', ['booklet']],
+  ['signature', ['booklet']],
 ];
