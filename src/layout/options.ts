@@ -5,7 +5,7 @@ import type { Conflict, Need } from '../model/option-merge.js';
 import { ORIENTATIONS, checkScale, type Orientation } from '../model/page-format.js';
 import { checkPaper, type PaperInput } from '../model/paper.js';
 import * as check from '../support/check.js';
-
+import { invalidOption } from '../support/errors.js';
 import { checkCrop, type CropInput } from './crop.js';
 import { LABEL_SHEETS } from './label-sheets.js';
 
@@ -74,7 +74,7 @@ export interface LayoutOptions {
   offset?: SizeInput;
   /** The first free cell of a part-used sheet. Default 1. */
   startCell?: number;
-  /** Sheets across by sheets down, or the finished size. @example '3x2', '100x70cm' */
+  /** Sheets across by sheets down, or the finished size. Over 100 sheets, say so. @example '3x2', '100x70cm', '12x10sheets' */
   poster?: string | Grid | { width: Length; height: Length };
   /** What neighbouring tiles, or the pages of a long image, share. Default 0. */
   overlap?: Length;
@@ -115,12 +115,29 @@ const checkGrid: check.Check<Grid> = (value, field) => {
   return checkGridObject({ columns, rows }, field);
 };
 
-const checkPoster: check.Check<Grid | Size> = (value, field) => {
-  const isGrid = typeof value === 'string' ? GRID.test(value) : check.isPlainObject(value) && 'columns' in value;
-  if (isGrid) return checkGrid(value, field);
+/** Two bare numbers that make more sheets than this are more likely a size that lacks its unit. */
+const MOST_LIKELY_TILES = 100;
+const SHEETS = /\s*sheets\s*$/i;
+
+/** Takes any count of sheets, as a stored preset may hold. */
+export const checkAnyPoster: check.Check<Grid | Size> = (value, field) => {
+  const grid = typeof value === 'string' ? value.replace(SHEETS, '') : value;
+  const isGrid = typeof grid === 'string' ? GRID.test(grid) : check.isPlainObject(grid) && 'columns' in grid;
+  if (isGrid) return checkGrid(grid, field);
   const { width, height } =
     typeof value === 'string' && /^\s*[a-z]/i.test(value) ? checkPaper(value, field) : checkSize(value, field);
   return { width, height };
+};
+
+const checkPoster: check.Check<Grid | Size> = (value, field) => {
+  const [, across, down] = (typeof value === 'string' && GRID.exec(value)) || [];
+  const [pair, count] = [`${across}x${down}`, Number(across) * Number(down)];
+  if (count > MOST_LIKELY_TILES)
+    throw invalidOption(
+      field,
+      `${pair} would be ${count} sheets. For a size, add its unit, as in ${pair}cm. For that many sheets, write ${pair}sheets.`,
+    );
+  return checkAnyPoster(value, field);
 };
 
 const checkBox: check.Check<Partial<Size>> = (value, field) => {

@@ -1,5 +1,5 @@
 import { checkFont } from '../graphics/font.js';
-import { LAYOUT_FIELDS, type LayoutOptions } from '../layout/options.js';
+import { LAYOUT_FIELDS, checkAnyPoster, type LayoutOptions } from '../layout/options.js';
 import { checkPages } from '../model/page-selection.js';
 import type { OutputFormat } from '../model/formats.js';
 import { JOB_FIELDS, checkDpi } from '../model/print-settings.js';
@@ -138,4 +138,5 @@ export const PRESET_FIELDS: Record<string, check.Check<unknown>> = {
   ...{ format: checkFormat, printer: check.text, server: check.text, strict: check.flag },
   // The font need not exist on the machine that lists the preset.
   font: check.text,
+  poster: checkAnyPoster,
 };
