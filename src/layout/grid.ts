@@ -1,5 +1,15 @@
 import { formatLength, formatSize } from '../geometry/length.js';
-import { alignIn, atOrigin, contains, intersect, sameSize, scaled, type Rect, type Size } from '../geometry/rect.js';
+import {
+  alignIn,
+  atOrigin,
+  contains,
+  fitsIn,
+  intersect,
+  sameSize,
+  scaled,
+  type Rect,
+  type Size,
+} from '../geometry/rect.js';
 import { Paper } from '../model/paper.js';
 import { expected } from '../support/check.js';
 import { invalidOption } from '../support/errors.js';
@@ -111,7 +121,12 @@ export function repeated(items: readonly Item[], paper: Paper, layout: Layout): 
 }
 
 /** Die-cut labels, whose places are fixed on the paper whatever the printer's margins. */
-export function onLabels(items: readonly Item[], paper: Paper, layout: Layout): Sheet[] {
+export function onLabels(
+  items: readonly Item[],
+  paper: Paper,
+  layout: Layout,
+  note: (item: number, message: string) => void,
+): Sheet[] {
   const { labels, size, offset } = layout;
   if (!labels && !(size?.width && size.height))
     throw invalidOption('size', 'a label needs both its width and its height.');
@@ -125,12 +140,35 @@ export function onLabels(items: readonly Item[], paper: Paper, layout: Layout): 
   const [areas] = areasFor(paper, layout);
   const whole = blockSize(label, pitch, grid);
   const block = offset ? { x: offset.width, y: offset.height, ...whole } : alignIn(whole, areas.paper);
-  const cells = cellsAt(block, label, pitch, grid, layout.order).map((cell) => intersect(cell, areas.area));
-  if (!contains(areas.paper, block, SLACK) || !cells.every(hasRoom)) {
+  const places = cellsAt(block, label, pitch, grid, layout.order);
+  const printable = places.map((cell) => intersect(cell, areas.area));
+  if (!contains(areas.paper, block, SLACK) || !printable.every(hasRoom)) {
     throw invalidOption(
       'labels',
       `they take ${formatSize(whole)}, and do not all lie in the printable part of ${formatSize(areas.paper)}.`,
     );
   }
-  return fill(items, [...items.keys()], areas, cells, labels ? layout : { ...layout, size: undefined });
+  const own = labels ? layout : { ...layout, size: undefined };
+  // Where a size is given, the room that a label has does not change it.
+  if (own.size || own.fit === 'actual') return fill(items, [...items.keys()], areas, printable, own);
+
+  const least = (side: keyof Size): number => Math.min(...printable.map((cell) => cell[side]));
+  const room = { width: least('width'), height: least('height') };
+  const cells = places.map((cell) => movedInto(alignIn(room, cell), areas.area));
+  const sheets = fill(items, [...items.keys()], areas, cells, own);
+  const shrunk = sheets
+    .flatMap(({ placements }) => placements)
+    .find(({ item, visible }) => !fitsIn(place(item, items[item], places[0], own).visible, visible, SLACK));
+  if (shrunk)
+    note(
+      shrunk.item,
+      `the margins reach into the outer labels, so every label is fitted to ${formatSize(room)} of its ${formatSize(label)}.`,
+    );
+  return sheets;
+}
+
+function movedInto(rect: Rect, area: Rect): Rect {
+  const within = (axis: 'x' | 'y', side: keyof Size): number =>
+    Math.max(area[axis], Math.min(rect[axis], area[axis] + area[side] - rect[side]));
+  return { ...rect, x: within('x', 'width'), y: within('y', 'height') };
 }

@@ -66,7 +66,7 @@ function onPaper(
     const limits = { ...roll, minLength: Math.max(MIN_PAGE, roll.minLength) };
     return onRoll(items, paper, layout, limits, { warn, note, checkCount });
   }
-  if (layout.labels ?? layout.pitch) return onLabels(items, paper, layout);
+  if (layout.labels ?? layout.pitch) return onLabels(items, paper, layout, note);
   if (layout.grid ?? layout.nup) return inGrid(items, paper, layout);
   if (layout.repeat) return repeated(items, paper, layout);
   if (layout.booklet) return asBooklet(items, paper, layout);

@@ -1,6 +1,9 @@
 // Layouts that do what was typed, where that is unlikely to be what was meant.
 import { expect, test } from 'vitest';
-import { Presets, writePdf, type SheetOptions } from '../../src/index.js';
+import { contains } from '../../src/geometry/rect.js';
+import { Paper, Presets, writePdf, type SheetOptions } from '../../src/index.js';
+import { impose } from '../../src/layout/impose.js';
+import { LABEL_SHEETS } from '../../src/layout/label-sheets.js';
 import { solid } from '../support/pixels.js';
 import { scratch } from '../support/tools.js';
 
@@ -14,4 +17,19 @@ test('a poster of very many sheets asks for its unit, and a preset that holds on
     expect((await write({ poster })).pages).toBe(110);
   await Presets.save('wall', { poster: '20x20' });
   expect((await Presets.load('wall')).options).toEqual({ poster: '20x20' });
+});
+
+test.each(Object.entries(LABEL_SHEETS))('%s: wide margins shrink all labels alike, with a note', (_, labels) => {
+  const lay = (margin: number, item = labels.label) => {
+    const notes: string[] = [];
+    const paper = Paper.named(labels.paper).withMargins({ top: margin, right: margin, bottom: margin, left: margin });
+    const warn = (_: number, message: string) => void notes.push(message);
+    const [sheet] = impose([{ ...item, isDocument: true }], paper, { labels, repeat: true }, { maxSheets: 1, warn });
+    return { notes, rects: sheet.placements.map(({ rect }) => rect) };
+  };
+  const [whole, shrunk] = [lay(0), lay(28)];
+  expect(new Set(shrunk.rects.map(({ width }) => width.toFixed(3))).size).toBe(1);
+  expect(shrunk.rects.filter((rect, index) => !contains(whole.rects[index], rect, 0.01))).toEqual([]);
+  expect(shrunk.notes).toEqual([expect.stringMatching(/every label is fitted to/)]);
+  expect([...whole.notes, ...lay(28, { width: 20, height: 20 }).notes]).toEqual([]);
 });
