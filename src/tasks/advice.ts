@@ -1,5 +1,6 @@
 // Notes on a layout that does what was asked, but perhaps not what was meant. None of them stops a strict job.
 import { MM, formatSize } from '../geometry/length.js';
+import { UNIT_SQUARE } from '../geometry/matrix.js';
 import { fitFactor, fitsIn, isZero, sameSize, turned, type Size } from '../geometry/rect.js';
 import type { Imposition } from '../job/plan.js';
 import { isOneToASheet } from '../layout/impose.js';
@@ -18,11 +19,13 @@ const WORTH_TRIMMING = 1.25;
 /** Looking for content means drawing the page, so only a few are looked at, and coarsely. */
 const LOOK = { pages: 3, longestSide: 500 };
 const SAME_PAGE_SIZE = 3;
+const LONGEST_USUAL_PAGE = 420 * MM;
 
 export async function advise(laidOut: LaidOut, ticket: Ticket, warnings: Warnings): Promise<void> {
   const notes = [
     mixedSizes(laidOut),
     whiteBars(laidOut, ticket),
+    idleMaxDpi(laidOut, ticket),
     await untrimmedPage(laidOut, ticket),
     ticket.cutMarks ? undefined : missingMarks(laidOut),
   ];
@@ -56,6 +59,21 @@ function whiteBars({ items, sheets, paper }: LaidOut, ticket: Ticket): string | 
   return hasBars
     ? `The picture is not the shape of ${paper.name}, so it has white bars. --fit cover fills the paper, and cuts what is over.`
     : undefined;
+}
+
+/** Without a paper, a phone's photo is a metre wide at the 72 dpi that it states, and so is not dense at all. */
+function idleMaxDpi({ pages, items, sheets, paper }: LaidOut, { maxDpi, size }: Ticket): string | undefined {
+  if (!maxDpi || paper || size) return undefined;
+  for (const { item, rect } of sheets.flatMap(({ placements }) => placements)) {
+    const { picture, label } = pages[item];
+    if (!picture || items[item].hasTrueSize || Math.max(rect.width, rect.height) <= LONGEST_USUAL_PAGE) continue;
+    const { width, height } = picture.info;
+    const { part = UNIT_SQUARE } = pages[item];
+    const dpi = Math.round(72 * Math.sqrt((width * part.width * height * part.height) / (rect.width * rect.height)));
+    if (dpi <= maxDpi)
+      return `${label}: with no paper its page is ${formatSize(rect)} at ${dpi} dpi, so --max-dpi ${maxDpi} leaves it as it is. Add a --paper, such as a4.`;
+  }
+  return undefined;
 }
 
 function missingMarks({ sheets }: LaidOut): string | undefined {
