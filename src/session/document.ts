@@ -111,8 +111,7 @@ export class PrintDocument {
     this.#isEnded = true;
     return this.#enqueue(async () => {
       if (this.#pagesBegun === 0) throw invalid('The document has no pages.');
-      if (this.#writer.sides === 0)
-        throw invalidOption('firstPage', `the document has only ${this.#pagesBegun} pages.`);
+      this.#checkRange();
       await this.#rehearsal?.finish();
       await this.#writer.finish();
       throwIfAborted(this.#context.signal);
@@ -132,6 +131,21 @@ export class PrintDocument {
   /** Resolves when all work has stopped. @internal */
   async settled(): Promise<void> {
     await this.#queue;
+  }
+
+  /** Apple's loop draws only the pages from first to last. Here that would have the first of them skipped again. */
+  #checkRange(): void {
+    const { firstPage, lastPage = this.settings.pageRange?.max ?? Infinity } = this.settings;
+    const drawn = this.#pagesBegun;
+    const advice = 'Draw every page from 1, and Platen leaves out those that are not wanted.';
+    if (this.#writer.sides === 0) throw invalidOption('firstPage', `the document has only ${drawn} pages. ${advice}`);
+    if (firstPage === 1 || drawn >= lastPage || lastPage === Infinity) return;
+    const { warn, note } = this.#context.warnings;
+    // Any other count may well be a short document under a generous range.
+    const report = drawn === lastPage - firstPage + 1 ? warn : note;
+    report(
+      `Pages ${firstPage} to ${lastPage} are wanted, but only ${drawn} were drawn, and the output starts at number ${firstPage} of those. ${advice}`,
+    );
   }
 
   #takesPage(number: number): boolean {

@@ -37,6 +37,17 @@ describeWith(['mutool', 'pdfinfo'], 'the page loop', () => {
     expect(await Promise.all(data.map(async (png) => colorAt(await decode(png), 0.5, 0.5)))).toEqual(['green', 'blue']);
   });
 
+  test.each([
+    [{ firstPage: 2, lastPage: 4 }, 1],
+    [{ firstPage: 2, pageRange: { min: 1, max: 4 } }, 1],
+    [{ firstPage: 2, lastPage: 99 }, 1],
+    [{ firstPage: 2, lastPage: 3 }, 0],
+    [{ lastPage: 99 }, 0],
+  ])('a loop of three pages under %j gets %i warnings that it must start at 1', async (range, count) => {
+    const { warnings } = await run({ memory: true }, ['red', 'lime', 'blue'], new PrintSettings(range));
+    expect(warnings).toEqual(Array(count).fill(expect.stringMatching(/only 3 were drawn.*Draw every page from 1/)));
+  });
+
   test("a page on other paper than the job's is fitted, with a warning", async () => {
     const mock = await mockPrinter();
     const { warnings } = await run({ printer: mock.uri }, ['red', 'red'], undefined, [
