@@ -15,6 +15,9 @@ export const NOT_ACCEPTING = 'server-error-not-accepting-jobs';
 const BUSY_SECONDS = 120;
 const NOT_ACCEPTING_SECONDS = 10;
 const RECONNECTS = 3;
+/** In seconds. A printer that has just taken a label is often free again in a moment. */
+const FIRST_PAUSE = 0.01;
+const FIRST_LONG_PAUSE = 0.25;
 
 /** Repeats an attempt while the printer is busy, and a few times if the connection fails, as long as `mayRepeat` agrees. */
 export async function withRetries<T>(
@@ -23,7 +26,7 @@ export async function withRetries<T>(
   mayRepeat: (error: PrinterError) => boolean = () => true,
 ): Promise<T> {
   const start = now();
-  for (let pause = 0.25, reconnects = 0; ; pause = Math.min(5, pause * 1.5)) {
+  for (let pause = FIRST_PAUSE, reconnects = 0; ; pause = Math.min(5, pause * 1.5)) {
     try {
       return await attempt();
     } catch (error) {
@@ -40,6 +43,7 @@ export async function withRetries<T>(
         });
       const state = status === NOT_ACCEPTING ? 'not accepting jobs' : 'busy';
       onWait(`Waiting, because ${code === 'busy' ? `the printer is ${state}` : 'the connection failed'}.`);
+      if (code === 'unreachable' || status === NOT_ACCEPTING) pause = Math.max(pause, FIRST_LONG_PAUSE);
       // Jitter keeps jobs that started together from knocking together.
       await sleep(Math.min(left, pause * (0.75 + Math.random() / 2)), signal);
     }
