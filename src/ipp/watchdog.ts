@@ -22,7 +22,10 @@ export interface StallWatch {
 }
 
 /** Bytes that Linux still holds for this socket. Elsewhere, nothing is known. */
-export async function unsentBytes({ localPort, remotePort, remoteFamily }: Socket): Promise<number | undefined> {
+export async function unsentBytes(
+  ends: Pick<Socket, 'localPort' | 'remotePort' | 'remoteFamily'>,
+): Promise<number | undefined> {
+  const { localPort, remotePort, remoteFamily } = ends;
   if (!localPort || !remotePort) return undefined;
   const table = await readFile(remoteFamily === 'IPv6' ? '/proc/net/tcp6' : '/proc/net/tcp', 'latin1').catch(() => '');
   const [local, remote] = [localPort, remotePort].map((port) => port.toString(16).toUpperCase().padStart(4, '0'));

@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { print, type PrintOptions } from '../../src/index.js';
-import { ZPL } from '../../src/output/thermal/zpl.js';
+import { ZPL as LANGUAGE } from '../../src/output/thermal/zpl.js';
 import { BIN, describeWith, failureOf, platen, scratch, start, until } from '../support/tools.js';
 import { hostStatus, rawPort } from './raw-port.js';
 
@@ -49,7 +49,7 @@ describe("a Zebra's status", () => {
   test('no part of a healthy answer, after any noise, is a fault', () => {
     fc.assert(
       fc.property(fc.string(), fc.nat(90), (noise, length) => {
-        expect(ZPL.status!.read(noise + hostStatus().slice(0, length))?.faults ?? []).toEqual([]);
+        expect(LANGUAGE.status!.read(noise + hostStatus().slice(0, length))?.faults ?? []).toEqual([]);
       }),
     );
   });

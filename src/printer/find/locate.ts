@@ -10,7 +10,8 @@ import { timeoutsOf, transportOptions, type Connection } from '../devices/connec
 import { loadPreferences } from './preferences.js';
 import type { Device } from '../devices/device.js';
 import { isSocketUri, parseSocketUri, refuseRawPort } from '../devices/socket/address.js';
-import { SocketDevice } from '../devices/socket/socket-device.js';
+import { RawDevice } from '../devices/raw/raw-device.js';
+import { SocketPort } from '../devices/socket/socket-port.js';
 import { describePrinter, queuePath } from '../devices/ipp/query.js';
 import { isCupsClass } from '../capabilities/description.js';
 
@@ -146,8 +147,11 @@ async function asQueue(server: IppClient, destination: string, options: Connecti
 }
 
 async function atRawPort(uri: string, options: Connection): Promise<LocatedPort> {
-  const device = new SocketDevice(parseSocketUri(uri), timeoutsOf(options));
-  return { id: device.uri, device, attributes: await device.describe() };
+  const address = parseSocketUri(uri);
+  const connectTimeout = options.connectTimeout ?? options.timeout ?? address.connectTimeout;
+  const timeouts = timeoutsOf({ ...options, connectTimeout });
+  const device = new RawDevice(new SocketPort(address, timeouts.connect), timeouts);
+  return { id: device.uri + address.query, device, attributes: await device.describe() };
 }
 
 /** An address with no path gets the usual ones tried, on that host alone. */

@@ -8,6 +8,15 @@ const SCHEME = /^socket:\/\//i;
 /** A host and a port, and nothing else. */
 const HOST_AND_PORT = /^[^/?#@\s]+$/;
 
+export interface SocketAddress extends Address {
+  /** CUPS's `waiteof`: whether to wait for the printer to close the connection after a job. */
+  waitsForEof?: boolean;
+  /** CUPS's `contimeout`, in seconds. */
+  connectTimeout?: number;
+  /** These options as they were written, from the "?" on. */
+  query: string;
+}
+
 export function isSocketUri(text: string): boolean {
   return SCHEME.test(text);
 }
@@ -18,10 +27,24 @@ export function socketUri(address: Address): string {
   return host.includes('%') ? `socket://[${host.replace('%', '%25')}]:${port}` : `socket://${authority(address)}`;
 }
 
-export function parseSocketUri(uri: string): Address {
-  const place = uri.replace(SCHEME, '').replace(/\/$/, '');
+/** Reads the options of CUPS's socket backend as it does. Platen uses no SNMP, so `snmp` has nothing to turn off. */
+function parseQuery(query: string): Omit<SocketAddress, keyof Address> {
+  const options: ReturnType<typeof parseQuery> = { query };
+  for (const pair of query.toLowerCase().split(/[?&+]/).filter(Boolean)) {
+    const [name, value = ''] = pair.split('=');
+    if (name === 'waiteof') options.waitsForEof = ['', 'on', 'yes', 'true'].includes(value);
+    else if (name === 'contimeout') options.connectTimeout = Number(/^\d{1,6}/.exec(value)?.[0]) || undefined;
+    else if (name !== 'snmp')
+      throw invalidOption('printer', `a socket address takes waiteof, contimeout and snmp, and not "${name}".`);
+  }
+  return options;
+}
+
+export function parseSocketUri(uri: string): SocketAddress {
+  const [, place, query = ''] = /^(.*?)\/?(\?[\w=&+-]*)?$/s.exec(uri.replace(SCHEME, ''))!;
+  const options = parseQuery(query);
   try {
-    if (HOST_AND_PORT.test(place)) return parseHost(place, RAW_PORT);
+    if (HOST_AND_PORT.test(place)) return { ...parseHost(place, RAW_PORT), ...options };
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
   }
