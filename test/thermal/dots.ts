@@ -52,12 +52,27 @@ export async function renderZpl(zpl: string, width: number, height: number): Pro
   return Promise.all(images.map((image) => fromPng(Buffer.from(image, 'base64'))));
 }
 
-/** The commands without their graphics' data. */
+/** What each label starts with, unless an option moves or turns it. */
+export const ZPL_RESET = '^MUD^JMA^LH0,0^LS0^LT0^PON^PMN^LRN^MCY';
+
+/** The commands without that, and without their graphics' data. */
 export function zplCommands(zpl: string) {
-  return zpl.replace(/(\^GFA,\d+,\d+,\d+),[^^~]*/g, '$1').match(/[\^~][^^~\n]*/g) ?? [];
+  return (
+    zpl
+      .replaceAll(ZPL_RESET, '')
+      .replace(/(\^GFA,\d+,\d+,\d+),[^^~]*/g, '$1')
+      .match(/[\^~][^^~\n]*/g) ?? []
+  );
 }
 
-const PARAMETER_COUNTS: Record<string, number> = { 'ESC @': 0, 'ESC d': 1, 'ESC p': 3, 'GS V': 2, 'GS v': 6 };
+const PARAMETER_COUNTS: Record<string, number> = {
+  'DLE \x04': 1,
+  'ESC @': 0,
+  'ESC d': 1,
+  'ESC p': 3,
+  'GS V': 2,
+  'GS v': 6,
+};
 
 /** Fails on any byte that is not part of a known command. The strips of one run make one picture. */
 export function readEscpos(data: Buffer) {
@@ -65,12 +80,12 @@ export function readEscpos(data: Buffer) {
   const pictures: Dots[] = [];
   const strips: { rows: number; bytes: number }[] = [];
   for (let at = 0; at < data.length;) {
-    const name = `${{ 0x1b: 'ESC', 0x1d: 'GS' }[data[at]]} ${String.fromCharCode(data[at + 1])}`;
+    const name = `${{ 0x10: 'DLE', 0x1b: 'ESC', 0x1d: 'GS' }[data[at]]} ${String.fromCharCode(data[at + 1])}`;
     if (!(name in PARAMETER_COUNTS)) throw new Error(`No command starts at byte ${at}.`);
     const parameters = data.subarray(at + 2, at + 2 + PARAMETER_COUNTS[name]);
     at += 2 + parameters.length;
     if (name !== 'GS v') {
-      commands.push([name, ...parameters].join(' '));
+      commands.push([name.replace('\x04', 'EOT'), ...parameters].join(' '));
       continue;
     }
     if (parameters[0] !== 0x30 || parameters[1] !== 0) throw new Error('Not GS v 0 at normal scale.');

@@ -22,6 +22,21 @@ describe('the picture', () => {
     }
   });
 
+  test.each([48, 96, 85 + 48, 240])('no strip of %i rows has a height that is a multiple of 48', async (height) => {
+    for (const width of [128, 384]) {
+      const dots = randomDots(width, height);
+      const { pictures, strips } = await receipt(dots);
+      expect(compare(pictures[0], dots)).toEqual(exactly(dots));
+      expect(strips.filter(({ rows }) => rows % 48 === 0)).toEqual([]);
+    }
+  });
+
+  test('80 mm paper at 180 dpi has the 512 dots of a TM-T88', async () => {
+    const dots = randomDots(512, 20);
+    const { data } = await written('escpos', await toPng(dots), { paper: '80mm', resolution: 180, strict: true });
+    expect(compare(readEscpos(data).pictures[0], dots)).toEqual(exactly(dots));
+  });
+
   test('a page as wide as the paper loses its margins, with a warning only if there was something in them', async () => {
     const inner = randomDots(576, 20);
     const page = (edge: string) => inner.map((row) => edge.repeat(31) + row + edge.repeat(32));

@@ -84,7 +84,7 @@ describe('rolls', () => {
   ])('$head x $length pixels fill the head on $paper, dot for dot', async ({ paper, resolution, head, length }) => {
     const [port, picture] = [await rawPort(), randomDots(head, length)];
     const [png, options] = [await toPng(picture), { paper, resolution, strict: true }];
-    await print(png, { ...options, printer: port.uri, format: 'escpos' });
+    await print(png, { ...options, printer: port.uri, format: 'escpos', option: { status: 'no' } });
     const { commands, pictures } = readEscpos(port.received()[0]);
     expect(commands).toEqual(['ESC @', 'picture', 'ESC d 4', 'GS V 66 0']);
     expect(compare(pictures[0], picture)).toEqual(exactly(picture));

@@ -10,19 +10,30 @@ import * as check from '../../support/check.js';
 import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder } from '../encoder.js';
 import { rasterPageMaker } from '../raster/raster-page.js';
-import type { Language } from './language.js';
-import { CUTS, YES_AND_NO, choices, readFinishings, type OptionReaders, type ThermalSettings } from './options.js';
+import type { HeadStatus, Language } from './language.js';
+import {
+  CUTS,
+  YES_AND_NO,
+  choices,
+  readFinishings,
+  readStatus,
+  type OptionReaders,
+  type ThermalSettings,
+} from './options.js';
 import { stripsOf, type DotSpan, type Strip } from './strips.js';
 
 const ESC = 0x1b;
 const GS = 0x1d;
 const DLE = 0x10;
+const EOT = 0x04;
 const DC4 = 0x14;
 
 /** A strip and its header fit the 4 KB receive buffer of the smaller printers. */
 const MAX_STRIP_BYTES = 4096 - 8;
 /** Some printers read only the low byte of the height. */
 const MAX_STRIP_ROWS = 255;
+/** A common 58 mm printer is reported to garble a strip whose height is a multiple of this. */
+const GARBLED_ROWS = 48;
 /** Enough to bring the last row past the tear bar of a printer that has no cutter. */
 const FEED_LINES = 4;
 /** That of 80 mm printers, and a few dots to spare. */
@@ -50,16 +61,24 @@ const OPTIONS: OptionReaders = {
   feed: (value, field) => ({ feedLines: check.integer(0, 255)(value, field) }),
   drawer: readDrawer,
   'cash-drawer': readDrawer,
+  status: readStatus,
 };
 
 function command(prefix: number, name: string, ...parameters: number[]): Buffer {
   return Buffer.of(prefix, ...Buffer.from(name), ...parameters);
 }
 
-function rasterHeader({ rowBytes, height }: Strip): Buffer {
+function rasterCommands({ rowBytes, height, data }: Omit<Strip, 'top'>): Buffer[] {
+  if (height % GARBLED_ROWS === 0) {
+    const first = GARBLED_ROWS / 2;
+    return [
+      ...rasterCommands({ rowBytes, height: first, data: data.subarray(0, first * rowBytes) }),
+      ...rasterCommands({ rowBytes, height: height - first, data: data.subarray(first * rowBytes) }),
+    ];
+  }
   const normalScale = 0;
   const lowAndHigh = (value: number): number[] => [value & 0xff, value >> 8];
-  return command(GS, 'v0', normalScale, ...lowAndHigh(rowBytes), ...lowAndHigh(height));
+  return [command(GS, 'v0', normalScale, ...lowAndHigh(rowBytes), ...lowAndHigh(height)), data];
 }
 
 /** A printer obeys a real-time command even inside an image. Moves one dot of each, and returns whether there was any. */
@@ -119,11 +138,41 @@ function encoder(sink: Sink, options: EncodeOptions): Encoder {
       for await (const strip of stripsOf(sheet, span, stripHeight, onClipped)) {
         if (defuseRealTimeCommands(strip.data))
           warn('A dot was moved by one, because the printer would have taken the pattern for a command.');
-        await sink.write([rasterHeader(strip), strip.data]);
+        await sink.write(rasterCommands(strip));
       }
     },
     finish: () => sink.write([...endOfSheet(thermal, true), ...drawerPulse(thermal)]),
   };
 }
 
-export const ESCPOS: Language = { encoder, options: OPTIONS };
+// DLE EOT 2 asks why the printer is offline, and DLE EOT 4 what its paper sensors see. Each is answered by one byte of
+// the form 0xx1xx10, which tells it from flow control and from a status that the printer sends unasked.
+
+const OFFLINE = { coverOpen: 0x04, paperEnd: 0x20, error: 0x40 };
+const PAPER = { nearEnd: 0x0c, end: 0x60 };
+
+function statusBytes(reply: string): number[] {
+  return [...Buffer.from(reply, 'latin1')].filter((byte) => (byte & 0x93) === 0x12);
+}
+
+function parseStatus(reply: string): HeadStatus | undefined {
+  const bytes = statusBytes(reply);
+  if (bytes.length === 0) return undefined;
+  const [offline, paper = 0] = bytes;
+  const faults: string[] = [];
+  if (offline & OFFLINE.paperEnd || paper & PAPER.end) faults.push('It is out of paper.');
+  if (offline & OFFLINE.coverOpen) faults.push('Its cover is open.');
+  if (offline & OFFLINE.error && faults.length === 0)
+    faults.push('It reports an error, such as a jammed cutter or a print head that is too hot.');
+  return { faults, cautions: paper & PAPER.nearEnd ? ["The printer's paper is nearly used up."] : [] };
+}
+
+export const ESCPOS: Language = {
+  encoder,
+  options: OPTIONS,
+  status: {
+    query: String.fromCharCode(DLE, EOT, 2, DLE, EOT, 4),
+    isWhole: (reply) => statusBytes(reply).length >= 2,
+    read: parseStatus,
+  },
+};

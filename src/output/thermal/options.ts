@@ -1,16 +1,31 @@
 // The named options that thermal printers' languages share: IPP's registered names, as LPrint has them, and plain words.
 import * as check from '../../support/check.js';
+import { checkYesOrNo } from '../../model/cups-options.js';
 import type { NamedOptions } from '../../model/job-options.js';
 
-/** What is not set here is left as the printer has it. */
+/** Lengths are in points. */
 export interface ThermalSettings {
-  /** On a Zebra's own scale, from 0 to 30. */
+  /** On the printer's own scale. */
   darkness?: number;
   /** Steps of that scale, added to the printer's darkness. */
   darknessChange?: number;
   inchesPerSecond?: number;
   cut?: 'each' | 'end' | 'never';
   isFullCut?: boolean;
+  peels?: boolean;
+  /** How the printer finds the start of a label. */
+  tracking?: 'gap' | 'mark' | 'continuous';
+  /** The length of the gap or the mark between labels. */
+  gap?: number;
+  /** Moves the print to the right. */
+  leftOffset?: number;
+  /** Moves the print down. */
+  topOffset?: number;
+  /** Feeds a finished label further out. */
+  tearOffset?: number;
+  /** The label comes out the other way up. */
+  isTurned?: boolean;
+  headWidth?: number;
   /** Lines of blank paper after a receipt. */
   feedLines?: number;
   /** The pin of the cash drawer's connector that gets a pulse. */
@@ -56,6 +71,8 @@ export const readPrintSpeed: check.Check<ThermalSettings> = (value, field) => {
   const hint = ' For inches a second, use speed.';
   throw check.expected(field, `hundredths of a millimetre a second, ${range}`, value, hint);
 };
+
+export const readStatus: check.Check<ThermalSettings> = (value, field) => ({ asksStatus: checkYesOrNo(value, field) });
 
 /** Sorts named options into an encoder's settings and the rest. Of two names for one setting, the later holds. */
 export function readOptions(
