@@ -35,7 +35,7 @@ describeWith(LPRINT_TOOLS, 'LPrint', () => {
       const theirs = zebra.received().toString('latin1');
       const ours = (await written('zpl', await toPng(dots, 203), options)).text;
 
-      // LPrint has the printer turn the label around; we leave that setting alone.
+      // LPrint has the printer turn the label around; we do so only if asked.
       const [theirLabel] = await renderZpl(theirs.slice(theirs.indexOf('~DG')).replace('^POI', ''), 812, 1218);
       const [ourLabel] = await renderZpl(ours, 812, 1218);
       const settings = (zpl: string) => zpl.match(/(?<=[~^])(MD|PR|PW)-?\d+/g);
@@ -52,7 +52,7 @@ describeWith(LPRINT_TOOLS, 'LPrint', () => {
     const options = { printer: zebra.uri, format: 'zpl', copies: 2, option: { darkness: '12' }, strict: true } as const;
     await print(await toPng(randomDots(400, 600)), { ...options, wait: true });
     const [label] = await until('the label', () => (zebra.labels().length > 0 ? zebra.labels() : undefined));
-    expect(label).toMatch(/\^XA\n~SD12\n\^PW1200\n\^LL1800\n\^FO0,0\^GFA.*\^PQ2\n$/s);
+    expect(label).toMatch(/\^XA\n\S+\n~SD12\n\^PW1200\n\^LL1800\n\^FO0,0\^GFA.*\^PQ2\n$/s);
   });
 });
 

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import type { ExportOptions } from '../../src/index.js';
 import { waves } from '../support/pixels.js';
 import { CORPUS, describeWith, failureOf, scratch, seededRandom, toolText } from '../support/tools.js';
-import { compare, exactly, fromPng, randomDots, renderZpl, toPng, zplCommands } from './dots.js';
+import { ZPL_RESET, compare, exactly, fromPng, randomDots, renderZpl, toPng, zplCommands } from './dots.js';
 import { written } from './written.js';
 
 const small = (seed = 1) => toPng(randomDots(16, 10, seed), 203);
@@ -36,6 +36,14 @@ describe('as zpl-renderer-js draws it', () => {
     }
   });
 
+  test("what a carrier's own label leaves behind does not move ours", async () => {
+    const dots = randomDots(64, 40);
+    const { text } = await written('zpl', await toPng(dots, 203));
+    const afterTheirs = async (zpl: string) => (await renderZpl(`^XA^LH10,12^FO0,0^GB4,4,4^FS^XZ${zpl}`, 64, 40))[1];
+    expect(compare(await afterTheirs(text), dots)).toEqual(exactly(dots));
+    expect(compare(await afterTheirs(text.replace(ZPL_RESET, '')), dots).wrong).toBeGreaterThan(0);
+  });
+
   test('a photograph is the dithered picture that a PNG in mono shows', async () => {
     const photo = await waves().png().toBuffer();
     const shown = await fromPng((await written('png', photo, { paper: '2x1in', color: 'mono', resolution: 203 })).data);
@@ -54,8 +62,9 @@ describeWith(['corpus', 'zbarimg'], 'a PDF barcode with bars of two dots', () =>
 });
 
 describe('the commands', () => {
-  test('with no options, nothing but the size is set', async () => {
+  test('with no options, nothing but the place and the size is set', async () => {
     const { text } = await written('zpl', await small());
+    expect(text).toContain(`^XA\n${ZPL_RESET}\n`);
     expect(zplCommands(text)).toEqual(['^XA', '^PW16', '^LL10', '^FO0,0', '^GFA,20,20,2', '^FS', '^PQ1', '^XZ']);
   });
 
@@ -81,9 +90,26 @@ describe('the commands', () => {
     [{ cut: 'true' }, ['^MMC', '^PQ1,1,0,Y']],
     [{ finishings: 'trim' }, ['^MMC', '^PQ1,1,0,Y']],
     [{ Cut: 'no' }, ['^MMT', '^PQ1']],
+    [{ peel: 'yes', cut: 'no' }, ['^MMP', '^PQ1']],
+    [{ peel: 'no' }, ['^MMT', '^PQ1']],
+    [{ tracking: 'mark' }, ['^MNM', '^PQ1']],
+    [{ tracking: 'continuous' }, ['^MNN', '^PQ1']],
+    [{ 'media-tracking': 'web' }, ['^MNY', '^PQ1']],
+    [{ 'tear-offset': '-1mm' }, ['~TA-008', '^PQ1']],
   ])('%j', async (option, wanted) => {
     expect(await commandsFor({ option, strict: true })).toEqual([...wanted, '^XZ']);
   });
+
+  test('offsets and a turn take the place of the usual origin', async () => {
+    const option = { 'left-offset': '2 mm', 'top-offset': '-1,5mm', turn: '180' };
+    const { text } = await written('zpl', await small(), { option });
+    expect(text).toContain('^LH0,0^LS-16^LT-12^POI');
+  });
+
+  test.each<ExportOptions>([{ paper: '4x6in' }, { paper: '6x8in' }, { paper: '6x4in', option: { head: '6in' } }])(
+    '%j is no cause for a warning',
+    async (options) => expect((await written('zpl', await small(), options)).warnings).toEqual([]),
+  );
 
   test('cut=end cuts once, after the last copy of the last label', async () => {
     expect(await commandsFor({ option: { cut: 'end' }, copies: 3, collate: false }, 2)).toEqual([
@@ -109,6 +135,9 @@ describe('what ZPL has no means for', () => {
     [{ option: { 'print-speed': '4' } }, /For inches a second, use speed/],
     [{ option: { cut: 'maybe' } }, /^option cut: expected one of yes, no, end/],
     [{ option: { finishings: 'staple' } }, /^option finishings: expected one of none, trim/],
+    [{ option: { cut: 'yes', peel: 'yes' } }, /only one of peel and cut/],
+    [{ option: { 'top-offset': '12' } }, /^option top-offset: expected a length with a unit/],
+    [{ option: { 'top-offset': '20mm' } }, /^option top-offset: ZPL allows 120 dots either way, which is 15 mm/],
     [{ resolution: '203x300' }, /square dots/],
     [{ paper: '1x160in' }, /ends at 32000 dots/],
   ])('%j is refused', async (options, message) => {
@@ -124,6 +153,9 @@ describe('what ZPL has no means for', () => {
     [{ option: { drawer: 'yes' } }, /no option "drawer".*It takes darkness/],
     [{ color: 'color' }, /no colour/],
     [{ sides: 'two-sided-long-edge', copies: 2 }, /one-sided/],
+    [{ paper: '6x4in' }, /usual 4 in head.*--paper 4x6in.*head=6in/],
+    [{ paper: '150x100mm' }, /--paper 100x150mm/],
+    [{ paper: '4x6in', option: { head: '2in' } }, /wider than the head of 50.8 mm/],
     [{ paper: '12x1in' }, /wider than a ZPL printer/],
   ])('%j is a warning', async (options, message) => {
     const { warnings, text } = await written('zpl', await small(), options);

@@ -2,46 +2,61 @@
 //
 //   ^XA  settings  ^PW width  ^LL length  ^FO ^GF graphic ^FS ...  ^PQ quantity  ^XZ
 //
-// A printer keeps its settings from job to job, so only the size and what was asked for are sent.
+// A printer keeps its settings from job to job. Those that place the print are always sent; the rest, only if asked for.
 import { INCH, formatLength } from '../../geometry/length.js';
-import type { Size } from '../../geometry/rect.js';
-import type { RecordedPage } from '../../graphics/display-list.js';
-import { checkYesOrNo } from '../../model/cups-options.js';
-import { FORMATS } from '../../model/formats.js';
-import { formatResolution } from '../../model/keywords.js';
 import * as check from '../../support/check.js';
 import { invalidOption } from '../../support/errors.js';
 import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder } from '../encoder.js';
-import { rasterPageMaker } from '../raster/raster-page.js';
+import { LABEL_OPTIONS, labelEncoder } from './label.js';
 import type { HeadStatus, Language } from './language.js';
-import { CUTS, MAX_INCHES_PER_SECOND, YES_AND_NO, choices, readFinishings, readPrintSpeed } from './options.js';
 import type { OptionReaders, ThermalSettings } from './options.js';
 import { stripsOf, type Strip } from './strips.js';
 
-/** That of the widest printers, such as the 220Xi4. */
-const WIDEST_HEAD = 8.5 * INCH;
 const MAX_DARKNESS = 30;
+/** The limit of ^LT and ~TA. */
+const MAX_OFFSET_DOTS = 120;
+const TRACKING = { gap: '^MNY', mark: '^MNM', continuous: '^MNN' };
 
 const OPTIONS: OptionReaders = {
   darkness: (value, field) => ({ darkness: check.integer(0, MAX_DARKNESS)(value, field) }),
   'print-darkness': (value, field) => ({
     darknessChange: Math.round((check.integer(-100, 100)(value, field) * MAX_DARKNESS) / 100),
   }),
-  speed: (value, field) => ({ inchesPerSecond: check.integer(1, MAX_INCHES_PER_SECOND)(value, field) }),
-  'print-speed': readPrintSpeed,
-  cut: choices(CUTS, YES_AND_NO),
-  finishings: readFinishings,
-  status: (value, field) => ({ asksStatus: checkYesOrNo(value, field) }),
+  ...LABEL_OPTIONS,
 };
 
-function settingCommands({ darkness, darknessChange, inchesPerSecond, cut }: ThermalSettings): string[] {
+function offsetDots(name: string, length: number, dpi: number): number {
+  const dots = Math.round((length * dpi) / INCH);
+  if (Math.abs(dots) <= MAX_OFFSET_DOTS) return dots;
+  const most = formatLength((MAX_OFFSET_DOTS * INCH) / dpi);
+  throw invalidOption(`option ${name}`, `ZPL allows ${MAX_OFFSET_DOTS} dots either way, which is ${most}.`);
+}
+
+/** Undoes whatever an earlier job has left that would move, scale, turn, mirror or reverse this one. */
+function placingCommands({ leftOffset = 0, topOffset = 0, isTurned }: ThermalSettings, dpi: number): string {
+  const inDotsAtFullDensity = '^MUD^JMA';
+  // ^LS counts to the left.
+  const origin = `^LH0,0^LS${Math.round((-leftOffset * dpi) / INCH)}^LT${offsetDots('top-offset', topOffset, dpi)}`;
+  return `${inDotsAtFullDensity}${origin}^PO${isTurned ? 'I' : 'N'}^PMN^LRN^MCY`;
+}
+
+function settingCommands(settings: ThermalSettings, dpi: number): string[] {
+  const { darkness, darknessChange, inchesPerSecond, cut, peels, tracking, tearOffset } = settings;
   const commands: string[] = [];
   if (darkness !== undefined) commands.push(`~SD${String(darkness).padStart(2, '0')}`);
   if (darknessChange !== undefined) commands.push(`^MD${darknessChange}`);
   if (inchesPerSecond !== undefined) commands.push(`^PR${inchesPerSecond}`);
-  // The print mode: tear-off or cutter.
-  if (cut !== undefined) commands.push(cut === 'never' ? '^MMT' : '^MMC');
+  if (tracking) commands.push(TRACKING[tracking]);
+  // The print mode: peel-off, cutter or tear-off.
+  if (peels) commands.push('^MMP');
+  else if (cut && cut !== 'never') commands.push('^MMC');
+  else if (cut || peels === false) commands.push('^MMT');
+  if (tearOffset !== undefined) {
+    const dots = offsetDots('tear-offset', tearOffset, dpi);
+    // The printer ignores a number of fewer than three digits.
+    commands.push(`~TA${dots < 0 ? '-' : ''}${String(Math.abs(dots)).padStart(3, '0')}`);
+  }
   return commands;
 }
 
@@ -90,52 +105,19 @@ function graphicField({ top, rowBytes, data }: Strip): string {
   return `^FO0,${top}^GFA,${data.length},${data.length},${rowBytes},${text}^FS`;
 }
 
-/** Copies of a page share its drawing. */
-function isCopyOf(page: RecordedPage, other: RecordedPage): boolean {
-  return page.operations === other.operations && page.width === other.width && page.height === other.height;
-}
-
-function checkLabelSize(page: Size, dots: Size, { resolution, warn }: EncodeOptions): void {
-  const maxDots = FORMATS.zpl.maxRows!;
-  if (Math.max(dots.width, dots.height) > maxDots) {
-    const limit = formatLength((maxDots * INCH) / resolution.y);
-    throw invalidOption('paper', `a ZPL label ends at ${maxDots} dots (${limit}), and this one is larger.`);
-  }
-  if (page.width > WIDEST_HEAD + 1)
-    warn(`A label ${formatLength(page.width)} wide is wider than a ZPL printer. --paper gives the label's size.`);
-}
-
 function encoder(sink: Sink, options: EncodeOptions): Encoder {
   const { resolution, thermal = {} } = options;
-  if (resolution.x !== resolution.y)
-    throw invalidOption('resolution', `ZPL has square dots, so ${formatResolution(resolution)} can't be written.`);
-  const toRaster = rasterPageMaker(options, true, { isInverted: true });
+  const settings = [placingCommands(thermal, resolution.x), ...settingCommands(thermal, resolution.x)];
   const write = (lines: string[]): Promise<void> => sink.write([Buffer.from(`${lines.join('\n')}\n`, 'latin1')]);
-
-  // A label stays open until the next page shows whether it is a copy, which then only adds to the quantity.
-  let open: { page: RecordedPage; quantity: number } | undefined;
-  const closeLabel = async (isLast: boolean): Promise<void> => {
-    if (open) await write([...quantityCommands(open.quantity, thermal, isLast), '^XZ']);
-  };
-
-  return {
-    prepare: toRaster.prepare,
-    async addPage(page) {
-      if (open && isCopyOf(page, open.page)) {
-        open.quantity++;
-        return;
-      }
-      await closeLabel(false);
-      open = { page, quantity: 1 };
-      const sheet = toRaster(page);
-      checkLabelSize(page, sheet, options);
-      await write(['^XA', ...settingCommands(thermal), `^PW${sheet.width}`, `^LL${sheet.height}`]);
+  return labelEncoder('zpl', options, {
+    async draw(sheet) {
+      await write(['^XA', ...settings, `^PW${sheet.width}`, `^LL${sheet.height}`]);
       const fieldHeight = Math.floor(MAX_FIELD_BYTES / sheet.rowBytes);
       for await (const strip of stripsOf(sheet, { left: 0, width: sheet.width }, fieldHeight))
         await write([graphicField(strip)]);
     },
-    finish: () => closeLabel(true),
-  };
+    print: (quantity, isLast) => write([...quantityCommands(quantity, thermal, isLast), '^XZ']),
+  });
 }
 
 // A Zebra's answer to ~HS (ZPL II Programming Guide, "Host Status Return"): three strings of fields between commas,
