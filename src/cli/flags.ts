@@ -83,7 +83,7 @@ export const DEVICE = group('Printer:', {
     value: 'printer',
     help: 'a CUPS queue, a URI, a host, a discovered name or socket://HOST[:9100]',
   },
-  format: { value: 'format', help: 'pdf, ps, pwg, urf, pclm, png, jpeg, tiff, zpl or escpos' },
+  format: { value: 'format', help: 'pdf, ps, pwg, urf, pclm, png, jpeg, tiff, zpl, tspl or escpos' },
   borderless: { help: 'ask for zero margins' },
   quality: { value: 'quality', help: 'draft, normal or high' },
   tray: { value: 'tray', help: 'a tray that "printers show" lists' },

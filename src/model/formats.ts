@@ -5,7 +5,7 @@ import type { Resolution } from './keywords.js';
 import { receiptMargins } from './receipt-paper.js';
 
 /** A format that Platen writes. */
-export type OutputFormat = 'pdf' | 'pwg' | 'urf' | 'pclm' | 'ps' | 'jpeg' | 'png' | 'tiff' | 'zpl' | 'escpos';
+export type OutputFormat = 'pdf' | 'pwg' | 'urf' | 'pclm' | 'ps' | 'jpeg' | 'png' | 'tiff' | 'zpl' | 'escpos' | 'tspl';
 
 export interface FormatTraits {
   mimeType: string;
@@ -96,6 +96,15 @@ export const FORMATS: Readonly<Record<OutputFormat, FormatTraits>> = {
     defaultResolution: THERMAL_HEAD,
     marginsFor: receiptMargins,
     isForRolls: true,
+  },
+  tspl: {
+    mimeType: 'application/vnd.tsc-tspl',
+    mimePattern: /^application\/(vnd\.|x-)?(tsc[.-])?tspl2?$/i,
+    aliases: ['tspl2'],
+    kind: 'raster',
+    isBilevel: true,
+    defaultResolution: THERMAL_HEAD,
+    maxRows: 20_300,
   },
 };
 

@@ -8,6 +8,7 @@ import { pwgEncoder } from './raster/pwg.js';
 import { urfEncoder } from './raster/urf.js';
 import { ESCPOS } from './thermal/escpos.js';
 import type { Language } from './thermal/language.js';
+import { TSPL } from './thermal/tspl.js';
 import { ZPL } from './thermal/zpl.js';
 
 type MakeEncoder = (open: OpenSink, options: EncodeOptions) => Encoder | Promise<Encoder>;
@@ -23,6 +24,7 @@ const ENCODERS: Record<OutputFormat, MakeEncoder | Language> = {
   jpeg: jpegEncoder,
   zpl: ZPL,
   escpos: ESCPOS,
+  tspl: TSPL,
 };
 
 export async function createEncoder(format: OutputFormat, open: OpenSink, options: EncodeOptions): Promise<Encoder> {

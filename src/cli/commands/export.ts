@@ -80,7 +80,7 @@ export function addPdf(program: Command, environment: Environment): void {
 
 export function addExport(program: Command, environment: Environment): void {
   const description =
-    'Write the sheets as pdf, ps, pwg, urf, pclm, png, jpeg, tiff, zpl or escpos. With -p, they are the sheets that printer would print.';
+    'Write the sheets as pdf, ps, pwg, urf, pclm, png, jpeg, tiff, zpl, tspl or escpos. With -p, they are the sheets that printer would print.';
   const command = writingCommand(program, 'export', description).summary(
     'write the sheets in any format; PNG is the preview',
   );
