@@ -44,6 +44,7 @@ export type { JobState, JobStatus } from './printer/devices/job-status.js';
 export type { PrintJob, WaitOptions } from './printer/devices/print-job.js';
 export type { PrintPlan } from './job/dry-run.js';
 export type { Roll } from './printer/capabilities/rolls.js';
+export { KeyConflictError } from './job/keys/conflict.js';
 export { IdempotencyKeys, type KeyStatus } from './job/keys/keys.js';
 export { Printer, type Abortable } from './printer/printer.js';
 

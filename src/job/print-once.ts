@@ -4,6 +4,7 @@ import { timeoutsOf } from '../printer/devices/connection.js';
 import type { Device } from '../printer/devices/device.js';
 import { jobFailure, jobsLabel } from '../printer/devices/job-status.js';
 import { PrintJob } from '../printer/devices/print-job.js';
+import { KeyConflictError } from './keys/conflict.js';
 import { KeyFolder, type Revision } from './keys/folder.js';
 import { Journal, noteEnd } from './keys/journal.js';
 import { isExpired, jobIdsOf, outcomeOf, partRecordOf, statusOfPart, type KeyRecord } from './keys/record.js';
@@ -12,7 +13,7 @@ import { sweep } from './keys/sweep.js';
 import type { Printer } from '../printer/printer.js';
 import { now, sleep } from '../support/async.js';
 import { FileError, JobError, OutcomeUnknownError, PlatenError, PrinterError, UsageError } from '../support/errors.js';
-import { invalidOption, messageOf } from '../support/errors.js';
+import { messageOf } from '../support/errors.js';
 import { crypto } from '../support/lazy.js';
 import { openPrinter, withSignal, type RunContext } from './context.js';
 
@@ -73,7 +74,7 @@ class KeyedRun {
       isMistake = isBadInput && !journal.isResumed && outcomeOf(journal.record) === 'not-printed';
       throw inLightOf(journal.record, error);
     } finally {
-      // A job that was refused for its options leaves the key free for the corrected one.
+      // A job that was refused for its options leaves no record.
       await (isMistake ? journal.discard().catch(() => undefined) : journal.release());
       await sweep();
     }
@@ -90,16 +91,14 @@ class KeyedRun {
     return ['An earlier run with this key began the job, so only what is known not to have printed would be sent.'];
   }
 
-  /** The key's files, and their record unless it has expired. Refuses the record of another job. */
+  /** The key's files, and their record unless it has expired. Refuses the record of another job that may have printed. */
   async #read(): Promise<{ found: Revision | undefined; record: KeyRecord | undefined }> {
     const found = await this.#folder.read();
-    const record = found && !isExpired(found.record) ? found.record : undefined;
-    if (record && record.fingerprint !== this.#fingerprint)
-      throw invalidOption(
-        'idempotencyKey',
-        'this key was used for other inputs or settings. Use another key, or forget this one.',
-      );
-    return { found, record };
+    if (!found || isExpired(found.record)) return { found, record: undefined };
+    const { record, isHeld } = found;
+    const outcome = isHeld ? 'in-progress' : outcomeOf(record);
+    if (outcome === 'not-printed' || record.fingerprint === this.#fingerprint) return { found, record };
+    throw new KeyConflictError({ outcome, printer: record.target?.printer, ids: jobIdsOf(record) });
   }
 
   /** The key, once no other process holds it; or the record, if that already has the answer. */

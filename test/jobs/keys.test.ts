@@ -3,7 +3,7 @@
 import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { IdempotencyKeys, print } from '../../src/index.js';
+import { IdempotencyKeys, KeyConflictError, UsageError, print } from '../../src/index.js';
 import { attribute } from '../../src/ipp/attributes.js';
 import { OP, STATE, STATUS, formats, keywords, mockPrinter, plainPrinter } from '../support/mock-printer.js';
 import { solid } from '../support/pixels.js';
@@ -65,7 +65,23 @@ test('other inputs or settings under the key are refused, and other limits are n
   const [mock, other] = [await mockPrinter(), await mockPrinter()];
   const options = { printer: mock.uri, idempotencyKey };
   await print(image, options);
-  const conflict = { name: 'UsageError', options: ['idempotencyKey'] };
+  const conflict = { name: 'UsageError', code: 'invalid-option', outcome: 'accepted', ids: [1], printer: mock.uri };
+  const error = await failureOf(print(document, { ...options, ...asItIs }));
+  expect([error instanceof KeyConflictError, error instanceof UsageError]).toEqual([true, true]);
+  expect(error).toMatchObject({ options: ['idempotencyKey'], message: expect.stringMatching(/would print it again/) });
+  const command = await platen([
+    'print',
+    scratch('a.png', image),
+    '-p',
+    other.uri,
+    '--idempotency-key',
+    idempotencyKey,
+    '--json',
+  ]);
+  expect({ code: command.code, ...JSON.parse(command.stdout) }).toMatchObject({
+    code: 2,
+    earlier: { outcome: 'accepted', ids: [1] },
+  });
   await expect(print(await solid('blue'), options)).rejects.toMatchObject(conflict);
   await expect(print(image, { ...options, copies: 2 })).rejects.toMatchObject(conflict);
   await expect(print(image, { ...options, printer: other.uri })).rejects.toMatchObject(conflict);
@@ -83,6 +99,29 @@ test('a job that was turned away is printed by the next run', async () => {
   expect(await IdempotencyKeys.get(idempotencyKey)).toMatchObject({ outcome: 'not-printed', ids: [] });
   isBusy = false;
   expect((await print(image, options)).isRepeat).toBe(false);
+  expect(printed(mock)).toBe(1);
+});
+
+test('a key whose job was turned away is free for other inputs on a spare printer, and then names those', async () => {
+  const busy = await mockPrinter({ onIpp: ({ code }) => (code === OP.createJob ? { code: STATUS.busy } : undefined) });
+  await expect(print(image, { printer: busy.uri, idempotencyKey, busyTimeout: 0 })).rejects.toMatchObject({
+    code: 'busy',
+  });
+  const [spare, blue] = [await mockPrinter(), await solid('blue')];
+  for (const isRepeat of [false, true])
+    expect(await print(blue, { printer: spare.uri, idempotencyKey })).toMatchObject({ isRepeat });
+  await expect(print(image, { printer: busy.uri, idempotencyKey })).rejects.toMatchObject({ outcome: 'accepted' });
+  expect([printed(busy), printed(spare)]).toEqual([0, 1]);
+});
+
+test.each([
+  ['in-doubt', { like: 'ippeveprinter', onIpp: losingReply }, /may have printed/],
+  ['failed', { endsAs: STATE.aborted }, /Look at the printer/],
+] as const)('a conflict with a job that is %s says so', async (outcome, behaviour, advice) => {
+  const mock = await mockPrinter(behaviour);
+  await failureOf(print(image, { printer: mock.uri, idempotencyKey, wait: true }));
+  const error = await failureOf(print(await solid('blue'), { printer: mock.uri, idempotencyKey }));
+  expect(error).toMatchObject({ outcome, message: expect.stringMatching(advice) });
   expect(printed(mock)).toBe(1);
 });
 

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import {
   JobError,
+  KeyConflictError,
   OutcomeUnknownError,
   planPrint,
   print,
@@ -37,6 +38,10 @@ function showPlan(terminal: Terminal, plan: PrintPlan): void {
 
 /** A script that asked for JSON needs the job's number most when the job has gone wrong. */
 function failureAsJson(error: unknown, warnings: string[]): object | undefined {
+  if (error instanceof KeyConflictError) {
+    const { outcome, printer, ids, message } = error;
+    return { earlier: { outcome, printer, ids }, warnings, error: message };
+  }
   if (!(error instanceof JobError || error instanceof OutcomeUnknownError)) return undefined;
   const state = error instanceof JobError ? error.code.replace('job-', '') : 'unknown';
   return {

@@ -32,7 +32,7 @@ export class Journal {
   /** Takes the key as it was `found`. Gives nothing if another process has changed it since. */
   static async take(folder: KeyFolder, found: Revision | undefined, fingerprint: string): Promise<Journal | undefined> {
     const earlier = found && !isExpired(found.record) ? found.record : undefined;
-    const record = renewed({ fingerprint, parts: [], ...earlier, holder: thisProcess() });
+    const record = renewed({ parts: [], ...earlier, fingerprint, holder: thisProcess() });
     const revision = await folder.write(found?.number, record);
     return revision === undefined ? undefined : new Journal(folder, revision, record, !!earlier);
   }
