@@ -2,7 +2,7 @@
 
 import { isOver, jobsLabel } from '../printer/devices/job-status.js';
 import type { PrintJob } from '../printer/devices/print-job.js';
-import type { JobPart, Order, Payload } from '../printer/devices/device.js';
+import { identified, type Checkpoint, type JobPart, type Order, type Payload } from '../printer/devices/device.js';
 import type { Terms } from '../printer/negotiation/terms.js';
 import type { Printer } from '../printer/printer.js';
 import { AbortError, JobError, OutcomeUnknownError, UsageError, messageOf } from '../support/errors.js';
@@ -86,8 +86,13 @@ export function refuseTooLarge(payloads: { length: number }[], terms: Terms): vo
 }
 
 async function send(printer: Printer, payload: Payload, order: Order): Promise<JobPart> {
-  const status = await printer.device.send(payload, order);
-  return { job: { id: status.id }, status };
+  let reached: Checkpoint | undefined;
+  const checkpoint = (next: Checkpoint): Promise<void> => {
+    reached = next;
+    return Promise.resolve();
+  };
+  const status = await printer.device.send(payload, { ...order, checkpoint });
+  return identified(printer.device, { job: reached?.job ?? { id: status.id }, status });
 }
 
 /** The error for a later part's failure, of which "nothing was printed" is no longer true. */

@@ -33,8 +33,10 @@ async function cancel(job: PrintJob, cause: AbortError): Promise<void> {
   // Only some of its parts could be cancelled, and the error says which.
   if (failure instanceof JobError || failure instanceof OutcomeUnknownError) throw failure;
   if (!failure) {
-    const message = `Job ${job.id} was cancelled on request; part of it may have been printed.`;
-    throw Object.assign(new JobError('job-canceled', message, job.id, { cause }), { jobIds: job.ids });
+    const { printedNothing } = job.status;
+    const outcome = printedNothing ? 'nothing was printed' : 'part of it may have been printed';
+    const message = `Job ${job.id} was cancelled on request; ${outcome}.`;
+    throw Object.assign(new JobError('job-canceled', message, job.id, { cause }), { jobIds: job.ids, printedNothing });
   }
   const status = await job.refresh(briefly()).catch(() => undefined);
   if (status && hasFailed(status)) throw jobFailure(status);

@@ -214,7 +214,7 @@ export class Printer extends PrinterSnapshot {
       options,
     );
     const found = await this.#ipp.list(JOB_LISTS[which], { mine, signal });
-    return found.map((status) => this.toJob([{ job: { id: status.id }, status }]));
+    return found.map((part) => this.toJob([part]));
   }
 
   /** One of its jobs, by number. Rejects with a "not-found" PrinterError if it has none with that number. */

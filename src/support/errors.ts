@@ -118,6 +118,8 @@ abstract class SentJobError<Code extends string> extends PlatenError<Code> {
 /** The job was cancelled or aborted. Some of it may have been printed. */
 export class JobError extends SentJobError<'job-canceled' | 'job-aborted'> {
   override readonly name = 'JobError';
+  /** Set if the printer shows that none of the job was printed, so that it is safe to send again. */
+  printedNothing?: boolean;
 }
 
 /** The job was sent and nobody can know whether it printed. Sending it again may print it twice. */

@@ -2,7 +2,7 @@
 
 import { expect, test } from 'vitest';
 import { AttributeSet, attribute, type Attribute } from '../../src/ipp/attributes.js';
-import { endedUnstarted, hasWholeDocument } from '../../src/printer/devices/ipp/evidence.js';
+import { endedUnprinted, hasWholeDocument } from '../../src/printer/devices/ipp/evidence.js';
 import { STATE, keywords, plainPrinter } from '../support/mock-printer.js';
 import { count } from './support.js';
 
@@ -26,5 +26,5 @@ test.each<[string, Attribute[], number, boolean]>([
   ['counts a page', [count('job-impressions-completed', 1)], STATE.pending, false],
   ['counts a sheet, and no pages', [count('job-media-sheets-completed', 1)], STATE.pending, false],
 ])('whether a cancelled job is unprinted that %s', (_, more, before, isUnprinted) => {
-  expect(endedUnstarted(job(STATE.canceled, ...more), job(before))).toBe(isUnprinted);
+  expect(endedUnprinted(job(STATE.canceled, ...more), { before: job(before) })).toBe(isUnprinted);
 });

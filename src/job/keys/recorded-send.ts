@@ -3,10 +3,9 @@
 import { JobError, OutcomeUnknownError, PrinterError, messageOf } from '../../support/errors.js';
 import { NO_ID, type JobStatus } from '../../printer/devices/job-status.js';
 import type { JobPart, Checkpoint, Device, JobIdentity, Order, Payload } from '../../printer/devices/device.js';
+import { identified } from '../../printer/devices/device.js';
 import type { Journal } from './journal.js';
 import { partRecordOf, statusOfPart, type PartRecord } from './record.js';
-
-const ASK_MS = 3000;
 
 /** A part that an earlier run got accepted. */
 export function recalledPart(part: PartRecord): JobPart {
@@ -54,11 +53,9 @@ export async function sendRecorded(
     });
   const part = { job: reached.job ?? { id: status.id }, status };
   await keep(part);
-  if (reached.job) return part;
-  // A job that got its number only with the printer's answer has yet to be told apart from later ones.
-  const asked = await device.ask?.(part.job, { signal: AbortSignal.timeout(ASK_MS) }).catch(() => undefined);
-  if (asked) await keep(asked);
-  return asked ? { job: asked.job, status } : part;
+  const known = await identified(device, part);
+  if (known !== part) await keep(known);
+  return known;
 }
 
 /** What the kind of a device's error says of the part that it was sending. */

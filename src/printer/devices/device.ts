@@ -20,6 +20,11 @@ export interface JobIdentity {
   createdAt?: number;
 }
 
+/** Whether more is known of a job than its number. */
+export function isMarked({ uuid, name, upTime, createdAt }: JobIdentity): boolean {
+  return [uuid, name, upTime, createdAt].some((mark) => mark !== undefined);
+}
+
 /** One job on the printer. A document that has to go in several parts takes one for each. */
 export interface JobPart {
   job: JobIdentity;
@@ -104,4 +109,13 @@ export interface Device {
   cancel?(id: number, signal?: AbortSignal): Promise<void>;
   hold?(id: number, signal?: AbortSignal): Promise<void>;
   release?(id: number, signal?: AbortSignal): Promise<void>;
+}
+
+const ASK_MS = 3000;
+
+/** A job that got its number only with the printer's answer to the document has yet to be told apart from later ones. */
+export async function identified(device: Device, part: JobPart): Promise<JobPart> {
+  if (isMarked(part.job) || part.status.state === 'sent') return part;
+  const asked = await device.ask?.(part.job, { signal: AbortSignal.timeout(ASK_MS) }).catch(() => undefined);
+  return asked ? { ...part, job: asked.job } : part;
 }

@@ -1,7 +1,7 @@
 // The jobs on a printer that one document took, asked about and controlled as one.
 
 import { JobError, OutcomeUnknownError, PrinterError, UsageError, messageOf } from '../../support/errors.js';
-import type { Device, JobPart } from './device.js';
+import { isMarked, type Device, type JobPart } from './device.js';
 import { NO_ID, hasFailed, isOver, jobsLabel, type JobStatus } from './job-status.js';
 
 export interface PartsInit {
@@ -32,7 +32,9 @@ export class JobParts {
   /** That of the part that matters most: one that failed, or else the first that is not over. */
   get status(): JobStatus {
     const statuses = this.#parts.map(({ status }) => status);
-    return statuses.find(hasFailed) ?? statuses.find((status) => !isOver(status)) ?? statuses.at(-1)!;
+    const status = statuses.find(hasFailed) ?? statuses.find((each) => !isOver(each)) ?? statuses.at(-1)!;
+    const isTrueOfAll = !status.printedNothing || statuses.every(({ printedNothing }) => printedNothing);
+    return isTrueOfAll ? status : { ...status, printedNothing: undefined };
   }
 
   /** Adds the number of each part to an error. */
@@ -74,9 +76,16 @@ export class JobParts {
     if (isOver(status)) return status;
     const part = await (await this.init.device(signal)).ask?.(job, { signal, needsProof });
     if (!part) return status;
-    this.#parts[index] = part;
-    if (isOver(part.status)) await this.init.onEnded?.(index, part.status);
-    return part.status;
+    await this.#update(index, part);
+    return this.#parts[index].status;
+  }
+
+  async #update(index: number, { job, status }: JobPart): Promise<void> {
+    // A server that crashed may have forgotten that the job had started.
+    const wasRunning = this.#parts[index].status.state.startsWith('processing');
+    const latest = wasRunning && status.printedNothing ? { ...status, printedNothing: undefined } : status;
+    this.#parts[index] = { job, status: latest };
+    if (isOver(latest)) await this.init.onEnded?.(index, latest);
   }
 
   async #controlPart(
@@ -86,9 +95,17 @@ export class JobParts {
     signal: AbortSignal | undefined,
   ): Promise<void> {
     const { job, status, needsProof } = this.#parts[index];
-    if (needsProof) await device.ask?.(job, { signal, needsProof });
+    // The number may be someone else's by now. A printer that has never told of its jobs leaves nothing to check.
+    const seen = await device.ask?.(job, { signal, needsProof }).catch((error: unknown) => {
+      const willNotTell = error instanceof PrinterError && !['not-found', 'unreachable'].includes(error.code);
+      if (!willNotTell || needsProof || isMarked(job)) throw error;
+    });
     await device[operation]!(job.id, signal);
-    if (operation === 'cancel') await this.init.onEnded?.(index, { ...status, state: 'canceled', reasons: [] });
+    if (operation !== 'cancel') return;
+    // Only the job as it has ended can show that it never started.
+    const after = seen && (await device.ask?.(seen.job, { signal }).catch(() => undefined));
+    if (after && isOver(after.status)) await this.#update(index, after);
+    else await this.init.onEnded?.(index, { ...status, state: 'canceled', reasons: [] });
   }
 
   /** Throws unless each part that refused had no need of the operation. */

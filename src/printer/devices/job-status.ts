@@ -49,6 +49,8 @@ export interface JobStatus {
   sheetsDone: number | undefined;
   /** Sides printed, if the printer counts them. */
   pagesDone: number | undefined;
+  /** Set if the job was cancelled or aborted, and the printer shows that none of it was printed. */
+  printedNothing?: boolean;
 }
 
 /** The number of a job on a printer that gives none. IPP's numbers start at 1. */
@@ -76,12 +78,26 @@ const FAILURE_REASONS = [
 /** A job that stopped for one of these reasons goes on when someone sees to it. */
 const CURABLE_REASON = /^(account-|errors-detected$)/;
 
+function isFailureReason(reason: string): boolean {
+  return FAILURE_REASONS.some((pattern) => pattern.test(reason));
+}
+
 /** CUPS leaves a job whose filter failed stopped for good, and some printers call a failed job completed. */
 export function hasFailed({ state, reasons }: JobStatus): boolean {
-  const failures = reasons.filter((reason) => FAILURE_REASONS.some((pattern) => pattern.test(reason)));
+  const failures = reasons.filter(isFailureReason);
   if (state === 'completed') return failures.length > 0;
   if (state === 'processing-stopped') return failures.some((reason) => !CURABLE_REASON.test(reason));
   return state === 'canceled' || state === 'aborted';
+}
+
+/** The job is on its way to a bad end. An HP inkjet calls it processing for many seconds more. */
+export function isEnding({ state, reasons }: JobStatus): boolean {
+  const isFatal = (reason: string): boolean => isFailureReason(reason) && !CURABLE_REASON.test(reason);
+  return state === 'processing' && reasons.some(isFatal);
+}
+
+export function isCanceled({ state, reasons }: JobStatus): boolean {
+  return state === 'canceled' || reasons.some((reason) => reason.startsWith('job-canceled-'));
 }
 
 /** Nothing more will be heard of the job. */
@@ -104,9 +120,11 @@ export function explain({ problems, message }: Pick<JobStatus, 'problems' | 'mes
 
 /** The error for a job that has failed. */
 export function jobFailure(status: JobStatus): JobError {
-  const { id, state, reasons } = status;
-  const isCancelled = state === 'canceled' || reasons.some((reason) => reason.startsWith('job-canceled-'));
-  if (isCancelled) return new JobError('job-canceled', `${jobsLabel([id])} was cancelled.${explain(status)}`, id);
-  const what = state === 'aborted' ? 'was aborted' : 'failed';
-  return new JobError('job-aborted', `${jobsLabel([id])} ${what}.${explain(status)}`, id);
+  const { id, state, printedNothing } = status;
+  const code = isCanceled(status) ? 'job-canceled' : 'job-aborted';
+  const failed = state === 'aborted' ? 'was aborted' : 'failed';
+  const what = code === 'job-canceled' ? 'was cancelled' : failed;
+  const when = printedNothing ? ' before it started; nothing was printed' : '';
+  const error = new JobError(code, `${jobsLabel([id])} ${what}${when}.${explain(status)}`, id);
+  return printedNothing ? Object.assign(error, { printedNothing }) : error;
 }

@@ -6,7 +6,8 @@ import type { IppClient } from '../../../ipp/client.js';
 import { sleep } from '../../../support/async.js';
 import { PrinterError } from '../../../support/errors.js';
 import type { JobIdentity } from '../device.js';
-import { awaitsData } from './evidence.js';
+import { isOver } from '../job-status.js';
+import { awaitsData, hasOutput } from './evidence.js';
 import { getSameJob } from './identity.js';
 import { getJobs, toJobStatus } from './job-queries.js';
 
@@ -20,7 +21,7 @@ export function briefly(): AbortSignal {
   return AbortSignal.timeout(PATIENCE * 1000);
 }
 
-/** True if the printer took the request. */
+/** For a job that we have just seen. True if the printer took the request. */
 export function cancelQuietly(client: IppClient, jobId: number): Promise<boolean> {
   return client.request('Cancel-Job', { jobId, signal: briefly() }).then(
     () => true,
@@ -28,10 +29,19 @@ export function cancelQuietly(client: IppClient, jobId: number): Promise<boolean
   );
 }
 
+/** Cancels a job of this run, unless the printer shows that its number has passed to another. */
+export async function cancelOwn(client: IppClient, known: JobIdentity): Promise<void> {
+  const isGone = await getSameJob(client, known, { signal: briefly() }).then(
+    () => false,
+    (error: unknown) => error instanceof PrinterError && error.code === 'not-found',
+  );
+  if (!isGone) await cancelQuietly(client, known.id);
+}
+
 /** Cancels the empty job of an earlier run, if it is still there. */
 export async function cancelLeftover(client: IppClient, known: JobIdentity): Promise<void> {
   const job = await getSameJob(client, known, { signal: briefly(), needsProof: true }).catch(() => undefined);
-  if (job && awaitsData(job)) await cancelQuietly(client, known.id);
+  if (job && !isOver(toJobStatus(job)) && !hasOutput(job)) await cancelQuietly(client, known.id);
 }
 
 export interface OrphanSearch {

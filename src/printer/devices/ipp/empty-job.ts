@@ -4,20 +4,27 @@ import { AttributeSet } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
 import type { Delivery } from '../../../ipp/upload.js';
 import { replyOf } from '../../../ipp/refusal.js';
+import { abortable } from '../../../support/async.js';
 import { OutcomeUnknownError, PrinterError } from '../../../support/errors.js';
-import { isOver } from '../job-status.js';
+import { isEnding, isOver } from '../job-status.js';
 import type { JobIdentity, Order } from '../device.js';
-import { cancelOrphan, cancelQuietly } from './clean-up.js';
-import { hasOutput, isPrinting } from './evidence.js';
+import { briefly, cancelOrphan, cancelOwn } from './clean-up.js';
+import { hasBegun, hasOutput } from './evidence.js';
 import { getSameJob, identityOf } from './identity.js';
 import { checkIgnored } from './ignored.js';
 import { toJobStatus } from './job-queries.js';
 import type { JobRequests } from './job-requests.js';
 import { hasStatus } from './statuses.js';
 
+export interface CreatedJob {
+  identity: JobIdentity;
+  /** What the printer said of it before it had any data. */
+  asCreated: AttributeSet;
+}
+
 export class EmptyJob {
   #mayHaveOrphan: boolean;
-  #job: JobIdentity | undefined;
+  #job: CreatedJob | undefined;
 
   constructor(
     private readonly client: IppClient,
@@ -28,17 +35,19 @@ export class EmptyJob {
   }
 
   /** The job of the last attempt if it still waits, or else a new one. PAPPL aborts a job that it was too busy for. */
-  async get(): Promise<JobIdentity> {
+  async get(): Promise<CreatedJob> {
     if (this.#job && (await this.#stillWaits(this.#job))) return this.#job;
     const job = await this.#create();
-    // Create-Job's reply holds too little to know the job again after a crash.
-    const described = this.order.isRecorded ? await this.#describe(job) : undefined;
-    this.#job = typeof described === 'object' ? identityOf(described, job.id) : job;
-    return this.#job;
+    // Create-Job's reply holds too little to know the job again after a restart. Only a key's record can't do without.
+    const described = this.order.isRecorded ? await this.#describe(job.identity) : await this.#glance(job.identity);
+    if (typeof described !== 'object') return job;
+    job.identity = identityOf(described, job.identity);
+    if (!isOver(toJobStatus(described))) job.asCreated = new AttributeSet([...described.list, ...job.asCreated.list]);
+    return job;
   }
 
   async cancel(): Promise<void> {
-    if (this.#job) await cancelQuietly(this.client, this.#job.id);
+    if (this.#job) await cancelOwn(this.client, this.#job.identity);
     this.#job = undefined;
   }
 
@@ -47,7 +56,7 @@ export class EmptyJob {
     if (this.#mayHaveOrphan) this.#mayHaveOrphan = !(await cancelOrphan(this.client, { jobName, isBlocked, signal }));
   }
 
-  async #create(): Promise<JobIdentity> {
+  async #create(): Promise<CreatedJob> {
     await this.#cancelOrphan(false);
     const delivery: Delivery = { sent: 'nothing' };
     const reply = await this.requests.create(delivery).catch(async (error: unknown) => {
@@ -55,15 +64,21 @@ export class EmptyJob {
       else if (delivery.sent !== 'nothing' && !replyOf(error)) this.#mayHaveOrphan = true;
       throw error;
     });
-    const id = AttributeSet.of(reply, 'job').number('job-id');
+    const asCreated = AttributeSet.of(reply, 'job');
+    const id = asCreated.number('job-id');
     if (!id)
       throw new PrinterError(
         'bad-reply',
         `${this.client.uri} accepted a job without giving its number; nothing was sent.`,
       );
-    this.#job = { id };
+    this.#job = { identity: identityOf(asCreated, { id }), asCreated };
     checkIgnored(reply, this.order);
     return this.#job;
+  }
+
+  #glance(known: JobIdentity): Promise<AttributeSet | undefined> {
+    const asking = getSameJob(this.client, known, { signal: briefly() }).catch(() => undefined);
+    return abortable(asking, this.order.signal);
   }
 
   /** Nothing if the printer will not tell of its jobs, though it may still take the document. */
@@ -77,20 +92,22 @@ export class EmptyJob {
   }
 
   /** Also learns what tells the job from others. */
-  async #stillWaits(known: JobIdentity): Promise<boolean> {
+  async #stillWaits(created: CreatedJob): Promise<boolean> {
+    const { identity: known, asCreated } = created;
     const job = await this.#describe(known);
     if (!job) return true;
-    this.#job = job === 'gone' || isOver(toJobStatus(job)) ? undefined : identityOf(job, known.id);
+    if (job === 'gone' || isOver(toJobStatus(job))) this.#job = undefined;
     if (job === 'gone') return false;
+    created.identity = identityOf(job, known);
     // The last attempt seemed to be refused, and the job now says otherwise.
-    if (hasOutput(job) || toJobStatus(job).state === 'completed') {
+    if (hasOutput(job, asCreated) || toJobStatus(job).state === 'completed') {
       // It may be printing in good order, so it is no longer ours to cancel.
       this.#job = undefined;
       await this.order.checkpoint({ stage: 'sending', job: known }).catch(() => undefined);
       const message = `The printer refused job ${known.id}, and yet shows it as printed. It was not sent again.`;
       throw new OutcomeUnknownError(message, known.id);
     }
-    if (isPrinting(job)) await this.cancel();
+    if (hasBegun(job, asCreated) || isEnding(toJobStatus(job))) await this.cancel();
     return !!this.#job;
   }
 }

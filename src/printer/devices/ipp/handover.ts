@@ -6,17 +6,18 @@ import { replyOf } from '../../../ipp/refusal.js';
 import type { Delivery } from '../../../ipp/upload.js';
 import { isRaster } from '../../../model/formats.js';
 import { AbortError, JobError, OutcomeUnknownError, PrinterError, messageOf } from '../../../support/errors.js';
-import { explain, hasFailed, jobFailure, type JobStatus } from '../job-status.js';
+import { explain, hasFailed, isCanceled, jobFailure, type JobStatus } from '../job-status.js';
 import type { JobIdentity, Order } from '../device.js';
 import { briefly, cancelQuietly } from './clean-up.js';
-import { hasOutput, isPrinting, missingPages } from './evidence.js';
+import type { CreatedJob } from './empty-job.js';
+import { hasBegun, hasOutput, missingPages } from './evidence.js';
 import { getSameJob } from './identity.js';
 import { lostSafeguard, noteIgnored } from './ignored.js';
 import { toJobStatus } from './job-queries.js';
 import type { Parcel } from './job-requests.js';
 import { getProblems } from './query.js';
 import { settle, type Doubt } from './settle.js';
-import { hasStatus, isPlainRefusal } from './statuses.js';
+import { hasStatus, isPlainRefusal, isUnreadable } from './statuses.js';
 
 const STALLED = 'Waiting, because the printer has stopped reading the job.';
 const UNANSWERED = 'Waiting, because the printer has not finished reading the job, or has not answered.';
@@ -29,12 +30,12 @@ export class Handover {
   #problems = '';
   #isOver = false;
 
-  /** `job` is the one that Create-Job made. Print-Job has none until it is answered. */
+  /** `created` is the job that Create-Job made. Print-Job has none until it is answered. */
   constructor(
     private readonly client: IppClient,
     private readonly order: Order,
     private readonly parcel: Parcel,
-    private readonly job?: JobIdentity,
+    private readonly created?: CreatedJob,
   ) {
     this.delivery = {
       sent: 'nothing',
@@ -45,7 +46,8 @@ export class Handover {
 
   /** Rejects as `Device.send` does: with a PrinterError only if nothing was printed. */
   async run(request: (delivery: Delivery) => Promise<Message>): Promise<JobStatus> {
-    const { order, job, parcel } = this;
+    const { order, parcel } = this;
+    const job = this.created?.identity;
     await order.checkpoint({ stage: 'sending', job, bytes: parcel.bytes, packedBytes: parcel.data.length });
     this.mayHavePrinted = true;
     let reply: Message;
@@ -69,7 +71,7 @@ export class Handover {
   async #afterSuccess(reply: Message): Promise<JobStatus> {
     const { client, order } = this;
     const replied = AttributeSet.of(reply, 'job');
-    const id = this.job?.id ?? replied.number('job-id');
+    const id = this.created?.identity.id ?? replied.number('job-id');
     if (!id) throw this.#unknown(`${client.uri} did not give the job's number.`);
     const lost = lostSafeguard(reply, order.terms);
     if (lost && (await cancelQuietly(client, id)))
@@ -89,9 +91,13 @@ export class Handover {
   async #checkPages(id: number): Promise<void> {
     const { terms } = this.order;
     if (!terms.isPrepared || !isRaster(terms.format) || terms.sides !== 'one-sided') return;
-    const job = await getSameJob(this.client, this.job ?? { id }, { signal: briefly() }).catch(() => undefined);
+    const job = await this.#look(this.created?.identity ?? { id });
     const pages = job && missingPages(job);
     if (pages) throw new JobError('job-aborted', `Job ${id} ended with only ${pages} printed.`, id);
+  }
+
+  #look(known: JobIdentity): Promise<AttributeSet | undefined> {
+    return getSameJob(this.client, known, { signal: briefly() }).catch(() => undefined);
   }
 
   async #afterFailure(failure: unknown): Promise<JobStatus> {
@@ -100,13 +106,14 @@ export class Handover {
     const cause = this.#withProblems(failure);
     const replied = reply && AttributeSet.of(reply, 'job');
     const id = replied?.number('job-id');
-    const job = this.job ?? (id ? { id } : undefined);
+    const job = this.created?.identity ?? (id ? { id } : undefined);
     if (hasStatus(cause, 'server-error-job-canceled'))
       throw new JobError('job-canceled', `${messageOf(cause)} Part of the job may have been printed.`, job?.id, {
         cause,
       });
     const { sent } = this.delivery;
-    const hasCounts = !!replied && hasOutput(replied);
+    const asCreated = this.created?.asCreated;
+    const hasCounts = !!replied && hasOutput(replied, asCreated);
     const isRefused = !hasCounts && isPlainRefusal(cause, !!job);
     if ((sent === 'nothing' && !hasCounts) || (isRefused && !(await this.#contradictsRefusal(job, cause)))) {
       await this.#markUnprinted(job);
@@ -125,7 +132,9 @@ export class Handover {
       job,
       ...sizes,
       sent: reply ? 'faulted' : extent,
-      replied,
+      asCreated,
+      hasCounts,
+      isUnreadable: isUnreadable(failure),
       cause,
     });
     if (verdict !== 'unprinted') return verdict;
@@ -140,13 +149,13 @@ export class Handover {
 
   /** A refusal means that nothing was printed only if the job does not say otherwise. */
   async #contradictsRefusal(known: JobIdentity | undefined, cause: unknown): Promise<boolean> {
-    const job = known && (await getSameJob(this.client, known, { signal: briefly() }).catch(() => undefined));
+    const job = known && (await this.#look(known));
     if (!job) return false;
     const status = toJobStatus(job, known.id);
     // Someone cancelled the job, and would not want it to come again.
-    if (status.state === 'canceled')
+    if (isCanceled(status))
       throw new JobError('job-canceled', `${messageOf(cause)} ${jobFailure(status).message}`, known.id, { cause });
-    return isPrinting(job);
+    return hasBegun(job, this.created?.asCreated);
   }
 
   #withProblems(error: unknown): unknown {
@@ -163,6 +172,7 @@ export class Handover {
 /** The error for a job that went wrong, and provably ended before it could print. */
 function unprinted(id: number, cause: unknown): unknown {
   const message = `${messageOf(cause)} Job ${id} ended before it started; nothing was printed.`;
-  if (cause instanceof AbortError) return new JobError('job-canceled', message, id, { cause });
+  if (cause instanceof AbortError)
+    return Object.assign(new JobError('job-canceled', message, id, { cause }), { printedNothing: true });
   return cause instanceof PrinterError ? new PrinterError(cause.code, message, { cause, status: cause.status }) : cause;
 }

@@ -9,20 +9,27 @@ import { getJob } from './job-queries.js';
 /** Seconds by which two readings of a job's creation time may differ, since printers count in whole seconds. */
 const CLOCK_TOLERANCE = 2;
 
-function createdAt(job: AttributeSet): number | undefined {
-  const date = job.values('date-time-at-creation')[0]?.data;
-  if (date instanceof Date) return Math.round(date.getTime() / 1000);
-  const [then, now] = [job.number('time-at-creation'), job.number('job-printer-up-time')];
-  return then === undefined || now === undefined ? undefined : Math.round(Date.now() / 1000) - (now - then);
+/** Some printers fill in job-uuid with zeros. */
+function usable(uuid: string | undefined): string | undefined {
+  return uuid && !/^(urn:)?(uuid:)?[0-]*$/i.test(uuid) ? uuid : undefined;
 }
 
-export function identityOf(job: AttributeSet, id: number): JobIdentity {
+/** Nothing if the printer's clock stands at 0, as that of some HP LaserJets always does. */
+function createdAt(job: AttributeSet): number | undefined {
+  const date = job.values('date-time-at-creation')[0]?.data;
+  if (date instanceof Date && date.getTime() > 0) return Math.round(date.getTime() / 1000);
+  const [then, now] = [job.number('time-at-creation'), job.number('job-printer-up-time')];
+  return then === undefined || !now ? undefined : Math.round(Date.now() / 1000) - (now - then);
+}
+
+/** What was `known` stands where the printer now says less. */
+export function identityOf(job: AttributeSet, known: JobIdentity): JobIdentity {
   return {
-    id,
-    uuid: job.string('job-uuid'),
-    name: job.string('job-name'),
-    upTime: job.number('time-at-creation'),
-    createdAt: createdAt(job),
+    id: known.id,
+    uuid: usable(job.string('job-uuid')) ?? known.uuid,
+    name: job.string('job-name') ?? known.name,
+    upTime: job.number('time-at-creation') ?? known.upTime,
+    createdAt: createdAt(job) ?? known.createdAt,
   };
 }
 
@@ -30,16 +37,24 @@ function differ<T>(known: T | undefined, seen: T | undefined): boolean {
   return known !== undefined && seen !== undefined && known !== seen;
 }
 
+/** Nothing if either time is unknown. */
+function createdTogether(known: JobIdentity, seen: JobIdentity): boolean | undefined {
+  if (known.createdAt === undefined || seen.createdAt === undefined) return undefined;
+  return Math.abs(known.createdAt - seen.createdAt) <= CLOCK_TOLERANCE;
+}
+
 function isAnother(known: JobIdentity, seen: JobIdentity): boolean {
-  return known.uuid && seen.uuid ? known.uuid !== seen.uuid : differ(known.upTime, seen.upTime);
+  const together = createdTogether(known, seen);
+  const hasMoved = differ(known.upTime, seen.upTime);
+  if (!usable(known.uuid) || !seen.uuid) return hasMoved || together === false || differ(known.name, seen.name);
+  // A UUID made from the job's number comes again after a restart. PAPPL keeps a job then, and counts its up-time anew.
+  return known.uuid !== seen.uuid || (hasMoved && !together) || (together === false && differ(known.name, seen.name));
 }
 
 function isProvablySame(known: JobIdentity, seen: JobIdentity): boolean {
-  const hasTimes = known.createdAt !== undefined && seen.createdAt !== undefined;
-  // A UUID made from the printer's name and the job's number would come again after a restart.
-  if (hasTimes && Math.abs(known.createdAt! - seen.createdAt!) > CLOCK_TOLERANCE) return false;
-  if (known.uuid) return known.uuid === seen.uuid;
-  return hasTimes && known.upTime === seen.upTime && known.name === seen.name;
+  const together = createdTogether(known, seen);
+  if (usable(known.uuid)) return known.uuid === seen.uuid && together !== false;
+  return !!together && known.upTime === seen.upTime && known.name === seen.name;
 }
 
 /**
@@ -52,7 +67,7 @@ export async function getSameJob(
   { signal, needsProof }: { signal?: AbortSignal; needsProof?: boolean },
 ): Promise<AttributeSet> {
   const job = await getJob(client, known.id, signal);
-  const seen = identityOf(job, known.id);
+  const seen = identityOf(job, { id: known.id });
   if (isAnother(known, seen))
     throw new PrinterError('not-found', `${client.uri} has given the number ${known.id} to another job.`);
   if (needsProof && !isProvablySame(known, seen))

@@ -3,12 +3,17 @@ import type { IppClient } from '../../../ipp/client.js';
 import type { Exchange } from '../../../ipp/transport.js';
 import type { JobStatus } from '../job-status.js';
 import type { Device, JobIdentity, JobPart, Order, Payload, Unsettled } from '../device.js';
+import { judgedStatus } from './evidence.js';
 import { getSameJob, identityOf } from './identity.js';
-import { getJobs, toJobStatus, type WhichJobs } from './job-queries.js';
+import { getJobs, type WhichJobs } from './job-queries.js';
 import { JobRequests } from './job-requests.js';
 import { describePrinter, getProblems } from './query.js';
 import { settle, type Verdict } from './settle.js';
 import { Submission } from './submission.js';
+
+function partOf(job: AttributeSet, known: JobIdentity): JobPart {
+  return { status: judgedStatus(job, known.id), job: identityOf(job, known) };
+}
 
 /** An IPP printer or a CUPS queue. */
 export class IppDevice implements Device {
@@ -35,8 +40,7 @@ export class IppDevice implements Device {
   }
 
   async ask(known: JobIdentity, options: { signal?: AbortSignal; needsProof?: boolean }): Promise<JobPart> {
-    const job = await getSameJob(this.client, known, options);
-    return { status: toJobStatus(job, known.id), job: identityOf(job, known.id) };
+    return partOf(await getSameJob(this.client, known, options), known);
   }
 
   settle(unsettled: Unsettled): Promise<Verdict> {
@@ -60,15 +64,15 @@ export class IppDevice implements Device {
   }
 
   /** The jobs in each of the lists, once each and by number. */
-  async list(lists: readonly WhichJobs[], options: { mine?: boolean; signal?: AbortSignal }): Promise<JobStatus[]> {
-    const jobs = new Map<number, JobStatus>();
+  async list(lists: readonly WhichJobs[], options: { mine?: boolean; signal?: AbortSignal }): Promise<JobPart[]> {
+    const jobs = new Map<number, JobPart>();
     for (const which of lists) {
       for (const job of await getJobs(this.client, which, options)) {
-        const status = toJobStatus(job);
-        if (status.id) jobs.set(status.id, status);
+        const id = job.number('job-id');
+        if (id) jobs.set(id, partOf(job, { id }));
       }
     }
-    return [...jobs.values()].sort((a, b) => a.id - b.id);
+    return [...jobs.values()].sort((a, b) => a.job.id - b.job.id);
   }
 
   async identify(action: string | undefined, message: string | undefined, signal?: AbortSignal): Promise<void> {

@@ -19,6 +19,7 @@ const JOB_ATTRIBUTES = [
   'job-media-sheets-completed',
   'job-impressions-completed',
   'job-k-octets',
+  'job-k-octets-processed',
   'number-of-documents',
   'job-impressions',
   'job-sheets',

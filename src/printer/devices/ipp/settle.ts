@@ -5,14 +5,14 @@ import type { AttributeSet } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
 import { now, sleep } from '../../../support/async.js';
 import { AbortError, JobError, OutcomeUnknownError, PrinterError, messageOf } from '../../../support/errors.js';
-import { hasFailed, isOver, jobFailure, type JobStatus } from '../job-status.js';
+import { hasFailed, isEnding, isOver, jobFailure, type JobStatus } from '../job-status.js';
 import type { JobIdentity } from '../device.js';
 import { PATIENCE, briefly, cancelQuietly } from './clean-up.js';
-import { endedUnstarted, hasOutput, hasWholeDocument, isPrinting, isShort, missingPages } from './evidence.js';
+import { endedUnprinted, hasWholeDocument, isShort, mayBePrinting, missingPages, type History } from './evidence.js';
 import { getSameJob } from './identity.js';
 import { toJobStatus } from './job-queries.js';
 
-export interface Doubt {
+export interface Doubt extends Omit<History, 'before'> {
   client: IppClient;
   printer: AttributeSet;
   job: JobIdentity;
@@ -23,8 +23,8 @@ export interface Doubt {
   packedBytes?: number;
   /** "part": it can't have arrived whole. "all": it may have. "faulted": the printer answered it with an error. */
   sent: 'part' | 'all' | 'faulted';
-  /** What that error's reply said of the job. */
-  replied?: AttributeSet;
+  /** That error's reply counted pages. */
+  hasCounts?: boolean;
   /** What went wrong. Its message opens ours. */
   cause: unknown;
 }
@@ -54,11 +54,11 @@ class Inquiry {
     if (!before && (mayBeSound || this.#isGone))
       throw this.#unknown("can't be asked about", ` ${messageOf(this.#obstacle)}`);
     // A job that may well be printing in good order is left alone.
-    if (before && mayBeSound && isPrinting(before) && !this.#isShort(before))
-      throw this.#unknown('has started, but the printer does not say that it has all of it');
+    if (before && mayBeSound && mayBePrinting(before) && !this.#isShort(before))
+      throw this.#unknown('may be printing, but the printer does not say that it has all of it');
 
     if (!(await cancelQuietly(client, job.id))) {
-      const late = await this.#watch(() => true);
+      const late = await this.#watch((seen) => !isEnding(toJobStatus(seen)));
       if (late && this.#isDecided(late)) return this.#verdictOn(late);
       throw this.#unknown(`was ${sent === 'part' ? 'partly ' : ''}sent and could not be cancelled`);
     }
@@ -105,11 +105,11 @@ class Inquiry {
 
   /** `before` is the job as it was before we cancelled it. */
   #verdictOn(job: AttributeSet, before?: AttributeSet): Verdict {
-    const { sent, replied } = this.doubt;
+    const { sent, asCreated, hasCounts, isUnreadable } = this.doubt;
     const status = toJobStatus(job, this.doubt.job.id);
     if (this.#isWhole(job)) return status;
     if (hasFailed(status)) {
-      if (endedUnstarted(job, before) && !(replied && hasOutput(replied))) return 'unprinted';
+      if (!hasCounts && endedUnprinted(job, { asCreated, before, isUnreadable })) return 'unprinted';
       const { code, message } = jobFailure(status);
       throw this.#ended(code, `${message} Part of it may have been printed.`);
     }

@@ -24,6 +24,12 @@ export function hasStatus(error: unknown, status: string): boolean {
   return error instanceof PrinterError && error.status === status;
 }
 
+/** The printer says that it can't make sense of the document. */
+export function isUnreadable(error: unknown): boolean {
+  const status = (error instanceof PrinterError && error.status) || '';
+  return /^client-error-(document-(format|unprintable)|compression)-error$/.test(status);
+}
+
 /**
  * Whether the status by itself says that the document was not printed. A client error in answer to Print-Job that names
  * no job means that none was made (RFC 8011, 4.2.1.2).

@@ -73,7 +73,7 @@ export class Submission {
       return await this.#attempts(async () => {
         const job = await emptyJob.get();
         this.#handover = new Handover(client, order, parcel, job);
-        return this.#handover.run((delivery) => this.#requests.sendDocument(job.id, parcel, delivery));
+        return this.#handover.run((delivery) => this.#requests.sendDocument(job.identity.id, parcel, delivery));
       });
     } catch (error) {
       // Any other job has been settled, and one that may be printing in good order must be left alone.
