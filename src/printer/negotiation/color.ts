@@ -1,7 +1,7 @@
 // What colours come out of the printer. That depends on the pixels that the format can hold, and on what the printer
 // can be told to make of them.
 import type { AttributeSet } from '../../ipp/attributes.js';
-import { isVector } from '../../model/formats.js';
+import { isRaster, isVector } from '../../model/formats.js';
 import type { ColorMode } from '../../model/keywords.js';
 import type { FormatSupport } from '../capabilities/formats.js';
 import type { Unmet } from './choices.js';
@@ -11,7 +11,7 @@ export interface ColorChoice {
   color: ColorMode;
   /** The colours of the data. A printer may make grey of colour. */
   pixels: ColorMode;
-  /** The printer takes no 1-bit pixels, so black and white go as 8-bit grey. */
+  /** Black and white go as 8-bit grey. */
   monoAsGray: boolean;
   /** The printer takes 8-bit grey only as amounts of black ink: PWG Raster's black_8. */
   grayAsBlack: boolean;
@@ -87,7 +87,8 @@ export function chooseColor(
   return {
     color,
     pixels: isPrepared ? (ways[color] ?? color) : color,
-    monoAsGray: !support?.hasBilevel,
+    // PAPPL 1.3 lists 1-bit rasters, reads them as 8-bit, and calls the garbage that it prints completed.
+    monoAsGray: !support?.hasBilevel || (isRaster(support.format) && support.hasGray),
     grayAsBlack: !!support?.grayIsBlack,
   };
 }
