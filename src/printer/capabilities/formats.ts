@@ -24,6 +24,18 @@ export interface FormatSupport {
 
 type Details = Omit<FormatSupport, 'format' | 'mimeType'>;
 
+/** No printer has so few dots to the inch. */
+const IMPOSSIBLE_DPI = 10;
+
+/** The resolutions that an attribute means. Some Brother printers write 600 dpi as 600x2. */
+export function resolutionsIn(attributes: AttributeSet, name: string): Resolution[] {
+  return attributes.resolutions(name).flatMap(({ x, y }) => {
+    const [lower, higher] = [Math.min(x, y), Math.max(x, y)];
+    if (higher < IMPOSSIBLE_DPI) return [];
+    return lower < IMPOSSIBLE_DPI ? { x: higher, y: higher } : { x, y };
+  });
+}
+
 /** The numbers of a urf-supported keyword: RS300-600 gives 300 and 600. Some printers join all keywords with commas. */
 function urfNumbers(attributes: AttributeSet, key: string): number[] {
   const keywords = attributes.keywords('urf-supported').flatMap((keyword) => keyword.split(','));
@@ -39,7 +51,7 @@ function sheetBackIn(attributes: AttributeSet, name: string): SheetBack | undefi
 /** For a format of which the printer says nothing in particular. */
 function generalDetails(attributes: AttributeSet): Details {
   return {
-    resolutions: attributes.resolutions('printer-resolution-supported'),
+    resolutions: resolutionsIn(attributes, 'printer-resolution-supported'),
     hasColor: attributes.boolean('color-supported') !== false,
     hasGray: true,
     hasBilevel: false,
@@ -75,7 +87,7 @@ function pwgDetails(attributes: AttributeSet): Details {
     hasBilevel: types.includes('black_1'),
     grayIsBlack,
   };
-  const resolutions = attributes.resolutions('pwg-raster-document-resolution-supported');
+  const resolutions = resolutionsIn(attributes, 'pwg-raster-document-resolution-supported');
   return rasterDetails(attributes, resolutions, pixels, sheetBackIn(attributes, 'pwg-raster-document-sheet-back'));
 }
 
@@ -91,7 +103,7 @@ function urfDetails(attributes: AttributeSet): Details {
 }
 
 function pclmDetails(attributes: AttributeSet): Details {
-  const resolutions = attributes.resolutions('pclm-source-resolution-supported');
+  const resolutions = resolutionsIn(attributes, 'pclm-source-resolution-supported');
   return rasterDetails(attributes, resolutions, { hasGray: true }, sheetBackIn(attributes, 'pclm-raster-back-side'));
 }
 
