@@ -7,6 +7,7 @@ import type { PageSelection } from '../model/page-selection.js';
 import type { Paper } from '../model/paper.js';
 import type { PrintSettings } from '../model/print-settings.js';
 import { PDF_ONLY_FIELDS, type PdfOptions } from '../output/pdf/options.js';
+import { preferredFormat } from '../printer/capabilities/formats.js';
 import { negotiate, type JobRequest } from '../printer/negotiation/negotiate.js';
 import { chooseMedia, type MediaChoice } from '../printer/negotiation/paper.js';
 import { isRawJob, negotiateRaw } from '../printer/negotiation/raw.js';
@@ -130,7 +131,7 @@ function planJob(
   // A format that was named for a preview says nothing about the job.
   const named = request.format === fileFormat ? undefined : request.format;
   const format = fileFormat && isJobData(printer, fileFormat) ? fileFormat : named;
-  const lonePdf = (format ?? 'pdf') === 'pdf' ? pages?.lonePdf : undefined;
+  const lonePdf = (format ?? preferredFormat(printer.reported) ?? 'pdf') === 'pdf' ? pages?.lonePdf : undefined;
   const pdfOption = lonePdf && optionsToGoUntouched(lonePdf, request, printer, media);
   const asItIs = pdfOption ? { mimeType: FORMATS.pdf.mimeType, files: [lonePdf.bytes] } : readyMade;
 

@@ -1,7 +1,8 @@
 // What real firmware needs of a job's format and pixels.
 import { expect, test } from 'vitest';
+import { writePdf } from '../../src/index.js';
 import { attribute } from '../../src/ipp/attributes.js';
-import { formats, keywords, rasterPrinter, resolutions } from '../support/mock-printer.js';
+import { formats, keywords, rasterPrinter } from '../support/mock-printer.js';
 import { printOn, pwgHeader, red } from './support.js';
 
 test.each([
@@ -11,4 +12,21 @@ test.each([
 ])('black and white goes to a printer of %j as %j', async (types, header) => {
   const printer = rasterPrinter(keywords('pwg-raster-document-type-supported', ...types));
   expect(pwgHeader((await printOn(printer, red, { color: 'mono' })).document)).toMatchObject(header);
+});
+
+test.each([
+  ['image/urf', {}, 'image/urf'],
+  ['Image/PWG-Raster', {}, 'image/pwg-raster'],
+  ['image/urf', { format: 'pdf' }, 'application/pdf'],
+  ['image/jpeg', {}, 'application/pdf'],
+  ['application/PCLm', {}, 'application/pdf'],
+  ['application/octet-stream', {}, 'application/pdf'],
+] as const)('a printer that prefers %s gets, with %j, %s', async (preferred, options, expected) => {
+  const printer = rasterPrinter(
+    formats('application/pdf', 'image/pwg-raster', 'image/urf', 'application/PCLm', 'image/jpeg'),
+    keywords('urf-supported', 'W8', 'SRGB24', 'RS100'),
+    attribute('document-format-preferred', 'mimeMediaType', preferred),
+  );
+  const [pdf] = (await writePdf(red, undefined, { paper: 'a4' })).data;
+  for (const input of [red, pdf]) expect((await printOn(printer, input, options)).format).toBe(expected);
 });

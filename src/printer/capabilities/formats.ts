@@ -126,11 +126,23 @@ function takesModernPdf(attributes: AttributeSet): boolean {
 /** Our formats that the printer lists, from most to least preferred. */
 export function supportedFormats(attributes: AttributeSet): FormatSupport[] {
   const listed = attributes.strings('document-format-supported');
-  return OUTPUT_FORMATS.flatMap((format) => {
+  const all = OUTPUT_FORMATS.flatMap((format) => {
     const { mimeType: usual, mimePattern } = FORMATS[format];
     const mimeType = listed.find((type) => type.toLowerCase() === usual.toLowerCase() || mimePattern?.test(type));
     return mimeType ? { format, mimeType, ...detailsOf(format, attributes) } : [];
   });
+  return all.toSorted((a, b) => Number(isPreferred(b, attributes)) - Number(isPreferred(a, attributes)));
+}
+
+/** Whether it is the printer's own choice. A picture file says nothing of paper or sides, so it stays a last resort. */
+function isPreferred({ format, mimeType, isDescribed }: FormatSupport, attributes: AttributeSet): boolean {
+  const [preferred] = attributes.keywords('document-format-preferred');
+  return mimeType.toLowerCase() === preferred && isDescribed && FORMATS[format].kind !== 'image';
+}
+
+/** The format that the printer asks for, if it names one that we can send. */
+export function preferredFormat(attributes: AttributeSet): OutputFormat | undefined {
+  return supportedFormats(attributes).find((support) => isPreferred(support, attributes))?.format;
 }
 
 /** The nearest by ratio; the higher of two that are equally near. */
