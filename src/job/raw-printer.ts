@@ -4,7 +4,8 @@ import { sameSize, turned, type Size } from '../geometry/rect.js';
 import type { Item } from '../layout/sheet.js';
 import { FORMATS, traitsOf, type OutputFormat } from '../model/formats.js';
 import type { Resolution } from '../model/keywords.js';
-import { describeRaw, isRawQueue, rawKindOf, withDefaultResolution } from '../printer/capabilities/raw.js';
+import { describeRaw, hidesItsFormats, isRawQueue, rawKindOf } from '../printer/capabilities/raw.js';
+import { withDefaultResolution, withNamedFormat } from '../printer/capabilities/raw.js';
 import type { Printer } from '../printer/printer.js';
 import { invalid } from '../support/errors.js';
 
@@ -35,6 +36,8 @@ export function describedBy(printer: Printer, job: JobDescription): Printer {
   // A file in a printer's raster format is the job. Any other shows it, and a picture says nothing of its format.
   const { kind } = traitsOf(fileFormat);
   const format = kind === 'raster' ? fileFormat : (job.format ?? (kind === 'vector' ? fileFormat : undefined));
+  if (format && hidesItsFormats(reported))
+    return describedBy(printer.describedAs(withNamedFormat(reported, format)), job);
   if (!isPort && !(traitsOf(format).isBilevel && isRawQueue(reported))) {
     const chosen = format && printer.formats.includes(format) ? format : printer.formats[0];
     const { defaultResolution } = traitsOf(chosen);

@@ -1,8 +1,9 @@
 // What real firmware needs of a job's format and pixels.
 import { expect, test } from 'vitest';
-import { writePdf } from '../../src/index.js';
+import { readFileSync } from 'node:fs';
 import { attribute } from '../../src/ipp/attributes.js';
 import { formats, keywords, rasterPrinter } from '../support/mock-printer.js';
+import { pdfOf } from '../support/outputs.js';
 import { printOn, pwgHeader, red } from './support.js';
 
 test.each([
@@ -27,6 +28,22 @@ test.each([
     keywords('urf-supported', 'W8', 'SRGB24', 'RS100'),
     attribute('document-format-preferred', 'mimeMediaType', preferred),
   );
-  const [pdf] = (await writePdf(red, undefined, { paper: 'a4' })).data;
+  const pdf = await pdfOf(red, { paper: 'a4' });
   for (const input of [red, pdf]) expect((await printOn(printer, input, options)).format).toBe(expected);
+});
+
+test('a printer that lists only octet-stream gets the format that is named, under that type', async () => {
+  const printer = rasterPrinter(formats('application/octet-stream'));
+  await expect(printOn(printer, red)).rejects.toThrow(/name it with format\. Otherwise it needs a driver/);
+  const starts = { ps: '%!PS', pdf: '%PDF', pwg: 'RaS2', zpl: '^XA' } as const;
+  for (const [name, start] of Object.entries(starts)) {
+    const { format, document } = await printOn(printer, red, { format: name as keyof typeof starts, strict: true });
+    expect([format, document.toString('latin1', 0, start.length)]).toEqual(['application/octet-stream', start]);
+  }
+  const pdf = await pdfOf(red, { paper: 'a4' });
+  expect(await printOn(printer, pdf, { format: 'pdf' })).toMatchObject({
+    format: 'application/octet-stream',
+    document: readFileSync(pdf),
+  });
+  await expect(printOn(rasterPrinter(formats('text/plain')), red, { format: 'ps' })).rejects.toThrow(/\. It needs a/);
 });

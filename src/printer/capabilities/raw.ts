@@ -5,11 +5,15 @@ import { AttributeSet, COLLECTION, NAME, TEXT, attribute, type Attribute } from 
 import { FORMATS, OUTPUT_FORMATS, traitsOf, type OutputFormat } from '../../model/formats.js';
 import { SIDES, type Resolution } from '../../model/keywords.js';
 import { isCupsQueue } from './description.js';
+import { supportedFormats } from './formats.js';
 import { toHundredths } from './media-entries.js';
 import { MediaCatalog } from './media.js';
 
 /** Our own attribute, which says how the printer is reached: "port" or "queue". */
 const RAW_KIND = 'platen-raw-printer';
+/** Our own attribute too: the type under which a printer gets a format that it does not list. */
+const SENT_AS = 'platen-document-format';
+const OCTET_STREAM = 'application/octet-stream';
 const DOTS_PER_INCH = 3;
 /** The largest page of a PDF. */
 const LARGEST = 200 * INCH;
@@ -71,6 +75,26 @@ export function describeRaw(reported: AttributeSet, kind: RawKind, description: 
     ...(resolution ? [defaultResolutionOf(resolution)] : []),
   ];
   return new AttributeSet([...described, ...reported.list]);
+}
+
+/** It lists none of our formats, but tells a document's format from its bytes, as old printers and print servers do. */
+export function hidesItsFormats(attributes: AttributeSet): boolean {
+  const listed = attributes.keywords('document-format-supported');
+  return listed.includes(OCTET_STREAM) && supportedFormats(attributes).length === 0;
+}
+
+/** For a printer that hides its formats, once the user has said what it takes. */
+export function withNamedFormat(reported: AttributeSet, format: OutputFormat): AttributeSet {
+  return new AttributeSet([
+    attribute('document-format-supported', 'mimeMediaType', FORMATS[format].mimeType),
+    attribute(SENT_AS, 'mimeMediaType', OCTET_STREAM),
+    ...reported.list,
+  ]);
+}
+
+/** The type that the printer is told for data of this type. */
+export function typeToSend(attributes: AttributeSet, mimeType: string): string {
+  return attributes.string(SENT_AS) ?? mimeType;
 }
 
 /** For a printer that lists a format and names no resolution. */

@@ -4,6 +4,7 @@ import { FORMATS, isRaster, isVector, type OutputFormat } from '../../model/form
 import type { ColorMode, Resolution } from '../../model/keywords.js';
 import { UsageError } from '../../support/errors.js';
 import { supportedFormats, type FormatSupport } from '../capabilities/formats.js';
+import { hidesItsFormats } from '../capabilities/raw.js';
 import { isSameResolution, maxBytes, type Unmet } from './choices.js';
 
 export interface FormatNeeds {
@@ -51,10 +52,12 @@ export function chooseFormat(printer: AttributeSet, needs: FormatNeeds, unmet: U
   if (asked) return asked;
   if (candidates.length === 0) {
     const listed = printer.strings('document-format-supported').join(', ') || 'none';
-    throw new UsageError(
-      'unsupported-setting',
-      `The printer takes no format that Platen writes; it lists ${listed}. It needs a driver, through CUPS.`,
-    );
+    throw new UsageError('unsupported-setting', (nameOf) => {
+      const advice = hidesItsFormats(printer)
+        ? `If it takes one all the same, such as ps, pdf or zpl, name it with ${nameOf('format')}. Otherwise it`
+        : 'It';
+      return `The printer takes no format that Platen writes; it lists ${listed}. ${advice} needs a driver, through CUPS.`;
+    });
   }
   const penalty = (support: FormatSupport): number =>
     drawbacksOf(support, printer, needs).reduce((sum, has) => sum * 2 + Number(has), 0);

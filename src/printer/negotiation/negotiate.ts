@@ -7,6 +7,7 @@ import type { PrintSettings } from '../../model/print-settings.js';
 import { supportedFormats } from '../capabilities/formats.js';
 import { MediaCatalog } from '../capabilities/media.js';
 import { isCupsQueue } from '../capabilities/description.js';
+import { typeToSend } from '../capabilities/raw.js';
 import { chooseKeyword, chooseQuality, chooseResolution, chooseSides } from './choices.js';
 import { maxBytes, printerMakesCopies, unmetInto, withinJpegLimits, type Unmet } from './choices.js';
 import { chooseColor } from './color.js';
@@ -126,7 +127,7 @@ function choose(printer: AttributeSet, request: LaidOutRequest, unmet: Unmet): C
   return {
     ...color,
     format,
-    mimeType: support?.mimeType ?? mimeType!,
+    mimeType: typeToSend(printer, support?.mimeType ?? mimeType!),
     isPrepared,
     paper: media.paper,
     tray: media.tray,
