@@ -47,3 +47,14 @@ test('a printer that lists only octet-stream gets the format that is named, unde
   });
   await expect(printOn(rasterPrinter(formats('text/plain')), red, { format: 'ps' })).rejects.toThrow(/\. It needs a/);
 });
+
+test('a resolution of 200x2 dpi is 200 dpi, and is not repeated to the printer', async () => {
+  const odd = (name: string) => attribute(name, 'resolution', { x: 1, y: 1, units: 3 }, { x: 200, y: 2, units: 3 });
+  const names = ['pwg-raster-document-resolution-supported', 'printer-resolution-supported'];
+  const printer = rasterPrinter(...[...names, 'printer-resolution-default'].map(odd));
+  for (const resolution of [undefined, 200]) {
+    const { document, sent } = await printOn(printer, red, { resolution, strict: true });
+    expect(pwgHeader(document)).toMatchObject({ x: 200, y: 200 });
+    expect(sent).not.toHaveProperty('printer-resolution');
+  }
+});

@@ -4,7 +4,7 @@ import { SIDES, type Resolution, type Sides } from '../../model/keywords.js';
 import { PageFormat } from '../../model/page-format.js';
 import type { Paper } from '../../model/paper.js';
 import { checkResolution, type PrintSettings, type Validated } from '../../model/print-settings.js';
-import { nearestResolution, supportedFormats } from './formats.js';
+import { nearestResolution, resolutionsIn, supportedFormats } from './formats.js';
 import type { SizeRange } from './media-entries.js';
 import { MediaCatalog } from './media.js';
 import {
@@ -89,7 +89,7 @@ export class PrinterSnapshot {
   /** Those that it prints at, from the lowest. */
   get resolutions(): Resolution[] {
     const all = [
-      this.reported.resolutions('printer-resolution-supported'),
+      resolutionsIn(this.reported, 'printer-resolution-supported'),
       ...supportedFormats(this.reported).map((each) => each.resolutions),
     ].flat();
     return [...new Map(all.map((each) => [`${each.x}x${each.y}`, each])).values()].sort(

@@ -5,7 +5,7 @@ import { FORMATS, isRaster, traitsOf, type OutputFormat } from '../../model/form
 import { QUALITIES, SIDES, formatResolution, qualityEnum } from '../../model/keywords.js';
 import type { Quality, Resolution, Sides } from '../../model/keywords.js';
 import type { PrintSettings } from '../../model/print-settings.js';
-import { nearestResolution } from '../capabilities/formats.js';
+import { nearestResolution, resolutionsIn } from '../capabilities/formats.js';
 
 /** Reports an option whose setting can't be met, with what the printer offers and what happens instead. */
 export type Unmet = (option: string, setting: string, offered: readonly string[], instead: string) => void;
@@ -83,7 +83,7 @@ export function chooseResolution(
   { resolution: asked, quality }: { resolution?: Resolution; quality?: Quality },
   unmet: Unmet,
 ): Resolution {
-  const [usual = USUAL_RESOLUTION] = attributes.resolutions('printer-resolution-default');
+  const [usual = USUAL_RESOLUTION] = resolutionsIn(attributes, 'printer-resolution-default');
   const byQuality = {
     draft: USUAL_RESOLUTION,
     normal: usual,

@@ -1,6 +1,6 @@
 // A job's choices as IPP Job Template attributes.
 import { EDGES } from '../../geometry/rect.js';
-import { COLLECTION, attribute, type Attribute, type AttributeSet } from '../../ipp/attributes.js';
+import { AttributeSet, COLLECTION, attribute, type Attribute } from '../../ipp/attributes.js';
 import { isRaster, traitsOf } from '../../model/formats.js';
 import { qualityEnum } from '../../model/keywords.js';
 import { toHundredths } from '../capabilities/media-entries.js';
@@ -51,11 +51,14 @@ function colorKeywords({ color, pixels, isPrepared }: Choices): string[] {
   return needsThreshold ? ['bi-level', ...GRAY_KEYWORDS] : [...GRAY_KEYWORDS, 'bi-level'];
 }
 
+/** In the printer's own units. One that it lists wrongly, such as 600x2, is not named: the data has the true one. */
 function resolutionAttributes(printer: AttributeSet, { format, resolution }: Choices): Attribute[] {
   const names = ['printer-resolution', traitsOf(format).resolutionAttribute ?? []].flat();
   return names.flatMap((name) => {
-    const index = printer.resolutions(`${name}-supported`).findIndex((each) => isSameResolution(each, resolution));
-    return index < 0 ? [] : { name, values: [printer.values(`${name}-supported`)[index]] };
+    const candidates = printer.values(`${name}-supported`).map((value) => ({ name, values: [value] }));
+    const isIt = (candidate: Attribute): boolean =>
+      new AttributeSet([candidate]).resolutions(name).some((each) => isSameResolution(each, resolution));
+    return candidates.find(isIt) ?? [];
   });
 }
 

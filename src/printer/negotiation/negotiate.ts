@@ -4,7 +4,7 @@ import { isRaster, traitsOf, type OutputFormat } from '../../model/formats.js';
 import type { Paper } from '../../model/paper.js';
 import type { Ppd } from '../../model/ppd.js';
 import type { PrintSettings } from '../../model/print-settings.js';
-import { supportedFormats } from '../capabilities/formats.js';
+import { resolutionsIn, supportedFormats } from '../capabilities/formats.js';
 import { MediaCatalog } from '../capabilities/media.js';
 import { isCupsQueue } from '../capabilities/description.js';
 import { typeToSend } from '../capabilities/raw.js';
@@ -112,7 +112,7 @@ function choose(printer: AttributeSet, request: LaidOutRequest, unmet: Unmet): C
   }
   const color = chooseColor(printer, support, { asked: settings.color, isPrepared }, unmet);
   const mediaType = chooseKeyword(printer, 'media-type', 'mediaType', settings.mediaType, unmet) ?? media.mediaType;
-  const offered = support?.resolutions ?? printer.resolutions('printer-resolution-supported');
+  const offered = support?.resolutions ?? resolutionsIn(printer, 'printer-resolution-supported');
   const resolutions = format === 'jpeg' ? withinJpegLimits(printer, media.paper, offered) : offered;
   // A queue's driver has its own idea of what each quality means.
   const wanted = isQueue ? { resolution: settings.resolution } : settings;
