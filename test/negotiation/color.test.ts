@@ -43,11 +43,11 @@ describeWith(['mutool', RASTERTOPDF], 'the colour in the plan is the colour that
     expect(await levelsInPreview(oneBit, 'gray')).toEqual([0, 255]);
   });
 
-  test('a printer that takes grey but prints only bi-level gets one bit', async () => {
+  test('a printer that takes grey but prints only bi-level gets black and white in 8 bits', async () => {
     const printer = rasterPrinter(NO_COLOR, types('black_1', 'sgray_8'), modes('bi-level'));
     expect((await planOn(printer)).color).toBe('mono');
     const { document, sent } = await printOn(printer, gray);
-    expect(pwgHeader(document).bitsPerPixel).toBe(1);
+    expect(pwgHeader(document).bitsPerPixel).toBe(8);
     expect(sent['print-color-mode']).toBe('bi-level');
   });
 

@@ -122,7 +122,7 @@ describeWith(['corpus', 'mutool', 'pdfinfo', RASTERTOPDF], 'recorded printers', 
 
   test.each([
     ['canon-mf720c', {}, { format: 'image/urf' }],
-    ['epson-xp-330', {}, { format: 'image/pwg-raster', resolution: { x: 360 }, color: 'color', compression: 'gzip' }],
+    ['epson-xp-330', {}, { format: 'image/urf', resolution: { x: 360 }, color: 'color', compression: 'gzip' }],
     ['brother-mfc-j870dw', { sides: 'two-sided-short-edge' }, { format: 'image/urf', sheetBack: 'rotated' }],
     [
       'hp-envy-5660',
