@@ -58,3 +58,13 @@ test('a resolution of 200x2 dpi is 200 dpi, and is not repeated to the printer',
     expect(sent).not.toHaveProperty('printer-resolution');
   }
 });
+
+test('a label printer keeps PWG Raster, whose page count shows a job that was cut short', async () => {
+  const printer = rasterPrinter(
+    formats('image/pwg-raster', 'image/urf'),
+    keywords('urf-supported', 'W8', 'SRGB24', 'RS100'),
+    keywords('printer-kind', 'label'),
+    attribute('document-format-preferred', 'mimeMediaType', 'image/urf'),
+  );
+  expect((await printOn(printer, red)).format).toBe('image/pwg-raster');
+});

@@ -103,3 +103,9 @@ export function presetsOf(attributes: AttributeSet): PrinterPreset[] {
     }
   });
 }
+
+/** It prints labels or receipts, and no documents (PWG 5100.16, printer-kind). */
+export function isLabelPrinter(attributes: AttributeSet): boolean {
+  const kinds = attributes.keywords('printer-kind');
+  return kinds.some((kind) => /^(labels?|receipt|roll)$/.test(kind)) && !kinds.includes('document');
+}

@@ -2,6 +2,7 @@
 import type { AttributeSet } from '../../ipp/attributes.js';
 import { FORMATS, OUTPUT_FORMATS, type OutputFormat } from '../../model/formats.js';
 import { SHEET_BACKS, type Resolution, type SheetBack } from '../../model/keywords.js';
+import { isLabelPrinter } from './description.js';
 
 /** What a printer can take in one of our formats. */
 export interface FormatSupport {
@@ -136,6 +137,8 @@ export function supportedFormats(attributes: AttributeSet): FormatSupport[] {
 
 /** Whether it is the printer's own choice. A picture file says nothing of paper or sides, so it stays a last resort. */
 function isPreferred({ format, mimeType, isDescribed }: FormatSupport, attributes: AttributeSet): boolean {
+  // LPrint names URF, as all of PAPPL does, but only PWG Raster tells it a page count, by which lost labels show.
+  if (format === 'urf' && isLabelPrinter(attributes)) return false;
   const [preferred] = attributes.keywords('document-format-preferred');
   return mimeType.toLowerCase() === preferred && isDescribed && FORMATS[format].kind !== 'image';
 }
