@@ -4,7 +4,8 @@ import { readFileSync } from 'node:fs';
 import { attribute } from '../../src/ipp/attributes.js';
 import { formats, keywords, rasterPrinter } from '../support/mock-printer.js';
 import { pdfOf } from '../support/outputs.js';
-import { printOn, pwgHeader, red } from './support.js';
+import { RASTERTOPDF, describeWith } from '../support/tools.js';
+import { printOn, pwgHeader, red, green, blue } from './support.js';
 
 test.each([
   [['black_1', 'sgray_8'], { bitsPerPixel: 8, colorSpace: 18 }],
@@ -67,4 +68,12 @@ test('a label printer keeps PWG Raster, whose page count shows a job that was cu
     attribute('document-format-preferred', 'mimeMediaType', 'image/urf'),
   );
   expect((await printOn(printer, red)).format).toBe('image/pwg-raster');
+});
+
+describeWith(['mutool', RASTERTOPDF], 'a two-sided raster', () => {
+  test.each(['pwg', 'urf', 'pclm'] as const)('of three pages gets a blank back in %s', async (format) => {
+    const printer = rasterPrinter(formats('image/pwg-raster', 'image/urf', 'application/PCLm'));
+    const { colors } = await printOn(printer, [red, green, blue], { format, sides: 'two-sided-long-edge' });
+    expect(colors().slice(2)).toEqual(['blue', 'white']);
+  });
 });

@@ -84,12 +84,12 @@ describeWith(['mutool', 'qpdf', 'convert', 'pdfinfo', RASTERTOPDF], 'raster form
       {
         duplex: 1,
         tumble: Number(edge === 'short'),
-        pages: 3,
+        pages: 4,
         transforms,
       },
     );
     expect({ pages: urf.readUInt32BE(8), duplexMode: urf[14] }).toEqual({
-      pages: 3,
+      pages: 4,
       duplexMode: edge === 'short' ? 2 : 3,
     });
   });
@@ -109,7 +109,8 @@ describeWith(['mutool', 'qpdf', 'convert', 'pdfinfo', RASTERTOPDF], 'raster form
         (['pwg', 'urf'] as const).map(async (format) => exported(await solid('red'), format, options)),
       );
       // The filter wants the page size and imaging box of a CUPS raster, which PWG leaves empty.
-      [612, 792, 0, 0, 612, 792].forEach((value, index) => pwg.writeFloatBE(value, 432 + index * 4));
+      for (const { index: header } of pwg.toString('latin1').matchAll(/PwgRaster/g))
+        [612, 792, 0, 0, 612, 792].forEach((value, index) => pwg.writeFloatBE(value, header + 428 + index * 4));
       const filter = RASTERTOPDF.replace('rastertopdf', 'rastertopwg');
       const theirs = tool('env', [
         'FINAL_CONTENT_TYPE=image/urf',

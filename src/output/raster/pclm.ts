@@ -2,13 +2,13 @@
 
 import { PlainPdf, imageName } from '../../input/pdf/plain-pdf.js';
 import type { Size } from '../../geometry/rect.js';
-import type { RecordedPage } from '../../graphics/display-list.js';
 import { deflateAsync, toJpeg } from '../../input/image/pixels/compress.js';
 import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder } from '../encoder.js';
 import { numbers } from '../operators.js';
 import { DEVICE_SPACES } from '../pdf/images.js';
 import { rasterPageMaker, type RasterPage } from './raster-page.js';
+import { sideEncoder } from './sides.js';
 
 type Strips = NonNullable<EncodeOptions['pclm']>;
 
@@ -36,7 +36,7 @@ async function compressStrips(
   return Promise.all(compressing);
 }
 
-function placeStrips(sheet: RasterPage, heights: number[], { resolution }: EncodeOptions): string {
+function placeStrips(sheet: Size, heights: number[], { resolution }: EncodeOptions): string {
   let below = sheet.height;
   const strips = heights.map((height, index) => {
     below -= height;
@@ -51,35 +51,32 @@ export function pclmEncoder(sink: Sink, options: EncodeOptions): Encoder {
   const coding = compression === 'rle' ? { kind: 'strips' as const, stripHeight } : undefined;
   const toRaster = rasterPageMaker(options, false, { coding, stripHeight, mirrorsBacks: true });
   const pdf = new PlainPdf('PCLm 1.0');
-  let lackingBack: Size | undefined;
-
-  async function addPage(page: RecordedPage): Promise<void> {
-    const sheet = toRaster(page);
-    const heights = Array.from({ length: Math.ceil(sheet.height / stripHeight) }, (_, index) =>
-      Math.min(stripHeight, sheet.height - index * stripHeight),
-    );
-    const ids = heights.map((_, index) => pdf.nextId + OBJECTS_BEFORE_STRIPS + index);
-    const size = { width: (sheet.width * 72) / resolution.x, height: (sheet.height * 72) / resolution.y };
-    pdf.addPage(size, ids, placeStrips(sheet, heights, options));
-    const format = `/ColorSpace /${DEVICE_SPACES[sheet.color]}\n/BitsPerComponent 8\n/Filter /${FILTERS[compression]}`;
-    for await (const parts of sheet.bandsInParts()) {
-      for (const data of await compressStrips(parts, sheet, strips)) {
-        pdf.add(`/Type /XObject\n/Subtype /Image\n/Width ${sheet.width}\n/Height ${heights.shift()}\n${format}`, data);
+  return sideEncoder(options, {
+    toRaster,
+    async *code(sheet) {
+      for await (const parts of sheet.bandsInParts()) yield await compressStrips(parts, sheet, strips);
+    },
+    async write({ raster: sheet }, coded) {
+      const heights = Array.from({ length: Math.ceil(sheet.height / stripHeight) }, (_, index) =>
+        Math.min(stripHeight, sheet.height - index * stripHeight),
+      );
+      const ids = heights.map((_, index) => pdf.nextId + OBJECTS_BEFORE_STRIPS + index);
+      const size = { width: (sheet.width * 72) / resolution.x, height: (sheet.height * 72) / resolution.y };
+      pdf.addPage(size, ids, placeStrips(sheet, heights, options));
+      const format = `/ColorSpace /${DEVICE_SPACES[sheet.color]}\n/BitsPerComponent 8\n/Filter /${FILTERS[compression]}`;
+      for await (const compressed of coded) {
+        for (const data of compressed) {
+          pdf.add(
+            `/Type /XObject\n/Subtype /Image\n/Width ${sheet.width}\n/Height ${heights.shift()}\n${format}`,
+            data,
+          );
+        }
+        await sink.write(pdf.take());
       }
-      await sink.write(pdf.take());
-    }
-    const isFront = options.sides !== 'one-sided' && !lackingBack;
-    lackingBack = isFront ? { width: page.width, height: page.height } : undefined;
-  }
-
-  return {
-    prepare: toRaster.prepare,
-    addPage,
+    },
     async finish() {
-      // A PCLm printer takes two-sided pages in pairs, and HP's own writer adds the last back too.
-      if (lackingBack) await addPage({ ...lackingBack, operations: [] });
       pdf.finish();
       await sink.write(pdf.take());
     },
-  };
+  });
 }

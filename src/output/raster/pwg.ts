@@ -7,7 +7,8 @@ import { Paper, sizeInPwgName } from '../../model/paper.js';
 import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder } from '../encoder.js';
 import { mediaPosition } from './media-codes.js';
-import { rasterPageMaker, type RasterPage } from './raster-page.js';
+import { rasterPageMaker } from './raster-page.js';
+import { sideEncoder, type Side } from './sides.js';
 
 const SYNC_WORD = Buffer.from('RaS2');
 const HEADER_SIZE = 1796;
@@ -55,7 +56,7 @@ function pageSizeName({ width, height }: Size, mediaName = ''): string {
   return named && sameSize(named, { width, height }, 3) ? mediaName : new Paper({ width, height }).id;
 }
 
-function pageHeader(page: Size, sheet: RasterPage, options: EncodeOptions): Buffer {
+function pageHeader({ size: page, raster: sheet }: Side, options: EncodeOptions): Buffer {
   const { resolution, sides, quality } = options;
   const colors = sheet.color === 'rgb' ? 3 : 1;
   const values: Record<keyof typeof FIELD, number | string> = {
@@ -103,18 +104,17 @@ export function pwgEncoder(sink: Sink, options: EncodeOptions): Encoder {
     mirrorsBacks: true,
   });
   const headerPositions: number[] = [];
-  return {
-    prepare: toRaster.prepare,
-    async addPage(page) {
-      const sheet = toRaster(page);
+  return sideEncoder(options, {
+    toRaster,
+    async write(side, coded) {
       if (sink.length === 0) await sink.write([SYNC_WORD]);
       headerPositions.push(sink.length);
-      await sink.write([pageHeader(page, sheet, options)]);
-      for await (const band of sheet.bands()) await sink.write([band]);
+      await sink.write([pageHeader(side, options)]);
+      for await (const pieces of coded) await sink.write(pieces);
     },
     async finish() {
       const count = uint32s(headerPositions.length);
       for (const position of headerPositions) await sink.patch(position + FIELD.TotalPageCount, count);
     },
-  };
+  });
 }

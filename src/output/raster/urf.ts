@@ -6,7 +6,8 @@ import { invalidOption } from '../../support/errors.js';
 import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder } from '../encoder.js';
 import { mediaPosition, urfMediaType } from './media-codes.js';
-import { rasterPageMaker, type RasterPage } from './raster-page.js';
+import { rasterPageMaker } from './raster-page.js';
+import { sideEncoder, type Side } from './sides.js';
 
 /** The number of pages follows it, in four bytes. */
 const SIGNATURE = Buffer.from('UNIRAST\0');
@@ -26,7 +27,7 @@ const FIELD = {
 const COLOR_SPACE = { gray: 0, rgb: 1 };
 const DUPLEX_MODE = { 'one-sided': 1, 'two-sided-short-edge': 2, 'two-sided-long-edge': 3 };
 
-function pageHeader(sheet: RasterPage, { resolution, sides, quality, mediaType, tray }: EncodeOptions): Buffer {
+function pageHeader({ raster: sheet }: Side, { resolution, sides, quality, mediaType, tray }: EncodeOptions): Buffer {
   const header = Buffer.alloc(HEADER_SIZE);
   header.writeUInt8(sheet.color === 'rgb' ? 24 : 8, FIELD.bitsPerPixel);
   header.writeUInt8(COLOR_SPACE[sheet.color], FIELD.colorSpace);
@@ -46,15 +47,14 @@ export function urfEncoder(sink: Sink, options: EncodeOptions): Encoder {
     throw invalidOption('resolution', `URF has square pixels, so ${formatResolution(resolution)} can't be written.`);
   const toRaster = rasterPageMaker(options, false, { coding: { kind: 'lines' }, mirrorsBacks: true });
   let pageCount = 0;
-  return {
-    prepare: toRaster.prepare,
-    async addPage(page) {
-      const sheet = toRaster(page);
+  return sideEncoder(options, {
+    toRaster,
+    async write(side, coded) {
       if (pageCount === 0) await sink.write([SIGNATURE, uint32s(0)]);
       pageCount++;
-      await sink.write([pageHeader(sheet, options)]);
-      for await (const band of sheet.bands()) await sink.write([band]);
+      await sink.write([pageHeader(side, options)]);
+      for await (const pieces of coded) await sink.write(pieces);
     },
     finish: () => sink.patch(SIGNATURE.length, uint32s(pageCount)),
-  };
+  });
 }
