@@ -1,9 +1,8 @@
-// Finds a font on this system for one that a PDF names and does not embed.
+// Finds a font among those installed on this system: by its name, or by the letters that it has.
 
 import { readdirSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, join } from 'node:path';
-import { once } from '../../support/lazy.js';
 import { countCovered, facesIn, nameKey, type FontFace } from './font-files.js';
 
 export interface FontStyle {
@@ -25,16 +24,40 @@ const SERIF_NAME = /serif|mincho|ming|song|batang|myeongjo|times/;
 /** Also what ends a loop of links. */
 const DEEPEST_FOLDER = 6;
 
-function fontFolders(): string[] {
-  const { PLATEN_FONT_PATH, XDG_DATA_HOME, XDG_DATA_DIRS = '', WINDIR } = process.env;
+/** A worker's copy of the environment minds case even on Windows, where these are spelt `windir` and `SystemRoot`. */
+function windowsVariable(name: string): string | undefined {
+  return Object.entries(process.env).find(([key]) => key.toUpperCase() === name)?.[1];
+}
+
+function homeFolder(): string | undefined {
+  try {
+    return homedir();
+  } catch {
+    // There is no HOME, and no entry in passwd.
+    return undefined;
+  }
+}
+
+function under(parents: (string | undefined)[], path: string): string[] {
+  return parents.flatMap((parent) => (parent ? join(parent, path) : []));
+}
+
+export function fontFolders(): string[] {
+  const { PLATEN_FONT_PATH, XDG_DATA_HOME, XDG_DATA_DIRS = '' } = process.env;
   if (PLATEN_FONT_PATH) return PLATEN_FONT_PATH.split(delimiter);
-  const home = homedir();
-  const shared = [XDG_DATA_HOME ?? join(home, '.local/share'), ...XDG_DATA_DIRS.split(':').filter(Boolean)];
+  const home = homeFolder();
+  if (process.platform === 'win32') {
+    const ownData = windowsVariable('LOCALAPPDATA') || (home && join(home, 'AppData/Local'));
+    return [
+      ...under([ownData], 'Microsoft/Windows/Fonts'),
+      join(windowsVariable('WINDIR') || windowsVariable('SYSTEMROOT') || 'C:/Windows', 'Fonts'),
+    ];
+  }
+  const ownData = XDG_DATA_HOME || (home && join(home, '.local/share'));
   return [
-    ...[...shared, '/usr/local/share', '/usr/share'].map((folder) => join(folder, 'fonts')),
-    join(home, '.fonts'),
-    ...[home, '/', '/System'].map((folder) => join(folder, 'Library/Fonts')),
-    ...(WINDIR ? [join(WINDIR, 'Fonts')] : []),
+    ...under([ownData, ...XDG_DATA_DIRS.split(':'), '/usr/local/share', '/usr/share'], 'fonts'),
+    ...under([home], '.fonts'),
+    ...under([home, '/', '/System'], 'Library/Fonts'),
   ];
 }
 
@@ -50,9 +73,17 @@ function fontFilesAt(path: string, depth: number): string[] {
   }
 }
 
-const installedFaces = once(() =>
-  [...new Set(fontFolders())].flatMap((folder) => fontFilesAt(folder, 0)).flatMap(facesIn),
-);
+let index: { folders: string; faces: FontFace[] } | undefined;
+
+/** The folders are read when a font is first asked for, and again only if the environment names others. */
+function installedFaces(): FontFace[] {
+  const folders = [...new Set(fontFolders())];
+  if (index?.folders !== folders.join(delimiter)) {
+    const faces = folders.flatMap((folder) => fontFilesAt(folder, 0)).flatMap(facesIn);
+    index = { folders: folders.join(delimiter), faces };
+  }
+  return index.faces;
+}
 
 function isNamed(face: FontFace, pattern: RegExp): boolean {
   return face.names.some((name) => pattern.test(name));
