@@ -23,7 +23,7 @@ import { pictureOperation, type BlendMode, type Clip, type DrawOperation, type S
 import { checkFill, checkImageOptions, checkRule, checkStroke, checkText } from './paint.js';
 import type { CheckedPaint, DrawImageOptions, FillOptions, FillRule, StrokeOptions, TextOptions } from './paint.js';
 import { Path } from './path.js';
-import { layOutText, measureText, type TextMetrics } from './text-layout.js';
+import { layOutText, type TextMetrics, type TextSetting } from './text-layout.js';
 import { overflowWarning, type Surface } from './text-overflow.js';
 
 export type { DrawImageOptions };
@@ -63,7 +63,7 @@ interface State {
 }
 
 /** What a context draws for. */
-export interface Canvas {
+export interface Canvas extends TextSetting {
   /** The paper's size in points. */
   size: Size;
   /** From the user's starting coordinates to the paper. */
@@ -167,13 +167,16 @@ export class DrawingContext {
   drawText(text: string, at: Point, options: TextOptions = {}): void {
     const checked = checkText(options);
     const { x, y } = checkPoint(at, 'at');
-    const layout = layOutText(text, checked, this.#canvas.warn);
+    const layout = layOutText(text, checked, this.#canvas);
     const overflow = overflowWarning(layout, this.#painted(translation(x, y), checked), this.#surface);
     if (overflow) this.#canvas.warn(overflow);
-    const { font, size } = layout;
+    const { size } = layout;
     for (const line of layout.lines) {
-      const matrix = translation(x + line.x, y + line.y);
-      if (line.text) this.#add({ kind: 'text', text: line.text, font, size, ...this.#painted(matrix, checked) });
+      for (const [index, piece] of line.pieces.filter((each) => each.text).entries()) {
+        const painted = this.#painted(translation(x + piece.x, y + line.y), checked);
+        const continuesLine = index > 0 || undefined;
+        this.#add({ kind: 'text', text: piece.text, font: piece.font, size, continuesLine, ...painted });
+      }
     }
   }
 
@@ -182,7 +185,7 @@ export class DrawingContext {
    * @example y += page.measureText(note, { width: 160 }).height
    */
   measureText(text: string, options: TextOptions = {}): TextMetrics {
-    return measureText(text, options);
+    return layOutText(text, checkText(options), { listedFontsOnly: this.#canvas.listedFontsOnly }).metrics;
   }
 
   /** Draws the image upright, stretched to fill `rect`. */

@@ -86,12 +86,14 @@ export interface PathOperation extends Operation {
   stroke?: Stroke;
 }
 
-/** One line, whose baseline starts at the origin. */
+/** A line, or the part of one that is in one font. Its baseline starts at the origin. */
 export interface TextOperation extends Operation {
   kind: 'text';
   text: string;
   font: Font;
   size: number;
+  /** The operation before it holds the earlier part of its line. */
+  continuesLine?: true;
   color: Color['rgb'];
 }
 

@@ -15,7 +15,7 @@ export interface Wrapped {
 }
 
 const linebreak = lazy<typeof import('linebreak')>('linebreak');
-const graphemes = once(() => new Intl.Segmenter('en', { granularity: 'grapheme' }));
+export const graphemes = once(() => new Intl.Segmenter('en', { granularity: 'grapheme' }));
 const words = once(() => new Intl.Segmenter('en', { granularity: 'word' }));
 
 /** These scripts have no spaces between words, and UAX #14 leaves them to a dictionary. */

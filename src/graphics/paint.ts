@@ -4,7 +4,7 @@ import { checkRect, type Rect } from '../geometry/rect.js';
 import * as check from '../support/check.js';
 import { checkColor } from './color.js';
 import { BLEND_MODES, LINE_CAPS, LINE_JOINS, type BlendMode } from './display-list.js';
-import { checkFont } from './font.js';
+import { checkFonts } from './font.js';
 
 /** What every drawing call can be told about its ink. */
 export interface Paint {
@@ -64,11 +64,12 @@ export interface StrokeOptions extends Paint {
 /** How a text is set. */
 export interface TextOptions extends Paint {
   /**
-   * A font file's path or bytes, or a built-in font: `'sans'`, `'serif'` or `'mono'`, each also with `-bold`, `-italic`
-   * or `-bold-italic` after it.
+   * A font file's path or bytes, an installed font's name, or a built-in font: `'sans'`, `'serif'` or `'mono'`, each also
+   * with `-bold`, `-italic` or `-bold-italic` after it. A letter that it lacks comes from the next font in a list, and
+   * then from the system's.
    * @default 'sans'
    */
-  font?: string | Uint8Array;
+  font?: string | Uint8Array | readonly (string | Uint8Array)[];
   /**
    * The font's size in points.
    * @default 12
@@ -160,7 +161,7 @@ const MAX_LINE_HEIGHT = 5;
 
 const TEXT = {
   ...PAINT,
-  font: checkFont,
+  font: checkFonts,
   size: check.number(0.01),
   width: check.number(0.01),
   align: check.oneOf(['left', 'center', 'right']),

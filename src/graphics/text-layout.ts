@@ -1,10 +1,11 @@
 // Decides what each line of a text holds, and where it goes. Drawing and measuring both start here.
 
-import type { Point, Size } from '../geometry/rect.js';
+import type { Size } from '../geometry/rect.js';
 import * as check from '../support/check.js';
 import type { Warn } from '../support/warnings.js';
-import { Paragraph } from './bidi.js';
+import { Paragraph, type Run } from './bidi.js';
 import { checkFont, type Font } from './font.js';
+import { reportMissing, splitByFont, withFallbacks, type Piece } from './font-fallback.js';
 import { wrap, type Span } from './line-breaks.js';
 import { checkText, type CheckedText, type TextOptions } from './paint.js';
 import { joinRuns } from './shaping.js';
@@ -17,18 +18,32 @@ export interface TextMetrics extends Size {
   breaksWord: boolean;
 }
 
-/** Its point is the start of its baseline, from the point that the text is drawn at. */
-export interface PlacedLine extends Point {
-  /** In the form that `Font` draws. */
-  text: string;
+/** A part of a line in one font. Its text is in the form that `Font` draws. */
+export interface PlacedPiece extends Piece {
+  /** Where it starts, from the point that the text is drawn at. */
+  x: number;
   width: number;
 }
 
+export interface PlacedLine {
+  /** Of its baseline, from the point that the text is drawn at. */
+  y: number;
+  /** From left to right. */
+  pieces: PlacedPiece[];
+}
+
 export interface TextLayout {
-  font: Font;
   size: number;
   lines: PlacedLine[];
   metrics: TextMetrics;
+}
+
+/** What text is laid out for. */
+export interface TextSetting {
+  /** Hears of the characters that no font has. */
+  warn?: Warn;
+  /** Takes no letter from a font that was not asked for, so that the result is the same on every machine. */
+  listedFontsOnly?: boolean;
 }
 
 const DEFAULT_SIZE = 12;
@@ -37,18 +52,21 @@ const SOFT_HYPHEN = '\u00ad';
 /** The share of the spare room that lies left of a line. */
 const ALIGNMENTS = { left: 0, center: 0.5, right: 1 };
 
-/** `warn` hears of the characters that the font lacks. */
-export function layOutText(text: string, options: CheckedText, warn?: Warn): TextLayout {
-  const { font = checkFont('sans', 'font'), size = DEFAULT_SIZE, width, align, direction = 'auto' } = options;
+/** The first font alone decides the height of a line. */
+export function layOutText(text: string, options: CheckedText, setting: TextSetting = {}): TextLayout {
+  const { font: listed = [checkFont('sans', 'font')], size = DEFAULT_SIZE, width, align, direction = 'auto' } = options;
+  const [font] = listed;
   const { baseline = 'top', lineHeight = font.lineHeight } = options;
   // macOS hands over file names with their accents taken apart.
   const whole = check.text(text, 'text').normalize('NFC');
   const paragraphs = whole.split(LINE_BREAK).map((part) => new Paragraph(part.replace(/\p{Cc}/gu, ' '), direction));
-  if (warn) font.reportMissing(paragraphs.map((paragraph) => paragraph.text).join(''), warn);
+  const letters = paragraphs.map((paragraph) => paragraph.text).join('');
+  const fonts = setting.listedFontsOnly ? listed : withFallbacks(listed, letters);
+  if (setting.warn) reportMissing(letters, fonts, setting.warn);
 
   let breaksWord = false;
   const lines = paragraphs.flatMap((paragraph) => {
-    const measure = (span: Span): number => font.width(lineOf(paragraph, span, font)) * size;
+    const measure = (span: Span): number => widthOf(lineOf(paragraph, span, fonts)) * size;
     if (width === undefined) return [{ paragraph, span: { start: 0, end: paragraph.text.length } }];
     const wrapped = wrap(paragraph.text, width, measure);
     breaksWord ||= wrapped.breaksWord;
@@ -59,28 +77,52 @@ export function layOutText(text: string, options: CheckedText, warn?: Warn): Tex
   // As in CSS, half of a line's extra height lies above its letters.
   const ascent = (font.ascent + (lineHeight - font.lineHeight) / 2) * size;
   const firstBaseline = { top: ascent, middle: ascent - height / 2, alphabetic: 0 }[baseline];
+  let widest = 0;
   const placed = lines.map(({ paragraph, span }, index): PlacedLine => {
-    const line = lineOf(paragraph, span, font);
-    const lineWidth = font.width(line) * size;
+    const line = lineOf(paragraph, span, fonts);
+    const lineWidth = widthOf(line) * size;
+    widest = Math.max(widest, lineWidth);
     const side = align ?? (width !== undefined && paragraph.isRightToLeft ? 'right' : 'left');
-    const x = ALIGNMENTS[side] * ((width ?? 0) - lineWidth);
-    return { text: line, width: lineWidth, x, y: firstBaseline + index * lineHeight * size };
+    const left = ALIGNMENTS[side] * ((width ?? 0) - lineWidth);
+    return { pieces: sideBySide(line, left, size), y: firstBaseline + index * lineHeight * size };
   });
   const metrics = {
-    width: placed.reduce((widest, line) => Math.max(widest, line.width), 0),
+    width: widest,
     height,
     lines: lines.map(({ paragraph, span }) => paragraph.text.slice(span.start, span.end)),
     breaksWord,
   };
-  return { font, size, lines: placed, metrics };
+  return { size, lines: placed, metrics };
 }
 
-/** A soft hyphen shows only where a line is broken at it. */
-function lineOf(paragraph: Paragraph, { start, end }: Span, font: Font): string {
-  const runs = paragraph.runs(start, end).map((run) => ({ ...run, text: font.printable(run.text) }));
+/** A line's pieces from left to right. A soft hyphen shows only where a line is broken at it. */
+function lineOf(paragraph: Paragraph, { start, end }: Span, fonts: readonly Font[]): Piece[] {
+  const runs = paragraph.runs(start, end);
   if (end > start && end < paragraph.text.length && paragraph.text[end - 1] === SOFT_HYPHEN)
     runs[paragraph.isRightToLeft ? 0 : runs.length - 1].text += '-';
-  return joinRuns(runs);
+  const groups: { font: Font; runs: Run[] }[] = [];
+  for (const { text: whole, isRightToLeft } of runs) {
+    const pieces = splitByFont(whole, fonts);
+    for (const { font, text } of isRightToLeft ? pieces.reverse() : pieces) {
+      if (groups.at(-1)?.font !== font) groups.push({ font, runs: [] });
+      groups.at(-1)!.runs.push({ text: font.printable(text), isRightToLeft });
+    }
+  }
+  return groups.map((group) => ({ font: group.font, text: joinRuns(group.runs) }));
+}
+
+/** For a size of one point. */
+function widthOf(line: Piece[]): number {
+  return line.reduce((sum, { font, text }) => sum + font.width(text), 0);
+}
+
+function sideBySide(line: Piece[], left: number, size: number): PlacedPiece[] {
+  let next = left;
+  return line.map((piece) => {
+    const placed = { ...piece, x: next, width: piece.font.width(piece.text) * size };
+    next += placed.width;
+    return placed;
+  });
 }
 
 /** The same as a page's `measureText`, for when there is no page yet. */

@@ -4,7 +4,7 @@ import { chain, mapRect, translation, type Matrix } from '../geometry/matrix.js'
 import { contains, intersect, isEmpty, type Rect } from '../geometry/rect.js';
 import { plainText } from '../support/text-file.js';
 import type { Clip } from './display-list.js';
-import type { TextLayout } from './text-layout.js';
+import type { PlacedPiece, TextLayout } from './text-layout.js';
 
 /** The page, or the Image whose function is drawing. */
 export interface Surface {
@@ -23,11 +23,11 @@ const QUOTED_LENGTH = 40;
  * What the caller has clipped away was cut on purpose, and does not count.
  */
 export function overflowWarning(
-  { font, size, lines, metrics }: TextLayout,
+  { size, lines, metrics }: TextLayout,
   { matrix, clips }: { matrix: Matrix; clips: readonly Clip[] },
   surface: Surface,
 ): string | undefined {
-  const index = lines.findIndex(({ text, x, y, width }) => {
+  const runsOff = ({ font, text, x, width }: PlacedPiece, y: number): boolean => {
     const isCut = (box: Rect): boolean => {
       const onPaper = mapRect(chain(translation(x, y), matrix), box);
       const shown = clips.slice(surface.clipsBefore).map(boundsOf).reduce(intersect, onPaper);
@@ -36,7 +36,8 @@ export function overflowWarning(
     // The line's box is quick to test. Its ink is tested too, since the room above and below the letters may be cut.
     const lineBox = { x: 0, y: -font.ascent * size, width, height: font.lineHeight * size };
     return isCut(lineBox) && isCut(intersect(lineBox, font.inkBox(text, size)));
-  });
+  };
+  const index = lines.findIndex(({ pieces, y }) => pieces.some((piece) => runsOff(piece, y)));
   if (index < 0) return undefined;
   const letters = [...plainText(metrics.lines[index])];
   const quoted = letters.slice(0, QUOTED_LENGTH).join('') + (letters.length > QUOTED_LENGTH ? '…' : '');

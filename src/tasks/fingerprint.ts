@@ -100,7 +100,9 @@ async function digestOf(picture: Picture): Promise<string> {
 /** An Image is known by what it draws. Labels share a logo, so each picture is read once. */
 async function addDrawing(hash: Hash, image: Image, pictures: Map<Picture, Promise<string>>): Promise<void> {
   const { size } = image;
-  const context = new DrawingContext({ size, matrix: IDENTITY, pixelsPerPoint: Infinity, warn: () => undefined });
+  // Stored keys must match whichever fonts are installed, and those of a release that had no fallback must too.
+  const setting = { listedFontsOnly: true, warn: () => undefined };
+  const context = new DrawingContext({ size, matrix: IDENTITY, pixelsPerPoint: Infinity, ...setting });
   context.drawImage(image, atOrigin(size));
   for (const operation of context.recorded(true)) {
     const picture = 'picture' in operation ? operation.picture : undefined;

@@ -1,5 +1,5 @@
 import type { Rect } from '../geometry/rect.js';
-import { checkText } from '../graphics/paint.js';
+import { checkText, type TextOptions } from '../graphics/paint.js';
 import { layOutText } from '../graphics/text-layout.js';
 import type { Page } from '../session/page.js';
 import type { Warn } from '../support/warnings.js';
@@ -13,7 +13,7 @@ const OUTLINE = { share: 0.008, least: 0.4 };
 
 interface Watermark {
   text: string;
-  font: string | Uint8Array | undefined;
+  font: TextOptions['font'];
   /** Black and white has no see-through grey, so the letters are outlined instead. */
   isOutlined: boolean;
 }
@@ -34,11 +34,15 @@ export function drawWatermark(page: Page, area: Rect, watermark: Watermark, warn
   page.translate(area.x + area.width / 2, area.y + area.height / 2);
   page.rotate((-angle * 180) / Math.PI);
   if (isOutlined) {
-    const layout = layOutText(text, checkText({ font, size, ...CENTRED }), warn);
+    const layout = layOutText(text, checkText({ font, size, ...CENTRED }), { warn });
     const width = Math.max(OUTLINE.least, size * OUTLINE.share);
     const [line] = layout.lines;
-    page.translate(line.x, line.y);
-    page.strokePath(layout.font.outline(line.text, size), { width, join: 'round' });
+    for (const piece of line.pieces) {
+      page.save();
+      page.translate(piece.x, line.y);
+      page.strokePath(piece.font.outline(piece.text, size), { width, join: 'round' });
+      page.restore();
+    }
   } else page.drawText(text, { x: 0, y: 0 }, { ...LOOK, font, size, ...CENTRED });
   page.restore();
 }

@@ -174,8 +174,8 @@ describeWith(['mutool', 'pdfinfo'], 'rendered sheets', () => {
       '-',
     );
     for (const line of [name.normalize(), 'Page 2 of 2', '2030-05-06 Ελλάδα', '{other}']) expect(text).toContain(line);
-    const { warnings } = await writePdf(await solid('red'), scratch('a.pdf'), { caption: '漢' });
-    expect(warnings).toEqual([expect.stringMatching(/no glyph for 漢/)]);
+    const { warnings } = await writePdf(await solid('red'), scratch('a.pdf'), { caption: '\u{10fffd}' });
+    expect(warnings).toEqual([expect.stringMatching(/no glyph for \u{10fffd}/u)]);
   });
 
   test('another font can be used', async () => {

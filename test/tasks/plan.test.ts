@@ -28,7 +28,7 @@ test('a print negotiates once, and sends what its dry run reports and its export
 
 test('a dry run warns of what drawing the sheets would', async () => {
   const { uri } = await mockPrinter();
-  const options = { printer: uri, caption: '漢' };
+  const options = { printer: uri, caption: '\u{10fffd}' };
   const { warnings } = await print(image, { ...options, dryRun: true });
   expect(warnings).toEqual([expect.stringMatching(/no glyph/)]);
   expect((await print(image, options)).warnings).toEqual(warnings);

@@ -8,8 +8,8 @@ import { describeWith, scratch, toolText } from '../support/tools.js';
 type Options = Parameters<typeof layOutText>[1];
 
 function glyphsOf(text: string, options: Options = {}) {
-  const { font, lines } = layOutText(text, options);
-  return lines.map((line) => font.face.layout(line.text).glyphs);
+  const { lines } = layOutText(text, options);
+  return lines.map(({ pieces }) => pieces.flatMap((piece) => piece.font.face.layout(piece.text).glyphs));
 }
 
 /** Each line's characters from left to right, with capitals standing for Hebrew letters as they do in UAX #9. */

@@ -1,9 +1,12 @@
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { measureText } from '../../src/graphics/text-layout.js';
 import { Image, Path, PrintSession, type Page, type TextOptions } from '../../src/index.js';
 import { drawn } from '../support/outputs.js';
-import { describeWith, scratch, toolText } from '../support/tools.js';
+import { describeWith, newFolder, scratch, toolText } from '../support/tools.js';
+
+// With no fonts installed, the monospaced font's stand-in gives an ideograph or a Thai letter one column.
+beforeAll(() => void vi.stubEnv('PLATEN_FONT_PATH', newFolder()));
 
 /** A box that holds this many characters of the monospaced font. */
 const columns = (count: number) => ({ font: 'mono', width: measureText('x'.repeat(count), { font: 'mono' }).width });
@@ -53,7 +56,10 @@ describe('wrapping', () => {
   test.each([
     [{ lineHeight: 14 }, /lineHeight: expected a multiple of the size/],
     [{ width: 0 }, /width: expected a number/],
-    [{ font: 'Helvetica' }, /font: expected a font file or one of sans, sans-bold, .*serif-bold, serif-italic/],
+    [
+      { font: 'No Such Face' },
+      /font: expected a font file, an installed font's name or one of sans, sans-bold, .*serif-bold, serif-italic/,
+    ],
     [{ font: 'serif-blod' }, /Did you mean "serif-bold"/],
     [{ font: 'fonts/none.ttf' }, /fonts\/none.ttf: can't be read/],
   ])('%j is refused', (options, message) => {

@@ -9,6 +9,8 @@ export interface FontFace {
   fileSize: number;
   /** Where its table directory starts: 0, unless the file is a collection. */
   offset: number;
+  /** Its place in a collection, from 0. */
+  index: number;
   /** The PostScript, full and family names, as `nameKey` gives them. */
   names: string[];
   weight: number;
@@ -73,7 +75,7 @@ function namesIn(table: Buffer): string[] {
   return [...new Set(names)];
 }
 
-function faceAt(file: Pick<FontFace, 'path' | 'fileSize'>, offset: number, read: Read): FontFace[] {
+function faceAt(file: Pick<FontFace, 'path' | 'fileSize' | 'index'>, offset: number, read: Read): FontFace[] {
   const directory = read(offset + 12, read(offset + 4, 2).readUInt16BE() * 16);
   const tables = new Map<string, Table>(
     records(0, directory.length / 16, 16).map((at) => [
@@ -102,10 +104,10 @@ function faceAt(file: Pick<FontFace, 'path' | 'fileSize'>, offset: number, read:
 export function facesIn(path: string): FontFace[] {
   return reading(path, [], (read, fileSize) => {
     const header = read(0, 12);
-    if (header.toString('latin1', 0, 4) !== 'ttcf') return faceAt({ path, fileSize }, 0, read);
+    if (header.toString('latin1', 0, 4) !== 'ttcf') return faceAt({ path, fileSize, index: 0 }, 0, read);
     const offsets = read(12, header.readUInt32BE(8) * 4);
-    return records(0, offsets.length / 4, 4).flatMap((at) =>
-      faceAt({ path, fileSize }, offsets.readUInt32BE(at), read),
+    return records(0, offsets.length / 4, 4).flatMap((at, index) =>
+      faceAt({ path, fileSize, index }, offsets.readUInt32BE(at), read),
     );
   });
 }
@@ -127,12 +129,35 @@ function rangesIn(table: Buffer): { first: number; last: number }[] {
   }));
 }
 
-/** How many of the characters lie in the ranges that the font maps. */
-export function countCovered({ path, cmap }: FontFace, characters: readonly number[]): number {
-  return reading(path, 0, (read) => {
+/** In order, the characters at which the font's ranges begin and, in turn, the first ones past their ends. */
+function readEdges({ path, cmap }: FontFace): Uint32Array {
+  return reading(path, new Uint32Array(), (read) => {
     const table = read(cmap.offset, cmap.length);
     const subtables = new Set(records(4, table.readUInt16BE(2), 8).map((at) => table.readUInt32BE(at + 4)));
     const ranges = [...subtables].flatMap((offset) => rangesIn(table.subarray(offset)));
-    return characters.filter((code) => ranges.some(({ first, last }) => code >= first && code <= last)).length;
+    const edges: number[] = [];
+    for (const { first, last } of ranges.sort((a, b) => a.first - b.first)) {
+      if (first <= (edges.at(-1) ?? -1)) edges.push(Math.max(edges.pop()!, last + 1));
+      else edges.push(first, last + 1);
+    }
+    return Uint32Array.from(edges);
   });
+}
+
+/** A batch of labels asks about each name on it. */
+const edgesByFace = new WeakMap<FontFace, Uint32Array>();
+
+/** How many of the characters lie in the ranges that the font maps. */
+export function countCovered(face: FontFace, characters: readonly number[]): number {
+  const edges = edgesByFace.get(face) ?? readEdges(face);
+  edgesByFace.set(face, edges);
+  return characters.filter((code) => {
+    let [passed, ahead] = [0, edges.length];
+    while (passed < ahead) {
+      const middle = (passed + ahead) >> 1;
+      if (edges[middle] <= code) passed = middle + 1;
+      else ahead = middle;
+    }
+    return passed % 2 === 1;
+  }).length;
 }

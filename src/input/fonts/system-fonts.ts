@@ -21,6 +21,8 @@ const SCRIPTS: Record<Script, { bit: number; sample: string; mark: RegExp }> = {
   traditionalChinese: { bit: 20, sample: '這說國灣', mark: /tc|tw/ },
 };
 const SERIF_NAME = /serif|mincho|ming|song|batang|myeongjo|times/;
+const EMOJI = /\p{Extended_Pictographic}|\p{Emoji_Presentation}/u;
+const MOST_LETTERS_NAMED = 20;
 /** Also what ends a loop of links. */
 const DEEPEST_FOLDER = 6;
 
@@ -89,15 +91,21 @@ function isNamed(face: FontFace, pattern: RegExp): boolean {
   return face.names.some((name) => pattern.test(name));
 }
 
+/** `name` is as `nameKey` gives it. */
+export function isSerifName(name: string): boolean {
+  return SERIF_NAME.test(name) && !name.includes('sans');
+}
+
 /** Lower is more alike. */
 function styleDistance(face: FontFace, style: FontStyle): number {
-  const isSerif = isNamed(face, SERIF_NAME) && !isNamed(face, /sans/);
+  const isSerif = isSerifName(face.names.join(' '));
   const differences = [face.isItalic !== style.isItalic, isSerif !== style.isSerif, isNamed(face, /mono|condensed/)];
   return Math.abs(face.weight - style.weight) / 300 + differences.filter(Boolean).length;
 }
 
 function byStyle(faces: FontFace[], style: FontStyle): FontFace[] {
-  return faces.toSorted((a, b) => styleDistance(a, style) - styleDistance(b, style));
+  const ranked = faces.map((face) => ({ face, distance: styleDistance(face, style) }));
+  return ranked.sort((a, b) => a.distance - b.distance).map(({ face }) => face);
 }
 
 export function fontNamed(name: string, style: FontStyle): FontFace | undefined {
@@ -117,12 +125,25 @@ export function fontForScript(script: Script, style: FontStyle): FontFace | unde
 }
 
 /** The font that has the most of the characters, and of those the most alike. */
-export function fontCovering(characters: readonly number[], style: FontStyle): FontFace | undefined {
+export function fontCovering(
+  characters: readonly number[],
+  style: FontStyle,
+  passedOver?: ReadonlySet<FontFace>,
+): FontFace | undefined {
   let best: { face?: FontFace; count: number } = { count: 0 };
   for (const face of byStyle(installedFaces(), style)) {
-    const count = countCovered(face, characters);
+    const count = passedOver?.has(face) ? 0 : countCovered(face, characters);
     if (count === characters.length) return face;
     if (count > best.count) best = { face, count };
   }
   return best.face;
+}
+
+/** The end of a warning about letters that no font at hand has. */
+export function missingLettersWarning(letters: readonly string[]): string {
+  const listed = letters.slice(0, MOST_LETTERS_NAMED).join(' ') + (letters.length > MOST_LETTERS_NAMED ? ' …' : '');
+  const remedy = letters.some((letter) => EMOJI.test(letter))
+    ? 'Colour emoji fonts are not supported; install one of outlines, such as Noto Emoji.'
+    : 'Install a font that has them.';
+  return `no glyph for ${listed}, and no installed font can stand in. ${remedy}`;
 }

@@ -33,6 +33,8 @@ export class PdfEncoder implements Encoder {
   readonly #outline: Outline;
   readonly #structure: PDFKit.PDFStructureElement | undefined;
   readonly #keepsPages: boolean;
+  /** The last one in the structure. It stays open, since a line may go on in another font. */
+  #element: PDFKit.PDFStructureElement | undefined;
   #keeper: KeptPages | undefined;
   #hasImages = false;
 
@@ -99,6 +101,7 @@ export class PdfEncoder implements Encoder {
   /** Writes what belongs to the whole document. */
   async finish(): Promise<void> {
     await this.#keeper?.finish(this.#hasImages);
+    this.#element?.end();
     this.#outline.finish();
     this.#document.end();
     await this.#writer.flush();
@@ -133,9 +136,12 @@ export class PdfEncoder implements Encoder {
     if (!this.#structure) return draw();
     if ('picture' in operation || operation.kind === 'text') {
       const [type, alt] = operation.kind === 'text' ? ['P'] : ['Figure', operation.description ?? 'Image'];
-      const element = document.struct(type, { alt });
-      this.#structure.add(element);
-      element.add(document.markStructureContent(type)).end();
+      if (operation.kind !== 'text' || !operation.continuesLine) {
+        this.#element?.end();
+        this.#element = document.struct(type, { alt });
+        this.#structure.add(this.#element);
+      }
+      this.#element!.add(document.markStructureContent(type));
     } else document.markContent('Artifact');
     draw();
     document.endMarkedContent();
