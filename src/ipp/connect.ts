@@ -4,9 +4,10 @@ import { once } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
-import { abortable } from '../support/async.js';
+import { abortable, now } from '../support/async.js';
 import { PlatenError, PrinterError, messageOf, systemCode } from '../support/errors.js';
 import { lazy } from '../support/lazy.js';
+import { tracing } from '../support/trace.js';
 import { authority, placeOf, type Address } from './address.js';
 import type { Certificate } from './trust.js';
 
@@ -21,6 +22,8 @@ export interface OpenSocket {
   socket: Socket;
   certificate?: Certificate;
 }
+
+const OVER: Record<Security, string> = { none: '', tls: ' with TLS', upgrade: ' with an upgrade to TLS' };
 
 const REASONS: Record<string, string> = {
   ECONNREFUSED: 'the connection was refused',
@@ -93,11 +96,20 @@ export async function connect(
     };
   };
   const timer = setTimeout(() => socket.destroy(new Error(`no answer within ${seconds} s`)), seconds * 1000);
+  const start = now();
+  const tell = (outcome: string): void => {
+    const took = now() - start;
+    const message = `Connection to ${placeOf(address)}${OVER[security]}: ${outcome} in ${Math.round(took * 1000)} ms.`;
+    tracing()?.tell({ type: 'connection', message, seconds: took });
+  };
   try {
-    return await abortable(establish(), signal);
+    const opened = await abortable(establish(), signal);
+    if (tracing()) tell('made');
+    return opened;
   } catch (cause) {
     socket.destroy();
     if (cause instanceof PlatenError) throw cause;
+    if (tracing()) tell(`failed (${networkReason(cause)})`);
     throw new PrinterError('unreachable', `Can't reach ${placeOf(address)}: ${networkReason(cause)}.`, { cause });
   } finally {
     clearTimeout(timer);

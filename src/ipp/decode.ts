@@ -36,6 +36,16 @@ export function decodeMessage(data: Buffer, limits = DEFAULT_LIMITS): Message {
   };
 }
 
+/** Gives nothing for bytes that are not a whole message. */
+export function tryDecode(data: Buffer): Message | undefined {
+  try {
+    return decodeMessage(data);
+  } catch (error) {
+    if (error instanceof DecodeError) return undefined;
+    throw error;
+  }
+}
+
 function tokenize(data: Buffer, replyBytes: number): { tokens: Token[]; end: number } {
   let at = HEADER.size;
   const take = (length: number): Buffer => {

@@ -9,6 +9,7 @@ import { authority, placeOf, type Address } from './address.js';
 import { http, networkReason } from './connect.js';
 import { looksLikeIpp } from './decode.js';
 import { asPlainStream } from './socket-stream.js';
+import type { Tap } from './tap.js';
 import { Upload, type Body } from './upload.js';
 import { Watchdog } from './watchdog.js';
 import { HEADER, LAST_SUCCESS } from './wire.js';
@@ -18,6 +19,7 @@ export interface Post extends Body {
   authorization?: string;
   maxBytes: number;
   signal?: AbortSignal;
+  tap?: Tap;
 }
 
 export interface Response {
@@ -54,6 +56,7 @@ export async function post(socket: Socket, details: Post): Promise<Response> {
     insecureHTTPParser: true,
     createConnection: () => stream,
   });
+  details.tap?.watch(request, headers);
   let fail: (error: unknown) => void;
   const failure = new Promise<never>((_, reject) => {
     fail = reject;
@@ -100,7 +103,7 @@ export async function post(socket: Socket, details: Post): Promise<Response> {
 
 async function readBody(
   response: IncomingMessage,
-  { address, maxBytes, silence }: Post,
+  { address, maxBytes, silence, tap }: Post,
   watchdog: Watchdog,
 ): Promise<Buffer> {
   const badReply = (what: string): PrinterError => new PrinterError('bad-reply', `${placeOf(address)} ${what}`);
@@ -109,6 +112,7 @@ async function readBody(
   let size = 0;
   for await (const chunk of response as AsyncIterable<Buffer>) {
     watchdog.moved();
+    tap?.heard(chunk);
     if (size === 0 && !looksLikeIpp(chunk)) {
       const isPage = /html/i.test(`${response.headers['content-type']} ${chunk.toString('latin1', 0, 256)}`);
       throw badReply(`answered ${address.path} with ${isPage ? 'a web page, not IPP' : 'something that is not IPP'}.`);

@@ -82,6 +82,11 @@ export function operationCode(operation: Operation): number {
   return enums()['operations-supported'][operation] ?? CUPS_OPERATIONS[operation as keyof typeof CUPS_OPERATIONS];
 }
 
+export function operationName(code: number): string {
+  const ofCups = Object.entries(CUPS_OPERATIONS).find(([, each]) => each === code)?.[0];
+  return ofCups ?? enums()['operations-supported'].lookup[code] ?? hex(code, 4);
+}
+
 export function statusName(code: number): string {
   return statusCodes().lookup[code] ?? hex(code, 4);
 }

@@ -2,11 +2,13 @@ import type { Socket } from 'node:net';
 import { PrinterError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import { plainText } from '../support/text-file.js';
+import { tracing } from '../support/trace.js';
 import type { Warn } from '../support/warnings.js';
 import { placeOf, type Address, type Credentials } from './address.js';
 import { authorizersFor, localUser, parseChallenges, type Authorizer } from './auth.js';
 import { connect, isOldTls, type Security } from './connect.js';
-import { post, type Response } from './http.js';
+import { post, type Post, type Response } from './http.js';
+import { Tap } from './tap.js';
 import { checkTrust } from './trust.js';
 import type { Delivery, Payload } from './upload.js';
 
@@ -75,33 +77,41 @@ export class Transport {
     const address = { ...this.address, path };
     const silence = document ? this.timeouts.upload : this.timeouts.silence;
     const tried: Authorizer['scheme'][] = [];
+    const tracer = tracing();
+    tracer?.hide(this.#options.password);
     for (;;) {
       const wasPlain = this.#security === 'none';
-      const socket = await this.#open(signal, note);
-      if (this.#authorizer?.scheme === 'basic' && wasPlain && !isLocal(socket)) {
-        note(`The password goes to ${placeOf(address)} unencrypted. Use an ipps:// address.`);
-      }
-      const authorization = this.#authorizer?.header(path);
       const asksFirst = !!document && this.#knowsExpect;
-      const response = await post(socket, {
-        address,
-        message,
-        document,
-        delivery,
-        authorization,
-        asksFirst,
-        silence,
-        maxBytes: this.limits.replyBytes,
-        signal,
-      });
+      const body = { message, document, delivery, asksFirst, silence };
+      const tap = tracer && new Tap(tracer, address, body);
+      const posted = this.#post({ ...body, address, maxBytes: this.limits.replyBytes, signal, tap }, note);
+      const response = await (tap?.around(posted) ?? posted);
       const { status } = response;
       if (status === 200) return response.body;
       if (isTurnedAway(status)) delivery.sent = 'nothing';
-      if (status === 426 && wasPlain && !address.socket) this.#security = 'tls';
-      else if (status === 417 && asksFirst) this.#knowsExpect = false;
-      else if (status === 401) this.#answerChallenge(response, tried);
-      else throw httpError(address, response);
+      let change: string;
+      if (status === 426 && wasPlain && !address.socket) {
+        this.#security = 'tls';
+        change = 'over TLS';
+      } else if (status === 417 && asksFirst) {
+        this.#knowsExpect = false;
+        change = 'without Expect';
+      } else if (status === 401) {
+        this.#answerChallenge(response, tried);
+        change = `with ${tried.at(-1)} authentication`;
+      } else throw httpError(address, response);
+      tracer?.retry(`The printer answered HTTP ${status}, so the request goes again ${change}.`);
     }
+  }
+
+  async #post(details: Post, note: Warn): Promise<Response> {
+    const { address, signal } = details;
+    const wasPlain = this.#security === 'none';
+    const socket = await this.#open(signal, note);
+    if (this.#authorizer?.scheme === 'basic' && wasPlain && !isLocal(socket)) {
+      note(`The password goes to ${placeOf(address)} unencrypted. Use an ipps:// address.`);
+    }
+    return post(socket, { ...details, authorization: this.#authorizer?.header(address.path) });
   }
 
   async #open(signal: AbortSignal | undefined, note: Warn): Promise<Socket> {
@@ -111,6 +121,7 @@ export class Transport {
       // A server that asked for TLS may offer it only as an upgrade.
       if (this.#security !== 'tls' || this.address.isSecure || !(error instanceof PrinterError)) throw error;
       if (isOldTls(error.cause)) throw error;
+      tracing()?.retry('TLS from the first byte failed, so a plain connection is asked to upgrade.');
       const connection = await attempt('upgrade');
       this.#security = 'upgrade';
       return connection;

@@ -23,8 +23,33 @@ export interface TraceEvent {
   seconds?: number;
 }
 
+/** What can happen in place of a whole reply. `stopped` is our own doing, such as Ctrl-C. */
+export const WIRE_FAULTS = ['no-connection', 'cut', 'silence', 'bad-reply', 'stopped'] as const;
+export type WireFault = (typeof WIRE_FAULTS)[number];
+
+/** An IPP request or a connection to a raw port, and what came of it. It never holds a document, but may hold secrets. */
+export interface WireExchange {
+  uri: string;
+  /** Absent on a raw port. */
+  operation?: string;
+  seconds: number;
+  /** The IPP message, or the status query. */
+  request: Buffer;
+  requestHeaders?: [name: string, value: string][];
+  document?: { bytes: number; sent: 'nothing' | 'part' | 'all' };
+  http?: { status: number; headers: [name: string, value: string][] };
+  /** As much as came. */
+  reply: Buffer;
+  fault?: WireFault;
+}
+
 export abstract class Tracer {
   abstract tell(event: Omit<TraceEvent, 'time'>): void;
+
+  abstract keep(exchange: WireExchange): void;
+
+  /** Names a password, so that the trace can leave it out wherever it turns up. */
+  abstract hide(secret: string | undefined): void;
 
   /** Something that was decided, found out or waited for, as a sentence. */
   step(message: string): void {

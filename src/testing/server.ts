@@ -5,7 +5,7 @@ import http from 'node:http';
 import https from 'node:https';
 import type { AddressInfo } from 'node:net';
 import type { Message } from '../ipp/attributes.js';
-import { DecodeError, decodeMessage, looksLikeIpp } from '../ipp/decode.js';
+import { DecodeError, decodeMessage, looksLikeIpp, tryDecode } from '../ipp/decode.js';
 import { messageOf } from '../support/errors.js';
 import { STATUS, replyBytes, type Reply } from './protocol.js';
 
@@ -54,14 +54,14 @@ function receive(request: http.IncomingMessage, response: http.ServerResponse, o
   const chunks: Buffer[] = [];
   let isSeen = false;
   const cutIfAsked = (isAtEnd: boolean): void => {
-    const message = options.cutsOff && !isSeen ? messageIn(chunks) : undefined;
+    const message = options.cutsOff && !isSeen ? tryDecode(Buffer.concat(chunks)) : undefined;
     if (!message || (!isAtEnd && !message.data?.length)) return;
     isSeen = true;
     if (options.cutsOff?.(message.code)) request.socket.destroy();
   };
   // A client that hangs up is no fault of the server's.
   request.on('error', () => {
-    const message = options.onBrokenOff && messageIn(chunks);
+    const message = options.onBrokenOff && tryDecode(Buffer.concat(chunks));
     if (message?.data?.length) options.onBrokenOff?.(message);
   });
   request.on('data', (chunk: Buffer) => {
@@ -72,16 +72,6 @@ function receive(request: http.IncomingMessage, response: http.ServerResponse, o
     cutIfAsked(true);
     if (!request.socket.destroyed) respond(Buffer.concat(chunks), response, options);
   });
-}
-
-/** The message so far, once all of its attributes are there. */
-export function messageIn(chunks: Buffer[]): Message | undefined {
-  try {
-    return decodeMessage(Buffer.concat(chunks));
-  } catch (error) {
-    if (error instanceof DecodeError) return undefined;
-    throw error;
-  }
 }
 
 function respond(body: Buffer, response: http.ServerResponse, { answer }: ServerOptions): void {

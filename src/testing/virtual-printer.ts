@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Message } from '../ipp/attributes.js';
+import { tryDecode } from '../ipp/decode.js';
 import { LAST_SUCCESS } from '../ipp/wire.js';
 import * as check from '../support/check.js';
 import { cannotCombine, invalidOption, systemCode } from '../support/errors.js';
@@ -8,7 +9,7 @@ import { fromPlain } from './plain-attributes.js';
 import { OP, type Reply } from './protocol.js';
 import { Recording } from './recording.js';
 import { readSavedReply, type SavedReply } from './saved-reply.js';
-import { listen, messageIn, type IppServer } from './server.js';
+import { listen, type IppServer } from './server.js';
 import { Simulation } from './simulation.js';
 import { toVirtualJob, type VirtualJob } from './virtual-job.js';
 
@@ -178,7 +179,7 @@ export class VirtualPrinter {
 
   #recorded(request: Message): Buffer | undefined {
     const answer = this.#simulation.isBusyFor(request) ? undefined : this.#recording?.next(request);
-    const reply = answer && messageIn([answer.reply]);
+    const reply = answer && tryDecode(answer.reply);
     if (reply && reply.code <= LAST_SUCCESS) this.#simulation.follow(request, reply);
     return answer?.reply;
   }

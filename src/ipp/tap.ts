@@ -1,0 +1,103 @@
+// Watches one IPP request and its reply for a trace.
+
+import type { ClientRequest, OutgoingHttpHeaders } from 'node:http';
+import { now } from '../support/async.js';
+import { PrinterError, messageOf } from '../support/errors.js';
+import type { Tracer, WireExchange, WireFault } from '../support/trace.js';
+import { toUri, type Address } from './address.js';
+import { AttributeSet } from './attributes.js';
+import { tryDecode } from './decode.js';
+import { operationName, statusName } from './registry.js';
+import type { Body } from './upload.js';
+import { HEADER } from './wire.js';
+
+/** What a reply says of its job, which is what decides the next step. */
+function jobIn(reply: Buffer): string {
+  const message = tryDecode(reply);
+  const jobs = message ? AttributeSet.each(message, 'job') : [];
+  if (jobs.length !== 1) return jobs.length > 0 ? `, ${jobs.length} jobs` : '';
+  const [job] = jobs;
+  const reasons = job.keywords('job-state-reasons').filter((reason) => reason !== 'none');
+  const words = [
+    job.number('job-id'),
+    job.enum('job-state') && `is ${job.enum('job-state')}`,
+    reasons.length > 0 && `(${reasons.join(', ')})`,
+  ];
+  return `, job ${words.filter(Boolean).join(' ')}`;
+}
+
+export class Tap {
+  readonly #startedAt = now();
+  readonly #chunks: Buffer[] = [];
+  #requestHeaders: WireExchange['requestHeaders'];
+  #http: WireExchange['http'];
+
+  constructor(
+    private readonly tracer: Tracer,
+    private readonly address: Address,
+    private readonly body: Pick<Body, 'message' | 'document' | 'delivery'>,
+  ) {}
+
+  /** Called once there is a connection. */
+  watch(request: ClientRequest, headers: OutgoingHttpHeaders): void {
+    this.#requestHeaders = Object.entries(headers).map(([name, value]) => [name, String(value)]);
+    request.once('response', ({ statusCode = 0, headersDistinct }) => {
+      const pairs = Object.entries(headersDistinct).flatMap(([name, values = []]) =>
+        values.map((value): [string, string] => [name, value]),
+      );
+      this.#http = { status: statusCode, headers: pairs };
+    });
+  }
+
+  heard(chunk: Buffer): void {
+    this.#chunks.push(chunk);
+  }
+
+  /** Settles as `exchange` does, having told the trace. */
+  async around<T>(exchange: Promise<T>): Promise<T> {
+    const result = await exchange.catch((error: unknown) => {
+      this.#report(error);
+      throw error;
+    });
+    this.#report(undefined);
+    return result;
+  }
+
+  #report(error: unknown): void {
+    const { message, document, delivery } = this.body;
+    const notHttp = (error as { cause?: { rawPacket?: Buffer } } | undefined)?.cause?.rawPacket;
+    const reply = this.#http || !notHttp ? Buffer.concat(this.#chunks) : notHttp;
+    const fault = error === undefined ? undefined : this.#faultOf(error);
+    const operation = operationName(message.readUInt16BE(HEADER.code));
+    const seconds = now() - this.#startedAt;
+    const status = fault ?? this.#statusOf(reply);
+    const sent = document ? ` (${delivery.sent} of ${document.length} bytes sent)` : '';
+    const details = fault ? `. ${messageOf(error)}` : `${jobIn(reply)}.`;
+    this.tracer.keep({
+      uri: toUri(this.address),
+      operation,
+      seconds,
+      request: message,
+      requestHeaders: this.#requestHeaders,
+      document: document && { bytes: document.length, sent: delivery.sent },
+      http: this.#http,
+      reply,
+      fault,
+    });
+    const line = `${operation}${sent}: ${status} in ${Math.round(seconds * 1000)} ms${details}`;
+    this.tracer.tell({ type: 'operation', message: line, operation, status, seconds });
+  }
+
+  #statusOf(reply: Buffer): string {
+    if (this.#http?.status !== 200) return `http-${this.#http?.status}`;
+    const message = tryDecode(reply);
+    return message ? statusName(message.code) : 'bad-reply';
+  }
+
+  #faultOf(error: unknown): WireFault {
+    if (!(error instanceof PrinterError)) return 'stopped';
+    if (!this.#requestHeaders) return 'no-connection';
+    if (error.code === 'bad-reply') return 'bad-reply';
+    return error.cause ? 'cut' : 'silence';
+  }
+}
