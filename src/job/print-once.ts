@@ -14,13 +14,15 @@ import type { Printer } from '../printer/printer.js';
 import { now, sleep } from '../support/async.js';
 import { FileError, JobError, OutcomeUnknownError, PlatenError, PrinterError, UsageError } from '../support/errors.js';
 import { messageOf } from '../support/errors.js';
-import { crypto } from '../support/lazy.js';
+import { crypto, once } from '../support/lazy.js';
 import { openPrinter, withSignal, type RunContext } from './context.js';
 
 export interface Claim {
   key: string;
   /** The same for the same inputs and settings, and made without any password or PIN. */
-  fingerprint: string;
+  fingerprint(): Promise<string>;
+  /** The key alone names the job, so the fingerprint is asked for only if the job is to be printed. */
+  isTrusted?: boolean;
   /** As the user gave it. It is opened only to ask about an earlier run's job. */
   printer: string | Printer | undefined;
 }
@@ -49,7 +51,7 @@ export function foreseeKey(claim: Claim, context: RunContext): Promise<string[]>
 
 class KeyedRun {
   readonly #folder: KeyFolder;
-  readonly #fingerprint: string;
+  readonly #fingerprint: () => Promise<string>;
   #printer: Printer | undefined;
 
   constructor(
@@ -58,7 +60,12 @@ class KeyedRun {
   ) {
     this.#folder = KeyFolder.of(claim.key);
     // Mixed with the key, which is not kept, so that a record can't be matched against guessed documents.
-    this.#fingerprint = crypto().createHmac('sha256', claim.key).update(claim.fingerprint).digest('hex');
+    this.#fingerprint = once(async () =>
+      crypto()
+        .createHmac('sha256', claim.key)
+        .update(await claim.fingerprint())
+        .digest('hex'),
+    );
   }
 
   async run(print: (context: RunContext) => Promise<PrintJob>): Promise<PrintJob> {
@@ -68,6 +75,7 @@ class KeyedRun {
     try {
       for (const index of journal.record.parts.keys()) await this.#settle(journal, index);
       if (['accepted', 'failed'].includes(outcomeOf(journal.record))) return this.#answerFrom(journal.record);
+      if (outcomeOf(journal.record) === 'not-printed') journal.standFor(await this.#fingerprint());
       return await print({ ...this.context, journal });
     } catch (error) {
       const isBadInput = error instanceof UsageError || error instanceof FileError;
@@ -93,11 +101,12 @@ class KeyedRun {
 
   /** The key's files, and their record unless it has expired. Refuses the record of another job that may have printed. */
   async #read(): Promise<{ found: Revision | undefined; record: KeyRecord | undefined }> {
+    const fingerprint = this.claim.isTrusted ? undefined : await this.#fingerprint();
     const found = await this.#folder.read();
     if (!found || isExpired(found.record)) return { found, record: undefined };
     const { record, isHeld } = found;
     const outcome = isHeld ? 'in-progress' : outcomeOf(record);
-    if (outcome === 'not-printed' || record.fingerprint === this.#fingerprint) return { found, record };
+    if (outcome === 'not-printed' || !fingerprint || record.fingerprint === fingerprint) return { found, record };
     throw new KeyConflictError({ outcome, printer: record.target?.printer, ids: jobIdsOf(record) });
   }
 
@@ -112,7 +121,9 @@ class KeyedRun {
         hasWaited = true;
         continue;
       }
-      const journal = await Journal.take(this.#folder, found, this.#fingerprint).catch((error: unknown) => {
+      const isBegun = record && outcomeOf(record) !== 'not-printed';
+      const fingerprint = isBegun ? record.fingerprint : await this.#fingerprint();
+      const journal = await Journal.take(this.#folder, found, fingerprint).catch((error: unknown) => {
         throw record ? inLightOf(record, error) : error;
       });
       if (journal) return journal;
@@ -176,7 +187,7 @@ class KeyedRun {
       parts: record.parts.map(recalledPart),
       device: async (signal = new AbortController().signal): Promise<Device> =>
         (await this.#open(record, signal)).device,
-      onEnded: (index, status) => noteEnd(this.#folder, this.#fingerprint, index, status),
+      onEnded: (index, status) => noteEnd(this.#folder, record.fingerprint, index, status),
       waitTimeout: connection.waitTimeout ?? connection.timeout,
       silenceTimeout: timeoutsOf(connection).silence,
     });

@@ -12,6 +12,7 @@ import type { PrintJob } from '../printer/devices/print-job.js';
 import { mapAhead } from '../support/async.js';
 import type { ByteSource } from '../support/bytes.js';
 import { FileError, invalidOption } from '../support/errors.js';
+import { once } from '../support/lazy.js';
 import { compose } from './compose.js';
 import { drawSheets } from './draw-sheets.js';
 import { fingerprintOf } from './fingerprint.js';
@@ -54,8 +55,8 @@ export async function print(inputs: Input | readonly Input[], given: PrintOption
   const { task, listed, claim } = printing;
   const { own, context } = task;
   if (own.dryRun) return planOnly(printing);
-  const send = (keyed: RunContext): Promise<PrintJob> =>
-    withSpooled(listed, { ...task, context: keyed }, (plan, parts) => deliver(plan.job!, parts, keyed));
+  const send = async (keyed: RunContext): Promise<PrintJob> =>
+    withSpooled(await listed(), { ...task, context: keyed }, (plan, parts) => deliver(plan.job!, parts, keyed));
   const job = await (claim ? printOnce(claim, context, send) : send(context));
   if (own.wait || context.signal.aborted) await waitOrCancel(job, context);
   return job;
@@ -63,7 +64,8 @@ export async function print(inputs: Input | readonly Input[], given: PrintOption
 
 interface Printing {
   task: Task;
-  listed: Listed[];
+  /** Lists the inputs when first called, which is never if a trusted key has the answer. */
+  listed: () => Promise<Listed[]>;
   /** Set under an idempotency key. */
   claim?: Claim;
 }
@@ -73,15 +75,17 @@ async function begin(inputs: Input | readonly Input[], given: PrintOptions): Pro
   const task = await startTask(given, PRINT_FIELDS, true);
   const { early, own, context } = task;
   refusePdfOptions(own, 'a print job');
-  const listed = await listInputs(inputs, early.fromFile, context);
-  if (own.idempotencyKey === undefined) return { task, listed };
-  const { fingerprint, inputs: held } = await fingerprintOf(listed, task.asked, context);
-  return { task, listed: held, claim: { key: own.idempotencyKey, fingerprint, printer: early.printer } };
+  const list = (): Promise<Listed[]> => listInputs(inputs, early.fromFile, context);
+  const key = own.idempotencyKey;
+  if (key === undefined) return { task, listed: list };
+  const read = once(async () => fingerprintOf(await list(), task.asked, context));
+  const claim = { key, fingerprint: async () => (await read()).fingerprint, printer: early.printer };
+  return { task, listed: async () => (await read()).inputs, claim };
 }
 
 async function planOnly({ task, listed, claim }: Printing): Promise<PrintPlan> {
   const ofKey = claim ? await foreseeKey(claim, task.context) : [];
-  const report = await withSpooled(listed, task, (plan, parts) => dryRun(plan, parts, task.context));
+  const report = await withSpooled(await listed(), task, (plan, parts) => dryRun(plan, parts, task.context));
   return { ...report, notes: [...report.notes, ...ofKey] };
 }
 

@@ -41,6 +41,11 @@ export class Journal {
     return this.#record;
   }
 
+  /** Says which inputs and settings are about to be sent. This is written with the first part. */
+  standFor(fingerprint: string): void {
+    this.#record = { ...this.#record, fingerprint };
+  }
+
   /** Says where the parts go. This is written with the first of them. */
   aimAt(target: Recipient): void {
     const { target: earlier } = this.#record;
