@@ -14,7 +14,7 @@ export const INPUT_LIST = group('Input:', {
 });
 
 export const INPUT = group('Input:', {
-  pages: { value: 'pages', help: 'input pages to take: 1-3,7,9- or odd or even' },
+  pages: { value: 'pages', help: "of all inputs: 1-3,7,9- or odd, even or last; of one, write 'FILE[1-3]'" },
   reverse: { help: 'take the input pages from last to first' },
   frames: { value: 'which', help: 'of an animation: first (default) or all' },
   skipBad: { help: 'leave out unreadable inputs, and list them' },

@@ -21,14 +21,43 @@ const FOREIGN_FLAGS = {
   'fit-to-page': '--fit contain',
 };
 
-/** Makes each of those flags a usage error that names ours. */
+/** Makes each of those flags a usage error that names ours, and likewise a --pages for each input. */
 export function answerForeignFlags(command: Command): Command {
   for (const [name, ours] of Object.entries(FOREIGN_FLAGS)) {
     command.addOption(new Option(`--${name} [value]`).hideHelp()).on(`option:${name}`, () => {
       throw new UsageError('invalid-option', `There is no --${name} here. Use ${ours}.`);
     });
   }
-  return command;
+  return command.hook('preAction', refusePagesForEachInput);
+}
+
+/** In qpdf and the like, pages go with the file beside them. Here the last --pages would replace the others. */
+function refusePagesForEachInput(command: Command): void {
+  const words = command.parent!.args.slice(1);
+  const takesValue = (word: string): boolean =>
+    command.options.some(({ long, short, required }) => required && (word === long || word === short));
+  let hasPages = false;
+  let hasInputSince = false;
+  for (let at = 0; at < words.length && words[at] !== '--'; at += takesValue(words[at]) ? 2 : 1) {
+    if (!/^-./.test(words[at])) hasInputSince = hasPages;
+    if (!/^--pages(=|$)/.test(words[at])) continue;
+    if (hasInputSince)
+      throw new UsageError(
+        'invalid-option',
+        `--pages counts through all the inputs, so give it once. For pages of each, write ${pagesOfEach(command, words)}`,
+      );
+    hasPages = true;
+  }
+}
+
+/** The user's own inputs and pages where they pair up, and otherwise an example. */
+function pagesOfEach({ args }: Command, words: string[]): string {
+  const pages = words.flatMap((word, at) =>
+    word === '--pages' ? words[at + 1] : (/^--pages=(.*)/.exec(word)?.[1] ?? []),
+  );
+  const inputs =
+    args.length === pages.length ? args.map((input, at) => `${input}[${pages[at]}]`) : ['a.pdf[1]', 'b.pdf[2-4]'];
+  return inputs.map((input) => `'${input}'`).join(' ');
 }
 
 /** lp reads a pipe unasked. Platen does not, because a service's standard input may stay open for ever. */

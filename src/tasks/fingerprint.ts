@@ -64,6 +64,7 @@ export async function fingerprintOf(
       if (!(error instanceof FileError) || !options.skipBad) throw error;
     }
     if (showsNames) own.update((entry.name ?? bytes?.name ?? '').replace(/.*[/\\]/, ''));
+    if (entry.pages) own.update(JSON.stringify(entry.pages.runs));
     hash.update(own.digest());
     inputs.push(source instanceof ImageSource ? entry : { ...entry, bytes });
   }

@@ -8,8 +8,10 @@ import type { Picture } from '../../input/types.js';
 import type { Item } from '../../layout/sheet.js';
 import { traitsOf, type OutputFormat } from '../../model/formats.js';
 import type { Resolution } from '../../model/keywords.js';
-import { selectPages, type PageSelection } from '../../model/page-selection.js';
+import { matchPages, selectPages, type PageSelection } from '../../model/page-selection.js';
 import type { RunContext } from '../../job/context.js';
+import { invalid } from '../../support/errors.js';
+import type { Warn } from '../../support/warnings.js';
 import { checkInputCount, pageCountOf, type OpenedInput } from './inputs.js';
 
 /** One page of the input. */
@@ -51,13 +53,29 @@ export function inputPages(opened: OpenedInput[], options: PageOptions, context:
     opened.reduce((sum, { image }) => sum + pageCountOf(image, options.frames), 0),
     context,
   );
-  const all = opened.flatMap((input) =>
-    Array.from({ length: pageCountOf(input.image, options.frames) }, (_, index) => ({ input, index })),
-  );
-  const selected = selectPages(all.length, options.pages, context.warnings.warn).map((position) =>
-    toPage(all[position].input, all[position].index, position + 1, options, context),
+  const { warn } = context.warnings;
+  let pagesBefore = 0;
+  const all = opened.flatMap((input) => {
+    const count = pageCountOf(input.image, options.frames);
+    const first = pagesBefore + 1;
+    pagesBefore += count;
+    return indexesOf(input, count, warn).map((index) => ({ input, index, number: first + index }));
+  });
+  if (all.length === 0) throw invalid('No input has any of the pages that were chosen.');
+  const selected = selectPages(all.length, options.pages, warn).map((position) =>
+    toPage(all[position].input, all[position].index, all[position].number, options, context),
   );
   return options.reverse ? selected.reverse() : selected;
+}
+
+/** The pages that were chosen of this one input. */
+function indexesOf({ image, name, pages, isOneOfMany }: OpenedInput, count: number, warn: Warn): number[] {
+  if (!pages) return [...Array(count).keys()];
+  const { indexes, problem } = matchPages(count, pages);
+  const message = `${name ?? (image instanceof ImageSource ? image.name : 'image')}: ${problem}`;
+  if (indexes.length === 0 && !isOneOfMany) throw invalid(message);
+  if (problem) warn(message);
+  return indexes;
 }
 
 function toPage(

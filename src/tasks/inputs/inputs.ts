@@ -12,13 +12,19 @@ import { FileError, invalid } from '../../support/errors.js';
 import { overLimit } from '../../support/limits.js';
 import { deferErrors } from '../../support/sink.js';
 import type { RunContext } from '../../job/context.js';
-import { expandPath, readList } from './paths.js';
+import { checkPages, type PageSelection } from '../../model/page-selection.js';
+import { expandPath, expandPathWithPages, readList } from './paths.js';
 
 /** A file, a folder, a pattern, `'-'` for standard input, bytes, a stream, an image already open, or an `Image`, which may be drawn in code. */
 export type Source = ImageInput | ImageSource | Bitmap | Image;
 
-/** A source, perhaps with the name that captions show and the description that a tagged PDF gets. */
-export type Input = Source | { source: Source; name?: string; description?: string };
+/**
+ * A source, perhaps with the name that captions show, the description that a tagged PDF gets, and the pages to take of
+ * it. Of a folder or a pattern, they are taken of each file. A path may also end in its pages.
+ * @example 'report.pdf[1-3,last]', { source: bytes, pages: '2-' }
+ */
+export type Input =
+  Source | { source: Source; name?: string; description?: string; pages?: string | number | readonly number[] };
 
 /** How the inputs are found and read. */
 export interface InputOptions {
@@ -28,7 +34,7 @@ export interface InputOptions {
   skipBad?: boolean;
   /** Of an animation. Default `'first'`. */
   frames?: 'first' | 'all';
-  /** Selects input pages, before imposition. @example '1-3,7,9-', 'odd' */
+  /** Selects from the pages of all inputs together, before imposition. @example '1-3,7,9-', 'odd', 'last' */
   pages?: string | number | readonly number[];
   /** Takes the input pages from last to first. Default false. */
   reverse?: boolean;
@@ -41,6 +47,8 @@ export interface Listed {
   name?: string;
   description?: string;
   isIncidental?: boolean;
+  pages?: PageSelection;
+  isOneOfMany?: boolean;
   /** Set when the source has been opened already. */
   bytes?: ByteSource;
 }
@@ -52,9 +60,10 @@ export interface OpenedInput extends Omit<Listed, 'source'> {
 
 const FILES_AHEAD = 8;
 const IMAGE_EXTENSION = /\.(jpe?g|jfif|png|tiff?|webp|gif|avif|hei[cf]|jp2|j2k|jxl|bmp|p[bgpna]m|svg|eps|pdf)$/i;
-const checkDescribed = check.record({ source: (value) => value as Source, name: check.text, description: check.text }, [
-  'source',
-]);
+const checkDescribed = check.record(
+  { source: (value) => value as Source, name: check.text, description: check.text, pages: checkPages },
+  ['source'],
+);
 
 /** Call it before the first await: a stream that fails while it waits its turn must not crash the host. */
 export function guardStreams(inputs: unknown): void {
@@ -78,7 +87,8 @@ export async function listInputs(
   const listed = await mapAhead(entries, FILES_AHEAD, async ({ source, ...entry }): Promise<Listed[]> => {
     if (source === '-') return [{ name: 'standard input', ...entry, source: process.stdin }];
     if (typeof source !== 'string' && !(source instanceof URL)) return [{ ...entry, source }];
-    return (await expandPath(toPath(source), context.warnings.warn)).map((found) => ({ ...entry, ...found }));
+    const expand = typeof source === 'string' && !entry.pages ? expandPathWithPages : expandPath;
+    return (await expand(toPath(source), context.warnings.warn)).map((found) => ({ ...entry, ...found }));
   });
   const flat = listed.flat();
   checkInputCount(flat.length, context);

@@ -4,7 +4,8 @@ import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { openBytes, toPath } from '../../input/input.js';
 import { isUri, withoutCredentials } from '../../ipp/address.js';
-import { FileError, fileFailure } from '../../support/errors.js';
+import { PAGES_EXPECTED, parsePages, type PageSelection } from '../../model/page-selection.js';
+import { FileError, fileFailure, invalid } from '../../support/errors.js';
 import { lazy, once } from '../../support/lazy.js';
 import { decodeText, linesOf } from '../../support/text-file.js';
 import type { Warn } from '../../support/warnings.js';
@@ -13,12 +14,17 @@ const globber = lazy<typeof import('tinyglobby')>('tinyglobby');
 const collator = once(() => new Intl.Collator('en', { numeric: true }));
 
 const SYSTEM_FILE = /^\.|^(thumbs\.db|ehthumbs\.db|desktop\.ini|__MACOSX|@eaDir|icon\r)$/i;
+const WILDCARD = /[*?]/;
+const WITH_PAGES = /^(.+)\[([^[\]]*)\]$/s;
 
 export interface FoundPath {
   source: string | AsyncIterable<Buffer>;
   name?: string;
   /** It came from a folder, so nobody said that it is an image. */
   isIncidental?: boolean;
+  pages?: PageSelection;
+  /** A folder or a pattern found it, so its `pages` were not chosen for it alone. */
+  isOneOfMany?: boolean;
 }
 
 /** As a file manager sorts: "scan" before "scan 2" before "scan 10". */
@@ -34,6 +40,17 @@ function exists(path: string): Promise<boolean> {
   );
 }
 
+/** Like `expandPath`, for a path that may end in pages, as `a.pdf[1-3]` does. Whatever has that very name wins. */
+export async function expandPathWithPages(path: string, warn: Warn): Promise<FoundPath[]> {
+  const [, stem, text] = WITH_PAGES.exec(path) ?? [];
+  if (!stem || (await exists(path))) return expandPath(path, warn);
+  const pages = parsePages(text);
+  if (!pages && (await exists(stem))) throw invalid(`${path}: expected ${PAGES_EXPECTED} in the brackets.`);
+  // In a pattern, brackets are also a choice of characters.
+  if (!pages || (await matchesOf(path)).length > 0) return expandPath(path, warn);
+  return (await expandPath(stem, warn)).map((found) => ({ ...found, pages }));
+}
+
 /** The files that a path stands for: itself, a folder's files, or what its wildcards match. */
 export async function expandPath(input: string, warn: Warn): Promise<FoundPath[]> {
   const path = toPath(input);
@@ -44,16 +61,21 @@ export async function expandPath(input: string, warn: Warn): Promise<FoundPath[]
       withoutCredentials(path),
       'is not a file. A printer goes after -p; an image must be downloaded first.',
     );
-  if (stats?.isDirectory()) return listFolder(path, warn);
-  if (stats || !/[*?]/.test(path)) return [{ source: path }];
+  if (stats?.isDirectory()) return (await listFolder(path, warn)).map((found) => ({ ...found, isOneOfMany: true }));
+  if (stats || !WILDCARD.test(path)) return [{ source: path }];
+  const files = await matchesOf(path);
+  if (files.length === 0) throw new FileError('unreadable', path, 'matches no file.');
+  return files.map((file) => ({ source: file, isOneOfMany: true }));
+}
+
+async function matchesOf(path: string): Promise<string[]> {
+  if (!WILDCARD.test(path)) return [];
   const pattern = process.platform === 'win32' ? path.replace(/\\/g, '/') : path;
   const matches = await globber().glob(pattern.replace(/[()]/g, '\\$&'), {
     expandDirectories: false,
     absolute: resolve(path) === path,
   });
-  const files = matches.filter((match) => !SYSTEM_FILE.test(match.replace(/.*\//, ''))).sort(naturalOrder);
-  if (files.length === 0) throw new FileError('unreadable', path, 'matches no file.');
-  return files.map((file) => ({ source: file }));
+  return matches.filter((match) => !SYSTEM_FILE.test(match.replace(/.*\//, ''))).sort(naturalOrder);
 }
 
 async function listFolder(folder: string, warn: Warn): Promise<FoundPath[]> {
@@ -105,8 +127,8 @@ async function findListed(line: string, folder: string | undefined): Promise<str
   // "Copy as path" and spreadsheets add quotes.
   const plain = line.replace(/^(["'])(.*)\1$/, '$2').replace(/^~(?=\/)/, homedir());
   const spellings = [plain, plain.replace(/\\/g, '/'), plain.normalize('NFC'), plain.normalize('NFD')];
-  for (const path of new Set([...spellings, ...(folder ? spellings.map((each) => resolve(folder, each)) : [])])) {
-    if (await exists(path)) return path;
-  }
+  const paths = new Set([...spellings, ...(folder ? spellings.map((each) => resolve(folder, each)) : [])]);
+  for (const path of paths) if (await exists(path)) return path;
+  for (const path of paths) if (WITH_PAGES.test(path) && (await exists(path.replace(WITH_PAGES, '$1')))) return path;
   return line.startsWith('#') ? undefined : plain;
 }
