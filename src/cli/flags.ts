@@ -52,6 +52,8 @@ export const IMPOSITION = group('Sheets:', {
   booklet: { help: 'saddle-stitch order, two pages to a side' },
   binding: { value: 'side', help: "the booklet's spine: left (default) or right" },
   signature: { value: 'pages', help: 'fold the booklet in sections of 4, 8, 12 or more pages' },
+  documents: { value: 'how', help: 'joined, sheets (each file starts one; default if two-sided) or jobs' },
+  pass: { value: 'side', help: 'fronts or backs, to print two-sided by hand' },
 });
 
 export const TEXT_FLAGS = group('Text, with {name} {stem} {index} {page} {pages} {date}:', {

@@ -1,7 +1,7 @@
 import { JOB_RULES, OptionMerge } from '../model/option-merge.js';
 import type { JobFields } from '../model/named-options.js';
 import type { NamedOptions } from '../model/job-options.js';
-import type { PageSelection } from '../model/page-selection.js';
+import { commonPages, type PageSelection } from '../model/page-selection.js';
 import type { Paper } from '../model/paper.js';
 import { JOB_FIELDS, PrintSettings } from '../model/print-settings.js';
 import { defined, pick } from '../support/check.js';
@@ -27,7 +27,10 @@ export function resolveSettings(
   merge.addSaved(saved);
   for (const problem of merge.problems) context.warnings.warn(problem);
 
-  const { title, pages = EVERY_PAGE, orientation, fit } = merge.fields;
+  // In a page loop each page is a side.
+  const { title, sideSet, pages: chosen = EVERY_PAGE, orientation, fit } = merge.fields;
+  const pages = (!hasOwnRange && sideSet && commonPages(chosen, sideSet)) || chosen;
+  if (pages.runs.length === 0) throw invalidOption('option', 'page-ranges and page-set have no page in common.');
   if (orientation ?? fit)
     context.warnings.warn('The page format decides how pages lie, so landscape and fit-to-page are not applied.');
   const last = Math.min(Math.max(...pages.runs.map((run) => run.last)), pageRange?.max ?? Infinity);

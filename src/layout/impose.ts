@@ -37,6 +37,40 @@ export function needsFixedLength(layout: Layout): keyof Layout | undefined {
   return fillsSheet ? 'repeat' : (['labels', 'pitch', 'poster', 'booklet'] as const).find((name) => layout[name]);
 }
 
+/** Lays out each document, which is a list of indexes into the items, so that no two share a side. */
+export function imposeEach(
+  documents: readonly number[][],
+  items: readonly Item[],
+  paper: Paper | undefined,
+  layout: Layout,
+  constraints: Constraints,
+): Sheet[][] {
+  const { warn, note = warn, maxSheets } = constraints;
+  let total = 0;
+  return documents.map((indexes, position) => {
+    const sheets = impose(
+      indexes.map((index) => items[index]),
+      paper,
+      position === 0 ? layout : { ...layout, startCell: undefined },
+      {
+        ...constraints,
+        warn: (item, message) => warn(indexes[item], message),
+        note: (item, message) => note(indexes[item], message),
+      },
+    );
+    total += sheets.length;
+    if (position > 0) checkSheetCount(total, maxSheets);
+    return sheets.map((sheet) => ({
+      ...sheet,
+      placements: sheet.placements.map((placement) => ({ ...placement, item: indexes[placement.item] })),
+    }));
+  });
+}
+
+function checkSheetCount(count: number, maxSheets: number): void {
+  if (count > maxSheets) throw invalid(overLimit(`${count} sheets`, 'pages', maxSheets));
+}
+
 /** Lays items out on sheets. Without paper, each page is its item's size. */
 export function impose(
   items: readonly Item[],
@@ -59,9 +93,7 @@ function onPaper(
 ): Sheet[] {
   if (Math.min(paper.width, paper.height) < MIN_PAGE)
     throw invalidOption('paper', `${paper.name} is smaller than a page can be.`);
-  const checkCount = (count: number): void => {
-    if (count > maxSheets) throw invalid(overLimit(`${count} sheets`, 'pages', maxSheets));
-  };
+  const checkCount = (count: number): void => checkSheetCount(count, maxSheets);
   if (roll) {
     const limits = { ...roll, minLength: Math.max(MIN_PAGE, roll.minLength) };
     return onRoll(items, paper, layout, limits, { warn, note, checkCount });

@@ -42,6 +42,8 @@ export type Line = readonly [Point, Point];
 export interface Sheet {
   format: PageFormat;
   placements: Placement[];
+  /** Among all the sides that were laid out, from 1. A blank that only fills up a sheet has none, and stays blank. */
+  number?: { page: number; pages: number };
   marks?: Line[];
   header?: Rect;
   footer?: Rect;

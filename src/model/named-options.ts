@@ -14,6 +14,11 @@ export interface JobFields extends Omit<Checked<typeof JOB_FIELDS>, 'option'> {
   paper?: Paper;
   title?: string;
   pages?: PageSelection;
+  /** From page-set, which counts the sides that come out of the layout. */
+  sideSet?: PageSelection;
+  documents?: 'joined' | 'sheets' | 'jobs';
+  /** Each file starts a sheet, and is finished by itself. */
+  separatesDocuments?: boolean;
   orientation?: Orientation | 'auto';
   fit?: string;
 }
@@ -21,8 +26,6 @@ export interface JobFields extends Omit<Checked<typeof JOB_FIELDS>, 'option'> {
 export interface NamedOption {
   name: string;
   value: string;
-  /** It stays a named option, though it is about a field. */
-  isForPrinter?: boolean;
 }
 
 /** The names under which each field is known. A later word on a field silences all its names in earlier sources. */
@@ -32,12 +35,13 @@ const NAMES_OF_FIELDS: [keyof JobFields, RegExp][] = [
   ['mediaType', /^media-?type$/i],
   ['borderless', /^borderless$/],
   ['copies', /^copies$/i],
-  ['collate', /^(collate|multiple-document-handling)$/i],
+  ['collate', /^collate$/i],
   ['sides', /^(sides|(JCL|EF|KM)?Duplex(ing)?)$/i],
   ['color', /^(print-color-mode|output-mode|ColorModel)$/i],
   ['quality', /^(print-quality|cupsPrintQuality|OutputMode)$/i],
   ['resolution', /^(printer-resolution|(JCL|Set)?Resolution)$/i],
-  ['pages', /^page-(ranges|set)$/i],
+  ['pages', /^page-ranges$/i],
+  ['sideSet', /^page-set$/i],
   ['title', /^job-name$/i],
   ['orientation', /^(landscape|orientation-requested)$/i],
   ['fit', /^(fit-?to-page|fitplot|print-scaling)$/i],
@@ -46,6 +50,14 @@ const NAMES_OF_FIELDS: [keyof JobFields, RegExp][] = [
 /** These have the printer or its queue lay pages out, which must not happen to sheets that we have laid out. */
 export const LAYOUT_OPTION =
   /^(fit-?to-page|fitplot|print-scaling|(natural-)?scaling|ppi|position|landscape|orientation-requested|number-up.*|page-(left|right|top|bottom))$/i;
+
+/** RFC 8011, section 5.2.4. */
+const HANDLINGS = new Map<string, JobFields>([
+  ['single-document', { documents: 'joined' }],
+  ['single-document-new-sheet', { documents: 'sheets' }],
+  ['separate-documents-collated-copies', { separatesDocuments: true, collate: true }],
+  ['separate-documents-uncollated-copies', { separatesDocuments: true, collate: false }],
+]);
 
 const TRAY_WORD = /tray|manual|main|upper|lower|rear|roll|auto/i;
 const BORDERLESS_SUFFIX = /\.(borderless|fullbleed|fb)$/i;
@@ -60,8 +72,6 @@ export function singleOptions(options: NamedOptions): NamedOption[] {
   const hasSize = Object.keys(options).some((name) => /^(media|PageSize)$/i.test(name));
   return Object.entries(options).flatMap(([name, value]) => {
     if (/^PageRegion$/i.test(name) && hasSize) return [];
-    // Beside page-ranges, page-set counts the pages that are left, as the printer will.
-    if (name === 'page-set' && 'page-ranges' in options) return { name, value, isForPrinter: true };
     if (/^media$/i.test(name)) return value.split(',').map((word) => partOfMedia(word, value.includes(',')));
     return name === 'media-col' ? partsOfMediaCol(value) : { name, value };
   });
@@ -98,8 +108,7 @@ function membersOf(collection: string): Record<string, string> {
 }
 
 /** The fields that an option stands for, checked; nothing if only the printer can act on it. */
-export function toFields({ name, value, isForPrinter }: NamedOption): JobFields | undefined {
-  if (isForPrinter) return undefined;
+export function toFields({ name, value }: NamedOption): JobFields | undefined {
   const label = `option ${name}`;
   switch (name.toLowerCase()) {
     case 'pagesize':
@@ -111,8 +120,11 @@ export function toFields({ name, value, isForPrinter }: NamedOption): JobFields 
     case 'borderless':
       return name === 'borderless' ? { borderless: checkYesOrNo(value, label) } : undefined;
     case 'page-set':
+      return /^all$/i.test(value) ? {} : { sideSet: checkPages(value, label) };
     case 'page-ranges':
       return { pages: checkPages(value, label) };
+    case 'multiple-document-handling':
+      return HANDLINGS.get(value.toLowerCase());
     case 'job-name':
       return { title: value };
     case 'landscape':

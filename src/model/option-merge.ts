@@ -5,6 +5,7 @@ import { UsageError } from '../support/errors.js';
 import { LAYOUT_OPTION, fieldNamedBy, singleOptions, toFields } from './named-options.js';
 import type { JobFields, NamedOption } from './named-options.js';
 import type { NamedOptions } from './job-options.js';
+import { commonPages } from './page-selection.js';
 
 /** Two fields that can't both be set, or not with the values that `when` picks out. */
 export type Conflict<Fields> = readonly [first: keyof Fields, second: keyof Fields, when?: (both: Fields) => boolean];
@@ -30,7 +31,7 @@ export const JOB_RULES: MergeRules<JobFields> = {
   implied: ({ threshold }) => (threshold === undefined ? {} : { color: 'mono' }),
 };
 
-const ABOUT_PAGES: (keyof JobFields | undefined)[] = ['pages', 'orientation', 'fit'];
+const ABOUT_PAGES: (keyof JobFields | undefined)[] = ['pages', 'sideSet', 'orientation', 'fit'];
 
 /** Zero is a value, but `false` turns an option off, and a gap of zero is no gap. */
 function isSet<Fields>(fields: Fields, name: keyof Fields): boolean {
@@ -72,7 +73,10 @@ export class OptionMerge<Fields extends JobFields> {
     const forgiving = (option: NamedOption): JobFields | undefined => {
       try {
         const fields = toFields(option);
-        return fields?.pages ? { pages: { ...fields.pages, isSaved: true } } : fields;
+        if (fields?.pages) return { pages: { ...fields.pages, isSaved: true } };
+        if (fields?.sideSet) return { sideSet: { ...fields.sideSet, isSaved: true } };
+        // Dialogs save this to mean collation, and it must not give each photo of an index a sheet of its own.
+        return fields && { ...fields, separatesDocuments: undefined };
       } catch (error) {
         if (!(error instanceof UsageError)) throw error;
         this.problems.push(`${option.name}=${option.value} in lpoptions is not understood, and was left out.`);
@@ -115,6 +119,11 @@ export class OptionMerge<Fields extends JobFields> {
       const fields = isPrintersWork ? undefined : lift(option);
       if (fields) Object.assign(lifted, fields);
       else forPrinter[option.name] = option.value;
+    }
+    if (lifted.pages && lifted.sideSet) {
+      // For lp, both count the same sides: 2-5 and odd are 3 and 5.
+      lifted.sideSet = commonPages(lifted.pages, lifted.sideSet);
+      delete lifted.pages;
     }
     const kept = this.#addFields(lifted);
     for (const name of Object.keys(forPrinter)) this.#decided.add(fieldNamedBy(name));

@@ -70,3 +70,17 @@ export function selectPages(count: number, selection: PageSelection | undefined,
 export function isSelected(page: number, { runs }: PageSelection): boolean {
   return runs.some(({ first, last, step }) => page >= first && page <= last && (page - first) % step === 0);
 }
+
+/** The pages that both select. */
+export function commonPages(one: PageSelection, other: PageSelection): PageSelection {
+  const runs = one.runs.flatMap((a) =>
+    other.runs.flatMap((b) => {
+      const start = Math.max(a.first, b.first);
+      const first = [start, start + 1].find((page) =>
+        [a, b].every((run) => isSelected(page, { text: '', runs: [run] })),
+      );
+      return first ? { first, last: Math.min(a.last, b.last), step: Math.max(a.step, b.step) } : [];
+    }),
+  );
+  return { ...one, text: `${one.text} and ${other.text}`, runs };
+}

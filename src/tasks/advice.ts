@@ -52,9 +52,8 @@ function whiteBars({ items, sheets, paper }: LaidOut, ticket: Ticket): string | 
   const asksForWhite = fit ?? size ?? margin ?? scale ?? caption ?? header ?? footer;
   if (!borderless || !paper || !isZero(paper.margins) || asksForWhite !== undefined || !isOneToASheet(ticket))
     return undefined;
-  const hasBars = sheets.some(
-    ({ format, placements: [{ item, visible }] }) =>
-      !items[item].isDocument && !fitsIn(format.adjustedPageRect, visible, MM),
+  const hasBars = sheets.some(({ format, placements }) =>
+    placements.some(({ item, visible }) => !items[item].isDocument && !fitsIn(format.adjustedPageRect, visible, MM)),
   );
   return hasBars
     ? `The picture is not the shape of ${paper.name}, so it has white bars. --fit cover fills the paper, and cuts what is over.`

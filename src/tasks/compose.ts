@@ -2,11 +2,13 @@
 import { formatSize } from '../geometry/length.js';
 import { isZero } from '../geometry/rect.js';
 import { ImageSource } from '../input/source.js';
+import { AttributeSet } from '../ipp/attributes.js';
 import type { RunContext } from '../job/context.js';
 import { makePlan, type Imposition, type PagesToLayOut, type Plan, type PlanRequest } from '../job/plan.js';
 import type { LonePdf } from '../job/untouched.js';
-import { impose, needsFixedLength, needsPaper, paperAskedFor } from '../layout/impose.js';
+import { imposeEach, needsFixedLength, needsPaper, paperAskedFor } from '../layout/impose.js';
 import type { Item, Sheet } from '../layout/sheet.js';
+import { chosenSides, inSequence, type Feed } from '../layout/sides.js';
 import { FORMATS, type OutputFormat } from '../model/formats.js';
 import { Paper } from '../model/paper.js';
 import { PDF_FIELDS, type PdfOptions } from '../output/pdf/options.js';
@@ -17,7 +19,7 @@ import { invalid } from '../support/errors.js';
 import { Warnings } from '../support/warnings.js';
 import { advise } from './advice.js';
 import { takeExcerpts } from './inputs/excerpts.js';
-import { toItem, type InputPage } from './inputs/input-pages.js';
+import { documentsIn, toItem, type InputPage } from './inputs/input-pages.js';
 import { asksForLayout } from './option-rules.js';
 import { captionLinesFor } from './sheet-text.js';
 import { planRequestOf, type Ticket } from './ticket.js';
@@ -47,38 +49,58 @@ export async function compose(
   const pages = await takeExcerpts(inputs, ticket, context);
   const items = pages.map(toItem);
   const sources = [...new Set(pages.map(({ image }) => image))];
-  const toLayOut: PagesToLayOut = {
+  const toLayOut = (taken: InputPage[], feed: Feed | undefined, run: RunContext): PagesToLayOut => ({
     items,
     cutting: cuttingFor(ticket),
     pdfBytes: sources.reduce((sum, image) => sum + (image instanceof ImageSource ? image.bytes.size : 0), 0),
     lonePdf: asksForLayout(ticket) ? undefined : lonePdfOf(pages),
-    layOut: (media) => layOut(pages, items, ticket, media ?? stockOfFile(ticket, fileFormat!), context),
-  };
+    layOut: (media) => layOut(taken, items, ticket, media ?? stockOfFile(ticket, fileFormat!), feed, run),
+  });
   const request = {
     ...planRequestOf(ticket, jobName),
     printer,
     fileFormat,
     pdf: pdfOptionsOf(ticket),
-    pages: toLayOut,
   };
-  const plan = makePlan(request, context);
+  // The printer's default and its limits decide whether a job is two-sided, so a plan of one page is made to find out.
+  const quiet = { ...context, warnings: new Warnings({}) };
+  const needsFeed = documentsIn(pages).length > 1 || !!(ticket.pass ?? ticket.sideSet);
+  const trial = needsFeed && makePlan({ ...request, pages: toLayOut(pages.slice(0, 1), undefined, quiet) }, quiet);
+  const plan = makePlan(
+    { ...request, pages: toLayOut(pages, trial ? feedOf(trial, ticket) : undefined, context) },
+    context,
+  );
   await advise({ ...plan.imposition!, pages, items }, ticket, context.warnings);
   return { plan, pages, ticket };
 }
 
+function feedOf({ job, file }: Plan, { pass, sideSet }: Ticket): Feed {
+  const { sides } = job?.terms ?? file!.options;
+  return {
+    // lp counts the sides of each file from 1, which comes to the same as starting each on a front.
+    isTwoSided: sides !== 'one-sided' || !!pass || /^(odd|even)$/i.test(sideSet?.text ?? ''),
+    perSide: Math.max(1, new AttributeSet(job?.terms.jobAttributes ?? []).numbers('number-up')[0] ?? 1),
+  };
+}
+
+/** Without a `feed`, the pages run on and every side is kept. */
 function layOut(
   pages: InputPage[],
   items: Item[],
   ticket: Ticket,
   stock: Stock,
+  feed: Feed | undefined,
   { warnings, limits }: RunContext,
 ): Imposition {
   const { paper } = stock;
   const roll = stock.roll && { ...stock.roll, isNamed: !!ticket.paper?.isRoll || ticket.long === 'roll' };
   // A fault of the whole file, such as its page size, is said once.
   const nameOf = (item: number): string => pages[item].picture?.name ?? pages[item].label;
-  const sheetsFor = (captionLines: number, reports: Pick<Warnings, 'warn' | 'note'>): Sheet[] =>
-    impose(
+  const keepsApart = feed && (ticket.documents !== undefined || (feed.isTwoSided && !ticket.booklet));
+  const documents = keepsApart ? documentsIn(pages) : [[...pages.keys()]];
+  const sheetsFor = (captionLines: number, reports: Pick<Warnings, 'warn' | 'note'>): Sheet[][] =>
+    imposeEach(
+      documents,
       items,
       paper,
       { ...ticket, captionLines },
@@ -90,8 +112,9 @@ function layOut(
       },
     );
   // How far captions wrap depends on the width of their cells, which only a trial layout can tell.
-  const captionLines = ticket.caption ? captionLinesFor(pages, sheetsFor(1, new Warnings({})), ticket) : 1;
-  const sheets = sheetsFor(captionLines, warnings);
+  const captionLines = ticket.caption ? captionLinesFor(pages, sheetsFor(1, new Warnings({})).flat(), ticket) : 1;
+  const all = inSequence(sheetsFor(captionLines, warnings), feed ?? { isTwoSided: false, perSide: 1 });
+  const sheets = feed ? chosenSides(all, ticket, feed, warnings.warn) : all;
   for (const { item, rect, visible, isCut } of sheets.flatMap(({ placements }) => placements)) {
     const cut = (ticket.poster ?? ticket.long) ? '' : ` from ${formatSize(rect)} to ${formatSize(visible)}`;
     if (isCut) warnings.warn(`${nameOf(item)}: it does not fit at this size, and is cut${cut}.`);
@@ -132,10 +155,11 @@ function pdfOptionsOf(ticket: Ticket): PdfOptions {
 }
 
 /** Sheets whose size matters tell a viewer's print dialog to leave it alone. */
-function viewerDefaults({ fit, size, labels, repeat, poster, booklet, binding }: Ticket): Ticket['viewer'] {
+function viewerDefaults({ fit, size, labels, repeat, poster, booklet, binding, pass }: Ticket): Ticket['viewer'] {
   const isExact = fit === 'actual' || !!(size ?? labels ?? poster ?? repeat);
   return {
     ...(isExact && { printScaling: 'none' }),
-    ...(booklet && { duplex: 'short-edge', rightToLeft: binding === 'right' }),
+    ...(booklet && { rightToLeft: binding === 'right' }),
+    ...(booklet && !pass && { duplex: 'short-edge' }),
   };
 }

@@ -62,7 +62,11 @@ class SheetPainter {
     this.#pages = pages;
     this.#ticket = ticket;
     this.#output = (plan.file ?? plan.job!.encoding!).options;
-    this.#fill = templateFiller(pages, plan.imposition!.sheets.length, ticket);
+    this.#fill = templateFiller(
+      pages,
+      plan.imposition!.sheets.find(({ number }) => number)?.number!.pages ?? 0,
+      ticket,
+    );
   }
 
   draw(page: Page, sheet: Sheet): void {
@@ -72,14 +76,16 @@ class SheetPainter {
     const boxes = Object.entries(sheet.boxes ?? {});
     page.setBoxes(Object.fromEntries(boxes.map(([name, box]) => [name, { ...box, x: box.x + x, y: box.y + y }])));
 
+    if (!sheet.number) return;
+
     // Images first, so that a raster has one layer of text and lines above them all.
-    for (const placement of sheet.placements) this.#drawImage(page, placement);
+    for (const placement of sheet.placements) this.#drawImage(page, sheet, placement);
     this.#drawTexts(page, sheet);
     this.#drawLines(page, sheet);
     this.#drawWatermark(page, sheet);
   }
 
-  #drawImage(page: Page, placement: Placement): void {
+  #drawImage(page: Page, sheet: Sheet, placement: Placement): void {
     const { rect, visible, turn } = placement;
     const input = this.#pages[placement.item];
     const { alt, bookmarks } = this.#ticket;
@@ -90,7 +96,8 @@ class SheetPainter {
     page.save();
     if (input.part || !contains(visible, rect, 1e-4)) page.clip(visible);
     page.transform(chain(rectToRect(input.part ?? UNIT_SQUARE, UNIT_SQUARE), unitTurn(turn), unitTo(rect)));
-    const description = input.description ?? (alt === undefined ? input.name : this.#fill(alt, page.number, placement));
+    const description =
+      input.description ?? (alt === undefined ? input.name : this.#fill(alt, sheet.number!.page, placement));
     page.drawImage(input.image, UNIT_SQUARE, { index: input.index, description });
     page.restore();
   }
@@ -100,7 +107,7 @@ class SheetPainter {
     const { warn } = this.#output;
     const style = styleOf(ticket);
     const draw = (template: string | undefined, box: Rect | undefined, placement = sheet.placements[0]): void => {
-      if (box) drawFitted(page, this.#fill(template!, page.number, placement), box, style, warn);
+      if (box) drawFitted(page, this.#fill(template!, sheet.number!.page, placement), box, style, warn);
     };
     draw(ticket.header, sheet.header);
     for (const placement of sheet.placements) draw(ticket.caption, placement.caption, placement);
@@ -122,7 +129,7 @@ class SheetPainter {
     const { watermark, font } = this.#ticket;
     if (!watermark) return;
     const { color, warn } = this.#output;
-    const text = this.#fill(watermark, page.number, sheet.placements[0]);
+    const text = this.#fill(watermark, sheet.number!.page, sheet.placements[0]);
     const area = sheet.boxes?.trim ?? areasOf(sheet.format, {}).imageable;
     drawWatermark(page, area, { text, font, isOutlined: color === 'mono' }, warn);
   }

@@ -9,11 +9,11 @@ import { Paper } from '../model/paper.js';
 import { cannotCombine, invalid } from '../support/errors.js';
 import type { Options } from './options.js';
 
-export type TicketFields = Omit<Options, 'option'>;
+export type TicketFields = Omit<Options, 'option'> & Pick<JobFields, 'sideSet' | 'separatesDocuments'>;
 
 const CHANGES_PAGES = [
   ...(Object.keys(LAYOUT_FIELDS) as (keyof typeof LAYOUT_FIELDS)[]).filter((name) => name !== 'paper'),
-  ...(['reverse', 'maxDpi', 'jpegQuality', 'threshold', 'rasterize'] as const),
+  ...(['reverse', 'pass', 'sideSet', 'maxDpi', 'jpegQuality', 'threshold', 'rasterize'] as const),
 ];
 
 function changesPages(fields: TicketFields, name: keyof TicketFields): boolean {
@@ -37,6 +37,12 @@ const OTHER_CONFLICTS: Conflict<TicketFields>[] = [
   ['labels', 'paper', ({ labels, paper }) => !sameSize(paper!, Paper.named(labels!.paper), 3)],
 ];
 
+/** Two ways to say one thing. In one source the field wins, as it does over any named option. */
+const SYNONYMS: Conflict<TicketFields>[] = [
+  ['pass', 'sideSet'],
+  ['documents', 'separatesDocuments'],
+];
+
 /** A roll has no length of its own to fill. */
 const ROLL_CONFLICTS = (['repeat', 'pitch', 'poster', 'booklet'] as const).map((name): Conflict<TicketFields> => [
   name,
@@ -45,13 +51,14 @@ const ROLL_CONFLICTS = (['repeat', 'pitch', 'poster', 'booklet'] as const).map((
 ]);
 
 function impliedBy(fields: TicketFields): JobFields {
-  const { booklet, labels, pitch, poster, repeat } = fields;
+  const { booklet, labels, pitch, poster, repeat, pass } = fields;
   // The backs of labels, stickers and poster tiles stay blank, whatever the printer's default.
   const isOneSided = labels ?? pitch ?? poster ?? repeat;
   return {
     ...JOB_RULES.implied(fields),
     ...(isOneSided && { sides: 'one-sided' }),
     ...(booklet && { sides: 'two-sided-short-edge' }),
+    ...(pass && { sides: 'one-sided' }),
   };
 }
 
@@ -63,6 +70,7 @@ export function rulesFor({ mime }: TicketFields): MergeRules<TicketFields> {
       ...READY_MADE_CONFLICTS,
       ...ROLL_CONFLICTS,
       ...OTHER_CONFLICTS,
+      ...SYNONYMS,
     ],
     needs: LAYOUT_NEEDS,
     parts: [

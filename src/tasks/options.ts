@@ -16,6 +16,13 @@ import type { InputOptions } from './inputs/inputs.js';
 /** What `writePdf`, `exportSheets` and `print` share. Each is the flag of the same name. */
 export interface SheetOptions
   extends InputOptions, LayoutOptions, JobOptions, PdfOptions, ConnectionOptions, ReportingOptions {
+  /**
+   * Whether the files run on, each start a fresh sheet, or are each a job. A file takes `'jobs'` as `'sheets'`.
+   * Default: in two-sided output that is no booklet, each PDF and each file of several pages starts a fresh sheet.
+   */
+  documents?: 'joined' | 'sheets' | 'jobs';
+  /** Gives one side of each sheet, to print two-sided by hand. The backs have a blank wherever one is needed. */
+  pass?: 'fronts' | 'backs';
   /** Replaces each file's density on both axes. A file with none counts as 96. */
   imageDpi?: number;
   /** For captions, headers and footers: a font file's path or bytes. Default: DejaVu Sans. */
@@ -92,6 +99,11 @@ export const INPUT_FIELDS = {
   inputPassword: check.secret,
 };
 
+const BATCH_FIELDS = {
+  documents: check.oneOf(['joined', 'sheets', 'jobs']),
+  pass: check.oneOf(['fronts', 'backs'], { front: 'fronts', back: 'backs' }),
+};
+
 const CONTENT_FIELDS = {
   imageDpi: checkDpi,
   font: (value: unknown, field: string) => (checkFont(value, field), value as string | Uint8Array),
@@ -104,6 +116,7 @@ export const SHEET_FIELDS = {
   ...LAYOUT_FIELDS,
   ...JOB_FIELDS,
   ...SESSION_FIELDS,
+  ...BATCH_FIELDS,
   ...CONTENT_FIELDS,
   preset: check.text,
   passwordIfPdf: check.secret,
@@ -131,7 +144,14 @@ type None<Names extends never> = Names;
 /** Fails to compile, naming the option, when one is checked but not declared. @internal */
 export type UndeclaredOptions = None<Exclude<keyof Options, keyof PrintOptions>>;
 
-const storable = Object.entries({ ...INPUT_FIELDS, ...LAYOUT_FIELDS, ...JOB_FIELDS, ...PDF_FIELDS, ...CONTENT_FIELDS });
+const storable = Object.entries({
+  ...INPUT_FIELDS,
+  ...LAYOUT_FIELDS,
+  ...JOB_FIELDS,
+  ...PDF_FIELDS,
+  ...BATCH_FIELDS,
+  ...CONTENT_FIELDS,
+});
 
 export const PRESET_FIELDS: Record<string, check.Check<unknown>> = {
   ...Object.fromEntries(storable.filter(([name]) => !['pdfPassword', 'inputPassword', 'fromFile'].includes(name))),

@@ -42,7 +42,8 @@ export interface Task {
   ticket(printer: Printer | undefined, isPdfFile: boolean): Ticket;
 }
 
-export const PDF_FILE_OPTIONS = [...Object.keys(PDF_ONLY_FIELDS), 'bookmarks', 'alt'] as (keyof TicketFields)[];
+export const PDF_FILE_OPTIONS = [...Object.keys(PDF_ONLY_FIELDS), 'bookmarks', 'alt'] as (keyof Options &
+  keyof TicketFields)[];
 const TEMPLATES = ['caption', 'header', 'footer', 'watermark', 'alt'] as const;
 
 /** Checks options against `fields`, and lays them over their preset. What a preset has beyond `fields` is left out. */
@@ -72,6 +73,9 @@ export async function startTask(
   const ticket = (opened: Printer | undefined, isPdfFile: boolean): Ticket => {
     merge.addSaved(opened?.savedOptions ?? {});
     const merged = { ...merge.fields };
+    // The user turns the paper, so the printer must not, whatever the sides of the finished sheets are to be.
+    if (merged.pass) merged.sides = 'one-sided';
+    if (merged.separatesDocuments) merged.documents = 'sheets';
     if (isPdfFile) merged.pdfPassword ??= own.passwordIfPdf;
     else for (const name of PDF_FILE_OPTIONS) delete merged[name];
     if (merged.pdfPassword && saved?.options.pdfa && own.pdfa === undefined) {
@@ -87,7 +91,9 @@ export async function startTask(
       savedLayout: Object.freeze(merge.savedLayout),
     });
   };
-  return { early: merge.fields, own, asked: { ...merge.fields, option: merge.named }, context, printer, ticket };
+  // The keywords that separate documents also set `collate`, and idempotency keys know them by that alone.
+  const asked = { ...merge.fields, option: merge.named, separatesDocuments: undefined };
+  return { early: merge.fields, own, asked, context, printer, ticket };
 }
 
 async function printersPreset(name: string, printer: Printer | undefined): Promise<object> {

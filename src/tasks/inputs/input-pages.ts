@@ -27,6 +27,10 @@ export interface InputPage {
   description: string | undefined;
   /** Among all input pages, from 1. */
   number: number;
+  /** The same for the pages of one document. */
+  document: number;
+  /** It is the first page of its document, in the order of reading. */
+  opensDocument: boolean;
   /** Upright and whole, in points. */
   size: Size;
   /** False where the size only follows from a screen's density, or from none. */
@@ -39,6 +43,7 @@ interface PageOptions {
   frames?: 'first' | 'all';
   pages?: PageSelection;
   reverse?: boolean;
+  documents?: 'joined' | 'sheets' | 'jobs';
   imageDpi?: number;
   /** The output's format and resolution, where they are known. */
   format?: OutputFormat;
@@ -55,17 +60,40 @@ export function inputPages(opened: OpenedInput[], options: PageOptions, context:
   );
   const { warn } = context.warnings;
   let pagesBefore = 0;
-  const all = opened.flatMap((input) => {
+  const documents = documentNumbers(opened, options);
+  const all = opened.flatMap((input, position) => {
     const count = pageCountOf(input.image, options.frames);
-    const first = pagesBefore + 1;
+    const [first, document] = [pagesBefore + 1, documents[position]];
     pagesBefore += count;
-    return indexesOf(input, count, warn).map((index) => ({ input, index, number: first + index }));
+    return indexesOf(input, count, warn).map((index) => ({ input, index, number: first + index, document }));
   });
   if (all.length === 0) throw invalid('No input has any of the pages that were chosen.');
-  const selected = selectPages(all.length, options.pages, warn).map((position) =>
-    toPage(all[position].input, all[position].index, all[position].number, options, context),
-  );
+  const selected = selectPages(all.length, options.pages, warn).map((position) => {
+    const { input, index, number, document } = all[position];
+    const opensDocument = all[position - 1]?.document !== document;
+    return { ...toPage(input, index, options, context), number, document, opensDocument };
+  });
   return options.reverse ? selected.reverse() : selected;
+}
+
+/** Unless the options say otherwise, a PDF or a file of several pages is a document, and single images run on as one. */
+function documentNumbers(opened: OpenedInput[], { documents, frames }: PageOptions): number[] {
+  const standsAlone = ({ image }: OpenedInput): boolean => {
+    if (documents) return documents !== 'joined';
+    return pageCountOf(image, frames) > 1 || (image instanceof ImageSource && image.type.format === 'pdf');
+  };
+  let number = 0;
+  return opened.map((input, at) => (at > 0 && (standsAlone(input) || standsAlone(opened[at - 1])) ? ++number : number));
+}
+
+/** The indexes of the pages, in runs that each belong to one document. */
+export function documentsIn(pages: InputPage[]): number[][] {
+  const runs: number[][] = [];
+  for (const [index, { document }] of pages.entries()) {
+    if (pages[index - 1]?.document === document) runs.at(-1)!.push(index);
+    else runs.push([index]);
+  }
+  return runs;
 }
 
 /** The pages that were chosen of this one input. */
@@ -81,10 +109,9 @@ function indexesOf({ image, name, pages, isOneOfMany }: OpenedInput, count: numb
 function toPage(
   input: OpenedInput,
   index: number,
-  number: number,
   options: PageOptions,
   context: RunContext,
-): InputPage {
+): Omit<InputPage, 'number' | 'document' | 'opensDocument'> {
   const { image, isIncidental } = input;
   const given = isIncidental ? undefined : input.name;
   if (image instanceof Image) {
@@ -97,7 +124,6 @@ function toPage(
       name,
       label: name,
       description,
-      number,
       size: image.size,
       hasTrueSize: true,
     };
@@ -112,7 +138,6 @@ function toPage(
     name: given || (image instanceof ImageSource ? basename(image.name) : 'image'),
     label: hasSeveral ? `${picture.name}, page ${index + 1}` : picture.name,
     description: input.description,
-    number,
     size: naturalSize(picture, options.imageDpi ?? dotForDot(picture, options), context.warnings.warn),
     hasTrueSize: !!isVector || !!options.imageDpi || (dpi?.x ?? 0) >= LOWEST_PRINT_DPI,
   };
