@@ -70,6 +70,7 @@ export const JOB = group('Job:', {
   copies: { value: 'n', help: 'number of copies' },
   collate: { help: 'copies go 1, 2, 1, 2 (default)', off: 'copies go 1, 1, 2, 2' },
   sides: { value: 'sides', help: 'one-sided, two-sided-long-edge or two-sided-short-edge' },
+  staple: { help: 'have the printer staple the job', off: "leave out a preset's staple" },
   color: { value: 'mode', help: 'color, gray or mono' },
   threshold: { value: 'percent', help: 'mono without dithering: black below this' },
   resolution: { value: 'dpi', help: 'of what is rasterised' },

@@ -5,13 +5,15 @@ import { fitFactor, fitsIn, isZero, sameSize, turned, type Size } from '../geome
 import type { Imposition } from '../job/plan.js';
 import { isOneToASheet } from '../layout/impose.js';
 import type { Item, Placement } from '../layout/sheet.js';
+import { isStapled } from '../printer/negotiation/staple.js';
+import type { Printer } from '../printer/printer.js';
 import { FileError } from '../support/errors.js';
 import type { Warnings } from '../support/warnings.js';
 import { contentOf } from './inputs/excerpts.js';
 import type { InputPage } from './inputs/input-pages.js';
 import type { Ticket } from './ticket.js';
 
-type LaidOut = Imposition & { pages: InputPage[]; items: Item[] };
+type LaidOut = Imposition & { pages: InputPage[]; items: Item[]; printer: Printer | undefined };
 
 const MUCH_SMALLER = 0.7;
 /** Trimming helps if it would make the content this many times larger. */
@@ -26,6 +28,7 @@ export async function advise(laidOut: LaidOut, ticket: Ticket, warnings: Warning
     mixedSizes(laidOut),
     whiteBars(laidOut, ticket),
     idleMaxDpi(laidOut, ticket),
+    sharedStaple(laidOut, ticket),
     await untrimmedPage(laidOut, ticket),
     ticket.cutMarks ? undefined : missingMarks(laidOut),
   ];
@@ -73,6 +76,14 @@ function idleMaxDpi({ pages, items, sheets, paper }: LaidOut, { maxDpi, size }: 
       return `${label}: with no paper its page is ${formatSize(rect)} at ${dpi} dpi, so --max-dpi ${maxDpi} leaves it as it is. Add a --paper, such as a4.`;
   }
   return undefined;
+}
+
+function sharedStaple({ pages, printer }: LaidOut, { documents, option, booklet }: Ticket): string | undefined {
+  const files = new Set(pages.map(({ image }) => image)).size;
+  const isMeant = documents === 'joined' || (booklet && !documents);
+  return files > 1 && !isMeant && printer && isStapled(option, printer.reported)
+    ? `One staple goes through all ${files} files. --documents jobs staples each by itself.`
+    : undefined;
 }
 
 function missingMarks({ sheets }: LaidOut): string | undefined {

@@ -70,7 +70,7 @@ export async function compose(
     { ...request, pages: toLayOut(pages, trial ? feedOf(trial, ticket) : undefined, context) },
     context,
   );
-  await advise({ ...plan.imposition!, pages, items }, ticket, context.warnings);
+  await advise({ ...plan.imposition!, pages, items, printer }, ticket, context.warnings);
   return { plan, pages, ticket };
 }
 

@@ -23,6 +23,8 @@ export interface SheetOptions
   documents?: 'joined' | 'sheets' | 'jobs';
   /** Gives one side of each sheet, to print two-sided by hand. The backs have a blank wherever one is needed. */
   pass?: 'fronts' | 'backs';
+  /** Has the printer staple the job, or saddle-stitch a booklet. Default false. */
+  staple?: boolean;
   /** Replaces each file's density on both axes. A file with none counts as 96. */
   imageDpi?: number;
   /** For captions, headers and footers: a font file's path or bytes. Default: DejaVu Sans. */
@@ -102,6 +104,7 @@ export const INPUT_FIELDS = {
 const BATCH_FIELDS = {
   documents: check.oneOf(['joined', 'sheets', 'jobs']),
   pass: check.oneOf(['fronts', 'backs'], { front: 'fronts', back: 'backs' }),
+  staple: check.flag,
 };
 
 const CONTENT_FIELDS = {

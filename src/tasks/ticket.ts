@@ -9,10 +9,12 @@ import type { NamedOptions } from '../model/job-options.js';
 import { OptionMerge } from '../model/option-merge.js';
 import { JOB_FIELDS, PrintSettings } from '../model/print-settings.js';
 import { PDF_ONLY_FIELDS } from '../output/pdf/options.js';
+import { isStapled, withStaple } from '../printer/negotiation/staple.js';
 import type { Printer } from '../printer/printer.js';
 import * as check from '../support/check.js';
 import { invalid } from '../support/errors.js';
 import { once } from '../support/lazy.js';
+import type { Warn } from '../support/warnings.js';
 import type { InputOptions } from './inputs/inputs.js';
 import { checkCombination, rulesFor, type TicketFields } from './option-rules.js';
 import { PRINT_FIELDS, type Options } from './options.js';
@@ -75,7 +77,10 @@ export async function startTask(
     const merged = { ...merge.fields };
     // The user turns the paper, so the printer must not, whatever the sides of the finished sheets are to be.
     if (merged.pass) merged.sides = 'one-sided';
-    if (merged.separatesDocuments) merged.documents = 'sheets';
+    // A preset for printing may be used for a file too.
+    if (!opened && !own.staple) delete merged.staple;
+    const option = finishedBy(opened, merged, merge.named, context.warnings.warn);
+    if (merged.separatesDocuments) merged.documents = opened && isStapled(option, opened.reported) ? 'jobs' : 'sheets';
     if (isPdfFile) merged.pdfPassword ??= own.passwordIfPdf;
     else for (const name of PDF_FILE_OPTIONS) delete merged[name];
     if (merged.pdfPassword && saved?.options.pdfa && own.pdfa === undefined) {
@@ -87,13 +92,22 @@ export async function startTask(
       context.warnings.warn(problem);
     return Object.freeze({
       ...merged,
-      option: Object.freeze(merge.named),
+      option: Object.freeze(option),
       savedLayout: Object.freeze(merge.savedLayout),
     });
   };
   // The keywords that separate documents also set `collate`, and idempotency keys know them by that alone.
   const asked = { ...merge.fields, option: merge.named, separatesDocuments: undefined };
   return { early: merge.fields, own, asked, context, printer, ticket };
+}
+
+/** The named options, with the staple that the fields ask for. */
+function finishedBy(printer: Printer | undefined, fields: TicketFields, named: NamedOptions, warn: Warn): NamedOptions {
+  if (!fields.staple) return named;
+  if (fields.pass === 'fronts') warn('The fronts must go through the printer again, so they are not stapled.');
+  else if (printer) return withStaple(named, printer.reported, !!fields.booklet, warn);
+  else warn('Only a printer can staple, so this file is written without.');
+  return named;
 }
 
 async function printersPreset(name: string, printer: Printer | undefined): Promise<object> {

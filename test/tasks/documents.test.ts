@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { PrintSession, PrintSettings, Presets, print, type Input, type PrintOptions } from '../../src/index.js';
 import { numbered, sidesOf } from '../support/numbered.js';
 import { pdfOf } from '../support/outputs.js';
@@ -74,6 +74,29 @@ describeWith(['pdftotext'], 'a batch', () => {
       await document.endPage();
     }
     expect(sidesOf((await document.end()).data[0])).toEqual(['P3', 'P5']);
+  });
+});
+
+describe('a staple', () => {
+  test.each<[string[], PrintOptions, unknown, RegExp[]]>([
+    [['none', 'staple-top-left', 'staple'], {}, 'staple', [/One staple goes through all 2 files/]],
+    [['none', 'staple-top-right'], { documents: 'joined' }, 'staple-top-right', []],
+    [['staple', 'punch'], { documents: 'joined', option: 'finishings=punch' }, ['punch', 'staple'], []],
+    [['staple', 'staple-dual-left'], { staple: false, option: 'finishings=28' }, 'staple-dual-left', [/One staple/]],
+    [['staple', 'saddle-stitch'], { booklet: true }, 'saddle-stitch', []],
+    [['staple'], { pass: 'fronts' }, undefined, [/not stapled/]],
+    [['none', 'punch'], {}, undefined, [/does not offer staple \(it offers none, punch\)/]],
+  ])('from %j, with %j, is %j', async (offered, options, sent, warnings) => {
+    const printer = await virtual({ attributes: { 'finishings-supported': offered } });
+    const job = await print([b, c], { staple: true, ...options, printer: printer.uri });
+    expect(printer.jobs[0].attributes.finishings).toEqual(sent);
+    expect(job.warnings).toEqual(warnings.map((warning) => expect.stringMatching(warning)));
+  });
+
+  test('is refused for a strict file, unless it only comes from a preset', async () => {
+    await Presets.save('stapled', { staple: true });
+    await expect(pdfOf(b, { staple: true, strict: true })).rejects.toThrow(/Only a printer can staple/);
+    await expect(pdfOf(b, { preset: 'stapled', strict: true })).resolves.toMatch(/pdf$/);
   });
 });
 
