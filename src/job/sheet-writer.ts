@@ -1,6 +1,7 @@
 import type { RecordedPage } from '../graphics/display-list.js';
 import type { Encoder, OpenSink } from '../output/encoder.js';
 import { createEncoder } from '../output/encoders.js';
+import { inReverse } from '../output/reverse.js';
 import { breatheEvery, throwIfAborted } from '../support/async.js';
 import { invalid } from '../support/errors.js';
 import { overLimit } from '../support/limits.js';
@@ -36,9 +37,11 @@ export class SheetWriter {
 
   static async open(plan: Plan, encoding: Encoding, openSink: OpenSink, context: RunContext): Promise<SheetWriter> {
     const { signal } = context;
-    const encoder = await createEncoder(encoding.format, openSink, { ...encoding.options, signal });
+    const options = { ...encoding.options, signal };
+    const encoder = await createEncoder(encoding.format, openSink, options);
     throwIfAborted(signal);
-    return new SheetWriter(plan, encoding, encoder, context);
+    const needsReversing = options.outputOrder === 'reverse' && !encoder.ordersSheets;
+    return new SheetWriter(plan, encoding, needsReversing ? inReverse(encoder, options) : encoder, context);
   }
 
   /** Starts work on a sheet that will be added later. */
@@ -56,6 +59,11 @@ export class SheetWriter {
   async finish(): Promise<void> {
     await this.#writeCopies();
     await this.encoder.finish();
+  }
+
+  /** Frees what the encoder holds, after a failure. */
+  async discard(): Promise<void> {
+    await this.encoder.discard?.();
   }
 
   async #writeCopies(): Promise<void> {

@@ -20,6 +20,10 @@ export const SHEET_BACKS = ['normal', 'flipped', 'rotated', 'manual-tumble'] as 
 /** How a printer wants the back of a two-sided raster sheet turned, in the words of PWG 5102.4. */
 export type SheetBack = (typeof SHEET_BACKS)[number];
 
+export const OUTPUT_ORDERS = ['normal', 'reverse'] as const;
+/** Whether the first sheet or the last is sent first. */
+export type OutputOrder = (typeof OUTPUT_ORDERS)[number];
+
 /** Dots per inch across and along the feed. */
 export interface Resolution {
   /** Across the feed. */

@@ -1,6 +1,6 @@
 import type { Margins } from '../geometry/rect.js';
 import type { RecordedPage } from '../graphics/display-list.js';
-import type { ColorMode, Quality, SheetBack, Sides } from '../model/keywords.js';
+import type { ColorMode, OutputOrder, Quality, SheetBack, Sides } from '../model/keywords.js';
 import type { ThermalSettings } from './thermal/options.js';
 import type { RasterOptions } from '../raster/layers.js';
 import type { Sink } from '../support/sink.js';
@@ -12,6 +12,10 @@ export interface Encoder {
   prepare?(page: RecordedPage): void;
   addPage(page: RecordedPage): Promise<void>;
   finish(): Promise<void>;
+  /** It follows `outputOrder` itself. */
+  readonly ordersSheets?: boolean;
+  /** Frees what it holds, after a failure. */
+  discard?(): Promise<void>;
 }
 
 /** Opens the next file. Most formats ask once; PNG and JPEG ask for each sheet. */
@@ -28,6 +32,7 @@ export interface EncodeOptions extends PdfOptions, RasterOptions {
   isForPrinter?: boolean;
   sides: Sides;
   sheetBack: SheetBack;
+  outputOrder?: OutputOrder;
   quality?: Quality;
   tray?: string;
   mediaType?: string;

@@ -164,6 +164,7 @@ export class PrintDocument {
       } catch (error) {
         this.#failure = { error };
         this.#context.signal.removeEventListener('abort', this.#onAbort);
+        await this.#writer.discard();
         await this.#init.target.discard();
         this.#init.onFailed?.(error);
         this.#init.onClosed?.();
