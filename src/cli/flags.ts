@@ -69,6 +69,7 @@ export const JOB = group('Job:', {
   title: { value: 'text', help: "the job's name, or the PDF's title" },
   copies: { value: 'n', help: 'number of copies' },
   collate: { help: 'copies go 1, 2, 1, 2 (default)', off: 'copies go 1, 1, 2, 2' },
+  outputOrder: { value: 'order', help: 'of finished sheets: normal or reverse; default: what suits the tray' },
   sides: { value: 'sides', help: 'one-sided, two-sided-long-edge or two-sided-short-edge' },
   staple: { help: 'have the printer staple the job', off: "leave out a preset's staple" },
   color: { value: 'mode', help: 'color, gray or mono' },

@@ -1,7 +1,7 @@
 // Jobs that are made and not sent, so that a dry run and a preview warn of and refuse all that the job would.
 import { describe, AttributeSet } from '../ipp/attributes.js';
 import { isVector } from '../model/formats.js';
-import type { ColorMode, Resolution, SheetBack, Sides } from '../model/keywords.js';
+import type { ColorMode, OutputOrder, Resolution, SheetBack, Sides } from '../model/keywords.js';
 import type { Paper } from '../model/paper.js';
 import type { Payload } from '../printer/devices/device.js';
 import { totalLength, type Sink } from '../support/sink.js';
@@ -35,6 +35,8 @@ export interface PrintPlan {
   sides: Sides;
   /** Set for a two-sided raster. */
   sheetBack: SheetBack | undefined;
+  /** Whether the first sheet or the last is sent first. */
+  outputOrder: OutputOrder;
   /** How many copies come out. */
   copies: number;
   /** Who makes the copies. Platen does so by repeating the pages, or the job. */
@@ -72,6 +74,7 @@ export async function dryRun(plan: Plan, spooled: Payload[], context: RunContext
     color: terms.color,
     sides: terms.sides,
     sheetBack: isPixels && terms.sides !== 'one-sided' ? terms.sheetBack : undefined,
+    outputOrder: terms.outputOrder,
     copies: terms.printerCopies * terms.ownCopies,
     copiesBy: terms.ownCopies > 1 ? 'platen' : 'printer',
     compression: terms.compression,
@@ -103,7 +106,9 @@ export async function rehearse(plan: Plan, context: RunContext): Promise<Rehears
     parts.push(sink);
     return Promise.resolve(sink);
   };
-  const writer = await SheetWriter.open(plan, job.encoding, openSink, { ...context, progress: () => undefined });
+  // The order of bytes that are dropped does not matter.
+  const encoding = { ...job.encoding, options: { ...job.encoding.options, outputOrder: undefined } };
+  const writer = await SheetWriter.open(plan, encoding, openSink, { ...context, progress: () => undefined });
   return {
     prepare: (sheet) => writer.prepare(sheet),
     add: (sheet) => writer.add(sheet),

@@ -41,6 +41,7 @@ export function encodingOf({ fileFormat, settings, pdf, job }: EncodingRequest, 
     ...defined<Partial<EncodeOptions>>({ title: jobName, resolution: FORMATS[format].defaultResolution }),
     ...pdf,
     ...defined<Partial<EncodeOptions>>({ resolution, color, threshold, sides, sheetBack, quality, tray, mediaType }),
+    outputOrder: settings.outputOrder,
     ...(job && printersChoices(job.terms, isJobData(job.printer, fileFormat))),
     ...thermalChoices(format, settings, job ? undefined : warnings.warn),
     isForPrinter: !fileFormat,
@@ -53,12 +54,11 @@ export function encodingOf({ fileFormat, settings, pdf, job }: EncodingRequest, 
 
 function printersChoices(terms: Terms, isTheJob: boolean): Partial<EncodeOptions> {
   const { resolution, sides, sheetBack, quality, tray, mediaType, pclm } = terms;
-  // The data may be in colour for the printer to make grey; a preview shows the grey.
-  const color = isTheJob
-    ? { color: terms.pixels, monoAsGray: terms.monoAsGray, grayAsBlack: terms.grayAsBlack }
-    : { color: terms.color };
+  // The data may be in colour for the printer to make grey; a preview shows the grey, and the stack as it is read.
+  const { pixels, monoAsGray, grayAsBlack, outputOrder } = terms;
+  const dataOrPreview = isTheJob ? { color: pixels, monoAsGray, grayAsBlack, outputOrder } : { color: terms.color };
   const { id: mediaName, margins } = terms.paper;
-  return { ...color, resolution, sides, sheetBack, quality, tray, mediaType, pclm, mediaName, margins };
+  return { ...dataOrPreview, resolution, sides, sheetBack, quality, tray, mediaType, pclm, mediaName, margins };
 }
 
 /** What a thermal printer's language fixes, and its options. Without `warn`, negotiation has said what is left out. */

@@ -32,6 +32,8 @@ export interface PlanRequest {
   settings: PrintSettings;
   paper: Paper | undefined;
   pin?: string;
+  /** The order of the sheets has been seen to, so it is not changed to suit the printer's tray. */
+  keepsOrder?: boolean;
   pdf?: PdfOptions;
   /** What lpoptions says of layout, which applies only to data that goes as it is. */
   savedLayout: NamedOptions;
@@ -142,6 +144,7 @@ function planJob(
     format,
     mimeType: asItIs?.mimeType,
     pageCount,
+    keepsOrder: request.keepsOrder,
     pdfBytes: pages?.pdfBytes,
     pin: fileFormat ? undefined : request.pin,
     ppd: printer.queuePpd,

@@ -1,6 +1,6 @@
 // How a job is asked for: by the fields that Platen knows, or by the names of IPP and CUPS.
 import type { Json } from '../support/check.js';
-import type { ColorMode, Quality, Resolution, SheetBack, Sides } from './keywords.js';
+import type { ColorMode, OutputOrder, Quality, Resolution, SheetBack, Sides } from './keywords.js';
 
 export type NamedOptions = Readonly<Record<string, string>>;
 
@@ -28,6 +28,11 @@ export interface JobOptions {
   borderless?: boolean;
   /** Overrides how the printer says it wants the backs of two-sided raster sheets. */
   sheetBack?: SheetBack;
+  /**
+   * The order in which finished sheets are sent; each front stays with its back. By default, a one-sided raster goes in
+   * reverse to a printer that stacks face up, unless it is on labels or a roll.
+   */
+  outputOrder?: OutputOrder;
   /** Any other IPP or CUPS attribute. @example { finishings: 'staple' }, ['job-priority=80'] */
   option?: Record<string, string | number | boolean> | readonly string[] | string;
 }

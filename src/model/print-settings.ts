@@ -5,8 +5,8 @@ import { invalidOption } from '../support/errors.js';
 import { parseStored, stamp, toStoredBytes, type StoredKind } from '../support/stored.js';
 import { formatCupsOptions, parseCupsOptions, splitCupsOptions } from './cups-options.js';
 import type { PrintSettingsInit } from './job-options.js';
-import { COLOR_MODES, QUALITIES, SHEET_BACKS, SIDES } from './keywords.js';
-import type { ColorMode, Quality, Resolution, SheetBack, Sides } from './keywords.js';
+import { COLOR_MODES, OUTPUT_ORDERS, QUALITIES, SHEET_BACKS, SIDES } from './keywords.js';
+import type { ColorMode, OutputOrder, Quality, Resolution, SheetBack, Sides } from './keywords.js';
 import type { PageFormat } from './page-format.js';
 import { mayHoldSecret, refuseToStoreSecrets, withoutSecrets } from './secret-options.js';
 
@@ -55,6 +55,7 @@ export const JOB_FIELDS = {
   mediaType: text,
   borderless: flag,
   sheetBack: oneOf(SHEET_BACKS),
+  outputOrder: oneOf(OUTPUT_ORDERS),
   option: checkFreeOptions,
 };
 
@@ -105,6 +106,8 @@ export class PrintSettings {
   readonly borderless: boolean = false;
   /** Overrides how the printer wants the backs of two-sided raster sheets. */
   readonly sheetBack: SheetBack | undefined;
+  /** The order in which finished sheets are sent. */
+  readonly outputOrder: OutputOrder | undefined;
   /** Other IPP or CUPS attributes, by name. */
   readonly option: Readonly<Record<string, string>> = {};
   /** Your own JSON values, which are saved with the settings and never sent. */

@@ -13,12 +13,15 @@ export type TicketFields = Omit<Options, 'option'> & Pick<JobFields, 'sideSet' |
 
 const CHANGES_PAGES = [
   ...(Object.keys(LAYOUT_FIELDS) as (keyof typeof LAYOUT_FIELDS)[]).filter((name) => name !== 'paper'),
-  ...(['reverse', 'pass', 'sideSet', 'maxDpi', 'jpegQuality', 'threshold', 'rasterize'] as const),
+  ...(['reverse', 'outputOrder', 'pass', 'sideSet', 'maxDpi', 'jpegQuality', 'threshold', 'rasterize'] as const),
 ];
 
 function changesPages(fields: TicketFields, name: keyof TicketFields): boolean {
   const value = fields[name];
-  const isNeutral = (name === 'orientation' && value === 'auto') || (name === 'scale' && value === 100);
+  const isNeutral =
+    (name === 'orientation' && value === 'auto') ||
+    (name === 'outputOrder' && value === 'normal') ||
+    (name === 'scale' && value === 100);
   return !!value && !isNeutral;
 }
 

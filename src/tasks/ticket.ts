@@ -123,7 +123,9 @@ async function printersPreset(name: string, printer: Printer | undefined): Promi
 export function planRequestOf(ticket: Ticket, jobName = ticket.title): Omit<PlanRequest, 'printer'> {
   const { format, pin, savedLayout } = ticket;
   const settings = new PrintSettings({ ...check.pick(ticket, JOB_FIELDS), jobName });
-  return { settings, paper: paperAskedFor(ticket), format, pin, savedLayout };
+  // The first sheet of labels may be a part-used one, which must meet its own page.
+  const keepsOrder = !!(ticket.reverse || ticket.labels || ticket.pitch || ticket.startCell);
+  return { settings, keepsOrder, paper: paperAskedFor(ticket), format, pin, savedLayout };
 }
 
 /** Options that only a PDF can honour are refused elsewhere: a password that protects nothing is worse than an error. */

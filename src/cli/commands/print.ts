@@ -29,6 +29,7 @@ function showPlan(terminal: Terminal, plan: PrintPlan): void {
     Resolution: plan.resolution && dpiText(plan.resolution),
     Colour: plan.color,
     Sides: `${plan.sides}${plan.sheetBack ? `, backs ${plan.sheetBack}` : ''}`,
+    Order: plan.outputOrder === 'reverse' ? 'the last sheet is sent first' : undefined,
     Copies: plan.copies > 1 ? `${plan.copies}, made by ${plan.copiesBy === 'printer' ? 'the printer' : 'Platen'}` : 1,
     Attributes: Object.entries(plan.attributes).map(([name, value]) => `${name}=${value}`),
     Notes: plan.notes,

@@ -3,7 +3,6 @@ import type { AttributeSet } from '../../ipp/attributes.js';
 import { isRaster, traitsOf, type OutputFormat } from '../../model/formats.js';
 import type { Paper } from '../../model/paper.js';
 import type { Ppd } from '../../model/ppd.js';
-import type { PrintSettings } from '../../model/print-settings.js';
 import { resolutionsIn, supportedFormats } from '../capabilities/formats.js';
 import { MediaCatalog } from '../capabilities/media.js';
 import { isCupsQueue } from '../capabilities/description.js';
@@ -20,19 +19,17 @@ import { chooseFormat, formatOfReadyMade, pclmOptions } from './format.js';
 import { freeAttributes } from './free-options.js';
 import { jobAttributes, mediaAttributes, overlay } from './job-attributes.js';
 import { unknownOptions } from './known-options.js';
+import { chooseOrder, orderAttributes, type OrderRequest } from './order.js';
 import { chooseMedia, type MediaChoice } from './paper.js';
 import type { Choices, Terms } from './terms.js';
 
-export interface JobRequest {
-  settings: PrintSettings;
+export interface JobRequest extends OrderRequest {
   paper?: Paper;
   /** The paper and tray, when they were chosen beforehand for the layout. */
   media?: MediaChoice;
   format?: OutputFormat;
   /** The type of ready-made data, which we pass on as it is. */
   mimeType?: string;
-  /** Sides to print, if known. */
-  pageCount?: number;
   pdfBytes?: number;
   /** The printer's name, for its paper. */
   printer?: string;
@@ -82,11 +79,13 @@ function termsFor(printer: AttributeSet, catalog: MediaCatalog, request: LaidOut
   const own = [
     ...(choices.statesPaper ? paper : []),
     ...jobAttributes(printer, choices),
+    ...orderAttributes(printer, settings),
     ...(ppd ? driverOptions(ppd, choices, settings) : []),
   ];
   const hasNoDriver = isCupsQueue(printer) && !catalog.knowsSizes && choices.isPrepared;
   return {
     ...choices,
+    outputOrder: chooseOrder(printer, catalog, choices, request),
     pclm: pclmOptions(printer),
     maxBytes: maxBytes(printer, choices.format),
     operationAttributes: free.operation,

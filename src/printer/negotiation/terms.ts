@@ -1,7 +1,7 @@
 // What negotiation ends in: the terms on which a printer gets a job.
 import type { Attribute } from '../../ipp/attributes.js';
 import type { OutputFormat } from '../../model/formats.js';
-import type { Quality, Resolution, SheetBack, Sides } from '../../model/keywords.js';
+import type { OutputOrder, Quality, Resolution, SheetBack, Sides } from '../../model/keywords.js';
 import type { Paper } from '../../model/paper.js';
 import type { OptionsAtFault } from './choices.js';
 import type { ColorChoice } from './color.js';
@@ -35,6 +35,7 @@ export interface Choices extends ColorChoice {
 
 /** The choices, and the attributes that say them to the printer. */
 export interface Terms extends Choices {
+  outputOrder: OutputOrder;
   pclm: PclmOptions;
   maxBytes: number;
   operationAttributes: Attribute[];
