@@ -12,6 +12,7 @@ import type { PlannedJob } from './plan.js';
 
 /** How long cancelling may take once the signal has fired. */
 const CANCEL_MS = 3000;
+const MOST_NAMES = 10;
 
 export function orderFor({ printer, terms, name }: PlannedJob, context: RunContext): Order {
   const { strict, warnings, progress, connection } = context;
@@ -28,14 +29,31 @@ export function orderFor({ printer, terms, name }: PlannedJob, context: RunConte
   };
 }
 
-/** Sends each spooled part as a job of the printer's. */
-export async function deliver(job: PlannedJob, spooled: Payload[], context: RunContext): Promise<PrintJob> {
-  const { printer, terms, untouched } = job;
+/** A job with all of its data. */
+export interface SpooledJob {
+  job: PlannedJob;
+  spooled: Payload[];
+}
+
+/** What the printer gets as one job of its own. */
+interface Part {
+  job: PlannedJob;
+  payload: Payload;
+}
+
+/** Sends each part of each job as a job of the printer's, in order. All go to one printer, and under one key. */
+export async function deliver(jobs: SpooledJob[], context: RunContext): Promise<PrintJob> {
+  const { printer, terms } = jobs[0].job;
+  return sendAll(jobs.flatMap(partsOf), context).catch(rethrowWithPrinter(printer.id, terms.mimeType));
+}
+
+function partsOf({ job, spooled }: SpooledJob): Part[] {
+  const { terms, encoding } = job;
   refuseTooLarge(spooled, terms);
-  // Copies of what we encode are in the data already.
-  const copies = <T>(item: T): T[] => Array<T>(untouched ? terms.ownCopies : 1).fill(item);
+  // The copies that the encoder made are in the data already.
+  const copies = <T>(item: T): T[] => Array<T>(terms.ownCopies / (encoding?.copies ?? 1)).fill(item);
   const payloads = terms.collate ? copies(spooled).flat() : spooled.flatMap(copies);
-  return sendAll(job, payloads, context).catch(rethrowWithPrinter(printer.id, terms.mimeType));
+  return payloads.map((payload) => ({ job, payload }));
 }
 
 /** Rethrows, telling an error about a sent job where that job went. */
@@ -47,12 +65,12 @@ export function rethrowWithPrinter(printer: string, format: string | undefined):
   };
 }
 
-async function sendAll(job: PlannedJob, payloads: Payload[], context: RunContext): Promise<PrintJob> {
-  const { printer, terms } = job;
-  for (const message of terms.notes) context.progress({ phase: 'waiting', done: 0, message });
+async function sendAll(all: Part[], context: RunContext): Promise<PrintJob> {
+  const { printer, terms } = all[0].job;
+  for (const message of new Set(all.flatMap(({ job }) => job.terms.notes)))
+    context.progress({ phase: 'waiting', done: 0, message });
   const { journal, connection, warnings } = context;
-  journal?.aimAt({ printer: printer.id, uri: printer.device.uri, format: terms.mimeType, partCount: payloads.length });
-  const order = orderFor(job, context);
+  journal?.aimAt({ printer: printer.id, uri: printer.device.uri, format: terms.mimeType, partCount: all.length });
   const parts: JobPart[] = [];
   const toJob = (): PrintJob =>
     printer.toJob(parts, {
@@ -61,17 +79,33 @@ async function sendAll(job: PlannedJob, payloads: Payload[], context: RunContext
       waitTimeout: connection.waitTimeout ?? connection.timeout,
       onEnded: journal && ((index, status) => journal.noteEnd(index, status)),
     });
-  for (const [index, payload] of payloads.entries()) {
+  for (const [index, { job, payload }] of all.entries()) {
+    const order = orderFor(job, context);
     try {
       parts.push(
         await (journal ? sendRecorded(printer.device, payload, order, journal, index) : send(printer, payload, order)),
       );
     } catch (cause) {
-      if (parts.length === 0) throw cause;
-      throw await partialFailure(toJob(), `${parts.length} of ${payloads.length} parts had been sent`, cause, context);
+      const error =
+        parts.length === 0 ? cause : await partialFailure(toJob(), all.length, parts.length, cause, context);
+      if (error instanceof JobError || error instanceof OutcomeUnknownError) error.message += whichFiles(all, index);
+      throw error;
     }
   }
   return toJob();
+}
+
+/** Where each file is a job, says how far they had come when the part at this index failed. */
+function whichFiles(all: Part[], index: number): string {
+  const jobs = [...new Set(all.map(({ job }) => job))];
+  if (jobs.length === 1) return '';
+  const at = jobs.indexOf(all[index].job);
+  const list = (label: string, some: PlannedJob[]): string => {
+    const names = some.map(({ name }) => name);
+    if (names.length > MOST_NAMES) return ` ${label}: the ${names.length} from ${names[0]} to ${names.at(-1)}.`;
+    return names.length > 0 ? ` ${label}: ${names.join(', ')}.` : '';
+  };
+  return list('Sent', jobs.slice(0, at)) + list('Stopped at', [jobs[at]]) + list('Not sent', jobs.slice(at + 1));
 }
 
 export function refuseTooLarge(payloads: { length: number }[], terms: Terms): void {
@@ -98,13 +132,14 @@ async function send(printer: Printer, payload: Payload, order: Order): Promise<J
 /** The error for a later part's failure, of which "nothing was printed" is no longer true. */
 async function partialFailure(
   sent: PrintJob,
-  progress: string,
+  partCount: number,
+  sentCount: number,
   cause: unknown,
   { signal }: RunContext,
 ): Promise<Error> {
   let isUnknown = cause instanceof OutcomeUnknownError;
   const numbers = sent.ids.length > 0 ? ` as ${jobsLabel(sent.ids).toLowerCase()}` : '';
-  let message = `${progress}${numbers}. Then: ${messageOf(cause)}`;
+  let message = `${sentCount} of ${partCount} parts had been sent${numbers}. Then: ${messageOf(cause)}`;
   if (sent.ids.length > 0 && (cause instanceof AbortError || signal.aborted)) {
     const brief = { signal: AbortSignal.timeout(CANCEL_MS) };
     const failure = await sent.cancel(brief).catch((error: unknown) => error);

@@ -11,20 +11,32 @@ const COPY_SIZE = 1 << 20;
 export class JobSpool implements Target {
   #spool: Spool | undefined;
   readonly #starts: number[] = [];
+  #taken = 0;
 
-  get parts(): Payload[] {
+  /** The parts that were added since the last call. The next job's may follow them in the same file. */
+  takeParts(): Payload[] {
     const spool = this.#spool!;
-    return this.#starts.map((start, index) => {
-      const end = this.#starts[index + 1] ?? spool.length;
+    const starts = this.#starts.slice(this.#taken);
+    this.#taken = this.#starts.length;
+    return starts.map((start, index) => {
+      const end = starts[index + 1] ?? spool.length;
       return { length: end - start, read: () => spool.read(start, end) };
     });
   }
 
   /** Starts the next part. */
   async open(): Promise<Sink> {
-    this.#spool ??= await Spool.create();
-    this.#starts.push(this.#spool.length);
-    return this.#spool;
+    const spool = (this.#spool ??= await Spool.create());
+    const start = spool.length;
+    this.#starts.push(start);
+    // An encoder counts positions from the start of its own file.
+    return {
+      get length(): number {
+        return spool.length - start;
+      },
+      write: (chunks) => spool.write(chunks),
+      patch: (position, bytes) => spool.patch(start + position, bytes),
+    };
   }
 
   /** Files are spooled too, so that a change to one can't reach a job that is under way. */

@@ -140,7 +140,7 @@ function printerTarget(planned: PlannedJob, context: RunContext): Target<Written
     open: () => spool.open(),
     async commit() {
       const written = await spool.commit();
-      const job = await deliver(planned, spool.parts, context);
+      const job = await deliver([{ job: planned, spooled: spool.takeParts() }], context);
       await spool.discard();
       return { ...written, job };
     },

@@ -1,13 +1,12 @@
 import { basename } from 'node:path';
 import { ImageSource } from '../input/source.js';
 import type { RunContext } from '../job/context.js';
-import { deliver } from '../job/delivery.js';
+import { deliver, type SpooledJob } from '../job/delivery.js';
 import { dryRun, type PrintPlan } from '../job/dry-run.js';
 import { makePlan, type Plan } from '../job/plan.js';
 import { foreseeKey, printOnce, type Claim } from '../job/print-once.js';
 import { JobSpool } from '../job/spool.js';
 import { waitOrCancel } from '../job/wait.js';
-import type { Payload } from '../printer/devices/device.js';
 import type { PrintJob } from '../printer/devices/print-job.js';
 import { mapAhead } from '../support/async.js';
 import type { ByteSource } from '../support/bytes.js';
@@ -16,10 +15,10 @@ import { once } from '../support/lazy.js';
 import { compose } from './compose.js';
 import { drawSheets } from './draw-sheets.js';
 import { fingerprintOf } from './fingerprint.js';
-import { inputPages } from './inputs/input-pages.js';
+import { documentsIn, inputPages } from './inputs/input-pages.js';
 import { bytesOf, guardStreams, isOpen, listInputs, openInputs, type Input, type Listed } from './inputs/inputs.js';
 import { PRINT_FIELDS, type PrintOptions } from './options.js';
-import { planRequestOf, startTask, refusePdfOptions, type Task } from './ticket.js';
+import { planRequestOf, startTask, refusePdfOptions, type Task, type Ticket } from './ticket.js';
 
 /**
  * Does all that `print` does, except send: it draws the pages, gives the same warnings and refusals, and asks the
@@ -56,7 +55,7 @@ export async function print(inputs: Input | readonly Input[], given: PrintOption
   const { own, context } = task;
   if (own.dryRun) return planOnly(printing);
   const send = async (keyed: RunContext): Promise<PrintJob> =>
-    withSpooled(await listed(), { ...task, context: keyed }, (plan, parts) => deliver(plan.job!, parts, keyed));
+    withSpooled(await listed(), { ...task, context: keyed }, (jobs) => deliver(jobs, keyed));
   const job = await (claim ? printOnce(claim, context, send) : send(context));
   if (own.wait || context.signal.aborted) await waitOrCancel(job, context);
   return job;
@@ -83,59 +82,94 @@ async function begin(inputs: Input | readonly Input[], given: PrintOptions): Pro
   return { task, listed: async () => (await read()).inputs, claim };
 }
 
+/** A batch of jobs is reported as its first, with the pages of them all. */
 async function planOnly({ task, listed, claim }: Printing): Promise<PrintPlan> {
   const ofKey = claim ? await foreseeKey(claim, task.context) : [];
-  const report = await withSpooled(await listed(), task, (plan, parts) => dryRun(plan, parts, task.context));
-  return { ...report, notes: [...report.notes, ...ofKey] };
+  const reports = await withSpooled(await listed(), task, (jobs) =>
+    mapAhead(jobs, 1, ({ plan, spooled }) => dryRun(plan, spooled, task.context)),
+  );
+  const [first] = reports;
+  const ofBatch = `Each of the ${reports.length} files is a job. This plan is that of the first, with the pages of all.`;
+  return {
+    ...first,
+    pages: first.pages && reports.reduce((sum, { pages = 0 }) => sum + pages, 0),
+    warnings: reports.at(-1)!.warnings,
+    notes: [...new Set(reports.flatMap(({ notes }) => notes)), ...(reports.length > 1 ? [ofBatch] : []), ...ofKey],
+  };
 }
 
-/** Plans the job and spools all of it. Only what `use` then does tells a job from a dry run. */
+type Spooled = SpooledJob & { plan: Plan };
+
+/** Plans the jobs and spools all of them. Only what `use` then does tells a job from a dry run. */
 async function withSpooled<Result>(
   listed: Listed[],
   task: Task,
-  use: (plan: Plan, parts: Payload[]) => Promise<Result>,
+  use: (jobs: Spooled[]) => Promise<Result>,
 ): Promise<Result> {
   const spool = new JobSpool();
   try {
-    const plan = await (task.early.mime ? spoolReadyMade : spoolPages)(listed, task, spool);
-    return await use(plan, spool.parts);
+    const jobs: Spooled[] = [];
+    for await (const plan of (task.early.mime ? spoolReadyMade : spoolPages)(listed, task, spool))
+      jobs.push({ plan, job: plan.job!, spooled: spool.takeParts() });
+    return await use(jobs);
   } finally {
     await spool.discard();
   }
 }
 
-async function spoolPages(listed: Listed[], task: Task, spool: JobSpool): Promise<Plan> {
+/** Yields each job's plan once its data is in the spool. */
+async function* spoolPages(listed: Listed[], task: Task, spool: JobSpool): AsyncGenerator<Plan> {
   const { early, context } = task;
   const { opened } = await openInputs(listed, early, context);
   const printer = await task.printer();
   const ticket = task.ticket(printer, false);
-  const pages = inputPages(opened, ticket, context);
-  const jobName = ticket.title ?? nameFor(pages.map(({ name }) => name));
-  const composition = await compose(pages, ticket, { printer, jobName }, context);
-  const { untouched } = composition.plan.job!;
-  await (untouched ? spool.copy(untouched, context.signal) : drawSheets(composition, () => spool, context));
-  return composition.plan;
+  const all = inputPages(opened, ticket, context);
+  const batch = ticket.documents === 'jobs' ? documentsIn(all).map((run) => run.map((index) => all[index])) : [all];
+  for (const [index, pages] of batch.entries()) {
+    const jobName = titleOf(
+      pages.map(({ name }) => name),
+      ticket,
+      batch.length,
+    );
+    // Only the first job starts on a part-used sheet.
+    const own = index === 0 ? ticket : { ...ticket, startCell: undefined };
+    const composition = await compose(pages, own, { printer, jobName }, context);
+    const { untouched } = composition.plan.job!;
+    await (untouched ? spool.copy(untouched, context.signal) : drawSheets(composition, () => spool, context));
+    yield composition.plan;
+  }
 }
 
-async function spoolReadyMade(listed: Listed[], task: Task, spool: JobSpool): Promise<Plan> {
+async function* spoolReadyMade(listed: Listed[], task: Task, spool: JobSpool): AsyncGenerator<Plan> {
   const { context } = task;
-  const files = await mapAhead(listed, 1, async (entry): Promise<ByteSource> => {
+  const all = await mapAhead(listed, 1, async (entry): Promise<ByteSource> => {
     if (isOpen(entry.source) && !(entry.source instanceof ImageSource))
       throw invalidOption('mime', 'it is for ready-made data, not for a Bitmap or an Image.');
+    if (entry.pages) throw invalidOption('mime', "it sends the data as it is, so an input's pages can't be chosen.");
     const bytes = entry.source instanceof ImageSource ? entry.source.bytes : await bytesOf(entry, context);
     if (bytes.size === 0) throw new FileError('unknown-format', bytes.name, 'is empty.');
     return bytes;
   });
   const printer = await task.printer();
   const ticket = task.ticket(printer, false);
-  const jobName = ticket.title ?? nameFor(files.map(({ name }) => basename(name)));
-  const readyMade = { mimeType: ticket.mime!, files };
-  const plan = makePlan({ ...planRequestOf(ticket, jobName), printer, readyMade }, context);
-  await spool.copy(files, context.signal);
-  return plan;
+  if (ticket.documents === 'joined' && all.length > 1)
+    context.warnings.warn("Ready-made files can't be joined, so each goes as a job of its own.");
+  const batch = ticket.documents === 'jobs' ? all.map((file) => [file]) : [all];
+  for (const files of batch) {
+    const jobName = titleOf(
+      files.map(({ name }) => basename(name)),
+      ticket,
+      batch.length,
+    );
+    const readyMade = { mimeType: ticket.mime!, files };
+    const plan = makePlan({ ...planRequestOf(ticket, jobName), printer, readyMade }, context);
+    await spool.copy(files, context.signal);
+    yield plan;
+  }
 }
 
-function nameFor(names: string[]): string {
+function titleOf(names: string[], { title }: Ticket, jobCount: number): string {
+  if (title !== undefined) return jobCount > 1 ? `${title}: ${names[0]}` : title;
   const others = new Set(names).size - 1;
   return others > 0 ? `${names[0]} and ${others} more` : names[0];
 }
