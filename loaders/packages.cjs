@@ -15,6 +15,7 @@ function installedOrBundled(name, installed) {
 
 exports.packages = {
   'bidi-js': () => require('bidi-js'),
+  'bwip-js': () => require('bwip-js'),
   'exif-reader': () => require('exif-reader'),
   'fastest-levenshtein': () => require('fastest-levenshtein'),
   fontkit: installedOrBundled('fontkit', () => require('fontkit')),

@@ -51,7 +51,8 @@ export { Printer, type Abortable } from './printer/printer.js';
 export type { DrawImageOptions, DrawingContext } from './graphics/context.js';
 export type { BlendMode, PageBoxes } from './graphics/display-list.js';
 export type { Drawable, DrawFunction, ScalableImage } from './graphics/context.js';
-export type { FillOptions, StrokeOptions, TextOptions, FillRule, Paint } from './graphics/paint.js';
+export type { BarcodeType } from './graphics/barcode.js';
+export type { BarcodeOptions, FillOptions, StrokeOptions, TextOptions, FillRule, Paint } from './graphics/paint.js';
 export type { TextMetrics } from './graphics/text-layout.js';
 export { Path } from './graphics/path.js';
 

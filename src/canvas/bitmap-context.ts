@@ -1,5 +1,6 @@
 import { IDENTITY } from '../geometry/matrix.js';
 import type { Size } from '../geometry/rect.js';
+import { fitBarcodes } from '../graphics/barcode-fit.js';
 import { DrawingContext } from '../graphics/context.js';
 import { Bitmap } from '../input/image/bitmap.js';
 import { FILE_DEFAULTS } from '../output/defaults.js';
@@ -70,7 +71,9 @@ export class BitmapContext extends DrawingContext {
   /** What has been drawn so far, as 8-bit RGBA. Drawing can go on afterwards. */
   async makeImage(options: { signal?: AbortSignal } = {}): Promise<Bitmap> {
     const rasterizer = new Rasterizer({ ...this.#options, signal: options.signal });
-    const page = { width: this.width, height: this.height, operations: this.recorded(false) };
+    const { resolution, warn } = this.#options;
+    const drawn = { width: this.width, height: this.height, operations: this.recorded(false) };
+    const page = fitBarcodes(drawn, { resolution, isVector: false, onTooSmall: warn });
     const size: Size = rasterizer.pixelSize(page);
     const data = new Uint8Array(size.width * size.height * 4);
     let filled = 0;
@@ -78,6 +81,6 @@ export class BitmapContext extends DrawingContext {
       data.set(band.data, filled);
       filled += band.data.length;
     }
-    return Bitmap.adopt({ ...size, color: 'rgb', hasAlpha: true, data }, { dpi: this.#options.resolution });
+    return Bitmap.adopt({ ...size, color: 'rgb', hasAlpha: true, data }, { dpi: resolution });
   }
 }

@@ -7,6 +7,7 @@ export interface Color {
 }
 
 export const BLACK: Color = { rgb: [0, 0, 0], alpha: 1 };
+export const WHITE: Color = { rgb: [255, 255, 255], alpha: 1 };
 
 const NAMED = new Map(
   Object.entries({

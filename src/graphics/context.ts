@@ -10,21 +10,41 @@ import {
   unitTo,
   type Matrix,
 } from '../geometry/matrix.js';
-import { atOrigin, checkPoint, checkRect, isEmpty, type Point, type Rect, type Size } from '../geometry/rect.js';
+import {
+  atOrigin,
+  checkPoint,
+  checkRect,
+  contains,
+  isEmpty,
+  type Point,
+  type Rect,
+  type Size,
+} from '../geometry/rect.js';
 import { Bitmap } from '../input/image/bitmap.js';
 import { orientationMatrix, uprightSize } from '../input/image/pixels/samples.js';
 import { ImageSource } from '../input/source.js';
 import type { Picture } from '../input/types.js';
 import * as check from '../support/check.js';
-import { UsageError, invalidOption } from '../support/errors.js';
+import { UsageError, invalid, invalidOption } from '../support/errors.js';
+import { quoted } from '../support/text-file.js';
 import type { Warn } from '../support/warnings.js';
-import { BLACK, type Color } from './color.js';
+import { outlineOf, placeIn, tooSmallMessage } from './barcode-fit.js';
+import { encodeBarcode } from './barcode.js';
+import { BLACK, WHITE, type Color } from './color.js';
 import { pictureOperation, type BlendMode, type Clip, type DrawOperation, type Stroke } from './display-list.js';
-import { checkFill, checkImageOptions, checkRule, checkStroke, checkText } from './paint.js';
-import type { CheckedPaint, DrawImageOptions, FillOptions, FillRule, StrokeOptions, TextOptions } from './paint.js';
+import { checkBarcodeOptions, checkFill, checkImageOptions, checkRule, checkStroke, checkText } from './paint.js';
+import type {
+  BarcodeOptions,
+  CheckedPaint,
+  DrawImageOptions,
+  FillOptions,
+  FillRule,
+  StrokeOptions,
+  TextOptions,
+} from './paint.js';
 import { Path } from './path.js';
 import { layOutText, type TextMetrics, type TextSetting } from './text-layout.js';
-import { overflowWarning, type Surface } from './text-overflow.js';
+import { EDGE_TOLERANCE, overflowWarning, type Surface } from './text-overflow.js';
 
 export type { DrawImageOptions };
 
@@ -70,6 +90,8 @@ export interface Canvas extends TextSetting {
   matrix: Matrix;
   /** Infinity for an output with no resolution of its own. */
   pixelsPerPoint: number;
+  /** Its points are those of real paper, and nothing will enlarge what is drawn. */
+  isPaper?: boolean;
   warn: Warn;
 }
 
@@ -186,6 +208,25 @@ export class DrawingContext {
    */
   measureText(text: string, options: TextOptions = {}): TextMetrics {
     return layOutText(text, checkText(options), { listedFontsOnly: this.#canvas.listedFontsOnly }).metrics;
+  }
+
+  /**
+   * Draws a barcode as large as fits in `rect` with its quiet zone, and with modules that are whole dots on the device.
+   * Text that the type can't hold is an error, and so is a barcode that is too small to scan.
+   * @example page.drawBarcode('https://example.com/t/1042', { x: 10, y: 10, width: 72, height: 72 }, { type: 'qr' })
+   */
+  drawBarcode(text: string, rect: Rect, options: BarcodeOptions): void {
+    const { type, color, background = WHITE } = checkBarcodeOptions(options);
+    const barcode = encodeBarcode(check.text(text, 'text'), type);
+    const place = placeIn(checkRect(rect, 'rect'), barcode);
+    if (isEmpty(place)) throw check.expected('rect', 'room for the barcode', rect);
+    const painted = this.#painted(rectToRect(atOrigin(barcode), place), { color });
+    const tooSmall = this.#canvas.isPaper && tooSmallMessage(barcode, painted.matrix);
+    if (tooSmall) throw invalid(tooSmall);
+    if (!contains(this.#surface.rect, mapRect(this.#state.matrix, place), EDGE_TOLERANCE))
+      this.#canvas.warn(`The barcode ${quoted(text)} runs off the ${this.#surface.name}, and may not scan.`);
+    if (background.alpha > 0) this.#addPath(new Path().rect(place), { color: background }, false);
+    this.#add({ kind: 'path', segments: outlineOf(barcode), evenOdd: false, barcode, ...painted });
   }
 
   /** Draws the image upright, stretched to fill `rect`. */

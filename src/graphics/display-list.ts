@@ -3,6 +3,7 @@
 import { chain, mapRect, type Matrix } from '../geometry/matrix.js';
 import type { Rect, Size } from '../geometry/rect.js';
 import type { FrameRef, Picture } from '../input/types.js';
+import type { Barcode } from './barcode.js';
 import type { Color } from './color.js';
 import type { Font } from './font.js';
 import type { Segment } from './path.js';
@@ -84,6 +85,8 @@ export interface PathOperation extends Operation {
   evenOdd: boolean;
   /** Absent for a fill. */
   stroke?: Stroke;
+  /** The segments are its bars, in modules, and are yet to be fitted to the device's dots. */
+  barcode?: Barcode;
 }
 
 /** A line, or the part of one that is in one font. Its baseline starts at the origin. */

@@ -2,6 +2,7 @@
 
 import { checkRect, type Rect } from '../geometry/rect.js';
 import * as check from '../support/check.js';
+import { BARCODE_TYPES, type BarcodeType } from './barcode.js';
 import { checkColor } from './color.js';
 import { BLEND_MODES, LINE_CAPS, LINE_JOINS, type BlendMode } from './display-list.js';
 import { checkFonts } from './font.js';
@@ -99,6 +100,22 @@ export interface TextOptions extends Paint {
   direction?: 'auto' | 'ltr' | 'rtl';
 }
 
+/** How a barcode is drawn. */
+export interface BarcodeOptions {
+  /** Which kind of barcode it is. */
+  type: BarcodeType;
+  /**
+   * The colour of the bars.
+   * @default 'black'
+   */
+  color?: string;
+  /**
+   * The colour of the spaces and of the quiet zone, which may be `'transparent'`.
+   * @default 'white'
+   */
+  background?: string;
+}
+
 /** How an image is drawn. */
 export interface DrawImageOptions {
   /**
@@ -146,6 +163,13 @@ export const checkStroke = check.record({
   join: check.oneOf(LINE_JOINS),
   dash: check.listOf(check.number(0)),
 });
+
+const BARCODE_ALIASES = { qrcode: 'qr', 'ean-13': 'ean13', 'upc-a': 'upca' } as const;
+
+export const checkBarcodeOptions = check.record(
+  { type: check.oneOf(BARCODE_TYPES, BARCODE_ALIASES), color: checkColor, background: checkColor },
+  ['type'],
+);
 
 export const checkImageOptions = check.record({
   index: check.integer(0),

@@ -2,7 +2,7 @@
 
 import { chain, mapRect, translation, type Matrix } from '../geometry/matrix.js';
 import { contains, intersect, isEmpty, type Rect } from '../geometry/rect.js';
-import { plainText } from '../support/text-file.js';
+import { quoted } from '../support/text-file.js';
 import type { Clip } from './display-list.js';
 import type { PlacedPiece, TextLayout } from './text-layout.js';
 
@@ -15,8 +15,8 @@ export interface Surface {
   clipsBefore: number;
 }
 
-const TOLERANCE = 0.1;
-const QUOTED_LENGTH = 40;
+/** In points. */
+export const EDGE_TOLERANCE = 0.1;
 
 /**
  * A warning, if a letter would reach past the surface's edge. `matrix` leads from the text's point to the paper.
@@ -31,7 +31,7 @@ export function overflowWarning(
     const isCut = (box: Rect): boolean => {
       const onPaper = mapRect(chain(translation(x, y), matrix), box);
       const shown = clips.slice(surface.clipsBefore).map(boundsOf).reduce(intersect, onPaper);
-      return !isEmpty(shown) && !contains(surface.rect, shown, TOLERANCE);
+      return !isEmpty(shown) && !contains(surface.rect, shown, EDGE_TOLERANCE);
     };
     // The line's box is quick to test. Its ink is tested too, since the room above and below the letters may be cut.
     const lineBox = { x: 0, y: -font.ascent * size, width, height: font.lineHeight * size };
@@ -39,9 +39,7 @@ export function overflowWarning(
   };
   const index = lines.findIndex(({ pieces, y }) => pieces.some((piece) => runsOff(piece, y)));
   if (index < 0) return undefined;
-  const letters = [...plainText(metrics.lines[index])];
-  const quoted = letters.slice(0, QUOTED_LENGTH).join('') + (letters.length > QUOTED_LENGTH ? '…' : '');
-  return `The text "${quoted}" runs off the ${surface.name}, and is cut off.`;
+  return `The text ${quoted(metrics.lines[index])} runs off the ${surface.name}, and is cut off.`;
 }
 
 function boundsOf({ segments, matrix }: Clip): Rect {

@@ -1,19 +1,40 @@
 import { formatLength, formatSize } from '../geometry/length.js';
 import { chain, pageTurn, rectToRect } from '../geometry/matrix.js';
 import { alignIn, atOrigin, fitFactor, inset, fitsIn, scaled, turned } from '../geometry/rect.js';
+import { fitBarcodes, type DotGrid } from '../graphics/barcode-fit.js';
 import { transformPage, type RecordedPage } from '../graphics/display-list.js';
-import { isRaster } from '../model/formats.js';
+import { isRaster, isVector } from '../model/formats.js';
 import { feedTurn, isReversed, type PageFormat } from '../model/page-format.js';
 import { isSameSize } from '../printer/capabilities/media-entries.js';
 import type { MediaCatalog } from '../printer/capabilities/media.js';
 import type { Terms } from '../printer/negotiation/terms.js';
+import { invalid } from '../support/errors.js';
 import type { Warn } from '../support/warnings.js';
 import type { Plan } from './plan.js';
 
 /** Turns a drawn page into the sheet that the plan's output needs. */
-export function toSheet({ job, file }: Plan, page: RecordedPage, format: PageFormat, warn: Warn): RecordedPage {
+export function toSheet(plan: Plan, page: RecordedPage, format: PageFormat, warn: Warn): RecordedPage {
+  return fitBarcodes(turnedSheet(plan, page, format, warn), dotGridOf(plan, warn));
+}
+
+function turnedSheet({ job, file }: Plan, page: RecordedPage, format: PageFormat, warn: Warn): RecordedPage {
   if (job) return forPrinter(page, format, job.terms, job.printer.catalog, warn);
   return isRaster(file?.format) ? forFeed(page, format) : forFile(page, format);
+}
+
+/** The job's dots, which its preview shows too, or else the file's. */
+function dotGridOf({ job, file, settings }: Plan, warn: Warn): DotGrid {
+  const { format, options } = job?.encoding ?? file!;
+  const isKnown = !isVector(format) || !!settings.resolution || !!job?.printer.resolutions.length;
+  const refuse = (message: string): never => {
+    throw invalid(message);
+  };
+  return {
+    resolution: isKnown ? options.resolution : undefined,
+    isVector: isVector(format),
+    // A picture of the sheets may well be a thumbnail.
+    onTooSmall: job || isRaster(format) || isVector(format) ? refuse : warn,
+  };
 }
 
 /** A page in a file is as it is read, or upside down for a reverse orientation. */

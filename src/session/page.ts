@@ -21,7 +21,7 @@ export class Page extends DrawingContext {
   constructor(format: PageFormat, number: number, output: Pick<Canvas, 'pixelsPerPoint' | 'warn'>) {
     const paper = format.adjustedPaperRect;
     const matrix: Matrix = chain(translation(-paper.x, -paper.y), scaling(format.scale / 100));
-    const canvas = { ...output, size: scaled(paper, format.scale / 100), matrix };
+    const canvas = { ...output, size: scaled(paper, format.scale / 100), matrix, isPaper: true };
     super(canvas);
     this.format = format;
     this.number = number;

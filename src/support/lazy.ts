@@ -7,6 +7,7 @@ import { FileError, firstLineOf } from './errors.js';
 
 type Package =
   | 'bidi-js'
+  | 'bwip-js'
   | 'exif-reader'
   | 'fastest-levenshtein'
   | 'fontkit'

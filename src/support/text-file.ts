@@ -2,6 +2,8 @@ import { isUtf8 } from 'node:buffer';
 import { readFile } from 'node:fs/promises';
 import { fileFailure, systemCode } from './errors.js';
 
+const QUOTED_LENGTH = 40;
+
 /** UTF-8 or UTF-16, with or without a mark; nothing if it is neither. */
 export function decodeUnicode(bytes: Uint8Array): string | undefined {
   const encoding = utf16Order(bytes) ?? (isUtf8(bytes) ? 'utf-8' : undefined);
@@ -46,4 +48,10 @@ export async function readIfPresent(path: string): Promise<Buffer | undefined> {
 /** Text from elsewhere, made safe for one line of a terminal, a header or a comment. */
 export function plainText(text: string): string {
   return text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]+/gu, ' ').trim();
+}
+
+/** The start of a user's text, in quotes, for a message. */
+export function quoted(text: string): string {
+  const letters = [...plainText(text)];
+  return `"${letters.slice(0, QUOTED_LENGTH).join('')}${letters.length > QUOTED_LENGTH ? '…' : ''}"`;
 }

@@ -108,7 +108,10 @@ async function addDrawing(hash: Hash, image: Image, pictures: Map<Picture, Promi
   for (const operation of context.recorded(true)) {
     const picture = 'picture' in operation ? operation.picture : undefined;
     if (picture && !pictures.has(picture)) pictures.set(picture, digestOf(picture));
-    const described = { ...operation, picture: picture && (await pictures.get(picture)) };
+    // A later encoder may choose other bars for the same text.
+    const barcode = operation.kind === 'path' && operation.barcode;
+    const withoutBars = barcode && { barcode: [barcode.type, barcode.text], segments: undefined };
+    const described = { ...operation, ...withoutBars, picture: picture && (await pictures.get(picture)) };
     hash.update(
       JSON.stringify(described, (_, value: unknown) => (value instanceof Font ? value.face.postscriptName : value)),
     );

@@ -61,6 +61,7 @@ test.each([
   ['fontkit', "platen.renderPdf(files.png, { caption: 'A', font: files.font })"],
   ['dejavu-fonts-ttf', "platen.renderPdf(files.png, { caption: 'A' })", 'DejaVuSans'],
   ['bidi-js', "platen.renderPdf(files.png, { caption: 'שלום' })"],
+  ['bwip-js', "new platen.BitmapContext({ width: 9, height: 9 }).drawBarcode('1', {}, { type: 'qr' })"],
   ['sharp', 'platen.renderPdf(files.webp)'],
   ['sharp', 'new platen.IncrementalImageSource().update(readFileSync(files.webp), true)'],
   ['exif-reader', '(await platen.ImageSource.open(files.exif)).imageProperties()'],

@@ -1,4 +1,5 @@
 // Cropping and trimming. Both only choose the part of a page that shows; its pixels and its PDF content stay whole.
+import { BitmapContext } from '../../canvas/bitmap-context.js';
 import type { Image } from '../../canvas/image.js';
 import { formatSize } from '../../geometry/length.js';
 import { UNIT_SQUARE, mapRect, rectToRect, unitTo } from '../../geometry/matrix.js';
@@ -51,9 +52,19 @@ function cropped(page: InputPage, wanted: Crop, warn: Warn): InputPage {
   return showing(page, shareOf(inside, whole));
 }
 
+/** A barcode's quiet zone is content too, so each is blacked out whole. */
+async function drawnPixels(image: Image, scale: number): Promise<Samples> {
+  const context = new BitmapContext({ ...image.size, scale });
+  context.drawImage(image, atOrigin(image.size));
+  for (const operation of context.recorded(false))
+    if (operation.kind === 'path' && operation.barcode)
+      context.fillRect(mapRect(operation.matrix, atOrigin(operation.barcode)));
+  return (await context.makeImage()).picture.samples();
+}
+
 async function uprightPixels({ image, picture, size }: InputPage, longestSide: number): Promise<Samples> {
   const perPoint = Math.min(SEARCH.dpi / 72, longestSide / Math.max(size.width, size.height));
-  if (!picture) return (await (image as Image).toBitmap(perPoint)).picture.samples();
+  if (!picture) return drawnPixels(image as Image, perPoint);
   const { info } = picture;
   const factor = info.isVector ? perPoint : longestSide / Math.max(info.width, info.height);
   return toUpright(await toSrgb(picture, scaled(info, factor), false), info.orientation);
