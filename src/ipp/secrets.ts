@@ -10,7 +10,7 @@ const HIDDEN = '[hidden]';
 const MAX_REMEMBERED = 64;
 
 /** The ways in which a printer might write a value that it was sent. */
-function spellingsOf({ data }: Value): string[] {
+export function spellingsOf({ data }: Value): string[] {
   if (data instanceof Uint8Array) return [Buffer.from(data).toString(), Buffer.from(data).toString('hex')];
   return typeof data === 'string' || typeof data === 'number' ? [String(data)] : [];
 }

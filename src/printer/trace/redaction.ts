@@ -1,0 +1,156 @@
+// Keeps passwords and PINs out of a trace. A secret is known by its name, and is then also looked for by its value,
+// because printers quote what they were sent.
+
+import { parseUri, withoutCredentials } from '../../ipp/address.js';
+import { TEXT, type Attribute, type Value } from '../../ipp/attributes.js';
+import { tryDecode } from '../../ipp/decode.js';
+import { encodeMessage } from '../../ipp/encode.js';
+import { spellingsOf } from '../../ipp/secrets.js';
+import { isPlainObject } from '../../support/check.js';
+import type { WireExchange } from '../../support/trace.js';
+
+type Headers = NonNullable<WireExchange['requestHeaders']>;
+
+const HIDDEN = '[hidden]';
+/** Drivers have names of their own, such as LockedPrintPassword and UserPIN. */
+const SECRET_NAME = /(password|passwd|passcode|pin|secret|token)$|^password/i;
+const SECRET_HEADER = /authorization|authentication-info|cookie/i;
+/** A shorter secret turns up everywhere by chance, and the gaps would give it away. It is hidden only in messages. */
+const LEAST_DISTINCT = 4;
+const MESSAGE_NAME = /-messages?$/;
+/** A keyword or a MIME type is the printer's own vocabulary, which a replay needs whatever the password is. */
+const VOCABULARY = ['keyword', 'mimeMediaType', 'charset', 'naturalLanguage', 'uriScheme'];
+const MAX_SECRETS = 64;
+const MAX_OPTION_TEXT = 200;
+const MAX_OPTION_ITEMS = 50;
+const MAX_OPTION_DEPTH = 4;
+
+export class Redaction {
+  /** The longest first, since one may hold another. */
+  #secrets: string[] = [];
+
+  add(secret: string | undefined): void {
+    if (!secret || this.#secrets.includes(secret) || this.#secrets.length >= MAX_SECRETS) return;
+    this.#secrets = [...this.#secrets, secret].sort((a, b) => b.length - a.length);
+    // A PPD's custom value.
+    this.add(/^Custom\.(.+)/i.exec(secret)?.[1]);
+  }
+
+  /** Learns the secrets among attributes that are to be sent. */
+  learn(attributes: readonly Attribute[]): void {
+    for (const { name, values } of attributes) {
+      if (SECRET_NAME.test(name)) for (const spelling of values.flatMap(spellingsOf)) this.add(spelling);
+      for (const { data } of values) if (Array.isArray(data)) this.learn(data);
+    }
+  }
+
+  /** A line of our own, which may quote a printer. Only whole words go, or "print" as a password would ruin it. */
+  line(text: string): string {
+    return this.#distinct.reduce((rest, secret) => {
+      const literal = secret.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+      return rest.replace(new RegExp(`(?<![A-Za-z])${literal}(?![A-Za-z])`, 'g'), HIDDEN);
+    }, text);
+  }
+
+  /** A call's options as JSON can hold them, with no secret and no content. It learns their secrets too. */
+  options(value: unknown, name = '', depth = 0): unknown {
+    if (typeof value === 'function' || value instanceof AbortSignal || value === undefined) return undefined;
+    if (SECRET_NAME.test(name)) {
+      if (typeof value === 'string' || typeof value === 'number') this.add(String(value));
+      return HIDDEN;
+    }
+    if (typeof value === 'string' || value instanceof URL) return this.#optionText(String(value), name);
+    if (typeof value === 'bigint' || typeof value === 'symbol') return String(value);
+    if (typeof value !== 'object' || value === null || value instanceof Date) return value;
+    if (depth < MAX_OPTION_DEPTH && Array.isArray(value))
+      return value.slice(0, MAX_OPTION_ITEMS).map((item) => this.options(item, name, depth + 1));
+    if (depth < MAX_OPTION_DEPTH && isPlainObject(value))
+      return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, this.options(item, key, depth + 1)]));
+    // A Printer and a Paper have an id. Any other object may be a font or a document.
+    return 'id' in value && typeof value.id === 'string' ? value.id : `[${value.constructor?.name}]`;
+  }
+
+  exchange(exchange: WireExchange): WireExchange {
+    const { operation, request, requestHeaders, http, reply } = exchange;
+    if (operation) this.learn(tryDecode(request)?.groups.flatMap(({ attributes }) => attributes) ?? []);
+    const basic = requestHeaders?.find(([name]) => SECRET_HEADER.test(name))?.[1].match(/^Basic (.+)/);
+    this.add(basic?.[1]);
+    return {
+      ...exchange,
+      request: this.message(request),
+      requestHeaders: requestHeaders && this.#headers(requestHeaders),
+      http: http && { status: http.status, headers: this.#headers(http.headers) },
+      // Data after any other reply could only be our own document, sent back.
+      reply: this.message(reply, operation === 'CUPS-Get-PPD'),
+    };
+  }
+
+  /** The very same bytes, unless they hold a secret. */
+  message(bytes: Buffer, keepsData = false): Buffer {
+    const message = tryDecode(bytes);
+    if (!message) return this.#overwritten(bytes);
+    const groups = message.groups.map(({ tag, attributes }) => ({ tag, attributes: this.#attributes(attributes) }));
+    const data = message.data ?? Buffer.alloc(0);
+    const isClean = JSON.stringify(groups) === JSON.stringify(message.groups);
+    const head = isClean ? bytes.subarray(0, bytes.length - data.length) : encodeMessage({ ...message, groups });
+    return keepsData ? Buffer.concat([head, data]) : head;
+  }
+
+  get #distinct(): string[] {
+    return this.#secrets.filter(({ length }) => length >= LEAST_DISTINCT);
+  }
+
+  #optionText(text: string, name: string): string {
+    if (name === 'option') return this.#namedOptions(text);
+    const bare = withoutCredentials(text);
+    if (bare !== text) this.add(passwordIn(text));
+    return bare.length > MAX_OPTION_TEXT ? `[${bare.length} characters]` : bare;
+  }
+
+  /** Text such as "sides=one-sided job-password='12 34'". A secret's end is not certain, so all that follows it goes. */
+  #namedOptions(text: string): string {
+    const secret = [...text.matchAll(/([\w-]+)\s*=\s*(?=['"]?([^\s'"]*))/g)].find(([, name]) => SECRET_NAME.test(name));
+    this.add(secret?.[2]);
+    return (secret ? text.slice(0, secret.index + secret[0].length) + HIDDEN : text).slice(0, MAX_OPTION_TEXT);
+  }
+
+  #headers(headers: Headers): Headers {
+    return headers
+      .filter(([name]) => !SECRET_HEADER.test(name))
+      .map(([name, value]) => [name, this.#overwritten(Buffer.from(value, 'latin1')).toString('latin1')]);
+  }
+
+  #attributes(attributes: Attribute[]): Attribute[] {
+    return attributes.map(({ name, values }) => ({ name, values: values.map((value) => this.#value(value, name)) }));
+  }
+
+  #value(value: Value, name: string): Value {
+    const { type, data } = value;
+    if (data === null) return value;
+    if (SECRET_NAME.test(name)) return { type: TEXT, data: HIDDEN };
+    if (Array.isArray(data)) return { type, data: this.#attributes(data) };
+    if (data instanceof Uint8Array) return { type, data: this.#overwritten(Buffer.from(data)) };
+    if (typeof data !== 'string' || VOCABULARY.includes(type)) return value;
+    const secrets = MESSAGE_NAME.test(name) ? this.#secrets : this.#distinct;
+    return { ...value, data: secrets.reduce((rest, secret) => rest.replaceAll(secret, HIDDEN), data) };
+  }
+
+  /** Bytes that we can't take apart keep their length, so that they are damaged in the same way. */
+  #overwritten(bytes: Buffer): Buffer {
+    const copy = Buffer.from(bytes);
+    for (const secret of this.#distinct) {
+      for (let at = copy.indexOf(secret); at >= 0; at = copy.indexOf(secret, at + 1))
+        copy.fill('*', at, at + Buffer.byteLength(secret));
+    }
+    return copy;
+  }
+}
+
+function passwordIn(address: string): string | undefined {
+  try {
+    return parseUri(address.includes('://') ? address : `ipp://${address}`).credentials.password;
+  } catch {
+    // The call itself will say what is wrong with the address.
+    return undefined;
+  }
+}
