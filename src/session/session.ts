@@ -16,6 +16,7 @@ import type { ConnectionOptions } from '../printer/devices/connection.js';
 import { isOver } from '../printer/devices/job-status.js';
 import type { PrintJob } from '../printer/devices/print-job.js';
 import { Printer } from '../printer/printer.js';
+import { currentTrace, traced } from '../printer/trace/trace.js';
 import * as check from '../support/check.js';
 import { UsageError } from '../support/errors.js';
 import {
@@ -78,7 +79,8 @@ export class PrintSession {
 
   /** The destination's printer. For a file that names none, the generic one. */
   async currentPrinter(): Promise<Printer> {
-    return (await this.#recording(this.#printer(createContext(this.#options)))) ?? Printer.generic();
+    const opening = traced('currentPrinter()', this.#options, () => this.#printer(createContext(this.#options)));
+    return (await this.#recording(opening)) ?? Printer.generic();
   }
 
   /** The formats that the destination takes, the default first. */
@@ -91,7 +93,8 @@ export class PrintSession {
     this.#checkIdle('beginDocument()');
     const stop = new AbortController();
     const signal = AbortSignal.any([stop.signal, ...(this.#options.signal ? [this.#options.signal] : [])]);
-    const document = this.#start(settings, format, createContext({ ...this.#options, signal }));
+    const context = createContext({ ...this.#options, signal });
+    const document = traced('beginDocument()', this.#options, () => this.#start(settings, format, context));
     this.#open = { stop, document };
     document.catch(() => {
       this.#open = undefined;
@@ -126,11 +129,13 @@ export class PrintSession {
       { ...resolved, printer, fileFormat, format: fileFormat ?? destination.format, pin, pdf },
       context,
     );
+    const target = await openTarget(destination, plan, context);
+    const trace = currentTrace();
     return openDocument({
       plan,
       context,
       format: format ?? (printer ? undefined : new PageFormat({ paper: resolved.paper })),
-      target: await openTarget(destination, plan, context),
+      target: { ...target, commit: () => traced('end()', {}, () => target.commit(), trace) },
       onFailed: (error) => {
         this.#lastError = error;
       },

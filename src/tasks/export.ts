@@ -3,6 +3,7 @@ import { toPath } from '../input/input.js';
 import type { RunContext } from '../job/context.js';
 import { FORMATS, OUTPUT_FORMATS, isVector, type OutputFormat } from '../model/formats.js';
 import type { Target } from '../output/targets.js';
+import { traced } from '../printer/trace/trace.js';
 import { expectDrawing } from '../raster/pool.js';
 import { checkDestination, formatByExtension, openTarget, type Destination } from '../session/destination.js';
 import type { DocumentResult } from '../session/document.js';
@@ -38,38 +39,44 @@ export interface ExportResult {
  * Writes images and PDF pages as a PDF, without loss.
  * @example await writePdf(['scan.jpg'], 'out.pdf', { paper: 'a4', margin: '10mm' })
  */
-export async function writePdf(
+export function writePdf(
   inputs: Input | readonly Input[],
   to: Output,
   options: SheetOptions = {},
 ): Promise<ExportResult> {
-  guardStreams(inputs);
-  const destination = toDestination(to);
-  return summary(await write(inputs, destination, 'pdf', await startTask(options, SHEET_FIELDS)));
+  return traced('writePdf()', options, async () => {
+    guardStreams(inputs);
+    const destination = toDestination(to);
+    return summary(await write(inputs, destination, 'pdf', await startTask(options, SHEET_FIELDS)));
+  });
 }
 
 /**
  * Makes the PDF that `writePdf` would, and resolves to its bytes.
  * @example response.end(await renderPdf(['label.png'], { paper: '4x6in' }))
  */
-export async function renderPdf(inputs: Input | readonly Input[], options: SheetOptions = {}): Promise<Buffer> {
-  guardStreams(inputs);
-  return (await write(inputs, { memory: true }, 'pdf', await startTask(options, SHEET_FIELDS))).data[0];
+export function renderPdf(inputs: Input | readonly Input[], options: SheetOptions = {}): Promise<Buffer> {
+  return traced('renderPdf()', options, async () => {
+    guardStreams(inputs);
+    return (await write(inputs, { memory: true }, 'pdf', await startTask(options, SHEET_FIELDS))).data[0];
+  });
 }
 
 /**
  * Writes the same sheets in any output format. With a printer, they are the sheets it would print.
  * @example await exportSheets(['photo.jpg'], 'preview.png', { printer: 'office' })
  */
-export async function exportSheets(
+export function exportSheets(
   inputs: Input | readonly Input[],
   to: Output,
   options: ExportOptions = {},
 ): Promise<ExportResult> {
-  guardStreams(inputs);
-  const destination = toDestination(to);
-  const task = await startTask(options, EXPORT_FIELDS);
-  return summary(await write(inputs, destination, fileFormatFor(destination, task), task));
+  return traced('exportSheets()', options, async () => {
+    guardStreams(inputs);
+    const destination = toDestination(to);
+    const task = await startTask(options, EXPORT_FIELDS);
+    return summary(await write(inputs, destination, fileFormatFor(destination, task), task));
+  });
 }
 
 function fileFormatFor({ file }: Destination, { own, early }: Task): OutputFormat {

@@ -1,12 +1,13 @@
 import { now, sleep, throwIfAborted } from '../../support/async.js';
 import * as check from '../../support/check.js';
 import { OutcomeUnknownError, PrinterError } from '../../support/errors.js';
+import { TRACE_FIELDS, currentTrace, traced, type TraceOptions } from '../trace/trace.js';
 import { checkSeconds } from './connection.js';
 import { NO_ID, explain, hasFailed, isOver, jobFailure, type JobState, type JobStatus } from './job-status.js';
 import { JobParts, type PartsInit } from './job-parts.js';
 
 /** How `PrintJob.wait` waits. */
-export interface WaitOptions {
+export interface WaitOptions extends TraceOptions {
   /** Stops the waiting, not the job. */
   signal?: AbortSignal;
   /**
@@ -34,6 +35,7 @@ const SLOWEST_POLL = 1;
 const PASSING_FAULTS = ['unreachable', 'busy', 'bad-reply', 'refused'];
 
 const checkWait = check.record({
+  ...TRACE_FIELDS,
   signal: check.signal,
   timeout: checkSeconds,
   onChange: check.callback<(status: JobStatus) => void>(),
@@ -52,6 +54,7 @@ export class PrintJob {
   readonly #parts: JobParts;
   readonly #waitTimeout: number | undefined;
   readonly #silenceTimeout: number;
+  readonly #trace = currentTrace();
 
   /** @internal */
   constructor(init: JobInit) {
@@ -85,8 +88,8 @@ export class PrintJob {
   }
 
   /** Asks the printer how the job stands now. */
-  async refresh({ signal }: { signal?: AbortSignal } = {}): Promise<JobStatus> {
-    await this.#parts.refresh(signal);
+  async refresh(options: TraceOptions & { signal?: AbortSignal } = {}): Promise<JobStatus> {
+    await this.#traced('job.refresh()', options, () => this.#parts.refresh(options.signal));
     return this.status;
   }
 
@@ -95,7 +98,11 @@ export class PrintJob {
    * aborted, and with an OutcomeUnknownError if time runs out, or the printer stops answering or forgets the job.
    * @example const { sheetsDone } = await job.wait({ timeout: 120 })
    */
-  async wait(options: WaitOptions = {}): Promise<JobStatus> {
+  wait(options: WaitOptions = {}): Promise<JobStatus> {
+    return this.#traced('job.wait()', options, () => this.#wait(options));
+  }
+
+  async #wait(options: WaitOptions): Promise<JobStatus> {
     const { signal, timeout = this.#waitTimeout, onChange } = checkWait(options);
     const stop = new AbortController();
     const abort = (): void => stop.abort(signal?.reason);
@@ -122,18 +129,22 @@ export class PrintJob {
    * Cancels the job. If it has several parts and only some could be cancelled, this rejects: with an OutcomeUnknownError
    * if one may still print, and with a JobError if the others had printed already.
    */
-  async cancel(options: { signal?: AbortSignal } = {}): Promise<void> {
-    await this.#parts.control('cancel', options.signal);
+  async cancel(options: TraceOptions & { signal?: AbortSignal } = {}): Promise<void> {
+    await this.#traced('job.cancel()', options, () => this.#parts.control('cancel', options.signal));
   }
 
   /** Keeps a job that has not started from printing, until `release`. */
-  async hold(options: { signal?: AbortSignal } = {}): Promise<void> {
-    await this.#parts.control('hold', options.signal);
+  async hold(options: TraceOptions & { signal?: AbortSignal } = {}): Promise<void> {
+    await this.#traced('job.hold()', options, () => this.#parts.control('hold', options.signal));
   }
 
   /** Lets a held job print. */
-  async release(options: { signal?: AbortSignal } = {}): Promise<void> {
-    await this.#parts.control('release', options.signal);
+  async release(options: TraceOptions & { signal?: AbortSignal } = {}): Promise<void> {
+    await this.#traced('job.release()', options, () => this.#parts.control('release', options.signal));
+  }
+
+  #traced<T>(call: string, options: TraceOptions, work: () => Promise<T>): Promise<T> {
+    return traced(call, options, work, this.#trace);
   }
 
   /** The status and the other fields, as `--json` shows them. A job with no number has the id `null`. */
