@@ -18,6 +18,7 @@ import type { ByteSource } from '../support/bytes.js';
 import { invalid } from '../support/errors.js';
 import type { RunContext } from './context.js';
 import { encodingOf, isJobData, type Encoding } from './encoding.js';
+import { tracePlan } from './plan-trace.js';
 import { describedBy } from './raw-printer.js';
 import { optionsToGoUntouched, type LonePdf } from './untouched.js';
 
@@ -114,7 +115,9 @@ export function makePlan(request: PlanRequest, context: RunContext): Plan {
   const laidOut = { ...request, settings };
   const job = printer && planJob(printer, laidOut, { media: cutFor(media!, imposition), pageCount }, context);
   const file = fileFormat && encodingOf({ ...laidOut, job }, context);
-  return { settings, selection, pageCount, imposition, file, job };
+  const plan = { settings, selection, pageCount, imposition, file, job };
+  tracePlan(plan, request);
+  return plan;
 }
 
 /** A job has one paper, so on a roll that is the longest piece. */
