@@ -12,6 +12,7 @@ import type { Device, Order, Payload } from '../device.js';
 import { NO_ID, plainStatus, type JobStatus } from '../job-status.js';
 import { withRetries, type RetryOptions } from '../retry.js';
 import type { Channel, Port } from './port.js';
+import { openTapped } from './tap.js';
 
 /** The longest wait for an answer to the status query, in seconds. */
 const STATUS_WAIT = 1;
@@ -88,7 +89,7 @@ export class RawDevice implements Device {
     const attempt = async (): Promise<Greeted> => {
       let channel: Channel | undefined;
       try {
-        channel = await port.open(options.signal);
+        channel = await openTapped(port, options.signal);
         return { channel, status: await greet(channel, query, seconds) };
       } catch (cause) {
         channel?.abandon();
