@@ -3,7 +3,7 @@
 import { once } from 'node:events';
 import http from 'node:http';
 import https from 'node:https';
-import type { AddressInfo } from 'node:net';
+import type { AddressInfo, Server } from 'node:net';
 import type { Message } from '../ipp/attributes.js';
 import { DecodeError, decodeMessage, looksLikeIpp, tryDecode } from '../ipp/decode.js';
 import { messageOf } from '../support/errors.js';
@@ -14,19 +14,25 @@ export interface ServerOptions {
   tls?: { key: Buffer; cert: Buffer };
   /** Sees each request before its body. A true result means that it has dealt with it. */
   onHttp?: (request: http.IncomingMessage, response: http.ServerResponse) => unknown;
+  /** Sees a request that asks whether to send its body. A true result means that it has dealt with it. */
+  onExpect?: (response: http.ServerResponse) => boolean;
   /** Sees a request's operation as soon as its document begins to arrive, or else at its end. True cuts the connection. */
-  cutsOff?: (operation: number) => boolean;
+  cutsOff?: (operation: number, message: Message, response: http.ServerResponse) => boolean;
   /** Gets what came of a request whose connection ended in its document. Without this, the request is dropped. */
   onBrokenOff?: (message: Message) => void;
   /** Bytes are sent as they are, but for the number of the request. `'silent'` leaves the response alone. */
   answer: (message: Message, response: http.ServerResponse) => Reply | Buffer | 'silent';
 }
 
-export interface IppServer {
-  server: http.Server;
-  port: number;
+export interface Listener {
+  server: Server;
   uri: string;
   close: () => Promise<void>;
+}
+
+export interface IppServer extends Listener {
+  server: http.Server;
+  port: number;
 }
 
 /** A request starts with two bytes of version, two of operation and four of request-id. */
@@ -36,6 +42,12 @@ const HEADER_SIZE = 8;
 export async function listen(options: ServerOptions): Promise<IppServer> {
   const handler: http.RequestListener = (request, response) => receive(request, response, options);
   const server = options.tls ? https.createServer(options.tls, handler) : http.createServer(handler);
+  if (options.onExpect)
+    server.on('checkContinue', (request, response) => {
+      if (options.onExpect!(response)) return;
+      response.writeContinue();
+      handler(request, response);
+    });
   await once(server.listen(options.port ?? 0, '127.0.0.1'), 'listening');
   const { port } = server.address() as AddressInfo;
   return {
@@ -57,7 +69,7 @@ function receive(request: http.IncomingMessage, response: http.ServerResponse, o
     const message = options.cutsOff && !isSeen ? tryDecode(Buffer.concat(chunks)) : undefined;
     if (!message || (!isAtEnd && !message.data?.length)) return;
     isSeen = true;
-    if (options.cutsOff?.(message.code)) request.socket.destroy();
+    if (options.cutsOff?.(message.code, message, response)) request.socket.destroy();
   };
   // A client that hangs up is no fault of the server's.
   request.on('error', () => {

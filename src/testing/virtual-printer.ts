@@ -7,9 +7,10 @@ import { cannotCombine, invalidOption, systemCode } from '../support/errors.js';
 import { KINDS, type PrinterKind } from './kinds.js';
 import { fromPlain } from './plain-attributes.js';
 import { OP, type Reply } from './protocol.js';
-import { Recording } from './recording.js';
+import { Recording, type Answer } from './recording.js';
+import { act, isOrdinary, listenAsRawPort } from './replay.js';
 import { readSavedReply, type SavedReply } from './saved-reply.js';
-import { listen, type IppServer } from './server.js';
+import { listen, type Listener } from './server.js';
 import { Simulation } from './simulation.js';
 import { toVirtualJob, type VirtualJob } from './virtual-job.js';
 
@@ -26,8 +27,8 @@ export interface VirtualPrinterOptions {
    */
   reply?: string | URL | Uint8Array | Record<string, unknown>;
   /**
-   * Makes it answer as a real printer did, operation by operation. This is a folder of IPP replies that are named after
-   * their operations, such as `Create-Job.ipp`. Where the folder has no reply, it answers as its `kind` or `reply` would.
+   * Makes it answer as a real printer did, operation by operation. This is a folder that `--trace` wrote, or a folder
+   * of IPP replies with names such as `Create-Job.ipp`. Where it has no reply, the printer answers as its description would.
    */
   trace?: string | URL;
   /**
@@ -81,7 +82,9 @@ export class VirtualPrinter {
   readonly #simulation: Simulation;
   readonly #recording: Recording | undefined;
   readonly #jobs: VirtualJob[] = [];
-  #server: IppServer | undefined;
+  #server: Listener | undefined;
+  /** The requests that a recording has answered before their end. */
+  readonly #answered = new WeakSet<ServerResponse>();
   #drop: DropOptions | undefined;
   #isOffline = false;
 
@@ -149,15 +152,28 @@ export class VirtualPrinter {
   }
 
   async #listen(port: number | undefined): Promise<void> {
-    this.#server = await listen({
-      port,
-      onHttp: (request, response) => this.#intercept(request, response),
-      cutsOff: (operation) => this.#dropsNow('during-document', operation),
-      answer: (request, response) => this.#answer(request, response),
-    }).catch((error: unknown) => {
+    const recording = this.#recording;
+    const listening = recording?.isOfRawPort
+      ? listenAsRawPort(recording, port)
+      : listen({
+          port,
+          onHttp: (request, response) => this.#intercept(request, response),
+          onExpect: (response) =>
+            this.#actsEarly(
+              recording?.due(({ document }) => !!document),
+              ['nothing'],
+              response,
+            ),
+          cutsOff: (operation, request, response) =>
+            !this.#actsEarly(recording?.dueFor(request), ['nothing', 'part'], response) &&
+            this.#dropsNow('during-document', operation),
+          answer: (request, response) => this.#answer(request, response),
+        });
+    this.#server = await listening.catch((error: unknown) => {
       throw systemCode(error) === 'EADDRINUSE' ? invalidOption('port', `${port} is already in use.`) : error;
     });
     this.#simulation.uri = this.#server.uri;
+    if (recording?.isGone) this.#server.server.close();
   }
 
   #intercept(request: IncomingMessage, response: ServerResponse): boolean {
@@ -169,7 +185,7 @@ export class VirtualPrinter {
 
   #answer(request: Message, response: ServerResponse): Reply | Buffer | 'silent' {
     const simulation = this.#simulation;
-    const reply = this.#recorded(request) ?? simulation.answer(request);
+    const reply = this.#recorded(request, response) ?? simulation.answer(request);
     const arrived = simulation.received.slice(this.#jobs.length);
     this.#jobs.push(...arrived.map((job) => toVirtualJob(job, job.document!, simulation.attributes)));
     if (arrived.length === 0 || !this.#dropsNow('after-document', request.code)) return reply;
@@ -177,11 +193,33 @@ export class VirtualPrinter {
     return 'silent';
   }
 
-  #recorded(request: Message): Buffer | undefined {
-    const answer = this.#simulation.isBusyFor(request) ? undefined : this.#recording?.next(request);
-    const reply = answer && tryDecode(answer.reply);
+  #recorded(request: Message, response: ServerResponse): Buffer | 'silent' | undefined {
+    if (this.#answered.has(response)) return 'silent';
+    const answer = this.#simulation.isBusyFor(request) ? undefined : this.#recording?.dueFor(request);
+    if (!answer) return undefined;
+    this.#give(answer, response);
+    if (!isOrdinary(answer)) return 'silent';
+    const reply = tryDecode(answer.reply);
     if (reply && reply.code <= LAST_SUCCESS) this.#simulation.follow(request, reply);
-    return answer?.reply;
+    return answer.reply;
+  }
+
+  /** Gives an answer now if the recorded printer gave it when only so much of the document had been sent. */
+  #actsEarly(answer: Answer | undefined, extents: string[], response: ServerResponse): boolean {
+    if (!answer?.document || !extents.includes(answer.document.sent)) return false;
+    this.#answered.add(response);
+    this.#give(answer, response);
+    return true;
+  }
+
+  #give(answer: Answer, response: ServerResponse): void {
+    this.#recording!.give(answer);
+    // Before the answer goes out, so that the very next connection is refused.
+    if (this.#recording!.isGone) {
+      response.setHeader('Connection', 'close');
+      this.#server!.server.close();
+    }
+    if (!isOrdinary(answer)) act(answer, response);
   }
 
   /** Uses the pending drop up, if this is its moment. */
