@@ -1,8 +1,15 @@
+import { setMaxListeners } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { AbortError } from './errors.js';
 
 export function throwIfAborted(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw new AbortError({ cause: signal.reason });
+}
+
+/** Any number of calls may share a signal. Each removes its listeners, so Node's warning of a leak would be false. */
+export function shareable(signal: AbortSignal): AbortSignal {
+  setMaxListeners(Infinity, signal);
+  return signal;
 }
 
 /** Settles as `work` does, or rejects as soon as the signal fires. */
@@ -11,7 +18,7 @@ export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined):
   return new Promise((resolve, reject) => {
     const abort = (): void => reject(new AbortError({ cause: signal.reason }));
     if (signal.aborted) abort();
-    signal.addEventListener('abort', abort, { once: true });
+    shareable(signal).addEventListener('abort', abort, { once: true });
     void work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
   });
 }

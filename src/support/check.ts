@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { shareable } from './async.js';
 import { invalidOption, type UsageError } from './errors.js';
 import { lazy } from './lazy.js';
 
@@ -76,7 +77,8 @@ export function satisfying<T>(what: string, test: (value: unknown) => boolean): 
 export const text = satisfying<string>('text', (value) => typeof value === 'string');
 export const flag = satisfying<boolean>('true or false', (value) => typeof value === 'boolean');
 export const bytes = satisfying<Uint8Array>('bytes', (value) => value instanceof Uint8Array);
-export const signal = satisfying<AbortSignal>('an AbortSignal', (value) => value instanceof AbortSignal);
+const isSignal = satisfying<AbortSignal>('an AbortSignal', (value) => value instanceof AbortSignal);
+export const signal: Check<AbortSignal> = (value, field) => shareable(isSignal(value, field));
 export const callback = <T>(): Check<T> => satisfying<T>('a function', (value) => typeof value === 'function');
 
 /** Text that no error may show. */
