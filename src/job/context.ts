@@ -1,10 +1,11 @@
 import { PDF_FIELDS } from '../output/pdf/options.js';
 import { CONNECTION_FIELDS, type Connection } from '../printer/devices/connection.js';
 import { withRetries, type RetryOptions } from '../printer/devices/retry.js';
-import { Printer } from '../printer/printer.js';
+import type { Printer } from '../printer/printer.js';
 import * as check from '../support/check.js';
 import { DEFAULT_LIMITS, type Limits } from '../support/limits.js';
 import { Warnings } from '../support/warnings.js';
+import { currentDescription } from './descriptions.js';
 import type { Journal } from './keys/journal.js';
 
 /** How far a job has come. */
@@ -79,8 +80,6 @@ export function withSignal(context: RunContext, signal: AbortSignal): RunContext
 
 /** A Printer whose attributes are current. */
 export function openPrinter(printer: string | Printer | undefined, context: RunContext): Promise<Printer> {
-  const { connection } = context;
-  const open = (): Promise<Printer> =>
-    printer instanceof Printer ? printer.fresh(connection) : Printer.open(printer, connection);
+  const open = (): Promise<Printer> => currentDescription(printer, context.connection);
   return withRetries(open, retryOptionsOf(context), ({ code }) => code === 'busy');
 }

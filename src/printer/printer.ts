@@ -197,9 +197,9 @@ export class Printer extends PrinterSnapshot {
     return new Printer(found, this, this.#connection, this.#fetchedAt);
   }
 
-  /** @internal */
-  fresh(options: Parameters<Printer['refresh']>[0]): Promise<Printer> {
-    return now() - this.#fetchedAt < FRESH_FOR ? Promise.resolve(this) : this.refresh(options);
+  /** A job may be prepared from these attributes. @internal */
+  get isFresh(): boolean {
+    return now() - this.#fetchedAt < FRESH_FOR;
   }
 
   /** Its jobs, by number: by default those that are not finished, whoever owns them. */

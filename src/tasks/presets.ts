@@ -4,6 +4,7 @@ import type { NamedOptions } from '../model/job-options.js';
 import { refuseToStoreSecrets } from '../model/secret-options.js';
 import * as check from '../support/check.js';
 import { FileError, fileFailure, systemCode, invalid } from '../support/errors.js';
+import { SharedWork } from '../support/shared-work.js';
 import { configPath, fileNameFor, loadStored, saveStored, type StoredKind } from '../support/stored.js';
 import { PRESET_FIELDS, type PresetOptions } from './options.js';
 
@@ -61,7 +62,7 @@ export const Presets = {
 
   /** The preset of that name, in any letter case. Rejects with a UsageError if there is none. */
   async load(name: string): Promise<Preset> {
-    const preset = await findPreset(name);
+    const preset = await loadStored(STORED, pathOf(name));
     if (!preset) throw await missing(name);
     return preset;
   },
@@ -85,6 +86,10 @@ export const Presets = {
   },
 };
 
+/** A thousand calls at once must not open the file a thousand times. */
+const readings = new SharedWork<Preset | undefined>();
+
 export function findPreset(name: string): Promise<Preset | undefined> {
-  return loadStored(STORED, pathOf(name));
+  const path = pathOf(name);
+  return readings.run(path, () => loadStored(STORED, path));
 }
