@@ -3,6 +3,7 @@ import type { Writable } from 'node:stream';
 import { toPath } from '../input/input.js';
 import type { RunContext } from '../job/context.js';
 import { deliver } from '../job/delivery.js';
+import { Place } from '../job/lane.js';
 import type { Plan, PlannedJob } from '../job/plan.js';
 import { JobSpool } from '../job/spool.js';
 import { FORMATS, FORMAT_ALIASES, OUTPUT_FORMATS, type OutputFormat } from '../model/formats.js';
@@ -111,13 +112,19 @@ export function fileFormatOf(destination: Destination): OutputFormat {
   );
 }
 
+/** @internal */
+export interface DocumentTarget extends Target<Written & { job?: PrintJob }> {
+  /** Takes the document's place in its printer's lane. */
+  queueUp?(): void;
+}
+
 /** Where the plan's bytes go. `approveFile` may refuse an output file by throwing. */
 export async function openTarget(
   { file, stream, buffered = false, workflow }: Destination,
   plan: Plan,
   context: RunContext,
   approveFile?: (path: string) => Promise<void>,
-): Promise<Target> {
+): Promise<DocumentTarget> {
   if (!plan.file) return printerTarget(plan.job!, context);
   const { format } = plan.file;
   const { signal } = context;
@@ -134,16 +141,26 @@ export async function openTarget(
 }
 
 /** The job is spooled whole, and only then sent. */
-function printerTarget(planned: PlannedJob, context: RunContext): Target<Written & { job: PrintJob }> {
+function printerTarget(planned: PlannedJob, context: RunContext): DocumentTarget {
   const spool = new JobSpool();
+  let place: Place | undefined;
+  const discard = (): Promise<void> => {
+    place?.leave();
+    return spool.discard();
+  };
   return {
     open: () => spool.open(),
+    queueUp() {
+      place = new Place();
+      place.aim(planned.printer, context);
+    },
     async commit() {
       const written = await spool.commit();
+      await place?.turn();
       const job = await deliver([{ job: planned, spooled: spool.takeParts() }], context);
-      await spool.discard();
+      await discard();
       return { ...written, job };
     },
-    discard: () => spool.discard(),
+    discard,
   };
 }

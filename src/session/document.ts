@@ -8,11 +8,11 @@ import { isVector, type OutputFormat } from '../model/formats.js';
 import { PageFormat } from '../model/page-format.js';
 import { isSelected } from '../model/page-selection.js';
 import type { PrintSettings } from '../model/print-settings.js';
-import type { Target, Written } from '../output/targets.js';
 import type { PrintJob } from '../printer/devices/print-job.js';
 import { awaitedLater, throwIfAborted } from '../support/async.js';
 import { expected } from '../support/check.js';
 import { AbortError, UsageError, invalid, invalidOption } from '../support/errors.js';
+import type { DocumentTarget } from './destination.js';
 import { Page } from './page.js';
 
 /** What a finished document came to. */
@@ -36,7 +36,7 @@ export interface DocumentResult {
 /** @internal */
 export interface DocumentInit {
   plan: Plan;
-  target: Target<Written & { job?: PrintJob }>;
+  target: DocumentTarget;
   context: RunContext;
   /** For pages that are given none. */
   format?: PageFormat;
@@ -105,10 +105,11 @@ export class PrintDocument {
     });
   }
 
-  /** Completes the file, or sends the job. */
+  /** Completes the file, or sends the job. Jobs for one printer go in the order of these calls and those of `print`. */
   async end(): Promise<DocumentResult> {
     this.#checkOrder('end()', false);
     this.#isEnded = true;
+    this.#init.target.queueUp?.();
     return this.#enqueue(async () => {
       if (this.#pagesBegun === 0) throw invalid('The document has no pages.');
       this.#checkRange();

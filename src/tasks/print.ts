@@ -1,24 +1,20 @@
-import { basename } from 'node:path';
-import { ImageSource } from '../input/source.js';
-import type { RunContext } from '../job/context.js';
-import { deliver, type SpooledJob } from '../job/delivery.js';
+import { openPrinter, type RunContext } from '../job/context.js';
+import { deliver } from '../job/delivery.js';
+import { takesTheSameJobs } from '../job/descriptions.js';
 import { dryRun, type PrintPlan } from '../job/dry-run.js';
-import { makePlan, type Plan } from '../job/plan.js';
+import { IdempotencyKeys } from '../job/keys/keys.js';
+import { Place } from '../job/lane.js';
 import { foreseeKey, printOnce, type Claim } from '../job/print-once.js';
-import { JobSpool } from '../job/spool.js';
 import { waitOrCancel } from '../job/wait.js';
 import type { PrintJob } from '../printer/devices/print-job.js';
+import type { Printer } from '../printer/printer.js';
 import { mapAhead } from '../support/async.js';
-import type { ByteSource } from '../support/bytes.js';
-import { FileError, invalidOption } from '../support/errors.js';
 import { once } from '../support/lazy.js';
-import { compose } from './compose.js';
-import { drawSheets } from './draw-sheets.js';
 import { fingerprintOf } from './fingerprint.js';
-import { documentsIn, inputPages } from './inputs/input-pages.js';
-import { bytesOf, guardStreams, isOpen, listInputs, openInputs, type Input, type Listed } from './inputs/inputs.js';
+import { guardStreams, listInputs, type Input, type Listed } from './inputs/inputs.js';
 import { PRINT_FIELDS, type PrintOptions } from './options.js';
-import { planRequestOf, startTask, refusePdfOptions, type Task, type Ticket } from './ticket.js';
+import { InputSpooler, type Spooled } from './spooler.js';
+import { startTask, refusePdfOptions, type Task } from './ticket.js';
 
 /**
  * Does all that `print` does, except send: it draws the pages, gives the same warnings and refusals, and asks the
@@ -50,15 +46,17 @@ export function print(
   options: PrintOptions,
 ): Promise<PrintJob | (PrintJob & PrintPlan)>;
 export async function print(inputs: Input | readonly Input[], given: PrintOptions = {}): Promise<PrintJob | PrintPlan> {
-  const printing = await begin(inputs, given);
-  const { task, listed, claim } = printing;
-  const { own, context } = task;
-  if (own.dryRun) return planOnly(printing);
-  const send = async (keyed: RunContext): Promise<PrintJob> =>
-    withSpooled(await listed(), { ...task, context: keyed }, (jobs) => deliver(jobs, keyed));
-  const job = await (claim ? printOnce(claim, context, send) : send(context));
-  if (own.wait || context.signal.aborted) await waitOrCancel(job, context);
-  return job;
+  if ((given as PrintOptions | null)?.dryRun) return planPrint(inputs, given);
+  const place = new Place();
+  try {
+    const printing = await begin(inputs, given, place);
+    const { own, context } = printing.task;
+    const job = await printInTurn(printing, place);
+    if (own.wait || context.signal.aborted) await waitOrCancel(job, context);
+    return job;
+  } finally {
+    place.leave();
+  }
 }
 
 interface Printing {
@@ -69,9 +67,9 @@ interface Printing {
   claim?: Claim;
 }
 
-async function begin(inputs: Input | readonly Input[], given: PrintOptions): Promise<Printing> {
+async function begin(inputs: Input | readonly Input[], given: PrintOptions, place?: Place): Promise<Printing> {
   guardStreams(inputs);
-  const task = await startTask(given, PRINT_FIELDS, true);
+  const task = await startTask(given, PRINT_FIELDS, true, (printer, context) => place?.aim(printer, context));
   const { early, own, context } = task;
   refusePdfOptions(own, 'a print job');
   const list = (): Promise<Listed[]> => listInputs(inputs, early.fromFile, context);
@@ -82,12 +80,60 @@ async function begin(inputs: Input | readonly Input[], given: PrintOptions): Pro
   return { task, listed: async () => (await read()).inputs, claim };
 }
 
+async function printInTurn({ task, listed, claim }: Printing, place: Place): Promise<PrintJob> {
+  let spooler: InputSpooler | undefined;
+  const prepare = once(async () => {
+    await place.nearFront();
+    spooler = await InputSpooler.open(await listed(), task);
+    return spoolUntilTurn(spooler, task, place);
+  });
+  const send = async (context: RunContext): Promise<PrintJob> => deliver(await prepare(), context);
+  try {
+    if (!claim) return await send(task.context);
+    await approachWithKey(claim.key, place, prepare);
+    return await printOnce(claim, task.context, send);
+  } finally {
+    place.leave();
+    await spooler?.discard();
+  }
+}
+
+/**
+ * A key is taken only in the call's turn, since one that was held while waiting could be the key that the turn waits
+ * for. A failure here comes again inside `printOnce`, which knows what the key's record makes of it.
+ */
+async function approachWithKey(key: string, place: Place, prepare: () => Promise<unknown>): Promise<void> {
+  const ignore = (): void => undefined;
+  await place.nearFront().catch(ignore);
+  if (place.hasTurn) return;
+  const outcome = (await IdempotencyKeys.get(key))?.outcome;
+  if (!outcome) await prepare().catch(ignore);
+  if (outcome !== 'accepted') await place.turn().catch(ignore);
+}
+
+/** Spools the jobs ahead of their turn, and again in their turn if the printer's paper has changed meanwhile. */
+async function spoolUntilTurn(spooler: InputSpooler, task: Task, place: Place): Promise<Spooled[]> {
+  const open = async (): Promise<Printer> => {
+    const first = await task.printer();
+    return first.isFresh ? first : openPrinter(task.early.printer, task.context);
+  };
+  const printer = await place.printer(open);
+  const isAhead = !place.hasTurn;
+  const jobs = await spooler.spoolFor(printer);
+  if (!isAhead) return jobs;
+  await place.turn();
+  const current = await place.printer(open);
+  return takesTheSameJobs(printer, current) ? jobs : spooler.spoolFor(current);
+}
+
 /** A batch of jobs is reported as its first, with the pages of them all. */
 async function planOnly({ task, listed, claim }: Printing): Promise<PrintPlan> {
   const ofKey = claim ? await foreseeKey(claim, task.context) : [];
-  const reports = await withSpooled(await listed(), task, (jobs) =>
-    mapAhead(jobs, 1, ({ plan, spooled }) => dryRun(plan, spooled, task.context)),
-  );
+  const spooler = await InputSpooler.open(await listed(), task);
+  const reports = await spooler
+    .spoolFor(await task.printer())
+    .then((jobs) => mapAhead(jobs, 1, ({ plan, spooled }) => dryRun(plan, spooled, task.context)))
+    .finally(() => spooler.discard());
   const [first] = reports;
   const ofBatch = `Each of the ${reports.length} files is a job. This plan is that of the first, with the pages of all.`;
   return {
@@ -96,80 +142,4 @@ async function planOnly({ task, listed, claim }: Printing): Promise<PrintPlan> {
     warnings: reports.at(-1)!.warnings,
     notes: [...new Set(reports.flatMap(({ notes }) => notes)), ...(reports.length > 1 ? [ofBatch] : []), ...ofKey],
   };
-}
-
-type Spooled = SpooledJob & { plan: Plan };
-
-/** Plans the jobs and spools all of them. Only what `use` then does tells a job from a dry run. */
-async function withSpooled<Result>(
-  listed: Listed[],
-  task: Task,
-  use: (jobs: Spooled[]) => Promise<Result>,
-): Promise<Result> {
-  const spool = new JobSpool();
-  try {
-    const jobs: Spooled[] = [];
-    for await (const plan of (task.early.mime ? spoolReadyMade : spoolPages)(listed, task, spool))
-      jobs.push({ plan, job: plan.job!, spooled: spool.takeParts() });
-    return await use(jobs);
-  } finally {
-    await spool.discard();
-  }
-}
-
-/** Yields each job's plan once its data is in the spool. */
-async function* spoolPages(listed: Listed[], task: Task, spool: JobSpool): AsyncGenerator<Plan> {
-  const { early, context } = task;
-  const { opened } = await openInputs(listed, early, context);
-  const printer = await task.printer();
-  const ticket = task.ticket(printer, false);
-  const all = inputPages(opened, ticket, context);
-  const batch = ticket.documents === 'jobs' ? documentsIn(all).map((run) => run.map((index) => all[index])) : [all];
-  for (const [index, pages] of batch.entries()) {
-    const jobName = titleOf(
-      pages.map(({ name }) => name),
-      ticket,
-      batch.length,
-    );
-    // Only the first job starts on a part-used sheet.
-    const own = index === 0 ? ticket : { ...ticket, startCell: undefined };
-    const composition = await compose(pages, own, { printer, jobName }, context);
-    const { untouched } = composition.plan.job!;
-    await (untouched ? spool.copy(untouched, context.signal) : drawSheets(composition, () => spool, context));
-    yield composition.plan;
-  }
-}
-
-async function* spoolReadyMade(listed: Listed[], task: Task, spool: JobSpool): AsyncGenerator<Plan> {
-  const { context } = task;
-  const all = await mapAhead(listed, 1, async (entry): Promise<ByteSource> => {
-    if (isOpen(entry.source) && !(entry.source instanceof ImageSource))
-      throw invalidOption('mime', 'it is for ready-made data, not for a Bitmap or an Image.');
-    if (entry.pages) throw invalidOption('mime', "it sends the data as it is, so an input's pages can't be chosen.");
-    const bytes = entry.source instanceof ImageSource ? entry.source.bytes : await bytesOf(entry, context);
-    if (bytes.size === 0) throw new FileError('unknown-format', bytes.name, 'is empty.');
-    return bytes;
-  });
-  const printer = await task.printer();
-  const ticket = task.ticket(printer, false);
-  if (ticket.documents === 'joined' && all.length > 1)
-    context.warnings.warn("Ready-made files can't be joined, so each goes as a job of its own.");
-  const batch = ticket.documents === 'jobs' ? all.map((file) => [file]) : [all];
-  for (const files of batch) {
-    const jobName = titleOf(
-      files.map(({ name }) => basename(name)),
-      ticket,
-      batch.length,
-    );
-    const readyMade = { mimeType: ticket.mime!, files };
-    const plan = makePlan({ ...planRequestOf(ticket, jobName), printer, readyMade }, context);
-    await spool.copy(files, context.signal);
-    yield plan;
-  }
-}
-
-function titleOf(names: string[], { title }: Ticket, jobCount: number): string {
-  if (title !== undefined) return jobCount > 1 ? `${title}: ${names[0]}` : title;
-  const others = new Set(names).size - 1;
-  return others > 0 ? `${names[0]} and ${others} more` : names[0];
 }

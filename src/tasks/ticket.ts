@@ -53,6 +53,7 @@ export async function startTask(
   given: unknown,
   fields: Partial<typeof PRINT_FIELDS>,
   printsByDefault = false,
+  onPrinterNamed?: (printer: Options['printer'], context: RunContext) => void,
 ): Promise<Task> {
   const checkOptions = check.record(fields as typeof PRINT_FIELDS);
   const own = checkOptions(given);
@@ -63,6 +64,7 @@ export async function startTask(
   const saved = own.preset === undefined ? undefined : await findPreset(own.preset);
   if (saved) addBeneath(checkOptions(check.pick(saved.options, fields)));
   const context = createContext(merge.fields);
+  onPrinterNamed?.(merge.fields.printer, context);
   const printer = once(() => openPrinter(merge.fields.printer, context));
   if (own.preset !== undefined && !saved) {
     const hasPrinter = printsByDefault || own.printer !== undefined;

@@ -30,7 +30,7 @@ export interface LocatedPort extends Omit<Located, 'client'> {
   device: Device;
 }
 
-const USUAL_PATHS = ['/ipp/print', '/ipp/printer', '/ipp', '/ipp/port1', '/printer', '/'];
+export const USUAL_PATHS = ['/ipp/print', '/ipp/printer', '/ipp', '/ipp/port1', '/printer', '/'];
 const DISCOVERY_SECONDS = 3;
 
 export function exchangeOf({ signal, onWarning }: Connection): Exchange {
@@ -89,6 +89,11 @@ export async function defaultName(options: Connection, asksServer = true): Promi
   }
 }
 
+/** An IP address, or a host with a port. No queue has such a name. */
+export function isHostAddress(name: string): boolean {
+  return /^[\da-f:.]*:[\da-f:.]*(%\w+)?$|^\[|^[\w.-]+:\d+(\/|$)|^\d+(\.\d+){3}(\/|$)/i.test(name);
+}
+
 /** A URI; or else a CUPS queue, a host, or a printer announced by that name, in this order. */
 export async function locate(given: string | undefined, options: Connection): Promise<Located | LocatedPort> {
   const name = given?.trim() ?? (await requireDefault(options));
@@ -100,8 +105,7 @@ export async function locate(given: string | undefined, options: Connection): Pr
     );
   if (isSocketUri(name)) return atRawPort(name, options);
   if (isUri(name)) return atAddress(parseUri(name), options, withoutCredentials(name));
-  if (/^[\da-f:.]*:[\da-f:.]*(%\w+)?$|^\[|^[\w.-]+:\d+(\/|$)|^\d+(\.\d+){3}(\/|$)/i.test(name))
-    return atAddress(parseHost(name), options);
+  if (isHostAddress(name)) return atAddress(parseHost(name), options);
 
   const server = await cupsServer(options);
   let cupsFailure: PrinterError;
