@@ -6,7 +6,7 @@ import { naming } from '../support/read-errors.js';
 import { ImageSource } from '../index.js';
 import type { AttributeSet } from '../ipp/attributes.js';
 import { SHEET_BACKS } from '../model/keywords.js';
-import { isRasterFile, readRaster, type RasterSide } from './raster-reader.js';
+import { isRasterFile, readRaster, type RasterSide } from '../input/image/codecs/printer-raster.js';
 
 export interface PrintedDocument {
   /** What errors call it. */

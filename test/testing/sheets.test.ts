@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { print } from '../../src/index.js';
 import { ReadError } from '../../src/support/read-errors.js';
 import { AttributeSet } from '../../src/ipp/attributes.js';
-import { readRaster } from '../../src/testing/raster-reader.js';
+import { readRaster } from '../../src/input/image/codecs/printer-raster.js';
 import { sheetsOf } from '../../src/testing/sheets.js';
 import { exported, pdfOf } from '../support/outputs.js';
 import { UPRIGHT, decode, difference, quadrants, quadrantsOf, render } from '../support/pixels.js';

@@ -1,9 +1,9 @@
 // Reads PWG Raster (PWG 5102.4) and Apple's URF, which codes its rows in the same way under a shorter header.
 // It shares no code with Platen's encoders, so that it can judge them.
 
-import { checkPixelCount, corrupt, truncated, unsupported } from '../support/read-errors.js';
-import { COLOR_CHANNELS, type ColorModel, type Samples } from '../input/types.js';
-import { DEFAULT_LIMITS } from '../support/limits.js';
+import { checkPixelCount, corrupt, truncated, unsupported } from '../../../support/read-errors.js';
+import { COLOR_CHANNELS, type ColorModel, type Samples } from '../../types.js';
+import { DEFAULT_LIMITS } from '../../../support/limits.js';
 
 interface PageHeader {
   width: number;
