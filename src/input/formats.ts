@@ -9,6 +9,7 @@ import { pdf } from './pdf/codec.js';
 import { findHeader } from './pdf/parser/extent.js';
 import { png } from './image/codecs/png.js';
 import { pnm } from './image/codecs/pnm.js';
+import { printerRaster } from './image/codecs/printer-raster.js';
 import { svg } from './image/codecs/svg.js';
 import { tiff } from './image/codecs/tiff.js';
 import { web } from './image/codecs/web.js';
@@ -17,7 +18,21 @@ import type { Codec } from './types.js';
 
 /** The formats that can be read. */
 export type ImageFormat =
-  'jpeg' | 'png' | 'tiff' | 'webp' | 'gif' | 'avif' | 'heic' | 'jpeg2000' | 'bmp' | 'pnm' | 'eps' | 'svg' | 'pdf';
+  | 'jpeg'
+  | 'png'
+  | 'tiff'
+  | 'webp'
+  | 'gif'
+  | 'avif'
+  | 'heic'
+  | 'jpeg2000'
+  | 'bmp'
+  | 'pnm'
+  | 'eps'
+  | 'svg'
+  | 'pdf'
+  | 'pwg'
+  | 'urf';
 
 /** The names of one format. */
 export interface ImageType {
@@ -81,6 +96,9 @@ export const INPUT_FORMATS: readonly FormatEntry[] = [
   entry('pnm', 'image/x-portable-anymap', 'public.pbm', pnm, /^(P[1-6]\s+[\d#]|P7\n)/),
   entry('eps', 'image/x-eps', 'com.adobe.encapsulated-postscript', eps, isEps),
   entry('svg', 'image/svg+xml', 'public.svg-image', svg, isSvg),
+  // Apple publishes no identifier for these two, so they have that of any image.
+  entry('pwg', 'image/pwg-raster', 'public.image', printerRaster, signatures('RaS2')),
+  entry('urf', 'image/urf', 'public.image', printerRaster, signatures('UNIRAST\0')),
   entry('pdf', 'application/pdf', 'com.adobe.pdf', pdf, (head) => findHeader(head) >= 0),
 ];
 
@@ -93,6 +111,7 @@ const UNSUPPORTED = [
   { name: 'JPEG XL', signature: /^(\xff\n|.{4}JXL )/s },
   { name: 'JPEG XR', signature: /^II\xbc/ },
   { name: 'JBIG2', signature: /^\x97JB2/ },
+  { name: "CUPS's own raster format", signature: /^(RaS[t3]|[t23]SaR)/ },
   { name: 'DjVu', signature: /^AT&TFORM/ },
   { name: "Photoshop's own format", signature: /^8BPS/ },
 ];

@@ -1,12 +1,11 @@
 // Turns a job's document into one PNG for each printed side.
 
 import type { Sharp } from 'sharp';
-import { pipelineOf } from '../input/image/pixels/sharp.js';
-import { naming } from '../support/read-errors.js';
+import { Reader } from '../support/bytes.js';
 import { ImageSource } from '../index.js';
 import type { AttributeSet } from '../ipp/attributes.js';
 import { SHEET_BACKS } from '../model/keywords.js';
-import { isRasterFile, readRaster, type RasterSide } from '../input/image/codecs/printer-raster.js';
+import { readSide, type RasterSide } from '../input/image/codecs/printer-raster.js';
 
 export interface PrintedDocument {
   /** What errors call it. */
@@ -18,20 +17,13 @@ export interface PrintedDocument {
 /** `dpi` is what a PDF is drawn at. */
 export async function sheetsOf({ name, data, printer }: PrintedDocument, dpi: number): Promise<Buffer[]> {
   const sheets: Buffer[] = [];
-  if (isRasterFile(data)) {
-    await naming(name, async () => {
-      for (const side of readRaster(data)) {
-        const pipeline = pipelineOf(side.samples);
-        const isBack = side.isDuplex && sheets.length % 2 === 1;
-        sheets.push(await toPng(isBack ? turnedAsPrinted(pipeline, side, printer) : pipeline, side.dpi));
-      }
-    });
-    return sheets;
-  }
   const source = await ImageSource.open(data, { name });
-  for (let index = 0; index < source.count; index++) {
+  const isRaster = ['pwg', 'urf'].includes(source.type.format);
+  for (const [index, { info }] of source.frames.entries()) {
     const bitmap = await source.image(index, { dpi });
-    sheets.push(await toPng(await bitmap.picture.pipeline(), bitmap.dpi?.x));
+    const pipeline = await bitmap.picture.pipeline();
+    const side = isRaster && index % 2 === 1 ? await readSide(Reader.of(data), info.offset!) : undefined;
+    sheets.push(await toPng(side?.isDuplex ? turnedAsPrinted(pipeline, side, printer) : pipeline, bitmap.dpi?.x));
   }
   return sheets;
 }

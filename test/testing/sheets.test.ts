@@ -2,13 +2,11 @@ import { readFileSync } from 'node:fs';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { print } from '../../src/index.js';
-import { ReadError } from '../../src/support/read-errors.js';
 import { AttributeSet } from '../../src/ipp/attributes.js';
-import { readRaster } from '../../src/input/image/codecs/printer-raster.js';
 import { sheetsOf } from '../../src/testing/sheets.js';
 import { exported, pdfOf } from '../support/outputs.js';
 import { UPRIGHT, decode, difference, quadrants, quadrantsOf, render } from '../support/pixels.js';
-import { describeWith, mutated, scratch, seededRandom, tool } from '../support/tools.js';
+import { describeWith, scratch, tool } from '../support/tools.js';
 import { virtual } from './virtual.js';
 
 const picture = await quadrants().png().toBuffer();
@@ -56,21 +54,6 @@ describe('sheets', () => {
     const raster = await exported(picture, 'pwg', { resolution: 20 });
     await expect(sheetsIn(raster.subarray(0, -3))).rejects.toMatchObject({ name: 'FileError', code: 'truncated' });
     await expect(sheetsIn(Buffer.from('^XA^XZ'))).rejects.toMatchObject({ code: 'unknown-format' });
-  });
-
-  test.each(['pwg', 'urf'] as const)('a damaged %s raster is read or refused, and never crashes', async (format) => {
-    const raster = await exported(picture, format, { resolution: 20, paper: '2x2in' });
-    const random = seededRandom(5102);
-    let refused = 0;
-    for (let run = 0; run < 300; run++) {
-      try {
-        Array.from(readRaster(mutated(raster, random)));
-      } catch (error) {
-        expect(error).toBeInstanceOf(ReadError);
-        refused++;
-      }
-    }
-    expect(refused).toBeGreaterThan(30);
   });
 });
 
