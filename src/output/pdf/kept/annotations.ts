@@ -1,67 +1,14 @@
 // Draws the annotations and form fields that print over their page (ISO 32000-1, 12.5). They become part of the
 // drawing, so they follow it into any layout and no printer can leave them out.
 
-import type { SourcePage } from '../../../input/pdf/page-tree.js';
-import { Dict, Stream } from '../../../input/pdf/parser/objects.js';
+import { appearanceOf, mayDraw, staysUpright } from '../../../input/pdf/annotations.js';
+import { Dict, type Stream } from '../../../input/pdf/parser/objects.js';
 import { IDENTITY, chain, mapRect, rectToRect, rotation, translation, type Matrix } from '../../../geometry/matrix.js';
 import { isEmpty } from '../../../geometry/rect.js';
 import { numbers } from '../../operators.js';
-import { fieldOperators, hasValue, needsDrawing } from './fields.js';
+import { fieldOperators, needsDrawing } from './fields.js';
 import { markupOperators } from './markup.js';
 import type { AnnotationJob } from './page-content.js';
-
-const FLAG = { hidden: 2, print: 4, noRotate: 16, noView: 32 };
-/** These have nothing to draw unless they bring an appearance. Links and notes stay annotations. */
-const UNDRAWN = ['Link', 'Text', 'Screen', 'Movie', 'Sound', 'RichMedia', '3D', 'Watermark', 'TrapNet', 'PrinterMark'];
-const LEFT_BEHIND = ['Popup', 'FileAttachment'];
-
-function hasFlag(annotation: Dict, flag: number): boolean {
-  return ((annotation.number('F') ?? 0) & flag) !== 0;
-}
-
-/** True if it shows on a screen. */
-export function isShown(annotation: Dict): boolean {
-  return !hasFlag(annotation, FLAG.hidden | FLAG.noView);
-}
-
-/** True if it goes onto paper. Some programs give a field no flags at all, and what was typed in must not be lost. */
-export function isPrinted(annotation: Dict): boolean {
-  if (annotation.name('Subtype') === 'Widget' && !annotation.entries.has('F')) return hasValue(annotation);
-  return hasFlag(annotation, FLAG.print) && !hasFlag(annotation, FLAG.hidden);
-}
-
-/** Its normal appearance, in the state that it is in. */
-export function appearanceOf(annotation: Dict): Stream | undefined {
-  const normal = annotation.dict('AP')?.dict('N');
-  if (!normal || normal instanceof Stream) return normal;
-  const state = annotation.name('AS') ?? annotation.name('V') ?? annotation.dict('Parent')?.name('V') ?? 'Off';
-  const chosen = normal.get(state);
-  return chosen instanceof Stream ? chosen : undefined;
-}
-
-/** A note's icon is the viewer's to draw, and its text is what matters, so it is carried over as a note. */
-export function isBareNote(annotation: Dict): boolean {
-  return annotation.name('Subtype') === 'Text' && !(isPrinted(annotation) && appearanceOf(annotation));
-}
-
-/** True for a comment or a filled field that shows on a screen but is marked not to print. */
-export function isLostFromView(annotation: Dict): boolean {
-  const type = annotation.name('Subtype') ?? '';
-  if (!isShown(annotation) || isPrinted(annotation) || [...UNDRAWN, ...LEFT_BEHIND].includes(type)) return false;
-  return type !== 'Widget' || hasValue(annotation);
-}
-
-function mayDraw(annotation: Dict): boolean {
-  const type = annotation.name('Subtype') ?? '';
-  return (
-    isPrinted(annotation) && !LEFT_BEHIND.includes(type) && (!UNDRAWN.includes(type) || !!appearanceOf(annotation))
-  );
-}
-
-/** True if any of the page's annotations may put something on paper. */
-export function drawsAnnotations(page: SourcePage): boolean {
-  return page.dictionary.dicts('Annots').some(mayDraw);
-}
 
 /** The operators for all that print, in the page's own coordinates. */
 export async function annotationOperators(job: AnnotationJob): Promise<string[]> {
@@ -109,7 +56,7 @@ async function appearanceOperators(
 /** With NoRotate, an annotation stays upright on a turned page, hanging from its top left corner. */
 function uprighting(annotation: Dict, pageRotation: number): Matrix {
   const rect = annotation.rect('Rect');
-  if (!rect || !hasFlag(annotation, FLAG.noRotate)) return IDENTITY;
+  if (!rect || !staysUpright(annotation)) return IDENTITY;
   const [left, top] = [rect.x, rect.y + rect.height];
   return chain(translation(-left, -top), rotation(pageRotation), translation(left, top));
 }

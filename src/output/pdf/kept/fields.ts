@@ -1,7 +1,8 @@
 // Appearances for form fields that have none, or whose file says that theirs are out of date (ISO 32000-1, 12.7).
 // Programs that fill in forms often set just the value, and leave the drawing to the viewer.
 
-import { Stream, decodePdfText, type Dict, type Resolved } from '../../../input/pdf/parser/objects.js';
+import { asText, inherited, listed } from '../../../input/pdf/annotations.js';
+import { Stream, type Dict } from '../../../input/pdf/parser/objects.js';
 import { chain, mapRect, rotation, translation } from '../../../geometry/matrix.js';
 import { alignIn, atOrigin, inset, isEmpty, scaled, turned, type Rect } from '../../../geometry/rect.js';
 import { numbers } from '../../operators.js';
@@ -11,20 +12,10 @@ import { textOperators, type TextBlock } from './field-text.js';
 import { borderOf, ellipse, fillColor, painted, polyline, rectangle, strokeColor } from './shapes.js';
 
 const FLAG = { multiline: 1 << 12, password: 1 << 13, radio: 1 << 15, push: 1 << 16, combo: 1 << 17, comb: 1 << 24 };
-const DEEPEST_FIELD = 32;
 const PADDING = 2;
 const NO_PADDING = { top: 0, right: 0, bottom: 0, left: 0 };
 /** In a unit square. */
 const TICK = [0.2, 0.5, 0.42, 0.25, 0.8, 0.78];
-
-/** The widget's own value for a key, or that of the nearest field above it. */
-function inherited(widget: Dict, key: string): Resolved {
-  let field: Dict | undefined = widget;
-  for (let depth = 0; field && depth < DEEPEST_FIELD; depth++, field = field.dict('Parent')) {
-    if (field.get(key) !== null) return field.get(key);
-  }
-  return null;
-}
 
 function inheritedNumber(widget: Dict, key: string): number | undefined {
   const value = inherited(widget, key);
@@ -33,21 +24,6 @@ function inheritedNumber(widget: Dict, key: string): number | undefined {
 
 function hasFlag(widget: Dict, flag: number): boolean {
   return ((inheritedNumber(widget, 'Ff') ?? 0) & flag) !== 0;
-}
-
-function asText(value: Resolved | undefined): string {
-  if (value instanceof Buffer) return decodePdfText(value);
-  return typeof value === 'string' || typeof value === 'number' ? String(value) : '';
-}
-
-function listed(widget: Dict, value: Resolved): Resolved[] {
-  return Array.isArray(value) ? value.map((item) => widget.resolve(item)) : [value];
-}
-
-/** True if something has been typed, chosen or ticked. */
-export function hasValue(widget: Dict): boolean {
-  const value = inherited(widget, 'V');
-  return value instanceof Stream || (value !== 'Off' && listed(widget, value).some((each) => asText(each) !== ''));
 }
 
 /** True if we must draw the field. An appearance that is out of date still beats text that we have no font for. */

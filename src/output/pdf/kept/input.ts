@@ -1,9 +1,10 @@
 // One input PDF, as far as it has been copied into the output.
 
+import { isLostFromView } from '../../../input/pdf/annotations.js';
 import { DAMAGE_CAVEAT, type SourcePdf } from '../../../input/pdf/source-pdf.js';
 import type { EncodeOptions } from '../../encoder.js';
 import { Verbatim, type Dictionary } from '../writer.js';
-import { annotationOperators, isLostFromView } from './annotations.js';
+import { annotationOperators } from './annotations.js';
 import { ObjectCopier } from './copier.js';
 import { InputLayers } from './layers.js';
 import { Navigation } from './navigation.js';

@@ -2,6 +2,7 @@
 // matrix and a clip; a page that is the whole sheet stays a page. This folder is loaded only for such jobs.
 
 import { basename } from 'node:path';
+import { drawsAnnotations } from '../../../input/pdf/annotations.js';
 import { toUnitSquare } from '../../../input/pdf/page-tree.js';
 import { openSourcePdf, type SourcePdf } from '../../../input/pdf/source-pdf.js';
 import type { Matrix } from '../../../geometry/matrix.js';
@@ -13,7 +14,6 @@ import { breatheEvery, throwIfAborted } from '../../../support/async.js';
 import type { EncodeOptions } from '../../encoder.js';
 import type { Outline } from '../outline.js';
 import { Verbatim, type Dictionary, type PdfWriter, type Reference } from '../writer.js';
-import { drawsAnnotations } from './annotations.js';
 import { KeptInput } from './input.js';
 import { InputLayers } from './layers.js';
 import type { PendingAnnotation } from './navigation.js';

@@ -1,6 +1,7 @@
 // Carries over the links, notes and outline of one input. A link may lead to a page that comes later or never, so
 // they are all written when the document ends.
 
+import { appearanceOf, isBareNote, isPrinted, isShown } from '../../../input/pdf/annotations.js';
 import {
   readOutline,
   targetOf,
@@ -15,7 +16,6 @@ import { axisLengths, mapPoint, mapRect } from '../../../geometry/matrix.js';
 import { intersect, isEmpty } from '../../../geometry/rect.js';
 import type { OutlineEntry } from '../outline.js';
 import { Verbatim, type Dictionary, type Reference } from '../writer.js';
-import { appearanceOf, isBareNote, isPrinted, isShown } from './annotations.js';
 import { noteLook } from './notes.js';
 import type { ObjectStore } from './object-store.js';
 import type { Position } from './placing.js';

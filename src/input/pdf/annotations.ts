@@ -1,0 +1,91 @@
+// What an input's annotations and form fields say of themselves (ISO 32000-1, 12.5 and 12.7). The PDF encoder and the
+// rasteriser both go by these rules, so that they show the same.
+
+import type { SourcePage } from './page-tree.js';
+import { Stream, decodePdfText, type Dict, type Resolved } from './parser/objects.js';
+
+const FLAG = { hidden: 2, print: 4, noRotate: 16, noView: 32 };
+/** These have nothing to draw unless they bring an appearance. Links and notes stay annotations. */
+const UNDRAWN = ['Link', 'Text', 'Screen', 'Movie', 'Sound', 'RichMedia', '3D', 'Watermark', 'TrapNet', 'PrinterMark'];
+const LEFT_BEHIND = ['Popup', 'FileAttachment'];
+const DEEPEST_FIELD = 32;
+
+/** The widget's own value for a key, or that of the nearest field above it. */
+export function inherited(widget: Dict, key: string): Resolved {
+  let field: Dict | undefined = widget;
+  for (let depth = 0; field && depth < DEEPEST_FIELD; depth++, field = field.dict('Parent')) {
+    if (field.get(key) !== null) return field.get(key);
+  }
+  return null;
+}
+
+/** A string, a name or a number as text. */
+export function asText(value: Resolved | undefined): string {
+  if (value instanceof Buffer) return decodePdfText(value);
+  return typeof value === 'string' || typeof value === 'number' ? String(value) : '';
+}
+
+/** An array's items, or a lone value as one. */
+export function listed(widget: Dict, value: Resolved): Resolved[] {
+  return Array.isArray(value) ? value.map((item) => widget.resolve(item)) : [value];
+}
+
+/** True if something has been typed, chosen or ticked. */
+export function hasValue(widget: Dict): boolean {
+  const value = inherited(widget, 'V');
+  return value instanceof Stream || (value !== 'Off' && listed(widget, value).some((each) => asText(each) !== ''));
+}
+
+function hasFlag(annotation: Dict, flag: number): boolean {
+  return ((annotation.number('F') ?? 0) & flag) !== 0;
+}
+
+/** True if it shows on a screen. */
+export function isShown(annotation: Dict): boolean {
+  return !hasFlag(annotation, FLAG.hidden | FLAG.noView);
+}
+
+/** True if it goes onto paper. Some programs give a field no flags at all, and what was typed in must not be lost. */
+export function isPrinted(annotation: Dict): boolean {
+  if (annotation.name('Subtype') === 'Widget' && !annotation.entries.has('F')) return hasValue(annotation);
+  return hasFlag(annotation, FLAG.print) && !hasFlag(annotation, FLAG.hidden);
+}
+
+/** Its normal appearance, in the state that it is in. */
+export function appearanceOf(annotation: Dict): Stream | undefined {
+  const normal = annotation.dict('AP')?.dict('N');
+  if (!normal || normal instanceof Stream) return normal;
+  const state = annotation.name('AS') ?? annotation.name('V') ?? annotation.dict('Parent')?.name('V') ?? 'Off';
+  const chosen = normal.get(state);
+  return chosen instanceof Stream ? chosen : undefined;
+}
+
+/** A note's icon is the viewer's to draw, and its text is what matters, so it is carried over as a note. */
+export function isBareNote(annotation: Dict): boolean {
+  return annotation.name('Subtype') === 'Text' && !(isPrinted(annotation) && appearanceOf(annotation));
+}
+
+/** True for a comment or a filled field that shows on a screen but is marked not to print. */
+export function isLostFromView(annotation: Dict): boolean {
+  const type = annotation.name('Subtype') ?? '';
+  if (!isShown(annotation) || isPrinted(annotation) || [...UNDRAWN, ...LEFT_BEHIND].includes(type)) return false;
+  return type !== 'Widget' || hasValue(annotation);
+}
+
+/** True if it may put something on paper. */
+export function mayDraw(annotation: Dict): boolean {
+  const type = annotation.name('Subtype') ?? '';
+  return (
+    isPrinted(annotation) && !LEFT_BEHIND.includes(type) && (!UNDRAWN.includes(type) || !!appearanceOf(annotation))
+  );
+}
+
+/** True if any of the page's annotations may put something on paper. */
+export function drawsAnnotations(page: SourcePage): boolean {
+  return page.dictionary.dicts('Annots').some(mayDraw);
+}
+
+/** True if it stays upright on a turned page. */
+export function staysUpright(annotation: Dict): boolean {
+  return hasFlag(annotation, FLAG.noRotate);
+}
