@@ -1,9 +1,10 @@
 // Everything exported here is kept in every later release.
 
 import { readWith } from './input/workers.js';
+import { flattenPdfPage } from './output/pdf/flatten.js';
 import { READING_WORKERS } from './raster/reading.js';
 
-readWith(READING_WORKERS);
+readWith({ ...READING_WORKERS, flattenPdfPage });
 
 export { convert, type ConvertOptions } from './tasks/convert.js';
 export { exportSheets, renderPdf, writePdf, type ExportResult, type Output } from './tasks/export.js';

@@ -52,4 +52,4 @@ function startGroup4Check(): ReturnType<ReadingWorkers['startGroup4Check']> {
   return (work) => seat.notify({ kind: 'group4', ...work } satisfies Group4Request);
 }
 
-export const READING_WORKERS: ReadingWorkers = { drawPdfPage, startGroup4Check };
+export const READING_WORKERS: Omit<ReadingWorkers, 'flattenPdfPage'> = { drawPdfPage, startGroup4Check };

@@ -1,28 +1,11 @@
 import { expect, test } from 'vitest';
 import { colorAt, inkBox, render } from '../support/pixels.js';
 import { describeWith, toolText } from '../support/tools.js';
+import { annotated, utf16, withFields } from './fields.js';
 import * as made from './handmade.js';
 
-const { HELVETICA, JUDGES, expectSameLook, form, handmade, kept, objectsIn, stream, words, wordsIn } = made;
+const { JUDGES, expectSameLook, form, kept, objectsIn, stream, words, wordsIn } = made;
 const FLAG = '1 0 0 rg 0 0 20 10 re f 0 0 1 rg 0 0 5 5 re f';
-
-function annotated(annotations: string[], extras: made.Extras = {}, entries = '') {
-  const objects = {
-    ...Object.fromEntries(annotations.map((each, index) => [100 + index, `<< /Type /Annot ${each} >>`])),
-    ...extras.objects,
-  };
-  const list = annotations.map((_, index) => `${100 + index} 0 R`).join(' ');
-  return handmade([{ content: '', entries: `/Annots [${list}] ${entries}` }], { ...extras, objects });
-}
-
-function withFields(fields: string[], formEntries = '', objects: made.Objects = {}) {
-  const list = fields.map((_, index) => `${100 + index} 0 R`).join(' ');
-  const catalog = `/AcroForm << /Fields [${list}] /DA (/Helv 12 Tf 0 g) /DR << /Font << /Helv ${HELVETICA} >> >> ${formEntries} >>`;
-  return annotated(
-    fields.map((field, index) => `/Subtype /Widget /F 4 /T (f${index}) ${field}`),
-    { catalog, objects },
-  );
-}
 
 describeWith(JUDGES, 'annotations', () => {
   test('an appearance is fitted to its rectangle, through its matrix and in its state', async () => {
@@ -156,7 +139,6 @@ describeWith(JUDGES, 'annotations', () => {
 
 describeWith(JUDGES, 'form fields', () => {
   const line = '/Rect [10 150 190 170]';
-  const utf16 = (text: string) => `<feff${Buffer.from(text, 'utf16le').swap16().toString('hex')}>`;
 
   test.each([
     ['text', `/FT /Tx ${line} /V (Ada \\(Countess\\))`, 'Ada (Countess)'],

@@ -4,6 +4,7 @@
 import { naming } from '../../support/read-errors.js';
 import type { FrameRef } from '../types.js';
 import type { Limits } from '../../support/limits.js';
+import { leavesDrawingOpen } from './annotations.js';
 import { DEEPEST_NESTING, loopOfForms, namesIn, nestedTooDeeply, structureOf } from './content.js';
 import type { SourcePage } from './page-tree.js';
 import { checkInflatedSize, decodeContent, tooMuchData } from './parser/filters.js';
@@ -15,8 +16,6 @@ import { openSourcePdf } from './source-pdf.js';
 const CATEGORIES = ['Font', 'ExtGState', 'ColorSpace', 'Pattern', 'Shading'];
 /** These lead away from what is drawn. */
 const UNFOLLOWED = new Set(['Parent', 'Metadata', 'PieceInfo', 'Resources', 'AF', 'Ref', 'OC']);
-/** Annotations that need no appearance to print as they should. */
-const NEED_NO_APPEARANCE = ['Link', 'Text', 'Popup', 'FileAttachment'];
 
 /** The objects of each file that have passed, so that what pages share is looked at once. */
 const passed = new WeakMap<PdfFile, Set<number>>();
@@ -87,21 +86,11 @@ class PageCheck {
   }
 }
 
-/** True if an annotation or a field leaves its drawing to the viewer, which PDFium does only in part. */
-function lacksAppearances(file: PdfFile, { dictionary }: SourcePage): boolean {
-  const isOutOfDate = file.catalog.dict('AcroForm')?.get('NeedAppearances') === true;
-  return dictionary.dicts('Annots').some((annotation) => {
-    const type = annotation.name('Subtype') ?? '';
-    if (type === 'Widget' && (isOutOfDate || !annotation.entries.has('F'))) return true;
-    return !NEED_NO_APPEARANCE.includes(type) && !annotation.dict('AP');
-  });
-}
-
 /** Throws if the page has a loop or is over the limits. `lacksAppearances` says that the PDF encoder draws it better. */
 export function checkPdfPage({ bytes, index, limits }: Omit<FrameRef, 'info'>): Promise<{ lacksAppearances: boolean }> {
   return naming(bytes.name, async () => {
     const { file, pages } = await openSourcePdf(bytes, limits);
     await new PageCheck(file, limits).page(pages[index], index + 1);
-    return { lacksAppearances: lacksAppearances(file, pages[index]) };
+    return { lacksAppearances: leavesDrawingOpen(file, pages[index]) };
   });
 }

@@ -1,14 +1,14 @@
 // Draws the annotations and form fields that print over their page (ISO 32000-1, 12.5). They become part of the
 // drawing, so they follow it into any layout and no printer can leave them out.
 
-import { appearanceOf, mayDraw, staysUpright } from '../../../input/pdf/annotations.js';
+import { appearanceOf, isMeantToBeBlank, mayDraw, staysUpright } from '../../../input/pdf/annotations.js';
 import { Dict, type Stream } from '../../../input/pdf/parser/objects.js';
 import { IDENTITY, chain, mapRect, rectToRect, rotation, translation, type Matrix } from '../../../geometry/matrix.js';
-import { isEmpty } from '../../../geometry/rect.js';
+import { atOrigin, isEmpty, type Rect } from '../../../geometry/rect.js';
 import { numbers } from '../../operators.js';
 import { fieldOperators, needsDrawing } from './fields.js';
 import { markupOperators } from './markup.js';
-import type { AnnotationJob } from './page-content.js';
+import { partForm, type AnnotationJob } from './page-content.js';
 
 /** The operators for all that print, in the page's own coordinates. */
 export async function annotationOperators(job: AnnotationJob): Promise<string[]> {
@@ -29,7 +29,7 @@ async function operatorsFor(annotation: Dict, job: AnnotationJob): Promise<strin
   const appearance = appearanceOf(annotation);
   if (type === 'Widget' && needsDrawing(annotation, appearance, job)) return fieldOperators(annotation, job);
   if (appearance) return appearanceOperators(annotation, appearance, job);
-  if (annotation.dict('AP')?.dict('N') || type === 'Widget') return undefined;
+  if (isMeantToBeBlank(annotation) || type === 'Widget') return undefined;
   const operators = await markupOperators(annotation, job);
   if (operators === undefined) job.warn('it has an annotation with no appearance, of a kind that is left out.');
   return operators;
@@ -41,16 +41,24 @@ async function appearanceOperators(
   appearance: Stream,
   job: AnnotationJob,
 ): Promise<string | undefined> {
-  const [rect, box] = [annotation.rect('Rect'), appearance.rect('BBox')];
-  const bounds = box && mapRect(appearance.matrix('Matrix') ?? IDENTITY, box);
-  if (!rect || !bounds || isEmpty(rect) || isEmpty(bounds)) return undefined;
+  const rect = annotation.rect('Rect');
+  if (!rect || isEmpty(rect)) return undefined;
+  // Readers draw an appearance that has no box from the rectangle's corner.
+  const box = appearance.rect('BBox');
+  const bounds = box ? mapRect(appearance.matrix('Matrix') ?? IDENTITY, box) : atOrigin(rect);
+  if (isEmpty(bounds)) return undefined;
   // A field's appearance may leave its fonts to the form as a whole.
   const formResources = job.pdf.file.catalog.dict('AcroForm')?.dict('DR');
   const isField = annotation.name('Subtype') === 'Widget' && formResources instanceof Dict;
   const scope = isField ? { ...job.scope, own: formResources, page: formResources } : job.scope;
-  const form = await job.copier.value(appearance, scope);
+  const form = await (box ? job.copier.value(appearance, scope) : boxedForm(appearance, bounds, { ...job, scope }));
   if (form === 'null') return undefined;
   return `${numbers(rectToRect(bounds, rect))} cm ${job.resources.add('XObject', form)} Do`;
+}
+
+async function boxedForm(appearance: Stream, box: Rect, job: AnnotationJob): Promise<string> {
+  const scope = { ...job.scope, own: appearance.dict('Resources') ?? job.scope.own };
+  return partForm({ ...job, scope }, { stream: appearance, ...(await job.copier.content(appearance, scope)) }, box);
 }
 
 /** With NoRotate, an annotation stays upright on a turned page, hanging from its top left corner. */

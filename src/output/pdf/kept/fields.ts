@@ -1,7 +1,16 @@
 // Appearances for form fields that have none, or whose file says that theirs are out of date (ISO 32000-1, 12.7).
 // Programs that fill in forms often set just the value, and leave the drawing to the viewer.
 
-import { asText, inherited, listed } from '../../../input/pdf/annotations.js';
+import {
+  FIELD_FLAG,
+  asText,
+  hasFieldFlag,
+  hasStaleFields,
+  inherited,
+  inheritedNumber,
+  isMeantToBeBlank,
+  listed,
+} from '../../../input/pdf/annotations.js';
 import { Stream, type Dict } from '../../../input/pdf/parser/objects.js';
 import { chain, mapRect, rotation, translation } from '../../../geometry/matrix.js';
 import { alignIn, atOrigin, inset, isEmpty, scaled, turned, type Rect } from '../../../geometry/rect.js';
@@ -11,37 +20,25 @@ import { canShow } from './field-fonts.js';
 import { textOperators, type TextBlock } from './field-text.js';
 import { borderOf, ellipse, fillColor, painted, polyline, rectangle, strokeColor } from './shapes.js';
 
-const FLAG = { multiline: 1 << 12, password: 1 << 13, radio: 1 << 15, push: 1 << 16, combo: 1 << 17, comb: 1 << 24 };
 const PADDING = 2;
 const NO_PADDING = { top: 0, right: 0, bottom: 0, left: 0 };
 /** In a unit square. */
 const TICK = [0.2, 0.5, 0.42, 0.25, 0.8, 0.78];
 
-function inheritedNumber(widget: Dict, key: string): number | undefined {
-  const value = inherited(widget, key);
-  return typeof value === 'number' ? value : undefined;
-}
-
-function hasFlag(widget: Dict, flag: number): boolean {
-  return ((inheritedNumber(widget, 'Ff') ?? 0) & flag) !== 0;
-}
-
 /** True if we must draw the field. An appearance that is out of date still beats text that we have no font for. */
 export function needsDrawing(widget: Dict, appearance: Stream | undefined, { pdf }: AnnotationJob): boolean {
   const type = inherited(widget, 'FT');
   if (type !== 'Tx' && type !== 'Ch' && type !== 'Btn') return false;
-  const isOutOfDate = pdf.file.catalog.dict('AcroForm')?.get('NeedAppearances') === true;
+  const isOutOfDate = hasStaleFields(pdf.file);
   if (appearance) return isOutOfDate && type !== 'Btn' && canShow(asText(inherited(widget, 'V')));
-  // A box that has an appearance only for being ticked is meant to show nothing otherwise.
-  const states = widget.dict('AP')?.dict('N');
-  return isOutOfDate || ![...(states?.entries.keys() ?? [])].some((state) => states?.get(state) instanceof Stream);
+  return isOutOfDate || !isMeantToBeBlank(widget);
 }
 
 /** Each option is its text, or a pair of its value and its text. */
 function choiceContent(widget: Dict): Pick<TextBlock, 'text' | 'markedLines'> {
   const chosen = listed(widget, inherited(widget, 'V')).map(asText);
   const options = listed(widget, inherited(widget, 'Opt') ?? []).map((option) => listed(widget, option).map(asText));
-  if (hasFlag(widget, FLAG.combo) || options.length === 0) {
+  if (hasFieldFlag(widget, FIELD_FLAG.combo) || options.length === 0) {
     return { text: options.find(([value]) => value === chosen[0])?.at(-1) ?? chosen[0] ?? '' };
   }
   const shown = options.slice(inheritedNumber(widget, 'TI') ?? 0);
@@ -58,15 +55,15 @@ async function textContent(
   const value = inherited(widget, 'V');
   const text = asText(value instanceof Stream ? (await job.copier.content(value, job.scope)).data : value);
   return {
-    text: hasFlag(widget, FLAG.password) ? '*'.repeat([...text].length) : text,
-    isMultiline: hasFlag(widget, FLAG.multiline),
-    cells: hasFlag(widget, FLAG.comb) ? inheritedNumber(widget, 'MaxLen') : undefined,
+    text: hasFieldFlag(widget, FIELD_FLAG.password) ? '*'.repeat([...text].length) : text,
+    isMultiline: hasFieldFlag(widget, FIELD_FLAG.multiline),
+    cells: hasFieldFlag(widget, FIELD_FLAG.comb) ? inheritedNumber(widget, 'MaxLen') : undefined,
   };
 }
 
 /** A tick, or a radio button's dot. Drawn as a shape, since a printer may have no font for it. */
 function markOperators(widget: Dict, box: Rect): string {
-  const isRadio = hasFlag(widget, FLAG.radio);
+  const isRadio = hasFieldFlag(widget, FIELD_FLAG.radio);
   const state = widget.name('AS') ?? (isRadio ? 'Off' : asText(inherited(widget, 'V')));
   if (state === 'Off' || state === '') return '';
   const side = Math.min(box.width, box.height);
@@ -91,7 +88,7 @@ async function valueOperators(widget: Dict, inner: Rect, job: AnnotationJob): Pr
     const content = await textContent(widget, job);
     return textOperators({ ...block, ...content, box: content.cells ? inner : block.box }, job);
   }
-  if (!hasFlag(widget, FLAG.push)) return markOperators(widget, inner);
+  if (!hasFieldFlag(widget, FIELD_FLAG.push)) return markOperators(widget, inner);
   return textOperators({ ...block, text: asText(widget.dict('MK')?.get('CA')), align: 1 }, job);
 }
 
@@ -107,7 +104,7 @@ export async function fieldOperators(widget: Dict, job: AnnotationJob): Promise<
 
   const border = borderOf(widget);
   const stroke = border.width > 0 ? strokeColor(look?.numbers('BC') ?? []) : undefined;
-  const shape = inherited(widget, 'FT') === 'Btn' && hasFlag(widget, FLAG.radio) ? ellipse : rectangle;
+  const shape = inherited(widget, 'FT') === 'Btn' && hasFieldFlag(widget, FIELD_FLAG.radio) ? ellipse : rectangle;
   const underline = polyline([0, border.width / 2, box.width, border.width / 2]);
   const inner = inset(box, stroke ? border.width : 0);
   const drawing = [

@@ -87,7 +87,8 @@ async function copyPart({ scope, copier, store }: PageJob, part: Part, entries: 
   return store.stream(new Map([...entries, ...encoding]), scope.file.stored(part.stream));
 }
 
-async function partForm(job: PageJob, part: Part, box: Rect): Promise<string> {
+/** A content stream as a form with this box. */
+export async function partForm(job: PageJob, part: Part, box: Rect): Promise<string> {
   const { scope, copier, store } = job;
   const names = await copier.names(part.data, scope);
   const structure = await structureOf(part.data, names);
