@@ -7,6 +7,7 @@ import type { ImageOperation } from '../graphics/display-list.js';
 import { viewThrough } from '../input/image/pixels/samples.js';
 import { isLargeRaster, toSrgb, type DeviceImage } from '../input/image/pixels/srgb.js';
 import type { Picture } from '../input/types.js';
+import { darkenStrokes } from './grey-strokes.js';
 import type { PlacedImage } from './image-piece.js';
 import type { Bilevel } from './messages.js';
 import { Slots } from '../support/async.js';
@@ -27,17 +28,24 @@ async function decodeInTurn(picture: Picture, size: Size): Promise<DeviceImage> 
   return toSrgb(picture, size).finally(() => decoders.give(1));
 }
 
+async function decodeFor(picture: Picture, size: Size, bilevel: Bilevel | undefined): Promise<DeviceImage> {
+  if (bilevel && canDrawOnDots(picture, size)) return drawOnDots(picture, size);
+  const image = await decodeInTurn(picture, size);
+  return bilevel && bilevel.threshold === undefined && !image.isBilevel
+    ? darkenStrokes(image, !!picture.isLossy)
+    : image;
+}
+
 /** Keeps the last decoded image, which the tiles of a poster and the stickers on a sheet share. */
 export class ImageCache {
-  #last: { picture: Picture; size: Size; isBilevel: boolean; image: Promise<DeviceImage> } | undefined;
+  #last: { picture: Picture; size: Size; image: Promise<DeviceImage> } | undefined;
 
-  /** `size` is in dots, not rounded. `isBilevel` says that the output is. */
-  get(picture: Picture, size: Size, isBilevel: boolean): Promise<DeviceImage> {
+  /** `size` is in dots, not rounded. `bilevel` is the same for all the sheets of a job. */
+  get(picture: Picture, size: Size, bilevel: Bilevel | undefined): Promise<DeviceImage> {
     const last = this.#last;
-    if (last?.picture === picture && last.isBilevel === isBilevel && sameSize(last.size, size, 1e-3)) return last.image;
-    const image = isBilevel && canDrawOnDots(picture, size) ? drawOnDots(picture, size) : decodeInTurn(picture, size);
-    this.#last = { picture, size, isBilevel, image };
-    return image;
+    if (last?.picture === picture && sameSize(last.size, size, 1e-3)) return last.image;
+    this.#last = { picture, size, image: decodeFor(picture, size, bilevel) };
+    return this.#last.image;
   }
 }
 
@@ -48,7 +56,7 @@ export async function placedImage(
 ): Promise<PlacedImage> {
   const exact = mapRect(matrix, UNIT_SQUARE);
   const isTransposed = Math.abs(matrix[1]) > Math.abs(matrix[0]);
-  const image = await cache.get(picture, isTransposed ? turned(exact) : exact, !!bilevel);
+  const image = await cache.get(picture, isTransposed ? turned(exact) : exact, bilevel);
   for (const caveat of picture.caveats ?? []) warn(caveat);
 
   const view = viewThrough(image, matrix);

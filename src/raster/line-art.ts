@@ -7,6 +7,7 @@ import type { Levels } from './image-piece.js';
 const SAMPLES = 20_000;
 const LIGHTEST_INK = 112;
 const DARKEST_PAPER = 176;
+const DARKEST_SCREEN_PAPER = 232;
 /** How far from its usual grey the paper or the ink may stray, through noise. */
 const SPREAD = 16;
 /** Ink is this near to paper, as a share of the picture's longer side; an area of dark tone is not. */
@@ -39,6 +40,15 @@ function spreadOver(pixelCount: number): Uint32Array {
     pixels[index] = (turns - Math.floor(turns)) * pixelCount;
   }
   return pixels;
+}
+
+/** Whether much of the picture is one flat near-white, as in a screenshot and hardly ever in a photograph. */
+export function isMostlyPaper(image: Samples): boolean {
+  const greyAt = greyReader(image);
+  const counts = new Uint32Array(256);
+  for (const pixel of spreadOver(image.width * image.height)) counts[greyAt(pixel)]++;
+  const paper = commonestBetween(counts, DARKEST_SCREEN_PAPER, 255);
+  return countBetween(counts, paper - 1, paper + 1) > SAMPLES * 0.3;
 }
 
 /** The greys of the ink and the paper, if the picture is line art and they are not black and white already. */
