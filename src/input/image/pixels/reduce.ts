@@ -54,14 +54,19 @@ function sumRow(image: Samples, y: number, columns: ReturnType<typeof shares>, l
 
 /**
  * Reduces bilevel art and keeps it bilevel. Each dot takes the pixel at its centre, which keeps the widths of bars and the
- * tone of halftones. A thin rule that falls between two centres would vanish, so those are put back.
+ * tone of halftones. A thin rule that falls between two centres would vanish, so those are put back. `exact` is
+ * the size before it was rounded: stretched to whole dots, one bar of a barcode would gain or lose a dot.
  */
-export async function reduceBilevel(image: Samples, size: Size): Promise<Samples> {
+export async function reduceBilevel(image: Samples, size: Size, exact = size): Promise<Samples> {
   const { width, height } = size;
   const [channels, colors] = [channelsOf(image), COLOR_CHANNELS[image.color]];
   const { data: means } = await averageAreas(image, size);
   const data = new Uint8Array(means.length);
-  const centre = (index: number, side: keyof Size): number => Math.floor(((index + 0.5) * image[side]) / size[side]);
+  const centre = (index: number, side: keyof Size): number => {
+    const dots = Math.abs(exact[side] - size[side]) <= 0.5 ? exact[side] : size[side];
+    // The small step settles a centre that falls on the line between two pixels.
+    return Math.min(image[side] - 1, Math.floor(((index + 0.5) * image[side]) / dots + 1e-4));
+  };
   const columns = Int32Array.from({ length: width }, (_, x) => centre(x, 'width'));
   await inSlices(height, width, (top, bottom) => {
     for (let y = top, to = top * width * channels; y < bottom; y++) {

@@ -55,7 +55,7 @@ export function toSrgb(picture: Picture, atMost: Size, isForPrint = true): Promi
     if (!isForPrint || !mayBeArt) return resized(pipeline);
 
     const whole = await read(pipeline);
-    if (whole.isBilevel) return { ...(await reduceBilevel(whole, size)), isBilevel: true };
+    if (whole.isBilevel) return { ...(await reduceBilevel(whole, size, atMost)), isBilevel: true };
     // At a whole multiple of the device's resolution, a wide kernel would bleed each dot into its neighbours.
     const isWholeMultiple = info.width % size.width === 0 && info.height % size.height === 0;
     return isWholeMultiple ? { ...(await averageAreas(whole, size)), isBilevel: false } : resized(rawPipeline(whole));
