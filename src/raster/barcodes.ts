@@ -1,0 +1,266 @@
+// Finds barcodes in a picture and measures their modules, without decoding them. Lengths are in pixels.
+
+import { contains, inset, type Rect, type Size } from '../geometry/rect.js';
+import { inSlices } from '../support/async.js';
+
+/** A byte for each pixel, and 255 is white. */
+export interface GreyPixels extends Size {
+  data: Uint8Array;
+}
+
+export interface FoundCode {
+  /** One row of bars, or a matrix of cells such as QR, Data Matrix and PDF417 have. */
+  kind: 'bars' | 'matrix';
+  rect: Rect;
+  /** The narrowest bar or cell. */
+  module: number;
+  /** The direction in which it is read. */
+  axis: 'x' | 'y';
+}
+
+/** With this many dots to a module, a code scans though its edges are rounded to dots. Measured with zbar. */
+export const SAFE_DOTS = { bars: 2, matrix: 2.5 };
+
+const HALF_GREY = 127.5;
+/** Lines are read this many times along the picture's longer side. */
+const LINES = 400;
+
+/** The shortest Code 128 has 13. */
+const FEWEST_BARS = 13;
+/** In modules. */
+const SHORTEST_BAR = 8;
+const WIDEST_SPACE = 6.5;
+/** How far a bar's edge may wander from one line to the next. */
+const WANDER = 0.9;
+
+/** A matrix is known by a patch of this many bars across, and this many modules down. */
+const PATCH = { bars: 4, rows: 12 };
+/** In a picture with finer cells, every edge would seem to lie on their grid. */
+const FINEST_CELL = 1.9;
+const WIDEST_RUN = 8;
+const MOST_CELLS = 200;
+
+/** A picture as lines, which are its rows or its columns. */
+class Lines {
+  readonly length: number;
+  readonly count: number;
+  readonly #data: Uint8Array;
+  readonly #along: number;
+  readonly #across: number;
+
+  constructor(
+    { data, width, height }: GreyPixels,
+    readonly axis: FoundCode['axis'],
+  ) {
+    this.#data = data;
+    [this.length, this.count, this.#along, this.#across] =
+      axis === 'x' ? [width, height, 1, width] : [height, width, width, 1];
+  }
+
+  isDark(at: number, line: number): boolean {
+    const isInside = at >= 0 && at < this.length && line >= 0 && line < this.count;
+    return isInside && this.#data[Math.floor(line) * this.#across + Math.floor(at) * this.#along] < HALF_GREY;
+  }
+
+  /** Where each dark run starts and ends, to a fraction of a pixel. All is white beyond `from` and `to`. */
+  edges(line: number, from = 0, to = this.length): number[] {
+    const [data, along] = [this.#data, this.#along];
+    const edges: number[] = [];
+    let last = 255;
+    for (let at = from, index = line * this.#across + from * along; at < to; at++, index += along) {
+      const grey = data[index];
+      if (grey >> 7 !== last >> 7) edges.push(at - 0.5 + (last - HALF_GREY) / (last - grey));
+      last = grey;
+    }
+    if (edges.length % 2 === 1) edges.push(to);
+    return edges;
+  }
+
+  /** From places along and across the lines to the picture's own, or back. */
+  swapped({ x, y, width, height }: Rect): Rect {
+    return this.axis === 'x' ? { x, y, width, height } : { x: y, y: x, width: height, height: width };
+  }
+}
+
+function runsOf(edges: number[]): number[] {
+  return edges.slice(1).map((edge, index) => edge - edges[index]);
+}
+
+function sum(values: number[]): number {
+  return values.reduce((total, value) => total + value, 0);
+}
+
+/** The usual width of the narrowest runs, each of which may be half a pixel off at either end. */
+function narrowOf(runs: number[]): number {
+  let narrow = runs.toSorted((a, b) => a - b)[runs.length >> 3];
+  for (let pass = 0; pass < 2; pass++) {
+    const near = runs.filter((run) => run < narrow * 1.5 + 0.25);
+    narrow = sum(near) / near.length;
+  }
+  return narrow;
+}
+
+/** The module of the barcode that has these edges. Nothing if they are too even, as a ruler's or a hatching's are. */
+export function moduleOfBars(edges: number[]): number | undefined {
+  if (edges.length < FEWEST_BARS * 2) return undefined;
+  const runs = runsOf(edges);
+  const [bars, spaces] = [0, 1].map((parity) => runs.filter((_, index) => index % 2 === parity));
+  // Ink that has spread widens the bars by as much as it narrows the spaces.
+  const narrow = (narrowOf(bars) + narrowOf(spaces)) / 2;
+  const hasWide = (widths: number[]): boolean => {
+    const least = narrowOf(widths) + narrow * 0.7;
+    return widths.filter((width) => width >= least).length >= widths.length / 8;
+  };
+  const pitches = spaces.map((space, index) => bars[index] + space);
+  const isVaried = Math.max(...pitches) - Math.min(...pitches) >= Math.max(1.5, narrow * 0.8);
+  if (!isVaried || !hasWide(bars) || !hasWide(spaces) || Math.max(...bars) > narrow * WIDEST_SPACE) return undefined;
+  // The whole length gives a more exact module, if the wide bars are whole modules. Code 39's need not be.
+  const counts = runs.map((run) => Math.max(1, Math.round(run / narrow)));
+  const module = sum(runs) / sum(counts);
+  return Math.abs(module / narrow - 1) < 0.04 ? module : narrow;
+}
+
+/** Splits bars wherever a space is wide enough to be a quiet zone. */
+export function betweenQuietZones(edges: number[]): number[][] {
+  if (edges.length < FEWEST_BARS * 2) return [];
+  const widest = narrowOf(runsOf(edges)) * WIDEST_SPACE + 1;
+  const groups: number[][] = [[]];
+  for (let index = 0; index < edges.length; index += 2) {
+    if (index > 0 && edges[index] - edges[index - 1] > widest) groups.push([]);
+    groups.at(-1)!.push(edges[index], edges[index + 1]);
+  }
+  return groups;
+}
+
+interface Bar {
+  from: number;
+  to: number;
+  /** The first line that has it. */
+  top: number;
+}
+
+function continuedBars(edges: number[], above: Bar[], line: number): Bar[] {
+  const bars: Bar[] = [];
+  for (let index = 0, next = 0; index < edges.length; index += 2) {
+    const [from, to] = [edges[index], edges[index + 1]];
+    while (next < above.length && above[next].from < from - WANDER) next++;
+    const same = above.at(next);
+    const goesOn = same && Math.abs(same.from - from) <= WANDER && Math.abs(same.to - to) <= WANDER;
+    bars.push({ from, to, top: goesOn ? same.top : line });
+  }
+  return bars;
+}
+
+/** The barcodes among a line's bars. Their rectangles run from their tops to this line. */
+function barcodesIn(bars: Bar[], line: number, step: number): Omit<FoundCode, 'axis'>[] {
+  const stretches: Bar[][] = [[]];
+  for (const bar of bars) {
+    if (line - bar.top >= 2 * step) stretches.at(-1)!.push(bar);
+    else if (stretches.at(-1)!.length > 0) stretches.push([]);
+  }
+  return stretches
+    .flatMap((stretch) => betweenQuietZones(stretch.flatMap(({ from, to }) => [from, to])))
+    .flatMap((edges) => {
+      const module = moduleOfBars(edges);
+      if (!module) return [];
+      const [x, right] = [edges[0], edges.at(-1)!];
+      const y = Math.max(...bars.filter(({ from }) => from >= x && from < right).map(({ top }) => top));
+      const rect = { x, y, width: right - x, height: line - y };
+      return rect.height >= module * SHORTEST_BAR ? { kind: 'bars' as const, rect, module } : [];
+    });
+}
+
+function isOnGrid(distance: number, module: number): boolean {
+  return Math.abs(distance / module - Math.round(distance / module)) < 0.25;
+}
+
+/** The module, if these edges start a patch of square cells that are dark or light as if by chance. */
+function moduleOfMatrix(lines: Lines, line: number, edges: number[]): number | undefined {
+  const runs = runsOf(edges);
+  const narrow = narrowOf(runs);
+  if (narrow < FINEST_CELL || Math.max(...runs) > narrow * WIDEST_RUN) return undefined;
+  const [left, right] = [edges[0], edges.at(-1)!];
+  const cells = sum(runs.map((run) => Math.round(run / narrow)));
+  const module = (right - left) / cells;
+  if (cells < PATCH.rows || line + module * PATCH.rows > lines.count) return undefined;
+  if (!edges.every((edge) => isOnGrid(edge - left, module))) return undefined;
+
+  const seen = { edges: 0, offGrid: 0, dark: 0, changes: 0, longRuns: 0 };
+  let above: boolean[] | undefined;
+  for (let row = 0; row < PATCH.rows; row++) {
+    const at = Math.floor(line + row * module);
+    const inner = lines.edges(at, Math.floor(left), Math.floor(right)).filter((x) => x > left + 1 && x < right - 1);
+    if (inner.length < 2) return undefined;
+    const dark = Array.from({ length: cells }, (_, cell) => lines.isDark(left + (cell + 0.5) * module, at));
+    seen.edges += inner.length;
+    seen.offGrid += inner.filter((edge) => !isOnGrid(edge - left, module)).length;
+    seen.longRuns += runsOf(inner).filter((run) => run > 2.5 * module).length;
+    seen.dark += dark.filter(Boolean).length;
+    // A row of PDF417 is three or four modules high.
+    if (above && dark.filter((cell, index) => cell !== above![index]).length >= cells / 4) seen.changes++;
+    above = dark;
+  }
+  const ink = seen.dark / (cells * PATCH.rows);
+  // Dithering has next to no long runs, and text has few short ones.
+  const isRandom = seen.longRuns > seen.edges / 10 && seen.edges > (cells * PATCH.rows) / 3 && seen.changes >= 3;
+  return isRandom && ink > 0.4 && ink < 0.62 && seen.offGrid < seen.edges / 12 ? module : undefined;
+}
+
+/** Grows a patch by a module at a time, until there is white all round it. */
+function wholeMatrix(lines: Lines, patch: Rect, module: number): Rect {
+  const hasInk = (x: number, y: number, width: number, height: number): boolean => {
+    for (let down = module / 2; down < height; down += module)
+      for (let across = module / 2; across < width; across += module)
+        if (lines.isDark(x + across, y + down)) return true;
+    return false;
+  };
+  let rect = patch;
+  while (Math.max(rect.width, rect.height) < MOST_CELLS * module) {
+    const { x, y, width, height } = rect;
+    const growth = {
+      top: hasInk(x, y - module, width, module) ? -module : 0,
+      bottom: hasInk(x, y + height, width, module) ? -module : 0,
+      left: hasInk(x - module, y, module, height) ? -module : 0,
+      right: hasInk(x + width, y, module, height) ? -module : 0,
+    };
+    if (sum(Object.values(growth)) === 0) break;
+    rect = inset(rect, growth);
+  }
+  return rect;
+}
+
+async function findAlong(lines: Lines, step: number, found: FoundCode[]): Promise<void> {
+  const { axis } = lines;
+  const codeAt = (x: number, y: number): FoundCode | undefined => {
+    const point = lines.swapped({ x, y, width: 1, height: 1 });
+    return found.find(({ rect, module }) => contains(inset(rect, -module), point));
+  };
+  let bars: Bar[] = [];
+  await inSlices(Math.floor(lines.count / step), lines.length * 4, (from, to) => {
+    for (let line = from * step; line < to * step; line += step) {
+      const edges = lines.edges(line);
+      bars = continuedBars(edges, bars, line);
+      for (const { kind, rect, module } of barcodesIn(bars, line, step)) {
+        const known = codeAt(rect.x + rect.width / 2, rect.y);
+        if (!known) found.push({ kind, rect: lines.swapped(rect), module, axis });
+        else if (known.kind === kind) known.rect = lines.swapped({ ...lines.swapped(known.rect), height: rect.height });
+      }
+      for (let first = 0; first + PATCH.bars * 2 <= edges.length; first += 4) {
+        const some = edges.slice(first, first + PATCH.bars * 2);
+        const module = codeAt(some[PATCH.bars], line) ? undefined : moduleOfMatrix(lines, line, some);
+        if (!module) continue;
+        const patch = { x: some[0], y: line, width: some.at(-1)! - some[0], height: module * PATCH.rows };
+        found.push({ kind: 'matrix', rect: lines.swapped(wholeMatrix(lines, patch, module)), module, axis });
+      }
+    }
+  });
+}
+
+/** Finds the codes that are upright or turned by a quarter. */
+export async function findBarcodes(pixels: GreyPixels): Promise<FoundCode[]> {
+  const { width, height } = pixels;
+  const step = Math.max(1, Math.round(Math.min(Math.max(width, height), 2 * Math.min(width, height)) / LINES));
+  const found: FoundCode[] = [];
+  for (const axis of ['x', 'y'] as const) await findAlong(new Lines(pixels, axis), step, found);
+  return found;
+}
