@@ -1,5 +1,17 @@
 import { formatSize } from '../geometry/length.js';
-import { NO_MARGINS, alignIn, fitFactor, fitsIn, inset, intersect, scaled, turned } from '../geometry/rect.js';
+import { chain, mapRect, unitTo, unitTurn } from '../geometry/matrix.js';
+import {
+  NO_MARGINS,
+  alignIn,
+  contains,
+  isEmpty,
+  fitFactor,
+  fitsIn,
+  inset,
+  intersect,
+  scaled,
+  turned,
+} from '../geometry/rect.js';
 import type { Rect, Size } from '../geometry/rect.js';
 import { invalidOption } from '../support/errors.js';
 import type { Fit, Layout } from './options.js';
@@ -27,12 +39,30 @@ export function boxFor(image: Size, { width, height }: Partial<Size>): Size {
   };
 }
 
-export function fitted(image: Size, box: Size, fit: Fit, scale = 100): Size {
+export function fitted(image: Size, box: Size, fit: Fit, scale = 100, bestScale?: Item['bestScale']): Size {
   const contain = fitFactor(image, box);
   const factor = { contain, cover: 1 / fitFactor(box, image), shrink: Math.min(1, contain), actual: 1, stretch: 1 }[
     fit
   ];
-  return scaled(fit === 'stretch' ? box : image, (factor * scale) / 100);
+  return scaled(fit === 'stretch' ? box : image, ((bestScale?.(factor) ?? factor) * scale) / 100);
+}
+
+/** Where the item's ink lands, if that is known. */
+export function inkIn({ ink }: Item, { rect, turn }: Pick<Placement, 'rect' | 'turn'>): Rect | undefined {
+  return ink && mapRect(chain(unitTurn(turn), unitTo(rect)), ink);
+}
+
+/**
+ * A page that is placed by the paper's edges, cut to what the printer reaches. Nothing if that would lose ink, unless
+ * its actual size was asked for.
+ */
+export function withinReach(item: Item, placement: Placement, reach: Rect, layout: Layout): Placement | undefined {
+  const ink = inkIn(item, placement);
+  if (!ink) return placement;
+  const isCut = !isEmpty(ink) && !contains(reach, ink, SLACK);
+  return isCut && layout.fit !== 'actual'
+    ? undefined
+    : { ...placement, visible: intersect(placement.visible, reach), isCut };
 }
 
 /** The part of a cell that is left for the image. */
@@ -70,7 +100,7 @@ export function place(index: number, item: Item, cell: Rect, layout: Layout): Pl
     throw invalidOption('size', `${formatSize(boxSize)} does not fit in the ${formatSize(room)} there is room for.`);
   const box = alignIn(boxSize, room, layout.align);
   const fit = fitOf(item, layout);
-  const rect = alignIn(fitted(size, box, fit, layout.size ? 100 : layout.scale), box, layout.align);
+  const rect = alignIn(fitted(size, box, fit, layout.size ? 100 : layout.scale, item.bestScale), box, layout.align);
   const visible = intersect(intersect(rect, box), room);
   const caption = layout.caption
     ? { ...cell, y: visible.y + visible.height, height: cell.height - room.height }

@@ -1,13 +1,13 @@
 // Paper off a roll: its width is fixed, and each piece is as long as its content, within what the printer can cut.
-import { formatLength, formatSize } from '../geometry/length.js';
-import { alignIn, intersect, scaled, turned, type Size } from '../geometry/rect.js';
+import { MM, formatLength, formatSize } from '../geometry/length.js';
+import { alignIn, atOrigin, intersect, isEmpty, scaled, turned, type Size } from '../geometry/rect.js';
 import { PageFormat } from '../model/page-format.js';
 import { Paper } from '../model/paper.js';
 import { invalidOption } from '../support/errors.js';
 import { cellSize, cellsAt, cutMarks, withGap } from './cells.js';
 import { checkCellCount, fill } from './grid.js';
 import type { Grid, Layout } from './options.js';
-import { SLACK, boxFor, turnFor, withoutCaption } from './place.js';
+import { SLACK, boxFor, inkIn, place, turnFor, withinReach, withoutCaption } from './place.js';
 import {
   areasOf,
   captionHeight,
@@ -36,9 +36,26 @@ export interface RollReports {
   checkCount: CheckCount;
 }
 
+export function asksForRoll({ paper, long }: Layout): boolean {
+  return !!paper?.isRoll || long === 'roll';
+}
+
 const ENDLESS = 1e6;
 /** An image this many times wider than it is tall is a strip, which belongs along the tape. */
 const STRIP_SHAPE = 2;
+
+/** A shorter blank end belongs to the design, as it does on a label of 62 x 29 mm. */
+export const SHORTEST_BLANK_END = 25 * MM;
+/** The white that is left after the last ink, as a share of the page's width. */
+const END_MARGIN = 0.05;
+
+/** The length of the item as it is drawn, without its blank end. */
+function lengthToFeed(item: Item, drawn: Size, turn: number): number {
+  const ink = inkIn(item, { rect: atOrigin(drawn), turn });
+  if (!ink) return drawn.height;
+  const needed = (isEmpty(ink) ? 0 : ink.y + ink.height) + drawn.width * END_MARGIN;
+  return drawn.height - needed < Math.max(SHORTEST_BLANK_END, drawn.width / 4) ? drawn.height : needed;
+}
 
 /** Cuts pieces of one roll for one layout. */
 class Cutter {
@@ -124,10 +141,22 @@ function piecesFor(index: number, item: Item, cutter: Cutter, reports: RollRepor
   const { layout, limits } = cutter;
   const turn = turnOnRoll(item, cutter);
   const size = turn % 180 === 0 ? item : turned(item);
-  if (takesWholeWidth(item, size, cutter)) {
-    const areas = cutter.ofLength(size.height);
-    const rect = alignIn(size, areas.paper, layout.align);
-    return [sheetOn(areas, [{ item: index, rect, turn, visible: intersect(rect, areas.paper) }])];
+  const fed = { width: size.width, height: lengthToFeed(item, size, turn) };
+  if (takesWholeWidth(item, fed, cutter)) {
+    const areas = cutter.ofLength(fed.height);
+    const shown = alignIn(fed, areas.paper, layout.align);
+    const placement = {
+      item: index,
+      rect: { ...shown, height: size.height },
+      turn,
+      visible: intersect(shown, areas.paper),
+    };
+    const unshrunk = withinReach(item, placement, areas.imageable, layout);
+    if (unshrunk) return [sheetOn(areas, [unshrunk])];
+    // With the printer's margins at its ends, a label would grow longer than it was made. It shrinks further instead.
+    const isLabel = fed.height === size.height && (size.height * cutter.width) / size.width > areas.area.height;
+    if (isLabel && hasRoom(areas.area))
+      return [sheetOn(areas, [place(index, item, areas.area, { ...layout, rotate: turn })])];
   }
 
   const fit = !layout.fit && !layout.long && item.isDocument ? 'shrink' : layout.fit;
@@ -138,7 +167,7 @@ function piecesFor(index: number, item: Item, cutter: Cutter, reports: RollRepor
   const caption = captionHeight(layout);
   const longest = cutter.mostRoom - caption;
   if (longest <= overlap) throw invalidOption('overlap', `it leaves nothing of a piece of ${formatLength(longest)}.`);
-  const length = whole.rect.height;
+  const length = lengthToFeed(item, whole.rect, turn);
   const rows = Math.max(1, Math.ceil((length - overlap - 0.01) / (longest - overlap)));
   checkCount(rows);
   // Pieces of one length suit a job that can name only one paper, and leave no stub at the end.

@@ -15,6 +15,10 @@ export interface Item extends Size {
   isExcerpt?: boolean;
   /** Someone chose its size on paper; it does not just follow from a count of pixels. */
   hasTrueSize?: boolean;
+  /** The part of the unit square that has ink on it, where someone has looked. */
+  ink?: Rect;
+  /** The scale to use where one up to `largest` would fit, such as one that makes its barcodes' bars whole dots. */
+  bestScale?: (largest: number) => number;
 }
 
 /** A whole PDF page brings its own margins, and keeps its size where it can. */

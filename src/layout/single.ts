@@ -4,7 +4,7 @@ import { PageFormat } from '../model/page-format.js';
 import { Paper } from '../model/paper.js';
 import { cutMarks } from './cells.js';
 import type { Layout } from './options.js';
-import { SLACK, boxFor, fitOf, place, shownArea, turnFor } from './place.js';
+import { SLACK, boxFor, fitOf, place, shownArea, turnFor, withinReach } from './place.js';
 import {
   areasFor,
   areasOf,
@@ -38,7 +38,8 @@ export function onePerSheet(items: readonly Item[], paper: Paper, layout: Layout
 
 function alone(index: number, item: Item, choices: SheetAreas[], layout: Layout): Sheet {
   const whole = choices.find((areas) => takesWholePaper(item, areas, layout));
-  if (whole) return sheetOn(whole, [onWholePaper(index, item, whole, layout)]);
+  const unshrunk = whole && onWholePaper(index, item, whole, layout);
+  if (unshrunk) return sheetOn(whole, [unshrunk]);
   const areas = best(choices, ({ area }) => shownArea(item, area, layout));
   const placement = place(index, item, areas.area, layout);
   const { visible } = placement;
@@ -68,11 +69,18 @@ function isFree({ orientation = 'auto' }: Layout): boolean {
   return orientation === 'auto';
 }
 
-function onWholePaper(index: number, item: Item, areas: SheetAreas, layout: Layout): Placement {
+function onWholePaper(index: number, item: Item, areas: SheetAreas, layout: Layout): Placement | undefined {
   const { turn, size } = turnFor(item, areas.paper, layout);
   const rect = alignIn(size, areas.paper, layout.align);
-  const visible = intersect(rect, isWholeDocument(item) ? areas.paper : areas.imageable);
-  return { item: index, rect, turn, visible, isCut: !isWholeDocument(item) && !fitsIn(rect, visible, SLACK) };
+  if (isWholeDocument(item))
+    return withinReach(
+      item,
+      { item: index, rect, turn, visible: intersect(rect, areas.paper), isCut: false },
+      areas.imageable,
+      layout,
+    );
+  const visible = intersect(rect, areas.imageable);
+  return { item: index, rect, turn, visible, isCut: !fitsIn(rect, visible, SLACK) };
 }
 
 /** Each page is its image's size, plus margins and text. */

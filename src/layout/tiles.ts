@@ -115,7 +115,7 @@ export function atWidth(index: number, item: Item, width: number, layout: Layout
     layout,
   );
   const fit = layout.fit === 'actual' || layout.fit === 'shrink' ? layout.fit : 'contain';
-  const drawn = fitted(size, scaled(size, width / size.width), fit, layout.scale);
+  const drawn = fitted(size, scaled(size, width / size.width), fit, layout.scale, item.bestScale);
   const strip = { x: 0, y: 0, width, height: drawn.height };
   const rect = alignIn(drawn, strip, layout.align);
   return { item: index, rect, turn, visible: intersect(rect, strip), isCut: !fitsIn(rect, strip, SLACK) };
