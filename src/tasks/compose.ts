@@ -1,5 +1,5 @@
 // Has a ticket's pages planned, and lays them out when the plan has their paper.
-import { formatSize } from '../geometry/length.js';
+import { MM, formatSize } from '../geometry/length.js';
 import { isZero } from '../geometry/rect.js';
 import { ImageSource } from '../input/source.js';
 import { AttributeSet } from '../ipp/attributes.js';
@@ -7,6 +7,7 @@ import type { RunContext } from '../job/context.js';
 import { makePlan, type Imposition, type PagesToLayOut, type Plan, type PlanRequest } from '../job/plan.js';
 import type { LonePdf } from '../job/untouched.js';
 import { imposeEach, needsFixedLength, needsPaper, paperAskedFor } from '../layout/impose.js';
+import { asksForRoll } from '../layout/roll.js';
 import type { Item, Sheet } from '../layout/sheet.js';
 import { chosenSides, inSequence, type Feed } from '../layout/sides.js';
 import { FORMATS, type OutputFormat } from '../model/formats.js';
@@ -18,6 +19,7 @@ import { pick } from '../support/check.js';
 import { invalid } from '../support/errors.js';
 import { Warnings } from '../support/warnings.js';
 import { advise } from './advice.js';
+import { fitToHead, type FittedPages } from './head/fit-to-head.js';
 import { takeExcerpts } from './inputs/excerpts.js';
 import { documentsIn, toItem, type InputPage } from './inputs/input-pages.js';
 import { asksForLayout } from './option-rules.js';
@@ -36,42 +38,54 @@ type Stock = Pick<MediaChoice, 'roll'> & { paper: Paper | undefined };
 
 export async function compose(
   inputs: InputPage[],
-  ticket: Ticket,
+  given: Ticket,
   { printer, fileFormat, jobName }: Pick<PlanRequest, 'printer' | 'fileFormat'> & { jobName?: string },
   context: RunContext,
 ): Promise<Composition> {
-  if (printer && (ticket.bleed !== undefined || ticket.cropMarks))
+  if (printer && (given.bleed !== undefined || given.cropMarks))
     throw invalid(
       (nameOf) =>
         `${nameOf('bleed')} and ${nameOf('cropMarks')} enlarge the page, so they can't be used with a printer.`,
     );
 
-  const pages = await takeExcerpts(inputs, ticket, context);
-  const items = pages.map(toItem);
-  const sources = [...new Set(pages.map(({ image }) => image))];
-  const toLayOut = (taken: InputPage[], feed: Feed | undefined, run: RunContext): PagesToLayOut => ({
-    items,
-    cutting: cuttingFor(ticket),
-    pdfBytes: sources.reduce((sum, image) => sum + (image instanceof ImageSource ? image.bytes.size : 0), 0),
-    lonePdf: asksForLayout(ticket) ? undefined : lonePdfOf(pages),
-    layOut: (media) => layOut(taken, items, ticket, media ?? stockOfFile(ticket, fileFormat!), feed, run),
-  });
-  const request = {
-    ...planRequestOf(ticket, jobName),
-    printer,
-    fileFormat,
-    pdf: pdfOptionsOf(ticket),
+  const excerpts = await takeExcerpts(inputs, given, context);
+  const ticket = printer ? given : withImpliedRoll(given, excerpts, fileFormat!);
+  const sources = [...new Set(excerpts.map(({ image }) => image))];
+  const request = { ...planRequestOf(ticket, jobName), printer, fileFormat, pdf: pdfOptionsOf(ticket) };
+  const planFor = ({ pages, items, isRefitted }: FittedPages, feed: Feed | undefined, run: RunContext): Plan => {
+    const toLayOut: PagesToLayOut = {
+      items,
+      cutting: cuttingFor(ticket),
+      pdfBytes: sources.reduce((sum, image) => sum + (image instanceof ImageSource ? image.bytes.size : 0), 0),
+      lonePdf: asksForLayout(ticket) || isRefitted ? undefined : lonePdfOf(excerpts),
+      layOut: (media) => layOut(pages, items, ticket, media ?? stockOfFile(ticket, fileFormat!), feed, run),
+    };
+    return makePlan({ ...request, pages: toLayOut }, run);
   };
-  // The printer's default and its limits decide whether a job is two-sided, so a plan of one page is made to find out.
-  const quiet = { ...context, warnings: new Warnings({}) };
+
+  // The printer decides the paper, the head and whether a job is two-sided, so a plan of one page is made to find out.
+  const tryPlan = (pages: FittedPages): Plan => planFor(pages, undefined, { ...context, warnings: new Warnings({}) });
+  const unfitted = { pages: excerpts, items: excerpts.map(toItem) };
+  const trial = tryPlan({ ...unfitted, pages: excerpts.slice(0, 1) });
+  const fitted = await fitToHead(unfitted, ticket, trial, tryPlan, context);
+  const { pages, items } = fitted;
   const needsFeed = documentsIn(pages).length > 1 || !!(ticket.pass ?? ticket.sideSet);
-  const trial = needsFeed && makePlan({ ...request, pages: toLayOut(pages.slice(0, 1), undefined, quiet) }, quiet);
-  const plan = makePlan(
-    { ...request, pages: toLayOut(pages, trial ? feedOf(trial, ticket) : undefined, context) },
-    context,
-  );
+  const plan = planFor(fitted, needsFeed ? feedOf(trial, ticket) : undefined, context);
+  const doubts = fitted.doubts?.(plan) ?? [];
+  for (const doubt of doubts) context.warnings.warn(doubt);
   await advise({ ...plan.imposition!, pages, items, printer }, ticket, context.warnings);
   return { plan, pages, ticket };
+}
+
+/** PDF pages as wide as a receipt roll are meant for that roll, whose edges the head does not reach. */
+function withImpliedRoll(ticket: Ticket, pages: InputPage[], format: OutputFormat): Ticket {
+  const { marginsFor, defaultResolution } = FORMATS[format];
+  if (!marginsFor || paperAskedFor(ticket) || needsPaper(ticket) || ticket.size) return ticket;
+  const items = pages.map(toItem);
+  const { width } = items[0];
+  const isReceipt = items.every((item) => item.isDocument && item.width === width);
+  if (!isReceipt || isZero(marginsFor(width, ticket.resolution ?? defaultResolution!))) return ticket;
+  return { ...ticket, paper: Paper.named(`${Math.round(width / MM)}mm`) };
 }
 
 function feedOf({ job, file }: Plan, { pass, sideSet }: Ticket): Feed {
@@ -93,7 +107,7 @@ function layOut(
   { warnings, limits }: RunContext,
 ): Imposition {
   const { paper } = stock;
-  const roll = stock.roll && { ...stock.roll, isNamed: !!ticket.paper?.isRoll || ticket.long === 'roll' };
+  const roll = stock.roll && { ...stock.roll, isNamed: asksForRoll(ticket) };
   // A fault of the whole file, such as its page size, is said once.
   const nameOf = (item: number): string => pages[item].picture?.name ?? pages[item].label;
   const keepsApart = feed && (ticket.documents !== undefined || (feed.isTwoSided && !ticket.booklet));

@@ -44,7 +44,7 @@ describe.each<[string, () => Input | Promise<Input>, Setup, RegExp]>([
   [
     'a receipt wider than the head',
     fullWidthReceipt,
-    () => onPort({ format: 'escpos', paper: '80mm', fit: 'actual' }),
+    () => onPort({ format: 'escpos', paper: '80mm', fit: 'actual', option: 'status=off' }),
     /cut/,
   ],
   ['a font that is missing', lackingFont, () => onMock(rasterPrinter()), /font "Absent" can't be drawn/],

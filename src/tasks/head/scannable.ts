@@ -1,0 +1,147 @@
+// Keeps a page's barcodes fit to scan: gives them their quiet zones and whole dots, or says why they may not scan.
+import { INCH, formatLength, round } from '../../geometry/length.js';
+import { UNIT_SQUARE, mapRect, rectToRect } from '../../geometry/matrix.js';
+import { atOrigin, contains, inset, intersect, isEmpty, scaled } from '../../geometry/rect.js';
+import type { Rect, Size } from '../../geometry/rect.js';
+import { uprightSize } from '../../input/image/pixels/samples.js';
+import type { RunContext } from '../../job/context.js';
+import type { Item } from '../../layout/sheet.js';
+import { SAFE_DOTS, findBarcodes, type FoundCode } from '../../raster/barcodes.js';
+import type { InputPage } from '../inputs/input-pages.js';
+import { greyPage } from './grey-page.js';
+import type { Placed } from './head.js';
+
+/** Its rectangle is a part of the whole page, and its module is in the page's points. */
+export interface Barcode extends FoundCode {
+  /** Each module is the same whole number of an image's pixels, and so could be of dots. */
+  isWholePixels: boolean;
+}
+
+/** A page is looked at with three pixels to a dot, and at no less than 300 dpi. A small image is taken as it is. */
+const LOOK = { perDot: 3, dpi: 300, pixels: 12e6, ownPixels: 4e6 };
+/** In modules. */
+const QUIET_ZONE = { bars: 10, matrix: 4 };
+/** A code this much of a picture's side is what the picture is for. */
+const MAIN_SHARE = 0.6;
+/** Any other picture gives up no more than this of its size for whole dots, unless it would not scan. */
+const LEAST_SHARE = { asItScans: 0.95, toScan: 0.8 };
+/** With more dots than this to a module, one more or less does not show. */
+const PLENTY_OF_DOTS = 6;
+
+function isWhole(value: number, tolerance: number): boolean {
+  return value > 0.5 && Math.abs(value - Math.round(value)) < tolerance;
+}
+
+/** Of a bitmap. */
+function pixelsOf({ picture }: InputPage): Size | undefined {
+  return picture!.info.isVector ? undefined : uprightSize(picture!.info, picture!.info.orientation);
+}
+
+/** A bitmap whose pixels are whole dots prints as it is. A PDF page at its own size is checked as it is drawn. */
+export function isPrintedAsItIs(page: InputPage, { scale }: Placed, dpi: number): boolean {
+  const pixels = pixelsOf(page);
+  if (!pixels)
+    return page.picture!.original?.format === 'pdf' && [scale.x, scale.y].every((by) => Math.abs(by - 1) < 1e-3);
+  const dots = scaled({ width: page.size.width * scale.x, height: page.size.height * scale.y }, dpi / INCH);
+  return (['width', 'height'] as const).every((side) => isWhole(dots[side] / pixels[side], 0.5 / pixels[side]));
+}
+
+/** `ink` is a part of what shows of the page. */
+export async function barcodesOf(
+  page: InputPage,
+  ink: Rect | undefined,
+  { scale }: Placed,
+  dpi: number,
+  context: RunContext,
+): Promise<Barcode[]> {
+  const pixels = pixelsOf(page);
+  const shown = page.part ?? UNIT_SQUARE;
+  const part = ink && !pixels ? mapRect(rectToRect(UNIT_SQUARE, shown), ink) : shown;
+  if (isEmpty(part)) return [];
+  const partOf = ({ width, height }: Size): Size => ({ width: width * part.width, height: height * part.height });
+  const size = partOf(page.size);
+  const wanted = Math.max(pixels ? 0 : LOOK.dpi, LOOK.perDot * dpi * Math.max(scale.x, scale.y)) / INCH;
+  const drawn = scaled(size, Math.min(wanted, Math.sqrt(LOOK.pixels / (size.width * size.height))));
+  const own = pixels && partOf(pixels);
+  const isOwn = !!own && own.width * own.height <= Math.max(LOOK.ownPixels, drawn.width * drawn.height);
+  const grey = await greyPage(page, part, isOwn ? own : drawn, context);
+  return (await findBarcodes(grey)).map((code) => {
+    const side = code.axis === 'x' ? 'width' : 'height';
+    const isWholePixels = isOwn && isWhole(code.module, 0.02);
+    const module = ((isWholePixels ? Math.round(code.module) : code.module) * size[side]) / grey[side];
+    return { ...code, rect: mapRect(rectToRect(atOrigin(grey), part), code.rect), module, isWholePixels };
+  });
+}
+
+function isMain({ rect }: Barcode, { part = UNIT_SQUARE }: InputPage): boolean {
+  return Math.max(rect.width / part.width, rect.height / part.height) >= MAIN_SHARE;
+}
+
+/** Shows more of the page, or white beyond it, so that no code lies at the label's edge. `limit` is a crop. */
+export function withQuietZones(page: InputPage, codes: Barcode[], isTrimmed: boolean, limit?: Rect): InputPage {
+  const { size, part = UNIT_SQUARE } = page;
+  const zones = codes
+    .filter((code) => isTrimmed || (pixelsOf(page) && isMain(code, page)))
+    .map(({ kind, rect, module, axis }) => {
+      const reach = (along: 'x' | 'y'): number =>
+        kind === 'matrix' || axis === along ? -QUIET_ZONE[kind] * module : 0;
+      const [x, y] = [reach('x') / size.width, reach('y') / size.height];
+      return inset(rect, { left: x, right: x, top: y, bottom: y });
+    });
+  if (zones.every((zone) => contains(part, zone, 0.002))) return page;
+  const all = [part, ...zones];
+  const [x, y] = [Math.min(...all.map((each) => each.x)), Math.min(...all.map((each) => each.y))];
+  const width = Math.max(...all.map((each) => each.x + each.width)) - x;
+  const height = Math.max(...all.map((each) => each.y + each.height)) - y;
+  return { ...page, part: intersect({ x, y, width, height }, limit ?? { x, y, width, height }) };
+}
+
+function scans({ kind, isWholePixels }: Barcode, dots: number): boolean {
+  return (
+    dots >= SAFE_DOTS[kind] ||
+    ((isWholePixels ? isWhole(dots, 0.002) : dots > 1.5 && isWhole(dots, 0.004)) && dots > (kind === 'bars' ? 0 : 1.5))
+  );
+}
+
+/** Chooses the scale that makes the finest code's modules whole dots, if that costs little enough of the size. */
+export function wholeDotScale(page: InputPage, codes: Barcode[], dpi: number): Item['bestScale'] {
+  const finest = codes.toSorted((a, b) => a.module - b.module).at(0);
+  if (!finest?.isWholePixels) return undefined;
+  const dotsAt = (code: Barcode, scale: number): number => (code.module * scale * dpi) / INCH;
+  return (largest) => {
+    const dots = dotsAt(finest, largest);
+    // A page's size is rounded, so a hair more than fits is allowed.
+    const scale = (largest * Math.floor(dots * 1.0005)) / dots;
+    if (dots > PLENTY_OF_DOTS || !codes.every((code) => scans(code, dotsAt(code, scale)))) return largest;
+    const least = isMain(finest, page) ? 0 : LEAST_SHARE[scans(finest, dots) ? 'asItScans' : 'toScan'];
+    return scale >= largest * least ? scale : largest;
+  };
+}
+
+function cureFor(page: InputPage, scale: number, growth: number, code: Barcode): string {
+  const { size, hasTrueSize, part } = page;
+  if (hasTrueSize && scale < 0.9 && !isMain(code, page))
+    return `If the label is only a part of the page, take it with --crop${part ? '' : ', or with --trim if the rest is blank'}. Otherwise use larger paper.`;
+  if (hasTrueSize && scale < 1 && scale * growth <= 1.005)
+    return 'Print it at its own size with --fit actual, or on larger paper.';
+  const side = code.axis === 'x' ? 'width' : 'height';
+  const length = formatLength(size[side] * (part?.[side] ?? 1) * scale * growth);
+  return `It needs ${length} in the direction of the code: use a larger --paper, take only the code with --crop, or use a finer printer.`;
+}
+
+/** The warning for a page with a code that may not scan as it is placed. */
+export function doubtAbout(page: InputPage, codes: Barcode[], { scale }: Placed, dpi: number): string | undefined {
+  const scaleOf = ({ kind, axis }: Barcode): number => (kind === 'bars' ? scale[axis] : Math.min(scale.x, scale.y));
+  const dotsOf = (code: Barcode): number => (code.module * scaleOf(code) * dpi) / INCH;
+  const worst = codes
+    .filter((code) => !scans(code, dotsOf(code)))
+    .sort((a, b) => dotsOf(a) - dotsOf(b))
+    .at(0);
+  if (!worst) return undefined;
+  const [by, dots] = [scaleOf(worst), dotsOf(worst)];
+  const size =
+    page.hasTrueSize && Math.round(by * 100) !== 100 ? `at ${Math.round(by * 100)}% of its size` : 'at this size';
+  const cure = cureFor(page, by, (dots < 2 && page.hasTrueSize && by < 1 ? 2 : SAFE_DOTS[worst.kind]) / dots, worst);
+  const parts = worst.kind === 'bars' ? 'narrowest bars' : 'cells';
+  return `${page.label}: ${size}, a barcode's ${parts} are ${round(dots, 2)} dots wide at ${dpi} dpi, so it may not scan. ${cure}`;
+}
