@@ -7,7 +7,7 @@ import { checkPaper, type PaperInput } from '../model/paper.js';
 import * as check from '../support/check.js';
 import { invalidOption } from '../support/errors.js';
 import { checkCrop, type CropInput } from './crop.js';
-import { LABEL_SHEETS } from './label-sheets.js';
+import { checkLabelSheet } from './label-sheets.js';
 
 /**
  * How an image is sized in its cell. `contain` shows all of it, and `cover` fills the cell and crops the rest.
@@ -66,7 +66,7 @@ export interface LayoutOptions {
   repeat?: boolean;
   /** Marks where to cut, and numbers a poster's tiles. Default: on for `repeat` without a grid. */
   cutMarks?: boolean;
-  /** A label sheet's name. @example 'avery-5160', 'avery-l7160' */
+  /** A label sheet's name. @example 'avery-5160', 'zweckform-3474', 'herma-4360' */
   labels?: string;
   /** With `grid` and `size`, a label sheet of your own: the distance from one label's corner to the next. */
   pitch?: SizeInput;
@@ -198,13 +198,7 @@ export const LAYOUT_FIELDS = {
   border: check.flag,
   repeat: check.flag,
   cutMarks: check.flag,
-  labels: (value: unknown, field: string) => {
-    const name = check
-      .text(value, field)
-      .trim()
-      .replace(/^(avery[\s_-]*)?/i, 'avery-');
-    return LABEL_SHEETS[check.oneOf(Object.keys(LABEL_SHEETS))(name, field)];
-  },
+  labels: checkLabelSheet,
   pitch: checkSize,
   offset: checkLengthPair,
   startCell: check.integer(1),

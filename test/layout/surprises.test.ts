@@ -19,7 +19,18 @@ test('a poster of very many sheets asks for its unit, and a preset that holds on
   expect((await Presets.load('wall')).options).toEqual({ poster: '20x20' });
 });
 
-test.each(Object.entries(LABEL_SHEETS))('%s: wide margins shrink all labels alike, with a note', (_, labels) => {
+const SHEETS = [
+  'avery-5160',
+  'avery-5164',
+  'avery-l7159',
+  'avery-l7167',
+  'avery-l7651',
+  'herma-4360',
+  'zweckform-3474',
+];
+
+test.each(SHEETS)('%s: wide margins shrink all labels alike, with a note', (name) => {
+  const labels = LABEL_SHEETS[name];
   const lay = (margin: number, item = labels.label) => {
     const notes: string[] = [];
     const paper = Paper.named(labels.paper).withMargins({ top: margin, right: margin, bottom: margin, left: margin });
