@@ -54,6 +54,10 @@ export const IMPOSITION = group('Sheets:', {
   signature: { value: 'pages', help: 'fold the booklet in sections of 4, 8, 12 or more pages' },
   documents: { value: 'how', help: 'joined, sheets (each file starts one; default if two-sided) or jobs' },
   pass: { value: 'side', help: 'fronts or backs, to print two-sided by hand' },
+  underlay: {
+    value: 'file',
+    help: "a letterhead: its first page under each document's first, its last under the rest",
+  },
 });
 
 export const TEXT_FLAGS = group('Text, with {name} {stem} {index} {page} {pages} {date}:', {

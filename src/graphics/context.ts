@@ -80,6 +80,7 @@ interface State {
   clips: readonly Clip[];
   alpha: number;
   blend: BlendMode;
+  hasClearPaper?: boolean;
 }
 
 /** What a context draws for. */
@@ -256,6 +257,11 @@ export class DrawingContext {
   drawPostScript(code: string): void {
     const matrix: Matrix = [1, 0, 0, -1, 0, this.#canvas.size.height];
     this.#add({ kind: 'postscript', code: check.text(code, 'code'), ...this.#state, matrix });
+  }
+
+  /** From here on, PDF pages are drawn without their white paper. @internal */
+  clearPaper(): void {
+    this.#state = { ...this.#state, hasClearPaper: true };
   }
 
   /** What has been drawn so far. With `close`, further drawing is an error. @internal */

@@ -58,6 +58,8 @@ interface Operation {
   clips: readonly Clip[];
   alpha: number;
   blend: BlendMode;
+  /** For a PDF page: what is under it shows wherever it has no ink. */
+  hasClearPaper?: boolean;
 }
 
 /** The picture, as stored, fills the unit square. */
@@ -67,7 +69,7 @@ export interface ImageOperation extends Operation {
   description?: string;
 }
 
-/** A page of an input PDF, as it is shown (cropped and turned), fills the unit square. Its paper is opaque white. */
+/** A page of an input PDF, as it is shown (cropped and turned), fills the unit square. Its paper is white, or clear. */
 export interface PdfPageOperation extends Operation {
   kind: 'pdf-page';
   /** The file and the page's index in it. */

@@ -117,7 +117,14 @@ export async function layersOf(page: RecordedPage, context: LayerContext, option
       const file = await numberedFile(step.page.bytes);
       const matrix = pageOntoDots(placement);
       result.files.push(file);
-      result.layers.push({ kind: 'pdf', fileId: file.id, index: step.page.index, matrix, clip, isOpaque: true });
+      result.layers.push({
+        kind: 'pdf',
+        fileId: file.id,
+        index: step.page.index,
+        matrix,
+        clip,
+        isOpaque: !step.hasClearPaper,
+      });
       result.sources.push({ name, pageNumber: step.page.index + 1 });
     }
   }

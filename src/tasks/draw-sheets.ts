@@ -14,6 +14,7 @@ import type { Composition } from './compose.js';
 import type { InputPage } from './inputs/input-pages.js';
 import { drawFitted, styleOf, templateFiller, type Filler } from './sheet-text.js';
 import type { Ticket } from './ticket.js';
+import { Underlay } from './underlay.js';
 import { drawWatermark } from './watermark.js';
 
 const PAGES_AHEAD = 3;
@@ -29,7 +30,9 @@ export async function drawSheets(
 ): Promise<DocumentResult> {
   const { plan, pages, ticket } = composition;
   if (ticket.tagged && ticket.alt === undefined) await mapAhead(pages, PAGES_AHEAD, describeFromExif);
-  const painter = new SheetPainter(composition);
+  const output = plan.file ?? plan.job!.encoding!;
+  const underlay = ticket.underlay ? await Underlay.open(pages, ticket, output, context) : undefined;
+  const painter = new SheetPainter(composition, underlay);
   const stop = new AbortController();
   const stoppable = withSignal(context, AbortSignal.any([context.signal, stop.signal]));
   const document = await openDocument({ plan, target: await openTarget(stoppable), context: stoppable });
@@ -58,7 +61,10 @@ class SheetPainter {
   readonly #output: EncodeOptions;
   readonly #fill: Filler;
 
-  constructor({ plan, pages, ticket }: Composition) {
+  constructor(
+    { plan, pages, ticket }: Composition,
+    private readonly underlay: Underlay | undefined,
+  ) {
     this.#pages = pages;
     this.#ticket = ticket;
     this.#output = (plan.file ?? plan.job!.encoding!).options;
@@ -78,6 +84,7 @@ class SheetPainter {
 
     if (!sheet.number) return;
 
+    for (const placement of sheet.placements) this.underlay?.draw(page, sheet, placement, this.#pages[placement.item]);
     // Images first, so that a raster has one layer of text and lines above them all.
     for (const placement of sheet.placements) this.#drawImage(page, sheet, placement);
     this.#drawTexts(page, sheet);
@@ -98,7 +105,11 @@ class SheetPainter {
     page.transform(chain(rectToRect(input.part ?? UNIT_SQUARE, UNIT_SQUARE), unitTurn(turn), unitTo(rect)));
     const description =
       input.description ?? (alt === undefined ? input.name : this.#fill(alt, sheet.number!.page, placement));
-    page.drawImage(input.image, UNIT_SQUARE, { index: input.index, description });
+    page.drawImage(input.image, UNIT_SQUARE, {
+      index: input.index,
+      description,
+      blend: this.underlay?.blendFor(input),
+    });
     page.restore();
   }
 

@@ -110,7 +110,8 @@ async function write(
 
   const listed = await listInputs(inputs, early.fromFile, context);
   if (!isVector(fileFormat)) expectDrawing(listed.flatMap(({ source }) => (typeof source === 'string' ? source : [])));
-  const approveFile = protectInputs(listed, early.fromFile);
+  const letterhead = early.underlay ? await listInputs(early.underlay, undefined, context) : [];
+  const approveFile = protectInputs([...listed, ...letterhead], early.fromFile);
   if (destination.file) await approveFile(toPath(destination.file));
   const { opened, skipped } = await openInputs(listed, early, context);
 

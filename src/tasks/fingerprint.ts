@@ -17,7 +17,7 @@ import { throwIfAborted } from '../support/async.js';
 import { isPlainObject } from '../support/check.js';
 import { FileError } from '../support/errors.js';
 import { crypto } from '../support/lazy.js';
-import { bytesOf, isOpen, type Listed } from './inputs/inputs.js';
+import { bytesOf, isOpen, listInputs, type Listed } from './inputs/inputs.js';
 import type { Options } from './options.js';
 
 const READ_SIZE = 1 << 20;
@@ -43,7 +43,12 @@ export async function fingerprintOf(
   options: Options,
   context: RunContext,
 ): Promise<{ fingerprint: string; inputs: Listed[] }> {
-  const hash = crypto().createHash('sha256').update(optionsAsText(options));
+  const underlay =
+    options.underlay &&
+    (await fingerprintOf(await listInputs(options.underlay, undefined, context), {}, context)).fingerprint;
+  const hash = crypto()
+    .createHash('sha256')
+    .update(optionsAsText({ ...options, underlay }));
   const showsNames = [options.caption, options.header, options.footer, options.watermark].some((template) =>
     /\{(name|stem)\}/i.test(template ?? ''),
   );

@@ -13,7 +13,17 @@ export type TicketFields = Omit<Options, 'option'> & Pick<JobFields, 'sideSet' |
 
 const CHANGES_PAGES = [
   ...(Object.keys(LAYOUT_FIELDS) as (keyof typeof LAYOUT_FIELDS)[]).filter((name) => name !== 'paper'),
-  ...(['reverse', 'outputOrder', 'pass', 'sideSet', 'maxDpi', 'jpegQuality', 'threshold', 'rasterize'] as const),
+  ...([
+    'reverse',
+    'outputOrder',
+    'pass',
+    'sideSet',
+    'underlay',
+    'maxDpi',
+    'jpegQuality',
+    'threshold',
+    'rasterize',
+  ] as const),
 ];
 
 function changesPages(fields: TicketFields, name: keyof TicketFields): boolean {

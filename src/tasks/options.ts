@@ -25,6 +25,11 @@ export interface SheetOptions
   pass?: 'fronts' | 'backs';
   /** Has the printer staple the job, or saddle-stitch a booklet. Default false. */
   staple?: boolean;
+  /**
+   * A letterhead, as a PDF's or an image's path or bytes. Its first page goes under each document's first, and its last
+   * under the rest.
+   */
+  underlay?: string | Uint8Array;
   /** Replaces each file's density on both axes. A file with none counts as 96. */
   imageDpi?: number;
   /** For captions, headers and footers: a font file's path or bytes. Default: DejaVu Sans. */
@@ -84,9 +89,11 @@ export type PresetOptions = Omit<
   | 'fromFile'
   | 'printer'
   | 'font'
+  | 'underlay'
 > & {
   printer?: string;
   font?: string;
+  underlay?: string;
 };
 
 /** Ties a table of checks to the public options, so that neither can gain a name alone. */
@@ -105,6 +112,10 @@ const BATCH_FIELDS = {
   documents: check.oneOf(['joined', 'sheets', 'jobs']),
   pass: check.oneOf(['fronts', 'backs'], { front: 'fronts', back: 'backs' }),
   staple: check.flag,
+  underlay: check.satisfying<string | Uint8Array>(
+    "a file's path or bytes",
+    (value) => value instanceof Uint8Array || (typeof value === 'string' && value !== '' && value !== '-'),
+  ),
 };
 
 const CONTENT_FIELDS = {
@@ -161,5 +172,6 @@ export const PRESET_FIELDS: Record<string, check.Check<unknown>> = {
   ...{ format: checkFormat, printer: check.text, server: check.text, strict: check.flag },
   // The font need not exist on the machine that lists the preset.
   font: check.text,
+  underlay: check.text,
   poster: checkAnyPoster,
 };

@@ -28,7 +28,7 @@ export interface Ticket extends Readonly<TicketFields> {
 }
 
 /** What is known before the printer is reached. No printer has a say in these, so bad input is reported without one. */
-type Early = Pick<TicketFields, Exclude<keyof InputOptions, 'pages'> | 'mime' | 'format' | 'printer'>;
+type Early = Pick<TicketFields, Exclude<keyof InputOptions, 'pages'> | 'mime' | 'format' | 'printer' | 'underlay'>;
 
 /** One call of `print`, `exportSheets` or the like, with its options checked. */
 export interface Task {

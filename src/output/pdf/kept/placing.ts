@@ -99,7 +99,8 @@ export async function formToDraw(
     const content = `${before}${resources.add('XObject', inner)} Do`;
     return store.form(page.box, resources, content, new Map(ownGroup ? [['Group', ownGroup]] : []));
   };
-  const needsPaper = isSeeThrough(operation) || surroundings.isOverlay || coversSomething(placed);
+  const needsPaper =
+    isSeeThrough(operation) || (!operation.hasClearPaper && (surroundings.isOverlay || coversSomething(placed)));
   if (!needsPaper && group === surroundings.sheetGroup) return form;
   const grouped = await wrap(form, '', group ?? ISOLATED_GROUP);
   if (!needsPaper) return grouped;
