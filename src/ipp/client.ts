@@ -3,10 +3,10 @@
 import { PrinterError } from '../support/errors.js';
 import { tracing } from '../support/trace.js';
 import { placeOf, toUri } from './address.js';
-import { attribute, nameAttribute, type Attribute, type Message } from './attributes.js';
-import { DecodeError, decodeMessage } from './decode.js';
+import { AttributeSet, attribute, nameAttribute, type Attribute, type Message } from './attributes.js';
+import { DecodeError, decodeReply } from './decode.js';
 import { encodeMessage } from './encode.js';
-import { refusal } from './refusal.js';
+import { refusal, replyOf } from './refusal.js';
 import { operationCode, type Operation } from './registry.js';
 import { Secrets } from './secrets.js';
 import type { Exchange, Transport } from './transport.js';
@@ -21,9 +21,12 @@ export interface Request extends Exchange {
   wanted?: readonly string[];
 }
 
+type Signed = Request & { user: string };
+
 export type IppVersion = '2.0' | '1.1' | '1.0';
 
 const OLDER_VERSION: Partial<Record<IppVersion, IppVersion>> = { '2.0': '1.1', '1.1': '1.0' };
+const MALFORMED_REQUEST = /^client-error-(bad-request|attributes-or-values-not-supported|conflicting-attributes)$/;
 const MAX_REQUEST_ID = 0x7fffffff;
 
 let lastRequestId = 0;
@@ -34,11 +37,21 @@ function wantsOlderVersion(error: unknown): boolean {
   );
 }
 
+/** A refusal of the request's form. One that names a job, or answers its document, may come after some has printed. */
+function mayObjectToUser(operation: Operation, error: unknown): error is PrinterError {
+  const reply = replyOf(error);
+  if (!reply || operation === 'Send-Document' || AttributeSet.of(reply, 'job').has('job-id')) return false;
+  const unsupported = AttributeSet.of(reply, 'unsupported').list.map(({ name }) => name);
+  if (unsupported.length > 0) return unsupported.includes('requesting-user-name');
+  return MALFORMED_REQUEST.test((error as PrinterError).status ?? '');
+}
+
 /** IPP operations on one printer, or on a CUPS server when the path is "/". */
 export class IppClient {
   /** The version that requests are sent in. It goes down when the printer takes only an older one. */
   version: IppVersion = '2.0';
   readonly #secrets = new Secrets();
+  #plainUser: string | undefined;
 
   constructor(
     readonly transport: Transport,
@@ -49,12 +62,46 @@ export class IppClient {
     return toUri({ ...this.transport.address, path: this.path });
   }
 
+  /** The name that requests are made in. */
+  get user(): string {
+    return this.#plainUser ?? this.transport.user;
+  }
+
   /** Resolves with a successful reply; any other is a PrinterError that holds the status. */
   async request(operation: Operation, request: Request = {}): Promise<Message> {
+    const { user } = this;
+    try {
+      return await this.#inAnyVersion(operation, request, user);
+    } catch (error) {
+      if (!user.includes('\\') || !mayObjectToUser(operation, error)) throw error;
+      return this.#asPlainUser(operation, request, error);
+    }
+  }
+
+  /** Kyocera's printers refuse a name such as DOMAIN\user. The other name is kept only if it changes the answer. */
+  async #asPlainUser(operation: Operation, request: Request, first: PrinterError): Promise<Message> {
+    const user = this.transport.user.replaceAll('\\', '_');
+    const keep = (): void => {
+      this.#plainUser = user;
+      request.note?.(`The printer refuses a user name with a backslash, so it is given "${user}".`);
+    };
+    tracing()?.retry(`${first.message} It goes again for the user "${user}".`);
+    if (request.delivery) request.delivery.sent = 'nothing';
+    try {
+      const reply = await this.#inAnyVersion(operation, request, user);
+      keep();
+      return reply;
+    } catch (error) {
+      if (replyOf(error) && (error as PrinterError).message !== first.message) keep();
+      throw error;
+    }
+  }
+
+  async #inAnyVersion(operation: Operation, request: Request, user: string): Promise<Message> {
     this.#secrets.learn([...(request.operation ?? []), ...(request.job ?? [])]);
     for (let version = this.version; ;) {
       try {
-        const reply = await this.#send(operation, request, version);
+        const reply = await this.#send(operation, { ...request, user }, version);
         if (version < this.version) this.version = version;
         return reply;
       } catch (error) {
@@ -67,7 +114,7 @@ export class IppClient {
     }
   }
 
-  async #send(operation: Operation, request: Request, version: IppVersion): Promise<Message> {
+  async #send(operation: Operation, request: Signed, version: IppVersion): Promise<Message> {
     const place = placeOf(this.transport.address);
     const body = await this.transport.send(
       this.path,
@@ -76,7 +123,11 @@ export class IppClient {
     );
     let reply: Message;
     try {
-      reply = decodeMessage(body, this.transport.limits);
+      reply = decodeReply(body, this.transport.limits, (names) => {
+        const note = `The printer's reply to ${operation} is malformed at ${names.join(' and ')}. The rest of it was read.`;
+        tracing()?.step(note);
+        request.note?.(note);
+      });
     } catch (cause) {
       if (!(cause instanceof DecodeError)) throw cause;
       throw new PrinterError('bad-reply', `The reply of ${place} to ${operation} can't be read: ${cause.message}.`, {
@@ -88,14 +139,14 @@ export class IppClient {
     return reply;
   }
 
-  #message(operation: Operation, { jobId, wanted, job = [], ...request }: Request, version: IppVersion): Message {
+  #message(operation: Operation, { jobId, wanted, job = [], ...request }: Signed, version: IppVersion): Message {
     // RFC 8011, 4.1.4 and 4.1.5 fix the order of the first three, and want the job's id next.
     const attributes = [
       attribute('attributes-charset', 'charset', 'utf-8'),
       attribute('attributes-natural-language', 'naturalLanguage', 'en'),
       ...(operation.startsWith('CUPS-') && this.path === '/' ? [] : [attribute('printer-uri', 'uri', this.uri)]),
       ...(jobId === undefined ? [] : [attribute('job-id', 'integer', jobId)]),
-      nameAttribute('requesting-user-name', this.transport.user),
+      nameAttribute('requesting-user-name', request.user),
       ...(request.operation ?? []),
       ...(wanted ? [attribute('requested-attributes', 'keyword', ...wanted)] : []),
     ];

@@ -1,8 +1,9 @@
 // Reads an IPP message. wire.ts shows the layout.
 
-import { DEFAULT_LIMITS, overLimit } from '../support/limits.js';
+import { DEFAULT_LIMITS, overLimit, type Limits } from '../support/limits.js';
 import { COLLECTION, type Attribute, type Group, type Message, type Value } from './attributes.js';
 import { tagName } from './registry.js';
+import { repair } from './repair.js';
 import { DATE, END_OF_ATTRIBUTES, FIRST_VALUE_TAG, HEADER, LENGTH_SIZE } from './wire.js';
 
 /** The bytes are not an RFC 8010 message. */
@@ -34,6 +35,25 @@ export function decodeMessage(data: Buffer, limits = DEFAULT_LIMITS): Message {
     groups: assemble(tokens, limits.nesting),
     data: data.subarray(end),
   };
+}
+
+/** As `decodeMessage`, but it does without a few malformed attributes, and tells `onFault` their names. */
+export function decodeReply(data: Buffer, limits: Limits, onFault: (names: string[]) => void): Message {
+  let message: Message | undefined;
+  let failure: unknown;
+  try {
+    message = decodeMessage(data, limits);
+    // No group has the tag 0. It is the first byte of a length, read where an attribute was thought to end.
+    if (!message.groups.some(({ tag }) => tag === tagName(0))) return message;
+  } catch (error) {
+    if (!(error instanceof DecodeError)) throw error;
+    failure = error;
+  }
+  const repaired = looksLikeIpp(data) ? repair(data) : undefined;
+  if (repaired) message = decodeMessage(repaired.data, limits);
+  if (!message) throw failure;
+  if (repaired) onFault(repaired.names);
+  return message;
 }
 
 /** Gives nothing for bytes that are not a whole message. */

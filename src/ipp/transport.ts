@@ -18,6 +18,8 @@ export interface Timeouts {
   silence: number;
   /** Silence while a document is being sent: a printer stops reading while it prints. */
   upload: number;
+  /** For a printer that drops connections, as one does while it wakes. */
+  wake: number;
 }
 
 export interface TransportOptions extends Credentials {
@@ -28,6 +30,8 @@ export interface TransportOptions extends Credentials {
 export interface Exchange {
   document?: Payload;
   delivery?: Delivery;
+  /** False sends the document without `Expect: 100-continue`. */
+  expect?: boolean;
   signal?: AbortSignal;
   /** Told of a risk to security. */
   note?: Warn;
@@ -81,7 +85,7 @@ export class Transport {
     tracer?.hide(this.#options.password);
     for (;;) {
       const wasPlain = this.#security === 'none';
-      const asksFirst = !!document && this.#knowsExpect;
+      const asksFirst = !!document && this.#knowsExpect && exchange.expect !== false;
       const body = { message, document, delivery, asksFirst, silence };
       const tap = tracer && new Tap(tracer, address, body);
       const posted = this.#post({ ...body, address, maxBytes: this.limits.replyBytes, signal, tap }, note);

@@ -41,7 +41,7 @@ describe('connecting', () => {
   ])('a printer that refuses all but 1.0 %s gets the job in 1.0', async (_, answer) => {
     const mock = await mockPrinter({ onIpp: ({ version }) => (version === '1.0' ? undefined : answer) });
     expect((await print(image, { printer: mock.uri, wait: true })).state).toBe('completed');
-    expect(mock.requests.at(-1)).toMatchObject({ code: OP.sendDocument, version: '1.0' });
+    expect(mock.requests.find(({ data }) => data?.length)).toMatchObject({ code: OP.printJob, version: '1.0' });
   });
 
   test.each([STATUS.badAttributes, STATUS.internal, STATUS.busy])(

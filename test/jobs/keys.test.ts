@@ -218,7 +218,7 @@ test('a job of several parts goes on where it stopped, and is never called unpri
   let refuses: number | undefined = OP.createJob;
   const mock = await mockPrinter({
     printer: plainPrinter(formats('image/png')),
-    onIpp: ({ code }) => (code === refuses && mock.jobs.length > 0 ? { code: STATUS.notPossible } : undefined),
+    onIpp: ({ code }) => (code === refuses && mock.jobs.length > 0 ? { code: STATUS.internal } : undefined),
   });
   const inputs = [image, await solid('green'), await solid('blue')];
   const again = () => print(inputs, { printer: mock.uri, idempotencyKey });
@@ -241,7 +241,7 @@ test('a retry that is refused for its options does not free a key under which so
   const mock = await mockPrinter({
     printer: plainPrinter(formats('image/png')),
     onIpp: ({ code }) =>
-      isRefusing && code === OP.createJob && mock.jobs.length > 0 ? { code: STATUS.notPossible } : undefined,
+      isRefusing && code === OP.createJob && mock.jobs.length > 0 ? { code: STATUS.internal } : undefined,
   });
   const again = (strict: boolean) => print([image, image], { printer: mock.uri, idempotencyKey, tray: 'top', strict });
   await expect(again(false)).rejects.toMatchObject({ jobIds: [1] });

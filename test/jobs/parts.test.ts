@@ -6,7 +6,7 @@ import { image } from './support.js';
 test('when a later sheet of several jobs fails, the error does not claim that nothing was printed', async () => {
   const mock = await mockPrinter({
     printer: plainPrinter(formats('image/png')),
-    onIpp: ({ code }) => (code === OP.createJob && mock.jobs.length ? { code: STATUS.notPossible } : undefined),
+    onIpp: ({ code }) => (code === OP.createJob && mock.jobs.length ? { code: STATUS.internal } : undefined),
   });
   await expect(print([image, image], { printer: mock.uri })).rejects.toMatchObject({
     name: 'JobError',
@@ -22,7 +22,7 @@ async function threeParts(stubborn?: number) {
     onIpp: (message) =>
       message.code === OP.cancelJob &&
       message.groups[0].attributes.some(({ name, values }) => name === 'job-id' && values[0].data === stubborn)
-        ? { code: STATUS.notPossible }
+        ? { code: STATUS.internal }
         : undefined,
   });
   return { mock, job: await print([image, image, image], { printer: mock.uri }) };

@@ -91,6 +91,8 @@ test('the command exits after a refusal that comes before the upload has ended',
     'application/pdf',
     '-p',
     mock.uri,
+    '--busy-timeout',
+    '0',
   ]);
   expect({ code, state: mock.jobs[0].state }).toEqual({ code: 4, state: STATE.canceled });
 });

@@ -16,8 +16,8 @@ export interface ConnectionOptions {
   /** Sets each of the four limits below that is not given. */
   timeout?: number;
   /**
-   * For the connection and its TLS handshake.
-   * @default 10
+   * For the connection and its TLS handshake, and for a printer that drops connections as it wakes. Default 10 for the
+   * first, and `silenceTimeout` for the second.
    */
   connectTimeout?: number;
   /** How long nothing may move. Default 30, and 300 while a document is being sent. */
@@ -68,6 +68,7 @@ export function timeoutsOf(options: Connection): Timeouts {
   const silence = options.silenceTimeout ?? options.timeout;
   return {
     connect: options.connectTimeout ?? options.timeout ?? CONNECT_SECONDS,
+    wake: Math.min(options.connectTimeout ?? silence ?? SILENCE_SECONDS, options.busyTimeout ?? Infinity),
     silence: silence ?? SILENCE_SECONDS,
     upload: silence ?? UPLOAD_SILENCE_SECONDS,
   };

@@ -61,7 +61,7 @@ export async function cancelOrphan(client: IppClient, { jobName, isBlocked, sign
     const { name, user, reasons } = toJobStatus(job);
     const waits = isBlocked ? awaitsData(job) : reasons.includes('job-data-insufficient');
     const isEmpty = waits && !job.number('job-k-octets') && !job.has('document-format-supplied');
-    return isEmpty && name === sentName && user === client.transport.user;
+    return isEmpty && name === sentName && user === client.user;
   };
   const suspects = async (): Promise<number[]> => {
     const jobs = await getJobs(client, 'not-completed', { signal }).catch((error: unknown) => {

@@ -11,8 +11,7 @@ import type { JobIdentity, Order } from '../device.js';
 import { briefly, cancelOrphan, cancelOwn } from './clean-up.js';
 import { hasBegun, hasOutput } from './evidence.js';
 import { getSameJob, identityOf } from './identity.js';
-import { checkIgnored } from './ignored.js';
-import { toJobStatus } from './job-queries.js';
+import { noteOnAsking, toJobStatus } from './job-queries.js';
 import type { JobRequests } from './job-requests.js';
 import { hasStatus } from './statuses.js';
 
@@ -41,6 +40,8 @@ export class EmptyJob {
     // Create-Job's reply holds too little to know the job again after a restart. Only a key's record can't do without.
     const described = this.order.isRecorded ? await this.#describe(job.identity) : await this.#glance(job.identity);
     if (typeof described !== 'object') return job;
+    const note = noteOnAsking(this.client);
+    if (note) this.order.note(note);
     job.identity = identityOf(described, job.identity);
     if (!isOver(toJobStatus(described))) job.asCreated = new AttributeSet([...described.list, ...job.asCreated.list]);
     return job;
@@ -72,7 +73,7 @@ export class EmptyJob {
         `${this.client.uri} accepted a job without giving its number; nothing was sent.`,
       );
     this.#job = { identity: identityOf(asCreated, { id }), asCreated };
-    checkIgnored(reply, this.order);
+    this.requests.check('Create-Job', reply);
     return this.#job;
   }
 

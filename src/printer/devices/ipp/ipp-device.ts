@@ -6,7 +6,6 @@ import type { Device, JobIdentity, JobPart, Order, Payload, Unsettled } from '..
 import { judgedStatus } from './evidence.js';
 import { getSameJob, identityOf } from './identity.js';
 import { getJobs, type WhichJobs } from './job-queries.js';
-import { JobRequests } from './job-requests.js';
 import { describePrinter, getProblems } from './query.js';
 import { settle, type Verdict } from './settle.js';
 import { Submission } from './submission.js';
@@ -32,7 +31,7 @@ export class IppDevice implements Device {
   }
 
   validate(order: Order): Promise<boolean> {
-    return new JobRequests(this.client, order).validate();
+    return new Submission(this.client, order).validate();
   }
 
   send(document: Payload, order: Order): Promise<JobStatus> {

@@ -3,6 +3,7 @@
 import { AttributeSet, attribute } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
 import { PrinterError } from '../../../support/errors.js';
+import { tracing } from '../../../support/trace.js';
 import { inPlainWords } from '../../capabilities/reasons.js';
 import type { JobState, JobStatus } from '../job-status.js';
 
@@ -31,6 +32,8 @@ const JOB_ATTRIBUTES = [
   'job-printer-up-time',
 ];
 
+const NO_SUCH_REQUEST = /^(client-error-bad-request|server-error-operation-not-supported)$/;
+
 export function toJobStatus(job: AttributeSet, id = job.number('job-id') ?? 0): JobStatus {
   const reasons = job.keywords('job-state-reasons').filter((reason) => reason !== 'none');
   return {
@@ -56,19 +59,46 @@ export async function getJobs(
   return AttributeSet.each(await client.request('Get-Jobs', { operation, wanted: JOB_ATTRIBUTES, signal }), 'job');
 }
 
+/** Clients whose printer has refused Get-Job-Attributes and answered Get-Jobs. */
+const listsOnly = new WeakSet<IppClient>();
+
+/** What to tell the user, once the printer has been asked about a job. */
+export function noteOnAsking(client: IppClient): string | undefined {
+  return listsOnly.has(client)
+    ? 'The printer refuses Get-Job-Attributes, so the job is followed with Get-Jobs.'
+    : undefined;
+}
+
+/** The job from the printer's lists. The active one comes first, so that a job that ends meanwhile is not missed. */
+async function findListed(client: IppClient, jobId: number, signal?: AbortSignal): Promise<AttributeSet | undefined> {
+  for (const which of ['not-completed', 'completed'] as const) {
+    const job = (await getJobs(client, which, { signal })).find((each) => each.number('job-id') === jobId);
+    // To be in the active list is something of a state. The other does not say how a job ended.
+    if (job) return which === 'completed' ? withState(client, job, jobId) : job;
+  }
+  return undefined;
+}
+
+function withState(client: IppClient, job: AttributeSet, jobId: number): AttributeSet {
+  if (job.has('job-state')) return job;
+  throw new PrinterError('bad-reply', `${client.uri} does not say what state job ${jobId} is in.`);
+}
+
 export async function getJob(client: IppClient, jobId: number, signal?: AbortSignal): Promise<AttributeSet> {
-  let job: AttributeSet | undefined;
+  const notListed = (): PrinterError => new PrinterError('not-found', `${client.uri} does not list job ${jobId}.`);
+  if (listsOnly.has(client)) return (await findListed(client, jobId, signal)) ?? Promise.reject(notListed());
   try {
     const reply = await client.request('Get-Job-Attributes', { jobId, wanted: JOB_ATTRIBUTES, signal });
-    job = AttributeSet.of(reply, 'job');
+    return withState(client, AttributeSet.of(reply, 'job'), jobId);
   } catch (error) {
-    if (!(error instanceof PrinterError) || error.code !== 'not-found') throw error;
-    // RFC 8011, 5.3.7.2 lets a printer drop a finished job; some still have it in their list of completed ones.
-    const finished = await getJobs(client, 'completed', { signal }).catch(() => []);
-    job = finished.find((each) => each.number('job-id') === jobId);
+    if (!(error instanceof PrinterError) || !['not-found', 'refused'].includes(error.code)) throw error;
+    // RFC 8011, 5.3.7.2 lets a printer drop a finished job, which it may still list. A Brother MFC refuses to be asked.
+    const job = await findListed(client, jobId, signal).catch(() => undefined);
     if (!job) throw error;
+    if (NO_SUCH_REQUEST.test(error.status ?? '')) {
+      listsOnly.add(client);
+      tracing()?.retry(`${error.message} Its jobs are looked up with Get-Jobs from now on.`);
+    }
+    return job;
   }
-  if (!job.has('job-state'))
-    throw new PrinterError('bad-reply', `${client.uri} does not say what state job ${jobId} is in.`);
-  return job;
 }

@@ -1,16 +1,18 @@
 // The requests that make a job, built from an order.
 
 import { attribute, nameAttribute, type Attribute, type Message } from '../../../ipp/attributes.js';
+import { placeOf } from '../../../ipp/address.js';
 import type { IppClient, Request } from '../../../ipp/client.js';
-import { replyOf } from '../../../ipp/refusal.js';
+import { refusal, replyOf } from '../../../ipp/refusal.js';
 import type { Operation } from '../../../ipp/registry.js';
 import type { Delivery, Payload } from '../../../ipp/upload.js';
 import { throwIfAborted } from '../../../support/async.js';
 import type { Order } from '../device.js';
 import { cancelQuietly } from './clean-up.js';
+import { canNamePaper, jobAttributesFor, turnsDownPaper, type Approach } from './fallbacks.js';
 import { checkIgnored, refuseIfUnguarded } from './ignored.js';
 import { offers } from '../../capabilities/description.js';
-import { busyIfFull } from './statuses.js';
+import { asBusy } from './statuses.js';
 
 /** A document as it travels. */
 export interface Parcel {
@@ -26,13 +28,23 @@ export class JobRequests {
   constructor(
     private readonly client: IppClient,
     private readonly order: Order,
+    private readonly approach: Approach,
   ) {}
 
   /** Asks whether the job would be accepted. Resolves to false if the printer has no Validate-Job. */
   async validate(): Promise<boolean> {
     if (!offers(this.order.printer, 'Validate-Job')) return false;
-    checkIgnored(await this.#describeJob('Validate-Job', { operation: this.#documentOperands(false) }), this.order);
+    this.check('Validate-Job', await this.#describeJob('Validate-Job', { operation: this.#documentOperands(false) }));
     return true;
+  }
+
+  /** For a successful reply that comes before the document. An ignored paper is a refusal, if there is a cure for it. */
+  check(operation: Operation, reply: Message): void {
+    const { client, order, approach } = this;
+    refuseIfUnguarded(reply, order.terms);
+    if (approach.mediaCol && turnsDownPaper(reply) && canNamePaper(order))
+      throw refusal(placeOf(client.transport.address), operation, reply);
+    checkIgnored(reply, order);
   }
 
   /** If the signal fires, the reply gets a moment longer, so that we learn the number of the job to cancel. */
@@ -44,7 +56,7 @@ export class JobRequests {
   sendDocument(jobId: number, { data, isPacked }: Parcel, delivery: Delivery): Promise<Message> {
     const { client, order } = this;
     const operation = [...this.#documentOperands(isPacked), attribute('last-document', 'boolean', true)];
-    const request = { jobId, operation, document: data, delivery, note: order.note };
+    const request = { jobId, operation, document: data, delivery, note: order.note, expect: this.approach.expect };
     return withGrace(
       order.signal,
       (signal) => client.request('Send-Document', { ...request, signal }),
@@ -53,18 +65,20 @@ export class JobRequests {
   }
 
   printJob({ data, isPacked }: Parcel, delivery: Delivery): Promise<Message> {
-    return this.#describeJob('Print-Job', { operation: this.#documentOperands(isPacked), document: data, delivery });
+    const operation = this.#documentOperands(isPacked);
+    return this.#describeJob('Print-Job', { operation, document: data, delivery, expect: this.approach.expect });
   }
 
   async #describeJob(name: Operation, request: Request): Promise<Message> {
     const { jobName, terms, printer, signal, note } = this.order;
     const operation = [nameAttribute('job-name', jobName), ...terms.operationAttributes, ...(request.operation ?? [])];
+    const job = jobAttributesFor(this.order, this.approach);
     try {
-      return await this.client.request(name, { signal, note, ...request, operation, job: terms.jobAttributes });
+      return await this.client.request(name, { signal, note, ...request, operation, job });
     } catch (error) {
       if (request.document) throw error;
       refuseIfUnguarded(replyOf(error), terms);
-      throw busyIfFull(error, printer);
+      throw asBusy(error, printer);
     }
   }
 

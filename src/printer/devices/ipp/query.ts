@@ -7,6 +7,7 @@ import type { Exchange } from '../../../ipp/transport.js';
 import { PrinterError, systemCode } from '../../../support/errors.js';
 import { isCupsClass } from '../../capabilities/description.js';
 import { STATUS_ATTRIBUTES, problemsOf, statusOf } from '../../capabilities/status.js';
+import { withRetries } from '../retry.js';
 
 const EVERYTHING = ['all', 'media-col-database'];
 /** A description with no more attributes than this is a stub. RFC 8011, 5.4 requires about twenty. */
@@ -53,7 +54,8 @@ export async function getProblems(client: IppClient, signal?: AbortSignal): Prom
 }
 
 function isHangUp(error: unknown): boolean {
-  return error instanceof PrinterError && error.code === 'unreachable' && systemCode(error.cause) === 'ECONNRESET';
+  if (!(error instanceof PrinterError) || error.code !== 'unreachable') return false;
+  return ['ECONNRESET', 'EPIPE'].includes(systemCode(error.cause) ?? '');
 }
 
 /** RFC 8011, 4.1.8 has a status for a version that is too new, but printers also use others, or hang up. */
@@ -80,8 +82,22 @@ async function askAgainInFull(
   return undefined;
 }
 
-/** All that a printer says of itself. */
-export async function describePrinter(client: IppClient, exchange: Exchange): Promise<AttributeSet> {
+/**
+ * All that a printer says of itself. One that hangs up may be waking. A host that refuses the connection, or can't be found,
+ * is not waited for.
+ */
+export function describePrinter(client: IppClient, exchange: Exchange): Promise<AttributeSet> {
+  const { wake } = client.transport.timeouts;
+  const retries = { busyTimeout: wake, wakeTimeout: wake, signal: exchange.signal };
+  let hasSaidWhy = false;
+  const onWait = (reason: string): void => {
+    if (!hasSaidWhy) exchange.note?.(reason);
+    hasSaidWhy = true;
+  };
+  return withRetries(() => describeInAnyVersion(client, exchange), { ...retries, onWait }, isHangUp);
+}
+
+async function describeInAnyVersion(client: IppClient, exchange: Exchange): Promise<AttributeSet> {
   const first = client.version;
   const older = first === '1.0' ? first : '1.1';
   const attempts = [

@@ -1,9 +1,11 @@
 // What an error status says about the document that it answers.
 
-import type { AttributeSet } from '../../../ipp/attributes.js';
+import { AttributeSet } from '../../../ipp/attributes.js';
 import { replyOf } from '../../../ipp/refusal.js';
 import { PrinterError } from '../../../support/errors.js';
 import { isCupsQueue } from '../../capabilities/description.js';
+import { stateOf } from '../../capabilities/status.js';
+import { PerhapsBusy } from '../retry.js';
 
 /** Server errors that turn a request away before it is acted on (RFC 8011, B.1.5). Any other may come in mid-print. */
 const TURNED_AWAY = [
@@ -41,12 +43,17 @@ export function isPlainRefusal(error: unknown, hasJob: boolean): boolean {
 }
 
 /**
- * cupsd refuses a new job as "not possible" when it has reached MaxJobs, MaxJobsPerPrinter or MaxJobsPerUser, which pass
- * as jobs finish. Its words for the last two are those for a used-up page quota, which does not pass.
+ * "Not possible" often means busy, and CUPS's IPP backend takes it so. cupsd itself says it when it has reached MaxJobs,
+ * MaxJobsPerPrinter or MaxJobsPerUser, which pass as jobs finish. Its words for the last two are those for a used-up page
+ * quota, which does not pass.
  */
-export function busyIfFull(error: unknown, printer: AttributeSet): unknown {
+export function asBusy(error: unknown, printer: AttributeSet): unknown {
   if (!(error instanceof PrinterError) || error.status !== 'client-error-not-possible') return error;
-  const hasQuota = !!printer.number('job-page-limit') || !!printer.number('job-k-limit');
-  const isFull = /too many (active )?jobs/i.test(error.message) || (isCupsQueue(printer) && !hasQuota);
-  return isFull ? new PrinterError('busy', error.message, { status: error.status }) : error;
+  const { message, status } = error;
+  const busy = new PrinterError('busy', message, { status });
+  if (/too many (active )?jobs/i.test(message)) return busy;
+  if (isCupsQueue(printer)) return printer.number('job-page-limit') || printer.number('job-k-limit') ? error : busy;
+  const reply = replyOf(error);
+  if (reply && AttributeSet.of(reply, 'unsupported').list.length > 0) return error;
+  return stateOf(printer) === 'processing' ? busy : new PerhapsBusy('busy', message, { status });
 }

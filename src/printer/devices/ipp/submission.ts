@@ -3,6 +3,7 @@
 import type { IppClient } from '../../../ipp/client.js';
 import { replyOf } from '../../../ipp/refusal.js';
 import { PrinterError } from '../../../support/errors.js';
+import { isCupsQueue } from '../../capabilities/description.js';
 import { STATUS_ATTRIBUTES, problemsOf, statusOf } from '../../capabilities/status.js';
 import { explain, type JobStatus } from '../job-status.js';
 import { NOT_ACCEPTING, withRetries } from '../retry.js';
@@ -10,15 +11,15 @@ import type { Order, Payload } from '../device.js';
 import { cancelLeftover } from './clean-up.js';
 import { gzipped } from './compression.js';
 import { EmptyJob } from './empty-job.js';
+import { fallBack, firstApproach, turnsDownPaper, type Approach } from './fallbacks.js';
 import { Handover } from './handover.js';
 import { refuseIfUnguarded, safeguardsOf } from './ignored.js';
 import { JobRequests, type Parcel } from './job-requests.js';
 import { getAttributes } from './query.js';
-import { offers } from '../../capabilities/description.js';
-import { busyIfFull, hasStatus } from './statuses.js';
+import { asBusy } from './statuses.js';
 
 export class Submission {
-  readonly #requests: JobRequests;
+  #approach: Approach;
   /** The attempt under way, once it has come as far as the document. */
   #handover: Handover | undefined;
 
@@ -26,35 +27,51 @@ export class Submission {
     private readonly client: IppClient,
     private readonly order: Order,
   ) {
-    this.#requests = new JobRequests(client, order);
+    this.#approach = firstApproach(client, order);
+  }
+
+  get #requests(): JobRequests {
+    return new JobRequests(this.client, this.order, this.#approach);
+  }
+
+  /** Asks whether the job would be accepted. Resolves to false if the printer has no Validate-Job. */
+  validate(): Promise<boolean> {
+    // Create-Job is not tried here, so no answer can speak against it.
+    this.#approach.createJob = false;
+    return this.#withFallbacks(() => this.#requests.validate());
   }
 
   async send(document: Payload): Promise<JobStatus> {
-    const { printer, terms, signal, earlier } = this.order;
+    const { printer, signal, earlier } = this.order;
     if (earlier?.job) await cancelLeftover(this.client, earlier.job);
-    if (printer.boolean('printer-is-accepting-jobs') === false)
-      await withRetries(() => this.#checkAccepting(), this.order);
+    if (printer.boolean('printer-is-accepting-jobs') === false) await this.#retrying(() => this.#checkAccepting());
     const plain = { data: document, isPacked: false, bytes: document.length };
-    const packed = terms.compression === 'gzip' && (await gzipped(document, signal));
-    if (!packed) return this.#deliver(plain);
+    const packed = this.#approach.gzip ? await gzipped(document, signal) : undefined;
+    this.#approach.gzip = !!packed;
     try {
-      return await this.#deliver({ ...plain, data: packed, isPacked: true });
-    } catch (error) {
-      // A printer may list gzip and then refuse it, with the status that RFC 8011, B.1.4.16 has for that.
-      if (!hasStatus(error, 'client-error-compression-not-supported')) throw error;
-      return await this.#deliver(plain);
+      return await this.#withFallbacks(() => {
+        const parcel = packed && this.#approach.gzip ? { ...plain, data: packed, isPacked: true } : plain;
+        // Create-Job comes first, because it gives the job a number to ask about if the upload fails.
+        return this.#approach.createJob ? this.#createAndSend(parcel) : this.#printJob(parcel);
+      });
     } finally {
-      await packed.discard();
+      await packed?.discard();
     }
   }
 
-  /** Create-Job comes first where there is one, because it gives the job a number to ask about if the upload fails. */
-  async #deliver(parcel: Parcel): Promise<JobStatus> {
-    if (!offers(this.order.printer, 'Create-Job', 'Send-Document')) return this.#printJob(parcel);
-    return this.#createAndSend(parcel).catch((error: unknown) => {
-      if (!hasStatus(error, 'server-error-operation-not-supported')) throw error;
-      return this.#printJob(parcel);
-    });
+  async #withFallbacks<T>(attempt: () => Promise<T>): Promise<T> {
+    for (;;) {
+      this.#handover = undefined;
+      try {
+        return await attempt();
+      } catch (error) {
+        this.#approach = fallBack(error, !!this.#handover, this.#approach, this.order);
+      }
+    }
+  }
+
+  #retrying<T>(attempt: () => Promise<T>, mayRepeat?: (error: PrinterError) => boolean): Promise<T> {
+    return withRetries(attempt, { ...this.order, wakeTimeout: this.client.transport.timeouts.wake }, mayRepeat);
   }
 
   async #checkAccepting(): Promise<void> {
@@ -73,7 +90,12 @@ export class Submission {
       return await this.#attempts(async () => {
         const job = await emptyJob.get();
         this.#handover = new Handover(client, order, parcel, job);
-        return this.#handover.run((delivery) => this.#requests.sendDocument(job.identity.id, parcel, delivery));
+        return this.#handover
+          .run((delivery) => this.#requests.sendDocument(job.identity.id, parcel, delivery))
+          .catch((error: unknown) => {
+            // cupsd says "not possible" to a document only if its job has ended.
+            throw isCupsQueue(order.printer) ? error : asBusy(error, order.printer);
+          });
       });
     } catch (error) {
       // Any other job has been settled, and one that may be printing in good order must be left alone.
@@ -92,7 +114,7 @@ export class Submission {
         .run((delivery) => this.#requests.printJob(parcel, delivery))
         .catch((error: unknown) => {
           refuseIfUnguarded(replyOf(error), order.terms);
-          throw busyIfFull(error, order.printer);
+          throw asBusy(error, order.printer);
         });
     });
   }
@@ -103,9 +125,8 @@ export class Submission {
       this.#handover = undefined;
       return attempt();
     };
-    return withRetries(
+    return this.#retrying(
       afresh,
-      this.order,
       ({ code }) => code === 'busy' || (this.#handover?.delivery.sent ?? 'nothing') === 'nothing',
     );
   }
@@ -113,13 +134,13 @@ export class Submission {
   /** A failed Validate-Job does not stop a job by itself. A job with a safeguard does wait for a printer that can't answer yet. */
   async #validate(): Promise<void> {
     const isGuarded = safeguardsOf(this.order.terms).length > 0;
-    await withRetries(
+    await this.#retrying(
       () => this.#requests.validate(),
-      this.order,
       () => isGuarded,
     ).catch((error: unknown) => {
       if (!(error instanceof PrinterError) || error.code === 'unauthorized') throw error;
-      if (/^client-error-.*not-supported$/.test(error.status ?? '')) throw error;
+      const reply = replyOf(error);
+      if (/^client-error-.*not-supported$/.test(error.status ?? '') || (reply && turnsDownPaper(reply))) throw error;
       if (isGuarded && error.code !== 'refused') throw error;
     });
   }
