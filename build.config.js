@@ -2,10 +2,12 @@
 // one-page PDF.
 
 import { cpSync, rmSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { build } from 'esbuild';
 import { globSync } from 'tinyglobby';
 import { buildKernels } from './build/kernels.js';
 import { noticesFor } from './build/licences.js';
+import { keepBytecode } from './loaders/compiled.cjs';
 
 const COMMON = { bundle: true, platform: 'node', target: 'node20', metafile: true, logLevel: 'warning' };
 
@@ -58,3 +60,4 @@ const builds = await Promise.all([
 cpSync('node_modules/pdfkit/js/data', 'dist/data', { recursive: true });
 cpSync('node_modules/unicode-properties/data.trie', 'dist/data.trie');
 writeFileSync('dist/LICENSES.txt', noticesFor(builds));
+for (const bundle of ['dist/cli.cjs', 'dist/text-packages.cjs']) keepBytecode(resolve(bundle));

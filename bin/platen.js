@@ -1,8 +1,12 @@
 #!/usr/bin/env node
 /* global require */
 // CommonJS, by the package.json beside it, because the command starts sooner without Node's loader for ES modules.
-require('../loaders/packages.cjs').prefersBundle = true;
-const { main } = require('../dist/cli.cjs');
+const { requireCompiled } = require('../loaders/compiled.cjs');
+
+let bundle;
+require('../loaders/packages.cjs').commandBundle = () =>
+  (bundle ??= requireCompiled(require.resolve('../dist/text-packages.cjs')));
+const { main } = requireCompiled(require.resolve('../dist/cli.cjs'));
 
 /** What Node exits with when a top-level await never settles. Work that stops short must not look like a success. */
 const UNSETTLED = 13;

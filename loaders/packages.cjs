@@ -5,12 +5,12 @@ const { dirname, join } = require('node:path');
 const { orFallback } = require('./fallback.cjs');
 
 /** Set by the command, which starts sooner with one file than with the packages' many. */
-exports.prefersBundle = false;
+exports.commandBundle = undefined;
 
 /** These packages are ES modules, or need some. dist/text-packages.cjs is a CommonJS bundle of them. */
 function installedOrBundled(name, installed) {
   const bundled = () => require('../dist/text-packages.cjs')[name];
-  return () => (exports.prefersBundle ? bundled() : orFallback(installed, bundled));
+  return () => exports.commandBundle?.()[name] ?? orFallback(installed, bundled);
 }
 
 exports.packages = {

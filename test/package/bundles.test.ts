@@ -28,3 +28,18 @@ test("a crash in the command shows the source's names", async () => {
   expect(code).toBe(1);
   expect(stderr).toMatch(/internal error: TypeError: A fault\..* at (new )?_?Pdf(Writer|Encoder)/s);
 });
+
+test.each([
+  ['uses the bytecode of the build', [], false],
+  ['compiles afresh when a flag makes V8 refuse that', ['--no-lazy'], true],
+])('the command %s', async (_, flags, isRejected) => {
+  const hook = scratch(
+    'watch.cjs',
+    `const vm = require('node:vm');
+    vm.Script = class extends vm.Script {
+      constructor(...args) { console.error(super(...args).cachedDataRejected); }
+    };`,
+  );
+  const args = [...flags, '-r', hook, join(ROOT, 'bin/platen.js'), 'pdf', PNG, '-o', scratch('a.pdf')];
+  expect(await start(process.execPath, args).done).toMatchObject({ code: 0, stderr: `${isRejected}\n`.repeat(2) });
+});

@@ -1,0 +1,25 @@
+// Loads the command's bundles with the bytecode that the build kept for them. Compiling them takes a fifth of the time
+// of a small job. Bytecode suits only the engine that made it, so any other compiles them as usual.
+
+const { existsSync, readFileSync, writeFileSync } = require('node:fs');
+const { createRequire, wrap } = require('node:module');
+const { dirname } = require('node:path');
+const { Script } = require('node:vm');
+
+const bytecodeOf = (file) => `${file}.${process.versions.v8}-${process.platform}-${process.arch}.bin`;
+
+function run(file, cachedData) {
+  const script = new Script(wrap(readFileSync(file, 'utf8')), { filename: file, cachedData });
+  const loaded = { exports: {} };
+  script.runInThisContext()(loaded.exports, createRequire(file), loaded, file, dirname(file));
+  return { script, exported: loaded.exports };
+}
+
+exports.requireCompiled = (file) => {
+  // Node reads source maps only for what its own loader has loaded.
+  if (process.sourceMapsEnabled || !existsSync(bytecodeOf(file))) return require(file);
+  return run(file, readFileSync(bytecodeOf(file))).exported;
+};
+
+/** Runs the bundle first, since V8 compiles a function only when it is called. */
+exports.keepBytecode = (file) => writeFileSync(bytecodeOf(file), run(file).script.createCachedData());
