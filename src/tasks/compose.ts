@@ -159,8 +159,11 @@ function lonePdfOf(pages: InputPage[]): LonePdf | undefined {
   if (!(image instanceof ImageSource) || image.type.format !== 'pdf') return undefined;
   // Printers refuse encrypted PDFs, even those that open without a password, and are stricter than viewers.
   if (image.probe.isEncrypted || image.probe.hasLooseEnds) return undefined;
-  if (!pages.every((page) => page.image === image && page.number === page.index + 1)) return undefined;
-  return { bytes: image.bytes, pages, isWhole: pages.length === image.count };
+  // A file that is named twice is two inputs, whose pages are numbered on from different starts.
+  const start = pages[0].number - pages[0].index;
+  if (!pages.every((page) => page.image === image && page.number - page.index === start)) return undefined;
+  const own = pages.map(({ index, size }) => ({ number: index + 1, size }));
+  return { bytes: image.bytes, pages: own, isWhole: pages.length === image.count };
 }
 
 function pdfOptionsOf(ticket: Ticket): PdfOptions {

@@ -41,10 +41,10 @@ describeWith(['pdftotext', 'qpdf'], 'a job for each file', () => {
     { documents },
     { documents, mime: 'application/pdf' },
     { staple: true, option: 'multiple-document-handling=separate-documents-collated-copies' },
-  ])('is made under %j, with the title before its name', async (options) => {
+  ])('goes untouched under %j, with the title before its name', async (options) => {
     const printer = await virtual({ attributes });
     await print(files, { ...options, printer: printer.uri, title: 'May' });
-    expect(printer.jobs.map(({ data }) => sidesOf(data))).toEqual(files.map(sidesOf));
+    expect(printer.jobs.map(({ data }, index) => data.equals(readFileSync(files[index])))).toEqual([true, true, true]);
     expect(printer.jobs.map(({ attributes }) => attributes['job-name'])).toEqual([
       'May: a.pdf',
       'May: b.pdf',
