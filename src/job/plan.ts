@@ -12,6 +12,7 @@ import { negotiate, type JobRequest } from '../printer/negotiation/negotiate.js'
 import { chooseMedia, type MediaChoice } from '../printer/negotiation/paper.js';
 import { isRawJob, negotiateRaw } from '../printer/negotiation/raw.js';
 import type { Cutting } from '../printer/negotiation/roll.js';
+import { isStapled } from '../printer/negotiation/staple.js';
 import type { Terms } from '../printer/negotiation/terms.js';
 import type { Printer } from '../printer/printer.js';
 import type { ByteSource } from '../support/bytes.js';
@@ -158,6 +159,8 @@ function planJob(
 
   const pdf = fileFormat ? withoutFileOptions(request.pdf) : request.pdf;
   const encoding = asItIs ? undefined : encodingOf({ settings, pdf, job: { printer, terms } }, context);
+  // Copies within the data would get one staple through them all, so the job is sent again for each instead.
+  if (encoding && terms.collate && isStapled(settings.option, printer.reported)) encoding.copies = 1;
   return { printer, terms, name: settings.jobName ?? UNTITLED, encoding, untouched: asItIs?.files };
 }
 

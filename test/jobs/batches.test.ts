@@ -52,6 +52,12 @@ describeWith(['pdftotext', 'qpdf'], 'a job for each file', () => {
     ]);
   });
 
+  test('is repeated for each stapled copy where the printer makes none', async () => {
+    const printer = await virtual({ attributes: { ...attributes, 'copies-supported': '1-1' } });
+    await print(files.slice(1), { printer: printer.uri, documents, staple: true, copies: 2 });
+    expect(printer.jobs.map(({ data }) => sidesOf(data).join(' '))).toEqual(['B1', 'B1', 'C1 C2', 'C1 C2']);
+  });
+
   test('is a whole raster for a printer that takes no PDF', async () => {
     const printer = await virtual({ kind: 'label' });
     await print([await solid('red'), files[2]], { printer: printer.uri, documents });
