@@ -27,7 +27,7 @@ export async function annotationOperators(job: AnnotationJob): Promise<string[]>
 async function operatorsFor(annotation: Dict, job: AnnotationJob): Promise<string | undefined> {
   const type = annotation.name('Subtype') ?? '';
   const appearance = appearanceOf(annotation);
-  if (type === 'Widget' && needsDrawing(annotation, appearance, job)) return fieldOperators(annotation, job);
+  if (type === 'Widget' && (await needsDrawing(annotation, appearance, job))) return fieldOperators(annotation, job);
   if (appearance) return appearanceOperators(annotation, appearance, job);
   if (isMeantToBeBlank(annotation) || type === 'Widget') return undefined;
   const operators = await markupOperators(annotation, job);

@@ -11,6 +11,7 @@ import {
   isMeantToBeBlank,
   listed,
 } from '../../../input/pdf/annotations.js';
+import { formatScriptOf, isBarcode, isIrreplaceable } from '../../../input/pdf/field-appearance.js';
 import { Stream, type Dict } from '../../../input/pdf/parser/objects.js';
 import { chain, mapRect, rotation, translation } from '../../../geometry/matrix.js';
 import { alignIn, atOrigin, inset, isEmpty, scaled, turned, type Rect } from '../../../geometry/rect.js';
@@ -20,18 +21,33 @@ import { canShow } from './field-fonts.js';
 import { textOperators, type TextBlock } from './field-text.js';
 import { borderOf, ellipse, fillColor, painted, polyline, rectangle, strokeColor } from './shapes.js';
 
+const NUMBER_FORMAT = /AF(Number|Percent)_Format/;
 const PADDING = 2;
 const NO_PADDING = { top: 0, right: 0, bottom: 0, left: 0 };
 /** In a unit square. */
 const TICK = [0.2, 0.5, 0.42, 0.25, 0.8, 0.78];
 
 /** True if we must draw the field. An appearance that is out of date still beats text that we have no font for. */
-export function needsDrawing(widget: Dict, appearance: Stream | undefined, { pdf }: AnnotationJob): boolean {
+export async function needsDrawing(
+  widget: Dict,
+  appearance: Stream | undefined,
+  { pdf, copier, scope }: AnnotationJob,
+): Promise<boolean> {
   const type = inherited(widget, 'FT');
   if (type !== 'Tx' && type !== 'Ch' && type !== 'Btn') return false;
   const isOutOfDate = hasStaleFields(pdf.file);
-  if (appearance) return isOutOfDate && type !== 'Btn' && canShow(asText(inherited(widget, 'V')));
-  return isOutOfDate || !isMeantToBeBlank(widget);
+  if (!appearance) return isOutOfDate || !isMeantToBeBlank(widget);
+  if (!isOutOfDate || type === 'Btn') return false;
+  const { data } = await copier.content(appearance, scope);
+  return !isIrreplaceable(widget, appearance, data) && canShow(asText(inherited(widget, 'V')));
+}
+
+function warnOfPlainValue(widget: Dict, { warn }: AnnotationJob): void {
+  const value = asText(inherited(widget, 'V'));
+  if (value === '') return;
+  if (isBarcode(widget)) warn('a barcode field has no bars in the file, so its value is shown as text.');
+  else if (NUMBER_FORMAT.test(formatScriptOf(widget) ?? '') && Number.isFinite(Number(value)))
+    warn("a field's number is shown as it is stored, because only the form's script can format it.");
 }
 
 /** Each option is its text, or a pair of its value and its text. */
@@ -85,6 +101,7 @@ async function valueOperators(widget: Dict, inner: Rect, job: AnnotationJob): Pr
   const type = inherited(widget, 'FT');
   if (type === 'Ch') return textOperators({ ...block, ...choiceContent(widget) }, job);
   if (type === 'Tx') {
+    warnOfPlainValue(widget, job);
     const content = await textContent(widget, job);
     return textOperators({ ...block, ...content, box: content.cells ? inner : block.box }, job);
   }
