@@ -226,7 +226,7 @@ describeWith(JUDGES, 'form fields', () => {
   });
 
   test('text that no font can show gets a warning', async () => {
-    const { warnings } = await kept(withFields([`/FT /Tx ${line} /V ${utf16('東京')}`]));
+    const { warnings } = await kept(withFields([`/FT /Tx ${line} /V ${utf16('\u{10fffd}')}`]));
     expect(warnings).toEqual([expect.stringMatching(/no font at hand/)]);
   });
 });

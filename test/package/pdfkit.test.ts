@@ -92,7 +92,14 @@ test('compress is read when a page begins', () => {
 test('_font embeds an open face, and encodes text with it', () => {
   const { document, end } = begin();
   document.font(checkFont('sans', 'font').face);
-  const [codes] = document._font.encode('aba', []);
+  const [codes, [position]] = document._font.encode('aba', []);
+  expect(position).toEqual({
+    advanceWidth: position.xAdvance,
+    xAdvance: expect.closeTo(613, 0),
+    yAdvance: 0,
+    xOffset: 0,
+    yOffset: 0,
+  });
   expect(codes).toEqual(['0001', '0002', '0001']);
   const { id } = document._font.ref();
   expect(end()).toMatch(new RegExp(`\n${id} 0 obj\n<<\n/Type /Font\n/Subtype /Type0`));

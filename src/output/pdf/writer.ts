@@ -36,8 +36,11 @@ export interface OpenPage {
 /** A font that pdfkit embeds. Lengths are for a size of 1000. */
 export interface PdfkitFont {
   ref(): Reference;
-  /** Each glyph's code in hexadecimal, and its width. */
-  encode(text: string, features: string[]): [string[], { advanceWidth: number }[]];
+  /** Each glyph's code in hexadecimal, with its own width and the place that shaping gave it. */
+  encode(
+    text: string,
+    features: string[],
+  ): [string[], Record<'advanceWidth' | 'xAdvance' | 'xOffset' | 'yOffset', number>[]];
 }
 
 /** The parts of pdfkit that its guide leaves out. They are why its version is pinned. */

@@ -1,15 +1,23 @@
 // Chooses the font for text that we set in a field: the form's own if it can show the text, else the standard font
-// that is most like it, else the font that Platen bundles.
+// that is most like it. Any other text is set as captions are, with their shaping, directions and fallback fonts.
 
 import type { Dict } from '../../../input/pdf/parser/objects.js';
-import { checkFont } from '../../../graphics/font.js';
+import { checkFont, type Font } from '../../../graphics/font.js';
+import { withFallbacks } from '../../../graphics/font-fallback.js';
+import { wrap } from '../../../graphics/line-breaks.js';
+import { layOutText, type PlacedPiece } from '../../../graphics/text-layout.js';
 import { lazy } from '../../../support/lazy.js';
+import { numbers } from '../../operators.js';
+import type { PdfkitFont } from '../writer.js';
 import type { AnnotationJob } from './page-content.js';
 
 /** WinAnsiEncoding's codes from 128 to 159. The others are those of Latin-1. */
 const WIN_ANSI_EXTRAS = '€\0‚ƒ„…†‡ˆ‰Š‹Œ\0Ž\0\0‘’“”•–—˜™š›œ\0žŸ';
 const SUBSET_PREFIX = /^[A-Z]{6}\+/;
 const UNICODE_CMAP = /^Uni.*-(UCS2|UTF16)-H$/;
+/** What a font for Chinese, Japanese or Korean can be expected to have. */
+const EAST_ASIAN =
+  /^[\p{sc=Han}\p{sc=Hira}\p{sc=Kana}\p{sc=Hang}\p{sc=Bopo}\p{sc=Latn}\p{sc=Grek}\p{sc=Cyrl}\p{sc=Zyyy}\p{sc=Zinh}]*$/u;
 const COURIER_WIDTH = 600;
 
 const latin1 = (first: number, last: number): string =>
@@ -20,15 +28,16 @@ const GLYPH_ORDER = latin1(32, 126) + WIN_ANSI_EXTRAS.replaceAll('\0', '') + lat
 const AS_WIDE_AS: Record<string, string> = { '\xa0': ' ', '\xad': '-', ÿ: 'y', Ÿ: 'Y' };
 const standardFonts = lazy<Record<string, { glyphWidths: number[] }>>('pdfkit/standard-fonts');
 
-/** A font, ready for one piece of text. */
-export interface Face {
-  /** As PDF syntax. */
-  reference: string;
+/** One line of text. */
+export interface FieldLine {
   /** For a size of one point. */
-  width(text: string): number;
-  /** In hexadecimal. */
-  encode(text: string): string;
+  width: number;
+  /** The operators, for inside a text object. The point is the left end of its baseline. */
+  show(x: number, y: number, size: number): string;
 }
+
+/** A font, ready for one piece of text. It breaks that at newlines, and to a width that is for a size of one point. */
+export type Face = (text: string, width?: number) => FieldLine[];
 
 function winAnsiCode(character: string): number | undefined {
   if (/^[ -~\xa0-\xff]$/.test(character)) return character.charCodeAt(0);
@@ -40,21 +49,42 @@ function isWinAnsi(text: string): boolean {
   return [...text].every((character) => winAnsiCode(character) !== undefined);
 }
 
-/** True if one of our fonts has every character. */
+/** True if our fonts and the system's have every character. */
 export function canShow(text: string): boolean {
-  const characters = [...text.normalize().replace(/\p{Cc}/gu, '')];
-  if (isWinAnsi(characters.join(''))) return true;
-  const { face } = checkFont('sans', 'font');
-  return characters.every((character) => face.hasGlyphForCodePoint(character.codePointAt(0)!));
+  const letters = text.normalize().replace(/\p{Cc}/gu, '');
+  if (isWinAnsi(letters)) return true;
+  const fonts = withFallbacks([checkFont('sans', 'font')], letters);
+  return [...letters].every((letter) => fonts.some((font) => font.covers(letter)));
+}
+
+function startOfRun(font: string, size: number, x: number, y: number): string {
+  return `${font} ${numbers([size])} Tf 1 0 0 1 ${numbers([x, y])} Tm`;
+}
+
+/** A font whose characters stand side by side from left to right. `encode` gives hexadecimal. */
+function plainFace(font: string, widthOf: (text: string) => number, encode: (text: string) => string): Face {
+  const linesOf = (paragraph: string, width: number | undefined): string[] => {
+    if (width === undefined) return [paragraph];
+    const { lines } = wrap(paragraph, width, ({ start, end }) => widthOf(paragraph.slice(start, end)));
+    return lines.map(({ start, end }) => paragraph.slice(start, end));
+  };
+  return (text, width) =>
+    text
+      .split('\n')
+      .flatMap((paragraph) => linesOf(paragraph, width))
+      .map((line) => ({
+        width: widthOf(line),
+        show: (x, y, size) => `${startOfRun(font, size, x, y)} <${encode(line)}> Tj`,
+      }));
 }
 
 /** A font with one byte to a character. `widthOf` is for a size of 1000. */
-function simpleFace(reference: string, widthOf: (character: string) => number): Face {
-  return {
-    reference,
-    width: (text) => [...text].reduce((sum, character) => sum + widthOf(character), 0) / 1000,
-    encode: (text) => Buffer.from([...text].map((character) => winAnsiCode(character)!)).toString('hex'),
-  };
+function simpleFace(font: string, widthOf: (character: string) => number): Face {
+  return plainFace(
+    font,
+    (text) => [...text].reduce((sum, character) => sum + widthOf(character), 0) / 1000,
+    (text) => Buffer.from([...text].map((character) => winAnsiCode(character)!)).toString('hex'),
+  );
 }
 
 function standardWidth(font: string, character: string): number {
@@ -64,51 +94,78 @@ function standardWidth(font: string, character: string): number {
   return standardFonts()[font.replace(/-?Oblique/, '')].glyphWidths[GLYPH_ORDER.indexOf(glyph)];
 }
 
-function standardFace(own: Dict | undefined, { store }: AnnotationJob): Face {
-  const like = own?.name('BaseFont') ?? '';
-  const isSerif = /times|serif|georgia/i.test(like) && !/sans/i.test(like);
-  const slant = isSerif ? 'Italic' : 'Oblique';
-  const style = (/bold/i.test(like) ? 'Bold' : '') + (/italic|oblique/i.test(like) ? slant : '');
-  const family = /cour|mono/i.test(like) ? 'Courier' : 'Helvetica';
-  const name = isSerif ? `Times-${style || 'Roman'}` : [family, style].filter(Boolean).join('-');
-  return simpleFace(
-    store.object(`<</Type/Font/Subtype/Type1/BaseFont/${name}/Encoding/WinAnsiEncoding>>`),
-    (character) => standardWidth(name, character),
-  );
+function looksOf(font: Dict | undefined): { family: 'sans' | 'serif' | 'mono'; isBold: boolean; isItalic: boolean } {
+  const name = font?.name('BaseFont') ?? '';
+  const isSerif = /times|serif|georgia/i.test(name) && !/sans/i.test(name);
+  const unlessSerif = /cour|mono/i.test(name) ? 'mono' : 'sans';
+  return {
+    family: isSerif ? 'serif' : unlessSerif,
+    isBold: /bold/i.test(name),
+    isItalic: /italic|oblique/i.test(name),
+  };
+}
+
+function standardFace(own: Dict | undefined, { store, resources }: AnnotationJob): Face {
+  const { family, isBold, isItalic } = looksOf(own);
+  const slant = family === 'serif' ? 'Italic' : 'Oblique';
+  const style = (isBold ? 'Bold' : '') + (isItalic ? slant : '');
+  const base = family === 'mono' ? 'Courier' : 'Helvetica';
+  const name = family === 'serif' ? `Times-${style || 'Roman'}` : [base, style].filter(Boolean).join('-');
+  const font = store.object(`<</Type/Font/Subtype/Type1/BaseFont/${name}/Encoding/WinAnsiEncoding>>`);
+  return simpleFace(resources.add('Font', font), (character) => standardWidth(name, character));
 }
 
 /** The form's font, if we know its codes for the text and it is likely to have the glyphs. */
-async function ownFace(text: string, font: Dict, { copier, scope }: AnnotationJob): Promise<Face | undefined> {
+async function ownFace(text: string, font: Dict, job: AnnotationJob): Promise<Face | undefined> {
+  const copied = async (): Promise<string> => job.resources.add('Font', await job.copier.value(font, job.scope));
   if (SUBSET_PREFIX.test(font.name('BaseFont') ?? '')) return undefined;
   const encoding = font.name('Encoding') ?? '';
-  if (UNICODE_CMAP.test(encoding)) {
-    return {
-      reference: await copier.value(font, scope),
+  if (UNICODE_CMAP.test(encoding) && EAST_ASIAN.test(text)) {
+    return plainFace(
+      await copied(),
       // In Chinese, Japanese and Korean fonts, Latin letters are about half as wide as the rest.
-      width: (run) => [...run].reduce((sum, character) => sum + (character < '\u0100' ? 0.5 : 1), 0),
-      encode: (run) => Buffer.from(run, 'utf16le').swap16().toString('hex'),
-    };
+      (run) => [...run].reduce((sum, character) => sum + (character < '\u0100' ? 0.5 : 1), 0),
+      (run) => Buffer.from(run, 'utf16le').swap16().toString('hex'),
+    );
   }
   const [widths, first] = [font.numbers('Widths'), font.number('FirstChar') ?? 0];
   const widthOf = (character: string): number => widths[(winAnsiCode(character) ?? NaN) - first] ?? 0;
   const hasKnownCodes = encoding === 'WinAnsiEncoding' || (/^[ -~]*$/.test(text) && font.name('Subtype') !== 'Type3');
   if (!hasKnownCodes || ![...text].every((character) => widthOf(character) > 0)) return undefined;
-  return simpleFace(await copier.value(font, scope), widthOf);
+  return simpleFace(await copied(), widthOf);
 }
 
-function bundledFace(text: string, { store, warn }: AnnotationJob): Face {
-  if (!canShow(text)) warn('a form field or a comment has characters that no font at hand can show.');
-  const font = checkFont('sans', 'font');
-  const embedded = store.writer.embedFont(font.face);
-  return {
-    reference: embedded.ref().toString(),
-    width: (run) => font.width(font.printable(run)),
-    encode: (run) => embedded.encode(font.printable(run), [])[0].join(''),
+/** Shaping moves glyphs from where their widths would put them: sideways for kerning, and marks also up or down. */
+function glyphOperators(embedded: PdfkitFont, { text }: PlacedPiece, size: number): string {
+  const [codes, positions] = embedded.encode(text, []);
+  return positions
+    .map(({ xOffset, yOffset, xAdvance, advanceWidth }, index) => {
+      const glyph = `[${numbers([-xOffset])} <${codes[index]}> ${numbers([advanceWidth + xOffset - xAdvance])}] TJ`;
+      return yOffset === 0 ? glyph : `${numbers([(yOffset * size) / 1000])} Ts ${glyph} 0 Ts`;
+    })
+    .join('\n');
+}
+
+function shapedFace(whole: string, own: Dict | undefined, { store, resources, warn }: AnnotationJob): Face {
+  if (!canShow(whole)) warn('a form field or a comment has characters that no font at hand can show.');
+  const { family, isBold, isItalic } = looksOf(own);
+  const first = checkFont(`${family}${isBold ? '-bold' : ''}${isItalic ? '-italic' : ''}`, 'font');
+  const font = [...withFallbacks([first], whole)];
+  const names = new Map<Font, string>();
+  const show = (piece: PlacedPiece, x: number, y: number, size: number): string => {
+    const embedded = store.writer.embedFont(piece.font.face);
+    if (!names.has(piece.font)) names.set(piece.font, resources.add('Font', embedded.ref().toString()));
+    return `${startOfRun(names.get(piece.font)!, size, x + piece.x * size, y)}\n${glyphOperators(embedded, piece, size)}`;
   };
+  return (text, width) =>
+    layOutText(text, { font, size: 1, width, align: 'left' }, { listedFontsOnly: true }).lines.map(({ pieces }) => ({
+      width: pieces.reduce((sum, piece) => sum + piece.width, 0),
+      show: (x, y, size) => pieces.map((piece) => show(piece, x, y, size)).join('\n'),
+    }));
 }
 
 /** `own` is the font that the field asks for. */
 export async function faceFor(text: string, own: Dict | undefined, job: AnnotationJob): Promise<Face> {
   const face = own && (await ownFace(text, own, job));
-  return face ?? (isWinAnsi(text) ? standardFace(own, job) : bundledFace(text, job));
+  return face ?? (isWinAnsi(text) ? standardFace(own, job) : shapedFace(text, own, job));
 }

@@ -2,9 +2,10 @@
 
 import type { Dict } from '../../../input/pdf/parser/objects.js';
 import type { Rect } from '../../../geometry/rect.js';
-import { numbers } from '../../operators.js';
+import { Paragraph } from '../../../graphics/bidi.js';
+import { graphemes } from '../../../graphics/line-breaks.js';
 import type { AnnotationJob } from './page-content.js';
-import { faceFor, type Face } from './field-fonts.js';
+import { faceFor, type Face, type FieldLine } from './field-fonts.js';
 import { fillColor, rectangle } from './shapes.js';
 
 /** Of the font's size. They suit the usual text faces, and are what viewers use. */
@@ -37,35 +38,22 @@ export interface TextBlock {
   markedLines?: boolean[];
 }
 
-/** Breaks at spaces, and within a word that is wider than a line. `width` is for a size of one point. */
-function wrap(text: string, face: Face, width: number): string[] {
-  return text.split('\n').flatMap((paragraph) => {
-    const lines = [''];
-    const words = paragraph
-      .split(/(?<= )/)
-      .flatMap((word) => (face.width(word.trimEnd()) > width ? [...word] : [word]));
-    let used = 0;
-    for (const word of words) {
-      if (used > 0 && used + face.width(word.trimEnd()) > width) {
-        lines.push('');
-        used = 0;
-      }
-      lines[lines.length - 1] += word;
-      used += face.width(word);
-    }
-    return lines.map((line) => line.trimEnd());
+/** The letters with their accents, from left to right. */
+function inVisualOrder(text: string): string[] {
+  return new Paragraph(text, 'auto').runs(0, text.length).flatMap((run) => {
+    const letters = Array.from(graphemes().segment(run.text), ({ segment }) => segment);
+    return run.isRightToLeft ? letters.reverse() : letters;
   });
 }
 
 function fittedSize({ box, isMultiline, markedLines, cells }: TextBlock, text: string, face: Face): number {
   if (markedLines) return FITTED_SIZE.most;
   if (!isMultiline) {
-    const across = cells ? box.width / cells : box.width / face.width(text);
+    const across = cells ? box.width / cells : box.width / face(text)[0].width;
     return Math.max(FITTED_SIZE.least, Math.min(box.height / LINE_HEIGHT, across));
   }
   let size = FITTED_SIZE.most;
-  while (size > FITTED_SIZE.least && wrap(text, face, box.width / size).length * size * LINE_HEIGHT > box.height)
-    size--;
+  while (size > FITTED_SIZE.least && face(text, box.width / size).length * size * LINE_HEIGHT > box.height) size--;
   return size;
 }
 
@@ -83,23 +71,20 @@ export async function textOperators(block: TextBlock, job: AnnotationJob): Promi
   const size = Math.abs(Number(statedSize)) || fittedSize(block, text, face);
 
   const share = align === 1 || align === 2 ? align / 2 : 0;
-  const show = (run: string, x: number, y: number): string => `1 0 0 1 ${numbers([x, y])} Tm <${face.encode(run)}> Tj`;
-  const aligned = (line: string, y: number): string =>
-    show(line, box.x + share * (box.width - face.width(line) * size), y);
+  const aligned = (line: FieldLine, y: number): string =>
+    line.show(box.x + share * (box.width - line.width * size), y, size);
   const middle = box.y + box.height / 2 - MIDDLE * size;
   const lineTop = (index: number): number => box.y + box.height - index * size * LINE_HEIGHT;
   let runs: string[];
   if (hasLines) {
-    const lines = markedLines ? text.split('\n') : wrap(text, face, box.width / size);
+    const lines = face(text, markedLines ? undefined : box.width / size);
     runs = lines.map((line, index) => aligned(line, lineTop(index) - ASCENT * size));
   } else if (cells) {
-    const characters = [...text].slice(0, cells);
-    const first = Math.floor(share * (cells - characters.length));
+    const letters = inVisualOrder([...text].slice(0, cells).join('')).flatMap((letter) => face(letter));
+    const first = Math.floor(share * (cells - letters.length));
     const centre = (index: number): number => box.x + ((first + index + 0.5) * box.width) / cells;
-    runs = characters.map((character, index) =>
-      show(character, centre(index) - (face.width(character) * size) / 2, middle),
-    );
-  } else runs = [aligned(text, middle)];
+    runs = letters.map((letter, index) => letter.show(centre(index) - (letter.width * size) / 2, middle, size));
+  } else runs = [aligned(face(text)[0], middle)];
 
   const selection = (markedLines ?? []).flatMap((isMarked, index) =>
     isMarked
@@ -107,6 +92,5 @@ export async function textOperators(block: TextBlock, job: AnnotationJob): Promi
       : [],
   );
   const ink = fillColor(color.trim().split(/\s+/).map(Number)) ?? '0 g';
-  const font = `${job.resources.add('Font', face.reference)} ${numbers([size])} Tf`;
-  return [...selection, `BT ${ink} ${font}`, ...runs, 'ET'].join('\n');
+  return [...selection, `BT ${ink}`, ...runs, 'ET'].join('\n');
 }
