@@ -39,6 +39,8 @@ export type { DriverInfo, PostScriptInfo, PrinterPreset } from './printer/capabi
 export type { SizeRange } from './printer/capabilities/media-entries.js';
 export type { PrinterStatus, PrinterState, Supply, Tray } from './printer/capabilities/status.js';
 export type { ConnectionOptions } from './printer/devices/connection.js';
+export type { TraceOptions } from './printer/trace/trace.js';
+export type { TraceEvent } from './support/trace.js';
 export type { DiscoveredPrinter } from './printer/find/discovery.js';
 export type { PpdInfo } from './printer/find/ppds.js';
 export type { JobState, JobStatus } from './printer/devices/job-status.js';

@@ -21,12 +21,13 @@ export function pdfPassword(): { passwordIfPdf?: string } {
   return { passwordIfPdf: process.env.PLATEN_PDF_PASSWORD || undefined };
 }
 
-const CONNECTION_FLAG = /^(server|user|limits|signal|onWarning)$|^timeout$|Timeout$/;
+const CONNECTION_FLAG = /^(server|user|limits|signal|onWarning|onTrace|trace)$|^timeout$|Timeout$/;
 
 /** The flags as library options, without those that only the command knows. */
 export function libraryOptions<Options>(flags: Flags, { terminal, signal }: Environment): Options {
-  const options = Object.entries(flags).filter(([name]) => !['json', 'output', 'limit'].includes(name));
-  return { ...Object.fromEntries(options), limits: flags.limit, signal, onWarning: terminal.warn } as Options;
+  const options = Object.entries(flags).filter(([name]) => !['json', 'output', 'limit', 'verbose'].includes(name));
+  const listeners = { onWarning: terminal.warn, onTrace: flags.verbose ? terminal.step : undefined };
+  return { ...Object.fromEntries(options), limits: flags.limit, signal, ...listeners } as Options;
 }
 
 export function connectionOptions(flags: Flags, environment: Environment): ConnectionOptions {

@@ -125,18 +125,23 @@ export const PDF_PASSWORD = group('PDF:', {
   pdfPassword: { value: 'password', help: 'encrypt; PLATEN_PDF_PASSWORD is safer' },
 });
 
-export const CONNECTION = group('Connection (the password comes from PLATEN_PASSWORD):', {
-  server: { value: 'server', help: 'the CUPS server: host, host:port or socket' },
-  user: { value: 'name', help: 'the user to act as' },
-  timeout: { value: 'seconds', help: 'sets the four limits below' },
-  connectTimeout: { value: 'seconds', help: 'default 10' },
-  silenceTimeout: { value: 'seconds', help: 'default 30, and 300 while sending' },
-  busyTimeout: { value: 'seconds', help: 'default 120' },
-  waitTimeout: {
-    value: 'seconds',
-    help: 'for a job to finish, or a printer that has stopped reading it; default: none',
+export const CONNECTION = flagGroup<TaskOptions & { verbose: boolean }>()(
+  'Connection (the password comes from PLATEN_PASSWORD):',
+  {
+    server: { value: 'server', help: 'the CUPS server: host, host:port or socket' },
+    user: { value: 'name', help: 'the user to act as' },
+    timeout: { value: 'seconds', help: 'sets the four limits below' },
+    connectTimeout: { value: 'seconds', help: 'default 10' },
+    silenceTimeout: { value: 'seconds', help: 'default 30, and 300 while sending' },
+    busyTimeout: { value: 'seconds', help: 'default 120' },
+    waitTimeout: {
+      value: 'seconds',
+      help: 'for a job to finish, or a printer that has stopped reading it; default: none',
+    },
+    verbose: { help: 'write a line for each step to standard error' },
+    trace: { value: 'folder', help: 'keep each exchange with the printer, for a report; default: PLATEN_TRACE' },
   },
-});
+);
 
 export const PRESET = group('Options:', {
   preset: { value: 'name', help: 'start from saved options' },
@@ -180,7 +185,7 @@ export const IMAGE = flagGroup<ConvertOptions>()('Image:', {
 export const JSON_OUTPUT = flagGroup<{ json: boolean }>()('Options:', { json: { help: 'print the result as JSON' } });
 
 /** Callbacks and signals, and the secrets that come from the environment. */
-type WithoutFlag = 'signal' | 'onWarning' | 'onProgress' | 'password' | 'inputPassword' | 'passwordIfPdf';
+type WithoutFlag = 'signal' | 'onWarning' | 'onProgress' | 'onTrace' | 'password' | 'inputPassword' | 'passwordIfPdf';
 type WithFlag = NamesIn<
   | typeof INPUT_LIST
   | typeof INPUT

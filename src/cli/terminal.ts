@@ -1,4 +1,4 @@
-import { FileError, type Progress } from '../index.js';
+import { FileError, type Progress, type TraceEvent } from '../index.js';
 
 const BAR_WIDTH = 24;
 const BAR_DELAY_MS = 400;
@@ -71,6 +71,9 @@ export class Terminal {
   }
 
   readonly warn = (message: string): void => this.say(`platen: warning: ${message}`);
+
+  readonly step = ({ type, message, time }: TraceEvent): void =>
+    this.say(`platen: ${time.toFixed(3)} ${type}: ${message}`);
 
   readonly progress = ({ phase, done, total, message }: Progress): void => {
     // Why we wait matters in a log too; a job that is simply on its way does not.

@@ -33,7 +33,7 @@ export async function currentDescription(
     const shared = { ...connection, signal, onWarning: (note: string) => void notes.push(note) };
     return {
       notes,
-      opened: await (printer instanceof Printer ? printer.refresh(shared) : Printer.open(printer, shared)),
+      opened: await (printer instanceof Printer ? printer.askAgain(shared) : Printer.open(printer, shared)),
     };
   };
   const { opened, notes } = await openings.run(descriptionKey(printer, connection), open, connection.signal);

@@ -22,6 +22,7 @@ import { changePreferences, loadPreferences } from './find/preferences.js';
 import { IppDevice } from './devices/ipp/ipp-device.js';
 import { PrinterSnapshot } from './capabilities/snapshot.js';
 import { isCupsQueue, offers, isRemoteQueue, postScriptOf, type PostScriptInfo } from './capabilities/description.js';
+import { TRACE_FIELDS, currentTrace, traced, type TraceOptions } from './trace/trace.js';
 
 /** The options of a call that can be stopped. */
 export interface Abortable {
@@ -58,6 +59,7 @@ export class Printer extends PrinterSnapshot {
   readonly #device: Device | undefined;
   readonly #connection: Connection;
   readonly #fetchedAt: number;
+  readonly #trace = currentTrace();
 
   private constructor(located: Found, standing: Standing, connection: Connection, fetchedAt = now()) {
     super(located.id, located.attributes);
@@ -66,8 +68,8 @@ export class Printer extends PrinterSnapshot {
     this.savedOptions = located.savedOptions ?? {};
     this.queuePpd = located.queuePpd;
     this.#device = deviceOf(located);
-    // The signal and the listener belong to the call that opened the printer.
-    this.#connection = { ...connection, signal: undefined, onWarning: undefined };
+    // The signal and the listeners belong to the call that opened the printer.
+    this.#connection = { ...connection, signal: undefined, onWarning: undefined, onTrace: undefined, trace: undefined };
     this.#fetchedAt = fetchedAt;
   }
 
@@ -75,22 +77,32 @@ export class Printer extends PrinterSnapshot {
    * By URI, host, CUPS queue or discovered name; without one, the default printer.
    * @example const { papers, status } = await Printer.open('ipp://printer.local/ipp/print')
    */
-  static async open(printer?: string, options: ConnectionOptions = {}): Promise<Printer> {
-    const connection = checkConnection(options);
-    const located = await locate(printer === undefined ? undefined : check.text(printer, 'printer'), connection);
-    // A printer reached directly gives us no reason to talk to CUPS.
-    const usual =
-      printer === undefined ? located.id : await defaultName(connection, !!located.savedOptions).catch(() => undefined);
-    const queuePpd = await queuePpdOf(deviceOf(located), located.attributes, connection.signal);
-    return new Printer({ ...located, queuePpd }, standingOf(located.id, usual, await Printer.favorites()), connection);
+  static open(printer?: string, options: ConnectionOptions = {}): Promise<Printer> {
+    return traced('Printer.open()', { printer, ...options }, async () => {
+      const connection = checkConnection(options);
+      const located = await locate(printer === undefined ? undefined : check.text(printer, 'printer'), connection);
+      // A printer reached directly gives us no reason to talk to CUPS.
+      const usual =
+        printer === undefined
+          ? located.id
+          : await defaultName(connection, !!located.savedOptions).catch(() => undefined);
+      const queuePpd = await queuePpdOf(deviceOf(located), located.attributes, connection.signal);
+      return new Printer(
+        { ...located, queuePpd },
+        standingOf(located.id, usual, await Printer.favorites()),
+        connection,
+      );
+    });
   }
 
   /** The CUPS server's queues and classes. */
-  static async list(options: ConnectionOptions = {}): Promise<Printer[]> {
-    const connection = checkConnection(options);
-    const queues = await listQueues(await cupsServer(connection), connection);
-    const [usual, favorites] = [await defaultName(connection), await Printer.favorites()];
-    return queues.map((queue) => new Printer(queue, standingOf(queue.id, usual, favorites), connection, -Infinity));
+  static list(options: ConnectionOptions = {}): Promise<Printer[]> {
+    return traced('Printer.list()', options, async () => {
+      const connection = checkConnection(options);
+      const queues = await listQueues(await cupsServer(connection), connection);
+      const [usual, favorites] = [await defaultName(connection), await Printer.favorites()];
+      return queues.map((queue) => new Printer(queue, standingOf(queue.id, usual, favorites), connection, -Infinity));
+    });
   }
 
   /** Listens for `timeout` seconds (default 3) for printers that announce themselves by DNS-SD. */
@@ -105,9 +117,11 @@ export class Printer extends PrinterSnapshot {
   }
 
   /** From LPDEST, PRINTER, `setDefault`, lpoptions or the CUPS server, in this order. */
-  static async defaultName(options: ConnectionOptions = {}): Promise<string | undefined> {
-    const name = await defaultName(checkConnection(options));
-    return name && withoutCredentials(name);
+  static defaultName(options: ConnectionOptions = {}): Promise<string | undefined> {
+    return traced('Printer.defaultName()', options, async () => {
+      const name = await defaultName(checkConnection(options));
+      return name && withoutCredentials(name);
+    });
   }
 
   /** Sets Platen's own default, which may be a URI. `undefined` leaves it to CUPS again. */
@@ -133,17 +147,23 @@ export class Printer extends PrinterSnapshot {
     printer: string,
     { fingerprint, ...options }: ConnectionOptions & { fingerprint?: string } = {},
   ): Promise<string> {
-    return trustCurrent(check.text(printer, 'printer'), fingerprint, checkConnection(options));
+    return traced('Printer.trust()', { printer, ...options }, () =>
+      trustCurrent(check.text(printer, 'printer'), fingerprint, checkConnection(options)),
+    );
   }
 
   /** The drivers that the CUPS server has. */
-  static async ppds(options: ConnectionOptions = {}): Promise<PpdInfo[]> {
-    return listPpds(await cupsServer(checkConnection(options)), options.signal);
+  static ppds(options: ConnectionOptions = {}): Promise<PpdInfo[]> {
+    return traced('Printer.ppds()', options, async () => {
+      return listPpds(await cupsServer(checkConnection(options)), options.signal);
+    });
   }
 
   /** The PPD of one of the drivers that `ppds` lists. */
-  static async ppdNamed(name: string, options: ConnectionOptions = {}): Promise<Ppd | undefined> {
-    return fetchPpd(await cupsServer(checkConnection(options)), check.text(name, 'name'), options.signal);
+  static ppdNamed(name: string, options: ConnectionOptions = {}): Promise<Ppd | undefined> {
+    return traced('Printer.ppdNamed()', options, async () => {
+      return fetchPpd(await cupsServer(checkConnection(options)), check.text(name, 'name'), options.signal);
+    });
   }
 
   /** Its address, with no password. The generic printer has none. */
@@ -180,7 +200,12 @@ export class Printer extends PrinterSnapshot {
   }
 
   /** The printer as it is now. */
-  async refresh(options: Abortable & { onWarning?: (message: string) => void } = {}): Promise<Printer> {
+  refresh(options: Abortable & TraceOptions & { onWarning?: (message: string) => void } = {}): Promise<Printer> {
+    return this.#traced('printer.refresh()', options, () => this.askAgain(options));
+  }
+
+  /** For a job, which is no part of the trace that the printer was opened under. @internal */
+  async askAgain(options: Abortable & { onWarning?: (message: string) => void } = {}): Promise<Printer> {
     if (!this.#device) return this;
     const attributes = await this.#device.describe(exchangeOf(options));
     const queuePpd = await queuePpdOf(this.#device, attributes, options.signal);
@@ -203,24 +228,31 @@ export class Printer extends PrinterSnapshot {
   }
 
   /** Its jobs, by number: by default those that are not finished, whoever owns them. */
-  async jobs(
-    options: Abortable & { which?: 'active' | 'completed' | 'all'; mine?: boolean } = {},
+  jobs(
+    options: Abortable & TraceOptions & { which?: 'active' | 'completed' | 'all'; mine?: boolean } = {},
   ): Promise<PrintJob[]> {
-    const {
-      which = 'active',
-      mine,
-      signal,
-    } = check.record({ which: check.oneOf(['active', 'completed', 'all']), mine: check.flag, signal: check.signal })(
-      options,
-    );
-    const found = await this.#ipp.list(JOB_LISTS[which], { mine, signal });
-    return found.map((part) => this.toJob([part]));
+    return this.#traced('printer.jobs()', options, async () => {
+      const {
+        which = 'active',
+        mine,
+        signal,
+      } = check.record({
+        which: check.oneOf(['active', 'completed', 'all']),
+        mine: check.flag,
+        signal: check.signal,
+        ...TRACE_FIELDS,
+      })(options);
+      const found = await this.#ipp.list(JOB_LISTS[which], { mine, signal });
+      return found.map((part) => this.toJob([part]));
+    });
   }
 
   /** One of its jobs, by number. Rejects with a "not-found" PrinterError if it has none with that number. */
-  async job(id: number, { signal }: Abortable = {}): Promise<PrintJob> {
-    const jobId = check.integer(1, 2 ** 31 - 1)(id, 'job');
-    return this.toJob([await this.#ipp.ask({ id: jobId }, { signal })]);
+  job(id: number, options: Abortable & TraceOptions = {}): Promise<PrintJob> {
+    return this.#traced('printer.job()', options, async () => {
+      const jobId = check.integer(1, 2 ** 31 - 1)(id, 'job');
+      return this.toJob([await this.#ipp.ask({ id: jobId }, { signal: options.signal })]);
+    });
   }
 
   /** @internal */
@@ -232,22 +264,31 @@ export class Printer extends PrinterSnapshot {
   }
 
   /** Makes the printer flash, sound or show a message. Default: the printer's own choice. */
-  async identify({ action, message, signal }: Abortable & { action?: string; message?: string } = {}): Promise<void> {
-    if (!offers(this.reported, 'Identify-Printer'))
-      throw new PrinterError('refused', `${this.id} can't identify itself.`);
-    const offered = this.reported.keywords('identify-actions-supported');
-    const chosen = action ?? (message && offered.includes('display') ? 'display' : undefined);
-    await this.#ipp.identify(chosen && check.oneOf(offered)(chosen, 'action'), message, signal);
+  identify(options: Abortable & TraceOptions & { action?: string; message?: string } = {}): Promise<void> {
+    return this.#traced('printer.identify()', options, async () => {
+      const { action, message, signal } = options;
+      if (!offers(this.reported, 'Identify-Printer'))
+        throw new PrinterError('refused', `${this.id} can't identify itself.`);
+      const offered = this.reported.keywords('identify-actions-supported');
+      const chosen = action ?? (message && offered.includes('display') ? 'display' : undefined);
+      await this.#ipp.identify(chosen && check.oneOf(offered)(chosen, 'action'), message, signal);
+    });
   }
 
   /** A CUPS queue's PPD, if it has one. */
-  async ppd({ signal }: Abortable = {}): Promise<Ppd | undefined> {
-    return this.kind === 'printer' ? undefined : fetchPpd(this.#ipp.client, undefined, signal);
+  ppd(options: Abortable & TraceOptions = {}): Promise<Ppd | undefined> {
+    return this.#traced('printer.ppd()', options, async () => {
+      return this.kind === 'printer' ? undefined : fetchPpd(this.#ipp.client, undefined, options.signal);
+    });
   }
 
   /** Absent if the printer does not take PostScript. */
-  async postScript(options: Abortable = {}): Promise<PostScriptInfo | undefined> {
+  async postScript(options: Abortable & TraceOptions = {}): Promise<PostScriptInfo | undefined> {
     return this.formats.includes('ps') ? postScriptOf(this.driver, await this.ppd(options)) : undefined;
+  }
+
+  #traced<T>(call: string, options: TraceOptions, work: () => Promise<T>): Promise<T> {
+    return traced(call, options, work, this.#trace);
   }
 
   /** What names the printer and its state, as `platen printers --json` shows it. `attributes` has the rest. */

@@ -8,6 +8,7 @@ import { foreseeKey, printOnce, type Claim } from '../job/print-once.js';
 import { waitOrCancel } from '../job/wait.js';
 import type { PrintJob } from '../printer/devices/print-job.js';
 import type { Printer } from '../printer/printer.js';
+import { traced } from '../printer/trace/trace.js';
 import { mapAhead } from '../support/async.js';
 import { once } from '../support/lazy.js';
 import { fingerprintOf } from './fingerprint.js';
@@ -21,8 +22,10 @@ import { startTask, refusePdfOptions, type Task } from './ticket.js';
  * printer whether it would accept the job.
  * @example const { paper, pages, warnings } = await planPrint(['invoice.pdf'], { printer: 'office' })
  */
-export async function planPrint(inputs: Input | readonly Input[], options: PrintOptions = {}): Promise<PrintPlan> {
-  return planOnly(await begin(inputs, options));
+export function planPrint(inputs: Input | readonly Input[], options: PrintOptions = {}): Promise<PrintPlan> {
+  return traced('planPrint()', options, async () => {
+    return planOnly(await begin(inputs, options));
+  });
 }
 
 /** The same as `planPrint`. */
@@ -45,7 +48,11 @@ export function print(
   inputs: Input | readonly Input[],
   options: PrintOptions,
 ): Promise<PrintJob | (PrintJob & PrintPlan)>;
-export async function print(inputs: Input | readonly Input[], given: PrintOptions = {}): Promise<PrintJob | PrintPlan> {
+export function print(inputs: Input | readonly Input[], options: PrintOptions = {}): Promise<PrintJob | PrintPlan> {
+  return traced('print()', options, () => printOrPlan(inputs, options));
+}
+
+async function printOrPlan(inputs: Input | readonly Input[], given: PrintOptions): Promise<PrintJob | PrintPlan> {
   if ((given as PrintOptions | null)?.dryRun) return planPrint(inputs, given);
   const place = new Place();
   try {

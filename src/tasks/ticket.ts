@@ -11,6 +11,7 @@ import { JOB_FIELDS, PrintSettings } from '../model/print-settings.js';
 import { PDF_ONLY_FIELDS } from '../output/pdf/options.js';
 import { isStapled, withStaple } from '../printer/negotiation/staple.js';
 import type { Printer } from '../printer/printer.js';
+import { currentTrace } from '../printer/trace/trace.js';
 import * as check from '../support/check.js';
 import { invalid } from '../support/errors.js';
 import { once } from '../support/lazy.js';
@@ -70,6 +71,7 @@ export async function startTask(
     const hasPrinter = printsByDefault || own.printer !== undefined;
     addBeneath(checkOptions(await printersPreset(own.preset, hasPrinter ? await printer() : undefined)));
   }
+  if (own.preset !== undefined) currentTrace()?.noteOptions('With the preset, the options are', merge.fields);
   // lpoptions holds no layout, so it can't change what these find.
   checkCombination(merge.fields);
   checkCopies(merge.fields.copies ?? 1, context);

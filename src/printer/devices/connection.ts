@@ -4,9 +4,10 @@ import type { Credentials } from '../../ipp/address.js';
 import type { Timeouts, TransportOptions } from '../../ipp/transport.js';
 import * as check from '../../support/check.js';
 import { DEFAULT_LIMITS, checkLimits, type Limits } from '../../support/limits.js';
+import { TRACE_FIELDS, type TraceOptions } from '../trace/trace.js';
 
 /** How to reach a printer. Times are in seconds. */
-export interface ConnectionOptions {
+export interface ConnectionOptions extends TraceOptions {
   /** The CUPS server: `host`, `host:port` or a socket's path. Default: CUPS_SERVER, client.conf, or the local one. */
   server?: string;
   /** Default: CUPS_USER, client.conf, or the current user. */
@@ -56,6 +57,7 @@ export const CONNECTION_FIELDS = {
   busyTimeout: check.number(0, Infinity, 's'),
   waitTimeout: checkSeconds,
   limits: checkLimits,
+  ...TRACE_FIELDS,
   signal: check.signal,
   onWarning: check.callback<(message: string) => void>(),
 };

@@ -2,6 +2,7 @@
 
 import { now, sleep } from '../../support/async.js';
 import { PrinterError } from '../../support/errors.js';
+import { tracing } from '../../support/trace.js';
 
 export interface RetryOptions {
   /** In seconds. */
@@ -59,6 +60,7 @@ export async function withRetries<T>(
       );
       if (!isAwake || isDoubtful) pause = Math.max(pause, FIRST_LONG_PAUSE);
       if (!isAwake) pause = Math.min(pause, LONGEST_WAKE_PAUSE);
+      tracing()?.retry(`${error.message} Trying again after a pause.`);
       // Jitter keeps jobs that started together from knocking together.
       await sleep(Math.min(left, pause * (0.75 + Math.random() / 2)), signal);
     }
