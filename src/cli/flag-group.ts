@@ -34,6 +34,11 @@ export function flagGroup<Options>(): <Name extends keyof Options & string>(
   return (heading, flags) => ({ heading, flags });
 }
 
+/** Some of a group's flags, under its heading. */
+export function only<Name extends string>({ heading, flags }: FlagGroup<Name>, ...names: NoInfer<Name>[]): FlagGroup {
+  return { heading, flags: Object.fromEntries(names.map((name) => [name, flags[name]])) };
+}
+
 /** "imageDpi" as "image-dpi". */
 export function dashed(name: string): string {
   return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);

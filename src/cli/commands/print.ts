@@ -5,6 +5,7 @@ import {
   OutcomeUnknownError,
   planPrint,
   print,
+  type Input,
   type PrintJob,
   type PrintOptions,
   type PrintPlan,
@@ -62,7 +63,7 @@ function outcomeOf({ ids, state, printer, isRepeat }: PrintJob): string {
   return isRepeat ? `${outcome} earlier, under this key. This run is a repeat, and printed nothing.` : `${outcome}.`;
 }
 
-async function run(inputs: string[], given: Flags, environment: Environment): Promise<void> {
+export async function printAndReport(inputs: Input[], given: Flags, environment: Environment): Promise<void> {
   const { terminal } = environment;
   const warnings: string[] = [];
   const onWarning = (message: string): void => {
@@ -119,7 +120,7 @@ export function addPrint(program: Command, environment: Environment): void {
       flags.TEXT_FLAGS,
       flags.CONNECTION,
     )
-    .action((inputs: string[], given: Flags) => run(inputs, withoutLpFlags(given), environment));
+    .action((inputs: string[], given: Flags) => printAndReport(inputs, withoutLpFlags(given), environment));
   addLpFlags(answerForeignFlags(command));
   flags.addExamples(
     command,

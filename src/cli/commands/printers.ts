@@ -4,6 +4,7 @@ import { connectionOptions, type Environment, type Flags } from '../environment.
 import * as flags from '../flags.js';
 import type { Terminal } from '../terminal.js';
 import { printerDetails, showPrinter } from './printer-details.js';
+import { addPrinterTest } from './printer-test.js';
 
 async function list(terminal: Terminal, given: Flags, options: ConnectionOptions): Promise<void> {
   const favorites = await Printer.favorites();
@@ -84,6 +85,14 @@ export function addPrinters(program: Command, environment: Environment): void {
       if (own.raw || shared().json) terminal.json(own.raw ? printer.attributes : printerDetails(printer));
       else showPrinter(terminal, printer);
     });
+
+  const test = subcommand(
+    'test [printer]',
+    'print a sheet with rulers, tones and fine bars',
+    'test office --sides long-edge',
+    'test socket://zebra.local --format zpl --paper 50x25mm',
+  );
+  addPrinterTest(test, shared, environment);
 
   subcommand(
     'default [printer]',
