@@ -40,3 +40,19 @@ await write('handbook.pdf', 'a5', 6, (page) => {
     { font: 'serif', size: 11, width: 320, lineHeight: 1.5 },
   );
 });
+
+// The first page is for the start of a letter, and the second for the pages that follow.
+await write('letterhead.pdf', 'a4', 2, (page) => {
+  const isFirst = page.number === 1;
+  page.fillRect({ x: 0, y: 0, width: 596, height: isFirst ? 100 : 36 }, { color: '#1f4e8c' });
+  if (isFirst) page.drawText('Corner Shop', { x: 56, y: 34 }, { font: 'sans-bold', size: 30, color: 'white' });
+  page.drawText('Corner Shop, Exampleton EX1 2AB', { x: 298, y: 795 }, { size: 9, color: '#1f4e8c', align: 'center' });
+});
+
+for (const [number, pageCount] of Object.entries({ 1001: 3, 1002: 1, 1003: 2 })) {
+  await write(`invoice-${number}.pdf`, 'a4', pageCount, (page) => {
+    const heading = `Invoice ${number}, page ${page.number} of ${pageCount}`;
+    page.drawText(heading, { x: 56, y: 140 }, { font: 'sans-bold', size: 22 });
+    page.drawText('Bread    2.40\nMilk     1.15\n'.repeat(8), { x: 56, y: 200 }, { font: 'mono', size: 14 });
+  });
+}
