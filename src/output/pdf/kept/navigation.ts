@@ -16,7 +16,7 @@ import { axisLengths, mapPoint, mapRect } from '../../../geometry/matrix.js';
 import { intersect, isEmpty } from '../../../geometry/rect.js';
 import type { OutlineEntry } from '../outline.js';
 import { Verbatim, type Dictionary, type Reference } from '../writer.js';
-import { noteLook } from './notes.js';
+import { noteLook } from './comments.js';
 import type { ObjectStore } from './object-store.js';
 import type { Position } from './placing.js';
 import { borderOf } from './shapes.js';
