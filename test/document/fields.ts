@@ -2,7 +2,7 @@
 
 import { exportSheets, type ExportOptions } from '../../src/index.js';
 import { decode } from '../support/pixels.js';
-import { scratch } from '../support/tools.js';
+import { scratch, toolText } from '../support/tools.js';
 import * as made from './handmade.js';
 
 const { HELVETICA, handmade } = made;
@@ -31,4 +31,13 @@ export const utf16 = (text: string) => `<feff${Buffer.from(text, 'utf16le').swap
 export async function rasterOf(input: string, options: ExportOptions = {}) {
   const { files, warnings } = await exportSheets(input, scratch('out.png'), { resolution: 72, ...options });
   return { pixels: await decode(files[0]), warnings };
+}
+
+/** Each page's annotations, as qpdf reads them. A reply holds what it answers. */
+export function annotationsIn(path: string) {
+  const { pages, qpdf } = JSON.parse(toolText('qpdf', '--json', path));
+  const get = (value) => (/^\d+ 0 R$/.test(value) ? qpdf[1][`obj:${value}`].value : value);
+  return pages.map(({ object }) =>
+    (get(get(object)['/Annots']) ?? []).map(get).map((each) => ({ ...each, '/IRT': get(each['/IRT']) })),
+  );
 }

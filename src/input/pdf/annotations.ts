@@ -18,6 +18,10 @@ export const FIELD_FLAG = {
 export const MEDIA = ['Screen', 'Movie', 'Sound', 'RichMedia', '3D'];
 /** These have nothing to draw unless they bring an appearance. */
 const UNDRAWN = ['Link', 'Text', 'FileAttachment', 'Watermark', 'TrapNet', 'PrinterMark', ...MEDIA];
+const MARKUP =
+  'Text FreeText Line Square Circle Polygon PolyLine Highlight Underline Squiggly StrikeOut Stamp Caret Ink Redact'.split(
+    ' ',
+  );
 const DEEPEST_FIELD = 32;
 
 /** The widget's own value for a key, or that of the nearest field above it. */
@@ -80,9 +84,30 @@ export function appearanceOf(annotation: Dict): Stream | undefined {
   return chosen instanceof Stream ? chosen : undefined;
 }
 
-/** A note's icon is the viewer's to draw, and its text is what matters, so it is carried over as a note. */
+/** True for a note whose icon is the viewer's to draw. */
 export function isBareNote(annotation: Dict): boolean {
   return annotation.name('Subtype') === 'Text' && !(isPrinted(annotation) && appearanceOf(annotation));
+}
+
+/** A comment's words. Some programs put them in its pop-up window alone. */
+export function commentTextOf(annotation: Dict): Buffer | undefined {
+  return [annotation, annotation.dict('Popup')]
+    .map((each) => each?.bytes('Contents'))
+    .find((text) => text && decodePdfText(text).trim());
+}
+
+/** True for a comment with words that the page does not show. */
+export function hasUnseenText(annotation: Dict): boolean {
+  const type = annotation.name('Subtype') ?? '';
+  if (!MARKUP.includes(type) || !isShown(annotation) || (type === 'FreeText' && isPrinted(annotation))) return false;
+  return !!(commentTextOf(annotation) ?? annotation.bytes('RC'));
+}
+
+/** The page's comments that must stay annotations: notes, those with words of their own, and those that have replies. */
+export function commentsOn({ dictionary }: SourcePage): Dict[] {
+  const all = dictionary.dicts('Annots').filter((each) => isShown(each) && MARKUP.includes(each.name('Subtype') ?? ''));
+  const answered = new Set(all.flatMap((each) => each.dict('IRT')?.id ?? []));
+  return all.filter((each) => isBareNote(each) || hasUnseenText(each) || answered.has(each.id!));
 }
 
 /** True for a comment or a filled field that shows on a screen but is marked not to print. */

@@ -1,25 +1,84 @@
-// Sticky notes stay annotations, so that their text can still be read. A viewer draws its own icon for one, always at
-// the same size, so on a page that has been made smaller that icon would hide what is around it.
+// Comments stay annotations, so that their text can still be read (ISO 32000-1, 12.5.6). The mark that one makes on
+// paper is drawn with the page, so the annotation itself shows nothing. Only a note that is not drawn has an icon.
 
-import { axisLengths, mapRect, type Matrix } from '../../../geometry/matrix.js';
+import { axisLengths, mapPoint, mapRect, type Matrix } from '../../../geometry/matrix.js';
 import { atOrigin, type Rect } from '../../../geometry/rect.js';
+import { commentTextOf, isBareNote } from '../../../input/pdf/annotations.js';
+import type { Dict } from '../../../input/pdf/parser/objects.js';
 import { Verbatim, type Dictionary } from '../writer.js';
 import type { ObjectStore } from './object-store.js';
-import { ResourceList } from './syntax.js';
+import { ResourceList, verbatim } from './syntax.js';
 
 const ICON_SIZE = { width: 20, height: 20 };
 /** A yellow slip with three lines on it. */
 const ICON = '1 0.95 0.6 rg 0.3 G 1 1 18 18 re B 4 14 m 16 14 l 4 10 m 16 10 l 4 6 m 12 6 l S';
 const ALMOST_TRUE_SIZE = 0.9;
+const PRINT_FLAG = 4;
+/** The author, the subject, two dates, the text with its styles, and the state of a review. */
+const TEXT_KEYS = ['T', 'Subj', 'M', 'CreationDate', 'RC', 'State', 'StateModel'];
 
-/** The note's rectangle on the sheet, and our own icon if it needs one. */
-export async function noteLook(
+/** Pairs of coordinates, where they now are. */
+export function movedPoints(coordinates: number[], matrix: Matrix): number[] | undefined {
+  const moved: number[] = [];
+  for (let at = 0; at + 1 < coordinates.length; at += 2) {
+    const { x, y } = mapPoint(matrix, { x: coordinates[at], y: coordinates[at + 1] });
+    moved.push(x, y);
+  }
+  return moved.length > 0 ? moved : undefined;
+}
+
+/** A viewer draws its own icon at one size, so on a page that has been made smaller it would hide what is around it. */
+async function noteLook(
+  note: Dict,
   rect: Rect,
   matrix: Matrix,
   store: ObjectStore,
 ): Promise<{ rect: Rect; look: Dictionary }> {
-  if (axisLengths(matrix).width >= ALMOST_TRUE_SIZE) return { rect: mapRect(matrix, rect), look: {} };
+  const F = note.number('F');
+  if (axisLengths(matrix).width >= ALMOST_TRUE_SIZE) return { rect: mapRect(matrix, rect), look: { F } };
   const icon = await store.form(atOrigin(ICON_SIZE), new ResourceList(), ICON);
   const fromTopLeft = { ...ICON_SIZE, x: rect.x, y: rect.y + rect.height - ICON_SIZE.height };
-  return { rect: mapRect(matrix, fromTopLeft), look: { AP: { N: new Verbatim(icon) } } };
+  return { rect: mapRect(matrix, fromTopLeft), look: { F, AP: { N: new Verbatim(icon) } } };
+}
+
+/** Some viewers draw a mark from its points whatever its appearance is, so it is also wholly see-through. */
+async function unseenLook(
+  mark: Dict,
+  rect: Rect,
+  matrix: Matrix,
+  store: ObjectStore,
+): Promise<{ rect: Rect; look: Dictionary }> {
+  const nothing = await store.form(atOrigin(ICON_SIZE), new ResourceList(), '');
+  const strokes = mark.list('InkList').filter((points) => Array.isArray(points));
+  const moved = strokes.map(
+    (points) =>
+      movedPoints(
+        points.filter((each) => typeof each === 'number'),
+        matrix,
+      ) ?? [],
+  );
+  const look = {
+    F: PRINT_FLAG,
+    CA: 0,
+    AP: { N: new Verbatim(nothing) },
+    DA: verbatim(mark.bytes('DA')),
+    InkList: moved.length > 0 ? moved : undefined,
+    ...Object.fromEntries(['QuadPoints', 'Vertices', 'L'].map((key) => [key, movedPoints(mark.numbers(key), matrix)])),
+  };
+  return { rect: mapRect(matrix, rect), look };
+}
+
+/** The comment's rectangle on the sheet, and the entries that are not a link's too. */
+export async function movedComment(
+  comment: Dict,
+  given: Rect,
+  matrix: Matrix,
+  store: ObjectStore,
+): Promise<{ rect: Rect; look: Dictionary }> {
+  const { rect, look } = await (isBareNote(comment) ? noteLook : unseenLook)(comment, given, matrix, store);
+  const texts = Object.fromEntries(TEXT_KEYS.map((key) => [key, verbatim(comment.bytes(key))]));
+  return {
+    rect,
+    look: { ...texts, Contents: verbatim(commentTextOf(comment)), Name: verbatim(comment.name('Name')), ...look },
+  };
 }

@@ -98,8 +98,7 @@ export class KeptPages {
   async finish(hasImages: boolean): Promise<void> {
     const { writer } = this;
     for (const { list, annotations } of this.#annotationLists) {
-      const remaining = annotations.map((make) => make()).filter((fields) => fields !== undefined);
-      writer.addObject(`[${remaining.map((fields) => writer.addObject(fields)).join(' ')}]`, list);
+      writer.addObject(`[${annotations.flatMap((write) => write() ?? []).join(' ')}]`, list);
       await writer.flush();
       await this.#pause();
     }

@@ -1,7 +1,7 @@
-// Carries over the links, notes and outline of one input. A link may lead to a page that comes later or never, so
+// Carries over the links, comments and outline of one input. A link may lead to a page that comes later or never, so
 // they are all written when the document ends.
 
-import { appearanceOf, isBareNote, isPrinted, isShown } from '../../../input/pdf/annotations.js';
+import { appearanceOf, commentsOn, isPrinted, isShown } from '../../../input/pdf/annotations.js';
 import {
   readOutline,
   targetOf,
@@ -12,28 +12,23 @@ import {
 import type { SourcePage } from '../../../input/pdf/page-tree.js';
 import type { Dict } from '../../../input/pdf/parser/objects.js';
 import type { SourcePdf } from '../../../input/pdf/source-pdf.js';
-import { axisLengths, mapPoint, mapRect } from '../../../geometry/matrix.js';
-import { intersect, isEmpty } from '../../../geometry/rect.js';
+import { axisLengths, mapPoint, mapRect, type Matrix } from '../../../geometry/matrix.js';
+import { inset, intersect, isEmpty, type Rect } from '../../../geometry/rect.js';
 import type { OutlineEntry } from '../outline.js';
 import { Verbatim, type Dictionary, type Reference } from '../writer.js';
-import { noteLook } from './comments.js';
+import { movedComment } from './comments.js';
 import type { ObjectStore } from './object-store.js';
 import type { Position } from './placing.js';
 import { borderOf } from './shapes.js';
-import { nameText, rectText, stringText } from './syntax.js';
+import { rectText, verbatim } from './syntax.js';
 
 /** Where a page of the input is in the output. */
 export interface PagePlace extends Position {
   sheet: Reference;
 }
 
-/** An annotation of the output. Call it when the document ends; it gives nothing if it has lost its target. */
-export type PendingAnnotation = () => Dictionary | undefined;
-
-function verbatim(value: Buffer | string | undefined): Verbatim | undefined {
-  if (value === undefined) return undefined;
-  return new Verbatim(typeof value === 'string' ? nameText(value) : stringText(value));
-}
+/** Writes an annotation. Call it when the document ends; it gives nothing if it has lost its target. */
+export type PendingAnnotation = () => Reference | undefined;
 
 /** The same view of the page, where it now is. */
 function movedView({ view, values }: LinkDestination, { matrix, visible }: PagePlace): unknown[] {
@@ -62,7 +57,8 @@ function movedView({ view, values }: LinkDestination, { matrix, visible }: PageP
   return ['XYZ', hasX ? x : null, newTop, view === 'XYZ' ? third : null];
 }
 
-function linkLook(link: Dict, scale: number): Dictionary {
+function linkLook(link: Dict, matrix: Matrix): Dictionary {
+  const scale = axisLengths(matrix).width;
   const { width, style } = borderOf(link);
   // An appearance that prints has been drawn with the page.
   const isDrawn = isPrinted(link) && appearanceOf(link);
@@ -70,12 +66,24 @@ function linkLook(link: Dict, scale: number): Dictionary {
   return {
     Border: [0, 0, hasBorder ? width * scale : 0],
     BS: hasBorder && style !== 'S' ? { W: width * scale, S: verbatim(style) } : undefined,
+    F: link.number('F'),
+    Contents: verbatim(link.bytes('Contents')),
     H: verbatim(link.name('H')),
   };
 }
 
-function noteFields(note: Dict): Dictionary {
-  return { Name: verbatim(note.name('Name')), T: verbatim(note.bytes('T')), M: verbatim(note.bytes('M')) };
+const alreadyWritten =
+  (reference: Reference): PendingAnnotation =>
+  () =>
+    reference;
+
+function commonEntries(annotation: Dict, rect: Rect): Dictionary {
+  return {
+    Type: 'Annot',
+    Subtype: verbatim(annotation.name('Subtype')),
+    Rect: new Verbatim(rectText(rect)),
+    C: annotation.entries.has('C') ? annotation.numbers('C') : undefined,
+  };
 }
 
 /** It holds nothing of the input itself, so that the input can be let go. */
@@ -97,31 +105,9 @@ export class Navigation {
     if (!this.#placements.has(pageIndex)) this.#placements.set(pageIndex, placement);
   }
 
-  /** The page's links and notes, moved to where the page is. Those that are cropped away are left out. */
-  async annotations(pdf: SourcePdf, page: SourcePage, { matrix, visible }: PagePlace): Promise<PendingAnnotation[]> {
-    const pending: PendingAnnotation[] = [];
-    for (const annotation of page.dictionary.dicts('Annots').filter(isShown)) {
-      const given = annotation.rect('Rect');
-      const target = annotation.name('Subtype') === 'Link' ? targetOf(pdf, annotation) : undefined;
-      if (!given || !(target ?? isBareNote(annotation))) continue;
-      const { rect, look } = target
-        ? { rect: mapRect(matrix, given), look: linkLook(annotation, axisLengths(matrix).width) }
-        : await noteLook(given, matrix, this.store);
-      const shown = intersect(rect, visible);
-      if (isEmpty(shown)) continue;
-      const fields = {
-        Type: 'Annot',
-        Subtype: target ? 'Link' : 'Text',
-        Rect: new Verbatim(rectText(shown)),
-        F: annotation.number('F'),
-        C: annotation.entries.has('C') ? annotation.numbers('C') : undefined,
-        Contents: verbatim(annotation.bytes('Contents')),
-        ...(target ? {} : noteFields(annotation)),
-        ...look,
-      };
-      pending.push(this.#pending(fields, target));
-    }
-    return pending;
+  /** The page's links and comments, moved to where the page is. Those that are cropped away are left out. */
+  async annotations(pdf: SourcePdf, page: SourcePage, place: PagePlace): Promise<PendingAnnotation[]> {
+    return [...this.#links(pdf, page, place), ...(await this.#comments(page, place))];
   }
 
   /** Adds the input's outline to the document's. Call it when all pages have been placed. */
@@ -129,11 +115,41 @@ export class Navigation {
     if (this.#section) this.#section.children = this.#outline.map((item) => this.#entry(item));
   }
 
-  #pending(fields: Dictionary, target: LinkTarget | undefined): PendingAnnotation {
+  #links(pdf: SourcePdf, page: SourcePage, { matrix, visible }: PagePlace): PendingAnnotation[] {
+    const links = page.dictionary.dicts('Annots').filter((each) => each.name('Subtype') === 'Link' && isShown(each));
+    return links.flatMap((link) => {
+      const [given, target] = [link.rect('Rect'), targetOf(pdf, link)];
+      const shown = given && intersect(mapRect(matrix, given), visible);
+      if (!target || !shown || isEmpty(shown)) return [];
+      return this.#pendingLink({ ...commonEntries(link, shown), ...linkLook(link, matrix) }, target);
+    });
+  }
+
+  #pendingLink(entries: Dictionary, target: LinkTarget): PendingAnnotation {
     return () => {
-      const action = target ? this.#action(target) : {};
-      return action && { ...fields, ...action };
+      const action = this.#action(target);
+      return action && this.store.writer.addObject({ ...entries, ...action });
     };
+  }
+
+  async #comments(page: SourcePage, { matrix, visible }: PagePlace): Promise<PendingAnnotation[]> {
+    const { writer } = this.store;
+    const kept: { comment: Dict; entries: Dictionary; reference: Reference }[] = [];
+    for (const comment of commentsOn(page)) {
+      const given = comment.rect('Rect');
+      if (!given) continue;
+      // A note may be given as a point, and a level line as a rectangle with no height.
+      const { rect, look } = await movedComment(comment, isEmpty(given) ? inset(given, -1) : given, matrix, this.store);
+      const shown = intersect(rect, visible);
+      if (!isEmpty(shown))
+        kept.push({ comment, entries: { ...commonEntries(comment, shown), ...look }, reference: writer.reserve() });
+    }
+    const copies = new Map(kept.map(({ comment, reference }) => [comment.id ?? comment, reference]));
+    for (const { comment, entries, reference } of kept) {
+      const IRT = copies.get(comment.dict('IRT')?.id ?? NaN);
+      writer.addObject({ ...entries, IRT, RT: IRT && verbatim(comment.name('RT')) }, reference);
+    }
+    return kept.map(({ reference }) => alreadyWritten(reference));
   }
 
   #action(target: LinkTarget): Dictionary | undefined {

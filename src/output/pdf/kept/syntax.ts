@@ -1,6 +1,7 @@
 // PDF's syntax for the values that are copied. Whatever bytes an input holds, they stay inside their name or string.
 
 import type { Rect } from '../../../geometry/rect.js';
+import { Verbatim } from '../writer.js';
 
 /** A dictionary whose values are already PDF syntax. Its keys are not yet escaped. */
 export type Entries = Map<string, string>;
@@ -21,6 +22,12 @@ export function stringText(bytes: Buffer): string {
     .replace(/[()\\]/g, '\\$&')
     .replaceAll('\r', '\\r')
     .replaceAll('\n', '\\n')})`;
+}
+
+/** A string or a name of the input, for one of the writer's dictionaries. */
+export function verbatim(value: Buffer | string | undefined): Verbatim | undefined {
+  if (value === undefined) return undefined;
+  return new Verbatim(typeof value === 'string' ? nameText(value) : stringText(value));
 }
 
 /** In full, since a font's matrix needs more digits than a position does, and never with an exponent. */
