@@ -161,6 +161,7 @@ export const PRINTING = group('Options:', {
   dryRun: { help: 'show the plan and have the printer check it' },
   pin: { value: 'digits', help: 'hold the job until this is typed at the printer; PLATEN_PIN is safer' },
   idempotencyKey: { value: 'text', help: 'the same key never prints twice' },
+  trustKey: { help: 'the key alone names the job, though its inputs have changed or gone' },
   mime: { value: 'type', help: 'send ready-made data of this type as it is' },
 });
 

@@ -5,7 +5,6 @@ import { Image } from '../canvas/image.js';
 import { IDENTITY } from '../geometry/matrix.js';
 import { atOrigin } from '../geometry/rect.js';
 import { DrawingContext } from '../graphics/context.js';
-import { Font } from '../graphics/font.js';
 import { Bitmap } from '../input/image/bitmap.js';
 import type { ByteSource } from '../support/bytes.js';
 import { ImageSource } from '../input/source.js';
@@ -13,14 +12,12 @@ import type { Picture } from '../input/types.js';
 import { withoutCredentials } from '../ipp/address.js';
 import { CONNECTION_FIELDS } from '../printer/devices/connection.js';
 import type { RunContext } from '../job/context.js';
-import { throwIfAborted } from '../support/async.js';
-import { isPlainObject } from '../support/check.js';
+import { addBytes, operationText, pixelDigest, settingsText } from '../job/keys/digests.js';
 import { FileError } from '../support/errors.js';
 import { crypto } from '../support/lazy.js';
 import { bytesOf, isOpen, listInputs, type Listed } from './inputs/inputs.js';
 import type { Options } from './options.js';
 
-const READ_SIZE = 1 << 20;
 const ABOUT_THE_RUN = new Set([
   ...Object.keys(CONNECTION_FIELDS).filter((name) => name !== 'server'),
   ...[
@@ -31,11 +28,11 @@ const ABOUT_THE_RUN = new Set([
     'preset',
     'fromFile',
     'idempotencyKey',
+    'trustKey',
     'inputPassword',
     'passwordIfPdf',
   ],
 ]);
-const SECRET = /^pin$|password$/i;
 
 /** Resolves to the fingerprint, and to the inputs with any stream now held, since a stream can be read only once. */
 export async function fingerprintOf(
@@ -60,7 +57,7 @@ export async function fingerprintOf(
     let bytes: ByteSource | undefined;
     try {
       if (source instanceof Image) await addDrawing(own, source, pictures);
-      else if (source instanceof Bitmap) own.update(await digestOf(source.picture));
+      else if (source instanceof Bitmap) own.update(await pixelDigest(source.picture));
       else {
         bytes = isOpen(source) ? source.bytes : await bytesOf(entry, context);
         await addBytes(own, bytes, context.signal);
@@ -81,26 +78,7 @@ function optionsAsText({ printer, server, ...options }: Options): string {
     (name) => name && withoutCredentials(name),
   );
   const kept = Object.entries(options).filter(([name]) => !ABOUT_THE_RUN.has(name));
-  return JSON.stringify([where, Object.fromEntries(kept)], (name, value: unknown) => {
-    if (SECRET.test(name)) return true;
-    return isPlainObject(value)
-      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
-      : value;
-  });
-}
-
-function addBytes(hash: Hash, bytes: ByteSource, signal: AbortSignal): Promise<void> {
-  return bytes.withReader(async (reader) => {
-    for (let at = 0; at < reader.size; at += READ_SIZE) {
-      throwIfAborted(signal);
-      hash.update(await reader.peek(at, READ_SIZE));
-    }
-  });
-}
-
-async function digestOf(picture: Picture): Promise<string> {
-  const { data } = await picture.samples();
-  return crypto().createHash('sha256').update(JSON.stringify(picture.info)).update(data).digest('hex');
+  return settingsText([where, Object.fromEntries(kept)]);
 }
 
 /** An Image is known by what it draws. Labels share a logo, so each picture is read once. */
@@ -112,13 +90,7 @@ async function addDrawing(hash: Hash, image: Image, pictures: Map<Picture, Promi
   context.drawImage(image, atOrigin(size));
   for (const operation of context.recorded(true)) {
     const picture = 'picture' in operation ? operation.picture : undefined;
-    if (picture && !pictures.has(picture)) pictures.set(picture, digestOf(picture));
-    // A later encoder may choose other bars for the same text.
-    const barcode = operation.kind === 'path' && operation.barcode;
-    const withoutBars = barcode && { barcode: [barcode.type, barcode.text], segments: undefined };
-    const described = { ...operation, ...withoutBars, picture: picture && (await pictures.get(picture)) };
-    hash.update(
-      JSON.stringify(described, (_, value: unknown) => (value instanceof Font ? value.face.postscriptName : value)),
-    );
+    if (picture && !pictures.has(picture)) pictures.set(picture, pixelDigest(picture));
+    hash.update(operationText(operation, { picture: picture && (await pictures.get(picture)) }));
   }
 }

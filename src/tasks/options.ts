@@ -75,6 +75,11 @@ export interface PrintOptions extends SheetOptions {
    * @example `order-${order.id}-label`
    */
   idempotencyKey?: string;
+  /**
+   * The key alone names the job, so its inputs and settings are not compared. A job that was accepted is returned
+   * without opening the inputs. Default false.
+   */
+  trustKey?: boolean;
 }
 
 /** What a preset can hold: all that JSON can, except passwords and what concerns one run. */
@@ -150,6 +155,7 @@ export const PRINT_FIELDS = {
   dryRun: check.flag,
   pin: checkPin,
   idempotencyKey: checkKey,
+  trustKey: check.flag,
 } satisfies ChecksFor<PrintOptions>;
 
 export type Options = check.Checked<typeof PRINT_FIELDS>;

@@ -10,6 +10,7 @@ import type { PrintJob } from '../printer/devices/print-job.js';
 import type { Printer } from '../printer/printer.js';
 import { traced } from '../printer/trace/trace.js';
 import { mapAhead } from '../support/async.js';
+import { invalid } from '../support/errors.js';
 import { once } from '../support/lazy.js';
 import { fingerprintOf } from './fingerprint.js';
 import { guardStreams, listInputs, type Input, type Listed } from './inputs/inputs.js';
@@ -81,9 +82,16 @@ async function begin(inputs: Input | readonly Input[], given: PrintOptions, plac
   refusePdfOptions(own, 'a print job');
   const list = (): Promise<Listed[]> => listInputs(inputs, early.fromFile, context);
   const key = own.idempotencyKey;
+  if (own.trustKey && key === undefined)
+    throw invalid((nameOf) => `${nameOf('trustKey')} needs ${nameOf('idempotencyKey')}.`);
   if (key === undefined) return { task, listed: list };
   const read = once(async () => fingerprintOf(await list(), task.asked, context));
-  const claim = { key, fingerprint: async () => (await read()).fingerprint, printer: early.printer };
+  const claim = {
+    key,
+    isTrusted: own.trustKey,
+    fingerprint: async () => (await read()).fingerprint,
+    printer: early.printer,
+  };
   return { task, listed: async () => (await read()).inputs, claim };
 }
 

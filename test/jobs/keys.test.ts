@@ -250,6 +250,42 @@ test('a retry that is refused for its options does not free a key under which so
   expect((await again(false)).ids).toEqual([1, 2]);
 });
 
+describe('a trusted key', () => {
+  const trusted = { idempotencyKey, trustKey: true };
+
+  test('returns an accepted job though its inputs have changed or gone', async () => {
+    const mock = await mockPrinter();
+    await print(image, { ...trusted, printer: mock.uri });
+    for (const input of [await solid('blue'), join(newFolder(), 'gone.png')])
+      expect(await print(input, { ...trusted, printer: mock.uri, copies: 2 })).toMatchObject({ id: 1, isRepeat: true });
+    const flags = ['-p', mock.uri, '--idempotency-key', idempotencyKey, '--trust-key'];
+    expect(await platen(['print', 'gone.png', ...flags])).toMatchObject({
+      code: 0,
+      stdout: expect.stringMatching(/repeat/),
+    });
+    expect((await print(image, { idempotencyKey, printer: mock.uri })).isRepeat, 'untrusted').toBe(true);
+    expect(printed(mock)).toBe(1);
+  });
+
+  test('prints once for calls that race with other inputs', async () => {
+    const mock = await mockPrinter();
+    const inputs = [image, await solid('green'), await solid('blue')];
+    const jobs = await Promise.all(inputs.map((input) => print(input, { ...trusted, printer: mock.uri })));
+    expect([printed(mock), jobs.filter(({ isRepeat }) => isRepeat).length]).toEqual([1, 2]);
+  });
+
+  test('does not print a job in doubt again', async () => {
+    const mock = await mockPrinter({ like: 'ippeveprinter', onIpp: losingReply });
+    for (const input of [image, await solid('blue'), 'gone.png'])
+      await expect(print(input, { ...trusted, printer: mock.uri })).rejects.toMatchObject({ code: 'outcome-unknown' });
+    expect(printed(mock)).toBe(1);
+  });
+
+  test('needs a key', async () => {
+    await expect(print(image, { trustKey: true })).rejects.toThrow('trustKey needs idempotencyKey.');
+  });
+});
+
 test('calls that race with one key print once', async () => {
   const mock = await mockPrinter();
   const jobs = await Promise.all(Array.from({ length: 12 }, () => print(image, { printer: mock.uri, idempotencyKey })));

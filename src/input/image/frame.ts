@@ -14,7 +14,7 @@ export class Frame implements Picture {
 
   constructor(
     private readonly format: FormatEntry,
-    private readonly ref: FrameRef,
+    readonly ref: FrameRef,
   ) {}
 
   get name(): string {
