@@ -90,16 +90,21 @@ describeWith([JAPANESE_FONT], 'a Japanese font that is not embedded', { tags: 's
 });
 
 describeWith(['mutool'], 'a font that is not embedded', () => {
-  test('is found by its name', async () => {
-    const font = (more: string) =>
-      `/Subtype /TrueType /BaseFont /DejaVuSerif-Bold /Encoding /WinAnsiEncoding /FontDescriptor << /FontName /DejaVuSerif-Bold /Flags 32 ${more} >>`;
-    const embedded = page(font('/FontFile2 5 0 R'), '(Rag)', [stream('', readFileSync(dejavu('DejaVuSerif-Bold')))]);
-    const { sheet } = await run(
-      page(font(''), '(Rag)'),
-      folderWith(...['DejaVuSans', 'DejaVuSerif', 'DejaVuSerif-Bold'].map(dejavu)),
-    );
-    expect(difference(sheet!, render(embedded, 144)[0]).mean).toBeLessThan(0.5);
-  });
+  const installed = ['Sans', 'Serif', 'Serif-Bold', 'SerifCondensed', 'SerifCondensed-BoldItalic', 'SansCondensed'];
+
+  test.each(['Serif-Bold', 'SerifCondensed', 'SerifCondensed-BoldItalic'])(
+    'is found by the name DejaVu%s',
+    async (name) => {
+      const font = (more: string) =>
+        `/Subtype /TrueType /BaseFont /DejaVu${name} /Encoding /WinAnsiEncoding /FontDescriptor << /FontName /DejaVu${name} /Flags 32 ${more} >>`;
+      const embedded = page(font('/FontFile2 5 0 R'), '(Rag)', [stream('', readFileSync(dejavu(`DejaVu${name}`)))]);
+      const { sheet } = await run(
+        page(font(''), '(Rag)'),
+        folderWith(...installed.map((each) => dejavu(`DejaVu${each}`))),
+      );
+      expect(difference(sheet!, render(embedded, 144)[0]).mean).toBeLessThan(0.5);
+    },
+  );
 });
 
 test.each(['Helvetica', 'Tahoma'])(

@@ -87,6 +87,11 @@ function installedFaces(): FontFace[] {
   return index.faces;
 }
 
+/** As `nameKey` gives them. */
+export function installedNames(): string[] {
+  return installedFaces().flatMap(({ names }) => names);
+}
+
 function isNamed(face: FontFace, pattern: RegExp): boolean {
   return face.names.some((name) => pattern.test(name));
 }

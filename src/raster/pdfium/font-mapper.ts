@@ -3,7 +3,14 @@
 import { readFileSync } from 'node:fs';
 import { nameKey, type FontFace } from '../../input/fonts/font-files.js';
 import type { Pdfium } from './module.js';
-import { fontCovering, fontForScript, fontNamed, type FontStyle, type Script } from '../../input/fonts/system-fonts.js';
+import {
+  fontCovering,
+  fontForScript,
+  fontNamed,
+  installedNames,
+  type FontStyle,
+  type Script,
+} from '../../input/fonts/system-fonts.js';
 
 /** By Windows character set, which is how PDFium names them. */
 const SCRIPTS: Record<number, Script | undefined> = {
@@ -19,6 +26,8 @@ const COLLECTION_TAG = Buffer.from('ttcf').readUInt32BE();
 
 /** PDFium has these itself, with the right widths, and asks for Arial and Times New Roman by these names too. */
 const STANDARD_FONT = /^(Helvetica|Courier|Times)(-(Roman|Bold|(Bold)?(Italic|Oblique)))?$/;
+/** What PDFium asks for in place of any font with "Narrow" or "Condensed" in its name that it has not been told of. */
+const NARROW_STAND_IN = 'LiberationSansNarrow';
 const STANDARD_ALIASES: Record<string, RegExp> = { helvetica: /^arial/, times: /^times/, courier: /^courier/ };
 
 /** For the name of each font whose stand-in lacked some characters, all those that it must have. */
@@ -76,16 +85,22 @@ export class FontMapper {
 
   /** With no answer, PDFium draws Latin text in a font of its own that takes on the missing one's widths. */
   #find(family: string, script: Script | undefined, style: FontStyle): FontFace | undefined {
+    if (family === NARROW_STAND_IN) this.#announceNarrowFonts();
     const characters = charactersFor(family, this.needed);
     if (characters.length > 0) return fontCovering(characters, style);
     if (STANDARD_FONT.test(family)) return undefined;
     const named = fontNamed(family, style);
-    if (named && !this.knownFamilies.has(family)) this.#announce(family);
+    if (named) this.#announce(family);
     return named ?? (script && fontForScript(script, style));
+  }
+
+  #announceNarrowFonts(): void {
+    for (const name of installedNames()) if (/narrow|condensed/.test(name)) this.#announce(name);
   }
 
   #announce(family: string): void {
     const { pdfium } = this;
+    if (this.knownFamilies.has(family)) return;
     this.knownFamilies.add(family);
     // For a name in another script PDFium would call back at once, to read the font's own names.
     if (!/^[ -~]{1,100}$/.test(family)) return;
