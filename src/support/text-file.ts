@@ -16,7 +16,7 @@ export function decodeText(bytes: Uint8Array): string {
   return decodeUnicode(bytes) ?? new TextDecoder('windows-1252').decode(bytes, { stream: true });
 }
 
-function utf16Order(bytes: Uint8Array): 'utf-16le' | 'utf-16be' | undefined {
+export function utf16Order(bytes: Uint8Array): 'utf-16le' | 'utf-16be' | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
   const zeros = [0, 0];

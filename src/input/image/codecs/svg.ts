@@ -1,9 +1,11 @@
 import type { Sharp } from 'sharp';
 import { scaled, type Rect, type Size } from '../../../geometry/rect.js';
-import { decodeText } from '../../../support/text-file.js';
+import { decodeXml } from '../../../support/xml-text.js';
 import type { ByteSource } from '../../../support/bytes.js';
+import { missingLettersWarning } from '../../fonts/system-fonts.js';
 import { sharp } from '../pixels/sharp.js';
 import type { Codec, FrameRef } from '../../types.js';
+import { undrawableLetters } from './svg-letters.js';
 
 /** Only at CSS's own density does an inch in the drawing equal 96 of its pixels. */
 const CSS_DPI = 96;
@@ -16,17 +18,14 @@ const PROLOG = /^(?:\s+|<!--[^]*?-->|<\?[^]*?\?>|<!DOCTYPE[^[>]*(?:\[[^]*?\]\s*)
 /** Edges that the drawing wants crisp would be rounded with no regard to each other. */
 const SOFT_EDGES = '<style>*{shape-rendering:auto!important}</style>';
 
-async function utf8Of(bytes: ByteSource): Promise<Buffer> {
-  return Buffer.from(
-    decodeText(await bytes.all())
-      .trimStart()
-      .replace(/^<\?xml[^>]*>/, ''),
-  );
+async function textOf(bytes: ByteSource): Promise<string> {
+  return decodeXml(await bytes.all()).text;
 }
 
 export const svg: Codec = {
   async probe(_reader, _limits, bytes) {
-    const file = await utf8Of(bytes);
+    const { text, doubt } = decodeXml(await bytes.all());
+    const file = Buffer.from(text);
     const coarse = await sharp(file, { density: CSS_DPI }).metadata();
     // Whole pixels are too coarse for true lengths. Ten times the density gives 10 times as many, or 100 for inches.
     const fine = await sharp(file, { density: CSS_DPI * 10 })
@@ -35,18 +34,23 @@ export const svg: Codec = {
     const [width, height] = (['width', 'height'] as const).map(
       (side) => (fine[side] / 10 ** Math.round(Math.log10(fine[side] / coarse[side]))) * POINTS_PER_PIXEL,
     );
-    const caveats = LINKED_IMAGE.test(file.toString()) ? ['the images that it links to are not loaded.'] : [];
+    const missing = await undrawableLetters(text);
+    const caveats = [
+      doubt,
+      LINKED_IMAGE.test(text) ? 'the images that it links to are not loaded.' : undefined,
+      missing.length > 0 ? `its font has ${missingLettersWarning(missing)}` : undefined,
+    ].filter((caveat) => caveat !== undefined);
     return { frames: [{ width, height, color: 'rgb', depth: 8, hasAlpha: true, isVector: true }], caveats };
   },
 
   // When it resizes an SVG, sharp draws it afresh at the new size.
   pipeline: async ({ bytes }, size, options) =>
-    sharp(await utf8Of(bytes), { ...options, density: CSS_DPI }).resize({ ...size, fit: 'fill' }),
+    sharp(Buffer.from(await textOf(bytes)), { ...options, density: CSS_DPI }).resize({ ...size, fit: 'fill' }),
 };
 
 /** The drawing on a canvas of `size` pixels, stretched over exactly `place`, which need not be whole pixels. */
 export async function svgPlacedAt({ bytes, info }: FrameRef, size: Size, place: Rect): Promise<Sharp> {
-  const text = (await utf8Of(bytes)).toString();
+  const text = await textOf(bytes);
   const [prolog] = PROLOG.exec(text)!;
   const own = scaled(info, CSS_DPI / 72);
   const canvas = scaled(size, 72 / CSS_DPI);
