@@ -184,7 +184,7 @@ export class DrawingContext {
 
   /**
    * Draws text, which stays searchable in a PDF. It wraps if it has a `width`, and a newline always starts a line.
-   * Text that runs off the page is reported as a warning.
+   * With a `height` too, it shrinks to fit. Text that runs off the page is reported as a warning.
    * @example page.drawText(address, { x: 10, y: 10 }, { width: 160, align: 'center', lineHeight: 1.3 })
    */
   drawText(text: string, at: Point, options: TextOptions = {}): void {
@@ -193,7 +193,7 @@ export class DrawingContext {
     const layout = layOutText(text, checked, this.#canvas);
     const overflow = overflowWarning(layout, this.#painted(translation(x, y), checked), this.#surface);
     if (overflow) this.#canvas.warn(overflow);
-    const { size } = layout;
+    const { size } = layout.metrics;
     for (const line of layout.lines) {
       for (const [index, piece] of line.pieces.filter((each) => each.text).entries()) {
         const painted = this.#painted(translation(x + piece.x, y + line.y), checked);

@@ -78,13 +78,27 @@ export interface TextOptions extends Paint {
   size?: number;
   /** Wraps the text in a box of this width, whose left edge is at the point. Without it, only newlines break lines. */
   width?: number;
+  /** The height of the box, whose top is then at the point. Text that does not fit in it is made smaller. */
+  height?: number;
+  /**
+   * Makes the text smaller until it fits in the box with no word broken. With no `height`, it is not wrapped, but
+   * shrunk to the `width`.
+   * @default true if there is a height
+   */
+  shrink?: boolean;
+  /**
+   * The size below which text is not shrunk. What still does not fit gets a warning.
+   * @default 5
+   */
+  minSize?: number;
   /**
    * With a `width`, where each line lies in the box. Without one, which part of each line lies at the point.
    * @default 'left', or 'right' for right-to-left text with a width
    */
   align?: 'left' | 'center' | 'right';
   /**
-   * What lies at the point: the top of the text, its middle, or the baseline of its first line.
+   * What lies at the point: the top of the text, its middle, or the baseline of its first line. With a `height`,
+   * `'middle'` puts the text in the middle of the box.
    * @default 'top'
    */
   baseline?: 'top' | 'middle' | 'alphabetic';
@@ -188,6 +202,9 @@ const TEXT = {
   font: checkFonts,
   size: check.number(0.01),
   width: check.number(0.01),
+  height: check.number(0.01),
+  shrink: check.flag,
+  minSize: check.number(0.01),
   align: check.oneOf(['left', 'center', 'right']),
   baseline: check.oneOf(['top', 'middle', 'alphabetic']),
   lineHeight: check.satisfying<number>(

@@ -2,6 +2,8 @@
 
 import type { Size } from '../geometry/rect.js';
 import * as check from '../support/check.js';
+import { invalidOption } from '../support/errors.js';
+import { quoted } from '../support/text-file.js';
 import type { Warn } from '../support/warnings.js';
 import { Paragraph, type Run } from './bidi.js';
 import { checkFont, type Font } from './font.js';
@@ -16,6 +18,8 @@ export interface TextMetrics extends Size {
   lines: string[];
   /** Whether a word was wider than `width`, and so was broken between letters. */
   breaksWord: boolean;
+  /** The font's size, after any shrinking. */
+  size: number;
 }
 
 /** A part of a line in one font. Its text is in the form that `Font` draws. */
@@ -33,20 +37,23 @@ export interface PlacedLine {
 }
 
 export interface TextLayout {
-  size: number;
   lines: PlacedLine[];
   metrics: TextMetrics;
 }
 
 /** What text is laid out for. */
 export interface TextSetting {
-  /** Hears of the characters that no font has. */
+  /** Hears of the characters that no font has, and of text that does not fit in its box. */
   warn?: Warn;
   /** Takes no letter from a font that was not asked for, so that the result is the same on every machine. */
   listedFontsOnly?: boolean;
 }
 
 const DEFAULT_SIZE = 12;
+const DEFAULT_MIN_SIZE = 5;
+/** In points: how nearly the largest size that fits is found. */
+const SIZE_STEP = 0.05;
+const TOLERANCE = 1e-6;
 const LINE_BREAK = /\r\n|[\r\n\u2028\u2029]/;
 const SOFT_HYPHEN = '\u00ad';
 /** The share of the spare room that lies left of a line. */
@@ -54,9 +61,9 @@ const ALIGNMENTS = { left: 0, center: 0.5, right: 1 };
 
 /** The first font alone decides the height of a line. */
 export function layOutText(text: string, options: CheckedText, setting: TextSetting = {}): TextLayout {
-  const { font: listed = [checkFont('sans', 'font')], size = DEFAULT_SIZE, width, align, direction = 'auto' } = options;
-  const [font] = listed;
-  const { baseline = 'top', lineHeight = font.lineHeight } = options;
+  const { font: listed = [checkFont('sans', 'font')], size = DEFAULT_SIZE, direction = 'auto' } = options;
+  const { width, height, shrink = height !== undefined, minSize = DEFAULT_MIN_SIZE } = options;
+  if (shrink && (width ?? height) === undefined) throw invalidOption('shrink', 'it needs a width or a height to fit.');
   // macOS hands over file names with their accents taken apart.
   const whole = check.text(text, 'text').normalize('NFC');
   const paragraphs = whole.split(LINE_BREAK).map((part) => new Paragraph(part.replace(/\p{Cc}/gu, ' '), direction));
@@ -64,6 +71,37 @@ export function layOutText(text: string, options: CheckedText, setting: TextSett
   const fonts = setting.listedFontsOnly ? listed : withFallbacks(listed, letters);
   if (setting.warn) reportMissing(letters, fonts, setting.warn);
 
+  const at = (tried: number): TextLayout => layOutAt(tried, paragraphs, fonts, options);
+  if (!shrink && height === undefined) return at(size);
+  const fits = ({ metrics }: TextLayout): boolean =>
+    height === undefined ? metrics.lines.length === paragraphs.length : metrics.height <= height + TOLERANCE;
+  const sizes = { most: size, least: shrink ? Math.min(size, minSize) : size };
+  const fitting =
+    largestThat((layout) => fits(layout) && !layout.metrics.breaksWord, at, sizes) ?? largestThat(fits, at, sizes);
+  if (!fitting) setting.warn?.(`The text ${quoted(whole)} does not fit in its box at ${sizes.least} pt.`);
+  return fitting ?? at(sizes.least);
+}
+
+function largestThat(
+  fits: (layout: TextLayout) => boolean,
+  at: (size: number) => TextLayout,
+  { least, most }: { least: number; most: number },
+): TextLayout | undefined {
+  const unshrunk = at(most);
+  if (fits(unshrunk)) return unshrunk;
+  let [best, tooLarge] = [at(least), most];
+  if (!fits(best)) return undefined;
+  while (tooLarge - best.metrics.size > SIZE_STEP) {
+    const layout = at((best.metrics.size + tooLarge) / 2);
+    if (fits(layout)) best = layout;
+    else tooLarge = layout.metrics.size;
+  }
+  return best;
+}
+
+function layOutAt(size: number, paragraphs: Paragraph[], fonts: readonly Font[], options: CheckedText): TextLayout {
+  const [font] = fonts;
+  const { width, align, baseline = 'top', lineHeight = font.lineHeight } = options;
   let breaksWord = false;
   const lines = paragraphs.flatMap((paragraph) => {
     const measure = (span: Span): number => widthOf(lineOf(paragraph, span, fonts)) * size;
@@ -76,7 +114,8 @@ export function layOutText(text: string, options: CheckedText, setting: TextSett
   const height = lines.length * lineHeight * size;
   // As in CSS, half of a line's extra height lies above its letters.
   const ascent = (font.ascent + (lineHeight - font.lineHeight) / 2) * size;
-  const firstBaseline = { top: ascent, middle: ascent - height / 2, alphabetic: 0 }[baseline];
+  const middle = ascent - height / 2 + (options.height ?? 0) / 2;
+  const firstBaseline = { top: ascent, middle, alphabetic: 0 }[baseline];
   let widest = 0;
   const placed = lines.map(({ paragraph, span }, index): PlacedLine => {
     const line = lineOf(paragraph, span, fonts);
@@ -91,8 +130,9 @@ export function layOutText(text: string, options: CheckedText, setting: TextSett
     height,
     lines: lines.map(({ paragraph, span }) => paragraph.text.slice(span.start, span.end)),
     breaksWord,
+    size,
   };
-  return { size, lines: placed, metrics };
+  return { lines: placed, metrics };
 }
 
 /** A line's pieces from left to right. A soft hyphen shows only where a line is broken at it. */

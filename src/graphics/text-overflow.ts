@@ -23,10 +23,11 @@ export const EDGE_TOLERANCE = 0.1;
  * What the caller has clipped away was cut on purpose, and does not count.
  */
 export function overflowWarning(
-  { size, lines, metrics }: TextLayout,
+  { lines, metrics }: TextLayout,
   { matrix, clips }: { matrix: Matrix; clips: readonly Clip[] },
   surface: Surface,
 ): string | undefined {
+  const { size } = metrics;
   const runsOff = ({ font, text, x, width }: PlacedPiece, y: number): boolean => {
     const isCut = (box: Rect): boolean => {
       const onPaper = mapRect(chain(translation(x, y), matrix), box);
