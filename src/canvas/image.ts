@@ -1,24 +1,34 @@
 import { stat } from 'node:fs/promises';
 import { extname } from 'node:path';
+import { checkLength, checkSize, type Length } from '../geometry/length.js';
+import { IDENTITY } from '../geometry/matrix.js';
 import { atOrigin, scaled, type Size } from '../geometry/rect.js';
-import { ScalableImage, pictureOf, type DrawFunction } from '../graphics/context.js';
+import { DrawingContext, ScalableImage, pictureOf, runDrawing, type DrawFunction } from '../graphics/context.js';
+import { bottomOf } from '../graphics/extent.js';
 import type { Bitmap } from '../input/image/bitmap.js';
 import { naturalSize } from '../input/image/density.js';
 import { toPath } from '../input/input.js';
 import { uprightSize } from '../input/image/pixels/samples.js';
 import { ImageSource } from '../input/source.js';
 import * as check from '../support/check.js';
-import { invalid } from '../support/errors.js';
+import { invalid, invalidOption } from '../support/errors.js';
 import { BitmapContext } from './bitmap-context.js';
 import { ImageDestination } from '../output/images/destination.js';
 
 /** What an Image is made from: representations, or a size and a function that draws it. */
 export interface ImageInit {
-  /** In points. Default: that of the first representation, by its density. */
-  size?: Size;
+  /**
+   * In points, or with units. With no height, it is as tall as what `draw` draws, or else keeps the picture's shape.
+   * Default: that of the first representation, by its density.
+   * @example { width: '72mm' }, '4x3in'
+   */
+  size?: { width: Length; height?: Length } | string;
   /** The same picture at several resolutions. */
   representations?: readonly (Bitmap | ImageSource)[];
-  /** Draws it afresh each time, so that it stays vector. Needs `size`. */
+  /**
+   * Draws it afresh each time, so that it stays vector. Needs `size`. If that has no height, it is first called with a
+   * height of 0, to find one.
+   */
   draw?: DrawFunction;
   /** Makes it available through `Image.named`. */
   name?: string;
@@ -26,8 +36,12 @@ export interface ImageInit {
   description?: string;
 }
 
+const checkSide: check.Check<number> = (value, field) => check.number(0.01)(checkLength(value, field), field);
+const checkSides = check.record({ width: checkSide, height: checkSide }, ['width']);
+
 const checkInit = check.record({
-  size: check.record({ width: check.number(0.01), height: check.number(0.01) }, ['width', 'height']),
+  size: (value, field): { width: number; height?: number } =>
+    typeof value === 'string' ? checkSize(value, field) : checkSides(value, field),
   representations: check.listOf((value) => (pictureOf(value), value as Bitmap | ImageSource)),
   draw: check.callback<DrawFunction>(),
   name: check.text,
@@ -53,7 +67,11 @@ export class Image extends ScalableImage {
     const { representations = [], size, draw, name, description } = checkInit(init);
     if (draw ? !size : representations.length === 0)
       throw invalid('An Image needs representations, or a size and a draw function.');
-    this.size = Object.freeze(size ?? naturalSize(pictureOf(representations[0])));
+    const natural = (): Size => naturalSize(pictureOf(representations[0]));
+    const { width, height } = size ?? natural();
+    const heightFor = (): number =>
+      draw ? drawnHeight(draw, width) : scaled(natural(), width / natural().width).height;
+    this.size = Object.freeze({ width, height: height ?? heightFor() });
     this.representations = Object.freeze(representations);
     this.name = name;
     this.description = description;
@@ -106,6 +124,15 @@ export class Image extends ScalableImage {
     }
     return destination.finalize();
   }
+}
+
+function drawnHeight(draw: DrawFunction, width: number): number {
+  const size = { width, height: 0 };
+  const context = new DrawingContext({ size, matrix: IDENTITY, pixelsPerPoint: Infinity, warn: () => undefined });
+  runDrawing(draw, context, size);
+  const height = bottomOf(context.recorded(true));
+  if (height > 0) return height;
+  throw invalidOption('size', 'it needs a height, since the function draws nothing to take one from.');
 }
 
 function pixelSizeOf(image: Bitmap | ImageSource): Size {

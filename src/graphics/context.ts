@@ -75,6 +75,11 @@ export function pictureOf(image: unknown, index = 0): Picture {
   );
 }
 
+export function runDrawing(draw: DrawFunction, context: DrawingContext, size: Size): void {
+  if ((draw(context, size) as unknown) instanceof Promise)
+    throw invalidOption('draw', "an Image's function must not be async.");
+}
+
 interface State {
   matrix: Matrix;
   clips: readonly Clip[];
@@ -274,8 +279,7 @@ export class DrawingContext {
     this.clip(atOrigin(size));
     const { matrix, clips } = this.#state;
     this.#surface = { name: 'image', rect: mapRect(matrix, atOrigin(size)), clipsBefore: clips.length };
-    if ((draw(this, size) as unknown) instanceof Promise)
-      throw invalidOption('draw', "an Image's function must not be async.");
+    runDrawing(draw, this, size);
   }
 
   /** Runs `work` and puts the state back, however unevenly `work` saved. */

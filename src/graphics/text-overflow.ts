@@ -4,6 +4,7 @@ import { chain, mapRect, translation, type Matrix } from '../geometry/matrix.js'
 import { contains, intersect, isEmpty, type Rect } from '../geometry/rect.js';
 import { quoted } from '../support/text-file.js';
 import type { Clip } from './display-list.js';
+import { clipBounds } from './extent.js';
 import type { PlacedPiece, TextLayout } from './text-layout.js';
 
 /** The page, or the Image whose function is drawing. */
@@ -31,7 +32,7 @@ export function overflowWarning(
   const runsOff = ({ font, text, x, width }: PlacedPiece, y: number): boolean => {
     const isCut = (box: Rect): boolean => {
       const onPaper = mapRect(chain(translation(x, y), matrix), box);
-      const shown = clips.slice(surface.clipsBefore).map(boundsOf).reduce(intersect, onPaper);
+      const shown = clips.slice(surface.clipsBefore).map(clipBounds).reduce(intersect, onPaper);
       return !isEmpty(shown) && !contains(surface.rect, shown, EDGE_TOLERANCE);
     };
     // The line's box is quick to test. Its ink is tested too, since the room above and below the letters may be cut.
@@ -41,14 +42,4 @@ export function overflowWarning(
   const index = lines.findIndex(({ pieces, y }) => pieces.some((piece) => runsOff(piece, y)));
   if (index < 0) return undefined;
   return `The text ${quoted(metrics.lines[index])} runs off the ${surface.name}, and is cut off.`;
-}
-
-function boundsOf({ segments, matrix }: Clip): Rect {
-  const coordinates = segments.flatMap(([, ...points]) => points);
-  const [[left, right], [top, bottom]] = [0, 1].map((axis) =>
-    coordinates
-      .filter((_, index) => index % 2 === axis)
-      .reduce(([least, most], value) => [Math.min(least, value), Math.max(most, value)], [Infinity, -Infinity]),
-  );
-  return mapRect(matrix, { x: left, y: top, width: right - left, height: bottom - top });
 }
