@@ -40,12 +40,10 @@ export class Tap {
 
   /** Called once there is a connection. */
   watch(request: ClientRequest, headers: OutgoingHttpHeaders): void {
-    this.#requestHeaders = Object.entries(headers).map(([name, value]) => [name, String(value)]);
-    request.once('response', ({ statusCode = 0, headersDistinct }) => {
-      const pairs = Object.entries(headersDistinct).flatMap(([name, values = []]) =>
-        values.map((value): [string, string] => [name, value]),
-      );
-      this.#http = { status: statusCode, headers: pairs };
+    this.#requestHeaders = Object.entries(headers).map(([name, value]) => `${name}: ${String(value)}`);
+    request.once('response', ({ statusCode = 0, rawHeaders }) => {
+      const lines = rawHeaders.flatMap((name, index) => (index % 2 === 0 ? `${name}: ${rawHeaders[index + 1]}` : []));
+      this.#http = { status: statusCode, headers: lines };
     });
   }
 

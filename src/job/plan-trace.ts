@@ -2,68 +2,65 @@
 
 import { formatSize } from '../geometry/length.js';
 import { isVector } from '../model/formats.js';
-import type { PrintSettings } from '../model/print-settings.js';
 import type { Terms } from '../printer/negotiation/terms.js';
 import { currentTrace } from '../printer/trace/trace.js';
 import type { Plan, PlanRequest, PlannedJob } from './plan.js';
 
-/** For a setting that the printer's default decides when nothing is asked. */
-function origin<T>(asked: T | undefined, chosen: T): string {
-  if (asked === undefined) return "which is the printer's default";
-  return JSON.stringify(asked) === JSON.stringify(chosen) ? 'as asked' : 'which is the nearest to what was asked';
-}
+/** A sentence for each topic that has one. */
+type Choices = Record<string, string | false | undefined>;
 
 function formatLine({ printer, terms, untouched }: PlannedJob, { format, readyMade }: PlanRequest): string {
   const listed = printer.reported.strings('document-format-supported').join(', ');
-  let why = 'which suits the job best of those that Platen writes';
+  let why = 'the first choice among those with the fewest drawbacks';
   if (readyMade) why = 'as the data was said to be';
   else if (untouched) why = 'sent untouched, since no option changes the PDF';
   else if (format === terms.format) why = 'as asked';
-  const packing = terms.compression === 'gzip' ? ' It takes gzip.' : '';
-  return `The format is ${terms.mimeType}, ${why}. The printer lists ${listed}.${packing}`;
+  return `The format is ${terms.mimeType}, ${why}. The printer lists ${listed}.`;
 }
 
 function paperLine({ paper, tray }: Terms, asked: PlanRequest['paper']): string {
   const { top, right, bottom, left } = paper.margins;
   const margins = [top, right, bottom, left].map((points) => Number(((points * 25.4) / 72).toFixed(1))).join(', ');
-  const why = asked ? `for the ${asked.name} that was asked for` : 'which the printer has loaded or as its default';
+  const why = asked ? `for the ${asked.name} that was asked for` : "which is loaded, or is the printer's default";
   const from = tray ? ` It comes from the tray ${tray}.` : '';
   return `The paper is ${paper.name} (${formatSize(paper)}), ${why}. Its margins are ${margins} mm.${from}`;
 }
 
-function settingLines(terms: Terms, settings: PrintSettings): (string | false)[] {
-  const { resolution, color, sides, printerCopies, ownCopies } = terms;
+function choicesOf(job: PlannedJob, request: PlanRequest): Choices {
+  const { printer, terms } = job;
+  const { settings } = request;
+  const { resolution, color, sides, printerCopies, ownCopies, outputOrder } = terms;
   const isPixels = terms.isPrepared && !isVector(terms.format);
-  const pixels = settings.resolution ? origin(settings.resolution, resolution) : 'which it lists for this format';
-  return [
-    `The colour mode is ${color}, ${origin(settings.color, color)}.`,
-    `The job is ${sides}, ${origin(settings.sides, sides)}.`,
-    isPixels && sides !== 'one-sided' && `The backs are drawn ${terms.sheetBack}.`,
-    isPixels && `The printer gets ${resolution.x}x${resolution.y} dpi, ${pixels}.`,
-    printerCopies > 1 && `The printer makes the ${printerCopies} copies.`,
-    ownCopies > 1 && `Platen makes the ${ownCopies} copies, since the printer is not relied on to make them as asked.`,
-  ];
+  const origin = <T>(asked: T | undefined, chosen: T): string => {
+    if (asked === undefined) return "by the printer's defaults and what it can do";
+    return JSON.stringify(asked) === JSON.stringify(chosen) ? 'as asked' : 'the nearest to what was asked';
+  };
+  const orderReason = settings.outputOrder ? 'as asked' : 'since the printer stacks them face up';
+  return {
+    printer: `The printer is ${printer.id}${printer.makeAndModel ? ` (${printer.makeAndModel})` : ''}.`,
+    format: formatLine(job, request),
+    compression: terms.compression === 'gzip' && 'The printer lists gzip, which is used if it saves enough.',
+    paper: paperLine(terms, request.paper),
+    color: `The colour mode is ${color}, ${origin(settings.color, color)}.`,
+    sides: `The job is ${sides}, ${origin(settings.sides, sides)}.`,
+    backs: isPixels && sides !== 'one-sided' && `The backs are drawn ${terms.sheetBack}.`,
+    resolution:
+      isPixels && `The resolution is ${resolution.x}x${resolution.y} dpi, ${origin(settings.resolution, resolution)}.`,
+    order: outputOrder === 'reverse' && `The sheets go last first, ${orderReason}.`,
+    printerCopies: printerCopies > 1 && `The printer makes the ${printerCopies} copies.`,
+    ownCopies: ownCopies > 1 && `Platen makes the ${ownCopies} copies, since the printer is not relied on for them.`,
+    remarks: [...terms.warnings, ...terms.notes].join(' '),
+  };
 }
 
 export function tracePlan({ job, file, pageCount }: Plan, request: PlanRequest): void {
   const trace = currentTrace();
   if (!trace) return;
-  const lines: (string | false | undefined)[] = [];
-  if (job) {
-    const { printer, terms } = job;
-    trace.planned(printer.reported.list, [...terms.operationAttributes, ...terms.jobAttributes]);
-    lines.push(
-      `The printer is ${printer.id}${printer.makeAndModel ? ` (${printer.makeAndModel})` : ''}.`,
-      formatLine(job, request),
-      paperLine(terms, request.paper),
-      ...settingLines(terms, request.settings),
-      ...terms.warnings,
-      ...terms.notes,
-    );
-  }
-  lines.push(
-    pageCount !== undefined && `One copy has ${pageCount} ${pageCount === 1 ? 'side' : 'sides'}.`,
-    file && `The output is ${file.format}, and nothing is printed.`,
-  );
-  for (const message of lines) if (message) trace.tell({ type: 'plan', message });
+  if (job) trace.planned(job.printer.reported.list, [...job.terms.operationAttributes, ...job.terms.jobAttributes]);
+  const choices: Choices = {
+    ...(job && choicesOf(job, request)),
+    pages: pageCount !== undefined && `One copy has ${pageCount} ${pageCount === 1 ? 'side' : 'sides'}.`,
+    file: file && `The output is ${file.format}, and nothing is printed.`,
+  };
+  for (const [topic, message] of Object.entries(choices)) if (message) trace.choice(topic, message);
 }

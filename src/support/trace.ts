@@ -35,15 +35,18 @@ export interface WireExchange {
   seconds: number;
   /** The IPP message, or the status query. */
   request: Buffer;
-  requestHeaders?: [name: string, value: string][];
+  /** Each as a line, such as `Content-Length: 200`. */
+  requestHeaders?: string[];
   document?: { bytes: number; sent: 'nothing' | 'part' | 'all' };
-  http?: { status: number; headers: [name: string, value: string][] };
+  http?: { status: number; headers: string[] };
   /** As much as came. */
   reply: Buffer;
   fault?: WireFault;
 }
 
 export abstract class Tracer {
+  readonly #choices = new Map<string, string>();
+
   abstract tell(event: Omit<TraceEvent, 'time'>): void;
 
   abstract keep(exchange: WireExchange): void;
@@ -54,6 +57,12 @@ export abstract class Tracer {
   /** Something that was decided, found out or waited for, as a sentence. */
   step(message: string): void {
     this.tell({ type: 'step', message });
+  }
+
+  /** A part of the plan, and its reason. A plan may be made several times, and only what changes is told again. */
+  choice(topic: string, message: string): void {
+    if (this.#choices.get(topic) !== message) this.tell({ type: 'plan', message });
+    this.#choices.set(topic, message);
   }
 
   /** Something is tried again, or in another way. The sentences say what went wrong, and what comes next. */

@@ -7,7 +7,7 @@ import type { Answer, Recording } from './recording.js';
 import type { Listener } from './server.js';
 
 /** The replay frames the body for itself. */
-const FRAMING = /^(content-length|transfer-encoding|connection|keep-alive)$/i;
+const FRAMING = /^(content-length|transfer-encoding|connection|keep-alive):/i;
 
 /** Whether it is a whole reply with HTTP's 200, which the server can send like any other. */
 export function isOrdinary({ http, fault, document }: Answer): boolean {
@@ -20,7 +20,7 @@ export function act({ http, reply, fault }: Answer, { req: request }: ServerResp
   const isBrokenOff = !!fault && fault !== 'bad-reply';
   const head = http && [
     `HTTP/1.1 ${http.status} Replayed`,
-    ...http.headers.filter(([name]) => !FRAMING.test(name)).map((header) => header.join(': ')),
+    ...http.headers.filter((line) => !FRAMING.test(line)),
     `Content-Length: ${reply.length + Number(isBrokenOff)}`,
     'Connection: close\r\n\r\n',
   ];

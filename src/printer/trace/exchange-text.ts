@@ -53,10 +53,9 @@ function marked(mark: string, lines: string[]): string[] {
 /** What we sent is marked with ">", and what came back with "<". */
 export function exchangeText(exchange: WireExchange): string {
   const { operation, request, requestHeaders = [], document, http, reply, fault } = exchange;
-  const headerLine = ([name, value]: [string, string]): string => plainText(`${name}: ${value}`);
-  const sent = [...requestHeaders.map(headerLine), ...bodyLines(request, operation ? operationName : undefined)];
+  const sent = [...requestHeaders, ...bodyLines(request, operation ? operationName : undefined)];
   if (document) sent.push(`A document of ${document.bytes} bytes, which is not kept. Sent: ${document.sent}.`);
-  const heard = http ? [`HTTP ${http.status}`, ...http.headers.map(headerLine)] : [];
+  const heard = http ? [`HTTP ${http.status}`, ...http.headers] : [];
   heard.push(...bodyLines(reply, operation ? statusName : undefined));
   return [...marked('>', sent), ...marked('<', heard), ...(fault ? [FAULTS[fault]] : [])].join('\n');
 }

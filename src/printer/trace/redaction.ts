@@ -7,14 +7,13 @@ import { tryDecode } from '../../ipp/decode.js';
 import { encodeMessage } from '../../ipp/encode.js';
 import { spellingsOf } from '../../ipp/secrets.js';
 import { isPlainObject } from '../../support/check.js';
+import { plainText } from '../../support/text-file.js';
 import type { WireExchange } from '../../support/trace.js';
-
-type Headers = NonNullable<WireExchange['requestHeaders']>;
 
 const HIDDEN = '[hidden]';
 /** Drivers have names of their own, such as LockedPrintPassword and UserPIN. */
 const SECRET_NAME = /(password|passwd|passcode|pin|secret|token)$|^password/i;
-const SECRET_HEADER = /authorization|authentication-info|cookie/i;
+const SECRET_HEADER = /^[^:]*(?:authorization|authentication-info|cookie)[^:]*: (.*)/i;
 /** A shorter secret turns up everywhere by chance, and the gaps would give it away. It is hidden only in messages. */
 const LEAST_DISTINCT = 4;
 const MESSAGE_NAME = /-messages?$/;
@@ -73,15 +72,18 @@ export class Redaction {
   exchange(exchange: WireExchange): WireExchange {
     const { operation, request, requestHeaders, http, reply } = exchange;
     if (operation) this.learn(tryDecode(request)?.groups.flatMap(({ attributes }) => attributes) ?? []);
-    const basic = requestHeaders?.find(([name]) => SECRET_HEADER.test(name))?.[1].match(/^Basic (.+)/);
-    this.add(basic?.[1]);
+    const authorization = requestHeaders?.map((line) => SECRET_HEADER.exec(line)?.[1]).find(Boolean);
+    this.add(authorization?.match(/^Basic (.+)/)?.[1]);
+    // Digest makes a new header for each request, so that is a secret of this exchange alone.
+    const own = new Redaction();
+    own.#secrets = authorization ? [authorization, ...this.#secrets] : this.#secrets;
     return {
       ...exchange,
-      request: this.message(request),
-      requestHeaders: requestHeaders && this.#headers(requestHeaders),
-      http: http && { status: http.status, headers: this.#headers(http.headers) },
+      request: own.message(request),
+      requestHeaders: requestHeaders && own.#headers(requestHeaders),
+      http: http && { status: http.status, headers: own.#headers(http.headers) },
       // Data after any other reply could only be our own document, sent back.
-      reply: this.message(reply, operation === 'CUPS-Get-PPD'),
+      reply: own.message(reply, operation === 'CUPS-Get-PPD'),
     };
   }
 
@@ -114,10 +116,10 @@ export class Redaction {
     return (secret ? text.slice(0, secret.index + secret[0].length) + HIDDEN : text).slice(0, MAX_OPTION_TEXT);
   }
 
-  #headers(headers: Headers): Headers {
-    return headers
-      .filter(([name]) => !SECRET_HEADER.test(name))
-      .map(([name, value]) => [name, this.#overwritten(Buffer.from(value, 'latin1')).toString('latin1')]);
+  #headers(lines: string[]): string[] {
+    return lines
+      .filter((line) => !SECRET_HEADER.test(line))
+      .map((line) => plainText(this.#overwritten(Buffer.from(line, 'latin1')).toString('latin1')));
   }
 
   #attributes(attributes: Attribute[]): Attribute[] {

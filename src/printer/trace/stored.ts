@@ -35,12 +35,6 @@ const checkFile = check.satisfying<string>(
   'the name of a file in the trace',
   (value) => typeof value === 'string' && /^\w[\w.-]*$/.test(value),
 );
-const checkHeaders = check.listOf(
-  check.satisfying<[string, string]>(
-    'a name and a value',
-    (value) => Array.isArray(value) && value.length === 2 && value.every((part) => typeof part === 'string'),
-  ),
-);
 const checkExchange = check.record(
   {
     time: check.number(),
@@ -48,12 +42,12 @@ const checkExchange = check.record(
     uri: check.text,
     operation: check.text,
     request: checkFile,
-    requestHeaders: checkHeaders,
+    requestHeaders: check.listOf(check.text),
     document: check.record({ bytes: check.integer(0), sent: check.oneOf(['nothing', 'part', 'all']) }, [
       'bytes',
       'sent',
     ]),
-    http: check.record({ status: check.integer(0, 999), headers: checkHeaders }, ['status', 'headers']),
+    http: check.record({ status: check.integer(0, 999), headers: check.listOf(check.text) }, ['status', 'headers']),
     reply: checkFile,
     fault: check.oneOf(WIRE_FAULTS),
   },
