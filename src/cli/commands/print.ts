@@ -11,6 +11,7 @@ import {
   type PrintPlan,
 } from '../../index.js';
 import { inputPassword, libraryOptions, progressHandler, type Environment, type Flags } from '../environment.js';
+import { withTraceFlag } from '../exit.js';
 import * as flags from '../flags.js';
 import { answerForeignFlags, requireInput } from '../hints.js';
 import { addLpFlags, withoutLpFlags } from '../lp-flags.js';
@@ -53,7 +54,7 @@ function failureAsJson(error: unknown, warnings: string[]): object | undefined {
     printer: error.printer,
     format: error.format,
     warnings,
-    error: error.message,
+    error: withTraceFlag(error.message),
   };
 }
 
