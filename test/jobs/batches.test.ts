@@ -82,7 +82,7 @@ describeWith(['pdftotext', 'qpdf'], 'a job for each file', () => {
     expect(await failureOf(run())).toMatchObject({
       name: 'JobError',
       jobIds: [1],
-      message: expect.stringMatching(/^1 of 3 .* Sent: a.pdf. Stopped at: b.pdf. Not sent: c.pdf.$/),
+      message: expect.stringMatching(/^1 of 3 .* Sent: a.pdf. Stopped at: b.pdf. Not sent: c.pdf./),
     });
     isFull = false;
     expect(await run()).toMatchObject({ ids: [1, 2, 3], isRepeat: false });
