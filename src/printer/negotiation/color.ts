@@ -87,8 +87,9 @@ export function chooseColor(
   return {
     color,
     pixels: isPrepared ? (ways[color] ?? color) : color,
-    // PAPPL 1.3 lists 1-bit rasters, reads them as 8-bit, and calls the garbage that it prints completed.
-    monoAsGray: !support?.hasBilevel || (isRaster(support.format) && support.hasGray),
+    // PAPPL 1.3 lists 1-bit rasters, reads them as 8-bit, and calls the garbage that it prints completed. A 1-bit PNG
+    // comes out solid black.
+    monoAsGray: !support?.hasBilevel || ((isRaster(support.format) || support.format === 'png') && support.hasGray),
     grayAsBlack: !!support?.grayIsBlack,
   };
 }
