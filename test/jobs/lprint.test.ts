@@ -33,6 +33,22 @@ describeWith(LPRINT_TOOLS, 'LPrint', () => {
     expect({ state: job.state, labels: zebra.labels().length }).toEqual({ state: 'completed', labels: 3 });
   });
 
+  test('a held job goes in a format that is held, and prints as any other once it is released', async () => {
+    const zebra = await lprint.addPrinter('held');
+    const dots = await sharp(noise).resize(406, 203, { kernel: 'nearest', fit: 'fill' }).threshold().png().toBuffer();
+    const options = { printer: zebra.uri, paper, color: 'mono', strict: true };
+    const option = { 'job-hold-until': 'indefinite' };
+    await expect(print(dots, { ...options, option, format: 'pwg' })).rejects.toThrow(/would not be held/);
+    const job = await print(dots, { ...options, option });
+    expect([job.format, (await job.refresh()).state, zebra.labels()]).toEqual(['image/png', 'pending-held', []]);
+    await job.release();
+    await job.wait();
+    await print(dots, { ...options, wait: true });
+    await until('the labels', () => zebra.labels().length >= 2);
+    const [held, usual] = zebra.labels().map((label) => /~DG[^^]*/.exec(label)![0]);
+    expect(held).toBe(usual);
+  });
+
   test('eight prints at once are eight jobs', async () => {
     const zebra = await lprint.addPrinter('eight');
     const jobs = await Promise.all(

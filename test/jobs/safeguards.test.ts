@@ -32,7 +32,7 @@ const ANSWERS = [
 function objecting(operation: number, status: number, echoed: Attribute[], more: Attribute[] = []) {
   return mockPrinter({
     printer: plainPrinter(...more, ...CAN_HOLD),
-    endsAs: STATE.pending,
+    endsAs: STATE.held,
     onIpp({ code }, act) {
       if (code !== operation) return undefined;
       const made = status === STATUS.substituted ? (act().groups ?? []) : [];
@@ -82,4 +82,29 @@ test("a PIN that the printer quotes in its own words is hidden, in a refusal and
   const describeJob = () => [attribute('job-state-message', 'textWithoutLanguage', `Waiting for ${PIN}`)];
   const chatty = await mockPrinter({ printer: plainPrinter(...CAN_HOLD), describeJob });
   expect((await print(image, { printer: chatty.uri, option })).status.message).toBe('Waiting for [hidden]');
+});
+
+describe('a job that was to be held', () => {
+  const printer = plainPrinter(...CAN_HOLD);
+  const option = { 'job-hold-until': 'indefinite' };
+
+  test.each([
+    [STATE.processing, /began to print instead of holding.*was cancelled/, STATE.canceled],
+    [STATE.completed, /did not hold job 1, and has printed it/, STATE.completed],
+  ])('and is in state %i is reported', async (endsAs, message, state) => {
+    const mock = await mockPrinter({ printer, endsAs });
+    const error = await failureOf(print(image, { printer: mock.uri, option }));
+    expect([error.name, error.message, mock.jobs[0].state]).toEqual([
+      'JobError',
+      expect.stringMatching(message),
+      state,
+    ]);
+  });
+
+  test('and is only pending gets a warning', async () => {
+    const mock = await mockPrinter({ printer, endsAs: STATE.pending });
+    expect((await print(image, { printer: mock.uri, option })).warnings).toEqual([
+      expect.stringMatching(/not show job 1 as held/),
+    ]);
+  });
 });

@@ -1,11 +1,13 @@
 // PINs and holds. A job that should wait and prints at once can't be taken back, so whatever the printer does not
 // promise is an error here, never a warning. No message in this file may show the PIN.
 import { attribute, type Attribute, type AttributeSet } from '../../ipp/attributes.js';
+import type { OutputFormat } from '../../model/formats.js';
 import type { NamedOptions } from '../../model/job-options.js';
 import * as check from '../../support/check.js';
 import { UsageError } from '../../support/errors.js';
 import { crypto } from '../../support/lazy.js';
 import { isCupsQueue, deviceUriOf } from '../capabilities/description.js';
+import { supportedFormats } from '../capabilities/formats.js';
 
 const PASSWORD = 'job-password';
 const ENCRYPTION = 'job-password-encryption';
@@ -144,6 +146,29 @@ function checkTimedHold(printer: AttributeSet, name: string, value: string): voi
   if (seconds <= 0) throw refusal(`${name} has passed by the printer's clock, which says ${clock.toISOString()}.`);
   if (delays && (seconds < delays.lower || seconds > delays.upper))
     throw refusal(`The printer holds a job only for ${delays.lower} to ${delays.upper} seconds.`);
+}
+
+/** Whether the options, as `confidential` has spelt them, make the job wait. */
+export function asksForHold(options: NamedOptions): boolean {
+  const isAsked = ([name, noHold]: [string, string]): boolean => name in options && options[name] !== noHold;
+  return [...HOLDS].some(isAsked) || TIMED_HOLDS.some((name) => name in options);
+}
+
+/**
+ * Whether the printer may print this format as it arrives, whatever the hold. PAPPL does so with PWG Raster and URF, though
+ * its job-spooling-supported says "spool". It takes PNG as well, which firmware seldom does, and holds that.
+ */
+export function mayIgnoreHold(printer: AttributeSet, format: OutputFormat | undefined): boolean {
+  if (isCupsQueue(printer) || (format !== 'pwg' && format !== 'urf')) return false;
+  const streams = printer.keywords('job-spooling-supported').includes('stream');
+  return streams || printer.keywords('document-format-supported').includes('image/png');
+}
+
+export function refuseIfNotHeld(printer: AttributeSet, format: OutputFormat | undefined): void {
+  if (!mayIgnoreHold(printer, format)) return;
+  const held = supportedFormats(printer).flatMap((each) => (mayIgnoreHold(printer, each.format) ? [] : each.format));
+  const instead = held.length > 0 ? ` It can hold ${held.join(', ')}.` : '';
+  throw refusal(`The printer may print ${format} as it arrives, so the job would not be held.${instead}`);
 }
 
 export interface Confidential {

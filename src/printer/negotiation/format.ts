@@ -6,12 +6,15 @@ import { UsageError } from '../../support/errors.js';
 import { supportedFormats, type FormatSupport } from '../capabilities/formats.js';
 import { hidesItsFormats } from '../capabilities/raw.js';
 import { isSameResolution, maxBytes, type Unmet } from './choices.js';
+import { mayIgnoreHold } from './confidential.js';
 
 export interface FormatNeeds {
   asked?: OutputFormat;
   color?: ColorMode;
   resolution?: Resolution;
   isTwoSided: boolean;
+  /** The job is to wait at the printer. */
+  isHeld?: boolean;
   /** About how large a PDF would be. */
   pdfBytes?: number;
 }
@@ -31,6 +34,7 @@ function drawbacksOf(support: FormatSupport, printer: AttributeSet, needs: Forma
   const wantsColor = color === 'color' && printer.boolean('color-supported') !== false;
   const hasPixelsForColor = support.hasGray || (color === 'mono' ? support.hasBilevel : support.hasColor);
   return [
+    !!needs.isHeld && mayIgnoreHold(printer, format),
     // No attribute describes a thermal printer's own language, so any standard format is safer.
     !!FORMATS[format].isBilevel,
     isVector(format) && pdfBytes > maxBytes(printer, format),
@@ -42,6 +46,8 @@ function drawbacksOf(support: FormatSupport, printer: AttributeSet, needs: Forma
     !!resolution && !resolutions.some((offered) => isSameResolution(offered, resolution)),
     // Most clients send grey as light, so printers are better tested with that than with black_8.
     color !== 'mono' && !!support.grayIsBlack && !wantsColor,
+    // A held label goes as an image, and JPEG would blur its bars.
+    !!needs.isHeld && format === 'jpeg',
   ];
 }
 

@@ -10,7 +10,7 @@ import { typeToSend } from '../capabilities/raw.js';
 import { chooseKeyword, chooseQuality, chooseResolution, chooseSides } from './choices.js';
 import { maxBytes, printerMakesCopies, unmetInto, withinJpegLimits, type Unmet } from './choices.js';
 import { chooseColor } from './color.js';
-import { confidential } from './confidential.js';
+import { asksForHold, confidential, refuseIfNotHeld } from './confidential.js';
 import { resolveConflicts } from './conflicts.js';
 import { constraintsOf } from './constraints.js';
 import { driverConstraints } from './driver-constraints.js';
@@ -102,9 +102,17 @@ function choose(printer: AttributeSet, request: LaidOutRequest, unmet: Unmet): C
   const isQueue = isCupsQueue(printer);
 
   let sides = chooseSides(printer, settings.sides, unmet);
-  const needs = { ...settings, asked: request.format, isTwoSided: sides !== 'one-sided', pdfBytes: request.pdfBytes };
+  const isHeld = asksForHold(settings.option) || request.pin !== undefined;
+  const needs = {
+    ...settings,
+    isHeld,
+    asked: request.format,
+    isTwoSided: sides !== 'one-sided',
+    pdfBytes: request.pdfBytes,
+  };
   const support = isPrepared ? chooseFormat(printer, needs, unmet) : formatOfReadyMade(printer, mimeType);
   const format = support?.format;
+  if (isHeld) refuseIfNotHeld(printer, format);
   if (traitsOf(format).isSingleSheet && sides !== 'one-sided') {
     if (settings.sides) unmet('sides', `two-sided printing of ${format}`, ['one-sided'], 'printing one-sided');
     sides = 'one-sided';

@@ -12,7 +12,7 @@ import { briefly, cancelQuietly } from './clean-up.js';
 import type { CreatedJob } from './empty-job.js';
 import { hasBegun, hasOutput, missingPages } from './evidence.js';
 import { getSameJob } from './identity.js';
-import { lostSafeguard, noteIgnored } from './ignored.js';
+import { lostSafeguard, mustWait, noteIgnored } from './ignored.js';
 import { toJobStatus } from './job-queries.js';
 import type { Parcel } from './job-requests.js';
 import { getProblems } from './query.js';
@@ -62,9 +62,9 @@ export class Handover {
   }
 
   async #sayWhyWeWait(): Promise<void> {
-    const problems = await getProblems(this.client, AbortSignal.timeout(1000)).catch(() => []);
+    const trouble = await getProblems(this.client, AbortSignal.timeout(1000)).catch(() => undefined);
     if (this.#isOver) return;
-    this.#problems = explain({ problems, message: undefined });
+    this.#problems = trouble ? explain(trouble) : '';
     this.order.onWait((this.delivery.sent === 'all' ? UNANSWERED : STALLED) + this.#problems);
   }
 
@@ -74,14 +74,31 @@ export class Handover {
     const id = this.created?.identity.id ?? replied.number('job-id');
     if (!id) throw this.#unknown(`${client.uri} did not give the job's number.`);
     const lost = lostSafeguard(reply, order.terms);
-    if (lost && (await cancelQuietly(client, id)))
-      throw new JobError('job-canceled', `${lost}, so job ${id} was cancelled. Part of it may have been printed.`, id);
-    if (lost) throw new OutcomeUnknownError(`${lost}, and job ${id} could not be cancelled. It may have printed.`, id);
+    if (lost) throw await this.#stop(id, lost);
     noteIgnored(reply, order);
     const status = toJobStatus(replied, id);
     if (hasFailed(status)) throw jobFailure(status);
+    if (mustWait(order.terms) && status.state !== 'pending-held') await this.#checkHeld(id, replied);
     if (status.state === 'completed') await this.#checkPages(id);
     return status.state === 'unknown' ? { ...status, state: 'pending' } : status;
+  }
+
+  /** The error for a job that was to wait, and does not. */
+  async #stop(id: number, why: string): Promise<Error> {
+    if (await cancelQuietly(this.client, id))
+      return new JobError('job-canceled', `${why}, so job ${id} was cancelled. Part of it may have been printed.`, id);
+    return new OutcomeUnknownError(`${why}, and job ${id} could not be cancelled. It may have printed.`, id);
+  }
+
+  async #checkHeld(id: number, replied: AttributeSet): Promise<void> {
+    const job = (await this.#look(this.created?.identity ?? { id })) ?? replied;
+    const { state, reasons } = toJobStatus(job);
+    if (state === 'completed')
+      throw new JobError('job-aborted', `The printer did not hold job ${id}, and has printed it already.`, id);
+    if (state === 'pending-held' || reasons.includes('job-hold-until-specified')) return;
+    if (hasBegun(job, this.created?.asCreated))
+      throw await this.#stop(id, 'The printer began to print instead of holding');
+    this.order.note(`The printer does not show job ${id} as held, so it may print at once.`);
   }
 
   /**

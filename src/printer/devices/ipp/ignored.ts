@@ -19,6 +19,12 @@ export function safeguardsOf(terms: Terms): string[] {
   return [...names, ...holds, ...TIMED_HOLDS.filter((name) => sent.has(name))];
 }
 
+/** The job must not start until later. A named time such as "evening" may be now, and a PIN's job may count as completed. */
+export function mustWait({ jobAttributes, operationAttributes }: Terms): boolean {
+  const sent = new AttributeSet([...operationAttributes, ...jobAttributes]);
+  return sent.string('job-hold-until') === 'indefinite' || sent.has('job-hold-until-time');
+}
+
 /** Says which safeguard the reply shows, or leaves open, that the printer will not apply. */
 export function lostSafeguard(reply: Message, terms: Terms): string | undefined {
   const safeguards = safeguardsOf(terms);
