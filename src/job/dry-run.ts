@@ -4,6 +4,7 @@ import { isVector } from '../model/formats.js';
 import type { ColorMode, OutputOrder, Resolution, SheetBack, Sides } from '../model/keywords.js';
 import type { Paper } from '../model/paper.js';
 import type { Payload } from '../printer/devices/device.js';
+import { explain } from '../printer/devices/job-status.js';
 import { totalLength, type Sink } from '../support/sink.js';
 import type { RunContext } from './context.js';
 import { orderFor, refuseTooLarge } from './delivery.js';
@@ -58,7 +59,9 @@ export async function dryRun(plan: Plan, spooled: Payload[], context: RunContext
   const { printer, terms } = plan.job!;
   refuseTooLarge(spooled, terms);
   const isValidated = (await printer.device.validate?.(orderFor(plan.job!, context))) ?? false;
-  const state = printer.status.queue.isAcceptingJobs ? [] : ['The printer is not accepting jobs at the moment.'];
+  const { queue, message } = printer.status;
+  if (!queue.isAcceptingJobs)
+    context.warnings.note(`The printer is not accepting jobs at the moment.${explain({ problems: [], message })}`);
   const isPixels = terms.isPrepared && !isVector(terms.format);
   const attributes = Object.entries(new AttributeSet(terms.jobAttributes).toJSON()).map(
     ([name, value]) => [name, describe(value)] as const,
@@ -79,7 +82,7 @@ export async function dryRun(plan: Plan, spooled: Payload[], context: RunContext
     copiesBy: terms.ownCopies > 1 ? 'platen' : 'printer',
     compression: terms.compression,
     attributes: Object.fromEntries(attributes),
-    notes: [...terms.notes, ...state],
+    notes: terms.notes,
     pages: plan.pageCount,
     isValidated,
     warnings: context.warnings.list(),

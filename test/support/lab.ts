@@ -197,20 +197,36 @@ export class Lab {
       '-s',
       this.write(`${name}/etc/cups-files.conf`, files.join('\n')),
     ];
-    this.run(
-      name,
-      isGuarded
-        ? ['unshare', '--mount', 'sh', '-c', 'mount --bind "$0" /etc/pam.d && exec "$@"', this.#pamStack(), ...command]
-        : command,
-    );
-    await until(name, () => isListening(port));
+    const guarded = () => [
+      'unshare',
+      '--mount',
+      'sh',
+      '-c',
+      'mount --bind "$0" /etc/pam.d && exec "$@"',
+      this.#pamStack(),
+    ];
+    const launch = async () => {
+      const started = this.run(name, [...(isGuarded ? guarded() : []), ...command]);
+      await until(name, () => isListening(port));
+      return started;
+    };
+    let child = await launch();
+    /** It keeps its queues. Unless it `keepsJobs`, it numbers them from 1 again, as in a container that is made anew. */
+    const restart = async (keepsJobs = false) => {
+      await end(child);
+      for (const folder of keepsJobs ? [] : ['RequestRoot', 'CacheDir']) {
+        rmSync(join(this.folder, name, folder), { recursive: true });
+        this.mkdir(`${name}/${folder}`);
+      }
+      child = await launch();
+    };
     const server = `127.0.0.1:${port}`;
     const admin = (program: string, ...args: string[]) => tool(program, ['-h', server, ...args]).toString();
     const addQueue = async (queue: string, uri: string) => {
       admin('lpadmin', '-p', queue, '-E', '-v', uri, '-m', 'everywhere');
       await until(`${queue}'s PPD`, () => admin('lpoptions', '-p', queue).includes('Everywhere'));
     };
-    return { server, socket, admin, addQueue };
+    return { server, socket, admin, addQueue, restart };
   }
 
   #pamStack() {

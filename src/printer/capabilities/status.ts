@@ -87,6 +87,14 @@ export function problemsOf({ queue, device }: PrinterStatus): string[] {
   return [...device.problems, ...queue.problems];
 }
 
+/** Why a job that the queue accepts will not print for now. */
+export function whyQueueWaits({ queue }: PrinterStatus): string | undefined {
+  if (queue.state === 'stopped') return 'The queue is paused, so the job will not print until it is resumed.';
+  if (queue.reasons.includes('hold-new-jobs'))
+    return 'The queue holds new jobs, so this one will not print until it is released.';
+  return undefined;
+}
+
 /** From CUPS's marker attributes, or else from PWG's printer-supply. A negative level means unknown. */
 export function suppliesOf(attributes: AttributeSet): Supply[] {
   const percent = (level: number, full: number): number | undefined =>

@@ -3,7 +3,7 @@
 import type { AttributeSet } from '../../ipp/attributes.js';
 import type { Payload } from '../../ipp/upload.js';
 import type { Warn } from '../../support/warnings.js';
-import type { JobStatus } from './job-status.js';
+import type { JobStatus, Trouble } from './job-status.js';
 import type { RetryOptions } from './retry.js';
 import type { Terms } from '../negotiation/terms.js';
 
@@ -103,8 +103,8 @@ export interface Device {
   /** Finds evidence that the document arrived whole, or that it can never print. Without either, rejects as `send` does. */
   settle?(unsettled: Unsettled): Promise<JobStatus | 'unprinted'>;
 
-  /** What is wrong with the printer itself, in plain words. */
-  problems?(signal?: AbortSignal): Promise<string[]>;
+  /** What is wrong with the printer itself, in plain words and in its own. */
+  problems?(signal?: AbortSignal): Promise<Trouble>;
 
   cancel?(id: number, signal?: AbortSignal): Promise<void>;
   hold?(id: number, signal?: AbortSignal): Promise<void>;

@@ -2,7 +2,7 @@
 
 import { JobError, OutcomeUnknownError, PrinterError, UsageError, messageOf } from '../../support/errors.js';
 import { isMarked, type Device, type JobPart } from './device.js';
-import { NO_ID, hasFailed, isOver, jobsLabel, type JobStatus } from './job-status.js';
+import { NO_ID, hasFailed, isOver, jobsLabel, type JobStatus, type Trouble } from './job-status.js';
 
 export interface PartsInit {
   /** The printer's name or URI. */
@@ -49,11 +49,11 @@ export class JobParts {
     }
   }
 
-  async printerProblems(signal: AbortSignal): Promise<string[]> {
+  async printerProblems(signal: AbortSignal): Promise<Trouble | undefined> {
     try {
-      return (await (await this.init.device(signal)).problems?.(signal)) ?? [];
+      return await (await this.init.device(signal)).problems?.(signal);
     } catch {
-      return [];
+      return undefined;
     }
   }
 

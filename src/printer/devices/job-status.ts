@@ -112,10 +112,17 @@ export function jobsLabel(ids: readonly number[]): string {
   return `${numbers.length > 1 ? 'Jobs' : 'Job'} ${numbers.join(', ')}`;
 }
 
+/** What holds a job or a printer up. */
+export type Trouble = Pick<JobStatus, 'problems' | 'message'>;
+
+export function quoted(message: string): string {
+  return `The printer says: "${message}"`;
+}
+
 /** The problems and the printer's own message, to follow a sentence. */
-export function explain({ problems, message }: Pick<JobStatus, 'problems' | 'message'>): string {
-  const sentences = message ? [...problems, `The printer says: "${message}"`] : problems;
-  return sentences.map((sentence) => ` ${sentence}`).join('');
+export function explain({ problems, message }: Trouble): string {
+  const sentences = new Set(message ? [...problems, quoted(message)] : problems);
+  return [...sentences].map((sentence) => ` ${sentence}`).join('');
 }
 
 /** The error for a job that has failed. */

@@ -3,7 +3,7 @@ import * as check from '../../support/check.js';
 import { OutcomeUnknownError, PrinterError } from '../../support/errors.js';
 import { TRACE_FIELDS, currentTrace, traced, type TraceOptions } from '../trace/trace.js';
 import { checkSeconds } from './connection.js';
-import { NO_ID, explain, hasFailed, isOver, jobFailure, type JobState, type JobStatus } from './job-status.js';
+import { NO_ID, explain, hasFailed, isOver, jobFailure, quoted, type JobState, type JobStatus } from './job-status.js';
 import { JobParts, type PartsInit } from './job-parts.js';
 
 /** How `PrintJob.wait` waits. */
@@ -31,6 +31,8 @@ export interface JobInit extends PartsInit {
 
 const FIRST_POLL = 0.05;
 const SLOWEST_POLL = 1;
+/** A printer's message that stands for this many seconds is more than a step of its routine. */
+const LASTING = 2;
 /** A printer that is busy printing often drops a connection or two. */
 const PASSING_FAULTS = ['unreachable', 'busy', 'bad-reply', 'refused'];
 
@@ -158,10 +160,11 @@ export class PrintJob {
 async function* changesOf(parts: JobParts, silenceTimeout: number, signal: AbortSignal): AsyncGenerator<JobStatus> {
   let reported = '';
   let lastHeard = now();
+  const said: Said = { since: now() };
   for (let pause = FIRST_POLL; ; pause = Math.min(SLOWEST_POLL, pause * 1.5)) {
     try {
       await parts.refresh(signal);
-      const status = await withPrinterProblems(parts, signal);
+      const status = await withPrinterProblems(parts, said, signal);
       const { id, state, reasons, problems, sheetsDone, pagesDone } = status;
       const summary = JSON.stringify([id, state, reasons, problems, sheetsDone, pagesDone]);
       if (summary !== reported) yield status;
@@ -179,9 +182,18 @@ async function* changesOf(parts: JobParts, silenceTimeout: number, signal: Abort
   }
 }
 
-/** A job's own reasons rarely say why it is stuck; the printer's do. */
-async function withPrinterProblems(parts: JobParts, signal: AbortSignal): Promise<JobStatus> {
+/** The printer's latest message. */
+interface Said {
+  message?: string;
+  since: number;
+}
+
+/** A job's own reasons rarely say why it is stuck; the printer's do. cupsd tells of a printer that is off only in words. */
+async function withPrinterProblems(parts: JobParts, said: Said, signal: AbortSignal): Promise<JobStatus> {
   const { status } = parts;
   if (['completed', 'canceled', 'sent'].includes(status.state)) return status;
-  return { ...status, problems: [...new Set([...(await parts.printerProblems(signal)), ...status.problems])] };
+  const { problems = [], message } = (await parts.printerProblems(signal)) ?? {};
+  if (message !== said.message) Object.assign(said, { message, since: now() });
+  const words = message && (problems.length > 0 || now() - said.since >= LASTING) ? [quoted(message)] : [];
+  return { ...status, problems: [...new Set([...problems, ...status.problems, ...words])] };
 }

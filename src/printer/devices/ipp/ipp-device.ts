@@ -1,7 +1,7 @@
 import { TEXT, attribute, type Attribute, type AttributeSet } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
 import type { Exchange } from '../../../ipp/transport.js';
-import type { JobStatus } from '../job-status.js';
+import type { JobStatus, Trouble } from '../job-status.js';
 import type { Device, JobIdentity, JobPart, Order, Payload, Unsettled } from '../device.js';
 import { judgedStatus } from './evidence.js';
 import { getSameJob, identityOf } from './identity.js';
@@ -46,7 +46,7 @@ export class IppDevice implements Device {
     return settle({ ...unsettled, client: this.client, sent: unsettled.isCut ? 'part' : 'all', needsProof: true });
   }
 
-  problems(signal?: AbortSignal): Promise<string[]> {
+  problems(signal?: AbortSignal): Promise<Trouble> {
     return getProblems(this.client, signal);
   }
 

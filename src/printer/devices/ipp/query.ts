@@ -7,6 +7,7 @@ import type { Exchange } from '../../../ipp/transport.js';
 import { PrinterError, systemCode } from '../../../support/errors.js';
 import { isCupsClass } from '../../capabilities/description.js';
 import { STATUS_ATTRIBUTES, problemsOf, statusOf } from '../../capabilities/status.js';
+import type { Trouble } from '../job-status.js';
 import { withRetries } from '../retry.js';
 
 const EVERYTHING = ['all', 'media-col-database'];
@@ -48,9 +49,10 @@ export async function getAttributes(
   }
 }
 
-/** What is wrong with the printer now, in plain words. */
-export async function getProblems(client: IppClient, signal?: AbortSignal): Promise<string[]> {
-  return problemsOf(statusOf(await getAttributes(client, STATUS_ATTRIBUTES, { signal })));
+/** What is wrong with the printer now, in plain words and in its own. */
+export async function getProblems(client: IppClient, signal?: AbortSignal): Promise<Trouble> {
+  const status = statusOf(await getAttributes(client, STATUS_ATTRIBUTES, { signal }));
+  return { problems: problemsOf(status), message: status.message };
 }
 
 function isHangUp(error: unknown): boolean {

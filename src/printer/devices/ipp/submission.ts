@@ -4,7 +4,7 @@ import type { IppClient } from '../../../ipp/client.js';
 import { replyOf } from '../../../ipp/refusal.js';
 import { PrinterError } from '../../../support/errors.js';
 import { isCupsQueue } from '../../capabilities/description.js';
-import { STATUS_ATTRIBUTES, problemsOf, statusOf } from '../../capabilities/status.js';
+import { STATUS_ATTRIBUTES, problemsOf, statusOf, whyQueueWaits } from '../../capabilities/status.js';
 import { explain, type JobStatus } from '../job-status.js';
 import { NOT_ACCEPTING, withRetries } from '../retry.js';
 import type { Order, Payload } from '../device.js';
@@ -28,6 +28,9 @@ export class Submission {
     private readonly order: Order,
   ) {
     this.#approach = firstApproach(client, order);
+    const status = statusOf(order.printer);
+    const why = whyQueueWaits(status);
+    if (why) order.note(why + explain({ problems: [], message: status.message }));
   }
 
   get #requests(): JobRequests {
