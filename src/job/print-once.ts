@@ -158,6 +158,7 @@ class KeyedRun {
       const verdict = await printer.device.settle({ printer: printer.reported, job, bytes, packedBytes, isCut, cause });
       await journal.write(index, verdict === 'unprinted' ? { stage: 'unsent' } : partRecordOf(job, verdict));
     } catch (error) {
+      if (error instanceof JobError && error.printedNothing) return journal.write(index, failedPart(job, error));
       if (error instanceof JobError) await journal.write(index, failedPart(job, error)).catch(() => undefined);
       if (error instanceof JobError || error instanceof OutcomeUnknownError) error.message += ` ${TO_PRINT_AGAIN}`;
       throw error;

@@ -125,6 +125,20 @@ test.each([
   expect(printed(mock)).toBe(1);
 });
 
+test.each([
+  ['before it started frees its key', attribute('time-at-processing', 'no-value', null), 'not-printed'],
+  ['after it started keeps its key', count('time-at-processing', 9), 'failed'],
+])('a job that was cancelled %s', async (_, started, outcome) => {
+  const mock = await mockPrinter({ endsAs: STATE.pending, describeJob: () => [count('time-at-creation', 5), started] });
+  const job = await print(image, { printer: mock.uri, idempotencyKey });
+  mock.jobs[0].state = STATE.canceled;
+  await expect(job.wait()).rejects.toMatchObject({ code: 'job-canceled' });
+  expect(await IdempotencyKeys.get(idempotencyKey)).toMatchObject({ outcome, state: 'canceled' });
+  const spare = await mockPrinter();
+  await print(image, { printer: spare.uri, idempotencyKey }).catch(() => undefined);
+  expect(printed(spare)).toBe(outcome === 'not-printed' ? 1 : 0);
+});
+
 test('a job that is refused for its options leaves the key free', async () => {
   const mock = await mockPrinter();
   const options = { printer: mock.uri, idempotencyKey, strict: true };

@@ -107,6 +107,8 @@ export function jobIdsOf({ parts }: KeyRecord): number[] {
 
 /** The record of a part that the printer has told of. */
 export function partRecordOf(job: JobIdentity | undefined, status: JobStatus): PartRecord {
+  // A job that ended before it started is as good as unsent, and has left nothing to clear away.
+  if (status.printedNothing) return { stage: 'unsent', state: status.state };
   return { stage: hasFailed(status) ? 'failed' : 'accepted', job, state: status.state, reasons: status.reasons };
 }
 

@@ -12,8 +12,9 @@ export function recalledPart(part: PartRecord): JobPart {
   return { job: part.job ?? { id: NO_ID }, status: statusOfPart(part), needsProof: true };
 }
 
-export function failedPart(job: JobIdentity | undefined, { code, jobId }: JobError): PartRecord {
+export function failedPart(job: JobIdentity | undefined, { code, jobId, printedNothing }: JobError): PartRecord {
   const state = code === 'job-canceled' ? 'canceled' : 'aborted';
+  if (printedNothing) return { stage: 'unsent', state };
   return { stage: 'failed', job: job ?? (jobId ? { id: jobId } : undefined), state };
 }
 
