@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import type * as Fontkit from 'fontkit';
 import type { Rect } from '../geometry/rect.js';
 import { nameKey, type FontFace } from '../input/fonts/font-files.js';
-import { fontNamed, isSerifName, type FontStyle } from '../input/fonts/system-fonts.js';
+import { REGULAR, fontNamed, isSerifName, type FontStyle } from '../input/fonts/system-fonts.js';
 import { asBuffer } from '../support/bytes.js';
 import { expected, suggestion, type Check } from '../support/check.js';
 import { FileError, fileFailure } from '../support/errors.js';
@@ -32,7 +32,6 @@ const INVISIBLE = /\p{Default_Ignorable_Code_Point}/u;
 const AFFECTS_SHAPES = /\p{Join_Control}|\p{Variation_Selector}/u;
 /** Their glyphs are bitmaps or layers, which neither pdfkit nor an outline can carry. */
 const COLOR_TABLES = ['CBDT', 'sbix', 'COLR'];
-const REGULAR: FontStyle = { weight: 400, isItalic: false, isSerif: false };
 const REMEMBERED_LINES = 1000;
 const byName = new Map<string, Font>();
 const byFace = new WeakMap<FontFace, Font>();

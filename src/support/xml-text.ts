@@ -10,6 +10,8 @@ export interface XmlText {
 
 const DECLARATION = /^\s*<\?xml\s[^>]*>/;
 const DECLARED_ENCODING = /^\s*<\?xml\s[^>]*?\bencoding\s*=\s*["']\s*([^"'>]*?)\s*["']/;
+/** A letter and its accents, or the parts of a Korean syllable. Text from macOS has them so. */
+const TAKEN_APART = /\p{L}[\p{M}\u1100-\u11ff]+/gu;
 const BAD_BYTE = '\ufffd';
 /** Western text in a code page has an accent here and there. Other scripts have nothing else. */
 const NOT_WESTERN = /[^\0-\x7f]{4}/;
@@ -17,7 +19,8 @@ const NOT_WESTERN = /[^\0-\x7f]{4}/;
 /** By a byte order mark, or else by the declared encoding. */
 export function decodeXml(bytes: Uint8Array): XmlText {
   const { text, doubt } = decodeAsMarked(bytes);
-  return { text: text.replace(DECLARATION, '').trimStart(), doubt };
+  const composed = text.replace(TAKEN_APART, (letter) => letter.normalize());
+  return { text: composed.replace(DECLARATION, '').trimStart(), doubt };
 }
 
 function decodeAsMarked(bytes: Uint8Array): XmlText {

@@ -45,6 +45,10 @@ describeWith(['iconv'], "an SVG's encoding", () => {
   });
 });
 
+test('accents that were taken apart are joined', () => {
+  expect(decodeXml(Buffer.from(label('Zoë 한글').normalize('NFD'))).text).toBe(label('Zoë 한글'));
+});
+
 test('a stray byte costs only its own letter', () => {
   const [before, after] = label('Café | thé').split('|');
   expect(decodeXml(Buffer.concat([Buffer.from(before), Buffer.of(0xe9), Buffer.from(after)]))).toEqual({

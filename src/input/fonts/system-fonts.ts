@@ -11,6 +11,8 @@ export interface FontStyle {
   isSerif: boolean;
 }
 
+export const REGULAR: FontStyle = { weight: 400, isItalic: false, isSerif: false };
+
 export type Script = 'japanese' | 'simplifiedChinese' | 'korean' | 'traditionalChinese';
 
 /** Each script's bit in `FontFace.codePages`, characters that any font for it has, and how its fonts' names mark it. */

@@ -1,6 +1,7 @@
 // Finds the letters of an SVG that can't be drawn. sharp's renderer finds its own fonts and reports nothing, so each
 // letter is drawn, and compared with the framed box that it draws for a character that does not exist.
 
+import { REGULAR, fontCovering } from '../../fonts/system-fonts.js';
 import { sharp } from '../pixels/sharp.js';
 
 const TEXT_ELEMENT = /<(?:\w+:)?text(?=[\s>])(?:[^<>]*[^<>/])?>([^]*?)(?:<\/(?:\w+:)?text\s*>|$)/g;
@@ -44,13 +45,19 @@ async function framesOf(letters: string[]): Promise<string[]> {
   });
 }
 
+/** The renderer traces a colour font's bitmaps into specks. */
+function needsColorFont(letter: string): boolean {
+  return /\p{Emoji_Presentation}/u.test(letter) && !fontCovering([letter.codePointAt(0)!], REGULAR);
+}
+
 export async function undrawableLetters(svg: string): Promise<string[]> {
   const letters = lettersIn(svg);
   const untried = letters.filter((letter) => !isDrawable.has(letter));
   if (untried.length > 0) {
     const frames = await framesOf([...UNASSIGNED, ...untried]);
     const failures = ['', ...frames.splice(0, UNASSIGNED.length)];
-    for (const [index, letter] of untried.entries()) isDrawable.set(letter, !failures.includes(frames[index]));
+    for (const [index, letter] of untried.entries())
+      isDrawable.set(letter, !failures.includes(frames[index]) && !needsColorFont(letter));
   }
   return letters.filter((letter) => !isDrawable.get(letter));
 }
