@@ -1,7 +1,7 @@
 // Finds barcodes in a picture and measures their modules, without decoding them. Lengths are in pixels.
 
 import { contains, inset, type Rect, type Size } from '../geometry/rect.js';
-import { inSlices } from '../support/async.js';
+import { breatheEvery } from '../support/async.js';
 
 /** A byte for each pixel, and 255 is white. */
 export interface GreyPixels extends Size {
@@ -14,13 +14,28 @@ export interface FoundCode {
   rect: Rect;
   /** The narrowest bar or cell. */
   module: number;
+  /** With this many dots to a module, it scans though its edges are rounded to dots. */
+  fewestDots: number;
   /** The direction in which it is read. */
   axis: 'x' | 'y';
 }
 
-/** With this many dots to a module, a code scans though its edges are rounded to dots. Measured with zbar. */
-export const SAFE_DOTS = { bars: 2, matrix: 2.5 };
+type Measure = Pick<FoundCode, 'kind' | 'module' | 'fewestDots'>;
 
+/**
+ * Measured with zbar. Code 128 and PDF417 are read from the start of one bar to the start of the next, and a code whose
+ * wide bars are three times its narrow ones has room to spare. Rounding harms those less.
+ */
+export const FEWEST_DOTS = { tolerant: 1.99, bars: 2.25, matrix: 2.3 };
+
+/** Whether a code scans with this many dots to a module. Two whole dots are enough for any. */
+export function scansAt({ kind, fewestDots }: Measure, dots: number): boolean {
+  // A matrix is measured over fewer modules, and so less exactly.
+  return dots >= fewestDots || Math.abs(dots - 2) < (kind === 'bars' ? 0.006 : 0.04);
+}
+
+/** Seconds of work after which the host's event loop gets a turn. */
+const TIME_SLICE = 0.01;
 const HALF_GREY = 127.5;
 /** Lines are read this many times along the picture's longer side. */
 const LINES = 400;
@@ -100,8 +115,8 @@ function narrowOf(runs: number[]): number {
   return narrow;
 }
 
-/** The module of the barcode that has these edges. Nothing if they are too even, as a ruler's or a hatching's are. */
-export function moduleOfBars(edges: number[]): number | undefined {
+/** Nothing if the edges are too even, as a ruler's or a hatching's are. */
+function measureBars(edges: number[]): Measure | undefined {
   if (edges.length < FEWEST_BARS * 2) return undefined;
   const runs = runsOf(edges);
   const [bars, spaces] = [0, 1].map((parity) => runs.filter((_, index) => index % 2 === parity));
@@ -117,11 +132,18 @@ export function moduleOfBars(edges: number[]): number | undefined {
   // The whole length gives a more exact module, if the wide bars are whole modules. Code 39's need not be.
   const counts = runs.map((run) => Math.max(1, Math.round(run / narrow)));
   const module = sum(runs) / sum(counts);
-  return Math.abs(module / narrow - 1) < 0.04 ? module : narrow;
+  // Each character of Code 128 has three bars in eleven modules, and one more bar closes it.
+  const isCode128 = sum(counts) === ((bars.length - 1) / 3) * 11 + 2;
+  const isTolerant = isCode128 || runs.every((run) => run < narrow * 1.5 || run > narrow * 2.3);
+  return {
+    kind: 'bars',
+    module: isCode128 || Math.abs(module / narrow - 1) < 0.04 ? module : narrow,
+    fewestDots: FEWEST_DOTS[isTolerant ? 'tolerant' : 'bars'],
+  };
 }
 
-/** Splits bars wherever a space is wide enough to be a quiet zone. */
-export function betweenQuietZones(edges: number[]): number[][] {
+/** The barcodes among the edges of bars that stand side by side. A wide space is a quiet zone between two. */
+export function barcodesAmong(edges: number[]): (Measure & { from: number; to: number })[] {
   if (edges.length < FEWEST_BARS * 2) return [];
   const widest = narrowOf(runsOf(edges)) * WIDEST_SPACE + 1;
   const groups: number[][] = [[]];
@@ -129,7 +151,10 @@ export function betweenQuietZones(edges: number[]): number[][] {
     if (index > 0 && edges[index] - edges[index - 1] > widest) groups.push([]);
     groups.at(-1)!.push(edges[index], edges[index + 1]);
   }
-  return groups;
+  return groups.flatMap((group) => {
+    const measure = measureBars(group);
+    return measure ? { ...measure, from: group[0], to: group.at(-1)! } : [];
+  });
 }
 
 interface Bar {
@@ -159,14 +184,11 @@ function barcodesIn(bars: Bar[], line: number, step: number): Omit<FoundCode, 'a
     else if (stretches.at(-1)!.length > 0) stretches.push([]);
   }
   return stretches
-    .flatMap((stretch) => betweenQuietZones(stretch.flatMap(({ from, to }) => [from, to])))
-    .flatMap((edges) => {
-      const module = moduleOfBars(edges);
-      if (!module) return [];
-      const [x, right] = [edges[0], edges.at(-1)!];
-      const y = Math.max(...bars.filter(({ from }) => from >= x && from < right).map(({ top }) => top));
-      const rect = { x, y, width: right - x, height: line - y };
-      return rect.height >= module * SHORTEST_BAR ? { kind: 'bars' as const, rect, module } : [];
+    .flatMap((stretch) => barcodesAmong(stretch.flatMap(({ from, to }) => [from, to])))
+    .flatMap(({ from, to, ...measure }) => {
+      const y = Math.max(...bars.filter((bar) => bar.from >= from && bar.from < to).map(({ top }) => top));
+      const rect = { x: from, y, width: to - from, height: line - y };
+      return rect.height >= measure.module * SHORTEST_BAR ? { ...measure, rect } : [];
     });
 }
 
@@ -174,8 +196,8 @@ function isOnGrid(distance: number, module: number): boolean {
   return Math.abs(distance / module - Math.round(distance / module)) < 0.25;
 }
 
-/** The module, if these edges start a patch of square cells that are dark or light as if by chance. */
-function moduleOfMatrix(lines: Lines, line: number, edges: number[]): number | undefined {
+/** Nothing unless these edges start a patch of square cells that are dark or light as if by chance. */
+function measureMatrix(lines: Lines, line: number, edges: number[]): Measure | undefined {
   const runs = runsOf(edges);
   const narrow = narrowOf(runs);
   if (narrow < FINEST_CELL || Math.max(...runs) > narrow * WIDEST_RUN) return undefined;
@@ -203,7 +225,9 @@ function moduleOfMatrix(lines: Lines, line: number, edges: number[]): number | u
   const ink = seen.dark / (cells * PATCH.rows);
   // Dithering has next to no long runs, and text has few short ones.
   const isRandom = seen.longRuns > seen.edges / 10 && seen.edges > (cells * PATCH.rows) / 3 && seen.changes >= 3;
-  return isRandom && ink > 0.4 && ink < 0.62 && seen.offGrid < seen.edges / 12 ? module : undefined;
+  if (!isRandom || ink < 0.4 || ink > 0.62 || seen.offGrid >= seen.edges / 12) return undefined;
+  const isStacked = seen.changes <= PATCH.rows / 3;
+  return { kind: 'matrix', module, fewestDots: FEWEST_DOTS[isStacked ? 'tolerant' : 'matrix'] };
 }
 
 /** Grows a patch by a module at a time, until there is white all round it. */
@@ -229,38 +253,56 @@ function wholeMatrix(lines: Lines, patch: Rect, module: number): Rect {
   return rect;
 }
 
-async function findAlong(lines: Lines, step: number, found: FoundCode[]): Promise<void> {
+/** Adds to `found`, and yields after each line. */
+function* searchAlong(lines: Lines, step: number, found: FoundCode[]): Generator<void> {
   const { axis } = lines;
   const codeAt = (x: number, y: number): FoundCode | undefined => {
     const point = lines.swapped({ x, y, width: 1, height: 1 });
     return found.find(({ rect, module }) => contains(inset(rect, -module), point));
   };
   let bars: Bar[] = [];
-  await inSlices(Math.floor(lines.count / step), lines.length * 4, (from, to) => {
-    for (let line = from * step; line < to * step; line += step) {
-      const edges = lines.edges(line);
-      bars = continuedBars(edges, bars, line);
-      for (const { kind, rect, module } of barcodesIn(bars, line, step)) {
-        const known = codeAt(rect.x + rect.width / 2, rect.y);
-        if (!known) found.push({ kind, rect: lines.swapped(rect), module, axis });
-        else if (known.kind === kind) known.rect = lines.swapped({ ...lines.swapped(known.rect), height: rect.height });
-      }
-      for (let first = 0; first + PATCH.bars * 2 <= edges.length; first += 4) {
-        const some = edges.slice(first, first + PATCH.bars * 2);
-        const module = codeAt(some[PATCH.bars], line) ? undefined : moduleOfMatrix(lines, line, some);
-        if (!module) continue;
-        const patch = { x: some[0], y: line, width: some.at(-1)! - some[0], height: module * PATCH.rows };
-        found.push({ kind: 'matrix', rect: lines.swapped(wholeMatrix(lines, patch, module)), module, axis });
-      }
+  for (let line = 0; line < lines.count; line += step) {
+    const edges = lines.edges(line);
+    bars = continuedBars(edges, bars, line);
+    for (const { rect, ...measure } of barcodesIn(bars, line, step)) {
+      const known = codeAt(rect.x + rect.width / 2, rect.y);
+      if (!known) found.push({ ...measure, rect: lines.swapped(rect), axis });
+      else if (known.kind === 'bars') known.rect = lines.swapped({ ...lines.swapped(known.rect), height: rect.height });
     }
-  });
+    for (let first = 0; first + PATCH.bars * 2 <= edges.length; first += 4) {
+      const some = edges.slice(first, first + PATCH.bars * 2);
+      const measure = codeAt(some[PATCH.bars], line) ? undefined : measureMatrix(lines, line, some);
+      if (!measure) continue;
+      const patch = { x: some[0], y: line, width: some.at(-1)! - some[0], height: measure.module * PATCH.rows };
+      found.push({ ...measure, rect: lines.swapped(wholeMatrix(lines, patch, measure.module)), axis });
+    }
+    yield;
+  }
+}
+
+function* search(pixels: GreyPixels, found: FoundCode[]): Generator<void> {
+  const { width, height } = pixels;
+  const step = Math.max(1, Math.round(Math.min(Math.max(width, height), 2 * Math.min(width, height)) / LINES));
+  for (const axis of ['x', 'y'] as const) yield* searchAlong(new Lines(pixels, axis), step, found);
 }
 
 /** Finds the codes that are upright or turned by a quarter. */
 export async function findBarcodes(pixels: GreyPixels): Promise<FoundCode[]> {
-  const { width, height } = pixels;
-  const step = Math.max(1, Math.round(Math.min(Math.max(width, height), 2 * Math.min(width, height)) / LINES));
   const found: FoundCode[] = [];
-  for (const axis of ['x', 'y'] as const) await findAlong(new Lines(pixels, axis), step, found);
+  const breatheIfDue = breatheEvery(TIME_SLICE);
+  for (const steps = search(pixels, found); !steps.next().done;) await breatheIfDue();
   return found;
+}
+
+/** The same for a worker, which has nothing else to attend to. */
+export function findBarcodesAtOnce(pixels: GreyPixels): FoundCode[] {
+  const found: FoundCode[] = [];
+  Array.from(search(pixels, found));
+  return found;
+}
+
+/** What a warning says of a code that `scansAt` doubts. */
+export function tooFineMessage(dots: number, dpi: number): string {
+  const width = Number(dots.toFixed(2));
+  return `a barcode's narrowest parts are ${width} ${width === 1 ? 'dot' : 'dots'} wide at ${dpi} dpi, so it may not scan.`;
 }

@@ -1,7 +1,7 @@
 // Splits a page into the layers that a worker paints. Upright images and PDF pages are painted directly, dot for dot;
 // each run of other operations is written as a page of a small PDF, for PDFium to draw.
 
-import { chain, isAxisAligned, scaling, type Matrix } from '../geometry/matrix.js';
+import { axisLengths, chain, isAxisAligned, scaling, type Matrix } from '../geometry/matrix.js';
 import { atOrigin, type Size } from '../geometry/rect.js';
 import type { DrawOperation, ImageOperation, PdfPageOperation, RecordedPage } from '../graphics/display-list.js';
 import { ByteSource } from '../support/bytes.js';
@@ -41,6 +41,11 @@ export interface LayerContext {
 }
 
 const pageCheck = once(() => ownModule(import('../input/pdf/page-check.js')));
+
+function isAtOwnSize({ matrix, picture }: PdfPageOperation): boolean {
+  const { width, height } = axisLengths(matrix);
+  return Math.abs((width * height) / (picture.info.width * picture.info.height) - 1) < 2e-3;
+}
 
 function isDirect(operation: DrawOperation): operation is Direct {
   if (operation.kind !== 'image' && operation.kind !== 'pdf-page') return false;
@@ -82,7 +87,7 @@ async function writeRuns(
 }
 
 export async function layersOf(page: RecordedPage, context: LayerContext, options: RasterOptions): Promise<Layers> {
-  const { size, flip } = context;
+  const { size, flip, bilevel } = context;
   const toDevice = scaling(options.resolution.x / 72, options.resolution.y / 72);
   const steps = stepsOf(page, await pagesToRewrite(page));
   const runs = steps.filter((step) => Array.isArray(step));
@@ -100,6 +105,7 @@ export async function layersOf(page: RecordedPage, context: LayerContext, option
         matrix,
         clip: atOrigin(size),
         isOpaque: false,
+        checksBars: !!bilevel && step.every((operation) => operation.kind !== 'pdf-page' || isAtOwnSize(operation)),
       });
       const copied = step.find((operation) => operation.kind === 'pdf-page');
       result.sources.push(
@@ -124,6 +130,7 @@ export async function layersOf(page: RecordedPage, context: LayerContext, option
         matrix,
         clip,
         isOpaque: !step.hasClearPaper,
+        checksBars: !!bilevel && isAtOwnSize(step),
       });
       result.sources.push({ name, pageNumber: step.page.index + 1 });
     }

@@ -16,6 +16,8 @@ export interface PdfLayer {
   clip: Rect;
   /** It stands on white paper, which hides what is under it. */
   isOpaque: boolean;
+  /** Its barcodes are to be measured. Those of a page that layout has scaled have been measured already. */
+  checksBars?: boolean;
 }
 
 /** The main thread decodes the image, and sends with each band the piece that shows in it. */
@@ -91,8 +93,8 @@ export interface Group4Request extends Group4Work {
 export interface DrawnBand {
   /** One part, or one for each strip. */
   parts: Uint8Array[];
-  /** Fonts whose text was left out or drawn wrongly. */
-  lackingFonts: { layer: number; font: string }[];
+  /** What will not come out as a layer means it, in sentences that follow its name. */
+  caveats: { layer: number; caveat: string }[];
 }
 
 export type BandReply =

@@ -4,7 +4,7 @@ import { awaitedLater, breathe, throwIfAborted } from '../support/async.js';
 import type { Limits } from '../support/limits.js';
 import { totalLength } from '../support/sink.js';
 import { WorkerStopped } from '../support/worker-pool.js';
-import { failureOf, lackingFontCaveat, rendererMemory, stoppageOf } from './failures.js';
+import { failureOf, rendererMemory, stoppageOf } from './failures.js';
 import { cutPiece, pieceBytes, type ImagePiece, type PlacedImage } from './image-piece.js';
 import { drawnRows, isPassed, rowsWithin, type BandReply, type BandRequest, type DrawnBand } from './messages.js';
 import { drawingPool, returnBuffer, takeBuffer, type DrawingSeat, type Holdings, type SheetWork } from './pool.js';
@@ -63,11 +63,10 @@ export class SheetDrawing {
       const sheet = await this.#sheet;
       for (let top = 0; top < sheet.spec.height; top += sheet.spec.bandHeight) {
         throwIfAborted(this.options.signal);
-        const { parts, lackingFonts } = await this.#unread.shift()!;
+        const { parts, caveats } = await this.#unread.shift()!;
         this.#unreadBytes -= totalLength(parts);
         this.#askAhead(sheet);
-        for (const { layer, font } of lackingFonts)
-          this.options.onCaveat(sheet.sources[layer].name, lackingFontCaveat(font));
+        for (const { layer, caveat } of caveats) this.options.onCaveat(sheet.sources[layer].name, caveat);
         yield parts;
         returnBuffer(parts[0].buffer as ArrayBuffer);
       }

@@ -14,6 +14,7 @@ import type { Samples } from '../../input/types.js';
 import { cutPiece, pieceBytes, type Stretch } from '../image-piece.js';
 import { bandHeightFor, rowsWithin, type SheetSpec } from '../messages.js';
 import type { Band } from './band.js';
+import { tooFineInImage } from './fine-bars.js';
 import { paintImage } from './paint-image.js';
 import { paintTwoTones } from './paint-two-tones.js';
 import type { Workspace } from './workspace.js';
@@ -31,6 +32,8 @@ export interface LiftedImage {
   /** Its place among the page's objects. */
   position: number;
   paint(band: Band): void;
+  /** Looks in black and white art for a barcode that may not scan, and gives the dots in its module. */
+  tooFine?(): number | undefined;
 }
 
 function storedSize({ pdfium }: PdfPage, { object }: UprightImage): Size {
@@ -98,7 +101,7 @@ function lift(
   clip: Rect,
   spec: SheetSpec,
   workspace: Workspace,
-): LiftedImage['paint'] | undefined {
+): Omit<LiftedImage, 'position'> | undefined {
   const { matrix, rect, exact } = image;
   const stored = storedSize(page, image);
   const shown = Math.abs(matrix[1]) > Math.abs(matrix[0]) ? turned(stored) : stored;
@@ -109,7 +112,12 @@ function lift(
   if (spec.bilevel && !isLossy(page, image)) {
     const data = pixelsOf(page, image, workspace, 1, (strip, count) => kernels.toTwoTones(strip, count));
     const view = data && viewThrough({ ...stored, color: 'gray', hasAlpha: false, data }, matrix);
-    if (view) return (band) => paintTwoTones(band, { data, view, clip, ...stretches(shown, exact, false) });
+    const { width, height } = shown === stored ? exact : turned(exact);
+    if (view)
+      return {
+        paint: (band) => paintTwoTones(band, { data, view, clip, ...stretches(shown, exact, false) }),
+        tooFine: () => tooFineInImage({ ...stored, data }, { x: width / stored.width, y: height / stored.height }),
+      };
   }
 
   const dots = clip.width * clip.height;
@@ -120,13 +128,14 @@ function lift(
   const samples: Samples = { ...stored, color: 'rgb', hasAlpha: false, data };
   const placed = { image: samples, matrix, clip, opacity: 1, ...stretches(shown, rect, true) };
   let buffer = new Uint8Array(0);
-  return (band) => {
+  const paint = (band: Band): void => {
     const rows = rowsWithin(clip, band);
     if (!rows) return;
     const size = pieceBytes(placed, rows);
     if (size > buffer.length) buffer = new Uint8Array(Math.ceil(size * 1.1));
     paintImage(band, cutPiece(placed, rows, buffer.subarray(0, size)));
   };
+  return { paint };
 }
 
 /** In the order of painting. The page's objects are all active afterwards, as before. */
@@ -149,10 +158,10 @@ export function liftImages(
     const { width, height } = storedSize(page, image);
     if (position < first || !visible || isEmpty(visible) || width * height > pixelsLeft) continue;
     page.setActive([image.object], true);
-    const paint = lift(page, image, visible, spec, workspace);
+    const painter = lift(page, image, visible, spec, workspace);
     page.setActive([image.object], false);
-    if (!paint) continue;
-    lifted.push({ position, paint });
+    if (!painter) continue;
+    lifted.push({ position, ...painter });
     pixelsLeft -= width * height;
   }
   page.setActive(page.objects, true);

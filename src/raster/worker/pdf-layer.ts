@@ -8,8 +8,11 @@ import { PdfPage } from '../pdfium/page.js';
 import { solidifyInk } from '../pdfium/solid-ink.js';
 import { translation } from '../../geometry/matrix.js';
 import { intersect } from '../../geometry/rect.js';
+import { tooFineMessage } from '../barcodes.js';
+import { lackingFontCaveat } from '../failures.js';
 import { needsContext, type PdfLayer, type SheetSpec } from '../messages.js';
 import type { Band } from './band.js';
+import { tooFineIn } from './fine-bars.js';
 import { liftImages, type LiftedImage } from './lifted-images.js';
 import { borrowDocument, type Loan } from './open-files.js';
 import { pdfWorkspace } from './workspace.js';
@@ -53,9 +56,14 @@ function openWithFonts(layer: PdfLayer): Opened {
   return open({ document, release: () => document.close() }, layer);
 }
 
+function fineBarsCaveat(dots: number, dpi: number): string {
+  const cure = `Make them 2 dots, which is ${((2 * 25.4) / dpi).toFixed(3)} mm, or 3, or use a larger --scale or a finer printer.`;
+  return `${tooFineMessage(dots, dpi)} ${cure}`;
+}
+
 export class PdfLayerPainter {
-  /** The names of fonts whose text is left out or drawn wrongly. */
-  readonly lackingFonts: string[];
+  /** Whole once the first band is painted. */
+  readonly caveats: string[];
   readonly close: () => void;
   readonly #page: PdfPage;
   #lifted: LiftedImage[] | undefined;
@@ -66,7 +74,7 @@ export class PdfLayerPainter {
   ) {
     const opened = openWithFonts(layer);
     this.#page = opened.page;
-    this.lackingFonts = opened.lacking.map(({ name }) => name);
+    this.caveats = opened.lacking.map(({ name }) => lackingFontCaveat(name));
     this.close = () => opened.close();
   }
 
@@ -93,9 +101,12 @@ export class PdfLayerPainter {
     const page = this.#page;
     const images = uprightImages(page);
     const paths = spec.fitsGrid ? uprightPaths(page.pdfium, page.objects) : [];
+    const tooFine = layer.checksBars ? tooFineIn(paths) : undefined;
     fitToGrid(page, paths, images);
     if (needsContext(spec)) solidifyInk(page, paths, spec.dpi);
     const lifted = liftImages(page, images, layer.clip, spec, pdfWorkspace());
+    const dots = tooFine ?? (layer.checksBars ? lifted.map((image) => image.tooFine?.()).find(Boolean) : undefined);
+    if (dots) this.caveats.push(fineBarsCaveat(dots, spec.dpi));
     if (lifted.length > 0) page.setActive(page.objects, false);
     return lifted;
   }

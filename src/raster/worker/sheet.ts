@@ -46,18 +46,18 @@ export class SheetDrawer {
     const rows = { from: top, to: Math.min(spec.height, top + spec.bandHeight) };
     return workspace.scope(() => {
       const band = this.#blankBand(workspace, top);
-      const lackingFonts: DrawnBand['lackingFonts'] = [];
+      const caveats: DrawnBand['caveats'] = [];
       let isBlank = spec.channels !== 4;
       for (const [index, layer] of spec.layers.entries()) {
         if (!rowsWithin(layer.clip, band)) continue;
         if (layer.kind === 'image') paintImage(band, pieces.get(index)!);
         else {
           if (layer.isOpaque && !isBlank) paintWhite(band, layer.clip);
-          lackingFonts.push(...this.#paintPdf(band, top, layer, index).map((font) => ({ layer: index, font })));
+          caveats.push(...this.#paintPdf(band, top, layer, index).map((caveat) => ({ layer: index, caveat })));
         }
         isBlank = false;
       }
-      return { parts: copyOut(this.#finish(band, rows), buffer), lackingFonts };
+      return { parts: copyOut(this.#finish(band, rows), buffer), caveats };
     });
   }
 
@@ -86,7 +86,7 @@ export class SheetDrawer {
     return { ...rows, width, height, channels, stride, address, workspace };
   }
 
-  /** A page is loaded when the bands reach it, and closed when they have passed. Gives the fonts newly found lacking. */
+  /** A page is loaded when the bands reach it, and closed when they have passed. Gives its caveats, once. */
   #paintPdf(band: Band, top: number, layer: PdfLayer, index: number): string[] {
     this.onLayer(index);
     const known = this.#painters.get(index);
@@ -98,6 +98,6 @@ export class SheetDrawer {
       painter.close();
     }
     this.onLayer(-1);
-    return known ? [] : painter.lackingFonts;
+    return known ? [] : painter.caveats;
   }
 }

@@ -11,7 +11,7 @@ import { toItem, type InputPage } from '../inputs/input-pages.js';
 import type { Ticket } from '../ticket.js';
 import { firstPlaces, headResolution, isLabelSized, type Placed } from './head.js';
 import { inkOf } from './ink.js';
-import { barcodesOf, doubtAbout, isPrintedAsItIs, wholeDotScale, withQuietZones, type Barcode } from './scannable.js';
+import { barcodesOf, doubtAbout, isPrintedAsItIs, wholeDotScale, withQuietZones, type PageCode } from './scannable.js';
 
 export interface FittedPages {
   pages: InputPage[];
@@ -59,7 +59,7 @@ export async function fitToHead(
     return !!before && !!first && !sameSize(before.rect, first.rect, 1e-3);
   });
   const places = dpi || mayLackQuietZone ? placesIn(inked) : [];
-  const codesOf = new Map<number, Barcode[]>();
+  const codesOf = new Map<number, PageCode[]>();
   await mapAhead(places, PAGES_AHEAD, async ([index, placed]) => {
     const [page, { ink }] = [pages[index], items[index]];
     if (!mayLackQuietZone && isPrintedAsItIs(page, placed, dpi!)) return;

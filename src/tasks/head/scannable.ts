@@ -1,18 +1,18 @@
 // Keeps a page's barcodes fit to scan: gives them their quiet zones and whole dots, or says why they may not scan.
-import { INCH, formatLength, round } from '../../geometry/length.js';
+import { INCH, formatLength } from '../../geometry/length.js';
 import { UNIT_SQUARE, mapRect, rectToRect } from '../../geometry/matrix.js';
 import { atOrigin, contains, inset, intersect, isEmpty, scaled } from '../../geometry/rect.js';
 import type { Rect, Size } from '../../geometry/rect.js';
 import { uprightSize } from '../../input/image/pixels/samples.js';
 import type { RunContext } from '../../job/context.js';
 import type { Item } from '../../layout/sheet.js';
-import { SAFE_DOTS, findBarcodes, type FoundCode } from '../../raster/barcodes.js';
+import { findBarcodes, scansAt, tooFineMessage, type FoundCode } from '../../raster/barcodes.js';
 import type { InputPage } from '../inputs/input-pages.js';
 import { greyPage } from './grey-page.js';
 import type { Placed } from './head.js';
 
 /** Its rectangle is a part of the whole page, and its module is in the page's points. */
-export interface Barcode extends FoundCode {
+export interface PageCode extends FoundCode {
   /** Each module is the same whole number of an image's pixels, and so could be of dots. */
   isWholePixels: boolean;
 }
@@ -27,6 +27,9 @@ const MAIN_SHARE = 0.6;
 const LEAST_SHARE = { asItScans: 0.95, toScan: 0.8 };
 /** With more dots than this to a module, one more or less does not show. */
 const PLENTY_OF_DOTS = 6;
+/** A page that is shrunk less than this loses only its margins at its own size. */
+const NEARLY_FITS = 0.88;
+const COARSE_DPI = 204;
 
 function isWhole(value: number, tolerance: number): boolean {
   return value > 0.5 && Math.abs(value - Math.round(value)) < tolerance;
@@ -53,7 +56,7 @@ export async function barcodesOf(
   { scale }: Placed,
   dpi: number,
   context: RunContext,
-): Promise<Barcode[]> {
+): Promise<PageCode[]> {
   const pixels = pixelsOf(page);
   const shown = page.part ?? UNIT_SQUARE;
   const part = ink && !pixels ? mapRect(rectToRect(UNIT_SQUARE, shown), ink) : shown;
@@ -73,12 +76,12 @@ export async function barcodesOf(
   });
 }
 
-function isMain({ rect }: Barcode, { part = UNIT_SQUARE }: InputPage): boolean {
+function isMain({ rect }: PageCode, { part = UNIT_SQUARE }: InputPage): boolean {
   return Math.max(rect.width / part.width, rect.height / part.height) >= MAIN_SHARE;
 }
 
 /** Shows more of the page, or white beyond it, so that no code lies at the label's edge. `limit` is a crop. */
-export function withQuietZones(page: InputPage, codes: Barcode[], isTrimmed: boolean, limit?: Rect): InputPage {
+export function withQuietZones(page: InputPage, codes: PageCode[], isTrimmed: boolean, limit?: Rect): InputPage {
   const { size, part = UNIT_SQUARE } = page;
   const zones = codes
     .filter((code) => isTrimmed || (pixelsOf(page) && isMain(code, page)))
@@ -96,52 +99,46 @@ export function withQuietZones(page: InputPage, codes: Barcode[], isTrimmed: boo
   return { ...page, part: intersect({ x, y, width, height }, limit ?? { x, y, width, height }) };
 }
 
-function scans({ kind, isWholePixels }: Barcode, dots: number): boolean {
-  return (
-    dots >= SAFE_DOTS[kind] ||
-    ((isWholePixels ? isWhole(dots, 0.002) : dots > 1.5 && isWhole(dots, 0.004)) && dots > (kind === 'bars' ? 0 : 1.5))
-  );
-}
-
 /** Chooses the scale that makes the finest code's modules whole dots, if that costs little enough of the size. */
-export function wholeDotScale(page: InputPage, codes: Barcode[], dpi: number): Item['bestScale'] {
+export function wholeDotScale(page: InputPage, codes: PageCode[], dpi: number): Item['bestScale'] {
   const finest = codes.toSorted((a, b) => a.module - b.module).at(0);
   if (!finest?.isWholePixels) return undefined;
-  const dotsAt = (code: Barcode, scale: number): number => (code.module * scale * dpi) / INCH;
+  const dotsAt = (code: PageCode, scale: number): number => (code.module * scale * dpi) / INCH;
   return (largest) => {
     const dots = dotsAt(finest, largest);
     // A page's size is rounded, so a hair more than fits is allowed.
     const scale = (largest * Math.floor(dots * 1.0005)) / dots;
-    if (dots > PLENTY_OF_DOTS || !codes.every((code) => scans(code, dotsAt(code, scale)))) return largest;
-    const least = isMain(finest, page) ? 0 : LEAST_SHARE[scans(finest, dots) ? 'asItScans' : 'toScan'];
+    const isBetter = (code: PageCode): boolean =>
+      scansAt(code, dotsAt(code, scale)) || !scansAt(code, dotsAt(code, largest));
+    // Bars of a single dot are the last resort, and only a coarse head's dots are wide enough for it.
+    const fewest = finest.kind === 'bars' && isMain(finest, page) && dpi <= COARSE_DPI ? 1 : 2;
+    if (dots * 1.0005 < fewest || dots > PLENTY_OF_DOTS || !codes.every(isBetter)) return largest;
+    const least = isMain(finest, page) ? 0 : LEAST_SHARE[scansAt(finest, dots) ? 'asItScans' : 'toScan'];
     return scale >= largest * least ? scale : largest;
   };
 }
 
-function cureFor(page: InputPage, scale: number, growth: number, code: Barcode): string {
-  const { size, hasTrueSize, part } = page;
-  if (hasTrueSize && scale < 0.9 && !isMain(code, page))
-    return `If the label is only a part of the page, take it with --crop${part ? '' : ', or with --trim if the rest is blank'}. Otherwise use larger paper.`;
-  if (hasTrueSize && scale < 1 && scale * growth <= 1.005)
-    return 'Print it at its own size with --fit actual, or on larger paper.';
+function cureFor({ size, hasTrueSize, part }: InputPage, code: PageCode, scale: number, dots: number): string {
+  if (hasTrueSize && scale < 1 && scansAt(code, dots / scale)) {
+    if (scale >= NEARLY_FITS) return 'Print it at its own size with --fit actual.';
+    const trim = part ? '' : ', or with --trim if the rest is blank';
+    return `If the label is only a part of the page, take it with --crop${trim}. Otherwise use larger paper.`;
+  }
   const side = code.axis === 'x' ? 'width' : 'height';
-  const length = formatLength(size[side] * (part?.[side] ?? 1) * scale * growth);
-  return `It needs ${length} in the direction of the code: use a larger --paper, take only the code with --crop, or use a finer printer.`;
+  const needed = (size[side] * (part?.[side] ?? 1) * scale * (code.isWholePixels ? 2.01 : code.fewestDots)) / dots;
+  return `Print it at least ${formatLength(needed)} ${side === 'width' ? 'wide' : 'high'} on a larger --paper, take a part of it with --crop, or use a finer printer.`;
 }
 
 /** The warning for a page with a code that may not scan as it is placed. */
-export function doubtAbout(page: InputPage, codes: Barcode[], { scale }: Placed, dpi: number): string | undefined {
-  const scaleOf = ({ kind, axis }: Barcode): number => (kind === 'bars' ? scale[axis] : Math.min(scale.x, scale.y));
-  const dotsOf = (code: Barcode): number => (code.module * scaleOf(code) * dpi) / INCH;
+export function doubtAbout(page: InputPage, codes: PageCode[], { scale }: Placed, dpi: number): string | undefined {
+  const scaleOf = ({ kind, axis }: PageCode): number => (kind === 'bars' ? scale[axis] : Math.min(scale.x, scale.y));
+  const dotsOf = (code: PageCode): number => (code.module * scaleOf(code) * dpi) / INCH;
   const worst = codes
-    .filter((code) => !scans(code, dotsOf(code)))
+    .filter((code) => !scansAt(code, dotsOf(code)))
     .sort((a, b) => dotsOf(a) - dotsOf(b))
     .at(0);
   if (!worst) return undefined;
   const [by, dots] = [scaleOf(worst), dotsOf(worst)];
-  const size =
-    page.hasTrueSize && Math.round(by * 100) !== 100 ? `at ${Math.round(by * 100)}% of its size` : 'at this size';
-  const cure = cureFor(page, by, (dots < 2 && page.hasTrueSize && by < 1 ? 2 : SAFE_DOTS[worst.kind]) / dots, worst);
-  const parts = worst.kind === 'bars' ? 'narrowest bars' : 'cells';
-  return `${page.label}: ${size}, a barcode's ${parts} are ${round(dots, 2)} dots wide at ${dpi} dpi, so it may not scan. ${cure}`;
+  const size = page.hasTrueSize && Math.round(by * 100) !== 100 ? `at ${Math.round(by * 100)}% of its size, ` : '';
+  return `${page.label}: ${size}${tooFineMessage(dots, dpi)} ${cureFor(page, worst, by, dots)}`;
 }
