@@ -1,6 +1,7 @@
 // Keeps passwords and PINs out of a trace. A secret is known by its name, and is then also looked for by its value,
 // because printers quote what they were sent.
 
+import { isUtf8 } from 'node:buffer';
 import { parseUri, withoutCredentials } from '../../ipp/address.js';
 import { TEXT, type Attribute, type Value } from '../../ipp/attributes.js';
 import { tryDecode } from '../../ipp/decode.js';
@@ -17,8 +18,9 @@ const SECRET_HEADER = /^[^:]*(?:authorization|authentication-info|cookie)[^:]*: 
 /** A shorter secret turns up everywhere by chance, and the gaps would give it away. It is hidden only in messages. */
 const LEAST_DISTINCT = 4;
 const MESSAGE_NAME = /-messages?$/;
-/** A keyword or a MIME type is the printer's own vocabulary, which a replay needs whatever the password is. */
+/** These and the names of attributes are IPP's own words, which a replay needs even if the password is one of them. */
 const VOCABULARY = ['keyword', 'mimeMediaType', 'charset', 'naturalLanguage', 'uriScheme'];
+const WORD = /^[a-z-]+$/;
 const MAX_SECRETS = 64;
 const MAX_OPTION_TEXT = 200;
 const MAX_OPTION_ITEMS = 50;
@@ -27,6 +29,8 @@ const MAX_OPTION_DEPTH = 4;
 export class Redaction {
   /** The longest first, since one may hold another. */
   #secrets: string[] = [];
+  /** A PIN may be sent as a hash, from which it is easily found. */
+  #hashes: Uint8Array[] = [];
 
   add(secret: string | undefined): void {
     if (!secret || this.#secrets.includes(secret) || this.#secrets.length >= MAX_SECRETS) return;
@@ -39,7 +43,11 @@ export class Redaction {
   learn(attributes: readonly Attribute[]): void {
     for (const { name, values } of attributes) {
       if (SECRET_NAME.test(name)) for (const spelling of values.flatMap(spellingsOf)) this.add(spelling);
-      for (const { data } of values) if (Array.isArray(data)) this.learn(data);
+      for (const { data } of values) {
+        if (Array.isArray(data)) this.learn(data);
+        const isHash = data instanceof Uint8Array && SECRET_NAME.test(name) && !isUtf8(data);
+        if (isHash) this.#hashes = [data, ...this.#hashes].slice(0, MAX_SECRETS);
+      }
     }
   }
 
@@ -76,6 +84,7 @@ export class Redaction {
     this.add(authorization?.match(/^Basic (.+)/)?.[1]);
     // Digest makes a new header for each request, so that is a secret of this exchange alone.
     const own = new Redaction();
+    own.#hashes = this.#hashes;
     own.#secrets = authorization ? [authorization, ...this.#secrets] : this.#secrets;
     return {
       ...exchange,
@@ -95,7 +104,8 @@ export class Redaction {
     const data = message.data ?? Buffer.alloc(0);
     const isClean = JSON.stringify(groups) === JSON.stringify(message.groups);
     const head = isClean ? bytes.subarray(0, bytes.length - data.length) : encodeMessage({ ...message, groups });
-    return keepsData ? Buffer.concat([head, data]) : head;
+    const notWords = this.#distinct.filter((secret) => !WORD.test(secret));
+    return Buffer.concat([this.#overwritten(head, notWords), ...(keepsData ? [data] : [])]);
   }
 
   get #distinct(): string[] {
@@ -138,9 +148,9 @@ export class Redaction {
   }
 
   /** Bytes that we can't take apart keep their length, so that they are damaged in the same way. */
-  #overwritten(bytes: Buffer): Buffer {
+  #overwritten(bytes: Buffer, secrets = this.#distinct): Buffer {
     const copy = Buffer.from(bytes);
-    for (const secret of this.#distinct) {
+    for (const secret of [...secrets, ...this.#hashes]) {
       for (let at = copy.indexOf(secret); at >= 0; at = copy.indexOf(secret, at + 1))
         copy.fill('*', at, at + Buffer.byteLength(secret));
     }
