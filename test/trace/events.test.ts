@@ -13,7 +13,7 @@ describe('onTrace', () => {
     const [printer, heard] = [await virtual({ kind: 'inkjet' }), listener()];
     await print(picture, { printer: printer.uri, color: 'gray', wait: true, onTrace: heard.onTrace });
     expect(heard.messages('plan').join('\n')).toMatch(
-      /The format is image\/.*The printer lists[^]*The paper is A4[^]*gray, as asked[^]*one-sided, by the printer's defaults/,
+      /pwg has no drawback.*jpeg takes a job for each sheet[^]*The format is image\/.*The printer lists[^]*The paper is A4[^]*gray, as asked[^]*one-sided, by the printer's defaults/,
     );
     expect(heard.messages('connection')[0]).toMatch(/^Connection to 127\.0\.0\.1:\d+: made in \d+ ms\.$/);
     expect(heard.operations()).toEqual(expect.arrayContaining(['Get-Printer-Attributes', 'Send-Document']));

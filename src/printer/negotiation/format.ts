@@ -3,6 +3,7 @@ import type { AttributeSet } from '../../ipp/attributes.js';
 import { FORMATS, isRaster, isVector, type OutputFormat } from '../../model/formats.js';
 import type { ColorMode, Resolution } from '../../model/keywords.js';
 import { UsageError } from '../../support/errors.js';
+import { tracing } from '../../support/trace.js';
 import { supportedFormats, type FormatSupport } from '../capabilities/formats.js';
 import { hidesItsFormats } from '../capabilities/raw.js';
 import { isSameResolution, maxBytes, type Unmet } from './choices.js';
@@ -27,28 +28,28 @@ export interface PclmOptions {
 const MAX_STRIP_HEIGHT = 4096;
 const USUAL_STRIP_HEIGHT = 16;
 
-/** What speaks against a format, the gravest first. */
-function drawbacksOf(support: FormatSupport, printer: AttributeSet, needs: FormatNeeds): boolean[] {
+/** Each thing that may speak against a format, the gravest first, and whether it does. */
+function drawbacksOf(support: FormatSupport, printer: AttributeSet, needs: FormatNeeds): Record<string, boolean> {
   const { format, resolutions } = support;
   const { color = 'color', resolution, pdfBytes = 0 } = needs;
   const wantsColor = color === 'color' && printer.boolean('color-supported') !== false;
   const hasPixelsForColor = support.hasGray || (color === 'mono' ? support.hasBilevel : support.hasColor);
-  return [
-    !!needs.isHeld && mayIgnoreHold(printer, format),
+  return {
+    'may not be held': !!needs.isHeld && mayIgnoreHold(printer, format),
     // No attribute describes a thermal printer's own language, so any standard format is safer.
-    !!FORMATS[format].isBilevel,
-    isVector(format) && pdfBytes > maxBytes(printer, format),
-    !support.isDescribed,
-    FORMATS[format].kind === 'image',
-    wantsColor && !support.hasColor,
-    !hasPixelsForColor,
-    needs.isTwoSided && isRaster(format) && !support.sheetBack,
-    !!resolution && !resolutions.some((offered) => isSameResolution(offered, resolution)),
+    'is a language of its own': !!FORMATS[format].isBilevel,
+    'would be too large': isVector(format) && pdfBytes > maxBytes(printer, format),
+    'is not described in full': !support.isDescribed,
+    'takes a job for each sheet': FORMATS[format].kind === 'image',
+    'has no colour': wantsColor && !support.hasColor,
+    'has no pixels for the colour mode': !hasPixelsForColor,
+    'does not say how backs are turned': needs.isTwoSided && isRaster(format) && !support.sheetBack,
+    'lacks the resolution': !!resolution && !resolutions.some((offered) => isSameResolution(offered, resolution)),
     // Most clients send grey as light, so printers are better tested with that than with black_8.
-    color !== 'mono' && !!support.grayIsBlack && !wantsColor,
+    'has grey only as black_8': color !== 'mono' && !!support.grayIsBlack && !wantsColor,
     // A held label goes as an image, and JPEG would blur its bars.
-    !!needs.isHeld && format === 'jpeg',
-  ];
+    'would blur a held label': !!needs.isHeld && format === 'jpeg',
+  };
 }
 
 /** The format asked for, or the most preferred of those with the fewest drawbacks. A drawback outweighs all later ones. */
@@ -66,8 +67,13 @@ export function chooseFormat(printer: AttributeSet, needs: FormatNeeds, unmet: U
     });
   }
   const penalty = (support: FormatSupport): number =>
-    drawbacksOf(support, printer, needs).reduce((sum, has) => sum * 2 + Number(has), 0);
+    Object.values(drawbacksOf(support, printer, needs)).reduce((sum, has) => sum * 2 + Number(has), 0);
   const [chosen] = candidates.toSorted((a, b) => penalty(a) - penalty(b));
+  const verdict = (support: FormatSupport): string => {
+    const drawback = Object.entries(drawbacksOf(support, printer, needs)).find(([, has]) => has)?.[0];
+    return `${support.format} ${drawback ?? 'has no drawback'}`;
+  };
+  tracing()?.choice('formats', `The formats, by preference: ${candidates.map(verdict).join('; ')}.`);
   const offered = candidates.map(({ format }) => format);
   if (needs.asked) unmet('format', `format ${needs.asked}`, offered, `sending ${chosen.format}`);
   return chosen;
