@@ -1,4 +1,4 @@
-// One HTTP request and its reply, on a connection of its own.
+// One HTTP request and its reply.
 
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
@@ -20,6 +20,8 @@ export interface Post extends Body {
   maxBytes: number;
   signal?: AbortSignal;
   tap?: Tap;
+  /** Is given the connection afterwards, if that is fit for another request. */
+  keep?: (socket: Socket) => void;
 }
 
 export interface Response {
@@ -32,7 +34,7 @@ export interface Response {
 /** A reply that trickles for this many times the silence limit counts as endless. */
 const REPLY_PATIENCE = 4;
 
-/** Closes the connection afterwards. */
+/** Closes the connection afterwards, unless it is kept. */
 export async function post(socket: Socket, details: Post): Promise<Response> {
   const { address, message, document, delivery, authorization, asksFirst, silence } = details;
   const place = placeOf(address);
@@ -41,13 +43,14 @@ export async function post(socket: Socket, details: Post): Promise<Response> {
     'Content-Type': 'application/ipp',
     'Content-Length': message.length + (document?.length ?? 0),
     // With "close", Node would cut the upload short if the printer answered early.
-    Connection: document ? 'keep-alive' : 'close',
+    Connection: document || details.keep ? 'keep-alive' : 'close',
     'User-Agent': 'Platen',
     ...(authorization && { Authorization: authorization }),
     ...(asksFirst && { Expect: '100-continue' }),
   };
   // With Expect, Node writes the headers without naming an encoding, and UTF-8 would garble a realm that is not ASCII.
-  const stream = asPlainStream(socket).setDefaultEncoding('latin1');
+  const { stream, detach } = asPlainStream(socket);
+  stream.setDefaultEncoding('latin1');
   const request = http().request({
     method: 'POST',
     path: address.path,
@@ -56,6 +59,8 @@ export async function post(socket: Socket, details: Post): Promise<Response> {
     insecureHTTPParser: true,
     createConnection: () => stream,
   });
+  // Node, which has no agent here, would close it. It sets this back if the printer will not keep the connection.
+  if (details.keep) request.shouldKeepAlive = true;
   details.tap?.watch(request, headers);
   let fail: (error: unknown) => void;
   const failure = new Promise<never>((_, reject) => {
@@ -69,6 +74,7 @@ export async function post(socket: Socket, details: Post): Promise<Response> {
   const upload = new Upload(request, socket, details, watchdog);
   request.on('error', (error) => fail(error));
 
+  let isClean = false;
   const exchange = async (): Promise<Response> => {
     const answered = new Promise<IncomingMessage>((resolve) => request.once('response', resolve));
     const uploading = awaitedLater(upload.run());
@@ -82,6 +88,8 @@ export async function post(socket: Socket, details: Post): Promise<Response> {
       upload.goOn();
       await uploading;
     }
+    // A printer that refuses a document may not have read all of it, and would take the rest for the next request.
+    isClean = status === 200 && (isSuccess || !document) && request.writableEnded && request.shouldKeepAlive;
     return { status, headers: response.headers, body };
   };
   try {
@@ -96,7 +104,11 @@ export async function post(socket: Socket, details: Post): Promise<Response> {
     // A reset drops what is still in our buffers, and tells the printer that this is not the document's end.
     const canReset = !address.socket && !('encrypted' in socket) && socket.writable;
     const isCutShort = canReset && delivery.sent === 'part';
-    if (isCutShort) socket.resetAndDestroy();
+    if (isClean && details.keep && socket.writable && socket.readable) {
+      upload.detach();
+      detach();
+      details.keep(socket);
+    } else if (isCutShort) socket.resetAndDestroy();
     else socket.destroy();
   }
 }

@@ -8,9 +8,12 @@ import { placeOf, type Address, type Credentials } from './address.js';
 import { authorizersFor, localUser, parseChallenges, type Authorizer } from './auth.js';
 import { connect, isOldTls, type Security } from './connect.js';
 import { post, type Post, type Response } from './http.js';
+import { KeptConnections } from './kept-connections.js';
+import { operationName } from './registry.js';
 import { Tap } from './tap.js';
 import { checkTrust } from './trust.js';
 import type { Delivery, Payload } from './upload.js';
+import { HEADER } from './wire.js';
 
 /** In seconds. */
 export interface Timeouts {
@@ -38,6 +41,8 @@ export interface Exchange {
 }
 
 const MAX_CHALLENGES = 4;
+/** The operations that change nothing. */
+const QUESTION = /^(CUPS-)?Get-|^Validate-/;
 
 /**
  * Whether an HTTP status says that the request was not acted on. 400 and 408 can answer a body that broke off, and a proxy
@@ -87,9 +92,8 @@ export class Transport {
       const wasPlain = this.#security === 'none';
       const asksFirst = !!document && this.#knowsExpect && exchange.expect !== false;
       const body = { message, document, delivery, asksFirst, silence };
-      const tap = tracer && new Tap(tracer, address, body);
-      const posted = this.#post({ ...body, address, maxBytes: this.limits.replyBytes, signal, tap }, note);
-      const response = await (tap?.around(posted) ?? posted);
+      const details = { ...body, address, maxBytes: this.limits.replyBytes, signal };
+      const response = (await this.#postOnKept(details, note)) ?? (await this.#post(details, note));
       const { status } = response;
       if (status === 200) return response.body;
       if (isTurnedAway(status)) delivery.sent = 'nothing';
@@ -108,14 +112,51 @@ export class Transport {
     }
   }
 
-  async #post(details: Post, note: Warn): Promise<Response> {
+  /** Has each connection kept for the next request, for a few seconds from now. */
+  expectMore(): void {
+    KeptConnections.expectMore(this.address);
+  }
+
+  /**
+   * A kept connection may have died, and that must leave no doubt. So only a question goes on one unannounced, and
+   * anything else waits for the printer's "continue". Resolves to nothing if the request is to go on a new connection.
+   */
+  async #postOnKept(details: Post, note: Warn): Promise<Response | undefined> {
+    const kept = KeptConnections.of(this.address);
+    const isQuestion = QUESTION.test(operationName(details.message.readUInt16BE(HEADER.code)));
+    const isSafe = isQuestion || (details.document ? details.asksFirst : kept?.knowsExpect);
+    const socket = kept?.take(isSafe ? this.#security : undefined);
+    if (!kept || !socket) return undefined;
+    const probe = isQuestion ? undefined : { isAnswered: false };
+    const response = await this.#post({ ...details, probe, asksFirst: !!probe }, note, socket).catch(
+      (error: unknown) => {
+        if (probe?.isAnswered || !(error instanceof PrinterError)) throw error;
+      },
+    );
+    const hasWorked = !!probe?.isAnswered || response?.status === 200;
+    kept.note(hasWorked);
+    if (hasWorked) return response || undefined;
+    details.delivery.sent = 'nothing';
+    tracing()?.retry('The connection that was kept is of no more use, so the request goes on a new one.');
+    return undefined;
+  }
+
+  async #post(details: Post, note: Warn, keptSocket?: Socket): Promise<Response> {
     const { address, signal } = details;
-    const wasPlain = this.#security === 'none';
-    const socket = await this.#open(signal, note);
-    if (this.#authorizer?.scheme === 'basic' && wasPlain && !isLocal(socket)) {
-      note(`The password goes to ${placeOf(address)} unencrypted. Use an ipps:// address.`);
-    }
-    return post(socket, { ...details, authorization: this.#authorizer?.header(address.path) });
+    const tracer = tracing();
+    const tap = tracer && new Tap(tracer, address, details);
+    const kept = KeptConnections.of(address);
+    const exchange = async (): Promise<Response> => {
+      const socket = keptSocket ?? (await this.#open(signal, note));
+      const security = 'encrypted' in socket ? this.#security : 'none';
+      if (this.#authorizer?.scheme === 'basic' && !('encrypted' in socket) && !isLocal(socket))
+        note(`The password goes to ${placeOf(address)} unencrypted. Use an ipps:// address.`);
+      const keep = kept?.isWorthKeeping ? (): void => kept.keep(socket, security) : undefined;
+      return post(socket, { ...details, tap, keep, authorization: this.#authorizer?.header(address.path) });
+    };
+    const response = await (tap?.around(exchange()) ?? exchange());
+    if (kept && details.document) kept.knowsExpect = details.asksFirst && response.status === 200;
+    return response;
   }
 
   async #open(signal: AbortSignal | undefined, note: Warn): Promise<Socket> {

@@ -2,6 +2,7 @@
 
 import type { ClientRequest } from 'node:http';
 import type { Socket } from 'node:net';
+import { PrinterError } from '../support/errors.js';
 import type { StallWatch, Watchdog } from './watchdog.js';
 
 /** A document that can be read again, because a request may have to be repeated with a password or over TLS. */
@@ -24,6 +25,8 @@ export interface Body {
   delivery: Delivery;
   /** Send `Expect: 100-continue`, and hold the document back until the printer has answered that. */
   asksFirst: boolean;
+  /** Set on a connection that may have died since its last use. Only the printer's "continue" lets any of the body go. */
+  probe?: { isAnswered: boolean };
   /** The limit on silence, in seconds. */
   silence: number;
 }
@@ -53,6 +56,10 @@ export class Upload {
   #goOn: () => void = () => undefined;
   #onCut: (error: Error) => void = () => undefined;
   #timer: NodeJS.Timeout | undefined;
+  readonly #onClose = (): void => {
+    this.goOn();
+    this.#onCut(new Error('the connection was cut'));
+  };
 
   constructor(
     private readonly request: ClientRequest,
@@ -60,15 +67,19 @@ export class Upload {
     private readonly body: Body,
     private readonly watchdog: Watchdog,
   ) {
-    socket.once('close', () => {
-      this.goOn();
-      this.#onCut(new Error('the connection was cut'));
-    });
+    socket.once('close', this.#onClose);
+  }
+
+  /** Frees the socket for another request. */
+  detach(): void {
+    this.socket.off('close', this.#onClose);
   }
 
   async run(): Promise<void> {
-    const { message, document, delivery, asksFirst } = this.body;
+    const { message, document, delivery, asksFirst, probe } = this.body;
     const permission = asksFirst ? this.#permission() : undefined;
+    if (probe) await permission;
+    if (probe?.isAnswered === false) throw new PrinterError('unreachable', 'The printer did not ask for the request.');
     if (!document) delivery.sent = 'all';
     // A request that ends between its message and its document leaves LPrint 1.1.0 with a job that never closes. A small
     // document loses nothing by going in one piece with its message.
@@ -94,9 +105,13 @@ export class Upload {
       clearTimeout(this.#timer);
       this.#timer = setTimeout(() => this.goOn(), seconds * 1000);
     };
-    const { document, delivery, silence } = this.body;
+    const { document, delivery, silence, probe } = this.body;
     goOnAfter(Math.min(CONTINUE_SECONDS, silence / 4, (delivery.stall?.limit ?? Infinity) / 4));
-    this.request.once('continue', () => goOnAfter(document!.length > WRITE_SIZE ? SECOND_THOUGHT_SECONDS : 0));
+    this.request.once('continue', () => {
+      if (probe) probe.isAnswered = true;
+      if (document && document.length > WRITE_SIZE) goOnAfter(SECOND_THOUGHT_SECONDS);
+      else goOnAfter(0);
+    });
     return new Promise((resolve) => {
       this.#goOn = resolve;
     });
