@@ -65,6 +65,7 @@ function frontOf(lane: Lane | undefined): Place[] {
 export class Place {
   readonly #number = ++lastNumber;
   #call: { route: Route; key: string; context: RunContext } | undefined;
+  #printer: Printer | undefined;
   #hasLeft = false;
   #hasSaidWhy = false;
   #sort: () => void = () => undefined;
@@ -90,6 +91,7 @@ export class Place {
   aim(printer: string | Printer | undefined, context: RunContext): void {
     const route = routeTo(printer, context.connection);
     route.calls++;
+    if (printer instanceof Printer) this.#printer = printer;
     this.#call = { route, context, key: descriptionKey(printer, context.connection) };
     this.#sort();
   }
@@ -99,8 +101,10 @@ export class Place {
     return this.#until(() => frontOf(this.#lane).includes(this));
   }
 
-  turn(): Promise<void> {
-    return this.#until(() => this.hasTurn);
+  /** Resolves when the call may hand its job over. If others wait behind it, they get its connection. */
+  async turn(): Promise<void> {
+    await this.#until(() => this.hasTurn);
+    if (frontOf(this.#lane).length > 1) this.#printer?.device.expectMore?.();
   }
 
   /** A recent description of the printer. Only the call whose turn it is may `open` it, and the others share that. */
@@ -108,7 +112,7 @@ export class Place {
     const { route, key } = this.#call!;
     const { descriptions } = route;
     await this.#until(() => this.hasTurn || !!descriptions.get(key)?.isFresh);
-    if (descriptions.get(key)?.isFresh) return descriptions.get(key)!;
+    if (descriptions.get(key)?.isFresh) return (this.#printer = descriptions.get(key)!);
     if (route.failure?.key === key && this.#number <= route.failure.upTo) throw route.failure.error;
     const start = now();
     const printer = await open().catch((error: unknown) => {
@@ -119,7 +123,7 @@ export class Place {
     for (const [each, { isFresh }] of descriptions) if (!isFresh) descriptions.delete(each);
     descriptions.set(key, printer);
     this.#wakeFront();
-    return printer;
+    return (this.#printer = printer);
   }
 
   leave(): void {

@@ -107,6 +107,17 @@ export class Slots {
     });
   }
 
+  /** Does the work in one slot. If the signal fires, a caller that is still waiting is let go at once. */
+  async run<T>(work: () => Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+    const taken = this.take(1);
+    try {
+      await abortable(taken, signal);
+      return await work();
+    } finally {
+      void taken.then(() => this.give(1));
+    }
+  }
+
   give(count: number): void {
     this.#free += count;
     while (this.#waiting.length > 0 && this.#waiting[0].count <= this.#free) {

@@ -100,6 +100,12 @@ export interface Device {
    */
   ask?(job: JobIdentity, options: { signal?: AbortSignal; needsProof?: boolean }): Promise<JobPart>;
 
+  /** As `ask`, for a job that is being waited for. It may take a moment longer, to share a request with other jobs. */
+  poll?: Device['ask'];
+
+  /** More jobs are on their way, so a connection is worth keeping. */
+  expectMore?(): void;
+
   /** Finds evidence that the document arrived whole, or that it can never print. Without either, rejects as `send` does. */
   settle?(unsettled: Unsettled): Promise<JobStatus | 'unprinted'>;
 

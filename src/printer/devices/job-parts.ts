@@ -43,9 +43,9 @@ export class JobParts {
   }
 
   /** Parts print in order, so those after the first that is not over are not asked about. */
-  async refresh(signal: AbortSignal | undefined): Promise<void> {
+  async refresh(signal: AbortSignal | undefined, isWaiting = false): Promise<void> {
     for (const index of this.#parts.keys()) {
-      if (!isOver(await this.#ask(index, signal))) break;
+      if (!isOver(await this.#ask(index, signal, isWaiting))) break;
     }
   }
 
@@ -71,10 +71,11 @@ export class JobParts {
     await this.#reportMissed(operation, failures, signal);
   }
 
-  async #ask(index: number, signal: AbortSignal | undefined): Promise<JobStatus> {
+  async #ask(index: number, signal: AbortSignal | undefined, isWaiting = false): Promise<JobStatus> {
     const { job, status, needsProof } = this.#parts[index];
     if (isOver(status)) return status;
-    const part = await (await this.init.device(signal)).ask?.(job, { signal, needsProof });
+    const device = await this.init.device(signal);
+    const part = await device[isWaiting ? 'poll' : 'ask']?.(job, { signal, needsProof });
     if (!part) return status;
     await this.#update(index, part);
     return this.#parts[index].status;

@@ -163,7 +163,7 @@ async function* changesOf(parts: JobParts, silenceTimeout: number, signal: Abort
   const said: Said = { since: now() };
   for (let pause = FIRST_POLL; ; pause = Math.min(SLOWEST_POLL, pause * 1.5)) {
     try {
-      await parts.refresh(signal);
+      await parts.refresh(signal, true);
       const status = await withPrinterProblems(parts, said, signal);
       const { id, state, reasons, problems, sheetsDone, pagesDone } = status;
       const summary = JSON.stringify([id, state, reasons, problems, sheetsDone, pagesDone]);

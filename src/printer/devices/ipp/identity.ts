@@ -51,6 +51,11 @@ function isAnother(known: JobIdentity, seen: JobIdentity): boolean {
   return known.uuid !== seen.uuid || (hasMoved && !together) || (together === false && differ(known.name, seen.name));
 }
 
+/** Whether a job that has the known one's number shows no sign of being another. */
+export function isSameJob(known: JobIdentity, job: AttributeSet): boolean {
+  return !isAnother(known, identityOf(job, { id: known.id }));
+}
+
 function isProvablySame(known: JobIdentity, seen: JobIdentity): boolean {
   const together = createdTogether(known, seen);
   if (usable(known.uuid)) return known.uuid === seen.uuid && together !== false;

@@ -6,8 +6,9 @@ import type { Device, JobIdentity, JobPart, Order, Payload, Unsettled } from '..
 import { judgedStatus } from './evidence.js';
 import { getSameJob, identityOf } from './identity.js';
 import { getJobs, type WhichJobs } from './job-queries.js';
-import { describePrinter, getProblems } from './query.js';
+import { describePrinter } from './query.js';
 import { settle, type Verdict } from './settle.js';
+import { SharedPolls } from './shared-polls.js';
 import { Submission } from './submission.js';
 
 function partOf(job: AttributeSet, known: JobIdentity): JobPart {
@@ -42,12 +43,20 @@ export class IppDevice implements Device {
     return partOf(await getSameJob(this.client, known, options), known);
   }
 
+  async poll(known: JobIdentity, options: { signal?: AbortSignal; needsProof?: boolean }): Promise<JobPart> {
+    return partOf(await SharedPolls.of(this.client).job(this.client, known, options), known);
+  }
+
+  expectMore(): void {
+    this.client.transport.expectMore();
+  }
+
   settle(unsettled: Unsettled): Promise<Verdict> {
     return settle({ ...unsettled, client: this.client, sent: unsettled.isCut ? 'part' : 'all', needsProof: true });
   }
 
   problems(signal?: AbortSignal): Promise<Trouble> {
-    return getProblems(this.client, signal);
+    return SharedPolls.of(this.client).problems(this.client, signal);
   }
 
   async cancel(jobId: number, signal?: AbortSignal): Promise<void> {
