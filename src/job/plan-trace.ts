@@ -1,15 +1,31 @@
 // Tells a trace what a plan chose, and why.
 
 import { formatSize } from '../geometry/length.js';
-import { isVector } from '../model/formats.js';
+import { isVector, type OutputFormat } from '../model/formats.js';
+import type { Paper } from '../model/paper.js';
+import type { PrintSettings } from '../model/print-settings.js';
 import type { Terms } from '../printer/negotiation/terms.js';
+import type { Printer } from '../printer/printer.js';
 import { currentTrace } from '../printer/trace/trace.js';
-import type { Plan, PlanRequest, PlannedJob } from './plan.js';
+
+/** The parts of a plan's request that explain it. */
+interface Asked {
+  format?: OutputFormat;
+  settings: PrintSettings;
+  paper: Paper | undefined;
+  readyMade?: unknown;
+}
+
+interface Chosen {
+  printer: Printer;
+  terms: Terms;
+  untouched: unknown;
+}
 
 /** A sentence for each topic that has one. */
 type Choices = Record<string, string | false | undefined>;
 
-function formatLine({ printer, terms, untouched }: PlannedJob, { format, readyMade }: PlanRequest): string {
+function formatLine({ printer, terms, untouched }: Chosen, { format, readyMade }: Asked): string {
   const listed = printer.reported.strings('document-format-supported').join(', ');
   let why = 'the first choice among those with the fewest drawbacks';
   if (readyMade) why = 'as the data was said to be';
@@ -18,7 +34,7 @@ function formatLine({ printer, terms, untouched }: PlannedJob, { format, readyMa
   return `The format is ${terms.mimeType}, ${why}. The printer lists ${listed}.`;
 }
 
-function paperLine({ paper, tray }: Terms, asked: PlanRequest['paper']): string {
+function paperLine({ paper, tray }: Terms, asked: Paper | undefined): string {
   const { top, right, bottom, left } = paper.margins;
   const margins = [top, right, bottom, left].map((points) => Number(((points * 25.4) / 72).toFixed(1))).join(', ');
   const why = asked ? `for the ${asked.name} that was asked for` : "which is loaded, or is the printer's default";
@@ -26,7 +42,7 @@ function paperLine({ paper, tray }: Terms, asked: PlanRequest['paper']): string 
   return `The paper is ${paper.name} (${formatSize(paper)}), ${why}. Its margins are ${margins} mm.${from}`;
 }
 
-function choicesOf(job: PlannedJob, request: PlanRequest): Choices {
+function choicesOf(job: Chosen, request: Asked): Choices {
   const { printer, terms } = job;
   const { settings } = request;
   const { resolution, color, sides, printerCopies, ownCopies, outputOrder } = terms;
@@ -49,11 +65,14 @@ function choicesOf(job: PlannedJob, request: PlanRequest): Choices {
     order: outputOrder === 'reverse' && `The sheets go last first, ${orderReason}.`,
     printerCopies: printerCopies > 1 && `The printer makes the ${printerCopies} copies.`,
     ownCopies: ownCopies > 1 && `Platen makes the ${ownCopies} copies, since the printer is not relied on for them.`,
-    remarks: [...terms.warnings, ...terms.notes].join(' '),
+    notes: terms.notes.join(' '),
   };
 }
 
-export function tracePlan({ job, file, pageCount }: Plan, request: PlanRequest): void {
+export function tracePlan(
+  { job, file, pageCount }: { job?: Chosen; file?: { format: OutputFormat }; pageCount?: number },
+  request: Asked,
+): void {
   const trace = currentTrace();
   if (!trace) return;
   if (job) trace.planned(job.printer.reported.list, [...job.terms.operationAttributes, ...job.terms.jobAttributes]);
