@@ -4,6 +4,7 @@ import { withRetries, type RetryOptions } from '../printer/devices/retry.js';
 import type { Printer } from '../printer/printer.js';
 import * as check from '../support/check.js';
 import { DEFAULT_LIMITS, type Limits } from '../support/limits.js';
+import { tracing } from '../support/trace.js';
 import { Warnings } from '../support/warnings.js';
 import { currentDescription } from './descriptions.js';
 import type { Journal } from './keys/journal.js';
@@ -57,7 +58,10 @@ export function retryOptionsOf({ connection, signal, progress }: RunContext, fal
   return {
     busyTimeout: busyTimeout ?? timeout,
     signal,
-    onWait: (message) => progress({ phase: 'waiting', done: 0, message }),
+    onWait(message) {
+      tracing()?.aside(message);
+      progress({ phase: 'waiting', done: 0, message });
+    },
   };
 }
 

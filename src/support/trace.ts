@@ -51,6 +51,9 @@ export abstract class Tracer {
 
   abstract keep(exchange: WireExchange): void;
 
+  /** For what the caller hears by another way, such as a warning. It goes only into a trace that is kept. */
+  abstract aside(message: string): void;
+
   /** Names a password, so that the trace can leave it out wherever it turns up. */
   abstract hide(secret: string | undefined): void;
 

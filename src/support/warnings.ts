@@ -1,4 +1,5 @@
 import { UsageError } from './errors.js';
+import { tracing } from './trace.js';
 
 export type Warn = (message: string) => void;
 
@@ -27,6 +28,7 @@ export class Warnings {
   readonly note: Warn = (message) => {
     if (this.#messages.has(message)) return;
     this.#messages.add(message);
+    tracing()?.aside(`Warning: ${message}`);
     this.options.onWarning?.(message);
   };
 

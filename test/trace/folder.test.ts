@@ -18,7 +18,7 @@ import { endOf, listener, picture, traceIn } from './support.js';
 describe('a trace', () => {
   test('has each exchange as it was, and a text with the versions, the options and the plan', async () => {
     const [mock, trace] = [await mockPrinter(), newFolder()];
-    await print(picture, { printer: mock.uri, title: 'Order 7', paper: 'a4', trace });
+    await print(picture, { printer: mock.uri, title: 'Order 7', paper: 'a4', tray: 'attic', trace });
     const { files, index, text } = traceIn(trace);
     expect(index).toMatchObject({ format: 'platen-trace', version: 1, outcome: 'succeeded' });
     expect(index.exchanges.map(({ request }) => files.get(request!))).toEqual(mock.requests.map(encodeMessage));
@@ -30,6 +30,7 @@ describe('a trace', () => {
     expect(text).toMatch(/^A trace from 20.*, of Platen \d+\.\d+\.\d+, Node\.js v\d+/);
     expect(text).toMatch(/Called print\(\) with \{.*"title":"Order 7","paper":"a4"/);
     expect(text).toContain('The format is application/pdf');
+    expect(text).toMatch(/Warning: .*attic/);
     expect(text).toContain('>     job-name (name) = Order 7');
     expect(text).toContain('< IPP 2.0 successful-ok');
   });

@@ -39,6 +39,7 @@ export class Trace extends Tracer {
   readonly #startedAt = now();
   readonly #redaction = new Redaction();
   readonly #folder: TraceFolder | undefined;
+  #lastAside = '';
   #onTrace: TraceOptions['onTrace'];
 
   constructor(
@@ -78,6 +79,11 @@ export class Trace extends Tracer {
       const clean = this.#redaction.exchange(exchange);
       this.#folder?.addExchange(this.#time - exchange.seconds, clean);
     });
+  }
+
+  aside(message: string): void {
+    if (message !== this.#lastAside) this.#folder?.addStep(this.#time, this.#clean(message));
+    this.#lastAside = message;
   }
 
   hide(secret: string | undefined): void {
