@@ -3,17 +3,27 @@
 import type { ClientRequest, OutgoingHttpHeaders } from 'node:http';
 import { now } from '../support/async.js';
 import { PrinterError, messageOf } from '../support/errors.js';
+import { DEFAULT_LIMITS } from '../support/limits.js';
 import type { Tracer, WireExchange, WireFault } from '../support/trace.js';
 import { toUri, type Address } from './address.js';
-import { AttributeSet } from './attributes.js';
-import { tryDecode } from './decode.js';
+import { AttributeSet, type Message } from './attributes.js';
+import { DecodeError, decodeReply } from './decode.js';
 import { operationName, statusName } from './registry.js';
 import type { Body } from './upload.js';
 import { HEADER } from './wire.js';
 
+/** As the client reads it, which passes over a malformed attribute. */
+function messageIn(reply: Buffer): Message | undefined {
+  try {
+    return decodeReply(reply, DEFAULT_LIMITS, () => undefined);
+  } catch (error) {
+    if (error instanceof DecodeError) return undefined;
+    throw error;
+  }
+}
+
 /** What a reply says of its job, which is what decides the next step. */
-function jobIn(reply: Buffer): string {
-  const message = tryDecode(reply);
+function jobIn(message: Message | undefined): string {
   const jobs = message ? AttributeSet.each(message, 'job') : [];
   if (jobs.length !== 1) return jobs.length > 0 ? `, ${jobs.length} jobs` : '';
   const [job] = jobs;
@@ -68,9 +78,10 @@ export class Tap {
     const fault = error === undefined ? undefined : this.#faultOf(error);
     const operation = operationName(message.readUInt16BE(HEADER.code));
     const seconds = now() - this.#startedAt;
-    const status = fault ?? this.#statusOf(reply);
+    const answer = messageIn(reply);
+    const status = fault ?? this.#statusOf(answer);
     const sent = document ? ` (${delivery.sent} of ${document.length} bytes sent)` : '';
-    const details = fault ? `. ${messageOf(error)}` : `${jobIn(reply)}.`;
+    const details = fault ? `. ${messageOf(error)}` : `${jobIn(answer)}.`;
     this.tracer.keep({
       uri: toUri(this.address),
       operation,
@@ -86,9 +97,8 @@ export class Tap {
     this.tracer.tell({ type: 'operation', message: line, operation, status, seconds });
   }
 
-  #statusOf(reply: Buffer): string {
+  #statusOf(message: Message | undefined): string {
     if (this.#http?.status !== 200) return `http-${this.#http?.status}`;
-    const message = tryDecode(reply);
     return message ? statusName(message.code) : 'bad-reply';
   }
 
