@@ -34,6 +34,19 @@ describe('onTrace', () => {
     expect(heard.messages('retry')).toEqual(Array(2).fill(expect.stringMatching(/server-error-busy.*again/)));
   });
 
+  test.each<[string, number, number, RegExp]>([
+    ['a version that is too new', OP.getPrinter, STATUS.oldVersion, /does not take IPP 2\.0/],
+    ['a refused description', OP.getPrinter, STATUS.badRequest, /bad-request.*Asking again in IPP 1\.1/],
+    ['a refused Create-Job', OP.createJob, STATUS.noOperation, /operation-not-supported.*Print-Job/],
+    ['a refused question about the job', OP.getJob, STATUS.noOperation, /operation-not-supported.*lists/],
+  ])('hears the fallback after %s', async (_, operation, code, reason) => {
+    let refusals = 1;
+    const mock = await mockPrinter({ onIpp: (it) => (it.code === operation && refusals-- > 0 ? { code } : undefined) });
+    const heard = listener();
+    await print(picture, { printer: mock.uri, onTrace: heard.onTrace });
+    expect(heard.messages('retry')).toEqual([expect.stringMatching(reason)]);
+  });
+
   test("hears a raw port's status, and how much went out", async () => {
     const [port, heard] = [await rawPort({ status: hostStatus() }), listener()];
     await print(picture, { printer: port.uri, format: 'zpl', paper: '2x1in', resolution: 203, onTrace: heard.onTrace });

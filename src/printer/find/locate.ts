@@ -4,6 +4,7 @@ import { IppClient } from '../../ipp/client.js';
 import { Transport, type Exchange } from '../../ipp/transport.js';
 import { suggestion } from '../../support/check.js';
 import { PrinterError, invalidOption, messageOf, systemCode } from '../../support/errors.js';
+import { tracing } from '../../support/trace.js';
 import { defaultFromEnvironment, defaultFromLpoptions, findCupsServer, readLpoptions } from './cups-config.js';
 import { discover } from './discovery.js';
 import { timeoutsOf, transportOptions, type Connection } from '../devices/connection.js';
@@ -115,6 +116,7 @@ export async function locate(given: string | undefined, options: Connection): Pr
     if (!failedWith(error, 'not-found', 'unreachable')) throw error;
     cupsFailure = error;
   }
+  tracing()?.retry(`${cupsFailure.message} The name is tried as a host, and then as one announced on the network.`);
   const found = (await asHost(name, options)) ?? (await asAnnounced(name, options));
   if (found) return found;
   const shown = `No printer "${withoutCredentials(name)}" was found as a CUPS queue, a host or on the network.`;
@@ -175,6 +177,7 @@ async function atAddress(
       return { id: paths.length === 1 && id ? id : client.uri, client, attributes };
     } catch (error) {
       if (paths.length === 1 || !failedWith(error, 'not-found', 'refused', 'bad-reply')) throw error;
+      if (path !== paths.at(-1)) tracing()?.retry(`${error.message} Trying the next of the usual paths.`);
       failure ??= error;
     }
   }

@@ -5,6 +5,7 @@ import { nameAttribute, type AttributeSet } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
 import { sleep } from '../../../support/async.js';
 import { PrinterError } from '../../../support/errors.js';
+import { tracing } from '../../../support/trace.js';
 import type { JobIdentity } from '../device.js';
 import { isOver } from '../job-status.js';
 import { awaitsData, hasOutput } from './evidence.js';
@@ -70,6 +71,7 @@ export async function cancelOrphan(client: IppClient, { jobName, isBlocked, sign
     });
     return jobs.filter(looksLikeOurs).map((job) => toJobStatus(job).id);
   };
+  tracing()?.step('An earlier Create-Job may have left an empty job, so it is looked for.');
   const first = await suspects();
   if (first.length === 0) return false;
   await sleep(ORPHAN_AGE, signal);

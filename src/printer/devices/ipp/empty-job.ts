@@ -6,6 +6,7 @@ import type { Delivery } from '../../../ipp/upload.js';
 import { replyOf } from '../../../ipp/refusal.js';
 import { abortable } from '../../../support/async.js';
 import { OutcomeUnknownError, PrinterError } from '../../../support/errors.js';
+import { tracing } from '../../../support/trace.js';
 import { isEnding, isOver } from '../job-status.js';
 import type { JobIdentity, Order } from '../device.js';
 import { briefly, cancelOrphan, cancelOwn } from './clean-up.js';
@@ -48,6 +49,7 @@ export class EmptyJob {
   }
 
   async cancel(): Promise<void> {
+    if (this.#job) tracing()?.step(`Job ${this.#job.identity.id} is of no more use, so it is cancelled.`);
     if (this.#job) await cancelOwn(this.client, this.#job.identity);
     this.#job = undefined;
   }

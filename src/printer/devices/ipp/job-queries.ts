@@ -93,11 +93,12 @@ export async function getJob(client: IppClient, jobId: number, signal?: AbortSig
   } catch (error) {
     if (!(error instanceof PrinterError) || !['not-found', 'refused'].includes(error.code)) throw error;
     // RFC 8011, 5.3.7.2 lets a printer drop a finished job, which it may still list. A Brother MFC refuses to be asked.
+    tracing()?.retry(`${error.message} The job is looked for in the printer's lists.`);
     const job = await findListed(client, jobId, signal).catch(() => undefined);
     if (!job) throw error;
     if (NO_SUCH_REQUEST.test(error.status ?? '')) {
       listsOnly.add(client);
-      tracing()?.retry(`${error.message} Its jobs are looked up with Get-Jobs from now on.`);
+      tracing()?.step('Its jobs are looked up with Get-Jobs from now on.');
     }
     return job;
   }

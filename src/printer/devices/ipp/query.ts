@@ -4,7 +4,8 @@ import { AttributeSet, type Message } from '../../../ipp/attributes.js';
 import { IppClient, type IppVersion } from '../../../ipp/client.js';
 import { replyOf } from '../../../ipp/refusal.js';
 import type { Exchange } from '../../../ipp/transport.js';
-import { PrinterError, systemCode } from '../../../support/errors.js';
+import { PrinterError, messageOf, systemCode } from '../../../support/errors.js';
+import { tracing } from '../../../support/trace.js';
 import { isCupsClass } from '../../capabilities/description.js';
 import { STATUS_ATTRIBUTES, problemsOf, statusOf } from '../../capabilities/status.js';
 import type { Trouble } from '../job-status.js';
@@ -74,6 +75,7 @@ async function askAgainInFull(
   version: IppVersion,
   exchange: Exchange,
 ): Promise<AttributeSet | undefined> {
+  tracing()?.retry('The hang-up may have been chance, so the printer is asked for all of its description again.');
   const working = client.version;
   client.version = version;
   const attributes = await getAttributes(client, EVERYTHING, exchange).catch((error: unknown) => {
@@ -113,6 +115,10 @@ async function describeInAnyVersion(client: IppClient, exchange: Exchange): Prom
   for (const [version, wanted] of attempts) {
     // A printer that has answered in 1.1 has no more to say in 1.0.
     if (fullest && version === '1.0') break;
+    if (fullest || failure) {
+      const why = fullest ? 'The description is only a stub.' : messageOf(failure);
+      tracing()?.retry(`${why} Asking again in IPP ${version}, for ${wanted.join(' and ')}.`);
+    }
     client.version = version;
     try {
       const attributes = await getAttributes(client, wanted, exchange);

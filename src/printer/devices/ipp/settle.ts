@@ -5,6 +5,7 @@ import type { AttributeSet } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
 import { now, sleep } from '../../../support/async.js';
 import { AbortError, JobError, OutcomeUnknownError, PrinterError, messageOf } from '../../../support/errors.js';
+import { tracing } from '../../../support/trace.js';
 import { hasFailed, isEnding, isOver, jobFailure, type JobStatus } from '../job-status.js';
 import type { JobIdentity } from '../device.js';
 import { PATIENCE, briefly, cancelQuietly } from './clean-up.js';
@@ -48,6 +49,7 @@ class Inquiry {
 
   async run(): Promise<Verdict> {
     const { client, job, sent, cause } = this.doubt;
+    tracing()?.step(`It is not known what became of job ${job.id}, so the printer is asked.`);
     const mayBeSound = sent === 'all' && !(cause instanceof AbortError);
     const before = await this.#watch((seen) => !mayBeSound || this.#isDecided(seen));
     if (before && this.#isDecided(before)) return this.#verdictOn(before);
@@ -57,6 +59,7 @@ class Inquiry {
     if (before && mayBeSound && mayBePrinting(before) && !this.#isShort(before))
       throw this.#unknown('may be printing, but the printer does not say that it has all of it');
 
+    tracing()?.step(`Nothing shows that job ${job.id} has its whole document, so it is cancelled.`);
     if (!(await cancelQuietly(client, job.id))) {
       const late = await this.#watch((seen) => !isEnding(toJobStatus(seen)));
       if (late && this.#isDecided(late)) return this.#verdictOn(late);

@@ -3,6 +3,7 @@
 import type { IppClient } from '../../../ipp/client.js';
 import { replyOf } from '../../../ipp/refusal.js';
 import { PrinterError } from '../../../support/errors.js';
+import { tracing } from '../../../support/trace.js';
 import { isCupsQueue } from '../../capabilities/description.js';
 import { STATUS_ATTRIBUTES, problemsOf, statusOf, whyQueueWaits } from '../../capabilities/status.js';
 import { explain, type JobStatus } from '../job-status.js';
@@ -145,6 +146,7 @@ export class Submission {
       const reply = replyOf(error);
       if (/^client-error-.*not-supported$/.test(error.status ?? '') || (reply && turnsDownPaper(reply))) throw error;
       if (isGuarded && error.code !== 'refused') throw error;
+      tracing()?.step(`${error.message} The job is sent all the same.`);
     });
   }
 }
