@@ -42,7 +42,7 @@ export const IMPOSITION = group('Sheets:', {
   border: { help: 'draw a line around each image' },
   repeat: { help: 'fill a sheet with each image' },
   cutMarks: { help: "mark where to cut, and number a poster's tiles", off: 'leave them off a --repeat sheet' },
-  labels: { value: 'name', help: 'a label sheet: avery-5160, avery-l7160 and others' },
+  labels: { value: 'name', help: 'a label sheet: avery-5160, zweckform-3474, herma-4360 and others' },
   pitch: { value: 'size', help: 'with --grid and --size: from one label to the next' },
   offset: { value: 'size', help: "the first label's distance from the left and top" },
   startCell: { value: 'n', help: 'the first free cell of a part-used sheet' },
@@ -65,7 +65,7 @@ export const TEXT_FLAGS = group('Text, with {name} {stem} {index} {page} {pages}
   header: { value: 'template', help: 'at the top of each sheet' },
   footer: { value: 'template', help: 'at the bottom of each sheet' },
   watermark: { value: 'template', help: 'see-through text across each sheet' },
-  font: { value: 'file', help: 'a font file, or sans, serif or mono, also with -bold, -italic or -bold-italic' },
+  font: { value: 'file', help: 'a font file, an installed font, or sans, serif or mono; several with commas' },
   fontSize: { value: 'points', help: 'default 9' },
 });
 

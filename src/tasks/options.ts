@@ -1,4 +1,5 @@
-import { checkFont } from '../graphics/font.js';
+import { checkFonts } from '../graphics/font.js';
+import type { TextOptions } from '../graphics/paint.js';
 import { LAYOUT_FIELDS, checkAnyPoster, type LayoutOptions } from '../layout/options.js';
 import { checkPages } from '../model/page-selection.js';
 import type { OutputFormat } from '../model/formats.js';
@@ -32,8 +33,8 @@ export interface SheetOptions
   underlay?: string | Uint8Array;
   /** Replaces each file's density on both axes. A file with none counts as 96. */
   imageDpi?: number;
-  /** For captions, headers and footers: a font file's path or bytes. Default: DejaVu Sans. */
-  font?: string | Uint8Array;
+  /** For captions, headers and footers: a font's name, path or bytes, or a list of them. Default: DejaVu Sans. */
+  font?: TextOptions['font'];
   /** Adds a bookmark with each file's name. Default false. */
   bookmarks?: boolean;
   /** A template for each image's alternative text; it turns `tagged` on. Default: its EXIF description, or its name. */
@@ -125,7 +126,7 @@ const BATCH_FIELDS = {
 
 const CONTENT_FIELDS = {
   imageDpi: checkDpi,
-  font: (value: unknown, field: string) => (checkFont(value, field), value as string | Uint8Array),
+  font: (value: unknown, field: string) => (checkFonts(value, field), value as NonNullable<TextOptions['font']>),
   bookmarks: check.flag,
   alt: check.text,
 };

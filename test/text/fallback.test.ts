@@ -86,7 +86,14 @@ describeWith([JAPANESE_FONT, 'pdftotext', 'pdfinfo', 'mutool', 'gs'], 'a letter 
     install(JAPANESE_FONT);
     const blank = new Image({ size: { width: 300, height: 100 }, draw: () => undefined });
     const file = scratch('a.pdf');
-    await writePdf(blank, file, { caption: GUESTS, footer: '東京 1', watermark: '秘', tagged: true, strict: true });
+    await writePdf(blank, file, {
+      caption: GUESTS,
+      footer: '東京 1',
+      watermark: '秘',
+      font: ['serif', 'sans'],
+      tagged: true,
+      strict: true,
+    });
     for (const text of [GUESTS, '東京 1', '秘']) expect(toolText('pdftotext', file, '-')).toContain(text);
     expect(toolText('pdfinfo', '-struct', file).match(/^\s*P\b/gm)).toHaveLength(3);
   });

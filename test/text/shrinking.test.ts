@@ -4,10 +4,10 @@ import { measureText } from '../../src/graphics/text-layout.js';
 import { drawn } from '../support/outputs.js';
 import { decode, inkBox } from '../support/pixels.js';
 
-const NAME = 'Maximiliane Featherstonehaugh';
+const NAME = 'International Telecommunications';
 
 test('text that fits keeps its size', () => {
-  expect(measureText('Ada', { size: 30, width: 100, height: 40 })).toMatchObject({ size: 30, lines: ['Ada'] });
+  expect(measureText('Zoë', { size: 30, width: 100, height: 40 })).toMatchObject({ size: 30, lines: ['Zoë'] });
 });
 
 test('with only a width, each line stays whole', () => {

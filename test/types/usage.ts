@@ -1,6 +1,6 @@
 // Programs that must compile, and mistakes that must not. types.test.ts runs the compiler on this file.
 import { expectTypeOf } from 'vitest';
-import { ImageSource, UsageError, planPrint, print, renderPdf, writePdf } from '../../src/index.js';
+import { Image, ImageSource, UsageError, planPrint, print, renderPdf, writePdf } from '../../src/index.js';
 import type { Bitmap, Fit, PaperInput, PresetOptions, PrintJob, PrintOptions, PrintPlan } from '../../src/index.js';
 
 declare const options: PrintOptions;
@@ -26,6 +26,17 @@ expectTypeOf<PrintOptions['fit']>().toEqualTypeOf<Fit | undefined>();
 expectTypeOf<PrintOptions['paper']>().toEqualTypeOf<PaperInput | undefined>();
 expectTypeOf<PresetOptions>().not.toHaveProperty('pdfPassword');
 expectTypeOf<PresetOptions>().not.toHaveProperty('inputPassword');
+
+const badge = new Image({
+  size: { width: '86mm' },
+  draw(card, { width }) {
+    card.drawText('Zoë', { x: 0, y: 0 }, { font: ['serif', 'sans'], width, height: 40, align: 'center' });
+    card.drawBarcode('1042', { x: 0, y: 40, width, height: 60 }, { type: 'qr' });
+    // @ts-expect-error There is no such type.
+    card.drawBarcode('1042', { x: 0, y: 40, width, height: 60 }, { type: 'morse' });
+  },
+});
+await writePdf(badge, 'a.pdf', { font: ['serif', new Uint8Array()] });
 
 // @ts-expect-error An output is needed.
 await writePdf('a.png', undefined);
