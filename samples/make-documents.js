@@ -1,5 +1,4 @@
-// Draws the sample PDFs into the working folder: node samples/make-documents.js (needs bwip-js)
-import bwipjs from 'bwip-js';
+// Draws the sample PDFs into the working folder: node samples/make-documents.js
 import { PageFormat, PrintSession, PrintSettings } from 'platen';
 
 async function write(file, paper, pageCount, draw) {
@@ -17,13 +16,13 @@ await write('carrier-label.pdf', 'letter', 1, (page) => {
   page.strokeRect({ x: 91, y: 55, width: 430, height: 286 }, { width: 2 });
   page.drawText('PARCEL 1 OF 1', { x: 110, y: 70 }, { font: 'sans-bold', size: 24 });
   page.drawText('Harbour Road Depot\nUnit 4, Gate 12\nExampleton EX1 2AB', { x: 110, y: 115 }, { size: 18 });
-  const [{ sbs: widths }] = bwipjs.raw('code128', 'PX1042007319');
+  // It has 143 modules with its quiet zones, and each is six dots at 203 dpi.
   const module = (6 * 72) / 203;
-  let x = 160;
-  for (const [index, width] of widths.entries()) {
-    if (index % 2 === 0) page.fillRect({ x, y: 205, width: width * module, height: 95 });
-    x += width * module;
-  }
+  page.drawBarcode(
+    'PX1042007319',
+    { x: 160 - 10 * module, y: 205, width: 143 * module, height: 95 },
+    { type: 'code128' },
+  );
   page.drawText('PX1042007319', { x: 306, y: 308 }, { font: 'mono', size: 14, align: 'center' });
   const instructions = 'Fold this page in half, and keep this part as your receipt. Fix the label flat on the parcel.';
   page.drawText(instructions, { x: 90, y: 450 }, { font: 'serif', size: 13, width: 432 });

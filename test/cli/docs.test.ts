@@ -63,7 +63,7 @@ describeWith([...LAB_TOOLS, 'pdfinfo', 'mutool'], 'the docs and the samples', { 
     const cwd = newFolder();
     mkdirSync(join(cwd, 'node_modules/.bin'), { recursive: true });
     symlinkSync(ROOT, join(cwd, 'node_modules/platen'));
-    for (const name of ['bwip-js', 'csv-parse', '.bin/esbuild'])
+    for (const name of ['csv-parse', '.bin/esbuild'])
       symlinkSync(join(ROOT, 'node_modules', name), join(cwd, 'node_modules', name));
     symlinkSync(BIN, join(cwd, 'node_modules/.bin/platen'));
     cpSync(join(ROOT, 'samples'), join(cwd, 'samples'), { recursive: true });
