@@ -9,6 +9,7 @@ import { AbortError, JobError, OutcomeUnknownError, UsageError, messageOf } from
 import { retryOptionsOf, type RunContext } from './context.js';
 import { sendRecorded } from './keys/recorded-send.js';
 import type { PlannedJob } from './plan.js';
+import { rethrowWithFormats } from './refused-format.js';
 
 /** How long cancelling may take once the signal has fired. */
 const CANCEL_MS = 3000;
@@ -44,7 +45,9 @@ interface Part {
 /** Sends each part of each job as a job of the printer's, in order. All go to one printer, and under one key. */
 export async function deliver(jobs: SpooledJob[], context: RunContext): Promise<PrintJob> {
   const { printer, terms } = jobs[0].job;
-  return sendAll(jobs.flatMap(partsOf), context).catch(rethrowWithPrinter(printer.id, terms.mimeType));
+  return sendAll(jobs.flatMap(partsOf), context)
+    .catch(rethrowWithFormats(jobs[0].job))
+    .catch(rethrowWithPrinter(printer.id, terms.mimeType));
 }
 
 function partsOf({ job, spooled }: SpooledJob): Part[] {

@@ -218,7 +218,13 @@ export class Printer extends PrinterSnapshot {
 
   /** The same printer with other attributes, for one that a job's options must describe. @internal */
   describedAs(attributes: AttributeSet): Printer {
-    const found = { id: this.id, device: this.#device, attributes, savedOptions: this.savedOptions };
+    const found = {
+      id: this.id,
+      device: this.#device,
+      attributes,
+      savedOptions: this.savedOptions,
+      queuePpd: this.queuePpd,
+    };
     return new Printer(found, this, this.#connection, this.#fetchedAt);
   }
 

@@ -5,6 +5,7 @@ import { dryRun, type PrintPlan } from '../job/dry-run.js';
 import { IdempotencyKeys } from '../job/keys/keys.js';
 import { Place } from '../job/lane.js';
 import { foreseeKey, printOnce, type Claim } from '../job/print-once.js';
+import { remadeAsRaster, rethrowWithFormats } from '../job/refused-format.js';
 import { waitOrCancel } from '../job/wait.js';
 import type { PrintJob } from '../printer/devices/print-job.js';
 import type { Printer } from '../printer/printer.js';
@@ -102,7 +103,8 @@ async function printInTurn({ task, listed, claim }: Printing, place: Place): Pro
     spooler = await InputSpooler.open(await listed(), task);
     return spoolUntilTurn(spooler, task, place);
   });
-  const send = async (context: RunContext): Promise<PrintJob> => deliver(await prepare(), context);
+  const send = async (context: RunContext): Promise<PrintJob> =>
+    orAsRaster(await prepare(), spooler!, task, (jobs) => deliver(jobs, context));
   try {
     if (!claim) return await send(task.context);
     await approachWithKey(claim.key, place, prepare);
@@ -111,6 +113,19 @@ async function printInTurn({ task, listed, claim }: Printing, place: Place): Pro
     place.leave();
     await spooler?.discard();
   }
+}
+
+/** Calls `use`, and once more with rasters if the printer refuses a PDF that the caller did not ask for. */
+function orAsRaster<Result>(
+  jobs: Spooled[],
+  spooler: InputSpooler,
+  { early, context }: Task,
+  use: (jobs: Spooled[]) => Promise<Result>,
+): Promise<Result> {
+  return use(jobs).catch(async (error: unknown) => {
+    if (early.format ?? early.mime) throw error;
+    return use(await remadeAsRaster(error, jobs[0].job, (printer) => spooler.spoolFor(printer), context));
+  });
 }
 
 /**
@@ -145,9 +160,11 @@ async function spoolUntilTurn(spooler: InputSpooler, task: Task, place: Place): 
 async function planOnly({ task, listed, claim }: Printing): Promise<PrintPlan> {
   const ofKey = claim ? await foreseeKey(claim, task.context) : [];
   const spooler = await InputSpooler.open(await listed(), task);
+  const validate = (jobs: Spooled[]): Promise<PrintPlan[]> =>
+    mapAhead(jobs, 1, ({ plan, job, spooled }) => dryRun(plan, spooled, task.context).catch(rethrowWithFormats(job)));
   const reports = await spooler
     .spoolFor(await task.printer())
-    .then((jobs) => mapAhead(jobs, 1, ({ plan, spooled }) => dryRun(plan, spooled, task.context)))
+    .then((jobs) => orAsRaster(jobs, spooler, task, validate))
     .finally(() => spooler.discard());
   const [first] = reports;
   const ofBatch = `Each of the ${reports.length} files is a job. This plan is that of the first, with the pages of all.`;

@@ -25,9 +25,10 @@ const SENTENCES: [RegExp, string][] = [
   [/^job-hold-until-specified/, 'The job is held.'],
   [/^printer-stopped/, 'The printer has stopped.'],
   [
-    /^(document-format-error|document-unprintable-error|unsupported-document-format|unsupported-compression|compression-error)/,
-    "The printer can't read the document.",
+    /^(document-format-error|document-unprintable-error|unsupported-document-format)/,
+    "The printer can't read the document. Another --format may help.",
   ],
+  [/^(unsupported-compression|compression-error)/, "The printer can't read the document."],
   [/^document-password-error/, 'The document needs a password.'],
   [/completed-with-errors|^errors-detected/, 'There were errors in printing.'],
   [/canceled-by-user/, 'Its owner cancelled it.'],
