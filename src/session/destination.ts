@@ -2,10 +2,7 @@ import { extname } from 'node:path';
 import type { Writable } from 'node:stream';
 import { toPath } from '../input/input.js';
 import type { RunContext } from '../job/context.js';
-import { deliver } from '../job/delivery.js';
-import { Place } from '../job/lane.js';
-import type { Plan, PlannedJob } from '../job/plan.js';
-import { JobSpool } from '../job/spool.js';
+import type { Plan } from '../job/plan.js';
 import { FORMATS, FORMAT_ALIASES, OUTPUT_FORMATS, type OutputFormat } from '../model/formats.js';
 import { refuseToReplaceImage } from '../output/overwrite.js';
 import { fileTarget, memoryTarget, streamTarget, type Target, type Written } from '../output/targets.js';
@@ -112,21 +109,27 @@ export function fileFormatOf(destination: Destination): OutputFormat {
   );
 }
 
+/** `pages` and `format` are given if the document had to be made again. */
+export interface Sent {
+  job: PrintJob;
+  pages?: number;
+  format?: OutputFormat;
+}
+
 /** @internal */
-export interface DocumentTarget extends Target<Written & { job?: PrintJob }> {
+export interface DocumentTarget extends Target<Written & Partial<Sent>> {
   /** Takes the document's place in its printer's lane. */
   queueUp?(): void;
 }
 
-/** Where the plan's bytes go. `approveFile` may refuse an output file by throwing. */
+/** Where the bytes of the plan's file go. `approveFile` may refuse an output file by throwing. */
 export async function openTarget(
   { file, stream, buffered = false, workflow }: Destination,
   plan: Plan,
   context: RunContext,
   approveFile?: (path: string) => Promise<void>,
 ): Promise<DocumentTarget> {
-  if (!plan.file) return printerTarget(plan.job!, context);
-  const { format } = plan.file;
+  const { format } = plan.file!;
   const { signal } = context;
   if (file) {
     const approve = async (path: string): Promise<void> => {
@@ -138,29 +141,4 @@ export async function openTarget(
   }
   if (stream) return streamTarget(stream, buffered || !!FORMATS[format].needsPatching, signal);
   return workflow === undefined ? memoryTarget() : workflowTarget(workflow, plan.settings, signal);
-}
-
-/** The job is spooled whole, and only then sent. */
-function printerTarget(planned: PlannedJob, context: RunContext): DocumentTarget {
-  const spool = new JobSpool();
-  let place: Place | undefined;
-  const discard = (): Promise<void> => {
-    place?.leave();
-    return spool.discard();
-  };
-  return {
-    open: () => spool.open(),
-    queueUp() {
-      place = new Place();
-      place.aim(planned.printer, context);
-    },
-    async commit() {
-      const written = await spool.commit();
-      await place?.turn();
-      const job = await deliver([{ job: planned, spooled: spool.takeParts() }], context);
-      await discard();
-      return { ...written, job };
-    },
-    discard,
-  };
 }

@@ -120,10 +120,10 @@ export class PrintDocument {
       this.#context.signal.removeEventListener('abort', this.#onAbort);
       this.#init.onClosed?.(job);
       return {
-        ...written,
-        job,
         pages: this.#writer.sides,
         format: this.#writer.encoding.format,
+        ...written,
+        job,
         warnings: this.#context.warnings.list(),
       };
     });

@@ -29,6 +29,7 @@ import {
   type Destination,
 } from './destination.js';
 import { openDocument, type PrintDocument } from './document.js';
+import { printerTarget } from './printer-target.js';
 
 /** The options of a PrintSession, which hold for each of its documents. */
 export interface SessionOptions extends ConnectionOptions, PdfOptions, ReportingOptions {
@@ -125,11 +126,11 @@ export class PrintSession {
     const fileFormat = goesToPrinter(destination) ? undefined : fileFormatOf(destination);
     const { pin } = this.#options;
     const pdf = check.pick(this.#options, PDF_FIELDS);
-    const plan = makePlan(
-      { ...resolved, printer, fileFormat, format: fileFormat ?? destination.format, pin, pdf },
-      context,
-    );
-    const target = await openTarget(destination, plan, context);
+    const request = { ...resolved, printer, fileFormat, format: fileFormat ?? destination.format, pin, pdf };
+    const plan = makePlan(request, context);
+    const target = plan.file
+      ? await openTarget(destination, plan, context)
+      : printerTarget(plan.job!, request, context);
     const trace = currentTrace();
     return openDocument({
       plan,

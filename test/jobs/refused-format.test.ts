@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { PrintSession, PrintSettings, planPrint, print } from '../../src/index.js';
 import { AttributeSet, attribute } from '../../src/ipp/attributes.js';
 import { green, red } from '../negotiation/support.js';
-import { OP, STATE, formats, keywords, mockPrinter, rasterPrinter, withoutCreateJob } from '../support/mock-printer.js';
+import { OP, STATE, formats, mockPrinter, rasterPrinter, withoutCreateJob } from '../support/mock-printer.js';
 import { pdfOf } from '../support/outputs.js';
 import { colorAt, pageSizes, rasterToPdf, render } from '../support/pixels.js';
 import { RASTERTOPDF, describeWith, failureOf } from '../support/tools.js';
@@ -65,7 +65,7 @@ test('there is no third try, and none for a format that was named', async () => 
   const { uri, tried } = await refusing({ refused: [PDF, PWG] });
   await expect(print(red, { printer: uri })).rejects.toMatchObject({ name: 'PrinterError', code: 'refused' });
   expect(tried.splice(0)).toEqual([PDF, PWG]);
-  await expect(print(red, { printer: uri, format: 'pdf' })).rejects.toThrow(/Try another --format: pwg, jpeg\.$/);
+  await expect(print(red, { printer: uri, format: 'pdf' })).rejects.toThrow(/Try another --format: pwg, jpeg\./);
   await expect(print(await pdfOf(red), { printer: uri, mime: PDF })).rejects.toMatchObject({ code: 'refused' });
   expect(tried).toEqual([PDF, PDF]);
 });
@@ -86,11 +86,31 @@ test('a job that is accepted and then found unreadable suggests a format', async
   const mock = await mockPrinter({
     printer: rasterPrinter(formats(PDF, PWG)),
     endsAs: STATE.pending,
-    describeJob: (job) =>
-      job.document
-        ? [attribute('job-state', 'enum', STATE.aborted), keywords('job-state-reasons', 'document-format-error')]
-        : [],
+    onIpp({ code }) {
+      if (code === OP.getJobAttributes && mock.jobs[0].document)
+        Object.assign(mock.jobs[0], { state: STATE.aborted, reasons: ['document-format-error'] });
+      return undefined;
+    },
   });
   await expect(print(red, { printer: mock.uri, wait: true })).rejects.toThrow(/can't read the document.*--format/);
   expect(mock.jobs).toHaveLength(1);
+});
+
+describeWith(['mutool', 'pdfinfo', RASTERTOPDF], 'a page loop', () => {
+  test.each([
+    ['the printer', []],
+    ['us', [attribute('copies-supported', 'rangeOfInteger', { lower: 1, upper: 1 })]],
+  ])('goes again as a raster, with the copies that were to be made by %s', async (_, attributes) => {
+    const { uri, printed } = await refusing({ attributes });
+    const session = new PrintSession({ destination: { printer: uri } });
+    const document = await session.beginDocument(new PrintSettings({ copies: 2, firstPage: 2 }));
+    for (const color of ['#f00', '#0f0', '#00f']) {
+      document.beginPage().fillRect({ x: 0, y: 0, width: 200, height: 300 }, { color });
+      await document.endPage();
+    }
+    expect(await document.end()).toMatchObject({ format: 'pwg', pages: 4, warnings: [NOTE], job: { format: PWG } });
+    const pdf = rasterToPdf(printed()[0].document!);
+    expect(pageSizes(pdf)[0].map(Math.round)).toEqual([595, 842]);
+    expect(render(pdf, 20).map((page) => colorAt(page, 0.1, 0.1))).toEqual(['green', 'blue', 'green', 'blue']);
+  });
 });

@@ -1,0 +1,85 @@
+// How a page loop's document becomes a job.
+import { atOrigin } from '../geometry/rect.js';
+import { ImageSource } from '../input/source.js';
+import type { RunContext } from '../job/context.js';
+import { deliver, type SpooledJob } from '../job/delivery.js';
+import { Place } from '../job/lane.js';
+import { makePlan, type PlanRequest, type PlannedJob } from '../job/plan.js';
+import { remadeAsRaster } from '../job/refused-format.js';
+import { SheetWriter } from '../job/sheet-writer.js';
+import { JobSpool } from '../job/spool.js';
+import { PageFormat } from '../model/page-format.js';
+import type { Printer } from '../printer/printer.js';
+import { ByteSource } from '../support/bytes.js';
+import type { DocumentTarget, Sent } from './destination.js';
+import { Page } from './page.js';
+
+/** The job that `request` was planned as is spooled whole, and only then sent. */
+export function printerTarget(planned: PlannedJob, request: PlanRequest, context: RunContext): DocumentTarget {
+  const spool = new JobSpool();
+  let place: Place | undefined;
+  const discard = (): Promise<void> => {
+    place?.leave();
+    return spool.discard();
+  };
+  const send = async (first: SpooledJob): Promise<Sent & { byteLength?: number }> => {
+    try {
+      return { job: await deliver([first], context) };
+    } catch (error) {
+      if (request.format) throw error;
+      const remake = (printer: Printer): ReturnType<typeof redraw> =>
+        redraw(first, { ...request, printer }, spool, context);
+      const { pages, ...second } = await remadeAsRaster(error, planned, remake, context);
+      const job = await deliver([second], context);
+      return { job, pages, format: second.job.terms.format, byteLength: second.spooled[0].length };
+    }
+  };
+  return {
+    open: () => spool.open(),
+    queueUp() {
+      place = new Place();
+      place.aim(planned.printer, context);
+    },
+    async commit() {
+      const written = await spool.commit();
+      await place?.turn();
+      const sent = await send({ job: planned, spooled: spool.takeParts() });
+      await discard();
+      return { ...written, ...sent };
+    },
+    discard,
+  };
+}
+
+/** A page loop can't be asked for its pages again, so a second try is drawn from the PDF that the printer refused. */
+async function redraw(
+  { job, spooled: [pdf] }: SpooledJob,
+  request: PlanRequest,
+  spool: JobSpool,
+  context: RunContext,
+): Promise<SpooledJob & { pages: number }> {
+  const source = await ImageSource.fromBytes(await ByteSource.fromStream(pdf.read(), job.name), context.limits);
+  // The choice of pages, our copies and an order that was asked for are in the PDF already.
+  const settings = request.settings.with({
+    firstPage: undefined,
+    lastPage: undefined,
+    pageRange: { min: 1, max: source.count },
+    copies: request.settings.copies / job.encoding!.copies,
+    outputOrder: request.settings.outputOrder && 'normal',
+  });
+  const plan = makePlan({ ...request, settings, selection: undefined }, context);
+  const writer = await SheetWriter.open(plan, plan.job!.encoding!, () => spool.open(), context);
+  try {
+    for (const [index, { info }] of source.frames.entries()) {
+      const paper = { width: info.width, height: info.height };
+      const format = new PageFormat({ paper, orientation: paper.width > paper.height ? 'landscape' : 'portrait' });
+      const page = new Page(format, index + 1, { pixelsPerPoint: Infinity, warn: context.warnings.warn });
+      page.drawImage(source, atOrigin(paper), { index });
+      await writer.add(page.close());
+    }
+    await writer.finish();
+  } finally {
+    await writer.discard();
+  }
+  return { job: plan.job!, spooled: spool.takeParts(), pages: writer.sides };
+}
