@@ -48,6 +48,7 @@ export function encodingOf({ fileFormat, settings, pdf, job }: EncodingRequest, 
     limits,
     signal,
     warn: warnings.warn,
+    note: job ? undefined : warnings.note,
   };
   return { format, options, copies: fileFormat ? settings.copies : job!.terms.ownCopies };
 }

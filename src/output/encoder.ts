@@ -4,6 +4,7 @@ import type { ColorMode, OutputOrder, Quality, SheetBack, Sides } from '../model
 import type { ThermalSettings } from './thermal/options.js';
 import type { RasterOptions } from '../raster/layers.js';
 import type { Sink } from '../support/sink.js';
+import type { Warn } from '../support/warnings.js';
 import type { PdfOptions } from './pdf/options.js';
 
 /** Turns pages into bytes of one format. `addPage` and `finish` are called one at a time. */
@@ -30,6 +31,8 @@ export interface EncodeOptions extends PdfOptions, RasterOptions {
   grayAsBlack?: boolean;
   /** The output goes to a printer, not to a file. */
   isForPrinter?: boolean;
+  /** Reports what only a file can lose, and strict mode has no say in. */
+  note?: Warn;
   sides: Sides;
   sheetBack: SheetBack;
   outputOrder?: OutputOrder;

@@ -1,7 +1,7 @@
 // Where the links and the outline of an input PDF lead (ISO 32000-1, 12.3). Only places in the same file and web
 // addresses count; an action that runs a script, starts a program or opens another file leads nowhere.
 
-import { Dict, type Resolved } from './parser/objects.js';
+import { Dict, treeEntries, type Resolved } from './parser/objects.js';
 import type { SourcePdf } from './source-pdf.js';
 
 const UNSAFE_SCHEME = /^(javascript|vbscript|data|file):/i;
@@ -44,17 +44,8 @@ function lookupFor(pdf: SourcePdf): Lookup {
   const named = new Map<string, Resolved>();
   const oldStyle = catalog.dict('Dests');
   for (const name of oldStyle?.entries.keys() ?? []) named.set(name, oldStyle!.get(name));
-  const visited = new Set<unknown>();
-  const waiting = catalog.dict('Names')?.dicts('Dests') ?? [];
-  for (const node of waiting) {
-    if (visited.has(node.id ?? node)) continue;
-    visited.add(node.id ?? node);
-    for (const kid of node.dicts('Kids')) waiting.push(kid);
-    const pairs = node.list('Names');
-    for (let at = 0; at + 1 < pairs.length; at += 2) {
-      const key = pairs[at];
-      if (key instanceof Buffer) named.set(key.toString('latin1'), pairs[at + 1]);
-    }
+  for (const [key, value] of treeEntries(catalog.dict('Names')?.dict('Dests'), 'Names')) {
+    if (key instanceof Buffer) named.set(key.toString('latin1'), value);
   }
   const lookup = { named, pageIndexes: new Map(pdf.pages.map(({ dictionary }, index) => [dictionary.id, index])) };
   lookups.set(pdf, lookup);
@@ -78,11 +69,19 @@ function destinationOf(pdf: SourcePdf, given: Resolved): LinkDestination | undef
   };
 }
 
+/** A relative address counts from a base that only its own file knows (12.6.4.7). */
+function addressOf({ file }: SourcePdf, action: Dict): Buffer | undefined {
+  const given = action.bytes('URI');
+  const [address, base] = [given, file.catalog.dict('URI')?.bytes('Base')].map((bytes) => bytes?.toString());
+  if (address === undefined || URL.canParse(address) || !URL.canParse(address, base)) return given;
+  return Buffer.from(new URL(address, base).href);
+}
+
 /** Where a link annotation or an outline item leads, if it is somewhere that we keep. */
 export function targetOf(pdf: SourcePdf, owner: Dict): LinkTarget | undefined {
   const action = owner.dict('A');
   if (!action) return destinationOf(pdf, owner.get('Dest'));
-  const [type, address, pageTurn] = [action.name('S'), action.bytes('URI'), action.name('N')];
+  const [type, address, pageTurn] = [action.name('S'), addressOf(pdf, action), action.name('N')];
   if (type === 'GoTo') return destinationOf(pdf, action.get('D'));
   if (type === 'Named' && pageTurn && PAGE_TURNS.includes(pageTurn)) return { pageTurn };
   if (type !== 'URI' || !address) return undefined;

@@ -115,6 +115,11 @@ export class PdfWriter {
     return this.#document._root.data;
   }
 
+  /** The pages so far, in order. */
+  get pages(): readonly Reference[] {
+    return (this.#document._root.data.Pages as PdfkitReference).data.Kids as Reference[];
+  }
+
   /** If so, a string given as text is safe only inside an object stream. */
   get isEncrypted(): boolean {
     return !!this.#encryption;

@@ -103,6 +103,21 @@ export class Stream extends Dict {
   }
 }
 
+/** The keys and values of a name tree or a number tree (7.9.6 and 7.9.7). A loop in it does no harm. */
+export function treeEntries(root: Dict | undefined, list: 'Names' | 'Nums'): [Resolved, Resolved][] {
+  const entries: [Resolved, Resolved][] = [];
+  const visited = new Set<unknown>();
+  const waiting = root ? [root] : [];
+  for (const node of waiting) {
+    if (visited.has(node.id ?? node)) continue;
+    visited.add(node.id ?? node);
+    for (const kid of node.dicts('Kids')) waiting.push(kid);
+    const pairs = node.list(list);
+    for (let at = 0; at + 1 < pairs.length; at += 2) entries.push([pairs[at], pairs[at + 1]]);
+  }
+  return entries;
+}
+
 /** The character for each code of PDFDocEncoding (annex D.2), or '' if it has none. It is Latin-1 but for these. */
 const PDF_DOC = Array.from({ length: 256 }, (_, code) => String.fromCharCode(code).replace(/[^\t\n\r -~¡-¬®-ÿ]/, ''));
 PDF_DOC.splice(0x18, 8, ...'˘ˇˆ˙˝˛˚˜');

@@ -1,7 +1,12 @@
 // One input PDF, as far as it has been copied into the output.
 
 import { isLostFromView } from '../../../input/pdf/annotations.js';
+import { readPageLabels, type PageLabel } from '../../../input/pdf/page-labels.js';
+import { decodeSmall } from '../../../input/pdf/parser/filters.js';
+import { Stream, type Dict } from '../../../input/pdf/parser/objects.js';
+import type { PdfFile } from '../../../input/pdf/parser/pdf-file.js';
 import { DAMAGE_CAVEAT, type SourcePdf } from '../../../input/pdf/source-pdf.js';
+import { crypto } from '../../../support/lazy.js';
 import type { EncodeOptions } from '../../encoder.js';
 import { Verbatim, type Dictionary } from '../writer.js';
 import { annotationOperators } from './annotations.js';
@@ -13,15 +18,40 @@ import { contentForm, pageContent, type PageJob } from './page-content.js';
 import type { CopiedPage } from './placing.js';
 import { ResourceList, dictionaryText, rectText, type Entries } from './syntax.js';
 
+/** A profile is copied without being decoded, so one that can't be is no reason to refuse the file. */
+function profileData(profile: Stream, file: PdfFile): Buffer {
+  const stored = file.data(profile);
+  try {
+    return decodeSmall(profile, stored).data;
+  } catch {
+    return stored;
+  }
+}
+
+/** An output intent's kind, and its profile or else the name of its conditions. */
+function keyOf(intent: Dict, { file }: SourcePdf): string {
+  const profile = intent.get('DestOutputProfile');
+  const conditions = profile instanceof Stream ? profileData(profile, file) : intent.bytes('OutputConditionIdentifier');
+  return `${intent.name('S')} ${crypto()
+    .createHash('sha256')
+    .update(conditions ?? '')
+    .digest('base64')}`;
+}
+
 /** It holds nothing of the input itself, so that a merge of thousands can let each go. */
 export class KeptInput {
   readonly layers: InputLayers;
   readonly navigation: Navigation;
+  readonly labelOf: (index: number) => PageLabel | undefined;
+  /** A PDF text string. */
+  readonly language: Buffer | undefined;
+  /** Inputs that are meant for the same printing conditions have the same one. It is empty if the input names none. */
+  readonly intentsKey: string;
   readonly #copier: ObjectCopier;
   readonly #forms = new Map<number, CopiedPage>();
 
   constructor(
-    private readonly name: string,
+    readonly name: string,
     pdf: SourcePdf,
     private readonly store: ObjectStore,
     private readonly options: EncodeOptions,
@@ -29,6 +59,12 @@ export class KeptInput {
     const { catalog } = pdf.file;
     this.layers = new InputLayers(catalog);
     this.navigation = new Navigation(pdf, store);
+    this.labelOf = readPageLabels(catalog);
+    this.language = catalog.bytes('Lang');
+    this.intentsKey = catalog
+      .dicts('OutputIntents')
+      .map((intent) => keyOf(intent, pdf))
+      .join();
     this.#copier = new ObjectCopier(store, this.layers, options.limits);
     if (options.maxDpi ?? options.jpegQuality) {
       this.#warn('its pages are kept as they are, so --max-dpi and --jpeg-quality apply only with --rasterize.');

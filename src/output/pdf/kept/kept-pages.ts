@@ -19,6 +19,8 @@ import { InputLayers } from './layers.js';
 import type { PendingAnnotation } from './navigation.js';
 import { ObjectStore } from './object-store.js';
 import { formToDraw, isWholeSheet, positionOf, pressBoxes, type PageOnSheet, type CopiedPage } from './placing.js';
+import { SheetLabels } from './sheet-labels.js';
+import { verbatim } from './syntax.js';
 
 /** In seconds. Small pages never wait for the disk, so nothing else would let the host's timers run. */
 const LONGEST_RUN = 0.02;
@@ -42,6 +44,7 @@ export class KeptPages {
   readonly #bySource = new WeakMap<ByteSource, KeptInput>();
   readonly #inputs: KeptInput[] = [];
   readonly #annotationLists: { list: Reference; annotations: PendingAnnotation[] }[] = [];
+  readonly #labels = new SheetLabels();
   #first: FrameRef | undefined;
   readonly #breatheIfDue = breatheEvery(LONGEST_RUN);
 
@@ -105,9 +108,22 @@ export class KeptPages {
     for (const { navigation } of this.#inputs) navigation.finish();
     const { catalog } = writer;
     catalog.OCProperties = InputLayers.merged(this.#inputs.map(({ layers }) => layers));
-    // An output intent holds for a whole file, so it would change the colours of anything else.
-    if (this.#inputs.length > 1 || hasImages || !this.#first) return;
-    const { bytes, limits } = this.#first;
+    catalog.PageLabels = this.#labels.tree(writer.pages);
+    const [{ language }] = this.#inputs;
+    if (language && this.#inputs.every((input) => input.language?.equals(language)))
+      catalog.Lang ??= verbatim(language);
+    await this.#keepOutputIntents(hasImages);
+  }
+
+  /** An output intent holds for a whole file, so it would change the colours of anything that was not made for it. */
+  async #keepOutputIntents(hasImages: boolean): Promise<void> {
+    const { catalog } = this.writer;
+    const meant = this.#inputs.find(({ intentsKey }) => intentsKey);
+    if (!meant) return;
+    if (hasImages || this.#inputs.some(({ intentsKey }) => intentsKey !== meant.intentsKey)) {
+      return this.options.note?.(`${meant.name}: its output intent is left behind, because not all inputs share it.`);
+    }
+    const { bytes, limits } = this.#first!;
     await naming(bytes.name, async () => {
       const intents = await this.#inputs[0].outputIntents(await openSourcePdf(bytes, limits));
       catalog.OutputIntents = intents && new Verbatim(intents);
@@ -138,6 +154,10 @@ export class KeptPages {
   /** Notes where the pages are, and gives the sheet's boxes and links. */
   async #place(items: Item[], dictionary: Reference): Promise<Dictionary> {
     const entries: Dictionary = {};
+    this.#labels.add(
+      dictionary,
+      items.map((item) => ({ ...positionOf(item), label: item.input.labelOf(item.operation.page.index) })),
+    );
     let annotations: PendingAnnotation[] = [];
     for (const item of items) {
       const { navigation } = item.input;

@@ -16,7 +16,7 @@ import { axisLengths, mapPoint, mapRect, type Matrix } from '../../../geometry/m
 import { inset, intersect, isEmpty, type Rect } from '../../../geometry/rect.js';
 import type { OutlineEntry } from '../outline.js';
 import { Verbatim, type Dictionary, type Reference } from '../writer.js';
-import { movedComment } from './comments.js';
+import { movedComment, movedPoints } from './comments.js';
 import type { ObjectStore } from './object-store.js';
 import type { Position } from './placing.js';
 import { borderOf } from './shapes.js';
@@ -68,6 +68,7 @@ function linkLook(link: Dict, matrix: Matrix): Dictionary {
     BS: hasBorder && style !== 'S' ? { W: width * scale, S: verbatim(style) } : undefined,
     F: link.number('F'),
     Contents: verbatim(link.bytes('Contents')),
+    QuadPoints: movedPoints(link.numbers('QuadPoints'), matrix),
     H: verbatim(link.name('H')),
   };
 }
