@@ -1,7 +1,9 @@
 import type { RecordedPage } from '../graphics/display-list.js';
+import { reportPdfLosses } from '../input/pdf/codec.js';
 import type { Encoder, OpenSink } from '../output/encoder.js';
 import { createEncoder } from '../output/encoders.js';
 import { inReverse } from '../output/reverse.js';
+import { keepsPdfPages } from '../output/pdf/pixel-pages.js';
 import { breatheEvery, throwIfAborted } from '../support/async.js';
 import { invalid } from '../support/errors.js';
 import { overLimit } from '../support/limits.js';
@@ -50,6 +52,7 @@ export class SheetWriter {
   }
 
   async add(sheet: RecordedPage): Promise<void> {
+    await this.#reportLosses(sheet);
     await this.#write(sheet);
     if (this.encoding.copies === 1) return;
     this.#held.push({ ...sheet, bookmarks: [] });
@@ -64,6 +67,13 @@ export class SheetWriter {
   /** Frees what the encoder holds, after a failure. */
   async discard(): Promise<void> {
     await this.encoder.discard?.();
+  }
+
+  #reportLosses({ operations }: RecordedPage): Promise<void> {
+    const { format, options } = this.encoding;
+    const pictures = operations.map((operation) => ('picture' in operation ? operation.picture : undefined));
+    const fate = { isForPaper: !!this.plan.job, isKept: keepsPdfPages(format, options), isTagged: options.tagged };
+    return reportPdfLosses(pictures, fate, this.context.warnings);
   }
 
   async #writeCopies(): Promise<void> {

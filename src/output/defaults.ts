@@ -14,11 +14,7 @@ export const FILE_DEFAULTS: EncodeOptions = {
   async toPdf(pages, { resolution, limits, signal, warn }) {
     const sink = new MemorySink();
     // PDFium has no limit on a page's size.
-    const encoder = new PdfEncoder(
-      sink,
-      { ...FILE_DEFAULTS, resolution, limits, signal, warn, isForPrinter: true },
-      Infinity,
-    );
+    const encoder = new PdfEncoder(sink, { ...FILE_DEFAULTS, resolution, limits, signal, warn }, Infinity);
     for (const page of pages) await encoder.addPage(page);
     await encoder.finish();
     return sink.bytes();

@@ -29,8 +29,6 @@ export interface EncodeOptions extends PdfOptions, RasterOptions {
   monoAsGray?: boolean;
   /** The printer takes 8-bit grey only as amounts of black ink: PWG Raster's black_8. */
   grayAsBlack?: boolean;
-  /** The output goes to a printer, not to a file. */
-  isForPrinter?: boolean;
   /** Reports what only a file can lose, and strict mode has no say in. */
   note?: Warn;
   sides: Sides;

@@ -1,5 +1,6 @@
 // Turns a call's inputs into whole jobs. A job and its dry run differ only in what is done with those.
 import { basename } from 'node:path';
+import { reportPdfLosses } from '../input/pdf/codec.js';
 import { ImageSource } from '../input/source.js';
 import type { RunContext } from '../job/context.js';
 import type { SpooledJob } from '../job/delivery.js';
@@ -64,6 +65,12 @@ async function* spoolPages(opened: OpenedInput[], task: Task, printer: Printer, 
     const own = index === 0 ? ticket : { ...ticket, startCell: undefined };
     const composition = await compose(pages, own, { printer, jobName }, context);
     const { untouched } = composition.plan.job!;
+    if (untouched)
+      await reportPdfLosses(
+        pages.map(({ picture }) => picture),
+        { isForPaper: true },
+        context.warnings,
+      );
     await (untouched ? spool.copy(untouched, context.signal) : drawSheets(composition, () => spool, context));
     yield composition.plan;
   }

@@ -133,7 +133,10 @@ describeWith(JUDGES, 'annotations', () => {
     const { path, warnings } = await kept(input);
     expect(objectsIn(path)).not.toMatch(/EVIL|JavaScript|Launch|EmbeddedFile/);
     expect(objectsIn(path)).toContain('(https://example.com)');
-    expect(warnings).toEqual([expect.stringMatching(/attached to it are left behind/)]);
+    expect(warnings).toEqual([
+      expect.stringMatching(/attached to it are left behind/),
+      expect.stringMatching(/links that open other files/),
+    ]);
   });
 });
 

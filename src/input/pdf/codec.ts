@@ -1,6 +1,8 @@
 import { ownModule } from '../../support/lazy.js';
-import type { Codec } from '../types.js';
+import type { Warnings } from '../../support/warnings.js';
+import type { Codec, Picture } from '../types.js';
 import { readingWorkers } from '../workers.js';
+import type { Fate } from './losses.js';
 
 export const pdf: Codec = {
   probe: async (_, limits, bytes) => (await ownModule(import('./source-pdf.js'))).probePdf(bytes, limits),
@@ -14,3 +16,15 @@ export const pdf: Codec = {
     return { ...samples, caveats: [...caveats, ...(samples.caveats ?? [])] };
   },
 };
+
+/** Reports what is left behind of those pictures that are pages of a PDF. */
+export async function reportPdfLosses(
+  pictures: (Picture | undefined)[],
+  fate: Fate,
+  reports: Pick<Warnings, 'warn' | 'note'>,
+): Promise<void> {
+  for (const picture of pictures) {
+    if (picture?.original?.format !== 'pdf') continue;
+    await (await ownModule(import('./losses.js'))).reportLossesOf(picture.original.frame, fate, reports);
+  }
+}

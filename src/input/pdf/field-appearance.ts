@@ -2,19 +2,23 @@
 // NeedAppearances says that its appearances may be out of date, but we run no scripts and make no barcodes.
 
 import { FIELD_FLAG, asText, hasFieldFlag, inherited } from './annotations.js';
+import { decodeSmall, filtersOf } from './parser/filters.js';
 import { Stream, type Dict } from './parser/objects.js';
+import type { PdfFile } from './parser/pdf-file.js';
 import { LESS, OPEN, hexBytes, literalBytes, stringEnd } from './parser/tokens.js';
 
 /** More rectangles than a background, a border and a clip need. */
 const FEWEST_BARS = 10;
 /** The place for a value, with none in it. */
 const EMPTY_TEXT = /\/Tx\s+BMC\s+EMC/;
+/** In bytes as stored. It has a background and a border at most. */
+const LONGEST_BLANK = 200;
 const PERCENT = 100;
 const ROUNDING = 1e-9;
 const FONT_FILES = ['FontFile', 'FontFile2', 'FontFile3'];
 
 /** The bytes of all strings in the content, one character to a byte. */
-export function stringsIn(content: Buffer): string {
+function stringsIn(content: Buffer): string {
   let text = '';
   for (let at = 0; at < content.length; at++) {
     if (content[at] === LESS && content[at + 1] === LESS) at++;
@@ -96,4 +100,12 @@ export function isIrreplaceable(widget: Dict, appearance: Stream, content: Buffe
   if (isBarcode(widget)) return shown !== '';
   if (formatScriptOf(widget) !== undefined) return mayBeFormatOf(shown, value);
   return isCurrent && (inherited(widget, 'RV') !== null || bringsItsFont(appearance));
+}
+
+/** True if it has a place for the value and nothing in it, with no script that could have meant that. */
+export function isBlankAppearance(widget: Dict, appearance: Stream, file: PdfFile): boolean {
+  const isPlain = filtersOf(appearance).every(({ name }) => name === 'FlateDecode');
+  if (formatScriptOf(widget) !== undefined || !isPlain || file.stored(appearance).length > LONGEST_BLANK) return false;
+  const { data } = decodeSmall(appearance, file.data(appearance));
+  return stringsIn(data) === '' && !/\bDo\b/.test(data.toString('latin1')) && !isPicture(appearance, data);
 }

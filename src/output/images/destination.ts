@@ -4,6 +4,7 @@ import { pictureOf } from '../../graphics/context.js';
 import type { Bitmap } from '../../input/image/bitmap.js';
 import { toPath } from '../../input/input.js';
 import type { ImageSource } from '../../input/source.js';
+import { reportPdfLosses } from '../../input/pdf/codec.js';
 import type { Picture } from '../../input/types.js';
 import { fileTarget, memoryTarget, streamTarget, type Target, type Written } from '../targets.js';
 import { throwIfAborted } from '../../support/async.js';
@@ -133,9 +134,11 @@ export class ImageDestination<Result = void> {
     }
   }
 
-  #write(sink: Sink): Promise<void> {
+  async #write(sink: Sink): Promise<void> {
     const { signal, pdfPassword, onWarning } = this.#options;
-    const { warn } = new Warnings({ onWarning });
+    const { warn, note } = new Warnings({ onWarning });
+    const pictures = this.#entries.map(({ picture }) => picture);
+    await reportPdfLosses(pictures, { isKept: this.format === 'pdf' }, { warn, note });
     if (this.format === 'pdf') return writeImagesAsPdf(this.#entries, sink, { signal, warn, pdfPassword });
     const writer: Writer = WRITERS[this.format];
     const entries = this.#entries;

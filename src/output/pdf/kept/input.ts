@@ -1,6 +1,5 @@
 // One input PDF, as far as it has been copied into the output.
 
-import { isLostFromView } from '../../../input/pdf/annotations.js';
 import { readPageLabels, type PageLabel } from '../../../input/pdf/page-labels.js';
 import { decodeSmall } from '../../../input/pdf/parser/filters.js';
 import { Stream, type Dict } from '../../../input/pdf/parser/objects.js';
@@ -69,15 +68,6 @@ export class KeptInput {
     if (options.maxDpi ?? options.jpegQuality) {
       this.#warn('its pages are kept as they are, so --max-dpi and --jpeg-quality apply only with --rasterize.');
     }
-    if (options.tagged && catalog.dict('StructTreeRoot')) {
-      this.#warn('its own tags are left behind, and each of its pages is tagged as one figure.');
-    }
-    const attachments = catalog.dict('Names')?.dict('EmbeddedFiles');
-    if (attachments && [...attachments.list('Names'), ...attachments.list('Kids')].length > 0)
-      this.#warnOfAttachments();
-    if (catalog.get('NeedsRendering') === true) {
-      this.#warn("it is an XFA form, which only Adobe's programs draw; its pages may hold just a notice.");
-    }
   }
 
   /** Copies the page as a form, unless the output has it already. */
@@ -94,7 +84,7 @@ export class KeptInput {
     }
     const copied = { form, group: await this.#group(job) };
     this.#forms.set(index, copied);
-    this.#warnOfLosses(job);
+    this.#warnOfDamage(job);
     return copied;
   }
 
@@ -103,7 +93,7 @@ export class KeptInput {
     const job = this.#begin(pdf, index);
     const { contents, resources } = await pageContent(job);
     const group = await this.#group(job);
-    this.#warnOfLosses(job);
+    this.#warnOfDamage(job);
     return {
       MediaBox: new Verbatim(rectText(job.page.box)),
       Contents: new Verbatim(contents),
@@ -147,18 +137,8 @@ export class KeptInput {
     return this.store.object(dictionaryText(entries));
   }
 
-  #warnOfLosses({ pdf, page }: PageJob): void {
+  #warnOfDamage({ pdf }: PageJob): void {
     if (pdf.file.isDamaged) this.#warn(DAMAGE_CAVEAT);
-    const annotations = page.dictionary.dicts('Annots');
-    if (annotations.some((annotation) => annotation.name('Subtype') === 'FileAttachment')) this.#warnOfAttachments();
-    if (!this.options.isForPrinter && annotations.some(isLostFromView)) {
-      this.#warn('it has comments or filled fields that are marked not to print, and they are left out.');
-    }
-  }
-
-  /** Nobody expects an attachment on paper. */
-  #warnOfAttachments(): void {
-    if (!this.options.isForPrinter) this.#warn('the files that are attached to it are left behind.');
   }
 
   #warn(message: string): void {
