@@ -1,6 +1,7 @@
 // Has a ticket's pages planned, and lays them out when the plan has their paper.
 import { MM, formatSize } from '../geometry/length.js';
 import { isZero } from '../geometry/rect.js';
+import { needsOurDrawing } from '../input/pdf/codec.js';
 import { ImageSource } from '../input/source.js';
 import { AttributeSet } from '../ipp/attributes.js';
 import type { RunContext } from '../job/context.js';
@@ -52,12 +53,13 @@ export async function compose(
   const ticket = printer ? given : withImpliedRoll(given, excerpts, fileFormat!);
   const sources = [...new Set(excerpts.map(({ image }) => image))];
   const request = { ...planRequestOf(ticket, jobName), printer, fileFormat, pdf: pdfOptionsOf(ticket) };
+  const lonePdf = printer && !asksForLayout(ticket) ? await lonePdfOf(excerpts) : undefined;
   const planFor = ({ pages, items, isRefitted }: FittedPages, feed: Feed | undefined, run: RunContext): Plan => {
     const toLayOut: PagesToLayOut = {
       items,
       cutting: cuttingFor(ticket),
       pdfBytes: sources.reduce((sum, image) => sum + (image instanceof ImageSource ? image.bytes.size : 0), 0),
-      lonePdf: asksForLayout(ticket) || isRefitted ? undefined : lonePdfOf(excerpts),
+      lonePdf: isRefitted ? undefined : lonePdf,
       layOut: (media) => layOut(pages, items, ticket, media ?? stockOfFile(ticket, fileFormat!), feed, run),
     };
     return makePlan({ ...request, pages: toLayOut }, run);
@@ -154,7 +156,7 @@ function cuttingFor(ticket: Ticket): Cutting {
   return needsFixedLength(ticket) ? 'never' : 'rolls';
 }
 
-function lonePdfOf(pages: InputPage[]): LonePdf | undefined {
+async function lonePdfOf(pages: InputPage[]): Promise<LonePdf | undefined> {
   const { image } = pages[0];
   if (!(image instanceof ImageSource) || image.type.format !== 'pdf') return undefined;
   // Printers refuse encrypted PDFs, even those that open without a password, and are stricter than viewers.
@@ -162,6 +164,8 @@ function lonePdfOf(pages: InputPage[]): LonePdf | undefined {
   // A file that is named twice is two inputs, whose pages are numbered on from different starts.
   const start = pages[0].number - pages[0].index;
   if (!pages.every((page) => page.image === image && page.number - page.index === start)) return undefined;
+  // A printer need not draw a field or a comment that the file leaves to the viewer.
+  if (await needsOurDrawing(pages.map(({ picture }) => picture!.original!.frame))) return undefined;
   const own = pages.map(({ index, size }) => ({ number: index + 1, size }));
   return { bytes: image.bytes, pages: own, isWhole: pages.length === image.count };
 }

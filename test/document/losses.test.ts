@@ -5,8 +5,8 @@ import { expect, test } from 'vitest';
 import { convert, exportSheets, planPrint, print, type ExportOptions } from '../../src/index.js';
 import { mockPrinter, plainPrinter, rasterPrinter } from '../support/mock-printer.js';
 import { describeWith, failureOf, scratch } from '../support/tools.js';
-import { annotated, withFields } from './fields.js';
-import { JUDGES, form, handmade, stream } from './handmade.js';
+import { annotated, annotationsIn, withFields } from './fields.js';
+import { JUDGES, form, handmade, stream, wordsIn } from './handmade.js';
 
 const FILES: [string, ExportOptions][] = [
   ['out.pdf', {}],
@@ -76,6 +76,16 @@ describeWith(JUDGES, 'what is left behind', () => {
       expect((await planPrint(input, { printer })).warnings).toEqual(expected);
       expect((await exportSheets(input, scratch('out.pdf'), { printer })).warnings).toEqual(expected);
     }
+  });
+
+  test("a printer that takes PDF gets a form's values drawn, and a finished form as it is", async () => {
+    const { uri: printer, jobs } = await mockPrinter();
+    const field = '/FT /Tx /Rect [9 9 90 30] /V (Typed)';
+    const finished = withFields([`${field} /AP << /N 10 0 R >>`], '', { 10: form('(Typed) Tj', '/Resources << >>') });
+    for (const input of [withFields([field]), finished]) await print(input, { printer });
+    const job = scratch('job.pdf', jobs[0].document);
+    expect({ words: wordsIn(job), annotations: annotationsIn(job) }).toEqual({ words: ['Typed'], annotations: [[]] });
+    expect(jobs[1].document!.equals(readFileSync(finished))).toBe(true);
   });
 
   test('the text of comments is noted only where pages become images', async () => {

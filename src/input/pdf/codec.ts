@@ -1,6 +1,6 @@
 import { ownModule } from '../../support/lazy.js';
 import type { Warnings } from '../../support/warnings.js';
-import type { Codec, Picture } from '../types.js';
+import type { Codec, FrameRef, Picture } from '../types.js';
 import { readingWorkers } from '../workers.js';
 import type { Fate } from './losses.js';
 
@@ -27,4 +27,11 @@ export async function reportPdfLosses(
     if (picture?.original?.format !== 'pdf') continue;
     await (await ownModule(import('./losses.js'))).reportLossesOf(picture.original.frame, fate, reports);
   }
+}
+
+/** True if any of these pages has annotations that readers would print differently. */
+export async function needsOurDrawing(pages: FrameRef[]): Promise<boolean> {
+  const { lacksAppearances } = await ownModule(import('./page-check.js'));
+  for (const page of pages) if (await lacksAppearances(page)) return true;
+  return false;
 }

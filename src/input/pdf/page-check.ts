@@ -94,3 +94,11 @@ export function checkPdfPage({ bytes, index, limits }: Omit<FrameRef, 'info'>): 
     return { lacksAppearances: leavesDrawingOpen(file, pages[index]) };
   });
 }
+
+/** The same answer, without the check. */
+export function lacksAppearances({ bytes, index, limits }: FrameRef): Promise<boolean> {
+  return naming(bytes.name, async () => {
+    const { file, pages } = await openSourcePdf(bytes, limits);
+    return leavesDrawingOpen(file, pages[index]);
+  });
+}
