@@ -87,12 +87,14 @@ test('a job that is accepted and then found unreadable suggests a format', async
     printer: rasterPrinter(formats(PDF, PWG)),
     endsAs: STATE.pending,
     onIpp({ code }) {
-      if (code === OP.getJobAttributes && mock.jobs[0].document)
+      if (code === OP.getJob && mock.jobs[0].document)
         Object.assign(mock.jobs[0], { state: STATE.aborted, reasons: ['document-format-error'] });
       return undefined;
     },
   });
-  await expect(print(red, { printer: mock.uri, wait: true })).rejects.toThrow(/can't read the document.*--format/);
+  await expect(print(red, { printer: mock.uri, wait: true, waitTimeout: 20 })).rejects.toThrow(
+    /can't read the document.*--format/,
+  );
   expect(mock.jobs).toHaveLength(1);
 });
 
