@@ -13,6 +13,7 @@ import { traced } from '../printer/trace/trace.js';
 import { mapAhead } from '../support/async.js';
 import { invalid } from '../support/errors.js';
 import { once } from '../support/lazy.js';
+import { tracing } from '../support/trace.js';
 import { fingerprintOf } from './fingerprint.js';
 import { guardStreams, listInputs, type Input, type Listed } from './inputs/inputs.js';
 import { PRINT_FIELDS, type PrintOptions } from './options.js';
@@ -153,7 +154,9 @@ async function spoolUntilTurn(spooler: InputSpooler, task: Task, place: Place): 
   if (!isAhead) return jobs;
   await place.turn();
   const current = await place.printer(open);
-  return takesTheSameJobs(printer, current) ? jobs : spooler.spoolFor(current);
+  if (takesTheSameJobs(printer, current)) return jobs;
+  tracing()?.retry("The printer's paper or settings have changed while the job waited, so it is made again.");
+  return spooler.spoolFor(current);
 }
 
 /** A batch of jobs is reported as its first, with the pages of them all. */

@@ -1,6 +1,7 @@
 import { now, sleep, throwIfAborted } from '../../support/async.js';
 import * as check from '../../support/check.js';
 import { OutcomeUnknownError, PrinterError } from '../../support/errors.js';
+import { tracing } from '../../support/trace.js';
 import { TRACE_FIELDS, currentTrace, traced, type TraceOptions } from '../trace/trace.js';
 import { checkSeconds } from './connection.js';
 import { NO_ID, explain, hasFailed, isOver, jobFailure, quoted, type JobState, type JobStatus } from './job-status.js';
@@ -177,6 +178,7 @@ async function* changesOf(parts: JobParts, silenceTimeout: number, signal: Abort
         const message = `Job ${parts.status.id} was accepted, but its outcome is unknown. ${cause.message}`;
         throw parts.named(new OutcomeUnknownError(message, parts.ids.at(-1), { cause }));
       }
+      tracing()?.retry(`${cause.message} Asking about the job again.`);
     }
     await sleep(pause, signal);
   }
