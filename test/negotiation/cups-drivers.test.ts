@@ -1,7 +1,7 @@
 // Each setting through a real cupsd and its sample drivers, judged by the bytes that reach the device. The queues and
 // their PPDs have defaults that contradict the jobs.
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { Printer, print, type Input, type PrintOptions } from '../../src/index.js';
+import { Image, Printer, print, type Input, type PrintOptions } from '../../src/index.js';
 import { VirtualPrinter } from '../../src/testing/index.js';
 import { LAB_TOOLS, Lab } from '../support/lab.js';
 import { pdfOf } from '../support/outputs.js';
@@ -48,6 +48,17 @@ describeWith([...LAB_TOOLS, SAMPLE_DRIVERS, 'gs'], "CUPS's sample drivers", () =
     };
     return { name, at, send, device };
   }
+
+  test.each([
+    [203, 2],
+    [300, 4],
+  ])('zebra: a barcode in a PDF reaches a head of %i dpi as whole dots', { tags: 'slow' }, async (dpi, dots) => {
+    const queue = await queueWith('zebra', `Resolution=${dpi}dpi`);
+    const draw = (page, size) => page.drawBarcode('400638133393', { x: 0, y: 0, ...size }, { type: 'ean13' });
+    const { rows } = readZpl(await queue.send(new Image({ size: '41x20mm', draw }), { paper: '4x6in', fit: 'actual' }));
+    const widths = new Set(rows.flatMap((row) => row.match(/1+|0+/g)!.map((run) => run.length)));
+    expect([...widths].sort((a, b) => a - b)).toEqual([1, 2, 3, 4].map((modules) => modules * dots));
+  });
 
   /** The three ways in which pages go: laid out here, as a PDF that is left alone, and as ready-made data. */
   const ROUTES = {

@@ -47,6 +47,8 @@ export function readZpl(data: Buffer) {
     height: Number(bytes) / Number(rowBytes),
     inkWidth: Math.max(...inked.map(dotsIn)),
     inkHeight: inked.length,
+    /** Each different row that has ink, from its first dot to its last. */
+    rows: [...new Set(inked)].map((row) => BigInt(`0x${row}`).toString(2).replace(/0+$/, '')),
     mediaType: /\^MT(\w)/.exec(text)?.[1],
     darkness: all(text, /~SD(\d+)/g)[0],
     labels: all(text, /~DGR:CUPS.GRF,(\d+)/g).length * (all(text, /\^PQ(\d+)/g)[0] ?? 1),
