@@ -6,6 +6,7 @@ import { identified, type Checkpoint, type JobPart, type Order, type Payload } f
 import type { Terms } from '../printer/negotiation/terms.js';
 import type { Printer } from '../printer/printer.js';
 import { AbortError, JobError, OutcomeUnknownError, UsageError, messageOf } from '../support/errors.js';
+import { CallbackGuard } from './callbacks.js';
 import { retryOptionsOf, type RunContext } from './context.js';
 import { sendRecorded } from './keys/recorded-send.js';
 import type { PlannedJob } from './plan.js';
@@ -75,6 +76,7 @@ async function sendAll(all: Part[], context: RunContext): Promise<PrintJob> {
   const { journal, connection, warnings } = context;
   journal?.aimAt({ printer: printer.id, uri: printer.device.uri, format: terms.mimeType, partCount: all.length });
   const parts: JobPart[] = [];
+  const guard = new CallbackGuard();
   const toJob = (): PrintJob =>
     printer.toJob(parts, {
       format: terms.mimeType,
@@ -83,7 +85,7 @@ async function sendAll(all: Part[], context: RunContext): Promise<PrintJob> {
       onEnded: journal && ((index, status) => journal.noteEnd(index, status)),
     });
   for (const [index, { job, payload }] of all.entries()) {
-    const order = orderFor(job, context);
+    const order = guard.around(orderFor(job, context));
     try {
       parts.push(
         await (journal ? sendRecorded(printer.device, payload, order, journal, index) : send(printer, payload, order)),
@@ -95,7 +97,7 @@ async function sendAll(all: Part[], context: RunContext): Promise<PrintJob> {
       throw error;
     }
   }
-  return toJob();
+  return guard.release(toJob());
 }
 
 /** Where each file is a job, says how far they had come when the part at this index failed. */
@@ -126,7 +128,7 @@ async function send(printer: Printer, payload: Payload, order: Order): Promise<J
   let reached: Checkpoint | undefined;
   const checkpoint = (next: Checkpoint): Promise<void> => {
     reached = next;
-    return Promise.resolve();
+    return order.checkpoint(next);
   };
   const status = await printer.device.send(payload, { ...order, checkpoint });
   return identified(printer.device, { job: reached?.job ?? { id: status.id }, status });

@@ -1,6 +1,7 @@
 import { explain, hasFailed, isOver, jobFailure, type JobStatus } from '../printer/devices/job-status.js';
 import type { PrintJob } from '../printer/devices/print-job.js';
 import { AbortError, JobError, OutcomeUnknownError } from '../support/errors.js';
+import { withJob } from './callbacks.js';
 import type { RunContext } from './context.js';
 import { rethrowWithPrinter } from './delivery.js';
 
@@ -12,7 +13,11 @@ export async function waitOrCancel(job: PrintJob, { signal, progress }: RunConte
     const message = isOver(status)
       ? undefined
       : `Job ${status.id} is ${status.state}.${explain({ ...status, message: undefined })}`;
-    progress({ phase: 'waiting', done: status.sheetsDone ?? 0, message });
+    try {
+      progress({ phase: 'waiting', done: status.sheetsDone ?? 0, message });
+    } catch (error) {
+      throw withJob(error, job);
+    }
   };
   await job
     .wait({ signal, onChange })

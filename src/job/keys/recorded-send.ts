@@ -37,6 +37,7 @@ export async function sendRecorded(
   const checkpoint = async (next: Checkpoint): Promise<void> => {
     await journal.write(index, next);
     reached = next;
+    await order.checkpoint(next);
   };
   let status: JobStatus;
   try {
