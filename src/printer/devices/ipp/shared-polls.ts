@@ -4,6 +4,7 @@ import type { AttributeSet } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
 import { Slots, now, sleep } from '../../../support/async.js';
 import { PrinterError } from '../../../support/errors.js';
+import { tracing } from '../../../support/trace.js';
 import type { JobIdentity } from '../device.js';
 import { isOver, type Trouble } from '../job-status.js';
 import { getSameJob, isSameJob } from './identity.js';
@@ -66,6 +67,8 @@ export class SharedPolls {
     const alone = (): Promise<AttributeSet> => getSameJob(client, known, options);
     const together = async (): Promise<AttributeSet> => {
       client.transport.expectMore();
+      // A trace must hold the answers that its call went by.
+      if (tracing()) return alone();
       if (this.#round.askedAt < since) await this.#list(client, options.signal);
       const round = this.#round;
       if (round.failure) throw round.failure;
@@ -91,7 +94,8 @@ export class SharedPolls {
   problems(client: IppClient, signal: AbortSignal | undefined): Promise<Trouble> {
     if (!this.#isCrowded) return getProblems(client, signal);
     const round = this.#round;
-    const ask = (): Promise<Trouble> => (round.trouble ??= getProblems(client, signal));
+    const ask = (): Promise<Trouble> =>
+      tracing() ? getProblems(client, signal) : (round.trouble ??= getProblems(client, signal));
     return this.#turns.run(ask, signal);
   }
 
