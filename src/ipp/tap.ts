@@ -5,7 +5,7 @@ import { now } from '../support/async.js';
 import { PrinterError, messageOf } from '../support/errors.js';
 import { DEFAULT_LIMITS } from '../support/limits.js';
 import type { Tracer, WireExchange, WireFault } from '../support/trace.js';
-import { toUri, type Address } from './address.js';
+import { placeOf, toUri, type Address } from './address.js';
 import { AttributeSet, type Message } from './attributes.js';
 import { DecodeError, decodeReply } from './decode.js';
 import { operationName, statusName } from './registry.js';
@@ -45,8 +45,11 @@ export class Tap {
   constructor(
     private readonly tracer: Tracer,
     private readonly address: Address,
-    private readonly body: Pick<Body, 'message' | 'document' | 'delivery'>,
-  ) {}
+    private readonly body: Pick<Body, 'message' | 'document' | 'delivery' | 'probe'>,
+    private readonly isKept: boolean,
+  ) {
+    if (isKept) tracer.tell({ type: 'connection', message: `Connection to ${placeOf(address)}: kept from before.` });
+  }
 
   /** Called once there is a connection. */
   watch(request: ClientRequest, headers: OutgoingHttpHeaders): void {
@@ -72,11 +75,12 @@ export class Tap {
   }
 
   #report(error: unknown): void {
-    const { message, document, delivery } = this.body;
+    const { message, document, delivery, probe } = this.body;
     const notHttp = (error as { cause?: { rawPacket?: Buffer } } | undefined)?.cause?.rawPacket;
     const reply = this.#http || !notHttp ? Buffer.concat(this.#chunks) : notHttp;
     const fault = error === undefined ? undefined : this.#faultOf(error);
     const operation = operationName(message.readUInt16BE(HEADER.code));
+    const hasWorked = probe?.isAnswered || fault === 'stopped' || (!fault && this.#http?.status === 200);
     const seconds = now() - this.#startedAt;
     const answer = messageIn(reply);
     const status = fault ?? this.#statusOf(answer);
@@ -92,6 +96,7 @@ export class Tap {
       http: this.#http,
       reply,
       fault,
+      ...(this.isKept && !hasWorked && { isStale: true }),
     });
     const line = `${operation}${sent}: ${status} in ${Math.round(seconds * 1000)} ms${details}`;
     this.tracer.tell({ type: 'operation', message: line, operation, status, seconds });

@@ -144,7 +144,7 @@ export class Transport {
   async #post(details: Post, note: Warn, keptSocket?: Socket): Promise<Response> {
     const { address, signal } = details;
     const tracer = tracing();
-    const tap = tracer && new Tap(tracer, address, details);
+    const tap = tracer && new Tap(tracer, address, details, !!keptSocket);
     const kept = KeptConnections.of(address);
     const exchange = async (): Promise<Response> => {
       const socket = keptSocket ?? (await this.#open(signal, note));

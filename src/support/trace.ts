@@ -42,6 +42,8 @@ export interface WireExchange {
   /** As much as came. */
   reply: Buffer;
   fault?: WireFault;
+  /** It failed on a connection that was kept from another request, and so went again on a new one. */
+  isStale?: boolean;
 }
 
 export abstract class Tracer {

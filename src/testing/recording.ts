@@ -45,14 +45,14 @@ async function repliesIn(folder: string): Promise<Answer[]> {
   return answers;
 }
 
-/** Leaves out what the traced run went through to find the printer and be let in, since a replay is reached directly. */
+/** Leaves out what the traced run went through to find the printer, connect and be let in, since a replay is reached directly. */
 function withoutApproach(exchanges: StoredExchange[]): StoredExchange[] {
   const printer = exchanges.findLast(({ operation }) => !operation?.startsWith('CUPS-'))?.uri;
   const found = exchanges.findIndex(({ uri }) => uri === printer);
   const isHurdle = ({ http }: StoredExchange): boolean => HURDLES.includes(http?.status ?? 0);
   return exchanges.filter((exchange, index) => {
-    const { operation } = exchange;
-    if (index < found && operation === 'Get-Printer-Attributes') return false;
+    const { operation, isStale } = exchange;
+    if (isStale || (index < found && operation === 'Get-Printer-Attributes')) return false;
     const next = exchanges.slice(index).find((other) => other.operation !== operation || !isHurdle(other));
     return !isHurdle(exchange) || next?.operation !== operation;
   });

@@ -2,8 +2,9 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { Presets, PrintSession, Printer, exportSheets, planPrint, print } from '../../src/index.js';
+import { tracesIn } from '../../src/printer/trace/stored.js';
 import { OP, STATUS, mockPrinter } from '../support/mock-printer.js';
-import { failureOf, newFolder, platen, scratch } from '../support/tools.js';
+import { failureOf, newFolder, platen, scratch, until } from '../support/tools.js';
 import { virtual } from '../testing/virtual.js';
 import { hostStatus, rawPort } from '../thermal/raw-port.js';
 import { listener, picture, traceIn } from './support.js';
@@ -67,6 +68,18 @@ describe('onTrace', () => {
       const numbers = heard.messages('operation').flatMap((message) => /job (\d+)/.exec(message)?.[1] ?? []);
       expect(new Set(numbers.map(Number))).toEqual(new Set([jobs[index].id]));
     }
+  });
+
+  test('hears the answers about its own job, where many that are waited for share a list', async () => {
+    const [printer, heard] = [await virtual(), listener()];
+    printer.jam();
+    const jobs = await Promise.all([1, 2, 3, 4, 5].map(() => print(picture, { printer: printer.uri })));
+    const waits = jobs.map((job, index) => job.wait({ onTrace: index === 4 ? heard.onTrace : undefined }));
+    await until('two polls', () => heard.messages('operation').filter((it) => it.includes('job 5 is')).length >= 2);
+    printer.recover();
+    await Promise.all(waits);
+    expect(heard.operations()).not.toContain('Get-Jobs');
+    expect(heard.messages('connection').join()).toContain('kept from before');
   });
 
   test('goes on with the printer or the job that the call gave, unless a method is given its own', async () => {
@@ -173,13 +186,14 @@ describe('the command', () => {
     ['jobs cancel 1 -p URI', 'Cancel-Job'],
     ['jobs wait 1 -p URI --wait-timeout 0.2', 'Get-Job-Attributes'],
     ['export a.png -o b.png -p URI', 'Get-Printer-Attributes'],
-  ])('"%s" takes --verbose and --trace, and leaves one trace', { tags: 'slow' }, async (words, operation) => {
+  ])('"%s" takes --verbose and --trace', { tags: 'slow' }, async (words, operation) => {
     const [printer, cwd] = [await virtual(), join(scratch('a.png', picture), '..')];
     printer.jam();
     await print(picture, { printer: printer.uri });
     const args = [...words.replace('URI', printer.uri).split(' '), '--verbose', '--trace', 'traces'];
     const { stderr } = await platen(args, { cwd, env: { XDG_CONFIG_HOME: newFolder() } });
     expect(stderr).toContain(`operation: ${operation}`);
-    expect(readdirSync(traceIn(join(cwd, 'traces')).path).join()).toContain(`${operation}.reply.ipp`);
+    const [newest] = await tracesIn(join(cwd, 'traces'));
+    expect(readdirSync(newest).join()).toContain(`${operation}.reply.ipp`);
   });
 });

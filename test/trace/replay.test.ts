@@ -3,6 +3,8 @@ import type { ServerResponse } from 'node:http';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { Printer, print, type PrintOptions } from '../../src/index.js';
+import { parseUri } from '../../src/ipp/address.js';
+import { KeptConnections } from '../../src/ipp/kept-connections.js';
 import { VirtualPrinter } from '../../src/testing/index.js';
 import {
   OP,
@@ -72,6 +74,17 @@ describe('the replay of a trace goes as the traced run did', () => {
     const { original, replay } = await twice(mock.uri);
     expect(original).toMatchObject({ exit: 4, steps: expect.arrayContaining(['Send-Document http-502']) });
     expect(replay).toEqual(original);
+  });
+
+  test('without the failures of connections that were kept, since a replay has none', async () => {
+    const used = new WeakSet<object>();
+    const mock = await mockPrinter({
+      onHttp: ({ socket, headers }) => (used.has(socket) && !headers.expect ? socket.destroy() : void used.add(socket)),
+    });
+    KeptConnections.expectMore(parseUri(mock.uri));
+    const { original, replay } = await twice(mock.uri);
+    expect(original).toMatchObject({ exit: 0, steps: expect.arrayContaining([expect.stringMatching(/ cut$/)]) });
+    expect(replay).toEqual({ ...original, steps: expect.not.arrayContaining([expect.stringMatching(/ cut$/)]) });
   });
 
   test('with no password, where the traced run had the right one', async () => {

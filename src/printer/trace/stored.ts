@@ -50,6 +50,7 @@ const checkExchange = check.record(
     http: check.record({ status: check.integer(0, 999), headers: check.listOf(check.text) }, ['status', 'headers']),
     reply: checkFile,
     fault: check.oneOf(WIRE_FAULTS),
+    isStale: check.flag,
   },
   ['time', 'seconds', 'uri'],
 );
