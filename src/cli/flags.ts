@@ -97,6 +97,11 @@ export const DEVICE = group('Printer:', {
   tray: { value: 'tray', help: 'a tray that "printers show" lists' },
   mediaType: { value: 'type', help: 'such as labels or photographic-glossy' },
   sheetBack: { value: 'how', help: 'override how backs are turned: normal, flipped, rotated or manual-tumble' },
+  avoid: {
+    value: 'list',
+    help: 'for a faulty printer, any of create-job, expect, gzip, media-col, printer-copies',
+    collect: 'list',
+  },
   option: {
     value: 'K=V',
     help: "any other IPP attribute, or a thermal printer's option; may be repeated",

@@ -1,6 +1,6 @@
 // How a job is asked for: by the fields that Platen knows, or by the names of IPP and CUPS.
 import type { Json } from '../support/check.js';
-import type { ColorMode, OutputOrder, Quality, Resolution, SheetBack, Sides } from './keywords.js';
+import type { AvoidableFeature, ColorMode, OutputOrder, Quality, Resolution, SheetBack, Sides } from './keywords.js';
 
 export type NamedOptions = Readonly<Record<string, string>>;
 
@@ -33,6 +33,11 @@ export interface JobOptions {
    * reverse to a printer that stacks face up, unless it is on labels or a roll.
    */
   outputOrder?: OutputOrder;
+  /**
+   * Features not to use, for a printer whose fault shows in no reply. An empty list, or `'none'`, overrides a preset's.
+   * @example ['gzip', 'printer-copies'], 'create-job,expect'
+   */
+  avoid?: readonly AvoidableFeature[] | string;
   /** Any other IPP or CUPS attribute. @example { finishings: 'staple' }, ['job-priority=80'] */
   option?: Record<string, string | number | boolean> | readonly string[] | string;
 }

@@ -24,6 +24,10 @@ export const OUTPUT_ORDERS = ['normal', 'reverse'] as const;
 /** Whether the first sheet or the last is sent first. */
 export type OutputOrder = (typeof OUTPUT_ORDERS)[number];
 
+export const AVOIDABLE_FEATURES = ['create-job', 'expect', 'gzip', 'media-col', 'printer-copies'] as const;
+/** Something that a printer may list, and then get wrong without saying so. */
+export type AvoidableFeature = (typeof AVOIDABLE_FEATURES)[number];
+
 /** Dots per inch across and along the feed. */
 export interface Resolution {
   /** Across the feed. */

@@ -5,8 +5,8 @@ import { invalidOption } from '../support/errors.js';
 import { parseStored, stamp, toStoredBytes, type StoredKind } from '../support/stored.js';
 import { formatCupsOptions, parseCupsOptions, splitCupsOptions } from './cups-options.js';
 import type { PrintSettingsInit } from './job-options.js';
-import { COLOR_MODES, OUTPUT_ORDERS, QUALITIES, SHEET_BACKS, SIDES } from './keywords.js';
-import type { ColorMode, OutputOrder, Quality, Resolution, SheetBack, Sides } from './keywords.js';
+import { AVOIDABLE_FEATURES, COLOR_MODES, OUTPUT_ORDERS, QUALITIES, SHEET_BACKS, SIDES } from './keywords.js';
+import type { AvoidableFeature, ColorMode, OutputOrder, Quality, Resolution, SheetBack, Sides } from './keywords.js';
 import type { PageFormat } from './page-format.js';
 import { mayHoldSecret, refuseToStoreSecrets, withoutSecrets } from './secret-options.js';
 
@@ -43,6 +43,13 @@ function splitPair(pair: string): [string, string] {
   return at < 0 ? [pair.trim(), 'true'] : [pair.slice(0, at).trim(), pair.slice(at + 1).trim()];
 }
 
+/** Each item may itself be a list, as a flag that is repeated gives them. */
+const checkAvoid: Check<readonly AvoidableFeature[]> = (value, field) => {
+  const words = [value].flat().flatMap((item) => text(item, field).split(/[\s,;]+/));
+  const named = words.filter((word) => !/^(none)?$/i.test(word)).map((word) => oneOf(AVOIDABLE_FEATURES)(word, field));
+  return AVOIDABLE_FEATURES.filter((feature) => named.includes(feature));
+};
+
 export const JOB_FIELDS = {
   copies: integer(1),
   collate: flag,
@@ -56,6 +63,7 @@ export const JOB_FIELDS = {
   borderless: flag,
   sheetBack: oneOf(SHEET_BACKS),
   outputOrder: oneOf(OUTPUT_ORDERS),
+  avoid: checkAvoid,
   option: checkFreeOptions,
 };
 
@@ -108,6 +116,8 @@ export class PrintSettings {
   readonly sheetBack: SheetBack | undefined;
   /** The order in which finished sheets are sent. */
   readonly outputOrder: OutputOrder | undefined;
+  /** Features of the printer that are not used. */
+  readonly avoid: readonly AvoidableFeature[] | undefined;
   /** Other IPP or CUPS attributes, by name. */
   readonly option: Readonly<Record<string, string>> = {};
   /** Your own JSON values, which are saved with the settings and never sent. */

@@ -21,6 +21,7 @@ import type { Options } from './options.js';
 const ABOUT_THE_RUN = new Set([
   ...Object.keys(CONNECTION_FIELDS).filter((name) => name !== 'server'),
   ...[
+    'avoid',
     'wait',
     'dryRun',
     'strict',

@@ -108,12 +108,27 @@ export function printerMakesCopies(
   settings: PrintSettings,
   pageCount = Infinity,
 ): boolean {
+  if (settings.avoid?.includes('printer-copies')) return false;
   // A raster is printed as it streams in. Printers list a range of copies for their other formats, and make only one.
   if (isRaster(format) || settings.copies > (attributes.range('copies-supported')?.upper ?? 1)) return false;
   if (pageCount === 1 || format === undefined) return true;
   // Each JPEG or PNG is a job of its own, so their copies come out uncollated.
   if (FORMATS[format].isSingleSheet) return !settings.collate;
   return attributes.keywords('multiple-document-handling-supported').includes(handlingKeyword(settings.collate));
+}
+
+/** `helps` says that the data is of a kind that gzip makes smaller. The option `compression` can only turn it off. */
+export function chooseCompression(
+  attributes: AttributeSet,
+  { avoid, option }: PrintSettings,
+  helps: boolean,
+  unmet: Unmet,
+): 'gzip' | 'none' {
+  const offered = attributes.keywords('compression-supported').includes('gzip') ? ['none', 'gzip'] : ['none'];
+  const asked = Object.hasOwn(option, 'compression') ? option.compression.toLowerCase() : undefined;
+  if (asked !== undefined && !offered.includes(asked))
+    unmet('option', `compression ${asked}`, offered, 'leaving it out');
+  return helps && offered.includes('gzip') && asked !== 'none' && !avoid?.includes('gzip') ? 'gzip' : 'none';
 }
 
 export function handlingKeyword(collate: boolean): string {

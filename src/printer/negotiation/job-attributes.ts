@@ -3,6 +3,7 @@ import { EDGES } from '../../geometry/rect.js';
 import { AttributeSet, COLLECTION, attribute, type Attribute } from '../../ipp/attributes.js';
 import { isRaster, traitsOf } from '../../model/formats.js';
 import { qualityEnum } from '../../model/keywords.js';
+import type { PrintSettings } from '../../model/print-settings.js';
 import { toHundredths } from '../capabilities/media-entries.js';
 import type { MediaCatalog } from '../capabilities/media.js';
 import { hasOwnMediaDefault } from '../capabilities/queue-default.js';
@@ -24,6 +25,7 @@ function listed(printer: AttributeSet, name: string, ...candidates: (string | nu
 export function mediaAttributes(printer: AttributeSet, catalog: MediaCatalog, choices: Choices): Attribute[] {
   const { paper, tray, mediaType } = choices;
   const byName = printer.has('media-supported') ? [attribute('media', 'keyword', paper.id)] : [];
+  if (choices.avoid.includes('media-col')) return byName;
   const members = printer.keywords('media-col-supported');
   const sourceAndType = [...listed(printer, 'media-source', tray), ...listed(printer, 'media-type', mediaType)];
   const needsCollection = paper.isCustom || sourceAndType.length > 0;
@@ -42,6 +44,17 @@ export function mediaAttributes(printer: AttributeSet, catalog: MediaCatalog, ch
   const taken = all.filter(({ name }) => members.length === 0 || members.includes(name));
   // cupsd adds a queue's own media-default to a job that has only media-col, and then prefers it.
   return [attribute('media-col', COLLECTION, taken), ...(hasOwnMediaDefault(printer) ? byName : [])];
+}
+
+/** What was asked for that only media-col could have said. */
+export function lostWithoutMediaCol({ tray, mediaType, borderless, option }: PrintSettings): string[] {
+  const asked = {
+    'the tray': tray,
+    'the media type': mediaType,
+    borderless,
+    'the option media-col': option['media-col'],
+  };
+  return Object.entries(asked).flatMap(([what, value]) => (value ? what : []));
 }
 
 function colorKeywords({ color, pixels, isPrepared }: Choices): string[] {

@@ -6,8 +6,8 @@ import type { Ppd } from '../../model/ppd.js';
 import { resolutionsIn, supportedFormats } from '../capabilities/formats.js';
 import { MediaCatalog } from '../capabilities/media.js';
 import { isCupsQueue } from '../capabilities/description.js';
-import { typeToSend } from '../capabilities/raw.js';
-import { chooseKeyword, chooseQuality, chooseResolution, chooseSides } from './choices.js';
+import { rawKindOf, typeToSend } from '../capabilities/raw.js';
+import { chooseCompression, chooseKeyword, chooseQuality, chooseResolution, chooseSides } from './choices.js';
 import { maxBytes, printerMakesCopies, unmetInto, withinJpegLimits, type Unmet } from './choices.js';
 import { chooseColor } from './color.js';
 import { asksForHold, confidential, refuseIfNotHeld } from './confidential.js';
@@ -17,7 +17,7 @@ import { driverConstraints } from './driver-constraints.js';
 import { driverMedia, driverOptions, withDriverChoices } from './driver-options.js';
 import { chooseFormat, formatOfReadyMade, pclmOptions } from './format.js';
 import { freeAttributes } from './free-options.js';
-import { jobAttributes, mediaAttributes, overlay } from './job-attributes.js';
+import { jobAttributes, lostWithoutMediaCol, mediaAttributes, overlay } from './job-attributes.js';
 import { unknownOptions } from './known-options.js';
 import { chooseOrder, orderAttributes, type OrderRequest } from './order.js';
 import { chooseMedia, type MediaChoice } from './paper.js';
@@ -74,8 +74,14 @@ function termsFor(printer: AttributeSet, catalog: MediaCatalog, request: LaidOut
   const optionsAtFault = new Map(media.optionsAtFault);
   const unmet = unmetInto(warnings, optionsAtFault);
   const choices = choose(printer, request, unmet);
-  const free = freeAttributes(settings.option, printer, ppd, unmet);
-  const paper = (ppd && driverMedia(printer, ppd, choices)) ?? mediaAttributes(printer, catalog, choices);
+  // Compression is named beside the document, and only if that is compressed.
+  const passedOn = Object.entries(settings.option).filter(([name]) => name !== 'compression');
+  const free = freeAttributes(Object.fromEntries(passedOn), printer, ppd, unmet);
+  const inDriversWords = ppd && driverMedia(printer, ppd, choices);
+  const paper = inDriversWords ?? mediaAttributes(printer, catalog, choices);
+  const avoidsMediaCol = choices.avoid.includes('media-col');
+  const lost = avoidsMediaCol && !inDriversWords && !rawKindOf(printer) ? lostWithoutMediaCol(settings) : [];
+  if (lost.length > 0) warnings.push(`Without media-col, the printer can't be told of ${lost.join(' or ')}.`);
   const own = [
     ...(choices.statesPaper ? paper : []),
     ...jobAttributes(printer, choices),
@@ -89,7 +95,7 @@ function termsFor(printer: AttributeSet, catalog: MediaCatalog, request: LaidOut
     pclm: pclmOptions(printer),
     maxBytes: maxBytes(printer, choices.format),
     operationAttributes: free.operation,
-    jobAttributes: overlay(own, free.job),
+    jobAttributes: overlay(own, free.job).filter(({ name }) => !(avoidsMediaCol && name === 'media-col')),
     warnings,
     optionsAtFault,
     notes: [...(media.note && choices.statesPaper ? [media.note] : []), ...(hasNoDriver ? [NO_DRIVER_NOTE] : [])],
@@ -146,7 +152,8 @@ function choose(printer: AttributeSet, request: LaidOutRequest, unmet: Unmet): C
     collate: settings.collate,
     printerCopies: byPrinter ? settings.copies : 1,
     ownCopies: byPrinter ? 1 : settings.copies,
-    compression: gainsFromGzip && printer.keywords('compression-supported').includes('gzip') ? 'gzip' : 'none',
+    compression: chooseCompression(printer, settings, !!gainsFromGzip, unmet),
+    avoid: settings.avoid ?? [],
     statesPaper: isPrepared || format === 'pdf' || asksForMedia,
     statesSides: isPrepared || !!settings.sides,
     statesColor: !!settings.color || isOurRaster,

@@ -1,7 +1,7 @@
 // What negotiation ends in: the terms on which a printer gets a job.
 import type { Attribute } from '../../ipp/attributes.js';
 import type { OutputFormat } from '../../model/formats.js';
-import type { OutputOrder, Quality, Resolution, SheetBack, Sides } from '../../model/keywords.js';
+import type { AvoidableFeature, OutputOrder, Quality, Resolution, SheetBack, Sides } from '../../model/keywords.js';
 import type { Paper } from '../../model/paper.js';
 import type { OptionsAtFault } from './choices.js';
 import type { ColorChoice } from './color.js';
@@ -25,6 +25,7 @@ export interface Choices extends ColorChoice {
   printerCopies: number;
   ownCopies: number;
   compression: 'gzip' | 'none';
+  avoid: readonly AvoidableFeature[];
   /** What is not stated is left to the printer, or to the data. */
   statesPaper: boolean;
   statesSides: boolean;

@@ -45,7 +45,7 @@ export function validateSettings(printer: AttributeSet, settings: PrintSettings)
   const options = Object.entries(settings.option);
   const others = Object.fromEntries(options.filter(([name]) => !isConfidential(name)));
   const terms = negotiate(printer, { settings: settings.with({ option: others }) });
-  const sent = [...terms.jobAttributes, ...terms.operationAttributes].map(({ name }) => name);
+  const applied = [...[...terms.jobAttributes, ...terms.operationAttributes].map(({ name }) => name), 'compression'];
   const value = settings.with({
     sides: settings.sides && terms.sides,
     color: settings.color && terms.color,
@@ -54,7 +54,7 @@ export function validateSettings(printer: AttributeSet, settings: PrintSettings)
     tray: settings.tray && terms.tray,
     mediaType: terms.mediaType,
     borderless: settings.borderless && EDGES.every((side) => terms.paper.margins[side] === 0),
-    option: Object.fromEntries(options.filter(([name]) => sent.includes(name) || isConfidential(name))),
+    option: Object.fromEntries(options.filter(([name]) => applied.includes(name) || isConfidential(name))),
   });
   return { value, changes: [...terms.warnings, ...refusalsOf(printer, settings)] };
 }

@@ -119,13 +119,14 @@ export function jobAttributesFor({ terms }: Order, { mediaCol }: Approach): Attr
 const dropped = new WeakMap<Order['terms'], Partial<Approach>>();
 
 export function firstApproach(client: IppClient, { printer, terms, note }: Order): Approach {
-  const listsCreateJob = offers(printer, 'Create-Job', 'Send-Document');
+  const mayCreateJob = offers(printer, 'Create-Job', 'Send-Document') && !terms.avoid.includes('create-job');
   // As in CUPS's IPP backend: too many printers of that age list Create-Job and fail at it.
   const versions = printer.strings('ipp-versions-supported');
   const isAncient = client.version === '1.0' || (versions.length > 0 && versions.every((each) => each === '1.0'));
-  if (listsCreateJob && isAncient) note(`The printer speaks only IPP 1.0, ${BY_PRINT_JOB}`);
+  if (mayCreateJob && isAncient) note(`The printer speaks only IPP 1.0, ${BY_PRINT_JOB}`);
   const gzip = terms.compression === 'gzip';
-  return { createJob: listsCreateJob && !isAncient, expect: true, gzip, mediaCol: true, ...dropped.get(terms) };
+  const expect = !terms.avoid.includes('expect');
+  return { createJob: mayCreateJob && !isAncient, expect, gzip, mediaCol: true, ...dropped.get(terms) };
 }
 
 /** The approach to try after `error`, which is rethrown if there is none. */
