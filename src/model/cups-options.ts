@@ -131,6 +131,7 @@ export function formatCupsOptions(settings: CheckedSettings, format: PageFormat 
     collate: copies > 1 || !collate ? collate : undefined,
     'page-ranges': firstPage > 1 || lastPage ? `${firstPage}-${lastPage ?? LAST_PAGE}` : undefined,
     sides: settings.sides,
+    outputorder: settings.outputOrder,
     'print-color-mode': color && IPP_COLOR_MODES[color],
     'print-quality': quality && qualityEnum(quality),
     'printer-resolution': resolution && formatResolution(resolution),

@@ -159,3 +159,7 @@ describeWith(['mutool', 'qpdf', RASTERTOPDF], 'sheets', () => {
     expect(spools()).toBe(before);
   });
 });
+
+test('an options string for lp has the order', () => {
+  expect(new PrintSettings({ outputOrder: 'reverse' }).toCupsOptions()).toBe('outputorder=reverse');
+});
