@@ -17,7 +17,7 @@ export type { Progress, ReportingOptions } from './job/context.js';
 export type { Destination } from './session/destination.js';
 export type { DocumentResult, PrintDocument } from './session/document.js';
 export type { Page } from './session/page.js';
-export { PrintSession, type SessionOptions } from './session/session.js';
+export { PrintSession, type DocumentOptions, type SessionOptions } from './session/session.js';
 export { Workflow, type WorkflowOptions } from './session/workflow.js';
 
 export type { OutputFormat } from './model/formats.js';

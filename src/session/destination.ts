@@ -1,5 +1,6 @@
 import { extname } from 'node:path';
 import type { Writable } from 'node:stream';
+import type { RecordedPage } from '../graphics/display-list.js';
 import { toPath } from '../input/input.js';
 import type { RunContext } from '../job/context.js';
 import type { Plan } from '../job/plan.js';
@@ -109,17 +110,20 @@ export function fileFormatOf(destination: Destination): OutputFormat {
   );
 }
 
-/** `pages` and `format` are given if the document had to be made again. */
+/** All but `job` are given only if the document had to be made again. */
 export interface Sent {
   job: PrintJob;
   pages?: number;
   format?: OutputFormat;
+  byteLength?: number;
 }
 
 /** @internal */
 export interface DocumentTarget extends Target<Written & Partial<Sent>> {
   /** Takes the document's place in its printer's lane. */
   queueUp?(): void;
+  /** Hears of each page that is output, as it was drawn. */
+  notePage?(page: RecordedPage): Promise<void>;
 }
 
 /** Where the bytes of the plan's file go. `approveFile` may refuse an output file by throwing. */

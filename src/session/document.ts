@@ -100,6 +100,7 @@ export class PrintDocument {
       return this.#enqueue(() => Promise.reject(error as Error));
     }
     await this.#enqueue(async () => {
+      await this.#init.target.notePage?.(recorded);
       await this.#rehearsal?.add(sheet);
       await this.#writer.add(sheet);
     });

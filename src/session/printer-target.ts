@@ -3,8 +3,10 @@ import { atOrigin } from '../geometry/rect.js';
 import { ImageSource } from '../input/source.js';
 import type { RunContext } from '../job/context.js';
 import { deliver, type SpooledJob } from '../job/delivery.js';
+import type { PagesDigest } from '../job/keys/digests.js';
 import { Place } from '../job/lane.js';
 import { makePlan, type PlanRequest, type PlannedJob } from '../job/plan.js';
+import { printOnce, type Claim } from '../job/print-once.js';
 import { remadeAsRaster } from '../job/refused-format.js';
 import { SheetWriter } from '../job/sheet-writer.js';
 import { JobSpool } from '../job/spool.js';
@@ -14,15 +16,24 @@ import { ByteSource } from '../support/bytes.js';
 import type { DocumentTarget, Sent } from './destination.js';
 import { Page } from './page.js';
 
+export interface DocumentKey extends Pick<Claim, 'key' | 'isTrusted'> {
+  digest: PagesDigest;
+}
+
 /** The job that `request` was planned as is spooled whole, and only then sent. */
-export function printerTarget(planned: PlannedJob, request: PlanRequest, context: RunContext): DocumentTarget {
+export function printerTarget(
+  planned: PlannedJob,
+  request: PlanRequest,
+  context: RunContext,
+  keyed?: DocumentKey,
+): DocumentTarget {
   const spool = new JobSpool();
   let place: Place | undefined;
   const discard = (): Promise<void> => {
     place?.leave();
     return spool.discard();
   };
-  const send = async (first: SpooledJob): Promise<Sent & { byteLength?: number }> => {
+  const send = async (first: SpooledJob, context: RunContext): Promise<Sent> => {
     try {
       return { job: await deliver([first], context) };
     } catch (error) {
@@ -34,7 +45,17 @@ export function printerTarget(planned: PlannedJob, request: PlanRequest, context
       return { job, pages, format: second.job.terms.format, byteLength: second.spooled[0].length };
     }
   };
+  const sendOnce = async (first: SpooledJob, { digest, ...key }: DocumentKey): Promise<Sent> => {
+    const claim = { ...key, printer: planned.printer, fingerprint: () => Promise.resolve(digest.finish()) };
+    let sent: Sent | undefined;
+    const job = await printOnce(claim, context, async (recorded) => {
+      sent = await send(first, recorded);
+      return sent.job;
+    });
+    return { ...sent, job };
+  };
   return {
+    notePage: keyed && ((page) => keyed.digest.add(page)),
     open: () => spool.open(),
     queueUp() {
       place = new Place();
@@ -43,7 +64,8 @@ export function printerTarget(planned: PlannedJob, request: PlanRequest, context
     async commit() {
       const written = await spool.commit();
       await place?.turn();
-      const sent = await send({ job: planned, spooled: spool.takeParts() });
+      const first = { job: planned, spooled: spool.takeParts() };
+      const sent = await (keyed ? sendOnce(first, keyed) : send(first, context));
       await discard();
       return { ...written, ...sent };
     },

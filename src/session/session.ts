@@ -6,6 +6,8 @@ import {
   type ReportingOptions,
   type RunContext,
 } from '../job/context.js';
+import { PagesDigest } from '../job/keys/digests.js';
+import { checkKey, refuseTrustWithoutKey } from '../job/keys/keys.js';
 import { makePlan } from '../job/plan.js';
 import { checkCopies, resolveSettings } from '../job/settings.js';
 import type { OutputFormat } from '../model/formats.js';
@@ -18,7 +20,7 @@ import type { PrintJob } from '../printer/devices/print-job.js';
 import { Printer } from '../printer/printer.js';
 import { currentTrace, traced } from '../printer/trace/trace.js';
 import * as check from '../support/check.js';
-import { UsageError } from '../support/errors.js';
+import { UsageError, invalidOption } from '../support/errors.js';
 import {
   checkDestination,
   checkPrinter,
@@ -39,6 +41,18 @@ export interface SessionOptions extends ConnectionOptions, PdfOptions, Reporting
   pin?: string;
 }
 
+/** The options of one document. */
+export interface DocumentOptions {
+  /**
+   * The same key never prints twice. A repeat's `end` resolves with the first run's job, whose `isRepeat` is set.
+   * @example `order-${order.id}-receipt`
+   */
+  idempotencyKey?: string;
+  /** The key alone names the job, so its pages and settings are not compared. Default false. */
+  trustKey?: boolean;
+}
+
+const checkDocumentOptions = check.record({ idempotencyKey: checkKey, trustKey: check.flag });
 const checkOptions = check.record({ ...SESSION_FIELDS, destination: checkDestination, pin: checkPin });
 
 /** Takes documents, one at a time, to a destination. */
@@ -90,12 +104,16 @@ export class PrintSession {
   }
 
   /** Without a format, a printer's pages get its loaded paper and its margins. */
-  async beginDocument(settings = new PrintSettings(), format?: PageFormat): Promise<PrintDocument> {
+  async beginDocument(
+    settings = new PrintSettings(),
+    format?: PageFormat,
+    options: DocumentOptions = {},
+  ): Promise<PrintDocument> {
     this.#checkIdle('beginDocument()');
     const stop = new AbortController();
     const signal = AbortSignal.any([stop.signal, ...(this.#options.signal ? [this.#options.signal] : [])]);
     const context = createContext({ ...this.#options, signal });
-    const document = traced('beginDocument()', this.#options, () => this.#start(settings, format, context));
+    const document = traced('beginDocument()', this.#options, () => this.#start(settings, format, options, context));
     this.#open = { stop, document };
     document.catch(() => {
       this.#open = undefined;
@@ -115,12 +133,20 @@ export class PrintSession {
     if (job && !isOver(await job.refresh())) await this.#recording(job.cancel());
   }
 
-  async #start(given: PrintSettings, format: PageFormat | undefined, context: RunContext): Promise<PrintDocument> {
+  async #start(
+    given: PrintSettings,
+    format: PageFormat | undefined,
+    options: DocumentOptions,
+    context: RunContext,
+  ): Promise<PrintDocument> {
     if (!(given instanceof PrintSettings)) throw check.expected('settings', 'PrintSettings', given);
     if (format !== undefined && !(format instanceof PageFormat)) throw check.expected('format', 'a PageFormat', format);
     this.#lastJob = undefined;
     checkCopies(given.copies, context);
     const destination = this.#destination;
+    const { idempotencyKey: key, trustKey: isTrusted } = refuseTrustWithoutKey(checkDocumentOptions(options));
+    if (key !== undefined && !goesToPrinter(destination))
+      throw invalidOption('idempotencyKey', 'it is for a document that goes to a printer.');
     const printer = await this.#printer(context);
     const resolved = resolveSettings(given, format?.paper, printer?.savedOptions ?? {}, context);
     const fileFormat = goesToPrinter(destination) ? undefined : fileFormatOf(destination);
@@ -128,9 +154,11 @@ export class PrintSession {
     const pdf = check.pick(this.#options, PDF_FIELDS);
     const request = { ...resolved, printer, fileFormat, format: fileFormat ?? destination.format, pin, pdf };
     const plan = makePlan(request, context);
+    const asked = [printer?.id, destination.format, { ...given.given, appData: undefined, pin }];
+    const keyed = key === undefined ? undefined : { key, isTrusted, digest: new PagesDigest(asked, context.signal) };
     const target = plan.file
       ? await openTarget(destination, plan, context)
-      : printerTarget(plan.job!, request, context);
+      : printerTarget(plan.job!, request, context, keyed);
     const trace = currentTrace();
     return openDocument({
       plan,

@@ -29,6 +29,11 @@ export const checkKey = check.satisfying<string>(
   (value) => typeof value === 'string' && value.trim() !== '' && value.length <= 1000 && !/\p{Cs}/u.test(value),
 );
 
+export function refuseTrustWithoutKey<T extends { idempotencyKey?: string; trustKey?: boolean }>(options: T): T {
+  if (!options.trustKey || options.idempotencyKey !== undefined) return options;
+  throw invalid((nameOf) => `${nameOf('trustKey')} needs ${nameOf('idempotencyKey')}.`);
+}
+
 /** The records behind the option `idempotencyKey`, under `$XDG_STATE_HOME/platen/keys`. Each lasts for seven days. */
 export const IdempotencyKeys = {
   /**
