@@ -21,7 +21,15 @@ export { PrintSession, type DocumentOptions, type SessionOptions } from './sessi
 export { Workflow, type WorkflowOptions } from './session/workflow.js';
 
 export type { OutputFormat } from './model/formats.js';
-export type { ColorMode, Quality, Resolution, Sides, SheetBack } from './model/keywords.js';
+export type {
+  AvoidableFeature,
+  ColorMode,
+  OutputOrder,
+  Quality,
+  Resolution,
+  Sides,
+  SheetBack,
+} from './model/keywords.js';
 export { PageFormat, type Orientation, type PageFormatInit } from './model/page-format.js';
 export { Paper, type PaperInit, type PaperInput } from './model/paper.js';
 export { Ppd, type PpdOption } from './model/ppd.js';
