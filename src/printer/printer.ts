@@ -1,5 +1,6 @@
 import { withoutCredentials } from '../ipp/address.js';
 import type { AttributeSet } from '../ipp/attributes.js';
+import { FORMAT_ALIASES, OUTPUT_FORMATS, type OutputFormat } from '../model/formats.js';
 import type { Ppd } from '../model/ppd.js';
 import { now } from '../support/async.js';
 import * as check from '../support/check.js';
@@ -11,6 +12,7 @@ import { PrintJob, type JobInit } from './devices/print-job.js';
 import type { JobPart, Device } from './devices/device.js';
 import { cupsServer, defaultName, exchangeOf, listQueues, locate, type Located } from './find/locate.js';
 import {
+  CONNECTION_FIELDS,
   checkConnection,
   checkSeconds,
   timeoutsOf,
@@ -30,6 +32,18 @@ export interface Abortable {
   signal?: AbortSignal;
 }
 
+/** How to ask a raw printer for its status. */
+export interface StatusOptions {
+  /**
+   * The printer's language, such as `'zpl'`. A printer may print a query in any other, so without this it is not asked.
+   * Later calls of `refresh` ask in the same language. An IPP printer needs none.
+   */
+  format?: OutputFormat;
+}
+
+const checkFormat = check.oneOf(OUTPUT_FORMATS, FORMAT_ALIASES);
+const checkOpening = check.record({ ...CONNECTION_FIELDS, format: checkFormat });
+
 interface Standing {
   isDefault: boolean;
   isFavorite: boolean;
@@ -38,7 +52,7 @@ interface Standing {
 /** A printer that was found: one that has answered over IPP, one behind another kind of device, or the generic one. */
 type Found = (
   Located | { id: string; attributes: AttributeSet; device?: Device; savedOptions?: Record<string, string> }
-) & { queuePpd?: Ppd };
+) & { queuePpd?: Ppd; statusFormat?: OutputFormat };
 
 /** IPP's lists for each choice of `jobs`. Not every printer knows "all", which came after RFC 8011. */
 const JOB_LISTS = { active: ['not-completed'], completed: ['completed'], all: ['not-completed', 'completed'] } as const;
@@ -59,6 +73,7 @@ export class Printer extends PrinterSnapshot {
   readonly #device: Device | undefined;
   readonly #connection: Connection;
   readonly #fetchedAt: number;
+  readonly #statusFormat: OutputFormat | undefined;
   readonly #trace = currentTrace();
 
   private constructor(located: Found, standing: Standing, connection: Connection, fetchedAt = now()) {
@@ -71,15 +86,16 @@ export class Printer extends PrinterSnapshot {
     // The signal and the listeners belong to the call that opened the printer.
     this.#connection = { ...connection, signal: undefined, onWarning: undefined, onTrace: undefined, trace: undefined };
     this.#fetchedAt = fetchedAt;
+    this.#statusFormat = located.statusFormat;
   }
 
   /**
    * By URI, host, CUPS queue or discovered name; without one, the default printer.
    * @example const { papers, status } = await Printer.open('ipp://printer.local/ipp/print')
    */
-  static open(printer?: string, options: ConnectionOptions = {}): Promise<Printer> {
+  static open(printer?: string, options: ConnectionOptions & StatusOptions = {}): Promise<Printer> {
     return traced('Printer.open()', { printer, ...options }, async () => {
-      const connection = checkConnection(options);
+      const { format, ...connection } = checkOpening(options);
       const located = await locate(printer === undefined ? undefined : check.text(printer, 'printer'), connection);
       // A printer reached directly gives us no reason to talk to CUPS.
       const usual =
@@ -87,11 +103,9 @@ export class Printer extends PrinterSnapshot {
           ? located.id
           : await defaultName(connection, !!located.savedOptions).catch(() => undefined);
       const queuePpd = await queuePpdOf(deviceOf(located), located.attributes, connection.signal);
-      return new Printer(
-        { ...located, queuePpd },
-        standingOf(located.id, usual, await Printer.favorites()),
-        connection,
-      );
+      const standing = standingOf(located.id, usual, await Printer.favorites());
+      const opened = new Printer({ ...located, queuePpd }, standing, connection);
+      return format && opened.#device?.describeState ? opened.askAgain({ format, signal: connection.signal }) : opened;
     });
   }
 
@@ -200,17 +214,32 @@ export class Printer extends PrinterSnapshot {
   }
 
   /** The printer as it is now. */
-  refresh(options: Abortable & TraceOptions & { onWarning?: (message: string) => void } = {}): Promise<Printer> {
+  refresh(
+    options: Abortable & StatusOptions & TraceOptions & { onWarning?: (message: string) => void } = {},
+  ): Promise<Printer> {
     return this.#traced('printer.refresh()', options, () => this.askAgain(options));
   }
 
   /** For a job, which is no part of the trace that the printer was opened under. @internal */
-  async askAgain(options: Abortable & { onWarning?: (message: string) => void } = {}): Promise<Printer> {
+  async askAgain(
+    options: Abortable & StatusOptions & { onWarning?: (message: string) => void } = {},
+  ): Promise<Printer> {
     if (!this.#device) return this;
-    const attributes = await this.#device.describe(exchangeOf(options));
+    const format = options.format === undefined ? this.#statusFormat : checkFormat(options.format, 'format');
+    const { busyTimeout = this.#connection.timeout } = this.#connection;
+    const retries = { busyTimeout, signal: options.signal, onWait: (): void => undefined };
+    const withState = format && this.#device.describeState?.(format, retries);
+    const attributes = await (withState ?? this.#device.describe(exchangeOf(options)));
     const queuePpd = await queuePpdOf(this.#device, attributes, options.signal);
     return new Printer(
-      { id: this.id, device: this.#device, attributes, savedOptions: this.savedOptions, queuePpd },
+      {
+        id: this.id,
+        device: this.#device,
+        attributes,
+        savedOptions: this.savedOptions,
+        queuePpd,
+        statusFormat: withState && format,
+      },
       this,
       this.#connection,
     );
@@ -230,7 +259,8 @@ export class Printer extends PrinterSnapshot {
 
   /** A job may be prepared from these attributes. @internal */
   get isFresh(): boolean {
-    return now() - this.#fetchedAt < FRESH_FOR;
+    // A job asks a raw printer's status for itself, and a dry run must not.
+    return !!this.#statusFormat || now() - this.#fetchedAt < FRESH_FOR;
   }
 
   /** Its jobs, by number: by default those that are not finished, whoever owns them. */

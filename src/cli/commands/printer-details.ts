@@ -40,9 +40,13 @@ function usualPaper({ defaultFormat: { paper }, rolls: [roll], trays }: Printer)
 }
 
 export function showPrinter(terminal: Terminal, printer: Printer): void {
-  // A raw port can't be asked, so its state and its papers are unknown.
-  if (printer.uri?.startsWith('socket:')) return terminal.fields({ Name: printer.name, About: printer.description });
   const { queue, device, message } = printer.status;
+  // A raw printer has no queue, and can't be asked about its papers.
+  if (!printer.uri?.startsWith('ipp')) {
+    const why = message ?? 'To ask it, give its language, as in --format zpl.';
+    const state = [device.state, ...(device.state === 'unknown' ? [why] : device.problems)];
+    return terminal.fields({ Name: printer.name, About: printer.description, Device: state });
+  }
   const waiting = queue.jobCount === undefined ? '' : `, ${plural(queue.jobCount, 'job')}`;
   terminal.fields({
     Name: `${printer.name}${printer.isDefault ? ' (default)' : ''}${printer.isFavorite ? ' (favourite)' : ''}`,

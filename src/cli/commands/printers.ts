@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { Printer, PrinterError, type ConnectionOptions } from '../../index.js';
+import { Printer, PrinterError, type ConnectionOptions, type OutputFormat } from '../../index.js';
 import { connectionOptions, type Environment, type Flags } from '../environment.js';
 import * as flags from '../flags.js';
 import type { Terminal } from '../terminal.js';
@@ -78,10 +78,12 @@ export function addPrinters(program: Command, environment: Environment): void {
     "show a printer's state and what it can do",
     'show office',
     'show ipp://printer.local/ipp/print --raw',
+    'show socket://zebra.local --format zpl',
   )
     .option('--raw', 'every IPP attribute, for a bug report')
-    .action(async (name: string | undefined, own: { printer?: string; raw?: boolean }) => {
-      const printer = await open(name, own);
+    .option('--format <language>', "ask a raw printer's status in its language: zpl, escpos or tspl")
+    .action(async (name: string | undefined, own: { printer?: string; format?: OutputFormat; raw?: boolean }) => {
+      const printer = await Printer.open(name ?? own.printer, { ...connection(), format: own.format });
       if (own.raw || shared().json) terminal.json(own.raw ? printer.attributes : printerDetails(printer));
       else showPrinter(terminal, printer);
     });

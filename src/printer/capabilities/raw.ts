@@ -4,10 +4,12 @@ import { NO_MARGINS, EDGES, type Size } from '../../geometry/rect.js';
 import { AttributeSet, COLLECTION, NAME, TEXT, attribute, type Attribute } from '../../ipp/attributes.js';
 import { FORMATS, OUTPUT_FORMATS, traitsOf, type OutputFormat } from '../../model/formats.js';
 import { SIDES, type Resolution } from '../../model/keywords.js';
+import type { HeadStatus } from '../../output/thermal/language.js';
 import { isCupsQueue } from './description.js';
 import { supportedFormats } from './formats.js';
 import { toHundredths } from './media-entries.js';
 import { MediaCatalog } from './media.js';
+import { PLAIN_PROBLEMS } from './status.js';
 
 /** Our own attribute, which says how the printer is reached: "port" or "queue". */
 const RAW_KIND = 'platen-raw-printer';
@@ -15,6 +17,9 @@ const RAW_KIND = 'platen-raw-printer';
 const SENT_AS = 'platen-document-format';
 const OCTET_STREAM = 'application/octet-stream';
 const DOTS_PER_INCH = 3;
+/** Values of printer-state. */
+const IDLE = 3;
+const STOPPED = 5;
 /** The largest page of a PDF. */
 const LARGEST = 200 * INCH;
 const LONGEST_RECEIPT = 10_000 * MM;
@@ -48,9 +53,21 @@ export function rawPortAttributes(uri: string): AttributeSet {
   return new AttributeSet([
     attribute(RAW_KIND, 'keyword', 'port'),
     attribute('printer-name', NAME, uri),
-    attribute('printer-info', TEXT, "A raw port, which can't be asked what it takes or what state it is in"),
+    attribute('printer-info', TEXT, "A raw port, which can't be asked what it takes"),
     attribute('document-format-supported', 'mimeMediaType', ...OUTPUT_FORMATS.map((each) => FORMATS[each].mimeType)),
     anySizeUpTo(LARGEST),
+  ]);
+}
+
+/** With what the printer answered to a status query, or with word that it did not. */
+export function withHeadStatus(reported: AttributeSet, status: HeadStatus | undefined): AttributeSet {
+  if (!status)
+    return new AttributeSet([...reported.list, attribute('printer-state-message', TEXT, 'It gave no status.')]);
+  const problems = [...status.faults, ...status.cautions];
+  return new AttributeSet([
+    ...reported.list,
+    attribute('printer-state', 'enum', status.faults.length > 0 ? STOPPED : IDLE),
+    ...(problems.length > 0 ? [attribute(PLAIN_PROBLEMS, TEXT, ...problems)] : []),
   ]);
 }
 

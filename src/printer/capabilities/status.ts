@@ -44,6 +44,9 @@ export interface Tray {
   mediaType: string | undefined;
 }
 
+/** Our own attribute, for a printer whose language has faults that IPP has no keywords for. */
+export const PLAIN_PROBLEMS = 'platen-problems';
+
 export const STATUS_ATTRIBUTES = [
   'printer-state',
   'printer-state-reasons',
@@ -78,7 +81,11 @@ export function statusOf(attributes: AttributeSet): PrinterStatus {
       reasons: ofQueue,
       problems: inPlainWords(ofQueue),
     },
-    device: { state: deviceState, reasons: ofDevice, problems: inPlainWords(ofDevice) },
+    device: {
+      state: deviceState,
+      reasons: ofDevice,
+      problems: [...inPlainWords(ofDevice), ...attributes.strings(PLAIN_PROBLEMS)],
+    },
     message: attributes.string('printer-state-message'),
   };
 }

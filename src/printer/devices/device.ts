@@ -2,6 +2,7 @@
 
 import type { AttributeSet } from '../../ipp/attributes.js';
 import type { Payload } from '../../ipp/upload.js';
+import type { OutputFormat } from '../../model/formats.js';
 import type { Warn } from '../../support/warnings.js';
 import type { JobStatus, Trouble } from './job-status.js';
 import type { RetryOptions } from './retry.js';
@@ -84,6 +85,9 @@ export interface Device {
 
   /** What it can do and what state it is in, as IPP attributes. A device that can't be asked makes them up. */
   describe(options: { signal?: AbortSignal; note?: Warn }): Promise<AttributeSet>;
+
+  /** As `describe`, with the state of a printer that tells it only when it is asked in its own language. */
+  describeState?(format: OutputFormat, options: RetryOptions): Promise<AttributeSet>;
 
   /** Asks whether the job would be accepted. Resolves to false if the printer can't say. */
   validate?(order: Order): Promise<boolean>;

@@ -2,12 +2,14 @@
 import type { AttributeSet } from '../../../ipp/attributes.js';
 import { networkReason } from '../../../ipp/connect.js';
 import type { Timeouts } from '../../../ipp/transport.js';
+import { OUTPUT_FORMATS, type OutputFormat } from '../../../model/formats.js';
 import { languageOf } from '../../../output/encoders.js';
 import type { HeadStatus, StatusQuery } from '../../../output/thermal/language.js';
-import { now } from '../../../support/async.js';
-import { AbortError, OutcomeUnknownError, PrinterError } from '../../../support/errors.js';
+import { Slots, now } from '../../../support/async.js';
+import { AbortError, OutcomeUnknownError, PrinterError, invalidOption } from '../../../support/errors.js';
 import { once } from '../../../support/lazy.js';
-import { rawPortAttributes } from '../../capabilities/raw.js';
+import { tracing } from '../../../support/trace.js';
+import { rawPortAttributes, withHeadStatus } from '../../capabilities/raw.js';
 import type { Device, Order, Payload } from '../device.js';
 import { NO_ID, plainStatus, type JobStatus } from '../job-status.js';
 import { withRetries, type RetryOptions } from '../retry.js';
@@ -23,6 +25,8 @@ const WRITE_SIZE = 64 << 10;
 
 /** What this process has seen of a printer. */
 interface History {
+  /** A question of ours must not take the port from a job of ours. */
+  port: Slots;
   tookJobAt: number;
   /** The status queries that it has left unanswered. They are still sent, but not waited for. */
   unanswered: Set<StatusQuery>;
@@ -49,7 +53,8 @@ export class RawDevice implements Device {
   }
 
   get #history(): History {
-    if (!histories.has(this.uri)) histories.set(this.uri, { tookJobAt: -Infinity, unanswered: new Set() });
+    if (!histories.has(this.uri))
+      histories.set(this.uri, { port: new Slots(1), tookJobAt: -Infinity, unanswered: new Set() });
     return histories.get(this.uri)!;
   }
 
@@ -61,7 +66,27 @@ export class RawDevice implements Device {
     return Promise.resolve(rawPortAttributes(this.uri));
   }
 
-  async send(document: Payload, order: Order): Promise<JobStatus> {
+  async describeState(format: OutputFormat, options: RetryOptions): Promise<AttributeSet> {
+    const query = languageOf(format)?.status;
+    if (!query) {
+      const choices = OUTPUT_FORMATS.filter((each) => languageOf(each)?.status).join(', ');
+      throw invalidOption('format', `${format} has no status query. These have one: ${choices}.`);
+    }
+    const ask = async (): Promise<HeadStatus | undefined> => {
+      const { channel, status } = await this.#reach(query, this.#statusWait, options);
+      channel.abandon();
+      return status;
+    };
+    const status = await this.#history.port.run(ask, options.signal);
+    if (status) this.#history.unanswered.delete(query);
+    return withHeadStatus(await this.describe(), status);
+  }
+
+  send(document: Payload, order: Order): Promise<JobStatus> {
+    return this.#history.port.run(() => this.#send(document, order), order.signal);
+  }
+
+  async #send(document: Payload, order: Order): Promise<JobStatus> {
     const { terms } = order;
     const history = this.#history;
     const query = terms.asksStatus === false ? undefined : languageOf(terms.format)?.status;
@@ -109,6 +134,7 @@ export class RawDevice implements Device {
     if (!status) {
       const silence = unanswered.has(query) ? 'gives no status' : `gave no status within ${this.#statusWait} s`;
       unanswered.add(query);
+      tracing()?.step('Later jobs of this process will not wait for its status until it has answered.');
       return note(`The printer ${silence}, so its paper and print head were not checked.`);
     }
     unanswered.delete(query);
