@@ -2,7 +2,7 @@ import { openPrinter, type RunContext } from '../job/context.js';
 import { deliver } from '../job/delivery.js';
 import { takesTheSameJobs } from '../job/descriptions.js';
 import { dryRun, type PrintPlan } from '../job/dry-run.js';
-import { IdempotencyKeys } from '../job/keys/keys.js';
+import { IdempotencyKeys, refuseTrustWithoutKey } from '../job/keys/keys.js';
 import { Place } from '../job/lane.js';
 import { foreseeKey, printOnce, type Claim } from '../job/print-once.js';
 import { remadeAsRaster, rethrowWithFormats } from '../job/refused-format.js';
@@ -11,7 +11,6 @@ import type { PrintJob } from '../printer/devices/print-job.js';
 import type { Printer } from '../printer/printer.js';
 import { traced } from '../printer/trace/trace.js';
 import { mapAhead } from '../support/async.js';
-import { invalid } from '../support/errors.js';
 import { once } from '../support/lazy.js';
 import { tracing } from '../support/trace.js';
 import { fingerprintOf } from './fingerprint.js';
@@ -83,9 +82,7 @@ async function begin(inputs: Input | readonly Input[], given: PrintOptions, plac
   const { early, own, context } = task;
   refusePdfOptions(own, 'a print job');
   const list = (): Promise<Listed[]> => listInputs(inputs, early.fromFile, context);
-  const key = own.idempotencyKey;
-  if (own.trustKey && key === undefined)
-    throw invalid((nameOf) => `${nameOf('trustKey')} needs ${nameOf('idempotencyKey')}.`);
+  const key = refuseTrustWithoutKey(own).idempotencyKey;
   if (key === undefined) return { task, listed: list };
   const read = once(async () => fingerprintOf(await list(), task.asked, context));
   const claim = {
