@@ -45,10 +45,20 @@ export async function codedImage(brand: Heif['brand'], color: ColorName): Promis
   const path = scratch('a.heic');
   if (brand === 'heic') tool('heif-enc', ['-o', path, scratch('a.png', png)]);
   const file = brand === 'heic' ? readFileSync(path) : await sharp(png).avif({ effort: 0 }).toBuffer();
+  coded.set(brand + color, itemIn(file, brand));
+  return coded.get(brand + color)!;
+}
+
+export function itemIn(file: Buffer, brand: Heif['brand']): Item {
   const [type, configuration] = brand === 'heic' ? ['hvc1', 'hvcC'] : ['av01', 'av1C'];
   const properties = [boxIn(file, configuration), sizeProperty(SIDE, SIDE)];
-  coded.set(brand + color, { type, data: boxIn(file, 'mdat').subarray(8), properties });
-  return coded.get(brand + color)!;
+  return { type, data: boxIn(file, 'mdat').subarray(8), properties };
+}
+
+export function withColorCodes(item: Item, primaries: number, transfer: number): Item {
+  const [bt601Matrix, fullRange] = [short(6), Buffer.of(0x80)];
+  const codes = box('colr', Buffer.from('nclx'), short(primaries), short(transfer), bt601Matrix, fullRange);
+  return { ...item, properties: [...item.properties, codes] };
 }
 
 export function gridItem(across: number, down: number): Item {

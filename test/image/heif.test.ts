@@ -1,9 +1,22 @@
+import { readFileSync } from 'node:fs';
+import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
-import { ImageSource } from '../../src/index.js';
+import { ImageSource, exportSheets } from '../../src/index.js';
+import { renderWithPoppler } from '../document/handmade.js';
 import { pdfOf } from '../support/outputs.js';
-import { UPRIGHT, colorAt, pageSizes, quadrants, quadrantsOf, render, solid } from '../support/pixels.js';
+import {
+  UPRIGHT,
+  colorAt,
+  decode,
+  pageSizes,
+  pixelAt,
+  quadrants,
+  quadrantsOf,
+  render,
+  solid,
+} from '../support/pixels.js';
 import { describeWith, scratch, tool } from '../support/tools.js';
-import { codedImage, exifItem, gridItem, heifOf, type Heif } from './heif-fixtures.js';
+import { codedImage, exifItem, gridItem, heifOf, itemIn, withColorCodes, type Heif } from './heif-fixtures.js';
 
 async function picturesIn(heif: Heif) {
   const source = await ImageSource.open(heifOf(heif));
@@ -101,5 +114,37 @@ describeWith(['heif-enc', 'mutool', 'pdfinfo'], 'HEIF', () => {
         [144, 36],
       ]);
     });
+  });
+});
+
+describeWith(['heif-enc', 'pdftoppm'], 'colours that an nclx box gives', () => {
+  const flat = ([r, g, b]: number[]) =>
+    sharp({ create: { width: 64, height: 64, channels: 3, background: { r, g, b } } });
+
+  async function coded(brand: string, color: number[], primaries: number, transfer: number) {
+    const png = scratch('a.png', await flat(color).png().toBuffer());
+    const path = scratch('a.heic');
+    if (brand === 'heic') tool('heif-enc', ['-q', '100', '-o', path, png]);
+    const file = brand === 'heic' ? readFileSync(path) : await sharp(png).avif({ quality: 100, effort: 0 }).toBuffer();
+    return heifOf({ brand, primary: 1, items: [withColorCodes(itemIn(file, brand), primaries, transfer)] });
+  }
+
+  // The right results are worked out from the chromaticities and curves of ITU-T H.273.
+  test.each([
+    ['Display P3', 'heic', [206, 55, 46], 12, 13, [224, 31, 33]],
+    ['Display P3', 'avif', [206, 55, 46], 12, 13, [224, 31, 33]],
+    ['BT.2020', 'avif', [150, 110, 90], 9, 13, [171, 104, 86]],
+    ['linear light', 'avif', [55, 55, 55], 1, 8, [128, 128, 128]],
+    ['sRGB', 'avif', [206, 55, 46], 1, 13, [206, 55, 46]],
+    ['PQ, at 162 cd/m²', 'avif', [142, 142, 142], 9, 16, [231, 231, 231]],
+    ['HLG, at 162 cd/m²', 'heic', [182, 182, 182], 9, 18, [231, 231, 231]],
+  ])('%s in %s come out right in a raster and in a PDF', async (name, brand, color, primaries, transfer, expected) => {
+    const file = await coded(brand, color, primaries, transfer);
+    const { files, warnings } = await exportSheets(file, scratch('out.png'), { resolution: 72 });
+    for (const pixels of [await decode(files[0]), renderWithPoppler(await pdfOf(file))[0]]) {
+      const errors = expected.map((value, channel) => Math.abs(pixelAt(pixels, 9, 9)[channel] - value));
+      expect(Math.max(...errors), String(pixelAt(pixels, 9, 9))).toBeLessThanOrEqual(4);
+    }
+    expect(warnings).toEqual(/cd/.test(name) ? [expect.stringMatching(/high dynamic range/)] : []);
   });
 });

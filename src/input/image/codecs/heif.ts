@@ -5,7 +5,8 @@ import { asBuffer, startsWith } from '../../../support/bytes.js';
 import { findBox } from '../containers/boxes.js';
 import { exifPlacement, exifSource } from '../containers/exif.js';
 import { HeifFile } from '../containers/heif-items.js';
-import { sharp } from '../pixels/sharp.js';
+import { isHighDynamicRange, profileFor } from '../containers/nclx.js';
+import { decodeExactly, sharp } from '../pixels/sharp.js';
 import { ReadError, checkPageCount, corrupt, truncated, unsupported } from '../../../support/read-errors.js';
 import type { Codec, FrameInfo, FrameRef } from '../../types.js';
 import { describePixels } from './web.js';
@@ -45,17 +46,37 @@ function check(file: Buffer): void {
   if (at > file.length) throw truncated('it is shorter than its header says');
 }
 
+function codedProfile(file: HeifFile, id: number): Buffer | undefined {
+  const codes = file.colorCodesOf(id);
+  return codes && profileFor(codes);
+}
+
+function caveatsOf(file: HeifFile, ids: number[], isSequence: boolean): string[] {
+  const isBright = ids.flatMap((id) => file.colorCodesOf(id) ?? []).some(isHighDynamicRange);
+  return [
+    ...(isSequence ? ['only its still picture is read, and not its animation.'] : []),
+    ...(isBright ? ['it has a high dynamic range, and whatever is brighter than paper becomes white.'] : []),
+  ];
+}
+
 async function describe(file: HeifFile, id: number): Promise<FrameInfo> {
   const { dpi, densityRatio } = await exifPlacement(file.exifOf(id));
   // The decoder applies HEIF's own turns. EXIF's orientation only repeats them, and its density is for the stored axes.
   const density = file.isTurned(id)
     ? { dpi: dpi && { x: dpi.y, y: dpi.x }, densityRatio: densityRatio && 1 / densityRatio }
     : { dpi, densityRatio };
-  return { ...describePixels(await sharp(forDecoder(file, id)).metadata()), ...density, orientation: 1, offset: id };
+  const pixels = describePixels(await sharp(forDecoder(file, id)).metadata());
+  const hasProfile = pixels.hasProfile === true || (pixels.color === 'rgb' && !!codedProfile(file, id));
+  return { ...pixels, hasProfile, ...density, orientation: 1, offset: id };
 }
 
-async function pictureAlone({ bytes, info }: FrameRef): Promise<Buffer> {
-  return forDecoder(new HeifFile(await bytes.all()), info.offset!);
+/** `coded` is the profile for colours that the file gives by their codes. */
+async function pictureAlone({ bytes, info }: FrameRef): Promise<{ buffer: Buffer; coded: Buffer | undefined }> {
+  const file = new HeifFile(await bytes.all());
+  return {
+    buffer: forDecoder(file, info.offset!),
+    coded: info.hasProfile ? codedProfile(file, info.offset!) : undefined,
+  };
 }
 
 const heif = {
@@ -70,7 +91,7 @@ const heif = {
     checkPageCount(ids.length, limits);
     const frames: FrameInfo[] = [];
     for (const id of ids) frames.push(await describe(file, id));
-    return { frames, caveats: isSequence ? ['only its still picture is read, and not its animation.'] : [] };
+    return { frames, caveats: caveatsOf(file, ids, isSequence) };
   },
 
   exif: async ({ bytes, info }) => exifSource(new HeifFile(await bytes.all()).exifOf(info.offset!)),
@@ -79,15 +100,24 @@ const heif = {
 
 export const avif: Codec = {
   ...heif,
-  pipeline: async (frame, _size, options) => sharp(await pictureAlone(frame), options),
+
+  async pipeline(frame, _size, options) {
+    const { buffer, coded } = await pictureAlone(frame);
+    return coded ? undefined : sharp(buffer, options);
+  },
+
+  async decode(frame) {
+    const { buffer, coded } = await pictureAlone(frame);
+    return { ...(await decodeExactly(sharp(buffer, { ignoreIcc: true }))), icc: coded };
+  },
 };
 
 export const heic: Codec = {
   ...heif,
 
   async decode(frame) {
-    const buffer = await pictureAlone(frame);
-    const { icc } = await sharp(buffer).metadata();
+    const { buffer, coded } = await pictureAlone(frame);
+    const { icc = coded } = await sharp(buffer).metadata();
     const { width, height, data } = await loadHeicDecoder()({ buffer });
     return { width, height, color: 'rgb', hasAlpha: true, data: asBuffer(data), icc };
   },

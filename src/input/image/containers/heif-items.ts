@@ -1,7 +1,9 @@
 // The items of a HEIF or AVIF file (ISO/IEC 23008-12). Many are images, but only some are pictures in their own right:
 // the others are tiles, thumbnails, masks, gain maps or the view of the other eye.
+import { startsWith } from '../../../support/bytes.js';
 import { totalLength } from '../../../support/sink.js';
-import { FieldReader, boxesIn, findBox } from './boxes.js';
+import { FieldReader, boxesIn, findBox, type Box } from './boxes.js';
+import type { ColorCodes } from './nclx.js';
 
 const IMAGE_TYPES = ['hvc1', 'av01', 'avc1', 'vvc1', 'jpeg', 'j2k1', 'unci', 'grid', 'iovl', 'iden'];
 /** A picture and its gain map, for screens that can show more than paper. */
@@ -131,10 +133,24 @@ export class HeifFile {
 
   /** True if the decoder turns the picture by a quarter, so that its stored rows become columns. */
   isTurned(id: number): boolean {
+    return this.#propertiesOf(id).some(({ type, data }) => type === 'irot' && data[0] % 2 === 1);
+  }
+
+  /** What the picture's nclx box says, unless it has an ICC profile. A grid may leave both to its tiles. */
+  colorCodesOf(id: number): ColorCodes | undefined {
+    const tile = this.#links.find(({ type, from }) => type === 'dimg' && from === id)?.to[0];
+    const boxes = [id, tile ?? id].flatMap((each) => this.#propertiesOf(each)).filter(({ type }) => type === 'colr');
+    const codes = boxes.every(({ data }) => startsWith(data, 'nclx') && data.length >= 8)
+      ? boxes.at(0)?.data
+      : undefined;
+    return codes && { primaries: codes.readUInt16BE(4), transfer: codes.readUInt16BE(6) };
+  }
+
+  #propertiesOf(id: number): Box[] {
     const all = findBox(this.#meta, 'iprp') ?? NOTHING;
     const properties = [...boxesIn(findBox(all, 'ipco') ?? NOTHING)];
     const box = findBox(all, 'ipma');
-    if (!box) return false;
+    if (!box) return [];
     const fields = new FieldReader(box);
     const size = idSize(fields.version(), 1);
     const indexSize = box[FLAGS_BYTE] & 1 ? 2 : 1;
@@ -142,9 +158,9 @@ export class HeifFile {
     for (let left = fields.uint(4); left > 0; left--) {
       const owner = fields.uint(size);
       const own = listOf(fields, 1, indexSize).map((index) => properties[(index % essentialBit) - 1]);
-      if (owner === id) return own.some((property) => property?.type === 'irot' && property.data[0] % 2 === 1);
+      if (owner === id) return own.filter(Boolean);
     }
-    return false;
+    return [];
   }
 
   /** The images that a decoder would list: those not hidden that are no thumbnail or mask of another. */
