@@ -5,6 +5,7 @@ import { checkLimits, type Limits } from '../support/limits.js';
 import { ByteSource } from '../support/bytes.js';
 import { naming } from '../support/read-errors.js';
 import { SNIFF_LENGTH, sniff, type ImageType } from './formats.js';
+import { LATEST_HEADER } from './pdf/parser/extent.js';
 import { ImageSource } from './source.js';
 
 /**
@@ -63,11 +64,10 @@ export class IncrementalImageSource {
   }
 
   async #examine(data: Buffer, final: boolean): Promise<FeedStatus> {
-    const format = sniff(data.subarray(0, SNIFF_LENGTH));
+    const format = sniff(data.subarray(0, SNIFF_LENGTH)) ?? sniff(data.subarray(0, LATEST_HEADER));
     this.#type = format?.type;
-    // Only SVG, which is text, can keep its signature beyond the first few bytes.
-    const mayTurnOut = data.length < 32 || (data.length < SNIFF_LENGTH && data.subarray(0, 32).includes('<'));
-    if (!format) return final || !mayTurnOut ? 'unknown-type' : 'reading-header';
+    // Anything may come before a PDF's header.
+    if (!format) return final || data.length >= LATEST_HEADER ? 'unknown-type' : 'reading-header';
     try {
       this.#source = await ImageSource.fromBytes(ByteSource.of(data, this.#name), this.#limits);
       if (final) await naming(this.#name, () => format.codec.check?.(data));

@@ -2,7 +2,7 @@
 
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { ImageSource } from '../../src/index.js';
+import { ImageSource, IncrementalImageSource } from '../../src/index.js';
 import { exported } from '../support/outputs.js';
 import { describeWith, failureOf, scratch } from '../support/tools.js';
 import { JUDGES, assemble, handmade, kept, objectsFor, rewritten, stream, words, wordsIn } from './handmade.js';
@@ -36,6 +36,28 @@ describeWith(JUDGES, 'the ends of a PDF', () => {
       expect({ words: wordsIn(path), warnings }, kind).toEqual({ words: ['Whole'], warnings: [] });
       expect(await raster(input), kind).toEqual(expected);
     }
+  });
+
+  test.each([['128', '--use-aes=n'], ['128', '--use-aes=y'], ['256']])(
+    'one with a late header, object streams and a password (%s %s) is kept and drawn',
+    async (...cipher) => {
+      const locked = rewritten(plain(), '--object-streams=generate', '--encrypt', 'sesame', 'owner', ...cipher, '--');
+      const input = scratch('in.pdf', Buffer.from(MAIL + textOf(locked), 'latin1'));
+      const options = { inputPassword: 'sesame', strict: true };
+      expect(wordsIn((await kept(input, options)).path)).toEqual(['Whole']);
+      expect(await exported(input, 'pwg', { resolution: 72, ...options })).toEqual(await raster(plain()));
+      expect(await failureOf(raster(input))).toMatchObject({ code: 'encrypted' });
+    },
+  );
+
+  test('one with a late header may arrive in pieces', async () => {
+    const incremental = new IncrementalImageSource();
+    const data = Buffer.from(MAIL + textOf(plain()), 'latin1');
+    for (let at = 0; at < data.length; at += 500) {
+      expect(['reading-header', 'incomplete']).toContain(await incremental.update(data.subarray(at, at + 500)));
+    }
+    expect(await incremental.update(Buffer.alloc(0), true)).toBe('complete');
+    expect([incremental.type?.format, incremental.source?.count]).toEqual(['pdf', 1]);
   });
 
   test('offsets may count from the start of the file, and not from a late header', async () => {

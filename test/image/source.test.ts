@@ -70,6 +70,10 @@ describe('ImageSource', () => {
     expect((await whole.source!.image()).width).toBe(240);
     expect((await feed(png.subarray(0, 500))).statuses).toEqual(['unexpected-end']);
     expect((await feed(Buffer.from(png).fill(1, 300, 310))).statuses).toEqual(['invalid']);
-    expect((await feed(Buffer.alloc(64, 'text'), Buffer.alloc(1))).statuses).toEqual(['unknown-type', 'unknown-type']);
+    expect((await feed(Buffer.alloc(64, 'text'), Buffer.alloc(1))).statuses).toEqual([
+      'reading-header',
+      'unknown-type',
+    ]);
+    expect((await feed(Buffer.alloc(64 << 10, 'text'), Buffer.alloc(1))).statuses[0]).toBe('unknown-type');
   });
 });
