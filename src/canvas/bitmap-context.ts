@@ -73,7 +73,7 @@ export class BitmapContext extends DrawingContext {
     const rasterizer = new Rasterizer({ ...this.#options, signal: options.signal });
     const { resolution, warn } = this.#options;
     const drawn = { width: this.width, height: this.height, operations: this.recorded(false) };
-    const page = fitBarcodes(drawn, { resolution, isVector: false, onTooSmall: warn });
+    const page = fitBarcodes(drawn, { resolution, isVector: false, onTooSmall: warn, warn });
     const size: Size = rasterizer.pixelSize(page);
     const data = new Uint8Array(size.width * size.height * 4);
     let filled = 0;

@@ -1,13 +1,26 @@
 // Sizes a barcode: first to its box, and again when its sheet is final, so that each module is whole dots on the device.
 
 import { INCH, MM, formatLength, round } from '../geometry/length.js';
-import { axisLengths, chain, isAxisAligned, mapPoint, scaling, translation, type Matrix } from '../geometry/matrix.js';
-import { alignIn, fitFactor, scaled, type Point, type Rect, type Size } from '../geometry/rect.js';
+import {
+  axisLengths,
+  chain,
+  isAxisAligned,
+  mapPoint,
+  mapRect,
+  scaling,
+  translation,
+  type Matrix,
+} from '../geometry/matrix.js';
+import { alignIn, atOrigin, contains, fitFactor, intersect, isEmpty, scaled } from '../geometry/rect.js';
+import type { Point, Rect, Size } from '../geometry/rect.js';
 import type { Resolution } from '../model/keywords.js';
 import { quoted } from '../support/text-file.js';
+import type { Warn } from '../support/warnings.js';
 import type { Barcode } from './barcode.js';
 import type { DrawOperation, RecordedPage } from './display-list.js';
+import { clipBounds } from './extent.js';
 import { Path, type Segment } from './path.js';
+import { EDGE_TOLERANCE } from './text-overflow.js';
 
 /** Two dots at 300 dpi, and about the least that an ordinary scanner resolves. */
 const THINNEST_MODULE = 0.165 * MM;
@@ -25,7 +38,9 @@ export interface DotGrid {
   /** The device draws the shapes itself. */
   isVector: boolean;
   /** Hears of a barcode that would not scan. */
-  onTooSmall: (message: string) => void;
+  onTooSmall: Warn;
+  /** Hears of one of which only a part shows. */
+  warn: Warn;
 }
 
 /** Bars fill their box, and squares stay square in the middle of it. */
@@ -63,11 +78,18 @@ export function tooSmallMessage(barcode: Barcode, matrix: Matrix, resolution?: R
   );
 }
 
+export function cutOffMessage({ text }: Barcode): string {
+  return `The barcode ${quoted(text)} or its quiet zone is cut off, so it may not scan.`;
+}
+
 /** Shrinks each barcode about its middle until its modules are whole dots. One at a slant is only checked. */
-export function fitBarcodes(page: RecordedPage, { resolution, isVector, onTooSmall }: DotGrid): RecordedPage {
+export function fitBarcodes(page: RecordedPage, { resolution, isVector, onTooSmall, warn }: DotGrid): RecordedPage {
   const fit = (operation: DrawOperation): DrawOperation => {
     if (operation.kind !== 'path' || !operation.barcode) return operation;
     const { barcode } = operation;
+    const whole = mapRect(operation.matrix, atOrigin(barcode));
+    const shown = [atOrigin(page), ...operation.clips.map(clipBounds)].reduce(intersect, whole);
+    if (!isEmpty(shown) && !contains(shown, whole, EDGE_TOLERANCE)) warn(cutOffMessage(barcode));
     const problem = tooSmallMessage(barcode, operation.matrix, resolution);
     if (problem) onTooSmall(problem);
     if (problem || !resolution || !isAxisAligned(operation.matrix)) return operation;

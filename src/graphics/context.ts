@@ -26,9 +26,8 @@ import { ImageSource } from '../input/source.js';
 import type { Picture } from '../input/types.js';
 import * as check from '../support/check.js';
 import { UsageError, invalid, invalidOption } from '../support/errors.js';
-import { quoted } from '../support/text-file.js';
 import type { Warn } from '../support/warnings.js';
-import { outlineOf, placeIn, tooSmallMessage } from './barcode-fit.js';
+import { cutOffMessage, outlineOf, placeIn, tooSmallMessage } from './barcode-fit.js';
 import { encodeBarcode } from './barcode.js';
 import { BLACK, WHITE, type Color } from './color.js';
 import { pictureOperation, type BlendMode, type Clip, type DrawOperation, type Stroke } from './display-list.js';
@@ -230,7 +229,7 @@ export class DrawingContext {
     const tooSmall = this.#canvas.isPaper && tooSmallMessage(barcode, painted.matrix);
     if (tooSmall) throw invalid(tooSmall);
     if (!contains(this.#surface.rect, mapRect(this.#state.matrix, place), EDGE_TOLERANCE))
-      this.#canvas.warn(`The barcode ${quoted(text)} runs off the ${this.#surface.name}, and may not scan.`);
+      this.#canvas.warn(cutOffMessage(barcode));
     if (background.alpha > 0) this.#addPath(new Path().rect(place), { color: background }, false);
     this.#add({ kind: 'path', segments: outlineOf(barcode), evenOdd: false, barcode, ...painted });
   }

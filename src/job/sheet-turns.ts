@@ -34,6 +34,7 @@ function dotGridOf({ job, file, settings }: Plan, warn: Warn): DotGrid {
     isVector: isVector(format),
     // A picture of the sheets may well be a thumbnail.
     onTooSmall: job || isRaster(format) || isVector(format) ? refuse : warn,
+    warn,
   };
 }
 

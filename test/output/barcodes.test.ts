@@ -145,7 +145,7 @@ test('trimming keeps the quiet zone', async () => {
     size: { width: 300, height: 300 },
     draw: (context) => context.drawImage(plain('qr', 20), { x: 50, y: 50, width: 66, height: 66 }),
   });
-  const sheet = await decode(await exported(card, 'png', { trim: true, resolution: 150 }));
+  const sheet = await decode(await exported(card, 'png', { trim: true, resolution: 150, strict: true }));
   expect(inkBox(sheet)!.x).toBeGreaterThanOrEqual(4 * moduleOf(stretches(sheet).across)!);
 });
 
@@ -193,9 +193,13 @@ describe('what would not scan', () => {
     );
   });
 
-  test('one that runs off its Image gets a warning', async () => {
-    const draw = (context) => context.drawBarcode('1042', box, { type: 'code128' });
-    const { warnings } = await writePdf(new Image({ size: { width: 150, height: 60 }, draw }), scratch('a.pdf'));
-    expect(warnings).toEqual(['The barcode "1042" runs off the image, and may not scan.']);
+  test.each([
+    ['runs off its Image', 150, 0, {}],
+    ['lies beside its Image', 200, 300, {}],
+    ['is cut by layout', 200, 0, { paper: '2x2in', fit: 'cover' }],
+  ])('one that %s gets a warning', async (_, width, x, options) => {
+    const draw = (context) => context.drawBarcode('1042', { ...box, x }, { type: 'code128' });
+    const { warnings } = await writePdf(new Image({ size: { width, height: 60 }, draw }), scratch('a.pdf'), options);
+    expect(warnings).toContain('The barcode "1042" or its quiet zone is cut off, so it may not scan.');
   });
 });
