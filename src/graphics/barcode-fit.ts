@@ -14,7 +14,7 @@ import {
 import { alignIn, atOrigin, contains, fitFactor, intersect, isEmpty, scaled } from '../geometry/rect.js';
 import type { Point, Rect, Size } from '../geometry/rect.js';
 import type { Resolution } from '../model/keywords.js';
-import { quoted } from '../support/text-file.js';
+import { inQuotes } from '../support/text-file.js';
 import type { Warn } from '../support/warnings.js';
 import type { Barcode } from './barcode.js';
 import type { DrawOperation, RecordedPage } from './display-list.js';
@@ -73,13 +73,13 @@ export function tooSmallMessage(barcode: Barcode, matrix: Matrix, resolution?: R
   const needs = Math.ceil((has * shortfall(side)) / MM / 0.1) * 0.1 * MM;
   const where = resolution ? ` at ${round(Math.min(resolution.x, resolution.y), 0)} dpi` : '';
   return (
-    `The barcode ${quoted(barcode.text)} is too small to scan${where}. With its quiet zone it is ` +
+    `The barcode ${inQuotes(barcode.text)} is too small to scan${where}. With its quiet zone it is ` +
     `${formatLength(has)} ${side === 'width' ? 'wide' : 'high'} on the paper, and needs ${formatLength(needs)}.`
   );
 }
 
 export function cutOffMessage({ text }: Barcode): string {
-  return `The barcode ${quoted(text)} or its quiet zone is cut off, so it may not scan.`;
+  return `The barcode ${inQuotes(text)} or its quiet zone is cut off, so it may not scan.`;
 }
 
 /** Shrinks each barcode about its middle until its modules are whole dots. One at a slant is only checked. */

@@ -5,7 +5,7 @@ import type BwipJs from 'bwip-js';
 import type { Rect, Size } from '../geometry/rect.js';
 import { firstLineOf, invalidOption, type UsageError } from '../support/errors.js';
 import { lazy } from '../support/lazy.js';
-import { quoted } from '../support/text-file.js';
+import { inQuotes } from '../support/text-file.js';
 
 /** The kinds of barcode that `drawBarcode` draws. */
 export type BarcodeType = 'code128' | 'gs1-128' | 'code39' | 'ean13' | 'upca' | 'itf' | 'qr' | 'datamatrix' | 'pdf417';
@@ -97,7 +97,7 @@ export function encodeBarcode(text: string, type: BarcodeType): Barcode {
 function modulesOf(text: string, type: BarcodeType): Modules {
   const { encoder, takes, holdsUnicode } = SYMBOLOGIES[type];
   const refusal = (reason: string): UsageError =>
-    invalidOption('text', `${quoted(text)} can't be a barcode of type ${type}. ${reason}.`);
+    invalidOption('text', `${inQuotes(text)} can't be a barcode of type ${type}. ${reason}.`);
   if (text === '') throw refusal('It is empty');
   if (takes && !takes.pattern.test(text)) throw refusal(`That takes ${takes.what}`);
   const needsMark = !ASCII.test(text) && holdsUnicode;

@@ -3,7 +3,7 @@
 import type { Size } from '../geometry/rect.js';
 import * as check from '../support/check.js';
 import { invalidOption } from '../support/errors.js';
-import { quoted } from '../support/text-file.js';
+import { inQuotes } from '../support/text-file.js';
 import type { Warn } from '../support/warnings.js';
 import { Paragraph, type Run } from './bidi.js';
 import { checkFont, type Font } from './font.js';
@@ -78,7 +78,7 @@ export function layOutText(text: string, options: CheckedText, setting: TextSett
   const sizes = { most: size, least: shrink ? Math.min(size, minSize) : size };
   const fitting =
     largestThat((layout) => fits(layout) && !layout.metrics.breaksWord, at, sizes) ?? largestThat(fits, at, sizes);
-  if (!fitting) setting.warn?.(`The text ${quoted(whole)} does not fit in its box at ${sizes.least} pt.`);
+  if (!fitting) setting.warn?.(`The text ${inQuotes(whole)} does not fit in its box at ${sizes.least} pt.`);
   return fitting ?? at(sizes.least);
 }
 

@@ -2,7 +2,7 @@
 
 import { chain, mapRect, translation, type Matrix } from '../geometry/matrix.js';
 import { contains, intersect, isEmpty, type Rect } from '../geometry/rect.js';
-import { quoted } from '../support/text-file.js';
+import { inQuotes } from '../support/text-file.js';
 import type { Clip } from './display-list.js';
 import { clipBounds } from './extent.js';
 import type { PlacedPiece, TextLayout } from './text-layout.js';
@@ -41,5 +41,5 @@ export function overflowWarning(
   };
   const index = lines.findIndex(({ pieces, y }) => pieces.some((piece) => runsOff(piece, y)));
   if (index < 0) return undefined;
-  return `The text ${quoted(metrics.lines[index])} runs off the ${surface.name}, and is cut off.`;
+  return `The text ${inQuotes(metrics.lines[index])} runs off the ${surface.name}, and is cut off.`;
 }

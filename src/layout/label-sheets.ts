@@ -4,7 +4,7 @@ import { INCH, MM } from '../geometry/length.js';
 import type { Size } from '../geometry/rect.js';
 import { suggestion, text, type Check } from '../support/check.js';
 import { invalid } from '../support/errors.js';
-import { quoted } from '../support/text-file.js';
+import { inQuotes } from '../support/text-file.js';
 
 /** Die-cut labels, centred on their paper. */
 export interface LabelSheet {
@@ -107,7 +107,7 @@ export const checkLabelSheet: Check<LabelSheet> = (value, field) => {
   const hint = suggestion(/zweckform/i.test(given) ? names.at(-1)! : names[0], Object.keys(LABEL_SHEETS));
   throw invalid(
     (nameOf) =>
-      `${nameOf('labels')}: the sheet ${quoted(given)} is not known.${hint} Describe any other with ` +
+      `${nameOf('labels')}: the sheet ${inQuotes(given)} is not known.${hint} Describe any other with ` +
       `${nameOf('grid')}, ${nameOf('size')} and ${nameOf('pitch')}, such as 2x5, 90x50mm and 95x55mm.`,
   );
 };

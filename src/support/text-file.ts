@@ -51,7 +51,7 @@ export function plainText(text: string): string {
 }
 
 /** The start of a user's text, in quotes, for a message. */
-export function quoted(text: string): string {
+export function inQuotes(text: string): string {
   const letters = [...plainText(text)];
   return `"${letters.slice(0, QUOTED_LENGTH).join('')}${letters.length > QUOTED_LENGTH ? '…' : ''}"`;
 }

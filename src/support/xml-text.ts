@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { decodeText, quoted, utf16Order } from './text-file.js';
+import { decodeText, inQuotes, utf16Order } from './text-file.js';
 
 export interface XmlText {
   /** Without its XML declaration. */
@@ -30,7 +30,7 @@ function decodeAsMarked(bytes: Uint8Array): XmlText {
   if (utf16Order(bytes)) return { text: guessed };
   const encoding = encodingNamed(label ?? 'utf-8');
   if (encoding === undefined) {
-    const doubt = `its encoding ${quoted(label!)} is not known, so some letters may be wrong. Save it as UTF-8.`;
+    const doubt = `its encoding ${inQuotes(label!)} is not known, so some letters may be wrong. Save it as UTF-8.`;
     return { text: guessed, doubt: isUtf8(bytes) ? undefined : doubt };
   }
   // Editors save as UTF-8 and leave the declaration as it was. Latin-1 is hardly ever valid UTF-8 by chance.
