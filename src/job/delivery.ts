@@ -32,7 +32,7 @@ export function orderFor({ printer, terms, name }: PlannedJob, context: RunConte
 }
 
 /** A job with all of its data. */
-export interface SpooledJob {
+export interface ReadyJob {
   job: PlannedJob;
   spooled: Payload[];
 }
@@ -44,14 +44,14 @@ interface Part {
 }
 
 /** Sends each part of each job as a job of the printer's, in order. All go to one printer, and under one key. */
-export async function deliver(jobs: SpooledJob[], context: RunContext): Promise<PrintJob> {
+export async function deliver(jobs: ReadyJob[], context: RunContext): Promise<PrintJob> {
   const { printer, terms } = jobs[0].job;
   return sendAll(jobs.flatMap(partsOf), context)
     .catch(rethrowWithFormats(jobs[0].job))
     .catch(rethrowWithPrinter(printer.id, terms.mimeType));
 }
 
-function partsOf({ job, spooled }: SpooledJob): Part[] {
+function partsOf({ job, spooled }: ReadyJob): Part[] {
   const { terms, encoding } = job;
   refuseTooLarge(spooled, terms);
   // The copies that the encoder made are in the data already.

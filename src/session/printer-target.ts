@@ -2,7 +2,7 @@
 import { atOrigin } from '../geometry/rect.js';
 import { ImageSource } from '../input/source.js';
 import type { RunContext } from '../job/context.js';
-import { deliver, type SpooledJob } from '../job/delivery.js';
+import { deliver, type ReadyJob } from '../job/delivery.js';
 import type { PagesDigest } from '../job/keys/digests.js';
 import { Place } from '../job/lane.js';
 import { makePlan, type PlanRequest, type PlannedJob } from '../job/plan.js';
@@ -33,7 +33,7 @@ export function printerTarget(
     place?.leave();
     return spool.discard();
   };
-  const send = async (first: SpooledJob, context: RunContext): Promise<Sent> => {
+  const send = async (first: ReadyJob, context: RunContext): Promise<Sent> => {
     try {
       return { job: await deliver([first], context) };
     } catch (error) {
@@ -45,7 +45,7 @@ export function printerTarget(
       return { job, pages, format: second.job.terms.format, byteLength: second.spooled[0].length };
     }
   };
-  const sendOnce = async (first: SpooledJob, { digest, ...key }: DocumentKey): Promise<Sent> => {
+  const sendOnce = async (first: ReadyJob, { digest, ...key }: DocumentKey): Promise<Sent> => {
     const claim = { ...key, printer: planned.printer, fingerprint: () => Promise.resolve(digest.finish()) };
     let sent: Sent | undefined;
     const job = await printOnce(claim, context, async (recorded) => {
@@ -75,11 +75,11 @@ export function printerTarget(
 
 /** A page loop can't be asked for its pages again, so a second try is drawn from the PDF that the printer refused. */
 async function redraw(
-  { job, spooled: [pdf] }: SpooledJob,
+  { job, spooled: [pdf] }: ReadyJob,
   request: PlanRequest,
   spool: JobSpool,
   context: RunContext,
-): Promise<SpooledJob & { pages: number }> {
+): Promise<ReadyJob & { pages: number }> {
   const source = await ImageSource.fromBytes(await ByteSource.fromStream(pdf.read(), job.name), context.limits);
   // The choice of pages, our copies and an order that was asked for are in the PDF already.
   const settings = request.settings.with({

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { reportPdfLosses } from '../input/pdf/codec.js';
 import { ImageSource } from '../input/source.js';
 import type { RunContext } from '../job/context.js';
-import type { SpooledJob } from '../job/delivery.js';
+import type { ReadyJob } from '../job/delivery.js';
 import { makePlan, type Plan } from '../job/plan.js';
 import { JobSpool } from '../job/spool.js';
 import type { Printer } from '../printer/printer.js';
@@ -16,7 +16,7 @@ import { documentsIn, inputPages } from './inputs/input-pages.js';
 import { bytesOf, isOpen, openInputs, type Listed, type OpenedInput } from './inputs/inputs.js';
 import { planRequestOf, type Task, type Ticket } from './ticket.js';
 
-export type Spooled = SpooledJob & { plan: Plan };
+export type Spooled = ReadyJob & { plan: Plan };
 
 /** Yields each job's plan once its data is in the spool. */
 type Fill = (printer: Printer, spool: JobSpool) => AsyncGenerator<Plan>;
