@@ -42,7 +42,8 @@ export class InputSpooler {
     const spool = (this.#spool = new JobSpool());
     const jobs: Spooled[] = [];
     for await (const plan of this.fill(printer, spool)) jobs.push({ plan, job: plan.job!, spooled: spool.takeParts() });
-    return jobs;
+    // The last sheet of all comes first, which the backs of a batch need when they are printed by hand.
+    return jobs[0].plan.settings.outputOrder === 'reverse' ? jobs.reverse() : jobs;
   }
 
   async discard(): Promise<void> {

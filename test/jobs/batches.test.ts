@@ -58,6 +58,12 @@ describeWith(['pdftotext', 'qpdf'], 'a job for each file', () => {
     expect(printer.jobs.map(({ data }) => sidesOf(data).join(' '))).toEqual(['B1', 'B1', 'C1 C2', 'C1 C2']);
   });
 
+  test('goes from the last file to the first when the order is reversed', async () => {
+    const printer = await virtual();
+    await print(files, { printer: printer.uri, documents, pass: 'backs', outputOrder: 'reverse' });
+    expect(printer.jobs.map(({ data }) => sidesOf(data).join(' '))).toEqual(['C2', '-', '- A2']);
+  });
+
   test('is a whole raster for a printer that takes no PDF', async () => {
     const printer = await virtual({ kind: 'label' });
     await print([await solid('red'), files[2]], { printer: printer.uri, documents });

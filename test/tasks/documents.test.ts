@@ -34,6 +34,8 @@ describeWith(['pdftotext'], 'a batch', () => {
     [{ pass: 'backs', sides, copies: 2 }, 'A2 - - C2 A2 - - C2'],
     [{ pass: 'backs', footer: 'P{page} N{pages}', watermark: 'W' }, 'A2+P2+N6+W - - C2+P6+N6+W'],
     [{ pass: 'fronts', booklet: true }, 'A1 C2+A3'],
+    [{ pass: 'backs', outputOrder: 'reverse' }, 'C2 - - A2'],
+    [{ sides, outputOrder: 'reverse' }, 'C1 C2 B1 - A3 - A1 A2'],
     [{ option: 'page-set=odd' }, 'A1 A3 B1 C1'],
   ])('%j gives %s', async (options, expected) => {
     expect(await written([a, b, c], options)).toBe(expected);
