@@ -120,9 +120,11 @@ export class Printer extends PrinterSnapshot {
   }
 
   /** Listens for `timeout` seconds (default 3) for printers that announce themselves by DNS-SD. */
-  static discover(options: Abortable & { timeout?: number } = {}): Promise<DiscoveredPrinter[]> {
-    const { timeout = 3, signal } = check.record({ timeout: checkSeconds, signal: check.signal })(options);
-    return discover(timeout, signal);
+  static discover(options: Abortable & TraceOptions & { timeout?: number } = {}): Promise<DiscoveredPrinter[]> {
+    const { timeout = 3, signal } = check.record({ timeout: checkSeconds, signal: check.signal, ...TRACE_FIELDS })(
+      options,
+    );
+    return traced('Printer.discover()', options, () => discover(timeout, signal));
   }
 
   /** For formatting without a printer: all standard papers, with margins of a quarter inch. */

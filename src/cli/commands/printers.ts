@@ -34,8 +34,9 @@ async function list(terminal: Terminal, given: Flags, options: ConnectionOptions
   ]);
 }
 
-async function discover(terminal: Terminal, given: Flags, { timeout, signal }: ConnectionOptions): Promise<void> {
-  const found = await Printer.discover({ timeout, signal });
+async function discover(terminal: Terminal, given: Flags, options: ConnectionOptions): Promise<void> {
+  const { timeout, signal, onTrace, trace } = options;
+  const found = await Printer.discover({ timeout, signal, onTrace, trace });
   if (given.json) terminal.json(found);
   else if (found.length === 0) terminal.say('No printer answered on the local network.');
   else

@@ -4,6 +4,7 @@ import { toUri } from '../../ipp/address.js';
 import { now, sleep } from '../../support/async.js';
 import { lazy } from '../../support/lazy.js';
 import { plainText } from '../../support/text-file.js';
+import { tracing } from '../../support/trace.js';
 
 const multicastDns = lazy<typeof makeMdns>('multicast-dns');
 
@@ -102,11 +103,15 @@ export async function discover(
       // An interface that can't do multicast must not stop the others.
       .on('error', () => undefined),
   );
+  tracing()?.step(`Asking for printers by DNS-SD from ${interfaces.map(({ address }) => address).join(', ')}.`);
   try {
     for (let round = 0, deadline = now() + seconds; ; round++) {
       const { printers, missing } = catalog.resolve();
       // Not at once, so that the encrypted service has had its turn to answer too.
-      if (now() >= deadline || (round > 2 && isEnough?.(printers))) return printers;
+      if (now() >= deadline || (round > 2 && isEnough?.(printers))) {
+        tracing()?.step(`Found: ${printers.map(({ name, uri }) => `${name} at ${uri}`).join(', ') || 'none'}.`);
+        return printers;
+      }
       const browse = round % 4 === 0 ? SERVICES.map((name): Question => ({ name, type: 'PTR' })) : [];
       const questions = [...browse, ...missing.slice(0, 16)];
       if (questions.length > 0) for (const socket of sockets) socket.query(questions);
