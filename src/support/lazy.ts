@@ -43,6 +43,10 @@ function findManifest(): string {
 const require = createRequire(findManifest());
 const loaders = require('#packages') as Loaders;
 
+export function ownVersion(): string {
+  return (require('platen/package.json') as { version: string }).version;
+}
+
 /** Read these inside `loading`. */
 export const { paths } = loaders;
 

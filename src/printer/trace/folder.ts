@@ -1,10 +1,10 @@
 // Writes one trace into the folder that the user named, as the call goes on, so that even a killed run leaves one.
 
 import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
-import { createRequire } from 'node:module';
 import { arch, release, type } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { fileFailure } from '../../support/errors.js';
+import { ownVersion } from '../../support/lazy.js';
 import { stamp, toStoredBytes } from '../../support/stored.js';
 import { plainText } from '../../support/text-file.js';
 import type { WireExchange } from '../../support/trace.js';
@@ -185,10 +185,6 @@ export class TraceFolder {
       ...textsOf(this.#exchanges),
     ].join('\n');
   }
-}
-
-function ownVersion(): string {
-  return (createRequire(import.meta.url ?? __filename)('platen/package.json') as { version: string }).version;
 }
 
 function rounded(seconds: number): number {
