@@ -65,6 +65,16 @@ describeWith([...LAB_TOOLS, ...LPRINT_TOOLS], 'the replay of a real server', { t
     });
   });
 
+  test("is that of the queue, for a paused one that was named on CUPS's local socket", async () => {
+    await cups.addQueue('paused', behindCups);
+    cups.admin('cupsdisable', '-r', 'Out of toner', 'paused');
+    const [trace, limit] = [newFolder(), ['--wait-timeout', '1']];
+    const original = await run([...limit, '--server', cups.socket, '-p', 'paused', '--trace', trace]);
+    const again = await run([...limit, '-p', (await virtual({ trace })).uri]);
+    for (const end of [original, again])
+      expect(end).toMatchObject({ code: 6, stderr: expect.stringContaining('Out of toner') });
+  });
+
   test('needs neither the TLS nor the password that a guarded queue did, and its trace has no password', async () => {
     const [guarded, trace] = [await lab.cupsd('guarded', true), newFolder()];
     await guarded.addQueue('office', behindCups);
