@@ -7,6 +7,8 @@ import type { Security } from './connect.js';
 /** Both in seconds. A connection is given up long before a server would, and some serve nobody else while it lasts. */
 const LONGEST_IDLE = 0.5;
 const DEMAND_LASTS = 5;
+/** One for the jobs, and one for the polling beside them. */
+const MAX_IDLE = 2;
 /** After this many kept connections in a row have failed, each request gets its own. */
 const MAX_FAILURES = 2;
 
@@ -17,7 +19,7 @@ export class KeptConnections {
   knowsExpect = false;
   #wantedUntil = 0;
   #failures = 0;
-  #idle: { socket: Socket; security: Security; wake: () => void } | undefined;
+  readonly #idle = new Set<{ socket: Socket; security: Security; wake: () => void }>();
 
   /** Nothing unless more requests are expected. */
   static of(address: Address): KeptConnections | undefined {
@@ -37,27 +39,31 @@ export class KeptConnections {
     return this.#failures < MAX_FAILURES;
   }
 
-  /** The idle connection, if it is of this kind. Any other is closed, to make room for a new one. */
+  /** An idle connection of this kind. If there is none, the others are closed, to make room for a new one. */
   take(security: Security | undefined): Socket | undefined {
-    const idle = this.#idle;
-    idle?.wake();
-    if (idle && idle.security === security) return idle.socket;
-    idle?.socket.destroy();
+    for (const idle of this.#idle) {
+      idle.wake();
+      if (idle.security === security) return idle.socket;
+      idle.socket.destroy();
+    }
     return undefined;
   }
 
   /** An idle connection does not keep the process alive. */
   keep(socket: Socket, security: Security): void {
-    const drop = (): void => void this.take(undefined);
-    drop();
+    const drop = (): void => {
+      idle.wake();
+      socket.destroy();
+    };
     const timer = setTimeout(drop, LONGEST_IDLE * 1000).unref();
     const wake = (): void => {
-      this.#idle = undefined;
+      this.#idle.delete(idle);
       clearTimeout(timer);
       socket.ref().off('data', drop).off('end', drop).off('close', drop);
     };
+    const idle = { socket, security, wake };
     socket.unref().on('data', drop).on('end', drop).on('close', drop).resume();
-    this.#idle = { socket, security, wake };
+    if (this.#idle.add(idle).size > MAX_IDLE) drop();
   }
 
   /** Told how each request on a kept connection went. */
