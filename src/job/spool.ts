@@ -26,7 +26,8 @@ export class JobSpool implements Target {
 
   /** Starts the next part. */
   async open(): Promise<Sink> {
-    const spool = (this.#spool ??= await Spool.create());
+    this.#spool ??= await Spool.create();
+    const spool = this.#spool;
     const start = spool.length;
     this.#starts.push(start);
     // An encoder counts positions from the start of its own file.

@@ -39,7 +39,8 @@ export class InputSpooler {
   /** Plans the jobs and spools all of them, in place of any that were spooled before. */
   async spoolFor(printer: Printer): Promise<Spooled[]> {
     await this.discard();
-    const spool = (this.#spool = new JobSpool());
+    const spool = new JobSpool();
+    this.#spool = spool;
     const jobs: Spooled[] = [];
     for await (const plan of this.fill(printer, spool)) jobs.push({ plan, job: plan.job!, spooled: spool.takeParts() });
     // The last sheet of all comes first, which the backs of a batch need when they are printed by hand.
