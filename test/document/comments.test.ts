@@ -48,6 +48,12 @@ describeWith(JUDGES, 'the text of a comment', () => {
     expect(annotationsIn(path)[0][0]['/Rect']).toEqual([100, 120, 120, 180]);
   });
 
+  test('is where its mark is drawn, though its rectangle is off the page', async () => {
+    const mark = HIGHLIGHT.replace('/Rect [20 100 80 120]', '/Rect [600 100 700 120]');
+    const { path } = await kept(annotated([`${mark} /Contents (Here)`]));
+    expect(annotationsIn(path)).toMatchObject([[{ '/Rect': [20, 100, 80, 120], '/Contents': 'u:Here' }]]);
+  });
+
   test('stays a reply, to a mark that has no text itself', async () => {
     const reply = '/Subtype /Text /Rect [20 100 40 120] /IRT 101 0 R /Contents (Agreed)';
     const [[answer]] = annotationsIn((await kept(annotated([reply, HIGHLIGHT]))).path);

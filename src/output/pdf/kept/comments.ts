@@ -3,7 +3,7 @@
 
 import { axisLengths, mapPoint, mapRect, type Matrix } from '../../../geometry/matrix.js';
 import { atOrigin, type Rect } from '../../../geometry/rect.js';
-import { commentTextOf, isBareNote } from '../../../input/pdf/annotations.js';
+import { appearanceOf, commentTextOf, isBareNote } from '../../../input/pdf/annotations.js';
 import type { Dict } from '../../../input/pdf/parser/objects.js';
 import { Verbatim, type Dictionary } from '../writer.js';
 import type { ObjectStore } from './object-store.js';
@@ -16,6 +16,12 @@ const ALMOST_TRUE_SIZE = 0.9;
 const PRINT_FLAG = 4;
 /** The author, the subject, two dates, the text with its styles, and the state of a review. */
 const TEXT_KEYS = ['T', 'Subj', 'M', 'CreationDate', 'RC', 'State', 'StateModel'];
+const POINT_KEYS = ['QuadPoints', 'Vertices', 'L'];
+
+function strokesOf(mark: Dict): number[][] {
+  const strokes = mark.list('InkList').filter((points) => Array.isArray(points));
+  return strokes.map((points) => points.filter((each) => typeof each === 'number'));
+}
 
 /** Pairs of coordinates, where they now are. */
 export function movedPoints(coordinates: number[], matrix: Matrix): number[] | undefined {
@@ -49,23 +55,25 @@ async function unseenLook(
   store: ObjectStore,
 ): Promise<{ rect: Rect; look: Dictionary }> {
   const nothing = await store.form(atOrigin(ICON_SIZE), new ResourceList(), '');
-  const strokes = mark.list('InkList').filter((points) => Array.isArray(points));
-  const moved = strokes.map(
-    (points) =>
-      movedPoints(
-        points.filter((each) => typeof each === 'number'),
-        matrix,
-      ) ?? [],
-  );
+  const moved = strokesOf(mark).map((points) => movedPoints(points, matrix) ?? []);
   const look = {
     F: PRINT_FLAG,
     CA: 0,
     AP: { N: new Verbatim(nothing) },
     DA: verbatim(mark.bytes('DA')),
     InkList: moved.length > 0 ? moved : undefined,
-    ...Object.fromEntries(['QuadPoints', 'Vertices', 'L'].map((key) => [key, movedPoints(mark.numbers(key), matrix)])),
+    ...Object.fromEntries(POINT_KEYS.map((key) => [key, movedPoints(mark.numbers(key), matrix)])),
   };
   return { rect: mapRect(matrix, rect), look };
+}
+
+/** Readers draw a mark that has no appearance at its points, and some programs then give any rectangle. */
+export function areaOf(comment: Dict): Rect | undefined {
+  const lists = [...strokesOf(comment), ...POINT_KEYS.map((key) => comment.numbers(key))];
+  const points = appearanceOf(comment) ? [] : lists.flat();
+  if (points.length < 4) return comment.rect('Rect');
+  const [xs, ys] = [0, 1].map((axis) => points.filter((_, index) => index % 2 === axis).sort((a, b) => a - b));
+  return { x: xs[0], y: ys[0], width: xs.at(-1)! - xs[0], height: ys.at(-1)! - ys[0] };
 }
 
 /** The comment's rectangle on the sheet, and the entries that are not a link's too. */

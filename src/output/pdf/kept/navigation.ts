@@ -16,7 +16,7 @@ import { axisLengths, mapPoint, mapRect, type Matrix } from '../../../geometry/m
 import { inset, intersect, isEmpty, type Rect } from '../../../geometry/rect.js';
 import type { OutlineEntry } from '../outline.js';
 import { Verbatim, type Dictionary, type Reference } from '../writer.js';
-import { movedComment, movedPoints } from './comments.js';
+import { areaOf, movedComment, movedPoints } from './comments.js';
 import type { ObjectStore } from './object-store.js';
 import type { Position } from './placing.js';
 import { borderOf } from './shapes.js';
@@ -137,7 +137,7 @@ export class Navigation {
     const { writer } = this.store;
     const kept: { comment: Dict; entries: Dictionary; reference: Reference }[] = [];
     for (const comment of commentsOn(page)) {
-      const given = comment.rect('Rect');
+      const given = areaOf(comment);
       if (!given) continue;
       // A note may be given as a point, and a level line as a rectangle with no height.
       const { rect, look } = await movedComment(comment, isEmpty(given) ? inset(given, -1) : given, matrix, this.store);
