@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { inkBox, render } from '../support/pixels.js';
 import { describeWith } from '../support/tools.js';
 import { annotated, rasterOf } from './fields.js';
-import { HELVETICA, JUDGES, form, kept, stream } from './handmade.js';
+import { HELVETICA, JUDGES, form, kept, stream, wordsIn } from './handmade.js';
 
 const RECT = '/Rect [40 100 160 130]';
 const TEXT = `/Subtype /Widget /FT /Tx /DA (/Helv 20 Tf 0 g) ${RECT}`;
@@ -40,6 +40,15 @@ describeWith(JUDGES, 'every path', () => {
       for (const side of ['x', 'y', 'width', 'height'] as const)
         expect(Math.abs(ink![side] - inPdf![side]), side).toBeLessThanOrEqual(2);
     }
+  });
+
+  test('draws a value whose font is absent and wrongly called symbolic, with no warning', async () => {
+    const descriptor = '/FontDescriptor << /Type /FontDescriptor /FontName /Absent /Flags 4 >>';
+    const font = `/Type /Font /Subtype /TrueType /BaseFont /Absent /Encoding /WinAnsiEncoding /FirstChar 65 /LastChar 65 /Widths [700]`;
+    const input = annotated([`${TEXT} /F 4 /V (AAA) /DR << /Font << /Helv << ${font} ${descriptor} >> >> >>`]);
+    const [pdf, raster] = [await kept(input), await rasterOf(input)];
+    expect([wordsIn(pdf.path), pdf.warnings, raster.warnings]).toEqual([['AAA'], [], []]);
+    expect(inkBox(raster.pixels)!.width).toBeGreaterThan(35);
   });
 
   test('leaves out a button with no flags', async () => {

@@ -47,10 +47,9 @@ function isPicture(appearance: Stream, content: Buffer): boolean {
   );
 }
 
-function bringsItsFont(appearance: Stream): boolean {
-  return resourcesOf(appearance, 'Font').some(
-    (font) => font.name('Subtype') === 'Type3' || FONT_FILES.some((key) => font.dict('FontDescriptor')?.dict(key)),
-  );
+/** True if a font of one byte to a character has its glyphs in the file. */
+export function isEmbedded(font: Dict): boolean {
+  return font.name('Subtype') === 'Type3' || FONT_FILES.some((key) => font.dict('FontDescriptor')?.dict(key));
 }
 
 /** The script that formats the value, if the field has one. One that is in a stream is not read. */
@@ -99,7 +98,7 @@ export function isIrreplaceable(widget: Dict, appearance: Stream, content: Buffe
   if (value === '') return false;
   if (isBarcode(widget)) return shown !== '';
   if (formatScriptOf(widget) !== undefined) return mayBeFormatOf(shown, value);
-  return isCurrent && (inherited(widget, 'RV') !== null || bringsItsFont(appearance));
+  return isCurrent && (inherited(widget, 'RV') !== null || resourcesOf(appearance, 'Font').some(isEmbedded));
 }
 
 /** True if it has a place for the value and nothing in it, with no script that could have meant that. */

@@ -1,6 +1,7 @@
 // Chooses the font for text that we set in a field: the form's own if it can show the text, else the standard font
 // that is most like it. Any other text is set as captions are, with their shaping, directions and fallback fonts.
 
+import { isEmbedded } from '../../../input/pdf/field-appearance.js';
 import type { Dict } from '../../../input/pdf/parser/objects.js';
 import { checkFont, type Font } from '../../../graphics/font.js';
 import { withFallbacks } from '../../../graphics/font-fallback.js';
@@ -18,6 +19,9 @@ const UNICODE_CMAP = /^Uni.*-(UCS2|UTF16)-H$/;
 /** What a font for Chinese, Japanese or Korean can be expected to have. */
 const EAST_ASIAN =
   /^[\p{sc=Han}\p{sc=Hira}\p{sc=Kana}\p{sc=Hang}\p{sc=Bopo}\p{sc=Latn}\p{sc=Grek}\p{sc=Cyrl}\p{sc=Zyyy}\p{sc=Zinh}]*$/u;
+const SYMBOLIC_FLAG = 4;
+/** The usual names of fonts of bars and signs. */
+const SYMBOL_FONT = /bar|code|3of9|2of5|ean-?(8|13)|upc|micr|ding|symbol/i;
 const COURIER_WIDTH = 600;
 
 const latin1 = (first: number, last: number): string =>
@@ -115,10 +119,18 @@ function standardFace(own: Dict | undefined, { store, resources }: AnnotationJob
   return simpleFace(resources.add('Font', font), (character) => standardWidth(name, character));
 }
 
+/** LibreOffice calls every font symbolic. Where such a font is not embedded, no stand-in could be trusted for it. */
+function isMistakenForSymbols(font: Dict): boolean {
+  const descriptor = font.dict('FontDescriptor');
+  const isSymbolic = ((descriptor?.number('Flags') ?? 0) & SYMBOLIC_FLAG) !== 0;
+  const hasLetters = font.name('Encoding') === 'WinAnsiEncoding' && !SYMBOL_FONT.test(font.name('BaseFont') ?? '');
+  return isSymbolic && hasLetters && !isEmbedded(font);
+}
+
 /** The form's font, if we know its codes for the text and it is likely to have the glyphs. */
 async function ownFace(text: string, font: Dict, job: AnnotationJob): Promise<Face | undefined> {
   const copied = async (): Promise<string> => job.resources.add('Font', await job.copier.value(font, job.scope));
-  if (SUBSET_PREFIX.test(font.name('BaseFont') ?? '')) return undefined;
+  if (SUBSET_PREFIX.test(font.name('BaseFont') ?? '') || isMistakenForSymbols(font)) return undefined;
   const encoding = font.name('Encoding') ?? '';
   if (UNICODE_CMAP.test(encoding) && EAST_ASIAN.test(text)) {
     return plainFace(
