@@ -189,6 +189,25 @@ describeWith(JUDGES, 'form fields', () => {
     },
   );
 
+  test.each([
+    '/Rect [10 10 60 30] /V (Far too long for this)',
+    '/Rect [10 10 60 40] /Ff 4096 /V (One\\rTwo\\rThree\\rFour)',
+    '/Rect [10 10 60 30] /Ff 16777216 /MaxLen 4 /V (12345)',
+  ])('a value that is cut gets a warning: %s', async (entries) => {
+    expect((await kept(withFields([`/FT /Tx ${entries}`]))).warnings).toEqual([expect.stringMatching(/too long/)]);
+  });
+
+  test('a field of several lines that is lower than one shows that line whole', async () => {
+    const heightIn = async (top: number) =>
+      inkBox(
+        render(
+          (await kept(withFields([`/FT /Tx /Ff 4096 /Rect [10 10 90 ${top}] /V (HELLO)`]), { strict: true })).path,
+          288,
+        )[0],
+      )!.height;
+    expect(await heightIn(19.5)).toBeCloseTo(await heightIn(90), -0.5);
+  });
+
   test('a size of 0 fits the text to the field', async () => {
     const { path } = await kept(
       withFields([`/FT /Tx /Rect [10 100 110 150] /DA (/Helv 0 Tf) /V (A rather long value)`]),

@@ -12,6 +12,7 @@ import { fillColor, rectangle } from './shapes.js';
 const LINE_HEIGHT = 1.15;
 const ASCENT = 0.9;
 const MIDDLE = 0.35;
+const HALF_A_LETTER = 0.3;
 /** The range in which a size of 0, which means "to fit", is chosen. Only one line may be larger. */
 const FITTED_SIZE = { least: 4, most: 12 };
 const SELECTION_COLOR = [0.6, 0.75, 0.85];
@@ -36,6 +37,8 @@ export interface TextBlock {
   cells?: number;
   /** Makes it a list, and says which lines are selected. */
   markedLines?: boolean[];
+  /** Called if some of the text falls outside the box. */
+  onOverflow?: () => void;
 }
 
 /** The letters with their accents, from left to right. */
@@ -76,15 +79,26 @@ export async function textOperators(block: TextBlock, job: AnnotationJob): Promi
   const middle = box.y + box.height / 2 - MIDDLE * size;
   const lineTop = (index: number): number => box.y + box.height - index * size * LINE_HEIGHT;
   let runs: string[];
+  let overflows: boolean;
   if (hasLines) {
     const lines = face(text, markedLines ? undefined : box.width / size);
-    runs = lines.map((line, index) => aligned(line, lineTop(index) - ASCENT * size));
+    // A box too low for one line shows most of it in its middle.
+    const raised = markedLines ? 0 : Math.max(0, middle - (lineTop(0) - ASCENT * size));
+    const baseline = (index: number): number => lineTop(index) - ASCENT * size + raised;
+    runs = lines.map((line, index) => aligned(line, baseline(index)));
+    const last = lines.findLastIndex(({ width }) => width > 0);
+    overflows = !markedLines && last > 0 && baseline(last) + MIDDLE * size < box.y;
   } else if (cells) {
     const letters = inVisualOrder([...text].slice(0, cells).join('')).flatMap((letter) => face(letter));
     const first = Math.floor(share * (cells - letters.length));
     const centre = (index: number): number => box.x + ((first + index + 0.5) * box.width) / cells;
     runs = letters.map((letter, index) => letter.show(centre(index) - (letter.width * size) / 2, middle, size));
-  } else runs = [aligned(face(text)[0], middle)];
+    overflows = [...text.trimEnd()].length > cells;
+  } else {
+    runs = [aligned(face(text)[0], middle)];
+    overflows = (face(text.trimEnd())[0].width - HALF_A_LETTER) * size > box.width;
+  }
+  if (overflows) block.onOverflow?.();
 
   const selection = (markedLines ?? []).flatMap((isMarked, index) =>
     isMarked

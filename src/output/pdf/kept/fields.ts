@@ -102,8 +102,9 @@ async function valueOperators(widget: Dict, inner: Rect, job: AnnotationJob): Pr
   if (type === 'Ch') return textOperators({ ...block, ...choiceContent(widget) }, job);
   if (type === 'Tx') {
     warnOfPlainValue(widget, job);
+    const onOverflow = (): void => job.warn('a value is too long for its field, and is cut.');
     const content = await textContent(widget, job);
-    return textOperators({ ...block, ...content, box: content.cells ? inner : block.box }, job);
+    return textOperators({ ...block, ...content, box: content.cells ? inner : block.box, onOverflow }, job);
   }
   if (!hasFieldFlag(widget, FIELD_FLAG.push)) return markOperators(widget, inner);
   return textOperators({ ...block, text: asText(widget.dict('MK')?.get('CA')), align: 1 }, job);
