@@ -97,10 +97,7 @@ export function hasWholeDocument(job: AttributeSet, printer: AttributeSet, bytes
     return job.number('number-of-documents')! > banners;
   }
   // The count is rounded up (RFC 8011, 5.3.17.1), so a count of 1 says only that something came.
-  if (bytes <= KIB) return false;
-  const size = Math.ceil(bytes / KIB);
-  // HP counts only what it has processed. That may include copies (5.3.18.1), so a higher count proves nothing.
-  return (job.number('job-k-octets') ?? 0) >= size || job.number('job-k-octets-processed') === size;
+  return bytes > KIB && (job.number('job-k-octets') ?? 0) >= Math.ceil(bytes / KIB);
 }
 
 /** The printer counts less than `bytes`, the document's size as it travelled. */
