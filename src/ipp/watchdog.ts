@@ -61,6 +61,7 @@ export class Watchdog {
   /** `sent` is how many bytes of a document have just been written. */
   moved(sent = 0): void {
     this.#sent += sent;
+    if (sent > 0) this.#unsent = undefined;
     this.#idle = 0;
     this.#nextNotice = this.#firstNotice;
   }
@@ -77,7 +78,8 @@ export class Watchdog {
   async #check(): Promise<void> {
     const idle = this.#idle;
     this.#idle += this.#tick;
-    if (idle > 0 && this.#sent > 0) await this.#watchBuffer();
+    // The table of sockets is slow to read on a busy host, and an empty buffer stays so until the next write.
+    if (idle > 0 && this.#sent > 0 && this.#unsent !== 0) await this.#watchBuffer();
     if (this.#isStopped) return;
     // The first tick after a movement is only part of one.
     const still = this.#idle - this.#tick;
