@@ -2,9 +2,9 @@
 
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { Printer, print, type PrintJob } from '../../src/index.js';
-import { attribute } from '../../src/ipp/attributes.js';
+import { AttributeSet, attribute, nameAttribute } from '../../src/ipp/attributes.js';
 import { LAB_TOOLS, Lab } from '../support/lab.js';
-import { STATE, mockPrinter } from '../support/mock-printer.js';
+import { OP, STATE, mockPrinter } from '../support/mock-printer.js';
 import { describeWith, failureOf, until } from '../support/tools.js';
 import { PRINTERS, count, image } from './support.js';
 
@@ -108,3 +108,21 @@ describe.each(Object.entries(PRINTERS))('by %s, a printer', (_, printer) => {
     await expectGone(ours, await print(image, { printer: mock.uri, title }));
   });
 });
+
+test.each([undefined, 'restart'])(
+  'with the key %s, no document goes to a job that took our number unseen',
+  async (idempotencyKey) => {
+    const mock = await mockPrinter({
+      onIpp({ code }, _, response) {
+        if (code !== OP.getJob || mock.jobs[0].operation.string('job-name') !== 'ours') return undefined;
+        mock.jobs[0].operation = new AttributeSet([nameAttribute('job-name', 'theirs')]);
+        response.destroy();
+        return 'silent';
+      },
+      // Its answer to Create-Job has no UUID.
+      describeJob: () => [attribute('job-uuid', 'no-value', null)],
+    });
+    await print(image, { printer: mock.uri, title: 'ours', idempotencyKey });
+    expect(mock.jobs.map(({ state }) => state)).toEqual([STATE.held, STATE.completed]);
+  },
+);

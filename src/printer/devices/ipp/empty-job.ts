@@ -1,17 +1,17 @@
 // The job that waits on the printer for a document. It prints nothing by itself, so making one is safe to repeat.
 
-import { AttributeSet } from '../../../ipp/attributes.js';
+import { AttributeSet, nameAttribute } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
 import type { Delivery } from '../../../ipp/upload.js';
 import { replyOf } from '../../../ipp/refusal.js';
-import { abortable } from '../../../support/async.js';
+import { abortable, throwIfAborted } from '../../../support/async.js';
 import { OutcomeUnknownError, PrinterError } from '../../../support/errors.js';
 import { tracing } from '../../../support/trace.js';
 import { isEnding, isOver } from '../job-status.js';
 import type { JobIdentity, Order } from '../device.js';
 import { briefly, cancelOrphan, cancelOwn } from './clean-up.js';
 import { hasBegun, hasOutput } from './evidence.js';
-import { getSameJob, identityOf } from './identity.js';
+import { NumberTaken, getSameJob, identityOf } from './identity.js';
 import { noteOnAsking, toJobStatus } from './job-queries.js';
 import type { JobRequests } from './job-requests.js';
 import { hasStatus } from './statuses.js';
@@ -38,9 +38,9 @@ export class EmptyJob {
   async get(): Promise<CreatedJob> {
     if (this.#job && (await this.#stillWaits(this.#job))) return this.#job;
     const job = await this.#create();
-    // Create-Job's reply holds too little to know the job again after a restart. Only a key's record can't do without.
-    const described = this.order.isRecorded ? await this.#describe(job.identity) : await this.#glance(job.identity);
-    if (typeof described !== 'object') return job;
+    // Create-Job's reply holds too little to know the job again after a restart.
+    const described = await this.#firstLook(job);
+    if (!described) return job;
     const note = noteOnAsking(this.client);
     if (note) this.order.note(note);
     job.identity = identityOf(described, job.identity);
@@ -79,9 +79,27 @@ export class EmptyJob {
     return this.#job;
   }
 
-  #glance(known: JobIdentity): Promise<AttributeSet | undefined> {
-    const asking = getSameJob(this.client, known, { signal: briefly() }).catch(() => undefined);
-    return abortable(asking, this.order.signal);
+  /** Only a key's record can't do without an answer. */
+  async #firstLook(job: CreatedJob): Promise<AttributeSet | undefined> {
+    const { signal, jobName, isRecorded } = this.order;
+    const look = (): Promise<AttributeSet | undefined> =>
+      abortable(getSameJob(this.client, job.identity, { signal: isRecorded ? signal : briefly() }), signal);
+    try {
+      return await look();
+    } catch (error) {
+      throwIfAborted(signal);
+      if (isRecorded && error instanceof PrinterError && error.code === 'busy') throw error;
+      if (!(error instanceof PrinterError) || error.code !== 'unreachable') return undefined;
+      // The printer may be restarting. Until it has told of the job, the title is all that marks it as ours.
+      job.identity.name = nameAttribute('job-name', jobName).values[0].data as string;
+      if (isRecorded) throw error;
+      return look().catch((again: unknown) => {
+        throwIfAborted(signal);
+        // The next attempt makes another job. A printer that never answers this question must still print.
+        if (again instanceof NumberTaken) throw error;
+        return undefined;
+      });
+    }
   }
 
   /** Nothing if the printer will not tell of its jobs, though it may still take the document. */

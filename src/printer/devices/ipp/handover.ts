@@ -6,12 +6,13 @@ import { replyOf } from '../../../ipp/refusal.js';
 import type { Delivery } from '../../../ipp/upload.js';
 import { isRaster } from '../../../model/formats.js';
 import { AbortError, JobError, OutcomeUnknownError, PrinterError, messageOf } from '../../../support/errors.js';
+import { isCupsQueue } from '../../capabilities/description.js';
 import { explain, hasFailed, isCanceled, jobFailure, type JobStatus } from '../job-status.js';
 import type { JobIdentity, Order } from '../device.js';
 import { briefly, cancelQuietly } from './clean-up.js';
 import type { CreatedJob } from './empty-job.js';
 import { hasBegun, hasOutput, missingPages } from './evidence.js';
-import { getSameJob } from './identity.js';
+import { NumberTaken, getSameJob } from './identity.js';
 import { lostSafeguard, mustWait, noteIgnored } from './ignored.js';
 import { toJobStatus } from './job-queries.js';
 import type { Parcel } from './job-requests.js';
@@ -79,7 +80,7 @@ export class Handover {
     const status = toJobStatus(replied, id);
     if (hasFailed(status)) throw jobFailure(status);
     if (mustWait(order.terms) && status.state !== 'pending-held') await this.#checkHeld(id, replied);
-    if (status.state === 'completed') await this.#checkPages(id);
+    if (status.state === 'completed') await this.#checkCompleted(id);
     return status.state === 'unknown' ? { ...status, state: 'pending' } : status;
   }
 
@@ -99,6 +100,14 @@ export class Handover {
     if (hasBegun(job, this.created?.asCreated))
       throw await this.#stop(id, 'The printer began to print instead of holding');
     this.order.note(`The printer does not show job ${id} as held, so it may print at once.`);
+  }
+
+  async #checkCompleted(id: number): Promise<void> {
+    if (!this.created || !isCupsQueue(this.order.printer)) return this.#checkPages(id);
+    // cupsd takes a document even for a job that has finished, which after a restart may be someone else's.
+    await getSameJob(this.client, this.created.identity, { signal: briefly() }).catch((error: unknown) => {
+      if (error instanceof NumberTaken) throw this.#unknown(error.message, error);
+    });
   }
 
   /**

@@ -9,6 +9,9 @@ import { getJob } from './job-queries.js';
 /** Seconds by which two readings of a job's creation time may differ, since printers count in whole seconds. */
 const CLOCK_TOLERANCE = 2;
 
+/** The printer has a job with our number, and it is not ours. */
+export class NumberTaken extends PrinterError {}
+
 /** Some printers fill in job-uuid with zeros. */
 function usable(uuid: string | undefined): string | undefined {
   return uuid && !/^(urn:)?(uuid:)?[0-]*$/i.test(uuid) ? uuid : undefined;
@@ -74,7 +77,7 @@ export async function getSameJob(
   const job = await getJob(client, known.id, signal);
   const seen = identityOf(job, { id: known.id });
   if (isAnother(known, seen))
-    throw new PrinterError('not-found', `${client.uri} has given the number ${known.id} to another job.`);
+    throw new NumberTaken('not-found', `${client.uri} has given the number ${known.id} to another job.`);
   if (needsProof && !isProvablySame(known, seen))
     throw new PrinterError('not-found', `${client.uri} has a job ${known.id}, but does not show that it is the same.`);
   return job;
