@@ -3,6 +3,7 @@
 
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { print } from '../../src/index.js';
+import { now } from '../../src/support/async.js';
 import { LAB_TOOLS, LPRINT_TOOLS, Lab } from '../support/lab.js';
 import { Relay } from '../support/relay.js';
 import { describeWith } from '../support/tools.js';
@@ -11,7 +12,8 @@ import { runTrial, trialFor, violationsOf, type Result, type Trial } from './tri
 
 const FAULTS = Number(process.env.SOAK_FAULTS ?? 36);
 const FIRST_SEED = Number(process.env.SOAK_SEED ?? 1);
-const STATIONS_PER_SERVER = Math.min(6, Math.ceil(FAULTS / 12));
+/** Most of a trial is spent waiting, so many run side by side. */
+const STATIONS_PER_SERVER = Math.min(12, Math.ceil(FAULTS / 12));
 
 type Finding = Result & { server: Server; trial: Trial };
 
@@ -28,7 +30,7 @@ async function references(station: Station) {
 }
 
 async function soak(lab: Lab, server: Server, findings: Finding[]) {
-  // A server has every third seed. A fault aimed at a request that was never made does not count, and the next is tried.
+  // The servers take the seeds in turn. A fault aimed at a request that was never made does not count, and the next is tried.
   const ownsSeed = (seed: number) => SERVERS[seed % SERVERS.length] === server;
   let left = Array.from({ length: FAULTS }, (_, index) => FIRST_SEED + index).filter(ownsSeed).length;
   let seed = FIRST_SEED;
@@ -40,7 +42,7 @@ async function soak(lab: Lab, server: Server, findings: Finding[]) {
       while (left > 0) {
         left--;
         while (!ownsSeed(seed)) seed++;
-        const trial = trialFor(seed++);
+        const trial = trialFor(seed++, !!station.restart);
         const result = await runTrial(trial, station, relay, expected[trial.sample]).catch((cause) => {
           throw new Error(`Seed ${trial.seed} on ${server}: ${cause.message}`, { cause });
         });
@@ -76,10 +78,10 @@ function table(title: string, findings: Finding[], groupOf: (finding: Finding) =
   return rows.map((cells) => cells.map((cell, column) => String(cell).padEnd(widths[column])).join('  ')).join('\n');
 }
 
-function report(findings: Finding[]) {
+function report(findings: Finding[], seconds: number) {
   const tables = [
     table('server', findings, ({ server }) => server),
-    table('fault', findings, ({ trial }) => trial.fault.kind.replace('call', 'SIGKILL')),
+    table('fault', findings, ({ trial }) => trial.fault.kind.replace('call', trial.stranger ? 'restart' : 'SIGKILL')),
     table(
       'run',
       findings,
@@ -88,7 +90,9 @@ function report(findings: Finding[]) {
   ];
   const legend = 'Each fault by its last answer. "whole/part/none" is what the device had when that was "unknown".';
   const repairs = `A server needed repair after ${findings.filter(({ wasRepaired }) => wasRepaired).length} of them.`;
-  return `\n${legend}\n\n${tables.join('\n\n')}\n\n${repairs}\n`;
+  const broken = findings.filter(({ violations }) => violations.length > 0).length;
+  const total = `${findings.length} faults in ${Math.round(seconds)} s, of which ${broken} broke a promise.`;
+  return `\n${legend}\n\n${tables.join('\n\n')}\n\n${repairs}\n${total}\n`;
 }
 
 test.each([
@@ -110,10 +114,13 @@ describeWith([...LAB_TOOLS, ...LPRINT_TOOLS], 'the soak', { tags: 'slow' }, () =
     `${FAULTS} faults: no duplicate, no partial job called a success, no exit 4 after output, no hang`,
     async () => {
       const findings: Finding[] = [];
+      const start = now();
       await Promise.all(SERVERS.map((server) => soak(lab, server, findings)));
       const struck = findings.filter(({ hasStruck }) => hasStruck);
-      if (process.env.SOAK_FAULTS) process.stdout.write(report(struck));
-      expect(findings.filter(({ violations }) => violations.length > 0)).toEqual([]);
+      if (process.env.SOAK_FAULTS) process.stdout.write(report(struck, now() - start));
+      expect(findings.filter(({ violations }) => violations.length > 0).map((each) => JSON.stringify(each))).toEqual(
+        [],
+      );
       expect(struck).toHaveLength(FAULTS);
     },
     180_000 + FAULTS * 5000,

@@ -1,16 +1,29 @@
-// The real servers of the soak, each with a way to see what has reached its device.
+// The servers of the soak, each with a way to see what has reached its device.
 
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { Readable } from 'node:stream';
+import { onTestFinished } from 'vitest';
 import { Printer, exportSheets, type PrintOptions } from '../../src/index.js';
 import { attribute } from '../../src/ipp/attributes.js';
 import type { IppDevice } from '../../src/printer/devices/ipp/ipp-device.js';
+import { Firmware, MODELS } from '../support/firmware.js';
 import type { Lab } from '../support/lab.js';
 import { quadrants } from '../support/pixels.js';
 import { scratch, seededRandom, until } from '../support/tools.js';
 
-export const SERVERS = ['cupsd', 'ippeveprinter', 'LPrint'] as const;
-export type Server = (typeof SERVERS)[number];
+const STARTERS = {
+  'recorded models': recordedStations,
+  ippeveprinter: ippeveStations,
+  LPrint: lprintStations,
+  cupsd: cupsStations,
+};
+export type Server = keyof typeof STARTERS;
+export const SERVERS = (Object.keys(STARTERS) as Server[]).filter(
+  (name) => MODELS.length > 0 || name !== 'recorded models',
+);
+
+/** The title and the start of the document of someone else's job, which is no part of any output. */
+export const STRANGER = 'stranger';
 
 /** A job, as options of `print` and as flags of the command. */
 export interface Sample {
@@ -27,6 +40,10 @@ export interface Station {
   output(): Promise<string[]>;
   /** Readies it for the next fault. Resolves to true if the server had to be repaired. */
   clear(): Promise<boolean>;
+  /** Has it behave as the model that the seed picks. */
+  prepare?(seed: number): void;
+  /** It forgets its jobs, and numbers them from 1 again. LPrint does neither. */
+  restart?(): Promise<unknown>;
 }
 
 const PAPPL_BUFFER = 8192;
@@ -61,17 +78,37 @@ async function cancelEmptyJobs(printer: Printer) {
   for (const job of await idle(printer)) await job.cancel();
 }
 
-async function cupsStations(lab: Lab, count: number) {
-  const cups = await lab.cupsd('cups', false, 'MaxJobs 0');
+function plainSamples(mime: string) {
   const random = seededRandom(631);
-  const samples = [300, 200_000].map((size) =>
-    readyMade(
-      Buffer.from(`START${Array.from({ length: size }, () => random(10)).join('')}`),
-      'application/vnd.cups-raw',
-    ),
-  );
+  const digits = (length: number) => Array.from({ length }, () => random(10)).join('');
+  return [300, 200_000].map((size) => readyMade(Buffer.from(`START${digits(size)}`), mime));
+}
+
+/** Each plays one of the recorded models after another. */
+function recordedStations(_: Lab, count: number) {
+  const samples = plainSamples('application/pdf');
+  const start = async (): Promise<Station> => {
+    const firmware = await Firmware.start(MODELS[0]);
+    onTestFinished(firmware.close);
+    const finish = () => [1, 2].forEach(() => firmware.advance(0));
+    return {
+      uri: firmware.uri,
+      samples,
+      prepare: (seed) => firmware.become(MODELS[seed % MODELS.length]),
+      restart: async () => firmware.restart(),
+      output: async () => (finish(), firmware.printed.map(String).filter((text) => !text.startsWith(STRANGER))),
+      clear: async () => ((firmware.printed = []), false),
+    };
+  };
+  return Promise.all(Array.from({ length: count }, start));
+}
+
+/** Each has a cupsd of its own, to restart. */
+async function cupsStations(lab: Lab, count: number) {
+  const samples = plainSamples('application/vnd.cups-raw');
   const stations: Station[] = [];
   for (let index = 0; index < count; index++) {
+    const cups = await lab.cupsd(`cups${index}`, false, 'MaxJobs 0');
     const device = await lab.device();
     cups.admin('lpadmin', '-p', `queue${index}`, '-E', '-v', device.deviceUri);
     const uri = `ipp://${cups.server}/printers/queue${index}`;
@@ -82,10 +119,12 @@ async function cupsStations(lab: Lab, count: number) {
         device
           .received()
           .toString('latin1')
+          .replace(STRANGER, '')
           .split(/(?=START)/)
           .filter(Boolean),
       );
-    stations.push({ uri, samples, output, clear: () => cancelEmptyJobs(printer).then(() => (device.clear(), false)) });
+    const clear = () => cancelEmptyJobs(printer).then(() => (device.clear(), false));
+    stations.push({ uri, samples, output, clear, restart: () => cups.restart() });
   }
   return stations;
 }
@@ -93,13 +132,14 @@ async function cupsStations(lab: Lab, count: number) {
 async function ippeveStations(lab: Lab, count: number) {
   const stations: Station[] = [];
   for (let index = 0; index < count; index++) {
-    const { uri, documents } = await lab.printer(`eve${index}`, 'image/pwg-raster');
+    const { uri, documents, restart } = await lab.printer(`eve${index}`, 'image/pwg-raster');
     const printer = await Printer.open(uri);
     // A .prn file appears beside a document when the printer begins to print it.
     const printout = (path: string) => path.replace(/\.\w+$/, '.prn');
-    const printed = () => documents().filter((path) => existsSync(printout(path)));
+    const printed = () => documents().filter((path) => existsSync(printout(path)) && !path.includes(STRANGER));
     stations.push({
       uri,
+      restart,
       samples: stations[0]?.samples ?? (await rasterSamples(uri)),
       output: () => idle(printer).then(() => printed().map((path) => readFileSync(path, 'latin1'))),
       async clear() {
@@ -149,5 +189,5 @@ async function lprintStations(lab: Lab, count: number) {
 }
 
 export function startStations(lab: Lab, server: Server, count: number): Promise<Station[]> {
-  return { cupsd: cupsStations, ippeveprinter: ippeveStations, LPrint: lprintStations }[server](lab, count);
+  return STARTERS[server](lab, count);
 }

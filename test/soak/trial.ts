@@ -1,13 +1,16 @@
 // One fault: a job goes through the relay, is run again if it has a key, and is judged by what reached the device.
 
+import { Readable } from 'node:stream';
 import { isDeepStrictEqual } from 'node:util';
 import { exitCodeFor } from '../../src/cli/exit.js';
-import { print } from '../../src/index.js';
+import { Printer, print } from '../../src/index.js';
+import { AttributeSet, attribute, nameAttribute } from '../../src/ipp/attributes.js';
+import type { IppDevice } from '../../src/printer/devices/ipp/ipp-device.js';
 import { sleep } from '../../src/support/async.js';
 import { OP } from '../../src/testing/protocol.js';
 import { DOCUMENT, type Fault, type Relay } from '../support/relay.js';
 import { BIN, seededRandom, start } from '../support/tools.js';
-import type { Station } from './stations.js';
+import { STRANGER, type Station } from './stations.js';
 
 export interface Trial {
   seed: number;
@@ -19,6 +22,8 @@ export interface Trial {
   waits: boolean;
   /** For a kill: seconds between the relay's strike and the signal. */
   delay: number;
+  /** The fault is a restart of the server, after which someone else's job has the number of ours. */
+  stranger?: 'waits' | 'prints';
 }
 
 export interface Result {
@@ -32,7 +37,7 @@ export interface Result {
   violations: string[];
 }
 
-/** Each kind as often as it is listed. `call` is a SIGKILL. */
+/** Each kind as often as it is listed. `call` is a SIGKILL, or else a restart. */
 const KINDS: Fault['kind'][] = [
   ...(['cut', 'cut', 'cut', 'cut', 'reset', 'reset', 'reset', 'reset', 'stall'] as const),
   ...(['lost-reply', 'lost-reply', 'lost-reply', 'lost-reply', 'late-503', 'busy', 'busy', 'early-503'] as const),
@@ -42,7 +47,7 @@ const KINDS: Fault['kind'][] = [
 const SILENCE_SECONDS = 4;
 const HANG_SECONDS = 120;
 
-export function trialFor(seed: number): Trial {
+export function trialFor(seed: number, canRestart: boolean): Trial {
   // Neighbouring seeds would otherwise begin alike.
   const random = seededRandom(Math.imul(seed, 0x9e3779b1) ^ (seed << 13));
   const pick = <T>(choices: readonly T[]) => choices[random(choices.length)];
@@ -78,7 +83,32 @@ export function trialFor(seed: number): Trial {
     isAtReply: kind === 'call' && random(2) === 0,
     outage: kind === 'call' ? 0 : pick([0, 0, 0, 0, 0, 0, 0, 1, 2, Infinity]),
   };
-  return { seed, fault, sample: random(2), byPrintJob, hasKey, waits, delay: pick([0, 0, random(30) / 1000]) };
+  const trial = { seed, fault, sample: random(2), byPrintJob, hasKey, waits, delay: pick([0, 0, random(30) / 1000]) };
+  if (kind !== 'call' || !canRestart || random(5) >= 2) return trial;
+  // A restart loses jobs that were accepted in good faith, so only a job that is waited for can be judged.
+  return { ...trial, waits: true, hasKey: random(2) === 0, stranger: pick(['waits', 'prints'] as const) };
+}
+
+/** Restarts the server and gives it someone else's job. Resolves to a check that this has been left alone. */
+async function restartWithStranger(station: Station, { stranger, sample }: Trial) {
+  await station.restart!();
+  const printer = await Printer.open(station.uri);
+  const name = nameAttribute('job-name', STRANGER);
+  const mime = station.samples[sample].options.mime ?? 'image/pwg-raster';
+  const document = { length: STRANGER.length, read: () => Readable.from([Buffer.from(STRANGER)]) };
+  const { client } = printer.device as IppDevice;
+  const reply = await (stranger === 'waits'
+    ? client.request('Create-Job', { operation: [name] })
+    : client.request('Print-Job', {
+        operation: [name, attribute('document-format', 'mimeMediaType', mime)],
+        document,
+      }));
+  return async () => {
+    const job = await printer.job(AttributeSet.of(reply, 'job').number('job-id')!);
+    const isCancelled = job.state === 'canceled' || job.status.reasons.includes('job-canceled-by-user');
+    if (stranger === 'waits') await job.cancel().catch(() => undefined);
+    return isCancelled ? ["another's job was cancelled"] : [];
+  };
 }
 
 function judge(output: string[], expected: string[]): Result['output'] {
@@ -106,7 +136,7 @@ export async function runTrial(trial: Trial, station: Station, relay: Relay, exp
 
   async function inProcess(silenceTimeout?: number) {
     const signal = AbortSignal.timeout(HANG_SECONDS * 1000);
-    const limits = { silenceTimeout, busyTimeout: 20, signal };
+    const limits = { silenceTimeout, busyTimeout: silenceTimeout && trial.stranger ? silenceTimeout : 20, signal };
     const code = await print(file, {
       ...options,
       ...limits,
@@ -146,6 +176,15 @@ export async function runTrial(trial: Trial, station: Station, relay: Relay, exp
     return code ?? 'killed';
   }
 
+  async function restarted() {
+    let struck: ReturnType<typeof restartWithStranger> | undefined;
+    relay.arm({ ...trial.fault, onStrike: () => (relay.gate = struck = restartWithStranger(station, trial)) });
+    const code = await inProcess(SILENCE_SECONDS);
+    const checkStranger = await struck;
+    violations.push(...((await checkStranger?.()) ?? []));
+    return code;
+  }
+
   async function look(answer: Result['answers'][number]) {
     await relay.quiet();
     const printed = await station.output();
@@ -153,14 +192,20 @@ export async function runTrial(trial: Trial, station: Station, relay: Relay, exp
     const outline = (items: string[]) =>
       items.map((item) => `${item.length} bytes from ${JSON.stringify(item.slice(0, 30))}`).join(', ');
     violations.push(
-      ...violationsOf(answer, output).map((name) => `${name}: ${outline(printed)}, for ${outline(expected)}`),
+      ...violationsOf(answer, output).map(
+        (name) => `${name}: ${outline(printed)}, for ${outline(expected)}. ${lastError}`,
+      ),
     );
     return output;
   }
 
+  station.prepare?.(trial.seed);
+  // So that our job, like the stranger's, is number 1.
+  if (trial.stranger) await station.restart!();
   relay.hidesCreateJob = trial.byPrintJob;
   relay.arm(trial.fault);
-  const answers = [trial.fault.kind === 'call' ? await killed() : await inProcess(SILENCE_SECONDS)];
+  const broken = trial.stranger ? restarted : killed;
+  const answers = [trial.fault.kind === 'call' ? await broken() : await inProcess(SILENCE_SECONDS)];
   const { hasStruck } = relay;
   relay.arm();
   // After a kill the retry comes at once, while the server may still be at work on the first attempt.

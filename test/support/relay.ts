@@ -51,11 +51,13 @@ export class Relay {
   /** Has Platen fall back to Print-Job, as for a printer that has no Create-Job. */
   hidesCreateJob = false;
   hasStruck = false;
+  /** New connections wait for this. */
+  gate: Promise<unknown> | undefined;
   #fault: Fault | undefined;
   #strikesLeft = 0;
   #outage = 0;
   readonly #open = new Set<net.Socket>();
-  readonly #server = net.createServer({ noDelay: true }, (client) => this.#accept(client));
+  readonly #server = net.createServer({ noDelay: true }, (client) => void this.#accept(client));
 
   private constructor(private readonly target: URL) {}
 
@@ -84,8 +86,9 @@ export class Relay {
     this.#server.close();
   }
 
-  #accept(client: net.Socket) {
+  async #accept(client: net.Socket) {
     client.on('error', () => undefined);
+    if (this.gate) await this.gate;
     if (this.#outage > 0) {
       this.#outage--;
       client.destroy();
