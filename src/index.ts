@@ -57,7 +57,7 @@ export type { PrintPlan } from './job/dry-run.js';
 export type { Roll } from './printer/capabilities/rolls.js';
 export { KeyConflictError } from './job/keys/conflict.js';
 export { IdempotencyKeys, type KeyStatus } from './job/keys/keys.js';
-export { Printer, type Abortable } from './printer/printer.js';
+export { Printer, type Abortable, type StatusOptions } from './printer/printer.js';
 
 export type { DrawImageOptions, DrawingContext } from './graphics/context.js';
 export type { BlendMode, PageBoxes } from './graphics/display-list.js';
