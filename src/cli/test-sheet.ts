@@ -127,7 +127,8 @@ class Side {
     const inwards = (distance: number): number => (isFar ? breadth - distance : distance);
     for (let tick = 1; tick * step + LINE_WIDTH < length; tick++) {
       const at = tick * step;
-      const depth = longest * (tick % numbered === 0 ? 1 : tick % longer === 0 ? 0.75 : 0.5);
+      const rank = [longer, numbered].filter((every) => tick % every === 0).length;
+      const depth = longest * (0.5 + rank / 4);
       const from = isFar ? breadth - depth : 0;
       if (isAcross) this.#fill({ x: at, y: from, width: LINE_WIDTH, height: depth });
       else this.#fill({ x: from, y: at, width: depth, height: LINE_WIDTH });

@@ -32,7 +32,8 @@ class WaitingSides {
   #spool: Spool | undefined;
 
   async write(side: Side, coded: Coded): Promise<void> {
-    const spool = (this.#spool ??= await Spool.create());
+    this.#spool ??= await Spool.create();
+    const spool = this.#spool;
     const bounds = [spool.length];
     for await (const pieces of coded) {
       for (const piece of pieces) bounds.push(bounds.at(-1)! + piece.length);
