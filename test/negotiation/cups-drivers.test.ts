@@ -5,7 +5,7 @@ import { Image, Printer, print, type Input, type PrintOptions } from '../../src/
 import { VirtualPrinter } from '../../src/testing/index.js';
 import { LAB_TOOLS, Lab } from '../support/lab.js';
 import { pdfOf } from '../support/outputs.js';
-import { colorAt, inkBox, paint, pixelAt, renderPostScript } from '../support/pixels.js';
+import { colorAt, inkBox, paint, pixelAt, render, renderPostScript } from '../support/pixels.js';
 import { describeWith, platen, scratch, until } from '../support/tools.js';
 import { featuresOf, readDymo, readPcl, readZpl } from './device-data.js';
 import { blue, red } from './support.js';
@@ -139,6 +139,18 @@ describeWith([...LAB_TOOLS, SAMPLE_DRIVERS, 'gs'], "CUPS's sample drivers", () =
     const queue = await queueWith('generic', 'Collate-default=False');
     const pages = await renderPostScript(await queue.send([red, blue], { copies: 2 }), 10);
     expect(pages.map((page) => colorAt(page, 0.5, 0.5))).toEqual(['red', 'blue', 'red', 'blue']);
+  });
+
+  test('an order that is given holds on a queue whose driver reverses every job', { tags: 'slow' }, async () => {
+    const takesPdf = '*cupsFilter2: "application/vnd.cups-pdf application/pdf 0 -"';
+    const queue = await queueWith(`${await ppdOf('generic')}\n${takesPdf}\n*DefaultOutputOrder: Reverse\n`);
+    const sent = async (outputOrder?: 'normal' | 'reverse') =>
+      render(await queue.send([red, blue], { outputOrder }), 10).map((page) => colorAt(page, 0.5, 0.5));
+    expect([await sent(), await sent('normal'), await sent('reverse')]).toEqual([
+      ['blue', 'red'],
+      ['red', 'blue'],
+      ['blue', 'red'],
+    ]);
   });
 
   test("a queue's own default paper is laid out for, and its default tray stays", async () => {
