@@ -104,10 +104,16 @@ export const checkLabelSheet: Check<LabelSheet> = (value, field) => {
   const names = (herma ? ['herma'] : ['avery', 'zweckform']).map((maker) => `${maker}-${code}`);
   const known = names.find((name) => name in LABEL_SHEETS);
   if (known) return LABEL_SHEETS[known];
-  const hint = suggestion(/zweckform/i.test(given) ? names.at(-1)! : names[0], Object.keys(LABEL_SHEETS));
+  // Neighbouring numbers are different sheets, so only those with the very same digits are suggested.
+  const alike = Object.keys(LABEL_SHEETS).filter((name) => sortedDigits(name) === sortedDigits(code));
+  const hint = suggestion(names[0], alike);
   throw invalid(
     (nameOf) =>
       `${nameOf('labels')}: the sheet ${inQuotes(given)} is not known.${hint} Describe any other with ` +
       `${nameOf('grid')}, ${nameOf('size')} and ${nameOf('pitch')}, such as 2x5, 90x50mm and 95x55mm.`,
   );
 };
+
+function sortedDigits(name: string): string {
+  return [...name.replace(/\D/g, '')].sort().join('');
+}

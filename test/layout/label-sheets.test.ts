@@ -50,3 +50,8 @@ test.each(['herma-5160', 'dymo 99012', ''])('the unknown name "%s" points to a g
   const error = await failureOf(pdfOf('a.png', { labels }));
   expect(error.describe((option) => `--${option}`)).toMatch(/^--labels: .* is not known.* --grid, --size and --pitch/);
 });
+
+test('only a sheet with the same digits is suggested', () => {
+  expect(() => checkLabelSheet('Avery 7160', 'labels')).toThrow('Did you mean "avery-l7160"?');
+  expect(() => checkLabelSheet('avery-5159', 'labels')).toThrow('is not known. Describe');
+});
