@@ -136,7 +136,7 @@ export const CONNECTION = flagGroup<TaskOptions & { verbose: boolean }>()(
     server: { value: 'server', help: 'the CUPS server: host, host:port or socket' },
     user: { value: 'name', help: 'the user to act as' },
     timeout: { value: 'seconds', help: 'sets the four limits below' },
-    connectTimeout: { value: 'seconds', help: 'default 10' },
+    connectTimeout: { value: 'seconds', help: 'default 10, and 30 for a printer that is waking' },
     silenceTimeout: { value: 'seconds', help: 'default 30, and 300 while sending' },
     busyTimeout: { value: 'seconds', help: 'default 120' },
     waitTimeout: {
