@@ -16,17 +16,19 @@ export interface FoundCode {
   module: number;
   /** With this many dots to a module, it scans though its edges are rounded to dots. */
   fewestDots: number;
+  /** How much bars that should be alike differ, in modules. */
+  unevenness?: number;
   /** The direction in which it is read. */
   axis: 'x' | 'y';
 }
 
-type Measure = Pick<FoundCode, 'kind' | 'module' | 'fewestDots'>;
+type Measure = Pick<FoundCode, 'kind' | 'module' | 'fewestDots' | 'unevenness'>;
 
 /**
  * Measured with zbar. Code 128 and PDF417 are read from the start of one bar to the start of the next, and a code whose
  * wide bars are three times its narrow ones has room to spare. Rounding harms those less.
  */
-export const FEWEST_DOTS = { tolerant: 1.99, bars: 2.25, matrix: 2.3 };
+export const FEWEST_DOTS = { tolerant: 1.95, bars: 2.25, matrix: 2.3 };
 
 /** Whether a code scans with this many dots to a module. Two whole dots are enough for any. */
 export function scansAt({ kind, fewestDots }: Measure, dots: number): boolean {
@@ -45,8 +47,8 @@ const FEWEST_BARS = 13;
 /** In modules. */
 const SHORTEST_BAR = 8;
 const WIDEST_SPACE = 6.5;
-/** How far a bar's edge may wander from one line to the next. */
-const WANDER = 0.9;
+/** How far a bar's edge may wander from one line to the next. A bar of one or two pixels must keep its place. */
+const WANDER = { thin: 0.9, wide: 1.1 };
 
 /** A matrix is known by a patch of this many bars across, and this many modules down. */
 const PATCH = { bars: 4, rows: 12 };
@@ -72,9 +74,9 @@ class Lines {
       axis === 'x' ? [width, height, 1, width] : [height, width, width, 1];
   }
 
-  isDark(at: number, line: number): boolean {
+  greyAt(at: number, line: number): number {
     const isInside = at >= 0 && at < this.length && line >= 0 && line < this.count;
-    return isInside && this.#data[Math.floor(line) * this.#across + Math.floor(at) * this.#along] < HALF_GREY;
+    return isInside ? this.#data[Math.floor(line) * this.#across + Math.floor(at) * this.#along] : 255;
   }
 
   /** Where each dark run starts and ends, to a fraction of a pixel. All is white beyond `from` and `to`. */
@@ -135,8 +137,11 @@ function measureBars(edges: number[]): Measure | undefined {
   // Each character of Code 128 has three bars in eleven modules, and one more bar closes it.
   const isCode128 = sum(counts) === ((bars.length - 1) / 3) * 11 + 2;
   const isTolerant = isCode128 || runs.every((run) => run < narrow * 1.5 || run > narrow * 2.3);
+  const spreadAt = (index: number): number =>
+    runs[index] - Math.min(...runs.filter((_, other) => other % 2 === index % 2 && counts[other] === counts[index]));
   return {
     kind: 'bars',
+    unevenness: Math.max(...runs.map((_, index) => spreadAt(index))) / narrow,
     module: isCode128 || Math.abs(module / narrow - 1) < 0.04 ? module : narrow,
     fewestDots: FEWEST_DOTS[isTolerant ? 'tolerant' : 'bars'],
   };
@@ -168,9 +173,10 @@ function continuedBars(edges: number[], above: Bar[], line: number): Bar[] {
   const bars: Bar[] = [];
   for (let index = 0, next = 0; index < edges.length; index += 2) {
     const [from, to] = [edges[index], edges[index + 1]];
-    while (next < above.length && above[next].from < from - WANDER) next++;
+    const wander = WANDER[to - from < 2.5 ? 'thin' : 'wide'];
+    while (next < above.length && above[next].from < from - wander) next++;
     const same = above.at(next);
-    const goesOn = same && Math.abs(same.from - from) <= WANDER && Math.abs(same.to - to) <= WANDER;
+    const goesOn = same && Math.abs(same.from - from) <= wander && Math.abs(same.to - to) <= wander;
     bars.push({ from, to, top: goesOn ? same.top : line });
   }
   return bars;
@@ -207,26 +213,31 @@ function measureMatrix(lines: Lines, line: number, edges: number[]): Measure | u
   if (cells < PATCH.rows || line + module * PATCH.rows > lines.count) return undefined;
   if (!edges.every((edge) => isOnGrid(edge - left, module))) return undefined;
 
-  const seen = { edges: 0, offGrid: 0, dark: 0, changes: 0, longRuns: 0 };
+  const seen = { edges: 0, offGrid: 0, dark: 0, grey: 0, changes: 0, repeats: 0, longRuns: 0 };
   let above: boolean[] | undefined;
   for (let row = 0; row < PATCH.rows; row++) {
     const at = Math.floor(line + row * module);
     const inner = lines.edges(at, Math.floor(left), Math.floor(right)).filter((x) => x > left + 1 && x < right - 1);
     if (inner.length < 2) return undefined;
-    const dark = Array.from({ length: cells }, (_, cell) => lines.isDark(left + (cell + 0.5) * module, at));
+    const greys = Array.from({ length: cells }, (_, cell) => lines.greyAt(left + (cell + 0.5) * module, at));
+    const dark = greys.map((grey) => grey < HALF_GREY);
+    seen.grey += greys.filter((grey) => Math.abs(grey - HALF_GREY) < 48).length;
     seen.edges += inner.length;
     seen.offGrid += inner.filter((edge) => !isOnGrid(edge - left, module)).length;
     seen.longRuns += runsOf(inner).filter((run) => run > 2.5 * module).length;
     seen.dark += dark.filter(Boolean).length;
-    // A row of PDF417 is three or four modules high.
-    if (above && dark.filter((cell, index) => cell !== above![index]).length >= cells / 4) seen.changes++;
+    const changed = above && dark.filter((cell, index) => cell !== above![index]).length;
+    if (changed === 0) seen.repeats++;
+    else if (changed && changed >= cells / 4) seen.changes++;
     above = dark;
   }
-  const ink = seen.dark / (cells * PATCH.rows);
-  // Dithering has next to no long runs, and text has few short ones.
-  const isRandom = seen.longRuns > seen.edges / 10 && seen.edges > (cells * PATCH.rows) / 3 && seen.changes >= 3;
-  if (!isRandom || ink < 0.4 || ink > 0.62 || seen.offGrid >= seen.edges / 12) return undefined;
-  const isStacked = seen.changes <= PATCH.rows / 3;
+  const all = cells * PATCH.rows;
+  // Dithering has next to no long runs, text has few short ones, and a photograph has greys.
+  const isRandom = seen.longRuns > seen.edges / 10 && seen.edges > all / 3 && Math.abs(seen.dark / all - 0.51) < 0.11;
+  const isCrisp = seen.offGrid < seen.edges / 12 && seen.grey < all / 5;
+  // A row of PDF417 is three or four modules high.
+  const isStacked = seen.changes >= 3 && seen.repeats >= 6;
+  if (!isRandom || !isCrisp || !(isStacked || seen.changes >= 8)) return undefined;
   return { kind: 'matrix', module, fewestDots: FEWEST_DOTS[isStacked ? 'tolerant' : 'matrix'] };
 }
 
@@ -235,7 +246,7 @@ function wholeMatrix(lines: Lines, patch: Rect, module: number): Rect {
   const hasInk = (x: number, y: number, width: number, height: number): boolean => {
     for (let down = module / 2; down < height; down += module)
       for (let across = module / 2; across < width; across += module)
-        if (lines.isDark(x + across, y + down)) return true;
+        if (lines.greyAt(x + across, y + down) < HALF_GREY) return true;
     return false;
   };
   let rect = patch;

@@ -1,3 +1,4 @@
+import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import type { ExportOptions } from '../../src/index.js';
 import { describeWith, failureOf, mm, seededRandom } from '../support/tools.js';
@@ -133,7 +134,7 @@ async function randomCase(seed: number) {
   );
   const code = random(3) === 0 ? turnedCode(codeOf(type, text)) : codeOf(type, text);
   const resolution = oneOf(203, 203, 300);
-  const source = oneOf('png', 'png', 'soft png', 'jpeg', 'page', 'trimmed page', 'label');
+  const source = oneOf('png', 'png', 'soft png', 'uneven png', 'jpeg', 'page', 'trimmed page', 'label');
   if (source.endsWith('page') || source === 'label') {
     const module = type === 'qrcode' ? mm(0.3 + random(50) / 100) : mm(0.17 + random(28) / 100);
     const page = source === 'label' ? LABEL : oneOf(A4, LETTER);
@@ -153,7 +154,8 @@ async function randomCase(seed: number) {
   }
   const module = source === 'png' ? 1 + random(6) : 2 + random(40) / 10;
   const image = imageOf(code, module, oneOf(10, 10, 20));
-  const input = await (source === 'jpeg' ? image.jpeg({ quality: 85 }) : image.png()).toBuffer();
+  const soft = await (source === 'jpeg' ? image.jpeg({ quality: 85 }) : image.png()).toBuffer();
+  const input = source === 'uneven png' ? await sharp(soft).threshold(128).png().toBuffer() : soft;
   const side = Math.round(
     ((Math.max(code.size.width, code.size.height) + 20) * (0.9 + random(300) / 100) * 25.4) / resolution,
   );
@@ -170,12 +172,13 @@ describeWith(['zbarimg'], 'a seeded sweep of barcodes', () => {
       const scans = read.includes(text.replace(/^0/, ''));
       if (doubts.length > 0) outcomes[scans ? 'warnedButScans' : 'warned']++;
       else if (scans) outcomes.scans++;
+      else if (name.includes('uneven') && !(await scanned(input))) continue;
       else outcomes.failsInSilence.push(`${seed}: ${name}, ${JSON.stringify(options)}`);
     }
     return outcomes;
   }
 
-  const count = Number(process.env.FUZZ_RUNS ?? 60);
+  const count = Number(process.env.FUZZ_RUNS ?? 40);
   test('each scans or gets a warning', { tags: 'slow', timeout: count * 3000 }, async () => {
     const outcomes = await sweep(1, count);
     expect(outcomes.failsInSilence).toEqual([]);

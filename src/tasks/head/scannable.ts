@@ -6,15 +6,17 @@ import type { Rect, Size } from '../../geometry/rect.js';
 import { uprightSize } from '../../input/image/pixels/samples.js';
 import type { RunContext } from '../../job/context.js';
 import type { Item } from '../../layout/sheet.js';
-import { findBarcodes, scansAt, tooFineMessage, type FoundCode } from '../../raster/barcodes.js';
+import { FEWEST_DOTS, findBarcodes, scansAt, tooFineMessage, type FoundCode } from '../../raster/barcodes.js';
 import type { InputPage } from '../inputs/input-pages.js';
 import { greyPage } from './grey-page.js';
 import type { Placed } from './head.js';
 
 /** Its rectangle is a part of the whole page, and its module is in the page's points. */
 export interface PageCode extends FoundCode {
-  /** Each module is the same whole number of an image's pixels, and so could be of dots. */
-  isWholePixels: boolean;
+  /** At a scale that makes this length whole dots, the code prints without any rounding. */
+  grain?: number;
+  /** Its bars were rounded to an image's pixels already, and bear little more. */
+  isUneven?: boolean;
 }
 
 /** A page is looked at with three pixels to a dot, and at no less than 300 dpi. A small image is taken as it is. */
@@ -29,6 +31,8 @@ const LEAST_SHARE = { asItScans: 0.95, toScan: 0.8 };
 const PLENTY_OF_DOTS = 6;
 /** A page that is shrunk less than this loses only its margins at its own size. */
 const NEARLY_FITS = 0.88;
+/** In modules: what an image's rounding and ours may come to together. Measured with zbar. */
+const MOST_ERROR = { tolerant: 0.63, other: 0.55 };
 const COARSE_DPI = 204;
 
 function isWhole(value: number, tolerance: number): boolean {
@@ -70,9 +74,19 @@ export async function barcodesOf(
   const grey = await greyPage(page, part, isOwn ? own : drawn, context);
   return (await findBarcodes(grey)).map((code) => {
     const side = code.axis === 'x' ? 'width' : 'height';
-    const isWholePixels = isOwn && isWhole(code.module, 0.02);
-    const module = ((isWholePixels ? Math.round(code.module) : code.module) * size[side]) / grey[side];
-    return { ...code, rect: mapRect(rectToRect(atOrigin(grey), part), code.rect), module, isWholePixels };
+    const pixel = size[side] / grey[side];
+    const found = { ...code, rect: mapRect(rectToRect(atOrigin(grey), part), code.rect), module: code.module * pixel };
+    // Bars that were drawn for this head are whole dots at the page's own size.
+    const unit = isOwn ? pixel : INCH / dpi;
+    const { unevenness = 0 } = code;
+    if (isOwn && unevenness * code.module > 0.7) {
+      const mostError = MOST_ERROR[code.fewestDots === FEWEST_DOTS.tolerant ? 'tolerant' : 'other'];
+      const fewestDots = Math.max(code.fewestDots, 1 / Math.max(1 / PLENTY_OF_DOTS, mostError - unevenness));
+      return { ...found, fewestDots, grain: pixel, isUneven: true };
+    }
+    if (!isWhole(found.module / unit, isOwn ? 0.02 : 0.008)) return found;
+    const module = Math.round(found.module / unit) * unit;
+    return { ...found, module, grain: module };
   });
 }
 
@@ -99,46 +113,64 @@ export function withQuietZones(page: InputPage, codes: PageCode[], isTrimmed: bo
   return { ...page, part: intersect({ x, y, width, height }, limit ?? { x, y, width, height }) };
 }
 
-/** Chooses the scale that makes the finest code's modules whole dots, if that costs little enough of the size. */
+function dotsIn(length: number, scale: number, dpi: number): number {
+  return (length * scale * dpi) / INCH;
+}
+
+function scans(code: PageCode, scale: number, dpi: number): boolean {
+  // Bars that are more uneven than this owe their widths to greys, which the head does not print.
+  const isAsItWas = !!code.isUneven && code.unevenness! < 0.55 && isWhole(dotsIn(code.grain!, scale, dpi), 1e-3);
+  return isAsItWas || scansAt(code, dotsIn(code.module, scale, dpi));
+}
+
+/** Chooses the scale that makes the finest code's bars whole dots, if that costs little enough of the size. */
 export function wholeDotScale(page: InputPage, codes: PageCode[], dpi: number): Item['bestScale'] {
   const finest = codes.toSorted((a, b) => a.module - b.module).at(0);
-  if (!finest?.isWholePixels) return undefined;
-  const dotsAt = (code: PageCode, scale: number): number => (code.module * scale * dpi) / INCH;
+  if (!finest?.grain) return undefined;
+  const { grain, module, kind } = finest;
+  // A PDF's text is not made small for the sake of bars that scan anyway.
+  const mayShrinkFreely = isMain(finest, page) && !!pixelsOf(page);
+  // Bars of a single dot are the last resort, and only a coarse head's dots are wide enough for it.
+  const fewest = kind === 'bars' && mayShrinkFreely && dpi <= COARSE_DPI ? 1 : 2;
   return (largest) => {
-    const dots = dotsAt(finest, largest);
+    const dots = dotsIn(grain, largest, dpi);
     // A page's size is rounded, so a hair more than fits is allowed.
     const scale = (largest * Math.floor(dots * 1.0005)) / dots;
-    const isBetter = (code: PageCode): boolean =>
-      scansAt(code, dotsAt(code, scale)) || !scansAt(code, dotsAt(code, largest));
-    // Bars of a single dot are the last resort, and only a coarse head's dots are wide enough for it.
-    const fewest = finest.kind === 'bars' && isMain(finest, page) && dpi <= COARSE_DPI ? 1 : 2;
-    if (dots * 1.0005 < fewest || dots > PLENTY_OF_DOTS || !codes.every(isBetter)) return largest;
-    const least = isMain(finest, page) ? 0 : LEAST_SHARE[scansAt(finest, dots) ? 'asItScans' : 'toScan'];
-    return scale >= largest * least ? scale : largest;
+    const least = mayShrinkFreely ? 0 : LEAST_SHARE[scans(finest, largest, dpi) ? 'asItScans' : 'toScan'];
+    const isNeeded = dotsIn(module, largest, dpi) < PLENTY_OF_DOTS;
+    const isLargeEnough = scale >= largest * least && dotsIn(module, scale, dpi) > fewest - 0.01;
+    const harmsNone = codes.every((code) => scans(code, scale, dpi) || !scans(code, largest, dpi));
+    return isNeeded && isLargeEnough && harmsNone ? scale : largest;
   };
 }
 
-function cureFor({ size, hasTrueSize, part }: InputPage, code: PageCode, scale: number, dots: number): string {
-  if (hasTrueSize && scale < 1 && scansAt(code, dots / scale)) {
-    if (scale >= NEARLY_FITS) return 'Print it at its own size with --fit actual.';
-    const trim = part ? '' : ', or with --trim if the rest is blank';
-    return `If the label is only a part of the page, take it with --crop${trim}. Otherwise use larger paper.`;
-  }
+function cureFor(page: InputPage, code: PageCode, scale: number, dpi: number): string {
+  const { size, hasTrueSize, part } = page;
+  const takePart = `If the label is only a part of the page, take it with --crop, and blank edges off with --trim.`;
+  if (hasTrueSize && scale < 1 && scans(code, 1, dpi))
+    return scale >= NEARLY_FITS
+      ? 'Print it at its own size with --fit actual.'
+      : `${takePart} Otherwise use larger paper.`;
   const side = code.axis === 'x' ? 'width' : 'height';
-  const needed = (size[side] * (part?.[side] ?? 1) * scale * (code.isWholePixels ? 2.01 : code.fewestDots)) / dots;
-  return `Print it at least ${formatLength(needed)} ${side === 'width' ? 'wide' : 'high'} on a larger --paper, take a part of it with --crop, or use a finer printer.`;
+  const dots = code.grain && !code.isUneven && pixelsOf(page) ? 2.01 : code.fewestDots;
+  const needed = (size[side] * (part?.[side] ?? 1) * dots) / dotsIn(code.module, 1, dpi);
+  const enlarge = `Print it at least ${formatLength(needed)} ${side === 'width' ? 'wide' : 'high'} on a larger --paper, or use a finer printer.`;
+  return isMain(code, page) ? enlarge : `${enlarge} ${takePart}`;
 }
 
 /** The warning for a page with a code that may not scan as it is placed. */
 export function doubtAbout(page: InputPage, codes: PageCode[], { scale }: Placed, dpi: number): string | undefined {
   const scaleOf = ({ kind, axis }: PageCode): number => (kind === 'bars' ? scale[axis] : Math.min(scale.x, scale.y));
-  const dotsOf = (code: PageCode): number => (code.module * scaleOf(code) * dpi) / INCH;
+  const dotsOf = (code: PageCode): number => dotsIn(code.module, scaleOf(code), dpi);
   const worst = codes
-    .filter((code) => !scansAt(code, dotsOf(code)))
+    .filter((code) => !scans(code, scaleOf(code), dpi))
     .sort((a, b) => dotsOf(a) - dotsOf(b))
     .at(0);
   if (!worst) return undefined;
   const [by, dots] = [scaleOf(worst), dotsOf(worst)];
   const size = page.hasTrueSize && Math.round(by * 100) !== 100 ? `at ${Math.round(by * 100)}% of its size, ` : '';
-  return `${page.label}: ${size}${tooFineMessage(dots, dpi)} ${cureFor(page, worst, by, dots)}`;
+  const fault = worst.isUneven
+    ? `a barcode's bars are uneven in the image, and scaling adds to that, so it may not scan.`
+    : tooFineMessage(dots, dpi);
+  return `${page.label}: ${size}${fault} ${cureFor(page, worst, by, dpi)}`;
 }
