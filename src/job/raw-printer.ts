@@ -1,9 +1,9 @@
 // A raw printer can't be asked what it takes, so the job's options describe it before the job is planned.
-import { INCH } from '../geometry/length.js';
 import { sameSize, turned, type Size } from '../geometry/rect.js';
 import type { Item } from '../layout/sheet.js';
 import { FORMATS, traitsOf, type OutputFormat } from '../model/formats.js';
 import type { Resolution } from '../model/keywords.js';
+import { USUAL_LABEL_WIDTH } from '../output/thermal/label.js';
 import { describeRaw, hidesItsFormats, isRawQueue, rawKindOf } from '../printer/capabilities/raw.js';
 import { withDefaultResolution, withNamedFormat } from '../printer/capabilities/raw.js';
 import type { Printer } from '../printer/printer.js';
@@ -21,8 +21,6 @@ interface JobDescription {
   readyMade?: { mimeType: string };
 }
 
-/** A 4 in printer takes labels a little wider than that. A wider page is more likely a label on a sheet of office paper. */
-const USUAL_LABEL_WIDTH = 4.25 * INCH;
 const PAGE_ROUNDING = 1;
 
 /** The printer as the job describes it, if it is a raw one. Any other is returned as it describes itself. */
@@ -46,7 +44,7 @@ export function describedBy(printer: Printer, job: JobDescription): Printer {
   if (!format)
     throw invalid(
       (nameOf) =>
-        `${printer.id} is a raw port, which can't be asked what it takes. Give ${nameOf('format')}: zpl for labels, ` +
+        `${printer.id} is a raw port, which can't be asked what it takes. Give ${nameOf('format')}: zpl or tspl for labels, ` +
         'escpos for receipts, or pdf or ps for an office printer.',
     );
   const defaultSize = paper ? undefined : sizeToAssume(printer, format, job.pages?.items ?? []);
@@ -61,6 +59,7 @@ function sizeToAssume(printer: Printer, format: OutputFormat, pages: readonly It
   if (!isBilevel) return pages.every(({ isDocument }) => isDocument) ? sharedSize(pages) : undefined;
 
   const size = isForRolls ? undefined : sharedSize(pages);
+  // A wider page is more likely a label on a sheet of office paper.
   const label = size && [size, turned(size)].find(({ width }) => width <= USUAL_LABEL_WIDTH);
   if (label) return label;
   const example = isForRolls ? '80mm or 58mm' : '4x6in, with the width first';
