@@ -24,7 +24,7 @@ const STORED: StoredKind<{ fingerprint: string; isVerified?: boolean }> = {
 };
 
 /** A file for each host and port, so that jobs running at once never overwrite each other's. */
-function pathFor(address: Address): string {
+function pathFor(address: Address): string | undefined {
   return configPath('certificates', fileNameFor(authority(address)));
 }
 

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { constants } from 'node:fs';
-import { access, copyFile, readdir, rm, stat, writeFile } from 'node:fs/promises';
+import { access, copyFile, rm, stat, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { toPath } from '../input/input.js';
@@ -10,7 +10,7 @@ import { throwIfAborted } from '../support/async.js';
 import { suggestion } from '../support/check.js';
 import { JobError, fileFailure, systemCode, invalid } from '../support/errors.js';
 import { lazy } from '../support/lazy.js';
-import { configPath } from '../support/stored.js';
+import { configNames, configPath } from '../support/stored.js';
 import { removeAtExit, temporaryName } from '../support/temporary.js';
 import { plainText } from '../support/text-file.js';
 
@@ -39,13 +39,9 @@ export class Workflow {
 
   /** All of the user's workflows, in the order of their names. */
   static async list(): Promise<Workflow[]> {
-    const folder = configPath('workflows');
-    const names = await readdir(folder).catch((error: unknown) =>
-      systemCode(error) === 'ENOENT' ? [] : Promise.reject(fileFailure('unreadable', folder, error)),
-    );
     const workflows: Workflow[] = [];
-    for (const name of names.filter((each) => !each.startsWith('.')).sort()) {
-      const path = resolve(folder, name);
+    for (const name of await configNames('workflows')) {
+      const path = resolve(configPath('workflows', name)!);
       const stats = await stat(path).catch(() => undefined);
       const isRunnable = await access(path, constants.X_OK).then(
         () => true,
@@ -63,7 +59,7 @@ export class Workflow {
     const found = all.find((workflow) => workflow.name === name);
     if (!found)
       throw invalid(
-        `There is no workflow "${name}" in ${configPath('workflows')}.${suggestion(
+        `There is no workflow "${name}" in ${configPath('workflows') ?? 'a home folder'}.${suggestion(
           name,
           all.map((each) => each.name),
         )}`,

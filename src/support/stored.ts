@@ -1,9 +1,9 @@
-import { mkdir } from 'node:fs/promises';
-import { homedir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { mkdir, readdir } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { expected, isPlainObject } from './check.js';
-import { FileError, UsageError, fileFailure, invalid, messageOf } from './errors.js';
+import { FileError, UsageError, fileFailure, invalid, messageOf, systemCode } from './errors.js';
+import { userPath } from './home.js';
 import { writeAtomically } from './temporary.js';
 import { decodeUnicode, readIfPresent } from './text-file.js';
 
@@ -17,8 +17,23 @@ export interface StoredKind<T> {
 
 const MAX_UNPACKED = 64 << 20;
 
-export function configPath(...parts: string[]): string {
-  return join(process.env.XDG_CONFIG_HOME || join(homedir(), '.config'), 'platen', ...parts);
+/** Nothing if there is no home folder, which means no configuration. */
+export function configPath(...parts: string[]): string | undefined {
+  return userPath('XDG_CONFIG_HOME', 'platen', ...parts);
+}
+
+/** The names in a folder of the configuration, in order. */
+export async function configNames(name: string): Promise<string[]> {
+  const folder = configPath(name);
+  if (!folder) return [];
+  const names = await readdir(folder).catch((error: unknown) =>
+    systemCode(error) === 'ENOENT' ? [] : Promise.reject(fileFailure('unreadable', folder, error)),
+  );
+  return names.filter((each) => !each.startsWith('.')).sort();
+}
+
+export function noHome(what: string, variable: string): FileError {
+  return new FileError('unwritable', what, `can't be kept, because there is no home folder. Set ${variable} or HOME.`);
 }
 
 export function stamp<T extends object>(kind: StoredKind<unknown>, fields: T): { format: string; version: number } & T {
@@ -60,7 +75,8 @@ function toDocument(data: unknown): unknown {
   }
 }
 
-export async function loadStored<T>(kind: StoredKind<T>, path: string): Promise<T | undefined> {
+export async function loadStored<T>(kind: StoredKind<T>, path: string | undefined): Promise<T | undefined> {
+  if (!path) return undefined;
   const bytes = await readIfPresent(path);
   try {
     return bytes && parseStored(kind, bytes);
@@ -69,7 +85,8 @@ export async function loadStored<T>(kind: StoredKind<T>, path: string): Promise<
   }
 }
 
-export async function saveStored(kind: StoredKind<unknown>, path: string, fields: object): Promise<void> {
+export async function saveStored(kind: StoredKind<unknown>, path: string | undefined, fields: object): Promise<void> {
+  if (!path) throw noHome('The configuration', 'XDG_CONFIG_HOME');
   await mkdir(dirname(path), { recursive: true, mode: 0o700 }).catch((error: unknown) => {
     throw fileFailure('unwritable', dirname(path), error);
   });

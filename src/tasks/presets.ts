@@ -1,11 +1,11 @@
-import { readdir, rm } from 'node:fs/promises';
+import { rm } from 'node:fs/promises';
 import { withoutCredentials } from '../ipp/address.js';
 import type { NamedOptions } from '../model/job-options.js';
 import { refuseToStoreSecrets } from '../model/secret-options.js';
 import * as check from '../support/check.js';
 import { FileError, fileFailure, systemCode, invalid } from '../support/errors.js';
 import { SharedWork } from '../support/shared-work.js';
-import { configPath, fileNameFor, loadStored, saveStored, type StoredKind } from '../support/stored.js';
+import { configNames, configPath, fileNameFor, loadStored, saveStored, type StoredKind } from '../support/stored.js';
 import { PRESET_FIELDS, type PresetOptions } from './options.js';
 
 /** Options that are saved under a name. */
@@ -32,7 +32,7 @@ const STORED: StoredKind<Preset> = {
 };
 
 /** Names differ by more than letter case, on every file system. */
-function pathOf(name: string): string {
+function pathOf(name: string): string | undefined {
   return configPath('presets', fileNameFor(checkName(name, 'preset').trim().normalize('NFC').toLowerCase()));
 }
 
@@ -45,12 +45,8 @@ async function missing(name: string): Promise<Error> {
 export const Presets = {
   /** A damaged file is an error, unless `onWarning` is there to be told of it. */
   async list(options: { onWarning?: (message: string) => void } = {}): Promise<Preset[]> {
-    const folder = configPath('presets');
-    const files = await readdir(folder).catch((error: unknown) =>
-      systemCode(error) === 'ENOENT' ? [] : Promise.reject(fileFailure('unreadable', folder, error)),
-    );
     const presets: Preset[] = [];
-    for (const file of files.filter((name) => /^[^.].*\.json$/.test(name)).sort()) {
+    for (const file of (await configNames('presets')).filter((name) => name.endsWith('.json'))) {
       const preset = await loadStored(STORED, configPath('presets', file)).catch((error: unknown) => {
         if (!options.onWarning || !(error instanceof FileError)) throw error;
         options.onWarning(error.message);
@@ -80,8 +76,10 @@ export const Presets = {
 
   /** Deletes the preset. Rejects with a UsageError if there is none. */
   async remove(name: string): Promise<void> {
-    await rm(pathOf(name)).catch(async (error: unknown) => {
-      throw systemCode(error) === 'ENOENT' ? await missing(name) : fileFailure('unwritable', pathOf(name), error);
+    const path = pathOf(name);
+    if (!path) throw await missing(name);
+    await rm(path).catch(async (error: unknown) => {
+      throw systemCode(error) === 'ENOENT' ? await missing(name) : fileFailure('unwritable', path, error);
     });
   },
 };
@@ -91,5 +89,5 @@ const readings = new SharedWork<Preset | undefined>();
 
 export function findPreset(name: string): Promise<Preset | undefined> {
   const path = pathOf(name);
-  return readings.run(path, () => loadStored(STORED, path));
+  return readings.run(path ?? name, () => loadStored(STORED, path));
 }

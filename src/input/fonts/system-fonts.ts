@@ -1,9 +1,9 @@
 // Finds a font among those installed on this system: by its name, or by the letters that it has.
 
 import { readdirSync, statSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { countCovered, facesIn, nameKey, type FontFace } from './font-files.js';
+import { homeFolder, userPath } from '../../support/home.js';
 
 export interface FontStyle {
   weight: number;
@@ -33,21 +33,12 @@ function windowsVariable(name: string): string | undefined {
   return Object.entries(process.env).find(([key]) => key.toUpperCase() === name)?.[1];
 }
 
-function homeFolder(): string | undefined {
-  try {
-    return homedir();
-  } catch {
-    // There is no HOME, and no entry in passwd.
-    return undefined;
-  }
-}
-
 function under(parents: (string | undefined)[], path: string): string[] {
   return parents.flatMap((parent) => (parent ? join(parent, path) : []));
 }
 
 export function fontFolders(): string[] {
-  const { PLATEN_FONT_PATH, XDG_DATA_HOME, XDG_DATA_DIRS = '' } = process.env;
+  const { PLATEN_FONT_PATH, XDG_DATA_DIRS = '' } = process.env;
   if (PLATEN_FONT_PATH) return PLATEN_FONT_PATH.split(delimiter);
   const home = homeFolder();
   if (process.platform === 'win32') {
@@ -57,7 +48,7 @@ export function fontFolders(): string[] {
       join(windowsVariable('WINDIR') || windowsVariable('SYSTEMROOT') || 'C:/Windows', 'Fonts'),
     ];
   }
-  const ownData = XDG_DATA_HOME || (home && join(home, '.local/share'));
+  const ownData = userPath('XDG_DATA_HOME');
   return [
     ...under([ownData, ...XDG_DATA_DIRS.split(':'), '/usr/local/share', '/usr/share'], 'fonts'),
     ...under([home], '.fonts'),

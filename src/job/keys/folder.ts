@@ -6,11 +6,11 @@
 // that is forgotten and used again.
 
 import { link, mkdir, open, readdir, rename, rm, stat, utimes } from 'node:fs/promises';
-import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileFailure, systemCode } from '../../support/errors.js';
+import { userPath } from '../../support/home.js';
 import { crypto } from '../../support/lazy.js';
-import { loadStored, stamp, toStoredBytes } from '../../support/stored.js';
+import { loadStored, noHome, stamp, toStoredBytes } from '../../support/stored.js';
 import { isAtWork } from './holder.js';
 import { STORED, type KeyRecord } from './record.js';
 
@@ -25,7 +25,9 @@ export interface Revision {
 const LOST_RACE = ['EEXIST', 'ENOTEMPTY', 'ENOENT'];
 
 export function keysPath(): string {
-  return join(process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state'), 'platen', 'keys');
+  const path = userPath('XDG_STATE_HOME', 'platen', 'keys');
+  if (!path) throw noHome('An idempotency key', 'XDG_STATE_HOME');
+  return path;
 }
 
 function randomName(): string {

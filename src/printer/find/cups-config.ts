@@ -1,9 +1,9 @@
 import { stat } from 'node:fs/promises';
-import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { IPP_PORT, isUri, parseHost, parseUri, type Address, type Credentials } from '../../ipp/address.js';
 import { splitCupsOptions } from '../../model/cups-options.js';
 import { FileError, messageOf } from '../../support/errors.js';
+import { homeFolder, userPath } from '../../support/home.js';
 import { decodeText, linesOf, readIfPresent } from '../../support/text-file.js';
 
 // The files and variables that libcups reads, in the order in which it lets one override another.
@@ -18,14 +18,14 @@ interface Directive {
 
 /** The system's lines, then the user's. */
 async function readDirectives(name: string): Promise<Directive[]> {
-  const { CUPS_SERVERROOT, XDG_CONFIG_HOME } = process.env;
+  const home = homeFolder();
   const folders = [
-    CUPS_SERVERROOT || '/etc/cups',
-    join(homedir(), '.cups'),
-    join(XDG_CONFIG_HOME || join(homedir(), '.config'), 'cups'),
+    process.env.CUPS_SERVERROOT || '/etc/cups',
+    home && join(home, '.cups'),
+    userPath('XDG_CONFIG_HOME', 'cups'),
   ];
   const directives: Directive[] = [];
-  for (const file of folders.map((folder) => join(folder, name))) {
+  for (const file of folders.flatMap((folder) => (folder ? join(folder, name) : []))) {
     // libcups, too, passes over a file it may not read.
     const bytes = await readIfPresent(file).catch(() => undefined);
     for (const line of bytes ? linesOf(decodeText(bytes)) : []) {

@@ -1,11 +1,11 @@
 import { isUtf8 } from 'node:buffer';
 import { readFile, readdir, stat } from 'node:fs/promises';
-import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { openBytes, toPath } from '../../input/input.js';
 import { isUri, withoutCredentials } from '../../ipp/address.js';
 import { PAGES_EXPECTED, parsePages, type PageSelection } from '../../model/page-selection.js';
 import { FileError, fileFailure, invalid } from '../../support/errors.js';
+import { homeFolder } from '../../support/home.js';
 import { lazy, once } from '../../support/lazy.js';
 import { decodeText, linesOf } from '../../support/text-file.js';
 import type { Warn } from '../../support/warnings.js';
@@ -125,7 +125,7 @@ export async function readList(list: string | URL, signal: AbortSignal): Promise
 async function findListed(line: string, folder: string | undefined): Promise<string | undefined> {
   if (await exists(line)) return line;
   // "Copy as path" and spreadsheets add quotes.
-  const plain = line.replace(/^(["'])(.*)\1$/, '$2').replace(/^~(?=\/)/, homedir());
+  const plain = line.replace(/^(["'])(.*)\1$/, '$2').replace(/^~(?=\/)/, () => homeFolder() ?? '~');
   const spellings = [plain, plain.replace(/\\/g, '/'), plain.normalize('NFC'), plain.normalize('NFD')];
   const paths = new Set([...spellings, ...(folder ? spellings.map((each) => resolve(folder, each)) : [])]);
   for (const path of paths) if (await exists(path)) return path;
