@@ -70,39 +70,51 @@ export async function expandPath(input: string, warn: Warn): Promise<FoundPath[]
 
 async function matchesOf(path: string): Promise<string[]> {
   if (!WILDCARD.test(path)) return [];
-  const pattern = process.platform === 'win32' ? path.replace(/\\/g, '/') : path;
-  const matches = await globber().glob(pattern.replace(/[()]/g, '\\$&'), {
+  const isWindows = process.platform === 'win32';
+  const whole = isWindows ? path.replace(/\\/g, '/') : path;
+  // A pattern can't spell a share, or a folder with no drive, so the search starts in the folder before the wildcard.
+  const folder = isWindows ? (/^[^*?]*[/:]/.exec(whole)?.[0] ?? '') : '';
+  const matches = await globber().glob(whole.slice(folder.length).replace(/[()]/g, '\\$&'), {
+    cwd: resolve(folder),
     expandDirectories: false,
-    absolute: resolve(path) === path,
+    absolute: !isWindows && resolve(path) === path,
+    caseSensitiveMatch: !isWindows,
   });
-  return matches.filter((match) => !SYSTEM_FILE.test(match.replace(/.*\//, ''))).sort(naturalOrder);
+  const files = matches.filter((match) => !SYSTEM_FILE.test(match.replace(/.*\//, '')));
+  return files.map((match) => folder + match).sort(naturalOrder);
 }
 
 async function listFolder(folder: string, warn: Warn): Promise<FoundPath[]> {
-  const listed = await readdir(folder, { withFileTypes: true, encoding: 'buffer' }).catch((error: unknown) =>
+  // Bun can't give raw names and their kinds in one call.
+  const listed = await readdir(folder, { encoding: 'buffer' }).catch((error: unknown) =>
     Promise.reject(fileFailure('unreadable', folder, error)),
   );
-  const entries = listed.map((entry) => ({ entry, name: entry.name.toString(isUtf8(entry.name) ? 'utf8' : 'latin1') }));
-  const found: FoundPath[] = [];
-  for (const { entry, name } of entries
+  const entries = listed
+    .map((entry) => Buffer.from(entry))
+    .map((raw) => ({ raw, name: raw.toString(isUtf8(raw) ? 'utf8' : 'latin1') }))
     .filter(({ name }) => !SYSTEM_FILE.test(name))
-    .sort((a, b) => naturalOrder(a.name, b.name))) {
-    const path = join(folder, name);
-    const target = entry.isSymbolicLink() ? await stat(path).catch(() => undefined) : entry;
+    .sort((a, b) => naturalOrder(a.name, b.name));
+  const rawPath = (name: Buffer): Buffer => Buffer.concat([Buffer.from(`${folder}/`), name]);
+  const targets = await Promise.all(
+    entries.map(({ raw, name }) => stat(isUtf8(raw) ? join(folder, name) : rawPath(raw)).catch(() => undefined)),
+  );
+  const found: FoundPath[] = [];
+  for (const [index, { raw, name }] of entries.entries()) {
+    const [path, target] = [join(folder, name), targets[index]];
     if (target && !target.isFile())
       warn(
         `${path}: is ${target.isDirectory() ? 'a folder within a folder' : 'not a regular file'}, and was passed over.`,
       );
-    else if (isUtf8(entry.name)) found.push({ source: path, isIncidental: true });
-    else found.push({ source: readRawName(folder, entry.name), name: path, isIncidental: true });
+    else if (isUtf8(raw)) found.push({ source: path, isIncidental: true });
+    else found.push({ source: readRawName(rawPath(raw)), name: path, isIncidental: true });
   }
   if (found.length === 0) throw new FileError('unreadable', folder, 'holds no files.');
   return found;
 }
 
 /** A name from an old archive or share, which no string can spell. */
-async function* readRawName(folder: string, name: Buffer): AsyncGenerator<Buffer> {
-  yield readFile(Buffer.concat([Buffer.from(`${folder}/`), name]));
+async function* readRawName(path: Buffer): AsyncGenerator<Buffer> {
+  yield readFile(path);
 }
 
 /** The paths in a list, one to a line. A relative one is looked for from the working folder, then from the list's. */
