@@ -2,7 +2,8 @@ import { rmSync } from 'node:fs';
 import { open, realpath, rename, rm, stat, unlink, type FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { FileError, fileFailure } from './errors.js';
+import { now, sleep } from './async.js';
+import { FileError, fileFailure, systemCode } from './errors.js';
 import { FileSink } from './sink.js';
 
 const uncommitted = new Set<string>();
@@ -23,6 +24,26 @@ export function removeAtExit(path: string): () => void {
 
 export function temporaryName(): string {
   return `.platen-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
+}
+
+/** In seconds. A virus scanner or an indexer holds a new file for a moment. */
+const RENAME_PATIENCE = 1;
+const RENAME_PAUSE = 0.05;
+
+/** Windows has no error of its own for a file that another program holds open. */
+export function mayBeHeldOpen(error: unknown): boolean {
+  return process.platform === 'win32' && ['EPERM', 'EACCES', 'EBUSY'].includes(systemCode(error) ?? '');
+}
+
+/** Tries again for a moment while either name may be held open, unless that `isHopeless`. */
+export async function renamePatiently(from: string, to: string, isHopeless?: () => Promise<boolean>): Promise<void> {
+  for (const deadline = now() + RENAME_PATIENCE; ; await sleep(RENAME_PAUSE)) {
+    try {
+      return await rename(from, to);
+    } catch (error) {
+      if (!mayBeHeldOpen(error) || now() > deadline || (await isHopeless?.())) throw error;
+    }
+  }
 }
 
 /** A file written beside its target and renamed over it, so the target is always whole. */
@@ -60,8 +81,12 @@ export class StagedFile extends FileSink {
 
   async commit(target = this.name): Promise<void> {
     await this.close();
-    await rename(this.path, await followLink(target)).catch((error: unknown) => {
-      throw fileFailure('unwritable', target, error);
+    await renamePatiently(this.path, await followLink(target)).catch(async (cause: unknown) => {
+      const isWritable = ((await stat(target).catch(() => undefined))?.mode ?? 0) & 0o200;
+      if (!mayBeHeldOpen(cause) || !isWritable) throw fileFailure('unwritable', target, cause);
+      const reason =
+        "can't be replaced, most likely because another program holds it open. Close it there, or use another name.";
+      throw new FileError('unwritable', target, reason, { cause });
     });
     this.#forget();
   }

@@ -5,12 +5,15 @@
 // without a lock that a killed one could leave behind. Numbers start from the clock, so that they also rise across a key
 // that is forgotten and used again.
 
-import { link, mkdir, open, readdir, rename, rm, stat, utimes } from 'node:fs/promises';
+import { close, fsync, open, writeFile } from 'node:fs';
+import { link, mkdir, readdir, rm, stat, utimes } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
 import { fileFailure, systemCode } from '../../support/errors.js';
 import { userPath } from '../../support/home.js';
 import { crypto } from '../../support/lazy.js';
 import { loadStored, noHome, stamp, toStoredBytes } from '../../support/stored.js';
+import { mayBeHeldOpen, renamePatiently } from '../../support/temporary.js';
 import { isAtWork } from './holder.js';
 import { STORED, type KeyRecord } from './record.js';
 
@@ -34,21 +37,25 @@ function randomName(): string {
   return crypto().randomBytes(8).toString('hex');
 }
 
-async function writeDurably(path: string, bytes: Uint8Array): Promise<void> {
-  const file = await open(path, 'wx', 0o600);
+/** By descriptor, because the file handles of Yarn's Plug'n'Play can't be flushed. */
+async function flush(path: string, flags: string, bytes?: Uint8Array): Promise<void> {
+  const file = await promisify(open)(path, flags, 0o600);
   try {
-    await file.writeFile(bytes);
-    await file.sync();
+    if (bytes) await promisify(writeFile)(file, bytes);
+    await promisify(fsync)(file);
   } finally {
-    await file.close();
+    await promisify(close)(file);
   }
+}
+
+function writeDurably(path: string, bytes: Uint8Array): Promise<void> {
+  return flush(path, 'wx', bytes);
 }
 
 /** A new name lasts through a power cut only when its folder is flushed too. */
 async function flushFolder(path: string): Promise<void> {
   try {
-    const folder = await open(path, 'r');
-    await folder.sync().finally(() => folder.close());
+    await flush(path, 'r');
   } catch (error) {
     // Windows and some network file systems can't flush a folder.
     if (!['EINVAL', 'ENOTSUP', 'EPERM', 'EISDIR'].includes(systemCode(error) ?? '')) throw error;
@@ -114,7 +121,7 @@ export class KeyFolder {
   async remove(): Promise<void> {
     const bin = join(dirname(this.path), `.${randomName()}.tmp`);
     try {
-      if (await wins(rename(this.path, bin))) await rm(bin, { recursive: true, force: true });
+      if (await wins(renamePatiently(this.path, bin))) await rm(bin, { recursive: true, force: true });
     } catch (error) {
       throw fileFailure('unwritable', this.path, error);
     }
@@ -138,7 +145,15 @@ export class KeyFolder {
     return numbers.length > 0 ? Math.max(...numbers) : undefined;
   }
 
-  /** Renaming a folder fails if one with files is in its place. */
+  /** Renaming a folder fails if one with files is in its place. Windows calls that, too, a lack of permission. */
+  #moveIn(staged: string): Promise<boolean> {
+    const isTaken = async (): Promise<boolean> => (await this.#names()).length > 0;
+    return wins(renamePatiently(staged, this.path, isTaken)).catch(async (error: unknown) => {
+      if (mayBeHeldOpen(error) && (await isTaken())) return false;
+      throw error;
+    });
+  }
+
   async #create(bytes: Uint8Array): Promise<number | undefined> {
     const parent = dirname(this.path);
     await makeFolderDurably(parent);
@@ -148,7 +163,7 @@ export class KeyFolder {
     try {
       await writeDurably(staged.#file(number), bytes);
       await flushFolder(staged.path);
-      if (!(await wins(rename(staged.path, this.path)))) return undefined;
+      if (!(await this.#moveIn(staged.path))) return undefined;
       await flushFolder(parent);
       return number;
     } finally {
