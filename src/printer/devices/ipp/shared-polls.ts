@@ -94,8 +94,11 @@ export class SharedPolls {
   problems(client: IppClient, signal: AbortSignal | undefined): Promise<Trouble> {
     if (!this.#isCrowded) return getProblems(client, signal);
     const round = this.#round;
-    const ask = (): Promise<Trouble> =>
-      tracing() ? getProblems(client, signal) : (round.trouble ??= getProblems(client, signal));
+    const ask = (): Promise<Trouble> => {
+      if (tracing()) return getProblems(client, signal);
+      round.trouble ??= getProblems(client, signal);
+      return round.trouble;
+    };
     return this.#turns.run(ask, signal);
   }
 
