@@ -176,7 +176,7 @@ describe('secrets', () => {
       });
       const [trace, { onTrace, events }] = [newFolder(), listener()];
       await endOf(
-        print(document, { ...optionsFor(mock.uri), mime: 'application/postscript', trace, onTrace, timeout: 0.3 }),
+        print(document, { ...optionsFor(mock.uri), mime: 'application/postscript', trace, onTrace, busyTimeout: 0.3 }),
       );
       expect(mock.requests.some((request) => AttributeSet.of(request, 'operation').has('job-password'))).toBe(true);
       expectNone(trace, events);

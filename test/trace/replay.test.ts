@@ -25,7 +25,7 @@ async function twice(printer: string, options: PrintOptions = {}, inReplay: Prin
   const trace = newFolder();
   const run = async (more: PrintOptions) => {
     const { events, onTrace } = listener();
-    const end = await endOf(print(picture, { wait: true, timeout: 0.3, onTrace, ...options, ...more }));
+    const end = await endOf(print(picture, { wait: true, busyTimeout: 0.3, onTrace, ...options, ...more }));
     const steps = events.flatMap(({ operation, status }) => (operation ? `${operation} ${status}` : []));
     return { ...end, steps: [...new Set(steps)] };
   };
@@ -51,7 +51,12 @@ describe('the replay of a trace goes as the traced run did', () => {
     ['silence in a reply', at(OP.getPrinter, (it) => it.write(replyBytes({}).subarray(0, 20))), 4, 'silence'],
     ['a cut', at(OP.createJob, (it) => it.destroy()), 4, 'cut'],
   ])('with %s', async (_, behaviour, exit, status) => {
-    const { original, replay } = await twice((await mockPrinter(behaviour)).uri);
+    // A short limit that the case does not need would be met by chance on a busy machine.
+    const limits = {
+      silenceTimeout: status === 'silence' ? 0.3 : undefined,
+      waitTimeout: exit === 6 ? 0.5 : undefined,
+    };
+    const { original, replay } = await twice((await mockPrinter(behaviour)).uri, limits);
     expect(original).toMatchObject({ exit, steps: expect.arrayContaining([expect.stringContaining(status)]) });
     // Time may run out between two polls, or in one.
     const settled = ({ steps, ...end }: typeof replay) => ({
