@@ -3,6 +3,7 @@ import type { Size } from '../geometry/rect.js';
 import { fitBarcodes } from '../graphics/barcode-fit.js';
 import { DrawingContext } from '../graphics/context.js';
 import { Bitmap } from '../input/image/bitmap.js';
+import { reportPdfLosses } from '../input/pdf/codec.js';
 import { FILE_DEFAULTS } from '../output/defaults.js';
 import type { EncodeOptions } from '../output/encoder.js';
 import { Rasterizer } from '../raster/rasterize.js';
@@ -74,6 +75,8 @@ export class BitmapContext extends DrawingContext {
     const { resolution, warn } = this.#options;
     const drawn = { width: this.width, height: this.height, operations: this.recorded(false) };
     const page = fitBarcodes(drawn, { resolution, isVector: false, onTooSmall: warn, warn });
+    const pictures = page.operations.map((operation) => ('picture' in operation ? operation.picture : undefined));
+    await reportPdfLosses(pictures, { isForPaper: true }, { warn, note: warn });
     const size: Size = rasterizer.pixelSize(page);
     const data = new Uint8Array(size.width * size.height * 4);
     let filled = 0;

@@ -2,7 +2,15 @@
 
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { convert, exportSheets, planPrint, print, type ExportOptions } from '../../src/index.js';
+import {
+  BitmapContext,
+  ImageSource,
+  convert,
+  exportSheets,
+  planPrint,
+  print,
+  type ExportOptions,
+} from '../../src/index.js';
 import { mockPrinter, plainPrinter, rasterPrinter } from '../support/mock-printer.js';
 import { describeWith, failureOf, scratch } from '../support/tools.js';
 import { annotated, annotationsIn, withFields } from './fields.js';
@@ -86,6 +94,14 @@ describeWith(JUDGES, 'what is left behind', () => {
     const job = scratch('job.pdf', jobs[0].document);
     expect({ words: wordsIn(job), annotations: annotationsIn(job) }).toEqual({ words: ['Typed'], annotations: [[]] });
     expect(jobs[1].document!.equals(readFileSync(finished))).toBe(true);
+  });
+
+  test('an XFA form that is drawn into a bitmap gets its warning', async () => {
+    const heard: string[] = [];
+    const context = new BitmapContext({ width: 20, height: 20, onWarning: (warning) => heard.push(warning) });
+    context.drawImage(await ImageSource.open(xfa()), { x: 0, y: 0, width: 20, height: 20 });
+    await context.makeImage();
+    expect(heard).toEqual([expect.stringMatching(/XFA form/)]);
   });
 
   test('the text of comments is noted only where pages become images', async () => {

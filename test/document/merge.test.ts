@@ -28,6 +28,10 @@ describeWith(JUDGES, 'page labels', () => {
     expect(labelsOf((await kept(book(), { paper: 'a5' })).path)).toEqual(labelsOf(book()));
   });
 
+  test('stay over a letterhead', async () => {
+    expect(labelsOf((await kept(book(), { underlay: handmade(['']) })).path)).toEqual(labelsOf(book()));
+  });
+
   test('are not given to sheets of several pages, nor made up', async () => {
     expect(labelsOf((await kept(book(), { nup: 2, pages: '1-3', paper: 'a4' })).path)).toEqual([null, null]);
     expect(labelsOf((await kept(handmade(['']))).path)).toEqual([null]);
