@@ -43,8 +43,9 @@ export interface ChannelWatch {
 
 export class SocketChannel implements Channel {
   reply = '';
-  /** Read now, because a closed socket forgets them. */
+  /** Noted now, because a closed socket forgets them. */
   readonly #ends: Parameters<typeof unsentBytes>[0];
+  #isOver = false;
   #written = 0;
   #failure: Error | undefined;
   #isClosedByPrinter = false;
@@ -52,12 +53,12 @@ export class SocketChannel implements Channel {
 
   constructor(
     private readonly socket: Socket,
+    remotePort: number,
     private readonly patience: Patience,
     private readonly watch: ChannelWatch,
     private readonly signal: AbortSignal | undefined,
   ) {
-    const { localPort, remotePort, remoteFamily } = socket;
-    this.#ends = { localPort, remotePort, remoteFamily };
+    this.#ends = { localPort: socket.localPort, remotePort, remoteFamily: socket.localFamily };
     socket.allowHalfOpen = true;
     socket.on('data', (chunk: Buffer) => {
       if (this.reply.length < MAX_REPLY) this.reply += chunk.toString('latin1');
@@ -69,6 +70,8 @@ export class SocketChannel implements Channel {
     });
     socket.on('end', () => {
       this.#isClosedByPrinter = true;
+      // The system names a peer until all is acknowledged. Node remembers its first answer, so we have not asked before.
+      this.#isOver = socket.writableEnded && socket.remotePort === undefined;
       this.#wake();
     });
   }
@@ -142,7 +145,7 @@ export class SocketChannel implements Channel {
     for (let wasBehind = false; ; wasBehind = (unsent ?? 0) > FIN) {
       await this.#until(() => this.#isClosedByPrinter && !wasBehind, poll);
       const isClosed = this.#isClosedByPrinter;
-      unsent = await checkProgress();
+      unsent = this.#isOver && !wasBehind ? 0 : await checkProgress();
       this.#checkWell();
       // Only a reset makes the system forget a connection that had data left to send.
       if (wasBehind && unsent === undefined) throw new Error('the connection was cut');

@@ -54,7 +54,13 @@ export class SocketPort implements Port {
       onHungUp: () => void portsThatHangUp.add(uri),
       onFinished: () => void streaks.set(uri, { jobs: streak.jobs + 1, endedAt: now(), connectTime }),
     };
-    return new SocketChannel(socket, { roundTrip, hangUp, waitsForEof: address.waitsForEof }, watch, signal);
+    return new SocketChannel(
+      socket,
+      address.port,
+      { roundTrip, hangUp, waitsForEof: address.waitsForEof },
+      watch,
+      signal,
+    );
   }
 
   isTurnedAway(error: unknown): boolean {
