@@ -6,7 +6,9 @@ import type { RunContext } from '../job/context.js';
 import type { ReadyJob } from '../job/delivery.js';
 import { makePlan, type Plan } from '../job/plan.js';
 import { JobSpool } from '../job/spool.js';
+import { traitsOf } from '../model/formats.js';
 import type { Printer } from '../printer/printer.js';
+import { expectDrawing } from '../raster/pool.js';
 import { mapAhead } from '../support/async.js';
 import type { ByteSource } from '../support/bytes.js';
 import { FileError, invalidOption } from '../support/errors.js';
@@ -32,6 +34,8 @@ export class InputSpooler {
       const files = await openReadyMade(listed, task.context);
       return new InputSpooler((printer, spool) => spoolReadyMade(files, task, printer, spool));
     }
+    if (traitsOf(task.early.format).kind === 'raster')
+      expectDrawing(listed.flatMap(({ source }) => (typeof source === 'string' ? source : [])));
     const { opened } = await openInputs(listed, task.early, task.context);
     return new InputSpooler((printer, spool) => spoolPages(opened, task, printer, spool));
   }
