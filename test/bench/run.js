@@ -160,7 +160,7 @@ const { values: flags, positionals: words } = parseArgs({
   allowPositionals: true,
   options: { against: { type: 'string' }, rounds: { type: 'string' } },
 });
-const names = [...Object.keys(ROWS), 'warm'];
+const names = [...Object.keys(ROWS), 'warm', 'queues'];
 const namesWith = (word) => names.filter((name) => name.toLowerCase().includes(word.toLowerCase()));
 const wanted = new Set(words.length > 0 ? words.flatMap(namesWith) : names);
 const other = flags.against && resolve(flags.against);
@@ -178,3 +178,7 @@ if (rows.length > 0) [headings, headings.map(() => '---')].forEach(print);
 for (const [name, { rounds, contenders, target }] of rows)
   print([name, ...table.cells(await contenders(), Number(flags.rounds ?? rounds), target)]);
 if (wanted.has('warm')) await runWarm([here('../..'), other].filter(Boolean));
+if (wanted.has('queues') && !other) {
+  const args = [here('queues.js'), await input('labels.pdf'), scratch, flags.rounds ?? '3'];
+  execFileSync(process.execPath, args, { stdio: 'inherit' });
+}
