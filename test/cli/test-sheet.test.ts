@@ -1,8 +1,9 @@
 // `platen printers test`, judged by the dots that reach the device.
 import { expect, onTestFinished, test } from 'vitest';
+import { PageFormat, Printer } from '../../src/index.js';
 import { LPRINT_TOOLS, Lab } from '../support/lab.js';
 import { virtual } from '../testing/virtual.js';
-import { describeWith, platen, scratch, tool, until } from '../support/tools.js';
+import { describeWith, mm, platen, scratch, tool, until } from '../support/tools.js';
 import { fromPng, readEscpos, renderZpl, type Dots } from '../thermal/dots.js';
 import { rawPort } from '../thermal/raw-port.js';
 
@@ -56,6 +57,16 @@ describeWith(['mutool', 'pdftotext'], 'on an A4 laser', () => {
     const png = tool('mutool', ['draw', '-q', '-r', '600', '-c', 'gray', '-F', 'png', '-o', '-', pdf, '1']);
     expectTrueToSize(await fromPng(png), 600, [210 - 2 * 4.23, 297 - 2 * 4.23]);
   });
+});
+
+test('as a raster on A4, whose margins are no whole number of dots', { tags: 'slow' }, async () => {
+  const printer = await virtual({ kind: 'inkjet' });
+  const args = ['printers', 'test', printer.uri, '--paper', 'a4', '--color', 'gray'];
+  const { width, height, margins } = (await Printer.open(printer.uri)).validateFormat(new PageFormat({ paper: 'a4' }))
+    .value.paper;
+  expect(await platen(args)).toMatchObject({ code: 0 });
+  const area = [width - margins.left - margins.right, height - margins.top - margins.bottom];
+  expectTrueToSize(await fromPng((await printer.jobs[0].sheets())[0]), 300, [area[0] / mm(1), area[1] / mm(1)]);
 });
 
 test('on a 50x25 mm label in ZPL', async () => {
