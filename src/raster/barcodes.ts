@@ -1,6 +1,6 @@
 // Finds barcodes in a picture and measures their modules, without decoding them. Lengths are in pixels.
 
-import { contains, inset, type Rect, type Size } from '../geometry/rect.js';
+import { inset, type Rect, type Size } from '../geometry/rect.js';
 import { breatheEvery } from '../support/async.js';
 
 /** A byte for each pixel, and 255 is white. */
@@ -137,11 +137,12 @@ function measureBars(edges: number[]): Measure | undefined {
   // Each character of Code 128 has three bars in eleven modules, and one more bar closes it.
   const isCode128 = sum(counts) === ((bars.length - 1) / 3) * 11 + 2;
   const isTolerant = isCode128 || runs.every((run) => run < narrow * 1.5 || run > narrow * 2.3);
-  const spreadAt = (index: number): number =>
-    runs[index] - Math.min(...runs.filter((_, other) => other % 2 === index % 2 && counts[other] === counts[index]));
+  const least = new Map<number, number>();
+  const classOf = (index: number): number => counts[index] * 2 + (index % 2);
+  runs.forEach((run, index) => least.set(classOf(index), Math.min(run, least.get(classOf(index)) ?? run)));
   return {
     kind: 'bars',
-    unevenness: Math.max(...runs.map((_, index) => spreadAt(index))) / narrow,
+    unevenness: Math.max(...runs.map((run, index) => run - least.get(classOf(index))!)) / narrow,
     module: isCode128 || Math.abs(module / narrow - 1) < 0.04 ? module : narrow,
     fewestDots: FEWEST_DOTS[isTolerant ? 'tolerant' : 'bars'],
   };
@@ -205,8 +206,10 @@ function isOnGrid(distance: number, module: number): boolean {
 /** Nothing unless these edges start a patch of square cells that are dark or light as if by chance. */
 function measureMatrix(lines: Lines, line: number, edges: number[]): Measure | undefined {
   const runs = runsOf(edges);
+  // Most of a page's text ends here.
+  if (Math.max(...runs) > Math.min(...runs) * WIDEST_RUN) return undefined;
   const narrow = narrowOf(runs);
-  if (narrow < FINEST_CELL || Math.max(...runs) > narrow * WIDEST_RUN) return undefined;
+  if (narrow < FINEST_CELL) return undefined;
   const [left, right] = [edges[0], edges.at(-1)!];
   const cells = sum(runs.map((run) => Math.round(run / narrow)));
   const module = (right - left) / cells;
@@ -268,8 +271,12 @@ function wholeMatrix(lines: Lines, patch: Rect, module: number): Rect {
 function* searchAlong(lines: Lines, step: number, found: FoundCode[]): Generator<void> {
   const { axis } = lines;
   const codeAt = (x: number, y: number): FoundCode | undefined => {
-    const point = lines.swapped({ x, y, width: 1, height: 1 });
-    return found.find(({ rect, module }) => contains(inset(rect, -module), point));
+    const [left, top] = axis === 'x' ? [x, y] : [y, x];
+    const isNear = (at: number, from: number, length: number, by: number): boolean =>
+      at > from - by && at < from + length + by;
+    return found.find(
+      ({ rect, module }) => isNear(left, rect.x, rect.width, module) && isNear(top, rect.y, rect.height, module),
+    );
   };
   let bars: Bar[] = [];
   for (let line = 0; line < lines.count; line += step) {
@@ -297,19 +304,24 @@ function* search(pixels: GreyPixels, found: FoundCode[]): Generator<void> {
   for (const axis of ['x', 'y'] as const) yield* searchAlong(new Lines(pixels, axis), step, found);
 }
 
+/** A field of noise or of coarse dithering goes on further than any matrix does. */
+function isBounded({ kind, rect, module }: FoundCode): boolean {
+  return kind === 'bars' || Math.max(rect.width, rect.height) < MOST_CELLS * module;
+}
+
 /** Finds the codes that are upright or turned by a quarter. */
 export async function findBarcodes(pixels: GreyPixels): Promise<FoundCode[]> {
   const found: FoundCode[] = [];
   const breatheIfDue = breatheEvery(TIME_SLICE);
   for (const steps = search(pixels, found); !steps.next().done;) await breatheIfDue();
-  return found;
+  return found.filter(isBounded);
 }
 
 /** The same for a worker, which has nothing else to attend to. */
 export function findBarcodesAtOnce(pixels: GreyPixels): FoundCode[] {
   const found: FoundCode[] = [];
   Array.from(search(pixels, found));
-  return found;
+  return found.filter(isBounded);
 }
 
 /** What a warning says of a code that `scansAt` doubts. */

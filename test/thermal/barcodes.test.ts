@@ -4,7 +4,7 @@ import type { ExportOptions } from '../../src/index.js';
 import { describeWith, failureOf, mm, seededRandom } from '../support/tools.js';
 import { waves } from '../support/pixels.js';
 import { codeOf, imageOf, labelOn, marksAt, scanned, turnedCode } from './codes.js';
-import { fromPng } from './dots.js';
+import { fromPng, toPng } from './dots.js';
 import { pdfOf } from './pages.js';
 import { written } from './written.js';
 
@@ -18,6 +18,8 @@ async function printed(input: Buffer, options: ExportOptions) {
 }
 
 const TRACKING = codeOf('code128', '1Z999AA10123456784');
+const coin = seededRandom(4);
+const noiseRow = () => Array.from({ length: 600 }, () => '#.'[coin(2)].repeat(3)).join('');
 const DOT = 72 / 203;
 
 /** The widths of the white and black runs along the middle row, or down the middle column. */
@@ -101,6 +103,7 @@ describeWith(['zbarimg'], 'an image of a barcode', () => {
 });
 
 test.each([
+  ['noise', () => toPng(Array.from({ length: 260 }, () => noiseRow()).flatMap((row) => [row, row, row]))],
   ['a photograph', () => waves(900, 600).jpeg().toBuffer()],
   [
     'small text',
