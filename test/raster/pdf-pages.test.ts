@@ -130,6 +130,7 @@ describeWith(['mutool', 'qpdf', RASTERTOPDF], 'PDF pages', () => {
     const pwg = await exported([pdf, pdf], 'pwg', {
       sides: 'two-sided-long-edge',
       sheetBack: 'flipped',
+      documents: 'joined',
       resolution: 100,
     });
     expect(quadrantsOf(render(rasterToPdf(pwg))[1])).toEqual(['blue', 'yellow', 'red', 'green']);
