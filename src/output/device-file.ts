@@ -1,98 +1,163 @@
-// A printer's device file, such as /dev/usb/lp0 or a serial port, or a pipe. It is written in place.
-import { once } from 'node:events';
-import { constants, open as openWithCallback } from 'node:fs';
-import { open, realpath } from 'node:fs/promises';
+// A printer's device file, such as /dev/usb/lp0 or a serial port, or a pipe. Nothing here blocks, because a thread that
+// waits for a printer that has stopped would keep the process from exiting.
+import * as fs from 'node:fs';
+import { realpath } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
-import { Writable } from 'node:stream';
-import { text } from 'node:stream/consumers';
 import { promisify } from 'node:util';
-import { abortable, sleep } from '../support/async.js';
-import { FileError, fileFailure, messageOf, systemCode } from '../support/errors.js';
+import { sleep, throwIfAborted } from '../support/async.js';
+import { FileError, messageOf, systemCode } from '../support/errors.js';
+import { lazy } from '../support/lazy.js';
+import { whileMoving, type OpenDevice, type StallLimit } from './open-device.js';
+import { WindowsPort, windowsPortPath } from './windows-port.js';
 
-export interface DeviceFile {
-  stream: Writable;
-  close: () => Promise<void>;
-}
+const childProcess = lazy<typeof import('node:child_process')>('node:child_process');
+const tty = lazy<typeof import('node:tty')>('node:tty');
 
 /** /dev/shm holds ordinary files. */
 const DEVICE_PATH = /^\/dev\/(?!shm\/)/;
+const READ_SIZE = 4096;
+/** For stty to change settings when no data is waiting to go out. */
+const STTY_SECONDS = 5;
+/** A terminal changes line ends, echoes the printer's replies back to it, and takes some of their bytes for keys. */
+const PASS_BYTES = ['-opost', '-echo'];
+const READ_BYTES = ['-icanon', '-isig', '-iexten', '-icrnl', '-inlcr', '-igncr', '-istrip', 'min', '1', 'time', '0'];
 
-/** Seconds between looks for a pipe's reader. */
-const READER_POLL = 0.05;
+export const NO_SUCH_DEVICE = 'there is no such device. Is it plugged in and switched on?';
 
 /** An unplugged printer has no device file. A plain file made in its place would take every job, and print none. */
 export async function refuseMissingDevice(path: string): Promise<void> {
   const folder = await realpath(dirname(path)).catch(() => resolve(dirname(path)));
-  if (DEVICE_PATH.test(join(folder, basename(path))))
-    throw new FileError('unwritable', path, 'there is no such device. Is it plugged in and switched on?');
+  if (DEVICE_PATH.test(join(folder, basename(path)))) throw new FileError('unwritable', path, NO_SUCH_DEVICE);
 }
 
-/** Without blocking, since a thread that waits for a pipe would keep the process from exiting. */
-export async function openPipe(path: string, signal: AbortSignal | undefined): Promise<DeviceFile> {
-  const { Socket } = await import('node:net');
-  const pipe = new Socket({ fd: await openWhenRead(path, signal), readable: false });
-  // Errors reach the write's callback. The pipe is not ended as a socket would be, only closed.
-  pipe.on('error', () => undefined);
-  const stream = new Writable({ write: (chunk: Buffer, _encoding, done) => void pipe.write(chunk, done) });
-  return { stream, close: () => Promise.resolve(void pipe.destroy()) };
+/** Never makes a file. With `wantsReplies`, the device has `read` if it can be read. Rejects with the system's error. */
+export function openDevice(path: string, signal: AbortSignal | undefined, wantsReplies = false): Promise<OpenDevice> {
+  const port = windowsPortPath(path);
+  return port ? WindowsPort.open(port, signal) : UnixDevice.open(path, signal, wantsReplies);
 }
 
-async function openWhenRead(path: string, signal: AbortSignal | undefined): Promise<number> {
-  for (;;) {
+/** A terminal's settings must be back before the next job saves them. */
+const closings = new Map<string, Promise<unknown>>();
+
+class UnixDevice implements OpenDevice {
+  read?: () => Promise<Buffer>;
+  #savedSettings: string | undefined;
+  #closing: Promise<void> | undefined;
+
+  private constructor(
+    private readonly path: string,
+    private readonly fd: number,
+    private readonly signal: AbortSignal | undefined,
+  ) {}
+
+  static async open(given: string, signal: AbortSignal | undefined, wantsReplies: boolean): Promise<UnixDevice> {
+    // Such as /dev/stdout, which names another file in the process of stty. An unnamed pipe has no real path.
+    const path = await realpath(given).catch(() => given);
+    await closings.get(path);
+    const { O_RDWR, O_WRONLY, O_NOCTTY, O_NONBLOCK } = fs.constants;
+    const open = (access: number): Promise<number> => promisify(fs.open)(path, access | O_NOCTTY | O_NONBLOCK);
+    const both = wantsReplies ? await open(O_RDWR).catch(() => undefined) : undefined;
+    const device = new UnixDevice(path, both ?? (await open(O_WRONLY)), signal);
     try {
-      return await promisify(openWithCallback)(path, constants.O_WRONLY | constants.O_NONBLOCK);
+      if (tty().isatty(device.fd)) await device.#passBytesUnchanged(both !== undefined);
+      // What an earlier job left unread is dropped. A one-way printer fails this read.
+      if (both !== undefined && (await device.#read().catch(() => undefined))) device.read = () => device.#read();
+      return device;
     } catch (error) {
-      if (systemCode(error) !== 'ENXIO') throw fileFailure('unwritable', path, error);
-      await sleep(READER_POLL, signal);
+      device.abandon();
+      throw error;
+    }
+  }
+
+  write(chunk: Uint8Array, stall: StallLimit): Promise<void> {
+    let written = 0;
+    return whileMoving(stall, this.signal, async () => {
+      const count = await unlessFull(promisify(fs.write)(this.fd, chunk, written, chunk.length - written, null));
+      written += count?.bytesWritten ?? 0;
+      return count && written === chunk.length ? 'done' : written;
+    });
+  }
+
+  async finish(stall: StallLimit): Promise<void> {
+    // Linux's USB printer driver drops its last block on closing. It refuses even an empty write until that has gone.
+    await this.write(new Uint8Array(0), stall);
+    await this.#close(stall.seconds);
+  }
+
+  abandon(): void {
+    this.#close(STTY_SECONDS).catch(() => undefined);
+  }
+
+  async #read(): Promise<Buffer> {
+    const buffer = Buffer.alloc(READ_SIZE);
+    const count = await unlessFull(promisify(fs.read)(this.fd, buffer, 0, READ_SIZE, null));
+    return buffer.subarray(0, count?.bytesRead ?? 0);
+  }
+
+  /** stty puts the settings back only when all data has left the port. */
+  #close(seconds: number): Promise<void> {
+    const close = async (): Promise<void> => {
+      try {
+        if (this.#savedSettings) await this.#stty([this.#savedSettings], seconds, this.signal);
+      } finally {
+        await promisify(fs.close)(this.fd);
+      }
+    };
+    this.#closing ??= close();
+    closings.set(
+      this.path,
+      this.#closing.catch(() => undefined),
+    );
+    return this.#closing;
+  }
+
+  async #passBytesUnchanged(isRead: boolean): Promise<void> {
+    try {
+      const saved = await this.#stty(['-g'], STTY_SECONDS);
+      await this.#stty([...PASS_BYTES, ...(isRead ? READ_BYTES : [])], STTY_SECONDS);
+      this.#savedSettings = saved;
+    } catch (cause) {
+      const reason = `it is a terminal, and stty could not set it to pass bytes unchanged (${messageOf(cause)})`;
+      throw new Error(reason, { cause });
+    }
+  }
+
+  /** Node has no call for a terminal's settings. Handing stty our descriptor would make that one block. */
+  async #stty(settings: string[], seconds: number, signal?: AbortSignal): Promise<string> {
+    const args = [process.platform === 'linux' ? '-F' : '-f', this.path, ...settings];
+    // After an abort the settings are still put back.
+    const options = {
+      timeout: Math.ceil(Math.min(seconds * 1000, 2 ** 31 - 1)),
+      signal: signal?.aborted ? undefined : signal,
+    };
+    try {
+      return (await promisify(childProcess().execFile)('stty', args, options)).stdout.trim();
+    } catch (cause) {
+      throwIfAborted(signal);
+      const { killed, stderr } = cause as { killed?: boolean; stderr?: string };
+      throw new Error(killed ? `it took no data for ${seconds} s` : stderr?.trim() || messageOf(cause), { cause });
     }
   }
 }
 
-/** With blocking writes, because Linux's USB printer driver may drop the end of a write that was not waited for. */
-export async function openDeviceFile(path: string, signal: AbortSignal | undefined): Promise<DeviceFile> {
-  const opening = open(path, constants.O_WRONLY | constants.O_NOCTTY);
-  try {
-    const handle = await abortable(opening, signal);
-    const restore = await passBytesUnchanged(handle.fd);
-    // Not the handle's own stream, which would close it before a terminal's settings are put back.
-    const stream = new Writable({
-      write: (chunk: Buffer, _encoding, done) => void handle.writeFile(chunk).then(() => done(), done),
-    });
-    let closing: Promise<unknown> | undefined;
-    const close = async (): Promise<void> => {
-      closing ??= restore().finally(() => handle.close());
-      // A write to a printer that has stopped may never return, and closing waits for it.
-      await abortable(closing, signal).catch(() => undefined);
-    };
-    return { stream, close };
-  } catch (error) {
-    void opening.then((handle) => handle.close()).catch(() => undefined);
-    throw fileFailure('unwritable', path, error);
-  }
+/** Gives nothing if the device is not ready for this read or write. */
+function unlessFull<T>(attempt: Promise<T>): Promise<T | undefined> {
+  return attempt.catch((error: unknown) => {
+    if (systemCode(error) === 'EAGAIN') return undefined;
+    throw error;
+  });
 }
 
-/**
- * A serial port is a terminal, which by default turns each byte 10 into 13 and 10, and echoes the printer's replies
- * back to it. Turns both off, and resolves to what puts them back. Node has no call for this.
- */
-async function passBytesUnchanged(fd: number): Promise<() => Promise<unknown>> {
-  const { isatty } = await import('node:tty');
-  if (!isatty(fd) || process.platform === 'win32') return () => Promise.resolve();
-  try {
-    const saved = await stty(fd, '-g');
-    await stty(fd, '-opost', '-echo');
-    return () => stty(fd, saved);
-  } catch (cause) {
-    throw new Error(`it is a terminal, and stty could not set it to pass bytes unchanged (${messageOf(cause)})`, {
-      cause,
-    });
-  }
-}
+/** Seconds between looks for a pipe's reader. */
+const READER_POLL = 0.05;
 
-async function stty(fd: number, ...settings: string[]): Promise<string> {
-  const { spawn } = await import('node:child_process');
-  const child = spawn('stty', settings, { stdio: [fd, 'pipe', 'ignore'] });
-  const [output] = await Promise.all([text(child.stdout!), once(child, 'close')]);
-  if (child.exitCode !== 0) throw new Error(`exit status ${child.exitCode}`);
-  return output.trim();
+export async function openPipeWhenRead(path: string, signal: AbortSignal | undefined): Promise<OpenDevice> {
+  for (;;) {
+    try {
+      return await openDevice(path, signal);
+    } catch (error) {
+      if (systemCode(error) !== 'ENXIO') throw error;
+      await sleep(READER_POLL, signal);
+    }
+  }
 }

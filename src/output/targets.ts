@@ -1,10 +1,11 @@
 import { stat } from 'node:fs/promises';
 import { extname } from 'node:path';
-import type { Writable } from 'node:stream';
-import { invalid } from '../support/errors.js';
+import { Writable } from 'node:stream';
+import { FileError, fileFailure, invalid, systemCode } from '../support/errors.js';
 import { MemorySink, StreamSink, type Sink } from '../support/sink.js';
 import { Spool, StagedFile } from '../support/temporary.js';
-import { openDeviceFile, openPipe, refuseMissingDevice, type DeviceFile } from './device-file.js';
+import { NO_SUCH_DEVICE, openDevice, openPipeWhenRead, refuseMissingDevice } from './device-file.js';
+import { windowsPortPath } from './windows-port.js';
 
 /** What was written. */
 export interface Written {
@@ -33,18 +34,19 @@ function numberedName(path: string, index: number, count: number): string {
   return `${stem}-${String(index + 1).padStart(String(count).length, '0')}${extname(path)}`;
 }
 
-/** `approve` may refuse a final name by throwing. */
+/** `approve` may refuse a final name by throwing. A device may take no data for `stallSeconds`. */
 export async function fileTarget(
   path: string,
   signal?: AbortSignal,
   approve?: (path: string) => Promise<void>,
+  stallSeconds = Infinity,
 ): Promise<Target> {
+  if (windowsPortPath(path)) return deviceTarget(path, openDevice, stallSeconds, signal);
   const existing = await stat(path).catch(() => undefined);
   // A device or a pipe, such as /dev/usb/lp0 or /dev/stdout, must be written to, not replaced.
-  if (existing && !existing.isFile() && !existing.isDirectory()) {
-    const open = existing.isFIFO() ? openPipe : openDeviceFile;
-    return deviceTarget(await open(path, signal), path, signal);
-  }
+  if (existing?.isFIFO()) return deviceTarget(path, openPipeWhenRead, Infinity, signal);
+  if (existing && !existing.isFile() && !existing.isDirectory())
+    return deviceTarget(path, openDevice, stallSeconds, signal);
   if (!existing) await refuseMissingDevice(path);
   const staged: StagedFile[] = [];
   return {
@@ -67,12 +69,27 @@ export async function fileTarget(
 }
 
 /** The device gets nothing until the document is whole. */
-function deviceTarget({ stream, close }: DeviceFile, path: string, signal: AbortSignal | undefined): Target {
+async function deviceTarget(
+  path: string,
+  open: typeof openDevice,
+  seconds: number,
+  signal?: AbortSignal,
+): Promise<Target> {
+  const device = await open(path, signal).catch((error: unknown) => {
+    throw systemCode(error) === 'ENOENT'
+      ? new FileError('unwritable', path, NO_SUCH_DEVICE)
+      : fileFailure('unwritable', path, error);
+  });
+  const stall = { seconds, onStall: () => undefined };
+  const stream = new Writable({
+    write: (chunk: Buffer, _encoding, done) => void device.write(chunk, stall).then(() => done(), done),
+    final: (done) => void device.finish(stall).then(() => done(), done),
+  });
   const target = streamTarget(stream, true, signal, path);
   return {
     open: () => target.open(),
-    commit: () => target.commit().finally(close),
-    discard: () => target.discard().finally(close),
+    commit: () => target.commit().finally(() => device.abandon()),
+    discard: () => target.discard().finally(() => device.abandon()),
   };
 }
 

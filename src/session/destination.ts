@@ -7,6 +7,7 @@ import type { Plan } from '../job/plan.js';
 import { FORMATS, FORMAT_ALIASES, OUTPUT_FORMATS, type OutputFormat } from '../model/formats.js';
 import { refuseToReplaceImage } from '../output/overwrite.js';
 import { fileTarget, memoryTarget, streamTarget, type Target, type Written } from '../output/targets.js';
+import { timeoutsOf } from '../printer/devices/connection.js';
 import type { PrintJob } from '../printer/devices/print-job.js';
 import { Printer } from '../printer/printer.js';
 import * as check from '../support/check.js';
@@ -141,7 +142,7 @@ export async function openTarget(
       await refuseToReplaceImage(path, format);
     };
     await approve(toPath(file));
-    return fileTarget(toPath(file), signal, approve);
+    return fileTarget(toPath(file), signal, approve, timeoutsOf(context.connection).upload);
   }
   if (stream) return streamTarget(stream, buffered || !!FORMATS[format].needsPatching, signal);
   return workflow === undefined ? memoryTarget() : workflowTarget(workflow, plan.settings, signal);

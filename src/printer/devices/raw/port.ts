@@ -1,13 +1,7 @@
-// What a way of reaching a raw printer provides: a TCP port, for example. `RawDevice` does the rest.
+// What a way of reaching a raw printer provides: a TCP port, a device or a Windows queue. `RawDevice` does the rest.
+import type { StallLimit } from '../../../output/open-device.js';
 import type { Warn } from '../../../support/warnings.js';
 
-/** What to do about a printer that takes no more data. */
-export interface StallLimit {
-  /** How long to wait for it. */
-  seconds: number;
-  /** Called again and again while it lasts. */
-  onStall: () => void;
-}
 
 /** A port, open for one job or one question. Its methods throw plain errors, whose meaning is the caller's to say. */
 export interface Channel {

@@ -4,7 +4,8 @@ import type { Socket } from 'node:net';
 import { unsentBytes } from '../../../ipp/watchdog.js';
 import { abortable, breathe, now, throwIfAborted } from '../../../support/async.js';
 import type { Warn } from '../../../support/warnings.js';
-import type { Channel, StallLimit } from '../raw/port.js';
+import type { Channel } from '../raw/port.js';
+import type { StallLimit } from '../../../output/open-device.js';
 
 /** All in seconds. The system has no event for an acknowledgement, so it is asked. */
 const ACKNOWLEDGEMENT_POLL = 0.01;
