@@ -11,6 +11,8 @@ import { timeoutsOf, transportOptions, type Connection } from '../devices/connec
 import { loadPreferences } from './preferences.js';
 import type { Device } from '../devices/device.js';
 import { isSocketUri, parseSocketUri, refuseRawPort } from '../devices/socket/address.js';
+import { FilePort, isDeviceName } from '../devices/raw/file-port.js';
+import type { Port } from '../devices/raw/port.js';
 import { RawDevice } from '../devices/raw/raw-device.js';
 import { SocketPort } from '../devices/socket/socket-port.js';
 import { describePrinter, queuePath } from '../devices/ipp/query.js';
@@ -99,11 +101,7 @@ export function isHostAddress(name: string): boolean {
 export async function locate(given: string | undefined, options: Connection): Promise<Located | LocatedPort> {
   const name = given?.trim() ?? (await requireDefault(options));
   if (!name) throw invalidOption('printer', 'expected a name or a URI, got nothing.');
-  if (name.startsWith('/dev/'))
-    throw invalidOption(
-      'printer',
-      `${name} is a device file. Write to it with "platen export --format FORMAT -o ${name}".`,
-    );
+  if (isDeviceName(name)) return atPort(await FilePort.named(name), options);
   if (isSocketUri(name)) return atRawPort(name, options);
   if (isUri(name)) return atAddress(parseUri(name), options, withoutCredentials(name));
   if (isHostAddress(name)) return atAddress(parseHost(name), options);
@@ -152,12 +150,16 @@ async function asQueue(server: IppClient, destination: string, options: Connecti
   };
 }
 
-async function atRawPort(uri: string, options: Connection): Promise<LocatedPort> {
+function atRawPort(uri: string, options: Connection): Promise<LocatedPort> {
   const address = parseSocketUri(uri);
   const connectTimeout = options.connectTimeout ?? options.timeout ?? address.connectTimeout;
-  const timeouts = timeoutsOf({ ...options, connectTimeout });
-  const device = new RawDevice(new SocketPort(address, timeouts.connect), timeouts);
-  return { id: device.uri + address.query, device, attributes: await device.describe() };
+  const port = new SocketPort(address, timeoutsOf({ ...options, connectTimeout }).connect);
+  return atPort(port, options, port.uri + address.query);
+}
+
+async function atPort(port: Port, options: Connection, id = port.place): Promise<LocatedPort> {
+  const device = new RawDevice(port, timeoutsOf(options));
+  return { id, device, attributes: await device.describe() };
 }
 
 /** An address with no path gets the usual ones tried, on that host alone. */

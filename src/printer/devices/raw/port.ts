@@ -2,7 +2,6 @@
 import type { StallLimit } from '../../../output/open-device.js';
 import type { Warn } from '../../../support/warnings.js';
 
-
 /** A port, open for one job or one question. Its methods throw plain errors, whose meaning is the caller's to say. */
 export interface Channel {
   /** All that the printer has said, as Latin-1 text. */
