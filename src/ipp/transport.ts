@@ -124,7 +124,7 @@ export class Transport {
   async #postOnKept(details: Post, note: Warn): Promise<Response | undefined> {
     const kept = KeptConnections.of(this.address);
     const isQuestion = QUESTION.test(operationName(details.message.readUInt16BE(HEADER.code)));
-    const isSafe = isQuestion || (details.document ? details.asksFirst : kept?.knowsExpect);
+    const isSafe = isQuestion || (kept?.promptness.isPrompt && (details.asksFirst || !details.document));
     const socket = kept?.take(isSafe ? this.#security : undefined);
     if (!kept || !socket) return undefined;
     const probe = isQuestion ? undefined : { isAnswered: false };
@@ -151,12 +151,11 @@ export class Transport {
       const security = 'encrypted' in socket ? this.#security : 'none';
       if (this.#authorizer?.scheme === 'basic' && !('encrypted' in socket) && !isLocal(socket))
         note(`The password goes to ${placeOf(address)} unencrypted. Use an ipps:// address.`);
+      const authorization = this.#authorizer?.header(address.path);
       const keep = kept?.isWorthKeeping ? (): void => kept.keep(socket, security) : undefined;
-      return post(socket, { ...details, tap, keep, authorization: this.#authorizer?.header(address.path) });
+      return post(socket, { ...details, tap, keep, authorization, promptness: kept?.promptness });
     };
-    const response = await (tap?.around(exchange()) ?? exchange());
-    if (kept && details.document) kept.knowsExpect = details.asksFirst && response.status === 200;
-    return response;
+    return tap?.around(exchange()) ?? exchange();
   }
 
   async #open(signal: AbortSignal | undefined, note: Warn): Promise<Socket> {

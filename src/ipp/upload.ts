@@ -19,6 +19,13 @@ export interface Delivery {
   stall?: StallWatch;
 }
 
+/** Whether a server answers `Expect` from the headers alone. ippeveprinter answers only once it has the message too. */
+export interface Promptness {
+  isPrompt: boolean;
+  /** How often it has been waited for in vain. */
+  misses: number;
+}
+
 export interface Body {
   message: Buffer;
   document?: Payload;
@@ -27,6 +34,8 @@ export interface Body {
   asksFirst: boolean;
   /** Set on a connection that may have died since its last use. Only the printer's "continue" lets any of the body go. */
   probe?: { isAnswered: boolean };
+  /** What earlier requests have shown, which this one adds to. */
+  promptness?: Promptness;
   /** The limit on silence, in seconds. */
   silence: number;
 }
@@ -39,6 +48,7 @@ const SECOND_THOUGHT_SECONDS = 0.02;
 
 /** How long the message of a small document is kept back, in the hope that the printer answers the headers alone. */
 const PROMPT_SECONDS = 0.1;
+const MOST_MISSES = 3;
 const NOTHING = Buffer.alloc(0);
 
 function isPrompt(permission: Promise<void>): Promise<boolean> {
@@ -56,6 +66,7 @@ export class Upload {
   #goOn: () => void = () => undefined;
   #onCut: (error: Error) => void = () => undefined;
   #timer: NodeJS.Timeout | undefined;
+  readonly #invited: Promise<void>;
   readonly #onClose = (): void => {
     this.goOn();
     this.#onCut(new Error('the connection was cut'));
@@ -68,6 +79,7 @@ export class Upload {
     private readonly watchdog: Watchdog,
   ) {
     socket.once('close', this.#onClose);
+    this.#invited = new Promise((resolve) => request.once('continue', resolve));
   }
 
   /** Frees the socket for another request. */
@@ -83,11 +95,8 @@ export class Upload {
     if (!document) delivery.sent = 'all';
     // A request that ends between its message and its document leaves LPrint 1.1.0 with a job that never closes. A small
     // document loses nothing by going in one piece with its message.
-    const isOnePiece =
-      !!document &&
-      document.length > 0 &&
-      document.length <= WRITE_SIZE &&
-      (!permission || (await isPrompt(permission)));
+    const isSmall = !!document && document.length > 0 && document.length <= WRITE_SIZE;
+    const isOnePiece = (!permission || (await this.#isPrompt(permission, isSmall))) && isSmall;
     if (!isOnePiece) await this.#write(message);
     await permission;
     if (document) await this.#writeDocument(document, isOnePiece ? message : NOTHING);
@@ -98,6 +107,18 @@ export class Upload {
   goOn(): void {
     clearTimeout(this.#timer);
     this.#goOn();
+  }
+
+  /** Waits for an answer to the headers if that can be of use, to this request or to later ones. */
+  async #isPrompt(permission: Promise<void>, isSmall: boolean): Promise<boolean> {
+    const { promptness } = this.body;
+    if (!promptness) return isSmall && isPrompt(permission);
+    if (!promptness.isPrompt && promptness.misses >= MOST_MISSES) return false;
+    if (promptness.isPrompt && !isSmall) return false;
+    const isAnswered = await isPrompt(this.#invited);
+    if (isAnswered) promptness.isPrompt = true;
+    else promptness.misses++;
+    return isAnswered;
   }
 
   #permission(): Promise<void> {

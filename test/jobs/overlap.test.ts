@@ -102,6 +102,17 @@ describe('a connection', () => {
     });
   });
 
+  test('that says "continue" only after the message, as ippeveprinter does, is left no broken request', async () => {
+    const { mock, send, arrived } = await countingPrinter();
+    let broken = 0;
+    mock.server.on('checkContinue', (request, response) => {
+      request.once('data', () => response.writeContinue()).on('error', () => broken++);
+      mock.server.emit('request', request, response);
+    });
+    await times(8, send);
+    expect([arrived(), broken]).toEqual([upTo(8), 0]);
+  });
+
   test('that swallows all that it is sent gets no part of a job', { tags: 'slow' }, async () => {
     const { mock, send, arrived } = await countingPrinter();
     const used = new Set<Socket>();
