@@ -11,6 +11,7 @@ import { pieceOf, rangeOfRoll, type Roll } from './rolls.js';
 
 /** What a printer says about paper, from whichever attributes it has. */
 export class MediaCatalog {
+  static readonly #made = new WeakMap<AttributeSet, Map<Ppd | undefined, MediaCatalog>>();
   /** The fixed sizes, each once. */
   readonly sizes: Media[] = [];
   readonly ranges: SizeRange[];
@@ -20,6 +21,14 @@ export class MediaCatalog {
   /** The rolls that are loaded, the default one first. */
   readonly rolls: Roll[];
   readonly margins: MarginCatalog;
+
+  /** Each step of planning needs it, and so does each job that shares the description, so it is made once. */
+  static of(attributes: AttributeSet, ppd?: Ppd): MediaCatalog {
+    const byPpd = MediaCatalog.#made.get(attributes) ?? new Map<Ppd | undefined, MediaCatalog>();
+    MediaCatalog.#made.set(attributes, byPpd);
+    if (!byPpd.has(ppd)) byPpd.set(ppd, new MediaCatalog(attributes, ppd));
+    return byPpd.get(ppd)!;
+  }
 
   constructor(
     private readonly attributes: AttributeSet,

@@ -45,7 +45,7 @@ export function rawKindOf(attributes: AttributeSet): RawKind | undefined {
 
 /** A queue with no driver knows no paper, and passes a job on as it is. */
 export function isRawQueue(attributes: AttributeSet): boolean {
-  return isCupsQueue(attributes) && !new MediaCatalog(attributes).knowsSizes;
+  return isCupsQueue(attributes) && !MediaCatalog.of(attributes).knowsSizes;
 }
 
 /** All that is known of a raw port before a job describes it. */

@@ -27,7 +27,6 @@ export class PrinterSnapshot {
   readonly id: string;
   /** @internal */
   readonly reported: AttributeSet;
-  #catalog: MediaCatalog | undefined;
 
   /** @internal */
   protected constructor(id: string, reported: AttributeSet) {
@@ -164,8 +163,7 @@ export class PrinterSnapshot {
 
   /** @internal */
   get catalog(): MediaCatalog {
-    this.#catalog ??= new MediaCatalog(this.reported);
-    return this.#catalog;
+    return MediaCatalog.of(this.reported);
   }
 
   /** The one of its resolutions that is nearest to this, or none if it lists none. */

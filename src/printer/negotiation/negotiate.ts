@@ -51,7 +51,7 @@ export function negotiate(printer: AttributeSet, request: JobRequest): Terms {
   const given = request.settings.with({ option: options });
   const asked = ppd ? withDriverChoices(given, ppd) : given;
 
-  const catalog = new MediaCatalog(printer);
+  const catalog = MediaCatalog.of(printer);
   const media = request.media ?? chooseMedia(printer, request);
   const constraints = [...constraintsOf(printer), ...(ppd ? driverConstraints(printer, ppd) : [])];
   const terms = resolveConflicts(printer, constraints, asked, (settings) => {

@@ -56,7 +56,7 @@ export interface MediaRequest {
 
 export function chooseMedia(attributes: AttributeSet, request: MediaRequest): MediaChoice {
   const { settings, printer, cutting = 'never' } = request;
-  const catalog = new MediaCatalog(attributes, request.ppd);
+  const catalog = MediaCatalog.of(attributes, request.ppd);
   const warnings: string[] = [];
   const optionsAtFault: OptionsAtFault = new Map();
   const unmet = unmetInto(warnings, optionsAtFault);
