@@ -71,7 +71,8 @@ export function repair(data: Buffer): { data: Buffer; names: string[] } | undefi
     }
     // The byte before may be a group's tag, or the end of the bad value. It is a tag where a new group is due.
     const isDue = group === GROUP.operation || group === GROUP.unsupported || seen.has(fieldAt(data, next)?.name ?? '');
-    at = copied = isDue && next - 1 > at && GROUP_TAGS.includes(data[next - 1]) ? next - 1 : next;
+    at = isDue && next - 1 > at && GROUP_TAGS.includes(data[next - 1]) ? next - 1 : next;
+    copied = at;
   }
   return names.length > 0 ? { data: Buffer.concat([...pieces, data.subarray(copied)]), names } : undefined;
 }
