@@ -25,6 +25,7 @@ exports.packages = {
   'ipp/enums': () => require('ipp/lib/enums.js'),
   'ipp/statusCodes': () => require('ipp/lib/statusCodes.js'),
   'ipp/tags': () => require('ipp/lib/tags.js'),
+  koffi: () => require('koffi'),
   linebreak: installedOrBundled('linebreak', () => require('linebreak')),
   'multicast-dns': () => require('multicast-dns'),
   pdfkit: installedOrBundled('pdfkit', () => require('pdfkit')),

@@ -6,6 +6,7 @@ import type { Resolution } from '../model/keywords.js';
 import { USUAL_LABEL_WIDTH } from '../output/thermal/label.js';
 import { describeRaw, hidesItsFormats, isRawQueue, rawKindOf } from '../printer/capabilities/raw.js';
 import { withDefaultResolution, withNamedFormat } from '../printer/capabilities/raw.js';
+import { isWindowsQueueUri } from '../printer/devices/raw/windows-queue.js';
 import type { Printer } from '../printer/printer.js';
 import { invalid } from '../support/errors.js';
 
@@ -41,6 +42,13 @@ export function describedBy(printer: Printer, job: JobDescription): Printer {
     const { defaultResolution } = traitsOf(chosen);
     return defaultResolution ? printer.describedAs(withDefaultResolution(reported, defaultResolution)) : printer;
   }
+  if (!format && isWindowsQueueUri(printer.id))
+    throw invalid(
+      (nameOf) =>
+        `${printer.id} is a Windows queue, whose driver Platen can't use. For a label or receipt printer, give ` +
+        `${nameOf('format')}: zpl, tspl or escpos. For an office printer, give its network address as ipp://HOST, or ` +
+        `${nameOf('format')} pdf or ps if it reads those itself. Otherwise write a PDF, and print that from a viewer.`,
+    );
   if (!format)
     throw invalid(
       (nameOf) =>

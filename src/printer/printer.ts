@@ -10,7 +10,7 @@ import { discover, type DiscoveredPrinter } from './find/discovery.js';
 import { genericAttributes } from './capabilities/generic.js';
 import { PrintJob, type JobInit } from './devices/print-job.js';
 import type { JobPart, Device } from './devices/device.js';
-import { cupsServer, defaultName, exchangeOf, listQueues, locate, type Located } from './find/locate.js';
+import { cupsServer, defaultName, exchangeOf, listPrinters, locate, type Located } from './find/locate.js';
 import {
   CONNECTION_FIELDS,
   checkConnection,
@@ -109,12 +109,16 @@ export class Printer extends PrinterSnapshot {
     });
   }
 
-  /** The CUPS server's queues and classes. */
+  /** The CUPS server's queues and classes, and on Windows its own queues. */
   static list(options: ConnectionOptions = {}): Promise<Printer[]> {
     return traced('Printer.list()', options, async () => {
       const connection = checkConnection(options);
-      const queues = await listQueues(await cupsServer(connection), connection);
-      const [usual, favorites] = [await defaultName(connection), await Printer.favorites()];
+      const queues = await listPrinters(connection);
+      const hasCups = queues.length === 0 || queues.some((queue) => 'client' in queue);
+      const usual = await defaultName(connection).catch((error: unknown) =>
+        hasCups ? Promise.reject(error as Error) : undefined,
+      );
+      const favorites = await Printer.favorites();
       return queues.map((queue) => new Printer(queue, standingOf(queue.id, usual, favorites), connection, -Infinity));
     });
   }

@@ -13,6 +13,7 @@ type Package =
   | 'fontkit'
   | 'heic-decode'
   | `ipp/${'attributes' | 'enums' | 'statusCodes' | 'tags'}`
+  | 'koffi'
   | 'linebreak'
   | 'multicast-dns'
   | 'pdfkit'

@@ -40,6 +40,8 @@ export interface CupsServer {
   address: Address;
   credentials: Credentials;
   version?: '1.1';
+  /** Nothing says that there is a server, so it is looked for on this machine. */
+  isGuessed?: boolean;
 }
 
 export async function findCupsServer(asked: string | undefined): Promise<CupsServer> {
@@ -47,7 +49,8 @@ export async function findCupsServer(asked: string | undefined): Promise<CupsSer
   const setting = (keyword: string): string | undefined =>
     directives.findLast((each) => each.keyword === keyword)?.value.replace(/\s*#.*/, '');
   const { CUPS_SERVER, CUPS_USER, CUPS_ENCRYPTION, IPP_PORT: port } = process.env;
-  const name = (asked || CUPS_SERVER || setting('servername') || (await localSocket()) || 'localhost').trim();
+  const named = asked || CUPS_SERVER || setting('servername') || (await localSocket());
+  const name = (named || 'localhost').trim();
   const place = name.replace(/\/version=[\d.]+$/, '');
   const mustEncrypt = /^(always|required)$/i.test(CUPS_ENCRYPTION || setting('encryption') || '');
   const { address, credentials } = parsePlace(place, Number(port) || IPP_PORT, mustEncrypt);
@@ -55,6 +58,7 @@ export async function findCupsServer(asked: string | undefined): Promise<CupsSer
     address,
     credentials: { ...credentials, user: credentials.user || CUPS_USER || setting('user') },
     version: /\/version=1\.\d$/.test(name) ? '1.1' : undefined,
+    isGuessed: !named,
   };
 }
 

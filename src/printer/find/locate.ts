@@ -14,6 +14,7 @@ import { isSocketUri, parseSocketUri, refuseRawPort } from '../devices/socket/ad
 import { FilePort, isDeviceName } from '../devices/raw/file-port.js';
 import type { Port } from '../devices/raw/port.js';
 import { RawDevice } from '../devices/raw/raw-device.js';
+import { WindowsQueue, isWindowsQueueUri } from '../devices/raw/windows-queue.js';
 import { SocketPort } from '../devices/socket/socket-port.js';
 import { describePrinter, queuePath } from '../devices/ipp/query.js';
 import { isCupsClass } from '../capabilities/description.js';
@@ -50,7 +51,23 @@ export async function cupsServer(options: Connection): Promise<IppClient> {
   return Object.assign(new IppClient(new Transport(address, transportOptions(options, credentials)), '/'), { version });
 }
 
-export async function listQueues(server: IppClient, options: Connection, wanted = ['all']): Promise<Located[]> {
+/** Windows has no CUPS of its own, so its queues come first unless a server is named. */
+async function prefersWindows(options: Connection): Promise<boolean> {
+  return process.platform === 'win32' && !!(await findCupsServer(options.server)).isGuessed;
+}
+
+/** The CUPS server's queues and classes, and then the queues of Windows. */
+export async function listPrinters(options: Connection): Promise<(Located | LocatedPort)[]> {
+  const ofWindows = await Promise.all((await WindowsQueue.all()).map((queue) => atPort(queue, options)));
+  const ofCups = await listQueues(await cupsServer(options), options).catch(async (error: unknown) => {
+    if (ofWindows.length === 0 || !failedWith(error, 'unreachable')) throw error;
+    if (!(await prefersWindows(options))) options.onWarning?.(error.message);
+    return [];
+  });
+  return [...ofCups, ...ofWindows];
+}
+
+async function listQueues(server: IppClient, options: Connection, wanted = ['all']): Promise<Located[]> {
   const reply = await server
     .request('CUPS-Get-Printers', { ...exchangeOf(options), wanted })
     .catch((error: unknown) => {
@@ -81,6 +98,8 @@ function queueClient({ transport, version }: IppClient, name: string, isClass = 
 export async function defaultName(options: Connection, asksServer = true): Promise<string | undefined> {
   const chosen = defaultFromEnvironment() ?? (await loadPreferences()).default ?? (await defaultFromLpoptions());
   if (chosen || !asksServer) return chosen;
+  const ofWindows = (await prefersWindows(options)) && (await WindowsQueue.default());
+  if (ofWindows) return ofWindows.uri;
   try {
     const reply = await (
       await cupsServer(options)
@@ -97,15 +116,18 @@ export function isHostAddress(name: string): boolean {
   return /^[\da-f:.]*:[\da-f:.]*(%\w+)?$|^\[|^[\w.-]+:\d+(\/|$)|^\d+(\.\d+){3}(\/|$)/i.test(name);
 }
 
-/** A URI; or else a CUPS queue, a host, or a printer announced by that name, in this order. */
+/** A device or a URI; or else a CUPS queue, a Windows queue, a host, or a printer announced by that name, in this order. */
 export async function locate(given: string | undefined, options: Connection): Promise<Located | LocatedPort> {
   const name = given?.trim() ?? (await requireDefault(options));
   if (!name) throw invalidOption('printer', 'expected a name or a URI, got nothing.');
   if (isDeviceName(name)) return atPort(await FilePort.named(name), options);
+  if (isWindowsQueueUri(name)) return atPort(await WindowsQueue.at(name), options);
   if (isSocketUri(name)) return atRawPort(name, options);
   if (isUri(name)) return atAddress(parseUri(name), options, withoutCredentials(name));
   if (isHostAddress(name)) return atAddress(parseHost(name), options);
 
+  const ofWindows = await WindowsQueue.find(name);
+  if (ofWindows && (await prefersWindows(options))) return atPort(ofWindows, options);
   const server = await cupsServer(options);
   let cupsFailure: PrinterError;
   try {
@@ -114,21 +136,29 @@ export async function locate(given: string | undefined, options: Connection): Pr
     if (!failedWith(error, 'not-found', 'unreachable')) throw error;
     cupsFailure = error;
   }
+  if (ofWindows) return atPort(ofWindows, options);
   tracing()?.retry(`${cupsFailure.message} The name is tried as a host, and then as one announced on the network.`);
   const found = (await asHost(name, options)) ?? (await asAnnounced(name, options));
   if (found) return found;
   const shown = `No printer "${withoutCredentials(name)}" was found as a CUPS queue, a host or on the network.`;
   if (cupsFailure.code === 'unreachable')
-    throw new PrinterError('unreachable', `${shown} ${cupsFailure.message}`, { cause: cupsFailure });
+    throw new PrinterError('unreachable', `${shown} ${cupsFailure.message} ${withoutCups()}`, { cause: cupsFailure });
   const queues = (await listQueues(server, options, ['printer-name']).catch(() => [])).map(({ id }) => id);
   throw new PrinterError('not-found', shown + (suggestion(name, queues) || ' "platen printers" lists the queues.'));
+}
+
+function withoutCups(): string {
+  const local = process.platform === 'win32' ? 'winspool:NAME for a Windows queue, or COM3' : '/dev/usb/lp0';
+  return `Without CUPS, name the printer by its address: ipp://HOST, socket://HOST for a raw port, or ${local}.`;
 }
 
 async function requireDefault(options: Connection): Promise<string> {
   const advice = 'Name one with -p, or set one with "platen printers default NAME".';
   const name = await defaultName(options).catch((cause: unknown) => {
     throw failedWith(cause, 'unreachable')
-      ? new PrinterError('unreachable', `There is no default printer. ${cause.message} ${advice}`, { cause })
+      ? new PrinterError('unreachable', `There is no default printer. ${cause.message} ${advice} ${withoutCups()}`, {
+          cause,
+        })
       : cause;
   });
   if (!name) throw new PrinterError('not-found', `There is no default printer. ${advice}`);

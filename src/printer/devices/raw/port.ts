@@ -23,8 +23,8 @@ export interface Port {
   readonly host: string;
   /** Its name in a message. */
   readonly place: string;
-  /** Rejects with a PrinterError. The signal stops all that the channel does. */
-  open(signal: AbortSignal | undefined): Promise<Channel>;
+  /** Rejects with a PrinterError. The signal stops all that the channel does. A question has no `jobName`. */
+  open(signal: AbortSignal | undefined, jobName?: string): Promise<Channel>;
   /** Whether an error of `open` is how this port says that it is in use. */
   isTurnedAway(error: unknown): boolean;
 }

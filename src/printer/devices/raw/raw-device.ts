@@ -107,14 +107,18 @@ export class RawDevice implements Device {
   }
 
   /** A printer takes one connection at a time, and turns others away. Nothing that prints is sent here. */
-  #reach(query: StatusQuery | undefined, seconds: number, options: RetryOptions): Promise<Greeted> {
+  #reach(
+    query: StatusQuery | undefined,
+    seconds: number,
+    options: RetryOptions & { jobName?: string },
+  ): Promise<Greeted> {
     const { port } = this;
     const isPrinting = now() - this.#history.tookJobAt < JUST_AFTER;
     let wasTurnedAway: boolean;
     const attempt = async (): Promise<Greeted> => {
       let channel: Channel | undefined;
       try {
-        channel = await openTapped(port, options.signal);
+        channel = await openTapped(port, options.signal, options.jobName);
         return { channel, status: await greet(channel, query, seconds) };
       } catch (cause) {
         channel?.abandon();

@@ -10,11 +10,11 @@ import type { Channel, Port } from './port.js';
 const MAX_QUOTED = 200;
 
 /** Opens the port, with a channel that tells the trace what it does if there is one. */
-export async function openTapped(port: Port, signal: AbortSignal | undefined): Promise<Channel> {
+export async function openTapped(port: Port, signal: AbortSignal | undefined, jobName?: string): Promise<Channel> {
   const tracer = tracing();
-  if (!tracer) return port.open(signal);
+  if (!tracer) return port.open(signal, jobName);
   const start = now();
-  const channel = await port.open(signal).catch((error: unknown) => {
+  const channel = await port.open(signal, jobName).catch((error: unknown) => {
     const [nothing, fault] = [Buffer.alloc(0), error instanceof AbortError ? 'stopped' : 'no-connection'] as const;
     tracer.keep({ uri: port.uri, seconds: now() - start, request: nothing, reply: nothing, fault });
     throw error;
