@@ -14,15 +14,14 @@ test(
     const document = Buffer.alloc(200_000, 'page');
     const cases = Array.from({ length: 120 }, (_, run) => ({
       printer: Object.values(PRINTERS)[run % 2],
-      // The connections are: attributes, creation or validation, the document, and polls.
-      connection: [0, 1, 2, 2, 2, 3][random(6)],
+      stage: ['attributes', 'opening', 'document', 'document', 'document', 'question'][random(6)],
       inReply: random(2) === 0,
       share: [0, 1, random(1000) / 1000, random(1000) / 1000][random(4)],
       staysDown: random(5) === 0,
     }));
     const tally = new Map<string, number>();
 
-    async function run({ printer, connection, inReply, share, staysDown }: (typeof cases)[number]) {
+    async function run({ printer, stage, inReply, share, staysDown }: (typeof cases)[number]) {
       const mock = await mockPrinter({
         printer,
         endsAs: STATE.processing,
@@ -32,6 +31,9 @@ test(
             mock.jobs.forEach((job) => job.document && job.state === STATE.processing && (job.state = STATE.completed))
           ),
       });
+      // Create-Job is followed by a question about its job.
+      const middle = printer === PRINTERS['Create-Job'] ? ['question', 'document'] : ['document', 'question'];
+      const connection = ['attributes', 'opening', ...middle].indexOf(stage);
       let [count, wasCut] = [0, false];
       const proxy = net.createServer((client) => {
         const upstream = net.connect(mock.port, '127.0.0.1');
@@ -42,7 +44,7 @@ test(
         if (wasCut && staysDown) return cut();
         const [from, to] = inReply ? [upstream, client] : [client, upstream];
         to.pipe(from);
-        let budget = Math.floor(share * (inReply ? 150 : connection === 2 ? document.length : 300));
+        let budget = Math.floor(share * (inReply ? 150 : stage === 'document' ? document.length : 300));
         if (!isVictim) from.pipe(to);
         else
           from.on(
