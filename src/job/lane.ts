@@ -112,7 +112,8 @@ export class Place {
     const { route, key } = this.#call!;
     const { descriptions } = route;
     await this.#until(() => this.hasTurn || !!descriptions.get(key)?.isFresh);
-    if (descriptions.get(key)?.isFresh) return (this.#printer = descriptions.get(key)!);
+    this.#printer = descriptions.get(key);
+    if (this.#printer?.isFresh) return this.#printer;
     if (route.failure?.key === key && this.#number <= route.failure.upTo) throw route.failure.error;
     const start = now();
     const printer = await open().catch((error: unknown) => {
@@ -122,8 +123,9 @@ export class Place {
     });
     for (const [each, { isFresh }] of descriptions) if (!isFresh) descriptions.delete(each);
     descriptions.set(key, printer);
+    this.#printer = printer;
     this.#wakeFront();
-    return (this.#printer = printer);
+    return printer;
   }
 
   leave(): void {

@@ -7,7 +7,7 @@ import { print } from '../../dist/index.js';
 
 const [folder, json, isOneByOne] = process.argv.slice(2);
 const files = readdirSync(folder).sort();
-const options = { ...JSON.parse(json), signal: new AbortController().signal };
+const options = { ...JSON.parse(json), signal: new globalThis.AbortController().signal };
 const report = { connections: 0, descriptors: 0, megabytes: 0, bytesWhileWaiting: undefined, errors: [] };
 subscribe('net.client.socket', () => report.connections++);
 
