@@ -13,6 +13,13 @@ export type Conflict<Fields> = readonly [first: keyof Fields, second: keyof Fiel
 /** A field that has no effect without one of the others. */
 export type Need<Fields> = readonly [field: keyof Fields, oneOf: readonly (keyof Fields)[]];
 
+/** What named options mean. */
+export interface Vocabulary {
+  fieldNamedBy: typeof fieldNamedBy;
+  /** `source` has the option, and those that were given with it. */
+  toFields(option: NamedOption, source: NamedOptions): JobFields | undefined;
+}
+
 export interface MergeRules<Fields> {
   conflicts: readonly Conflict<Fields>[];
   needs: readonly Need<Fields>[];
@@ -56,11 +63,15 @@ export class OptionMerge<Fields extends JobFields> {
   readonly problems: string[] = [];
   readonly #decided = new Set<keyof Fields | undefined>();
 
-  constructor(private readonly rules: MergeRules<Fields>) {}
+  constructor(
+    private readonly rules: MergeRules<Fields>,
+    private readonly words: Vocabulary = { fieldNamedBy, toFields },
+  ) {}
 
   /** Adds a source beneath all that were added before. Its fields come after its named options. */
   addBeneath(fields: Fields, named: NamedOptions = {}): void {
-    const kept = { ...this.#addFields(fields), ...this.#addNamed(singleOptions(named), toFields) };
+    const lift = (option: NamedOption): JobFields | undefined => this.words.toFields(option, named);
+    const kept = { ...this.#addFields(fields), ...this.#addNamed(singleOptions(named), lift) };
     this.#addFields(this.rules.implied(kept) as Fields);
   }
 
@@ -72,7 +83,7 @@ export class OptionMerge<Fields extends JobFields> {
     this.savedLayout = Object.fromEntries(layout.map(({ name, value }) => [name, value]));
     const forgiving = (option: NamedOption): JobFields | undefined => {
       try {
-        const fields = toFields(option);
+        const fields = this.words.toFields(option, saved);
         if (fields?.pages) return { pages: { ...fields.pages, isSaved: true } };
         if (fields?.sideSet) return { sideSet: { ...fields.sideSet, isSaved: true } };
         // Dialogs save this to mean collation, and it must not give each photo of an index a sheet of its own.
@@ -115,7 +126,7 @@ export class OptionMerge<Fields extends JobFields> {
     const lifted = {} as Fields;
     const forPrinter: Record<string, string> = {};
     for (const option of options.filter((each) => !this.#isReplaced(each))) {
-      const isPrintersWork = this.rules.isReadyMade && ABOUT_PAGES.includes(fieldNamedBy(option.name));
+      const isPrintersWork = this.rules.isReadyMade && ABOUT_PAGES.includes(this.words.fieldNamedBy(option.name));
       const fields = isPrintersWork ? undefined : lift(option);
       if (fields) Object.assign(lifted, fields);
       else forPrinter[option.name] = option.value;
@@ -126,13 +137,13 @@ export class OptionMerge<Fields extends JobFields> {
       delete lifted.pages;
     }
     const kept = this.#addFields(lifted);
-    for (const name of Object.keys(forPrinter)) this.#decided.add(fieldNamedBy(name));
+    for (const name of Object.keys(forPrinter)) this.#decided.add(this.words.fieldNamedBy(name));
     this.named = { ...forPrinter, ...this.named };
     return kept;
   }
 
   #isReplaced({ name }: NamedOption): boolean {
-    const field = fieldNamedBy(name);
+    const field = this.words.fieldNamedBy(name);
     // CUPS takes names in any letter case.
     const isRepeated = Object.keys(this.named).some((later) => later.toLowerCase() === name.toLowerCase());
     return isRepeated || (field !== undefined && this.#decided.has(field));

@@ -13,9 +13,13 @@ import { withoutCredentials } from '../ipp/address.js';
 import { CONNECTION_FIELDS } from '../printer/devices/connection.js';
 import type { RunContext } from '../job/context.js';
 import { addBytes, operationText, pixelDigest, settingsText } from '../job/keys/digests.js';
+import { parseCupsOptions } from '../model/cups-options.js';
+import { fieldNamedBy, toFields } from '../model/named-options.js';
+import { OptionMerge, type Vocabulary } from '../model/option-merge.js';
 import { FileError } from '../support/errors.js';
 import { crypto } from '../support/lazy.js';
 import { bytesOf, isOpen, listInputs, type Listed } from './inputs/inputs.js';
+import { rulesFor } from './option-rules.js';
 import type { Options } from './options.js';
 
 const ABOUT_THE_RUN = new Set([
@@ -34,6 +38,30 @@ const ABOUT_THE_RUN = new Set([
     'passwordIfPdf',
   ],
 ]);
+
+const PAGE_SET = /^page-set$/i;
+const HANDLING = /^multiple-document-handling$/i;
+
+/** Stored keys know page-set as a way to say `pages`, and multiple-document-handling as a way to say `collate`. */
+const WORDS_OF_KEYS: Vocabulary = {
+  fieldNamedBy(name) {
+    if (PAGE_SET.test(name)) return 'pages';
+    return HANDLING.test(name) ? 'collate' : fieldNamedBy(name);
+  },
+  toFields({ name, value }, source) {
+    if (name === 'page-set' && 'page-ranges' in source) return undefined;
+    if (!HANDLING.test(name)) return toFields({ name: name.replace(PAGE_SET, 'page-ranges'), value });
+    const { collate } = parseCupsOptions({ [name]: value });
+    return collate === undefined ? undefined : { collate };
+  },
+};
+
+/** Merges the caller's options, which come first, with a preset's, as they are merged in every stored key. */
+export function keyedOptions(sources: Options[]): Options {
+  const merge = new OptionMerge(rulesFor(sources[0]), WORDS_OF_KEYS);
+  for (const { option, ...fields } of sources) merge.addBeneath(fields, option);
+  return { ...merge.fields, option: merge.named };
+}
 
 /** Resolves to the fingerprint, and to the inputs with any stream now held, since a stream can be read only once. */
 export async function fingerprintOf(

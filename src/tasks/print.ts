@@ -13,7 +13,7 @@ import { traced } from '../printer/trace/trace.js';
 import { mapAhead } from '../support/async.js';
 import { once } from '../support/lazy.js';
 import { tracing } from '../support/trace.js';
-import { fingerprintOf } from './fingerprint.js';
+import { fingerprintOf, keyedOptions } from './fingerprint.js';
 import { guardStreams, listInputs, type Input, type Listed } from './inputs/inputs.js';
 import { PRINT_FIELDS, type PrintOptions } from './options.js';
 import { InputSpooler, type Spooled } from './spooler.js';
@@ -84,7 +84,7 @@ async function begin(inputs: Input | readonly Input[], given: PrintOptions, plac
   const list = (): Promise<Listed[]> => listInputs(inputs, early.fromFile, context);
   const key = refuseTrustWithoutKey(own).idempotencyKey;
   if (key === undefined) return { task, listed: list };
-  const read = once(async () => fingerprintOf(await list(), task.asked, context));
+  const read = once(async () => fingerprintOf(await list(), keyedOptions(task.sources), context));
   const claim = {
     key,
     isTrusted: own.trustKey,

@@ -36,8 +36,8 @@ export interface Task {
   early: Early;
   /** The caller's own options, without the preset's. */
   own: Options;
-  /** All that the caller and the preset say, which is the same from one run to the next. */
-  asked: Options;
+  /** The caller's options and then the preset's, unmerged. They are the same from one run to the next. */
+  sources: Options[];
   context: RunContext;
   /** Opens the printer the first time it is called. */
   printer(): Promise<Printer>;
@@ -59,7 +59,12 @@ export async function startTask(
   const checkOptions = check.record(fields as typeof PRINT_FIELDS);
   const own = checkOptions(given);
   const merge = new OptionMerge(rulesFor(own));
-  const addBeneath = ({ option, ...source }: Options): void => merge.addBeneath(source, option);
+  const sources: Options[] = [];
+  const addBeneath = (source: Options): void => {
+    const { option, ...others } = source;
+    sources.push(source);
+    merge.addBeneath(others, option);
+  };
   addBeneath(own);
 
   const saved = own.preset === undefined ? undefined : await findPreset(own.preset);
@@ -100,9 +105,7 @@ export async function startTask(
       savedLayout: Object.freeze(merge.savedLayout),
     });
   };
-  // The keywords that separate documents also set `collate`, and idempotency keys know them by that alone.
-  const asked = { ...merge.fields, option: merge.named, separatesDocuments: undefined };
-  return { early: merge.fields, own, asked, context, printer, ticket };
+  return { early: merge.fields, own, sources, context, printer, ticket };
 }
 
 /** The named options, with the staple that the fields ask for. */

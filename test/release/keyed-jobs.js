@@ -38,5 +38,16 @@ export async function keyedJobs({ Bitmap, Image, ImageSource, Path }) {
       {},
     ],
     pictures: [drawn((context) => [pixel, ...sources].forEach((each) => context.drawImage(each, box))), {}],
+    'odd pages': [pdf, { option: 'page-set=odd' }],
+    'all pages': [pdf, { option: 'page-set=all' }],
+    'odd pages of a range': [pdf, { option: 'page-set=odd page-ranges=1' }],
+    'a page set beside pages': [pdf, { option: 'page-set=odd', pages: '1' }],
+    'one document': [[png, pdf], { option: 'multiple-document-handling=single-document' }],
+    'separate documents': [[png, pdf], { option: 'multiple-document-handling=separate-documents-uncollated-copies' }],
+    'a handling beside collate': [
+      [png, pdf],
+      { option: 'multiple-document-handling=single-document-new-sheet', collate: false },
+    ],
+    labels: [png, { labels: 'avery-l7160', startCell: 3 }],
   };
 }
