@@ -4,6 +4,7 @@ import { createContext, openPrinter, type RunContext } from '../job/context.js';
 import type { PlanRequest } from '../job/plan.js';
 import { checkCopies } from '../job/settings.js';
 import { paperAskedFor } from '../layout/impose.js';
+import { checkAnyPoster } from '../layout/options.js';
 import { unknownFields } from '../layout/template.js';
 import type { NamedOptions } from '../model/job-options.js';
 import { OptionMerge } from '../model/option-merge.js';
@@ -48,6 +49,8 @@ export interface Task {
 export const PDF_FILE_OPTIONS = [...Object.keys(PDF_ONLY_FIELDS), 'bookmarks', 'alt'] as (keyof Options &
   keyof TicketFields)[];
 const TEMPLATES = ['caption', 'header', 'footer', 'watermark', 'alt'] as const;
+/** A preset may be from a release that took any two bare numbers for a poster's sheets. */
+const checkSaved = check.record({ ...PRINT_FIELDS, poster: checkAnyPoster });
 
 /** Checks options against `fields`, and lays them over their preset. What a preset has beyond `fields` is left out. */
 export async function startTask(
@@ -68,7 +71,7 @@ export async function startTask(
   addBeneath(own);
 
   const saved = own.preset === undefined ? undefined : await findPreset(own.preset);
-  if (saved) addBeneath(checkOptions(check.pick(saved.options, fields)));
+  if (saved) addBeneath(checkSaved(check.pick(saved.options, fields)));
   const context = createContext(merge.fields);
   onPrinterNamed?.(merge.fields.printer, context);
   const printer = once(() => openPrinter(merge.fields.printer, context));

@@ -44,6 +44,12 @@ test.each([
   expect(result.pages).toBe(pages);
 });
 
+// The second release wrote this one.
+test('a preset whose poster is very many sheets, with no unit, still lays out', async () => {
+  const image = join(FOLDER, 'inputs/dot.png');
+  expect((await exportSheets(image, scratch('out.pdf'), { preset: 'wall' })).pages).toBe(110);
+});
+
 test('the default printer and the favourites load whole', async () => {
   expect(await Printer.defaultName()).toBe('ipp://printer.example/ipp/print');
   expect(await Printer.favorites()).toEqual(['office', 'ipps://labels.example:8443/ipp/print']);
