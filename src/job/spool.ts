@@ -2,42 +2,42 @@ import type { Target, Written } from '../output/targets.js';
 import type { Payload } from '../printer/devices/device.js';
 import { throwIfAborted } from '../support/async.js';
 import type { ByteSource } from '../support/bytes.js';
-import type { Sink } from '../support/sink.js';
+import { MemorySink, totalLength, type Sink } from '../support/sink.js';
 import { Spool } from '../support/temporary.js';
 
 const COPY_SIZE = 1 << 20;
+/** A label or a ticket stays in memory, so that a thousand documents that wait for their turn hold no files open. */
+const MOST_IN_MEMORY = 64 << 10;
 
 /** Holds all of a job's data before any is sent. It has a part for each file, or each sheet of a single-sheet format. */
 export class JobSpool implements Target {
-  #spool: Spool | undefined;
+  #spool: MemorySink | Spool = new MemorySink();
   readonly #starts: number[] = [];
   #taken = 0;
 
   /** The parts that were added since the last call. The next job's may follow them in the same file. */
   takeParts(): Payload[] {
-    const spool = this.#spool!;
     const starts = this.#starts.slice(this.#taken);
     this.#taken = this.#starts.length;
     return starts.map((start, index) => {
-      const end = starts[index + 1] ?? spool.length;
-      return { length: end - start, read: () => spool.read(start, end) };
+      const end = starts[index + 1] ?? this.#spool.length;
+      return { length: end - start, read: () => this.#read(start, end) };
     });
   }
 
   /** Starts the next part. */
-  async open(): Promise<Sink> {
-    this.#spool ??= await Spool.create();
-    const spool = this.#spool;
-    const start = spool.length;
+  open(): Promise<Sink> {
+    const start = this.#spool.length;
     this.#starts.push(start);
     // An encoder counts positions from the start of its own file.
-    return {
+    const length = (): number => this.#spool.length - start;
+    return Promise.resolve({
       get length(): number {
-        return spool.length - start;
+        return length();
       },
-      write: (chunks) => spool.write(chunks),
-      patch: (position, bytes) => spool.patch(start + position, bytes),
-    };
+      write: (chunks) => this.#write(chunks),
+      patch: (position, bytes) => this.#spool.patch(start + position, bytes),
+    });
   }
 
   /** Files are spooled too, so that a change to one can't reach a job that is under way. */
@@ -54,10 +54,22 @@ export class JobSpool implements Target {
   }
 
   commit(): Promise<Written> {
-    return Promise.resolve({ files: [], data: [], byteLength: this.#spool!.length });
+    return Promise.resolve({ files: [], data: [], byteLength: this.#spool.length });
   }
 
   async discard(): Promise<void> {
-    await this.#spool?.discard();
+    if (this.#spool instanceof Spool) await this.#spool.discard();
+  }
+
+  async #write(chunks: readonly Uint8Array[]): Promise<void> {
+    const held = this.#spool;
+    if (held instanceof Spool || held.length + totalLength(chunks) <= MOST_IN_MEMORY) return held.write(chunks);
+    this.#spool = await Spool.create();
+    await this.#spool.write([held.bytes(), ...chunks]);
+  }
+
+  async *#read(start: number, end: number): AsyncGenerator<Buffer> {
+    if (this.#spool instanceof Spool) yield* this.#spool.read(start, end);
+    else if (end > start) yield this.#spool.bytes().subarray(start, end);
   }
 }

@@ -1,10 +1,11 @@
 // The order of calls that are made at once, judged by what reaches the printer.
+import { readdirSync } from 'node:fs';
 import { PassThrough } from 'node:stream';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Presets, PrintSession, PrintSettings, Printer, print, type PrintOptions } from '../../src/index.js';
 import { attribute } from '../../src/ipp/attributes.js';
 import { OP, STATE, STATUS, keywords, mockPrinter, plainPrinter } from '../support/mock-printer.js';
-import { failureOf, until } from '../support/tools.js';
+import { describeWith, failureOf, until } from '../support/tools.js';
 import { rawPort } from '../thermal/raw-port.js';
 import { image } from './support.js';
 
@@ -82,6 +83,25 @@ test("a session's document takes its place when it is ended", async () => {
   const rest = [document.end(), send('1', mock.uri)];
   await Promise.all([first.finish(), ...rest]);
   expect(arrived(mock)).toEqual(['0', 'slow', '%PDF-', '1']);
+});
+
+describeWith(['/proc/self/fd'], 'small documents that wait for their turn', () => {
+  test('hold no files open', async () => {
+    const mock = await mockPrinter();
+    const openFiles = () => readdirSync('/proc/self/fd').length;
+    const [first, before] = [slowCall(mock.uri), openFiles()];
+    const end = async (options: PrintOptions) => {
+      const document = await new PrintSession({ destination: { printer: mock.uri }, ...options }).beginDocument();
+      document.beginPage();
+      await document.endPage();
+      return document.end();
+    };
+    const waiting = await Promise.all(numbers(20).map(() => waitingCall(end)));
+    const more = openFiles() - before;
+    await Promise.all([first.finish(), ...waiting.map(({ done }) => done)]);
+    expect(more).toBeLessThan(10);
+    expect(mock.jobs).toHaveLength(21);
+  });
 });
 
 test('a call far back in the lane has not opened its input', async () => {
