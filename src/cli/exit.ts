@@ -10,16 +10,11 @@ export function exitCodeFor(error: unknown): number {
   return error instanceof OutcomeUnknownError ? EXIT.unknown : EXIT.fault;
 }
 
-/** For an error that says how to take a trace. */
-export function withTraceFlag(message: string): string {
-  return message.replace('the option "trace"', '--trace FOLDER');
-}
-
 /** The library names its options; here they are flags. */
 export function messageFor(error: unknown, flags: ReadonlyMap<string, string>): string {
   if (exitCodeFor(error) === EXIT.fault)
     return `internal error: ${error instanceof Error ? (error.stack ?? error.message) : String(error)}`;
   return error instanceof UsageError
     ? error.describe((option) => flags.get(option) ?? option)
-    : withTraceFlag((error as Error).message);
+    : (error as Error).message;
 }

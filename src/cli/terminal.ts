@@ -1,4 +1,5 @@
 import { FileError, type Progress, type TraceEvent } from '../index.js';
+import { messagesWithFlags, withFlags } from './mentions.js';
 
 const BAR_WIDTH = 24;
 const BAR_DELAY_MS = 400;
@@ -41,7 +42,7 @@ export class Terminal {
   json(value: unknown): void {
     const escape = (character: string): string =>
       character === '\n' ? character : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-    this.raw(`${JSON.stringify(value, null, 2).replace(CONTROL, escape)}\n`);
+    this.raw(`${JSON.stringify(value, messagesWithFlags, 2).replace(CONTROL, escape)}\n`);
   }
 
   /** For text of our own. */
@@ -62,7 +63,7 @@ export class Terminal {
   say(message: string): void {
     this.#clearBar();
     // A mistyped flag is echoed back, and may be a URI with a password.
-    process.stderr.write(`${safe(message).replace(/(:\/\/)[^\s/@:]*:[^\s/]*@/g, '$1')}\n`);
+    process.stderr.write(`${safe(withFlags(message)).replace(/(:\/\/)[^\s/@:]*:[^\s/]*@/g, '$1')}\n`);
   }
 
   /** Said only to a person; a pipe gets silence. */

@@ -14,6 +14,7 @@ import { svg } from './image/codecs/svg.js';
 import { tiff } from './image/codecs/tiff.js';
 import { web } from './image/codecs/web.js';
 import { ReadError, unsupported } from '../support/read-errors.js';
+import { mention } from '../support/mention.js';
 import type { Codec } from './types.js';
 
 /** The formats that can be read. */
@@ -128,16 +129,18 @@ export function unknownFormat(head: Buffer): ReadError {
   if (head.length === 0) return problem('is empty.');
   if (/<(!doctype html|html|head|body)\b/i.test(text)) return problem('is a web page, not an image.');
   if (text.startsWith('%!'))
-    return problem('is PostScript. To send it to a printer as it is, add --mime application/postscript.');
+    return problem(
+      `is PostScript. To send it to a printer as it is, add ${mention('mime', 'application/postscript')}.`,
+    );
   const sound = UNSUPPORTED.find(({ signature }) => signature.test(text));
   if (sound) return unsupported(sound.name);
   if (!isText(head))
     return problem(`is not in a format Platen reads (${INPUT_FORMATS.map(({ type }) => type.format).join(', ')}).`);
   if (ZPL_START.test(decodeText(head)))
     return problem(
-      'is ZPL. To send it as it is, add --mime application/vnd.zebra-zpl (for a CUPS queue, application/vnd.cups-raw).',
+      `is ZPL. To send it as it is, add ${mention('mime', 'application/vnd.zebra-zpl')} (for a CUPS queue, application/vnd.cups-raw).`,
     );
   return problem(
-    'is text, which Platen does not lay out. To send it as it is to a printer or queue that takes text, add --mime text/plain; if it lists files, use --from-file.',
+    `is text, which Platen does not lay out. To send it as it is to a printer or queue that takes text, add ${mention('mime', 'text/plain')}; if it lists files, use ${mention('fromFile')}.`,
   );
 }

@@ -4,6 +4,7 @@ import type { Limits } from '../support/limits.js';
 import { plainText } from '../support/text-file.js';
 import { tracing } from '../support/trace.js';
 import type { Warn } from '../support/warnings.js';
+import { mention } from '../support/mention.js';
 import { placeOf, type Address, type Credentials } from './address.js';
 import { authorizersFor, localUser, parseChallenges, type Authorizer } from './auth.js';
 import { connect, isOldTls, type Security } from './connect.js';
@@ -192,7 +193,7 @@ export class Transport {
     if (this.#options.password === undefined)
       throw new PrinterError(
         'unauthorized',
-        `${place} needs a user and a password. Give --user and set PLATEN_PASSWORD.`,
+        `${place} needs a user and a password. Give ${mention('user')} and ${mention('password')}.`,
       );
     if (options.length > 0)
       throw new PrinterError('unauthorized', `${place} did not accept the password of user "${this.user}".`);

@@ -40,10 +40,11 @@ export async function checkTrust(address: Address, seen: Certificate, note: Warn
   const known = await loadStored(STORED, pathFor(address));
   if (known?.fingerprint === seen.fingerprint) return;
   if (known && !seen.isVerified) {
-    const command = `platen printers trust ${toUri({ ...address, isSecure: true, path: '' })} --fingerprint ${seen.fingerprint}`;
+    const uri = toUri({ ...address, isSecure: true, path: '' });
+    const call = `\`Printer.trust('${uri}', { fingerprint: '${seen.fingerprint}' })\``;
     throw new PrinterError(
       'certificate-changed',
-      `The certificate of ${authority(address)} has changed from ${known.fingerprint} to ${seen.fingerprint}. If you expect that, run: ${command}`,
+      `The certificate of ${authority(address)} has changed from ${known.fingerprint} to ${seen.fingerprint}. If you expect that, run: ${call}`,
     );
   }
   await remember(address, seen).catch((error: unknown) => {

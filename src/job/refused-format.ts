@@ -7,6 +7,7 @@ import { supportedFormats } from '../printer/capabilities/formats.js';
 import type { Printer } from '../printer/printer.js';
 import { PlatenError, PrinterError, UsageError } from '../support/errors.js';
 import { tracing } from '../support/trace.js';
+import { mention } from '../support/mention.js';
 import type { RunContext } from './context.js';
 import type { PlannedJob } from './plan.js';
 
@@ -27,8 +28,8 @@ export function rethrowWithFormats({ printer, terms }: PlannedJob): (error: unkn
     while (cause instanceof PlatenError && !isFormatRefusal(cause)) cause = cause.cause;
     const others = printer.formats.filter((format) => format !== terms.format);
     const couldHelp = isFormatRefusal(cause) && terms.format !== undefined && others.length > 0;
-    if (couldHelp && error instanceof Error && !error.message.includes('--format'))
-      error.message += ` Try another --format: ${others.join(', ')}.`;
+    if (couldHelp && error instanceof Error && !error.message.includes(mention('format')))
+      error.message += ` Try another ${mention('format')}: ${others.join(', ')}.`;
     throw error;
   };
 }

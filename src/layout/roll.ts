@@ -4,6 +4,7 @@ import { alignIn, atOrigin, intersect, isEmpty, scaled, turned, type Size } from
 import { PageFormat } from '../model/page-format.js';
 import { Paper } from '../model/paper.js';
 import { invalidOption } from '../support/errors.js';
+import { mention } from '../support/mention.js';
 import { cellSize, cellsAt, cutMarks, withGap } from './cells.js';
 import { checkCellCount, fill } from './grid.js';
 import type { Grid, Layout } from './options.js';
@@ -196,7 +197,7 @@ function warnIfTooWide(index: number, item: Item, size: Size, cutter: Cutter, { 
   const percent = Math.round(((layout.scale ?? 100) * width) / size.width);
   warn(
     index,
-    `at ${formatSize(item)} it is wider than the ${formatLength(paper.width)} roll, so it is scaled to ${percent}%. --fit contain asks for that.`,
+    `at ${formatSize(item)} it is wider than the ${formatLength(paper.width)} roll, so it is scaled to ${percent}%. ${mention('fit', 'contain')} asks for that.`,
   );
 }
 

@@ -107,7 +107,7 @@ export class Paper {
     if (width) return new Paper({ width, height, ppdName: wanted });
     if (/^[\d.]/.test(wanted)) return new Paper(checkSize(wanted, 'paper'));
     const hint =
-      suggestion(wanted, PAPER_SIZES.flat()) || ' "platen papers" lists the names; a size such as 4x6in works too.';
+      suggestion(wanted, PAPER_SIZES.flat()) || ' `Paper.all()` lists the names; a size such as 4x6in works too.';
     throw invalidOption('paper', `"${name}" is not a known paper.${hint}`);
   }
 

@@ -5,6 +5,7 @@ import { THE_JOB } from '../support/lazy.js';
 import { DEFAULT_LIMITS, overLimit, type Limits } from '../support/limits.js';
 import { plainText } from '../support/text-file.js';
 import type { WorkerStopped } from '../support/worker-pool.js';
+import { mention } from '../support/mention.js';
 import type { SheetWork } from './pool.js';
 
 /** The bytes that PDFium may use: it holds a stream twice while inflating it, and needs room for the page besides. */
@@ -38,8 +39,7 @@ export function stoppageOf(sheet: SheetWork, { reason, mark, cause }: WorkerStop
   }
   if (isOutOfMemory) {
     const most = `${Math.round(rendererMemory(limits) / 2 ** 20)} MiB`;
-    const remedy =
-      'That is three times the limit on a stream; raise it with --limit streamBytes=N (limits.streamBytes).';
+    const remedy = `That is three times the limit on a stream; raise it with ${mention('limits.streamBytes')}.`;
     return new FileError('limit-exceeded', name, `${page} needs more than ${most} of memory to draw. ${remedy}`);
   }
   return new FileError('corrupt', name, `${page} crashed the PDF renderer (${messageOf(cause)}).`, { cause });

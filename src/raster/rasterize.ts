@@ -7,7 +7,7 @@ import { bandHeightFor, type SheetSpec } from './messages.js';
 import type { DrawingSeat, SheetWork } from './pool.js';
 import { SheetDrawing } from './sheet-drawing.js';
 import { invalid } from '../support/errors.js';
-import { overLimit } from '../support/limits.js';
+import { mention } from '../support/mention.js';
 import { ImageCache } from './image-layer.js';
 import { layersOf, type RasterOptions } from './layers.js';
 
@@ -37,7 +37,10 @@ export class Rasterizer {
     const width = Math.max(1, Math.round((page.width * resolution.x) / 72));
     const height = Math.max(1, Math.round((page.height * resolution.y) / 72));
     if (width * height <= limits.pixels * SHEET_PIXELS_FACTOR) return { width, height };
-    throw invalid(overLimit(`A tenth of a sheet of ${width} x ${height} pixels`, 'pixels', limits.pixels));
+    const needed = Math.ceil((width * height) / SHEET_PIXELS_FACTOR);
+    throw invalid(
+      `The sheet would be ${width} x ${height} pixels, which is too large to draw. Lower ${mention('resolution')}, use a smaller ${mention('paper')}, or allow it with ${mention('limits.pixels', needed)}.`,
+    );
   }
 
   /** The bands from the top. Each is overwritten by the next. */

@@ -1,4 +1,5 @@
 import { integer, record } from './check.js';
+import { mention } from './mention.js';
 
 /** Guards against input that would exhaust the machine. Each can be raised. */
 export interface Limits {
@@ -46,5 +47,5 @@ export function checkLimits(value: unknown, field = 'limits'): Limits {
 }
 
 export function overLimit(what: string, name: keyof Limits, limit: number): string {
-  return `${what} is over the limit of ${limit.toLocaleString('en')}. Raise it with --limit ${name}=N (limits.${name}).`;
+  return `${what} is over the limit of ${limit.toLocaleString('en')}. Raise it with ${mention(`limits.${name}`)}.`;
 }

@@ -9,6 +9,7 @@ import { isStapled } from '../printer/negotiation/staple.js';
 import type { Printer } from '../printer/printer.js';
 import { FileError } from '../support/errors.js';
 import type { Warnings } from '../support/warnings.js';
+import { mention } from '../support/mention.js';
 import { contentOf } from './inputs/excerpts.js';
 import type { InputPage } from './inputs/input-pages.js';
 import type { Ticket } from './ticket.js';
@@ -59,7 +60,7 @@ function whiteBars({ items, sheets, paper }: LaidOut, ticket: Ticket): string | 
     placements.some(({ item, visible }) => !items[item].isDocument && !fitsIn(format.adjustedPageRect, visible, MM)),
   );
   return hasBars
-    ? `The picture is not the shape of ${paper.name}, so it has white bars. --fit cover fills the paper, and cuts what is over.`
+    ? `The picture is not the shape of ${paper.name}, so it has white bars. ${mention('fit', 'cover')} fills the paper, and cuts what is over.`
     : undefined;
 }
 
@@ -73,7 +74,7 @@ function idleMaxDpi({ pages, items, sheets, paper }: LaidOut, { maxDpi, size }: 
     const { part = UNIT_SQUARE } = pages[item];
     const dpi = Math.round(72 * Math.sqrt((width * part.width * height * part.height) / (rect.width * rect.height)));
     if (dpi <= maxDpi)
-      return `${label}: with no paper its page is ${formatSize(rect)} at ${dpi} dpi, so --max-dpi ${maxDpi} leaves it as it is. Add a --paper, such as a4.`;
+      return `${label}: with no paper its page is ${formatSize(rect)} at ${dpi} dpi, so ${mention('maxDpi', maxDpi)} leaves it as it is. Add a ${mention('paper')}, such as a4.`;
   }
   return undefined;
 }
@@ -82,13 +83,13 @@ function sharedStaple({ pages, printer }: LaidOut, { documents, option, booklet 
   const files = new Set(pages.map(({ image }) => image)).size;
   const isMeant = documents === 'joined' || (booklet && !documents);
   return files > 1 && !isMeant && printer && isStapled(option, printer.reported)
-    ? `One staple goes through all ${files} files. --documents jobs staples each by itself.`
+    ? `One staple goes through all ${files} files. ${mention('documents', 'jobs')} staples each by itself.`
     : undefined;
 }
 
 function missingMarks({ sheets }: LaidOut): string | undefined {
   return sheets.some(({ marks }) => marks?.length === 0)
-    ? 'The pictures leave no room for cut marks, so there are none. A --margin of 5mm makes room.'
+    ? `The pictures leave no room for cut marks, so there are none. A ${mention('margin')} of 5mm makes room.`
     : undefined;
 }
 
@@ -108,7 +109,7 @@ async function untrimmedPage({ pages, items, sheets, paper }: LaidOut, ticket: T
     const content = part && { width: page.size.width * part.width, height: page.size.height * part.height };
     const trimmed = content ? Math.max(fitFactor(content, paper), fitFactor(turned(content), paper)) : 0;
     if (trimmed >= factorOf(placement) * WORTH_TRIMMING)
-      return `${page.label}: it is shrunk to ${Math.round(factorOf(placement) * 100)}%, and much of it is blank. --trim takes only its content.`;
+      return `${page.label}: it is shrunk to ${Math.round(factorOf(placement) * 100)}%, and much of it is blank. ${mention('trim')} takes only its content.`;
     // Where one photograph fills its frame, so do the others.
     if (!items[placement.item].isDocument) break;
   }

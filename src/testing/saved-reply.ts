@@ -19,7 +19,7 @@ export async function readSavedReply(reply: SavedReply): Promise<readonly Attrib
     : reply;
   const attributes = content instanceof Uint8Array ? parse(Buffer.from(content), name) : fromPlain(content, 'reply');
   if (new AttributeSet(attributes).has('document-format-supported')) return attributes;
-  const advice = 'Save one with "platen printers show --raw".';
+  const advice = 'Save a Printer\'s `attributes` as JSON, as "platen printers show --raw" does.';
   throw new FileError('corrupt', name, `it describes no printer: it has no document-format-supported. ${advice}`);
 }
 

@@ -237,6 +237,6 @@ describeWith(JUDGES, 'pages that become pixels', () => {
   });
 
   test('maxDpi says that it does not reach a kept page', async () => {
-    expect((await kept(input(), { maxDpi: 72 })).warnings).toEqual([expect.stringMatching(/only with --rasterize/)]);
+    expect((await kept(input(), { maxDpi: 72 })).warnings).toEqual([expect.stringMatching(/only with `rasterize`/)]);
   });
 });

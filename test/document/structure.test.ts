@@ -149,13 +149,13 @@ describeWith(JUDGES, 'a PDF that must be refused', () => {
       'content that inflates without end',
       () => handmade([''], { objects: { 5000: bomb() } }),
       'limit-exceeded',
-      /--limit streamBytes=/,
+      /`limits\.streamBytes`/,
     ],
     [
       'a form that inflates without end',
       () => drawing({ 10: bomb().replace('<<', '<< /Subtype /Form /BBox [0 0 9 9]') }),
       'limit-exceeded',
-      /--limit streamBytes=/,
+      /`limits\.streamBytes`/,
     ],
     [
       'one stream that a page lists again and again',

@@ -25,8 +25,8 @@ describe('bad input', () => {
       'unknown-format',
       /web page/,
     ],
-    ['PostScript', async () => Buffer.from('%!PS\nshowpage'), 'unknown-format', /--mime/],
-    ['text', async () => Buffer.from('Dear all,\r\n\tsee you at 9.\n'), 'unknown-format', /--mime text\/plain/],
+    ['PostScript', async () => Buffer.from('%!PS\nshowpage'), 'unknown-format', /`mime: /],
+    ['text', async () => Buffer.from('Dear all,\r\n\tsee you at 9.\n'), 'unknown-format', /`mime: 'text\/plain'`/],
     ['UTF-16 text', async () => Buffer.from('\ufeffGrüße', 'utf16le'), 'unknown-format', /is text/],
     ['ZPL', async () => Buffer.from('^XA^FDHello^FS^XZ'), 'unknown-format', /is ZPL/],
     ['JPEG XL', async () => Buffer.of(0xff, 0x0a, 0, 1, 2), 'unknown-format', /JPEG XL is not supported/],
@@ -64,8 +64,13 @@ describe('bad input', () => {
     ],
     ['a wrong checksum', async () => (await waves().png().toBuffer()).fill(7, 200, 204), 'corrupt', /wrong checksum/],
 
-    ['ten gigapixels', () => withSize(100_000, 100_000), 'limit-exceeded', /--limit pixels/],
-    ['a PNM of ten gigapixels', async () => Buffer.from('P5 100000 100000 255 x'), 'limit-exceeded', /--limit pixels/],
+    ['ten gigapixels', () => withSize(100_000, 100_000), 'limit-exceeded', /`limits\.pixels`/],
+    [
+      'a PNM of ten gigapixels',
+      async () => Buffer.from('P5 100000 100000 255 x'),
+      'limit-exceeded',
+      /`limits\.pixels`/,
+    ],
   ])('%s names the file and the cause, and the output stays as it was', async (_, make, code, message) => {
     const input = scratch('picture.jpg', await make());
     for (const name of ['out.pdf', 'out.pwg']) {
@@ -85,9 +90,9 @@ describe('bad input', () => {
   test('limits can be lowered and raised', async () => {
     const image = await solid('red');
     await expect(pdfOf(image, { limits: { pixels: 100 } })).rejects.toMatchObject({ code: 'limit-exceeded' });
-    await expect(pdfOf([image, image], { limits: { pages: 1 } })).rejects.toThrow(/--limit pages/);
-    await expect(pdfOf(image, { copies: 10_000 })).rejects.toThrow(/--limit copies/);
-    await expect(pdfOf(image, { poster: '1000x1000' })).rejects.toThrow(/--limit pages/);
+    await expect(pdfOf([image, image], { limits: { pages: 1 } })).rejects.toThrow(/`limits\.pages`/);
+    await expect(pdfOf(image, { copies: 10_000 })).rejects.toThrow(/`limits\.copies`/);
+    await expect(pdfOf(image, { poster: '1000x1000sheets' })).rejects.toThrow(/`limits\.pages`/);
     expect((await ImageSource.open(await withSize(20_000, 20_000), { limits: { pixels: 4e8 } })).count).toBe(1);
   });
 

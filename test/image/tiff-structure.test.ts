@@ -79,7 +79,7 @@ test.each<[string, () => Buffer, string, RegExp]>([
     'enormous tiles',
     () => tiffOf({ ...GRAY, compression: 8, tileWidth: 60_000, tileHeight: 60_000 }, [PIXELS]),
     'limit-exceeded',
-    /--limit pixels/,
+    /`limits\.pixels`/,
   ],
 ])('a TIFF with %s is refused', async (_, make, code, message) => {
   await expect(pdfOf(make())).rejects.toMatchObject({ code, message: expect.stringMatching(message) });

@@ -74,7 +74,7 @@ describe('authentication', () => {
       code: 'unauthorized',
       message: expect.stringMatching(/did not accept the password of user "ann"\.$/),
     });
-    await expect(print(image, { printer: mock.uri })).rejects.toThrow(/PLATEN_PASSWORD/);
+    await expect(print(image, { printer: mock.uri })).rejects.toThrow(/`user` and `password`/);
   });
 
   test.each(['utf8', 'latin1'] as const)(

@@ -144,7 +144,7 @@ test('nesting is limited', () => {
         .fill([token(MEMBER, '', 'a'), token(BEGIN, '')])
         .flat(),
     ),
-  ).toThrow(/--limit nesting/);
+  ).toThrow(/`limits\.nesting`/);
 });
 
 describeWith(['corpus'], 'real replies', () => {

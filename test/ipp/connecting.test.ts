@@ -111,7 +111,7 @@ describe('connecting', () => {
       /a web page, not IPP/,
     ],
     ['not HTTP', (socket) => socket.end('SSH-2.0-server\r\n'), /did not answer in HTTP/],
-    ['endless', (socket) => endless(socket, Buffer.alloc(1 << 18), 1), /--limit replyBytes/],
+    ['endless', (socket) => endless(socket, Buffer.alloc(1 << 18), 1), /`limits\.replyBytes`/],
     ['an endless trickle', (socket) => endless(socket, Buffer.alloc(1), 20), /did not finish its reply/],
     ['missing', () => undefined, /silent for 1 s/],
   ])('a reply that is %s gets a clear error', async (_, answer, message) => {

@@ -65,7 +65,7 @@ test('there is no third try, and none for a format that was named', async () => 
   const { uri, tried } = await refusing({ refused: [PDF, PWG] });
   await expect(print(red, { printer: uri })).rejects.toMatchObject({ name: 'PrinterError', code: 'refused' });
   expect(tried.splice(0)).toEqual([PDF, PWG]);
-  await expect(print(red, { printer: uri, format: 'pdf' })).rejects.toThrow(/Try another --format: pwg, jpeg\./);
+  await expect(print(red, { printer: uri, format: 'pdf' })).rejects.toThrow(/Try another `format`: pwg, jpeg\./);
   await expect(print(await pdfOf(red), { printer: uri, mime: PDF })).rejects.toMatchObject({ code: 'refused' });
   expect(tried).toEqual([PDF, PDF]);
 });
@@ -78,7 +78,7 @@ test('a job that has begun to print is not sent again, and its error suggests a 
     onIpp: (message, act) => (message.code === OP.sendDocument ? { ...act(), code: FORMAT_ERROR } : undefined),
   });
   const error = await failureOf(print([red, green], { printer: mock.uri }));
-  expect(error).toMatchObject({ name: 'JobError', message: expect.stringMatching(/Try another --format: pwg/) });
+  expect(error).toMatchObject({ name: 'JobError', message: expect.stringMatching(/Try another `format`: pwg/) });
   expect(mock.jobs).toHaveLength(1);
 });
 
@@ -93,7 +93,7 @@ test('a job that is accepted and then found unreadable suggests a format', async
     },
   });
   await expect(print(red, { printer: mock.uri, wait: true, waitTimeout: 20 })).rejects.toThrow(
-    /can't read the document.*--format/,
+    /can't read the document.*`format`/,
   );
   expect(mock.jobs).toHaveLength(1);
 });

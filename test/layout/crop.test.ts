@@ -145,7 +145,7 @@ describeWith(['mutool', 'pdfinfo', 'pdftotext', RASTERTOPDF], 'cropping and trim
     const label = await documentOf([LETTER], (page) => drawQuadrants(page, { x: 90, y: 60, width: 432, height: 288 }));
     const full = await documentOf([LETTER], drawQuadrants);
     expect(await warningsOf(label, { paper: '4x6in', strict: true })).toEqual([
-      expect.stringMatching(/shrunk to 47%.*--trim/),
+      expect.stringMatching(/shrunk to 47%.*`trim`/),
     ]);
     expect(await warningsOf(full, { paper: '4x6in' })).toEqual([]);
     expect(await warningsOf(label, { paper: 'a4' })).toEqual([]);

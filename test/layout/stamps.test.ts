@@ -139,7 +139,7 @@ test('a borderless picture with white bars suggests --fit cover', async () => {
   const options = { printer: uri, paper: '4x6in', borderless: true, dryRun: true } as const;
   const warningsFor = async (width: number, fit?: 'contain') =>
     (await print(await solid('red', width, 60), { ...options, fit })).warnings;
-  expect(await warningsFor(60)).toEqual([expect.stringMatching(/white bars. --fit cover/)]);
+  expect(await warningsFor(60)).toEqual([expect.stringMatching(/white bars. `fit: 'cover'`/)]);
   expect(await warningsFor(40)).toEqual([]);
   expect(await warningsFor(60, 'contain')).toEqual([]);
 });

@@ -40,7 +40,7 @@ describeWith(['zbarimg'], 'a label on a page of office paper', () => {
   ])('with %s is refused when strict, and the cure works', async (_, code, module) => {
     const page = labelOn(LETTER, 36, 36, code, module);
     const error = await failureOf(written('zpl', page, { paper: '4x6in', strict: true }));
-    expect(error.message).toMatch(/at 47% of its size.*may not scan.*--crop.*--trim/);
+    expect(error.message).toMatch(/at 47% of its size.*may not scan.*`crop`.*`trim`/);
     for (const cure of [{ crop: '36 36 288 432' }, { trim: true }])
       expect((await written('zpl', page, { paper: '4x6in', ...cure })).warnings).toEqual([]);
   });
@@ -65,7 +65,7 @@ describeWith(['zbarimg'], 'a label at its own size', () => {
 
   test('is told of --fit actual if the paper is only a little smaller', async () => {
     const { doubts } = await printed(labelOn(LABEL, 0, 0, TRACKING, 2 * DOT), { paper: '96x150mm' });
-    expect(doubts).toEqual([expect.stringMatching(/--fit actual/)]);
+    expect(doubts).toEqual([expect.stringMatching(/`fit: 'actual'`/)]);
   });
 });
 

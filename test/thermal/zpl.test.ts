@@ -153,8 +153,8 @@ describe('what ZPL has no means for', () => {
     [{ option: { drawer: 'yes' } }, /no option "drawer".*It takes darkness/],
     [{ color: 'color' }, /no colour/],
     [{ sides: 'two-sided-long-edge', copies: 2 }, /one-sided/],
-    [{ paper: '6x4in' }, /usual 4 in head.*--paper 4x6in.*head=6in/],
-    [{ paper: '150x100mm' }, /--paper 100x150mm/],
+    [{ paper: '6x4in' }, /usual 4 in head.*`paper: '4x6in'`.*head=6in/],
+    [{ paper: '150x100mm' }, /`paper: '100x150mm'`/],
     [{ paper: '4x6in', option: { head: '2in' } }, /wider than the head of 50.8 mm/],
     [{ paper: '12x1in' }, /wider than a ZPL printer/],
   ])('%j is a warning', async (options, message) => {

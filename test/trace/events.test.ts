@@ -147,7 +147,7 @@ describe('an error', () => {
   test('that a trace would explain names the option, or the flag, or where the trace is', async () => {
     const [{ uri: printer }, trace] = [await refusing(STATUS.internal), newFolder()];
     const { message, stack } = await failureOf(print(picture, { printer }));
-    expect(message).toMatch(/internal-error\)\. If this happens again, the option "trace" records [^.]+\.$/);
+    expect(message).toMatch(/internal-error\)\. If this happens again, `trace: 'FOLDER'` records [^.]+\.$/);
     expect(stack).toContain(message);
     const { stderr } = await platen(['print', scratch('picture.png', picture), '-p', printer]);
     expect(stderr).toMatch(/internal-error\)\. If this happens again, --trace FOLDER records/);

@@ -11,10 +11,10 @@ import {
   type PrintPlan,
 } from '../../index.js';
 import { inputPassword, libraryOptions, progressHandler, type Environment, type Flags } from '../environment.js';
-import { withTraceFlag } from '../exit.js';
 import * as flags from '../flags.js';
 import { answerForeignFlags, requireInput } from '../hints.js';
 import { addLpFlags, withoutLpFlags } from '../lp-flags.js';
+import { withFlags } from '../mentions.js';
 import { dpiText, sizeText, millimetres, type Terminal } from '../terminal.js';
 
 function showPlan(terminal: Terminal, plan: PrintPlan): void {
@@ -34,7 +34,7 @@ function showPlan(terminal: Terminal, plan: PrintPlan): void {
     Order: plan.outputOrder === 'reverse' ? 'the last sheet is sent first' : undefined,
     Copies: plan.copies > 1 ? `${plan.copies}, made by ${plan.copiesBy === 'printer' ? 'the printer' : 'Platen'}` : 1,
     Attributes: Object.entries(plan.attributes).map(([name, value]) => `${name}=${value}`),
-    Notes: plan.notes,
+    Notes: plan.notes.map(withFlags),
     Verdict: `${plan.isValidated ? 'The printer finds the job valid.' : "The printer can't check a job beforehand."} Nothing was sent.`,
   });
 }
@@ -54,7 +54,7 @@ function failureAsJson(error: unknown, warnings: string[]): object | undefined {
     printer: error.printer,
     format: error.format,
     warnings,
-    error: withTraceFlag(error.message),
+    error: error.message,
   };
 }
 

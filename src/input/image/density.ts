@@ -1,6 +1,7 @@
 import { formatSize } from '../../geometry/length.js';
 import type { Size } from '../../geometry/rect.js';
 import type { Warn } from '../../support/warnings.js';
+import { mention } from '../../support/mention.js';
 import { uprightSize } from './pixels/samples.js';
 import type { Density, FrameInfo, Picture } from '../types.js';
 
@@ -40,7 +41,7 @@ export function naturalSize({ name, info }: Pick<Picture, 'name' | 'info'>, imag
   if ([dpi.x, dpi.y].every((value) => value >= MIN_DPI && value <= MAX_DPI)) return sizeAt(dpi);
   const claimed = `${Number(dpi.x.toPrecision(6))} x ${Number(dpi.y.toPrecision(6))} dpi`;
   warn?.(
-    `${name}: its density of ${claimed} is not believable, so it counts as ${DEFAULT_DPI} dpi (${formatSize(sizeAt(fallback))}). --image-dpi sets another.`,
+    `${name}: its density of ${claimed} is not believable, so it counts as ${DEFAULT_DPI} dpi (${formatSize(sizeAt(fallback))}). ${mention('imageDpi')} sets another.`,
   );
   return sizeAt(fallback);
 }

@@ -8,6 +8,7 @@ import type { Size } from '../../geometry/rect.js';
 import { dotsLeftOfHead, headDots } from '../../model/receipt-paper.js';
 import * as check from '../../support/check.js';
 import type { Sink } from '../../support/sink.js';
+import { mention } from '../../support/mention.js';
 import type { EncodeOptions, Encoder } from '../encoder.js';
 import { rasterPageMaker } from '../raster/raster-page.js';
 import type { HeadStatus, Language } from './language.js';
@@ -115,7 +116,7 @@ function printedSpan(page: Size, paperDots: number, { resolution, margins, warn 
   if (dots && dots < paperDots) return { left: dotsLeftOfHead(paperDots, dots), width: dots };
   if (page.width > USUAL_HEAD)
     warn(
-      `A receipt ${formatLength(page.width)} wide loses its right side on most printers. --paper 58mm, 80mm or 112mm names the roll.`,
+      `A receipt ${formatLength(page.width)} wide loses its right side on most printers. A ${mention('paper')} of 58mm, 80mm or 112mm names the roll.`,
     );
   return { left: 0, width: paperDots };
 }

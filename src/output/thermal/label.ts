@@ -6,6 +6,7 @@ import { FORMATS, type OutputFormat } from '../../model/formats.js';
 import { formatResolution } from '../../model/keywords.js';
 import * as check from '../../support/check.js';
 import { invalidOption } from '../../support/errors.js';
+import { mention } from '../../support/mention.js';
 import type { EncodeOptions, Encoder } from '../encoder.js';
 import { rasterPageMaker, type RasterPage } from '../raster/raster-page.js';
 import { CUTS, MAX_INCHES_PER_SECOND, YES_AND_NO, choices } from './options.js';
@@ -62,15 +63,16 @@ function paperName(width: number, height: number): string {
 /** Nothing tells us the head's width, so unless the user has, only a label that is probably sideways is doubted. */
 function widthWarning({ width, height }: Size, name: string, headWidth: number | undefined): string | undefined {
   const label = `A label ${formatLength(width)} wide is wider than`;
-  if (!headWidth && width > WIDEST_HEAD + SLACK) return `${label} a ${name} printer. --paper gives the label's size.`;
+  if (!headWidth && width > WIDEST_HEAD + SLACK)
+    return `${label} a ${name} printer. ${mention('paper')} gives the label's size.`;
   const widest = (headWidth ?? USUAL_LABEL_WIDTH) + SLACK;
   if (width <= widest) return undefined;
   const sideways =
-    height <= widest && `The width across the head comes first, as in --paper ${paperName(height, width)}.`;
+    height <= widest && `The width across the head comes first, as in ${mention('paper', paperName(height, width))}.`;
   if (headWidth)
-    return `${label} the head of ${formatLength(headWidth)}. ${sideways || "--paper gives the label's size."}`;
+    return `${label} the head of ${formatLength(headWidth)}. ${sideways || `${mention('paper')} gives the label's size.`}`;
   if (!sideways) return undefined;
-  return `${label} the usual 4 in head. ${sideways} For a wider printer, give --option head=${Math.ceil(width / INCH)}in.`;
+  return `${label} the usual 4 in head. ${sideways} For a wider printer, give ${mention('option', `head=${Math.ceil(width / INCH)}in`)}.`;
 }
 
 /** Copies of a page share its drawing. */

@@ -1,3 +1,5 @@
+import { mention } from '../../support/mention.js';
+
 /** Printer and job state reasons (RFC 8011, PWG 5100.9, CUPS) in plain words. */
 const SENTENCES: [RegExp, string][] = [
   [/jam/, 'Paper is jammed.'],
@@ -26,7 +28,7 @@ const SENTENCES: [RegExp, string][] = [
   [/^printer-stopped/, 'The printer has stopped.'],
   [
     /^(document-format-error|document-unprintable-error|unsupported-document-format)/,
-    "The printer can't read the document. Another --format may help.",
+    `The printer can't read the document. Another ${mention('format')} may help.`,
   ],
   [/^(unsupported-compression|compression-error)/, "The printer can't read the document."],
   [/^document-password-error/, 'The document needs a password.'],

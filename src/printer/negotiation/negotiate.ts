@@ -22,6 +22,7 @@ import { unknownOptions } from './known-options.js';
 import { chooseOrder, orderAttributes, type OrderRequest } from './order.js';
 import { chooseMedia, type MediaChoice } from './paper.js';
 import type { Choices, Terms } from './terms.js';
+import { mention } from '../../support/mention.js';
 
 export interface JobRequest extends OrderRequest {
   paper?: Paper;
@@ -40,8 +41,7 @@ export interface JobRequest extends OrderRequest {
 }
 
 const PIN_NOTE = 'The printer holds the job until its PIN is typed there.';
-const NO_DRIVER_NOTE =
-  'This queue has no driver, so its printer gets a PDF whether or not it can read one. For a label or receipt printer, give --format zpl or --format escpos.';
+const NO_DRIVER_NOTE = `This queue has no driver, so its printer gets a PDF whether or not it can read one. For a label or receipt printer, give ${mention('format', 'zpl')} or ${mention('format', 'escpos')}.`;
 
 /** A pure function of the printer's attributes and the request. Throws if a PIN or a hold would not take effect. */
 export function negotiate(printer: AttributeSet, request: JobRequest): Terms {

@@ -10,6 +10,7 @@ import { pieceOf, type Roll } from '../capabilities/rolls.js';
 import { chooseRoll, type Cutting } from './roll.js';
 import { chooseKeyword, unmetInto, type OptionsAtFault, type Unmet } from './choices.js';
 import { forbidsBorderless } from './constraints.js';
+import { mention } from '../../support/mention.js';
 
 export interface PaperRequest {
   /** The paper is only a sample piece of a roll. */
@@ -131,7 +132,7 @@ export function choosePaper(catalog: MediaCatalog, request: PaperRequest, unmet:
     present && holding.length === 0 && `The printer has ${present} loaded, so it may wait for ${wanted}.`,
     catalog.margins.areGuessed &&
       !isBorderless &&
-      `The printer does not say what its margins are, so ${formatLength(paper.margins.top)} is left on each side. --borderless leaves none.`,
+      `The printer does not say what its margins are, so ${formatLength(paper.margins.top)} is left on each side. ${mention('borderless')} leaves none.`,
   ];
   return { paper, tray, note: notes.filter(Boolean).join(' ') || undefined };
 }

@@ -1,9 +1,10 @@
 // Adds to an error that a trace would explain a sentence on how to take one, or on where it is.
 
 import { JobError, OutcomeUnknownError, PrinterError, systemCode } from '../../support/errors.js';
+import { mention } from '../../support/mention.js';
 
-/** It does not say to run the job again, which may print twice. The command puts its flag in place of the option. */
-const HOW = ' If this happens again, the option "trace" records what the printer says.';
+/** It does not say to run the job again, which may print twice. */
+const HOW = ` If this happens again, ${mention('trace', 'FOLDER')} records what the printer says.`;
 const WHERE = / The trace is in .*?Z-\d+-\d+\./g;
 const HANG_UPS = ['ECONNRESET', 'EPIPE'];
 

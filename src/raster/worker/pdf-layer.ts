@@ -16,6 +16,7 @@ import { tooFineIn } from './fine-bars.js';
 import { liftImages, type LiftedImage } from './lifted-images.js';
 import { borrowDocument, type Loan } from './open-files.js';
 import { pdfWorkspace } from './workspace.js';
+import { mention } from '../../support/mention.js';
 
 interface Opened {
   page: PdfPage;
@@ -57,7 +58,7 @@ function openWithFonts(layer: PdfLayer): Opened {
 }
 
 function fineBarsCaveat(dots: number, dpi: number): string {
-  const cure = `Make them 2 dots, which is ${((2 * 25.4) / dpi).toFixed(3)} mm, or 3, or use a larger --scale or a finer printer.`;
+  const cure = `Make them 2 dots, which is ${((2 * 25.4) / dpi).toFixed(3)} mm, or 3, or use a larger ${mention('scale')} or a finer printer.`;
   return `${tooFineMessage(dots, dpi)} ${cure}`;
 }
 

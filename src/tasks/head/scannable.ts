@@ -10,6 +10,7 @@ import { FEWEST_DOTS, findBarcodes, scansAt, tooFineMessage, type FoundCode } fr
 import type { InputPage } from '../inputs/input-pages.js';
 import { greyPage } from './grey-page.js';
 import type { Placed } from './head.js';
+import { mention } from '../../support/mention.js';
 
 /** Its rectangle is a part of the whole page, and its module is in the page's points. */
 export interface PageCode extends FoundCode {
@@ -146,15 +147,15 @@ export function wholeDotScale(page: InputPage, codes: PageCode[], dpi: number): 
 
 function cureFor(page: InputPage, code: PageCode, scale: number, dpi: number): string {
   const { size, hasTrueSize, part } = page;
-  const takePart = `If the label is only a part of the page, take it with --crop, and blank edges off with --trim.`;
+  const takePart = `If the label is only a part of the page, take it with ${mention('crop')}, and blank edges off with ${mention('trim')}.`;
   if (hasTrueSize && scale < 1 && scans(code, 1, dpi))
     return scale >= NEARLY_FITS
-      ? 'Print it at its own size with --fit actual.'
+      ? `Print it at its own size with ${mention('fit', 'actual')}.`
       : `${takePart} Otherwise use larger paper.`;
   const side = code.axis === 'x' ? 'width' : 'height';
   const dots = code.grain && !code.isUneven && pixelsOf(page) ? 2.01 : code.fewestDots;
   const needed = (size[side] * (part?.[side] ?? 1) * dots) / dotsIn(code.module, 1, dpi);
-  const enlarge = `Print it at least ${formatLength(needed)} ${side === 'width' ? 'wide' : 'high'} on a larger --paper, or use a finer printer.`;
+  const enlarge = `Print it at least ${formatLength(needed)} ${side === 'width' ? 'wide' : 'high'} on a larger ${mention('paper')}, or use a finer printer.`;
   return isMain(code, page) ? enlarge : `${enlarge} ${takePart}`;
 }
 

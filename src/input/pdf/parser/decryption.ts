@@ -2,11 +2,12 @@
 
 import { crypto } from '../../../support/lazy.js';
 import { ReadError, corrupt } from '../../../support/read-errors.js';
+import { mention } from '../../../support/mention.js';
 import { BLOCK, digest, hardenedHash, passwordsToTry } from '../passwords.js';
 import { filtersOf } from './filters.js';
 import type { Dict, Stream } from './objects.js';
 
-const HOW_TO_GIVE = 'PLATEN_INPUT_PASSWORD (inputPassword)';
+const HOW_TO_GIVE = mention('inputPassword');
 const NOTHING = Buffer.alloc(0);
 /** What fills a password up to 32 bytes before revision 5. */
 const PADDING = Buffer.from('28bf4e5e4e758a4164004e56fffa01082e2e00b6d0683e802f0ca9fe6453697a', 'hex');

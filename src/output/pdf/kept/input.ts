@@ -6,6 +6,7 @@ import { Stream, type Dict } from '../../../input/pdf/parser/objects.js';
 import type { PdfFile } from '../../../input/pdf/parser/pdf-file.js';
 import { DAMAGE_CAVEAT, type SourcePdf } from '../../../input/pdf/source-pdf.js';
 import { crypto } from '../../../support/lazy.js';
+import { mention } from '../../../support/mention.js';
 import type { EncodeOptions } from '../../encoder.js';
 import { Verbatim, type Dictionary } from '../writer.js';
 import { annotationOperators } from './annotations.js';
@@ -66,7 +67,9 @@ export class KeptInput {
       .join();
     this.#copier = new ObjectCopier(store, this.layers, options.limits);
     if (options.maxDpi ?? options.jpegQuality) {
-      this.#warn('its pages are kept as they are, so --max-dpi and --jpeg-quality apply only with --rasterize.');
+      this.#warn(
+        `its pages are kept as they are, so ${mention('maxDpi')} and ${mention('jpegQuality')} apply only with ${mention('rasterize')}.`,
+      );
     }
   }
 
