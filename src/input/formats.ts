@@ -116,6 +116,10 @@ const UNSUPPORTED = [
   { name: 'DjVu', signature: /^AT&TFORM/ },
   { name: "Photoshop's own format", signature: /^8BPS/ },
 ];
+const MAKE_A_PDF = 'Platen reads images and PDFs, so save it as a PDF first';
+/** A whole page, a saved archive of one, or a fragment such as a template makes. */
+const HTML =
+  /<(!doctype html|html|head|body)\b|^\s*<(div|table|p|h[1-6]|style|meta|section|span)[\s>]|\nSnapshot-Content-Location:/i;
 const ZPL_START = /^\s*(\^XA|~[A-Z]{2}|CT~~)/;
 
 function isText(head: Buffer): boolean {
@@ -123,11 +127,24 @@ function isText(head: Buffer): boolean {
   return !/[^\t\n\f\r -~\x80-\uffff]/.test(decodeText(head).replaceAll('\x1a', ''));
 }
 
+/** Word, Excel and PowerPoint, old and new; OpenDocument; Apple's Pages, Numbers and Keynote; and RTF. */
+function isOfficeDocument(head: Buffer): boolean {
+  const text = head.toString('latin1');
+  if (startsWith(head, 'PK\x03\x04'))
+    return /\[Content_Types\]\.xml|_rels\/|docProps\/|(word|xl|ppt)\/\S+\.xml|vnd\.oasis\.opendocument|Index\/\S+\.iwa/.test(
+      text,
+    );
+  return startsWith(head, '\xd0\xcf\x11\xe0') || /^\{\\rtf|<\?mso-application|<office:document\b/.test(text);
+}
+
 export function unknownFormat(head: Buffer): ReadError {
   const text = head.toString('latin1', 0, 1024);
   const problem = (reason: string): ReadError => new ReadError('unknown-format', reason);
   if (head.length === 0) return problem('is empty.');
-  if (/<(!doctype html|html|head|body)\b/i.test(text)) return problem('is a web page, not an image.');
+  if (isOfficeDocument(head))
+    return problem(`is an office document. ${MAKE_A_PDF}, as "soffice --convert-to pdf" does.`);
+  if (HTML.test(decodeText(head).slice(0, 1024)))
+    return problem(`is a web page. ${MAKE_A_PDF}, as a browser or "chromium --headless --print-to-pdf" does.`);
   if (text.startsWith('%!'))
     return problem(
       `is PostScript. To send it to a printer as it is, add ${mention('mime', 'application/postscript')}.`,
