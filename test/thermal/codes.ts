@@ -13,7 +13,7 @@ export interface Code {
 }
 
 export function codeOf(bcid: string, text: string): Code {
-  const [raw] = bwip.raw({ bcid, text }) as any[];
+  const [raw] = bwip.raw({ bcid, text }) as { pixs?: number[]; pixx: number; sbs: number[] }[];
   if (raw.pixs) {
     const rows = raw.pixs.length / raw.pixx;
     const tall = bcid === 'pdf417' && rows < 30 ? 3 : 1;
