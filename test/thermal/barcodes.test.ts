@@ -181,7 +181,7 @@ describeWith(['zbarimg'], 'a seeded sweep of barcodes', () => {
     return outcomes;
   }
 
-  const count = Number(process.env.FUZZ_RUNS ?? 40);
+  const count = Number(process.env.BARCODE_CASES ?? 40);
   test('each scans or gets a warning', { tags: 'slow', timeout: count * 3000 }, async () => {
     const outcomes = await sweep(1, count);
     expect(outcomes.failsInSilence).toEqual([]);
