@@ -2,7 +2,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { print } from '../../src/index.js';
 import { mapAhead } from '../../src/support/async.js';
 import { once } from '../../src/support/lazy.js';
-import { LAB_TOOLS, Lab } from '../support/lab.js';
+import { LAB_PASSWORD, LAB_TOOLS, Lab } from '../support/lab.js';
 import { quadrants, solid } from '../support/pixels.js';
 import { describeWith, scratch, until } from '../support/tools.js';
 
@@ -28,6 +28,19 @@ describeWith(LAB_TOOLS, 'real CUPS software under load', { tags: 'slow' }, () =>
     const onProgress = ({ message }: { message?: string }) => message?.includes('is busy') && makeRoom();
     await print(Buffer.from('second'), { ...options, wait: true, onProgress });
     expect(device.received().toString()).toBe('first second');
+  });
+
+  describeWith(['namespaces'], 'a cupsd that wants TLS and a password', () => {
+    test('gets calls in order, and refuses the one with a wrong password on their shared connection', async () => {
+      const [guarded, device] = [await lab.cupsd('guarded', true), await lab.device()];
+      guarded.admin('lpadmin', '-p', 'raw', '-E', '-v', device.deviceUri);
+      const options = { server: guarded.server, printer: 'raw', mime: 'application/vnd.cups-raw', user: 'root' };
+      const send = (letter: string) =>
+        print(Buffer.from(letter), { ...options, wait: true, password: letter === 'X' ? 'wrong' : LAB_PASSWORD });
+      const ends = await Promise.allSettled([...'abcXdef'].map(send));
+      expect(ends.flatMap((end) => (end.status === 'rejected' ? end.reason.code : []))).toEqual(['unauthorized']);
+      expect(device.received().toString()).toBe('abcdef');
+    });
   });
 
   test('a busy ippeveprinter gets each job once', async () => {
