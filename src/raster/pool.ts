@@ -1,4 +1,4 @@
-// The workers that draw sheets, what each of them holds, and the buffers that travel to them and back.
+// The workers that draw sheets, and what each of them holds.
 
 import { availableParallelism } from 'node:os';
 import type { PdfToDraw } from './pdfium/document.js';
@@ -11,9 +11,6 @@ import type { CloseRequest, LoadRequest, SheetSpec } from './messages.js';
 const MOST_WORKERS = 4;
 /** A PDF's next page is usually wanted soon, so this many stay open in a worker after their last sheet. */
 const MOST_IDLE_FILES = 4;
-const MOST_SPARE_BUFFERS = 8;
-/** Enough for most bands once they are packed. Memory that is never written to costs nothing. */
-const SMALLEST_BUFFER = 1 << 18;
 
 export interface NumberedFile {
   id: number;
@@ -94,19 +91,4 @@ export async function numberedFile(bytes: ByteSource, isForOneSheet = false): Pr
   if (!fileIds.has(bytes)) fileIds.set(bytes, ++lastFileId);
   const content = bytes.file ? { ...bytes.file, size: bytes.size } : await bytes.all();
   return { id: fileIds.get(bytes)!, file: { content, password: bytes.password }, isForOneSheet };
-}
-
-// Weak, so that an idle host gets the memory back. Fresh buffers would pile up until the next garbage collection.
-const spareBuffers: WeakRef<ArrayBuffer>[] = [];
-
-export function takeBuffer(size: number): ArrayBuffer {
-  for (let spare = spareBuffers.pop(); spare; spare = spareBuffers.pop()) {
-    const buffer = spare.deref();
-    if (buffer && buffer.byteLength >= size) return buffer;
-  }
-  return new ArrayBuffer(Math.max(SMALLEST_BUFFER, Math.ceil(size * 1.25)));
-}
-
-export function returnBuffer(buffer: ArrayBuffer): void {
-  if (spareBuffers.length < MOST_SPARE_BUFFERS) spareBuffers.push(new WeakRef(buffer));
 }

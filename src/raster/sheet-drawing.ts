@@ -3,11 +3,12 @@
 import { awaitedLater, breathe, throwIfAborted } from '../support/async.js';
 import type { Limits } from '../support/limits.js';
 import { totalLength } from '../support/sink.js';
+import { returnBuffer, takeBuffer } from '../support/buffer-pool.js';
 import { WorkerStopped } from '../support/worker-pool.js';
 import { failureOf, rendererMemory, stoppageOf } from './failures.js';
 import { cutPiece, pieceBytes, type ImagePiece, type PlacedImage } from './image-piece.js';
 import { drawnRows, isPassed, rowsWithin, type BandReply, type BandRequest, type DrawnBand } from './messages.js';
-import { drawingPool, returnBuffer, takeBuffer, type DrawingSeat, type Holdings, type SheetWork } from './pool.js';
+import { drawingPool, type DrawingSeat, type Holdings, type SheetWork } from './pool.js';
 
 /** One band is drawn while the next waits, so that the worker never waits for the main thread. */
 const BANDS_UNDER_WAY = 2;

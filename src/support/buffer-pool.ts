@@ -1,17 +1,21 @@
+const MOST_SPARE_BUFFERS = 8;
+/** Enough for most bands of a sheet once they are packed. Memory that is never written to costs nothing. */
+const SMALLEST_BUFFER = 1 << 18;
+
 // The references are weak, so that an idle host gets the memory back.
 let spare: WeakRef<ArrayBuffer>[] = [];
 
-/** A buffer that is used again after `release`. Fresh ones would pile up until the next garbage collection. */
-export function borrowBuffer(size: number): { buffer: Buffer; release: () => void } {
+/** At least `size` bytes, to be used again once returned. Fresh ones would pile up until the next garbage collection. */
+export function takeBuffer(size: number): ArrayBuffer {
   spare = spare.filter((entry) => entry.deref());
   const fitting = spare.findIndex((entry) => entry.deref()!.byteLength >= size);
   // If none is large enough, the oldest is dropped, so that the pool does not fill up with small ones.
   const [taken] = spare.splice(Math.max(0, fitting), 1);
-  const memory = fitting >= 0 ? taken.deref()! : Buffer.allocUnsafeSlow(Math.ceil(size * 1.25)).buffer;
-  const release = (): void => {
-    spare.push(new WeakRef(memory));
-  };
-  return { buffer: Buffer.from(memory, 0, size), release };
+  return fitting >= 0 ? taken.deref()! : new ArrayBuffer(Math.max(SMALLEST_BUFFER, Math.ceil(size * 1.25)));
+}
+
+export function returnBuffer(buffer: ArrayBuffer): void {
+  if (spare.length < MOST_SPARE_BUFFERS) spare.push(new WeakRef(buffer));
 }
 
 const LEAST_WORTH_FREEING = 1 << 20;

@@ -1,6 +1,6 @@
 import type { Sharp } from 'sharp';
 import type { Size } from '../../geometry/rect.js';
-import { borrowBuffer } from '../../support/buffer-pool.js';
+import { returnBuffer, takeBuffer } from '../../support/buffer-pool.js';
 import { LoadFailure } from '../../support/lazy.js';
 import { checkPixelCount, naming } from '../../support/read-errors.js';
 import type { FormatEntry } from '../formats.js';
@@ -46,9 +46,9 @@ export class Frame implements Picture {
     return naming(this.name, async () => {
       let release = (): void => undefined;
       const borrow = (size: number): Buffer => {
-        const loan = borrowBuffer(size);
-        release = loan.release;
-        return loan.buffer;
+        const memory = takeBuffer(size);
+        release = () => returnBuffer(memory);
+        return Buffer.from(memory, 0, size);
       };
       const image = await this.format.codec.passThrough?.(this.ref, () => this.ref.bytes.all(borrow));
       this.#note(image?.caveats);
