@@ -77,9 +77,8 @@ async function embedExactly(picture: Picture, size: Size, decoders?: Slots): Pro
   const untouched = await picture.passThrough();
   if (untouched) return untouched;
   const { isVector, isIndexed, depth } = picture.info;
-  const turn = isLargeRaster(picture) ? decoders : undefined;
-  await turn?.take(1);
-  const samples = await picture.samples(isVector ? size : undefined).finally(() => turn?.give(1));
+  const decode = (): Promise<Samples> => picture.samples(isVector ? size : undefined);
+  const samples = await (decoders && isLargeRaster(picture) ? decoders.run(decode) : decode());
   const image = await compress(samples, { hasFewColors: isIndexed || depth < 8 });
   // A file's pixels were decoded for this alone, but a bitmap's are the caller's.
   if (picture instanceof Frame) freeNow(samples.data);

@@ -22,15 +22,10 @@ const PIXEL_ART_ZOOM = 4;
 /** For all the jobs of the process. With a decoder on every core, the host's event loop would wait for its turn. */
 const decoders = new Slots(Math.max(1, availableParallelism() - 1));
 
-async function decodeInTurn(picture: Picture, size: Size): Promise<DeviceImage> {
-  if (!isLargeRaster(picture)) return toSrgb(picture, size);
-  await decoders.take(1);
-  return toSrgb(picture, size).finally(() => decoders.give(1));
-}
-
 async function decodeFor(picture: Picture, size: Size, bilevel: Bilevel | undefined): Promise<DeviceImage> {
   if (bilevel && canDrawOnDots(picture, size)) return drawOnDots(picture, size);
-  const image = await decodeInTurn(picture, size);
+  const decode = (): Promise<DeviceImage> => toSrgb(picture, size);
+  const image = await (isLargeRaster(picture) ? decoders.run(decode) : decode());
   return bilevel && bilevel.threshold === undefined && !image.isBilevel
     ? darkenStrokes(image, !!picture.isLossy)
     : image;

@@ -108,7 +108,7 @@ export class Slots {
   }
 
   /** Does the work in one slot. If the signal fires, a caller that is still waiting is let go at once. */
-  async run<T>(work: () => Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+  async run<T>(work: () => Promise<T>, signal?: AbortSignal): Promise<T> {
     const taken = this.take(1);
     try {
       await abortable(taken, signal);
