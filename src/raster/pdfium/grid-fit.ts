@@ -1,8 +1,7 @@
 // Moves a page's upright edges onto the dot grid before it is drawn. Left alone, PDFium widens a rectangle or an image
 // to every dot that it touches, so that a bar of 2.0001 dots becomes 3 and the space beside it 1.
 
-import { invert } from '../../geometry/invert.js';
-import { UNIT_SQUARE, chain, mapRect, rectToRect, type Matrix } from '../../geometry/matrix.js';
+import { UNIT_SQUARE, chain, invert, mapRect, rectToRect, type Matrix } from '../../geometry/matrix.js';
 import { inset, type Rect } from '../../geometry/rect.js';
 import { SAME_PLACE, isNearlyUpright, isSame, storeOutline, type Subpath, type UprightPath } from './outlines.js';
 import { OBJECT_TYPE, RECTANGLE_POINTS, matrixOf, type PageObject } from './page-objects.js';

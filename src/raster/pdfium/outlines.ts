@@ -1,8 +1,7 @@
 // The upright, straight-sided parts of a page's paths, in dots: what bars, rules and frames are made of.
 // A label has hundreds, and a job is over before V8 has optimised much, so the loops here are kept bare.
 
-import { invert } from '../../geometry/invert.js';
-import { chain, isAxisAligned, type Matrix } from '../../geometry/matrix.js';
+import { chain, invert, isAxisAligned, type Matrix } from '../../geometry/matrix.js';
 import type { Point } from '../../geometry/rect.js';
 import type { Pdfium } from './module.js';
 import { OBJECT_TYPE, matrixOf, type PageObject } from './page-objects.js';
