@@ -4,7 +4,8 @@ import { pipeline } from 'node:stream/promises';
 import { createDeflate } from 'node:zlib';
 import { Reader } from '../../support/bytes.js';
 import { toJpeg } from '../../input/image/pixels/compress.js';
-import { MARKER, encodeSegment, headerSegments, jfifSegment } from '../../input/image/containers/jpeg-segments.js';
+import { MARKER, MAX_JPEG_SIDE, RESTART_MARKERS } from '../../input/image/containers/jpeg-segments.js';
+import { encodeSegment, headerSegments, jfifSegment } from '../../input/image/containers/jpeg-segments.js';
 import {
   END_CHUNK,
   PNG_SIGNATURE,
@@ -21,9 +22,7 @@ import { rasterPageMaker, type RasterPage } from '../raster/raster-page.js';
 const PNG_COLOR_TYPE = { gray: 0, rgb: 2 };
 /** Offsets in a JPEG frame header. The sampling is that of its first component, with the horizontal factor high. */
 const JPEG_FRAME = { height: 1, sampling: 7 };
-const RESTART_MARKERS = 8;
 const JPEG_QUALITY = 92;
-const MAX_JPEG_SIDE = 65_500;
 
 const nothingLeft = (): Promise<void> => Promise.resolve();
 

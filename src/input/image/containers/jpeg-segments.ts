@@ -29,6 +29,7 @@ export const START_OF_IMAGE = Buffer.of(0xff, MARKER.start);
 export const END_OF_IMAGE = Buffer.of(0xff, MARKER.end);
 /** The largest width or height that libjpeg, and so nearly every reader, takes. */
 export const MAX_JPEG_SIDE = 65_500;
+export const RESTART_MARKERS = 8;
 const MAX_STRAY_BYTES = 1 << 16;
 
 export interface JpegSegment {

@@ -1,13 +1,12 @@
 // Makes one JPEG of the strips, tiles or planes of a picture, without loss. One image has no seams in any reader.
 import type { Size } from '../../../geometry/rect.js';
 import { inSlices } from '../../../support/async.js';
-import { MARKER, MAX_JPEG_SIDE } from '../containers/jpeg-segments.js';
+import { MARKER, MAX_JPEG_SIDE, RESTART_MARKERS } from '../containers/jpeg-segments.js';
 import { ScanReader, endOfScan, trimmed } from './scan-reader.js';
 import { ScanWriter } from './scan-writer.js';
 import { BLOCK_LENGTH, blockOwners, unitSize, unitsIn, type Component, type SequentialJpeg } from './sequential.js';
 
 const MAX_RESTART_INTERVAL = 0xffff;
-const RESTART_MARKERS = 8;
 /** The largest coefficient of an 8-bit JPEG (T.81, F.1.2). */
 const MAX_COEFFICIENT = 1023;
 
