@@ -1,11 +1,9 @@
 import type { Target, Written } from '../output/targets.js';
 import type { Payload } from '../printer/devices/device.js';
-import { throwIfAborted } from '../support/async.js';
 import type { ByteSource } from '../support/bytes.js';
 import { MemorySink, totalLength, type Sink } from '../support/sink.js';
 import { Spool } from '../support/temporary.js';
 
-const COPY_SIZE = 1 << 20;
 /** A label or a ticket stays in memory, so that a thousand documents that wait for their turn hold no files open. */
 const MOST_IN_MEMORY = 64 << 10;
 
@@ -44,12 +42,7 @@ export class JobSpool implements Target {
   async copy(files: readonly ByteSource[], signal: AbortSignal): Promise<void> {
     for (const file of files) {
       const sink = await this.open();
-      await file.withReader(async (reader) => {
-        for (let at = 0; at < reader.size; at += COPY_SIZE) {
-          throwIfAborted(signal);
-          await sink.write([await reader.peek(at, COPY_SIZE)]);
-        }
-      });
+      await file.eachPiece((piece) => sink.write([piece]), signal);
     }
   }
 

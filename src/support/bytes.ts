@@ -1,9 +1,10 @@
 import { open, stat, type FileHandle } from 'node:fs/promises';
-import { abortable } from './async.js';
+import { abortable, throwIfAborted } from './async.js';
 import { FileError, fileFailure } from './errors.js';
 import { truncated } from './read-errors.js';
 
 const WINDOW = 16 << 10;
+const PIECE = 1 << 20;
 const MAX_BYTES = 2 ** 31 - 1;
 
 /** Random access to a file's bytes, with one cached window because headers are read in small steps. */
@@ -93,6 +94,15 @@ export class ByteSource {
     return this.#withHandle((handle) =>
       work(new Reader(this.size, (offset, length) => this.#fill(handle, Buffer.allocUnsafe(length), offset))),
     );
+  }
+
+  eachPiece(use: (piece: Buffer) => unknown, signal: AbortSignal): Promise<void> {
+    return this.withReader(async (reader) => {
+      for (let at = 0; at < reader.size; at += PIECE) {
+        throwIfAborted(signal);
+        await use(await reader.peek(at, PIECE));
+      }
+    });
   }
 
   async all(allocate = (size: number): Buffer => Buffer.allocUnsafe(size)): Promise<Buffer> {

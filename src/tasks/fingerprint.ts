@@ -12,7 +12,7 @@ import type { Picture } from '../input/types.js';
 import { withoutCredentials } from '../ipp/address.js';
 import { CONNECTION_FIELDS } from '../printer/devices/connection.js';
 import type { RunContext } from '../job/context.js';
-import { addBytes, operationText, pixelDigest, settingsText } from '../job/keys/digests.js';
+import { operationText, pixelDigest, settingsText } from '../job/keys/digests.js';
 import { parseCupsOptions } from '../model/cups-options.js';
 import { fieldNamedBy, toFields } from '../model/named-options.js';
 import { OptionMerge, type Vocabulary } from '../model/option-merge.js';
@@ -89,7 +89,7 @@ export async function fingerprintOf(
       else if (source instanceof Bitmap) own.update(await pixelDigest(source.picture));
       else {
         bytes = isOpen(source) ? source.bytes : await bytesOf(entry, context);
-        await addBytes(own, bytes, context.signal);
+        await bytes.eachPiece((piece) => own.update(piece), context.signal);
       }
     } catch (error) {
       if (!(error instanceof FileError) || !options.skipBad) throw error;

@@ -1,16 +1,13 @@
 // The pieces from which a key's fingerprint is made. Records outlive a release, so what they hash must never change.
 
-import type { Hash } from 'node:crypto';
 import type { DrawOperation, RecordedPage } from '../../graphics/display-list.js';
 import { Font } from '../../graphics/font.js';
 import { Frame } from '../../input/image/frame.js';
 import type { Picture } from '../../input/types.js';
-import { throwIfAborted } from '../../support/async.js';
 import type { ByteSource } from '../../support/bytes.js';
 import { isPlainObject } from '../../support/check.js';
 import { crypto } from '../../support/lazy.js';
 
-const READ_SIZE = 1 << 20;
 const SECRET = /^pin$|password$/i;
 
 /** A secret counts only by being there, or it could be found from a record by trying them all. */
@@ -20,15 +17,6 @@ export function settingsText(settings: unknown): string {
     return isPlainObject(value)
       ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
       : value;
-  });
-}
-
-export function addBytes(hash: Hash, bytes: ByteSource, signal: AbortSignal): Promise<void> {
-  return bytes.withReader(async (reader) => {
-    for (let at = 0; at < reader.size; at += READ_SIZE) {
-      throwIfAborted(signal);
-      hash.update(await reader.peek(at, READ_SIZE));
-    }
   });
 }
 
@@ -78,7 +66,7 @@ export class PagesDigest {
     const { bytes, index } = picture.ref;
     if (!this.#files.has(bytes)) {
       const hash = crypto().createHash('sha256');
-      await addBytes(hash, bytes, this.signal);
+      await bytes.eachPiece((piece) => hash.update(piece), this.signal);
       this.#files.set(bytes, hash.digest('hex'));
     }
     return `${this.#files.get(bytes)} ${index}`;
