@@ -46,7 +46,7 @@ export interface Task {
   ticket(printer: Printer | undefined, isPdfFile: boolean): Ticket;
 }
 
-export const PDF_FILE_OPTIONS = [...Object.keys(PDF_ONLY_FIELDS), 'bookmarks', 'alt'] as (keyof Options &
+const PDF_FILE_OPTIONS = [...Object.keys(PDF_ONLY_FIELDS), 'bookmarks', 'alt'] as (keyof Options &
   keyof TicketFields)[];
 const TEMPLATES = ['caption', 'header', 'footer', 'watermark', 'alt'] as const;
 /** A preset may be from a release that took any two bare numbers for a poster's sheets. */

@@ -39,7 +39,7 @@ export function moveTo(job: SpooledJob, state: number, reason: string): void {
   job.reasons = [reason];
 }
 
-export function ownerOf(operation: AttributeSet): string {
+function ownerOf(operation: AttributeSet): string {
   return operation.string('requesting-user-name') ?? 'anonymous';
 }
 

@@ -54,7 +54,7 @@ export function listed(widget: Dict, value: Resolved): Resolved[] {
 }
 
 /** True if something has been typed, chosen, ticked or signed. */
-export function hasValue(widget: Dict): boolean {
+function hasValue(widget: Dict): boolean {
   const value = inherited(widget, 'V');
   return value instanceof Dict || (value !== 'Off' && listed(widget, value).some((each) => asText(each) !== ''));
 }

@@ -11,7 +11,7 @@ import {
   type JpegSegment,
 } from '../containers/jpeg-segments.js';
 
-export const BLOCK_SIDE = 8;
+const BLOCK_SIDE = 8;
 export const BLOCK_LENGTH = 64;
 export const LONGEST_CODE = 16;
 const MAX_BLOCKS_IN_UNIT = 10;

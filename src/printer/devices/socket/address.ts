@@ -2,7 +2,7 @@ import { authority, parseHost, withoutCredentials, type Address } from '../../..
 import { UsageError, invalid, invalidOption } from '../../../support/errors.js';
 
 /** The port of AppSocket, also called JetDirect. */
-export const RAW_PORT = 9100;
+const RAW_PORT = 9100;
 
 const SCHEME = /^socket:\/\//i;
 /** A host and a port, and nothing else. */
