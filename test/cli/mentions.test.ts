@@ -1,6 +1,8 @@
 import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { dashed } from '../../src/cli/flag-group.js';
+import * as FLAGS from '../../src/cli/flags.js';
 import { withFlags } from '../../src/cli/mentions.js';
 import { writePdf } from '../../src/index.js';
 import { ROOT, platen, scratch } from '../support/tools.js';
@@ -14,6 +16,14 @@ const lines = readdirSync(join(ROOT, 'src'), { recursive: true, encoding: 'utf8'
       .split('\n')
       .map((line) => `${file}: ${line.trim()}`),
   );
+
+test('no message of the library names a flag or a command of ours', () => {
+  const flags = Object.values(FLAGS).flatMap((group) => Object.keys(group.flags ?? {}).map(dashed));
+  const ours = new RegExp(`--(limit|${flags.join('|')})(?![\\w-])| -[po]\\b|\\bplaten [a-z]+`);
+  // This one gives the library's way too.
+  const found = lines.filter((line) => ours.test(line) && !line.includes("Printer\\'s `attributes`"));
+  expect(found).toEqual([]);
+});
 
 test('the command has a word for every option that a message of the library mentions', () => {
   const options = lines.flatMap((line) => [...line.matchAll(/\bmention\('([\w.]+)'/g)].map(([, option]) => option));

@@ -48,7 +48,7 @@ test.each(SHEETS)('%s: wide margins shrink all labels alike, with a note', (name
 test('maxDpi says why it leaves a large photo alone when there is no paper', async () => {
   const photos = [await solid('red', 2000, 40), await solid('blue', 2000, 40)];
   expect((await write({ maxDpi: 150 }, photos)).warnings).toEqual([
-    expect.stringMatching(/with no paper its page is .* at \d+ dpi, so --max-dpi 150 leaves it as it is/),
+    expect.stringMatching(/with no paper its page is .* at \d+ dpi, so `maxDpi: 150` leaves it as it is/),
   ]);
   for (const options of [{ maxDpi: 150, paper: 'a4' }, { maxDpi: 20 }, { maxDpi: 150, imageDpi: 300 }, {}])
     expect((await write(options, photos)).warnings).toEqual([]);

@@ -157,7 +157,7 @@ describe('an error', () => {
 
   test('says so once, though it passed through several calls', async () => {
     const { uri } = await mockPrinter({ onHttp: (_, response) => response.end('<html>') });
-    expect((await failureOf(print(picture, { printer: uri }))).message.match(/"trace"/g)).toHaveLength(1);
+    expect((await failureOf(print(picture, { printer: uri }))).message.match(/`trace/g)).toHaveLength(1);
   });
 
   test('that explains itself says nothing of a trace', async () => {

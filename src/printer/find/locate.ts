@@ -5,6 +5,7 @@ import { Transport, type Exchange } from '../../ipp/transport.js';
 import { suggestion } from '../../support/check.js';
 import { PrinterError, invalidOption, messageOf, systemCode } from '../../support/errors.js';
 import { tracing } from '../../support/trace.js';
+import { mention } from '../../support/mention.js';
 import { defaultFromEnvironment, defaultFromLpoptions, findCupsServer, readLpoptions } from './cups-config.js';
 import { discover } from './discovery.js';
 import { timeoutsOf, transportOptions, type Connection } from '../devices/connection.js';
@@ -144,7 +145,7 @@ export async function locate(given: string | undefined, options: Connection): Pr
   if (cupsFailure.code === 'unreachable')
     throw new PrinterError('unreachable', `${shown} ${cupsFailure.message} ${withoutCups()}`, { cause: cupsFailure });
   const queues = (await listQueues(server, options, ['printer-name']).catch(() => [])).map(({ id }) => id);
-  throw new PrinterError('not-found', shown + (suggestion(name, queues) || ' "platen printers" lists the queues.'));
+  throw new PrinterError('not-found', shown + (suggestion(name, queues) || ' `Printer.list()` lists the queues.'));
 }
 
 function withoutCups(): string {
@@ -153,7 +154,7 @@ function withoutCups(): string {
 }
 
 async function requireDefault(options: Connection): Promise<string> {
-  const advice = 'Name one with -p, or set one with "platen printers default NAME".';
+  const advice = `Name one with ${mention('printer')}, or set one with \`Printer.setDefault(name)\`.`;
   const name = await defaultName(options).catch((cause: unknown) => {
     throw failedWith(cause, 'unreachable')
       ? new PrinterError('unreachable', `There is no default printer. ${cause.message} ${advice} ${withoutCups()}`, {

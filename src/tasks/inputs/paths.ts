@@ -9,6 +9,7 @@ import { homeFolder } from '../../support/home.js';
 import { lazy, once } from '../../support/lazy.js';
 import { decodeText, linesOf } from '../../support/text-file.js';
 import type { Warn } from '../../support/warnings.js';
+import { mention } from '../../support/mention.js';
 
 const globber = lazy<typeof import('tinyglobby')>('tinyglobby');
 const collator = once(() => new Intl.Collator('en', { numeric: true }));
@@ -59,7 +60,7 @@ export async function expandPath(input: string, warn: Warn): Promise<FoundPath[]
     throw new FileError(
       'unreadable',
       withoutCredentials(path),
-      'is not a file. A printer goes after -p; an image must be downloaded first.',
+      `is not a file. Name a printer with ${mention('printer')}; an image must be downloaded first.`,
     );
   if (stats?.isDirectory()) return (await listFolder(path, warn)).map((found) => ({ ...found, isOneOfMany: true }));
   if (stats || !WILDCARD.test(path)) return [{ source: path }];
