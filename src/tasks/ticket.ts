@@ -1,4 +1,4 @@
-// A ticket is all that a task was asked to do: lpoptions, the preset, named options and flags, merged once and frozen.
+// A ticket is all that a task was asked to do: lpoptions, the preset, named options and flags, merged.
 // What it leaves open is the printer's default.
 import { createContext, openPrinter, type RunContext } from '../job/context.js';
 import type { PlanRequest } from '../job/plan.js';
