@@ -8,15 +8,16 @@ import type { Paper } from '../model/paper.js';
 import type { PrintSettings } from '../model/print-settings.js';
 import { PDF_ONLY_FIELDS, type PdfOptions } from '../output/pdf/options.js';
 import { preferredFormat } from '../printer/capabilities/formats.js';
-import { negotiate, type JobRequest } from '../printer/negotiation/negotiate.js';
+import { chooseMode, negotiate, type JobRequest, type Mode } from '../printer/negotiation/negotiate.js';
 import { chooseMedia, type MediaChoice } from '../printer/negotiation/paper.js';
-import { isRawJob, negotiateRaw } from '../printer/negotiation/raw.js';
+import { isRawJob, negotiateRaw, passedOn } from '../printer/negotiation/raw.js';
 import type { Cutting } from '../printer/negotiation/roll.js';
 import { isStapled } from '../printer/negotiation/staple.js';
 import type { Terms } from '../printer/negotiation/terms.js';
 import type { Printer } from '../printer/printer.js';
 import type { ByteSource } from '../support/bytes.js';
 import { invalid } from '../support/errors.js';
+import { Warnings } from '../support/warnings.js';
 import type { RunContext } from './context.js';
 import { encodingOf, isJobData, type Encoding } from './encoding.js';
 import { tracePlan } from './plan-trace.js';
@@ -52,8 +53,13 @@ export interface PagesToLayOut {
   pdfBytes: number;
   /** Set if they are all of one PDF, and no option changes them. */
   lonePdf: LonePdf | undefined;
-  /** Makes the sheets, on the printer's paper if there is a printer. */
-  layOut(media: MediaChoice | undefined): Imposition;
+}
+
+/** What is decided before layout. Both are set if there is a printer. */
+export interface Setup {
+  /** As the job describes it. */
+  printer: Printer | undefined;
+  media: MediaChoice | undefined;
 }
 
 /** Pages, laid out. */
@@ -87,26 +93,41 @@ export interface PlannedJob {
 
 const UNTITLED = 'Untitled';
 
-/**
- * The printer decides the paper, layout makes the sheets, and negotiation decides the rest. This reads nothing and
- * sends nothing, so the same request can be planned again with a change.
- */
-export function makePlan(request: PlanRequest, context: RunContext): Plan {
-  const { fileFormat, paper, pages, selection } = request;
+/** A plan's first step, in which the printer decides the paper. */
+export function setUp(request: PlanRequest): Setup {
+  const { fileFormat, settings, paper, pages } = request;
   if (request.pdf?.pdfPassword && !traitsOf(fileFormat).holdsDocumentInfo)
     throw invalid((nameOf) => `${nameOf('pdfPassword')} is for PDF files; this output can't hold it.`);
 
   const printer = request.printer && describedBy(request.printer, request);
-  const media =
-    printer &&
-    chooseMedia(printer.reported, {
-      settings: request.settings,
-      paper,
-      printer: printer.id,
-      cutting: pages?.cutting,
-      ppd: printer.queuePpd,
-    });
-  const imposition = pages?.layOut(media);
+  const asked = { settings, paper, cutting: pages?.cutting };
+  const media = printer && chooseMedia(printer.reported, { ...asked, printer: printer.id, ppd: printer.queuePpd });
+  return { printer, media };
+}
+
+/** What else layout must know: of the job if there is a printer, and otherwise of the file. */
+export function modeOf(request: PlanRequest, { printer, media }: Setup, context: RunContext): Mode {
+  if (!printer) {
+    const { format, options } = encodingOf(request, { ...context, warnings: new Warnings({}) });
+    return { format, sides: options.sides, color: options.color, resolution: options.resolution, perSide: 1 };
+  }
+  const { reported } = printer;
+  const { wanted } = jobRequestOf(printer, request, media!);
+  const { settings } = wanted;
+  const option = isRawJob(reported, wanted) ? passedOn(reported, settings.option) : settings.option;
+  return chooseMode(reported, { ...wanted, settings: settings.with({ option }), media: media! });
+}
+
+/**
+ * The printer decides the paper, layout makes the sheets, and negotiation decides the rest. A caller with pages lays
+ * them out on what `setUp` gave it, and hands in both. This reads nothing and sends nothing.
+ */
+export function makePlan(
+  request: PlanRequest,
+  context: RunContext,
+  { printer, media, imposition }: Setup & { imposition?: Imposition } = setUp(request),
+): Plan {
+  const { fileFormat, selection } = request;
   const settings = imposition
     ? request.settings.with({ pageRange: { min: 1, max: imposition.sheets.length } })
     : request.settings;
@@ -127,12 +148,12 @@ function cutFor(media: MediaChoice, imposition: Imposition | undefined): MediaCh
   return media.cutTo(imposition.sheets.reduce((longest, { format }) => Math.max(longest, format.paper.height), 0));
 }
 
-function planJob(
+/** What negotiation is asked for, and the files that go as they are, if any do. */
+function jobRequestOf(
   printer: Printer,
   request: PlanRequest,
-  { media, pageCount }: { media: MediaChoice; pageCount: number | undefined },
-  context: RunContext,
-): PlannedJob {
+  media: MediaChoice,
+): { wanted: JobRequest; asItIs: PlanRequest['readyMade'] } {
   const { fileFormat, settings, savedLayout, pages, readyMade } = request;
   // A format that was named for a preview says nothing about the job.
   const named = request.format === fileFormat ? undefined : request.format;
@@ -147,13 +168,26 @@ function planJob(
     media,
     format,
     mimeType: asItIs?.mimeType,
-    pageCount,
     keepsOrder: request.keepsOrder,
     pdfBytes: pages?.pdfBytes,
     pin: fileFormat ? undefined : request.pin,
     ppd: printer.queuePpd,
   };
-  const agreed = (isRawJob(printer.reported, wanted) ? negotiateRaw : negotiate)(printer.reported, wanted);
+  return { wanted, asItIs };
+}
+
+function planJob(
+  printer: Printer,
+  request: PlanRequest,
+  { media, pageCount }: { media: MediaChoice; pageCount: number | undefined },
+  context: RunContext,
+): PlannedJob {
+  const { fileFormat, settings } = request;
+  const { wanted, asItIs } = jobRequestOf(printer, request, media);
+  const agreed = (isRawJob(printer.reported, wanted) ? negotiateRaw : negotiate)(printer.reported, {
+    ...wanted,
+    pageCount,
+  });
   const terms = { ...agreed, notes: [...agreed.notes, ...layoutNotes(request, !!asItIs)] };
   context.warnings.warnOfTerms(terms);
 

@@ -1,19 +1,19 @@
-// Has a ticket's pages planned, and lays them out when the plan has their paper.
+// Takes a ticket's pages through the steps of a plan: the paper, fitting and layout, and then negotiation.
 import { MM, formatSize } from '../geometry/length.js';
 import { isZero } from '../geometry/rect.js';
 import { needsOurDrawing } from '../input/pdf/codec.js';
 import { ImageSource } from '../input/source.js';
-import { AttributeSet } from '../ipp/attributes.js';
 import type { RunContext } from '../job/context.js';
-import { makePlan, type Imposition, type PagesToLayOut, type Plan, type PlanRequest } from '../job/plan.js';
+import { makePlan, modeOf, setUp, type Imposition, type Plan, type PlanRequest } from '../job/plan.js';
 import type { LonePdf } from '../job/untouched.js';
 import { imposeEach, needsFixedLength, needsPaper, paperAskedFor } from '../layout/impose.js';
 import { asksForRoll } from '../layout/roll.js';
-import type { Item, Sheet } from '../layout/sheet.js';
+import type { Sheet } from '../layout/sheet.js';
 import { chosenSides, inSequence, type Feed } from '../layout/sides.js';
 import { FORMATS, type OutputFormat } from '../model/formats.js';
 import { Paper } from '../model/paper.js';
 import { PDF_FIELDS, type PdfOptions } from '../output/pdf/options.js';
+import type { Mode } from '../printer/negotiation/negotiate.js';
 import type { MediaChoice } from '../printer/negotiation/paper.js';
 import type { Cutting } from '../printer/negotiation/roll.js';
 import { pick } from '../support/check.js';
@@ -52,30 +52,35 @@ export async function compose(
   const excerpts = await takeExcerpts(inputs, given, context);
   const ticket = printer ? given : withImpliedRoll(given, excerpts, fileFormat!);
   const sources = [...new Set(excerpts.map(({ image }) => image))];
-  const request = { ...planRequestOf(ticket, jobName), printer, fileFormat, pdf: pdfOptionsOf(ticket) };
+  const asked = { ...planRequestOf(ticket, jobName), printer, fileFormat, pdf: pdfOptionsOf(ticket) };
   const lonePdf = printer && !asksForLayout(ticket) ? await lonePdfOf(excerpts) : undefined;
-  const planFor = ({ pages, items, isRefitted }: FittedPages, feed: Feed | undefined, run: RunContext): Plan => {
-    const toLayOut: PagesToLayOut = {
-      items,
-      cutting: cuttingFor(ticket),
-      pdfBytes: sources.reduce((sum, image) => sum + (image instanceof ImageSource ? image.bytes.size : 0), 0),
-      lonePdf: isRefitted ? undefined : lonePdf,
-      layOut: (media) => layOut(pages, items, ticket, media ?? stockOfFile(ticket, fileFormat!), feed, run),
-    };
-    return makePlan({ ...request, pages: toLayOut }, run);
-  };
+  const pdfBytes = sources.reduce((sum, image) => sum + (image instanceof ImageSource ? image.bytes.size : 0), 0);
+  const requestFor = ({ items, isRefitted }: FittedPages): PlanRequest => ({
+    ...asked,
+    pages: { items, cutting: cuttingFor(ticket), pdfBytes, lonePdf: isRefitted ? undefined : lonePdf },
+  });
+  const stockOf = (media: MediaChoice | undefined): Stock => media ?? stockOfFile(ticket, fileFormat!);
 
-  // The printer decides the paper, the head and whether a job is two-sided, so a plan of one page is made to find out.
-  const tryPlan = (pages: FittedPages): Plan => planFor(pages, undefined, { ...context, warnings: new Warnings({}) });
   const unfitted = { pages: excerpts, items: excerpts.map(toItem) };
-  const trial = tryPlan({ ...unfitted, pages: excerpts.slice(0, 1) });
-  const fitted = await fitToHead(unfitted, ticket, trial, tryPlan, context);
+  const first = setUp(requestFor(unfitted));
+  const mode = modeOf(requestFor(unfitted), first, context);
+  const quietly = { ...context, warnings: new Warnings({}) };
+  const tryLayout = (pages: FittedPages): Imposition => layOut(pages, ticket, stockOf(first.media), undefined, quietly);
+  const fitted = await fitToHead(unfitted, ticket, { ...mode, isJob: !!printer }, tryLayout, context);
   const { pages, items } = fitted;
+  // A raw printer with no paper named takes the size of the pages, which a barcode's quiet zone may have enlarged.
+  const setup = pages.every((page, index) => page === excerpts[index]) ? first : setUp(requestFor(fitted));
   const needsFeed = documentsIn(pages).length > 1 || !!(ticket.pass ?? ticket.sideSet);
-  const plan = planFor(fitted, needsFeed ? feedOf(trial, ticket) : undefined, context);
-  const doubts = fitted.doubts?.(plan) ?? [];
-  for (const doubt of doubts) context.warnings.warn(doubt);
-  await advise({ ...plan.imposition!, pages, items, printer }, ticket, context.warnings);
+  const imposition = layOut(
+    fitted,
+    ticket,
+    stockOf(setup.media),
+    needsFeed ? feedOf(mode, ticket) : undefined,
+    context,
+  );
+  const plan = makePlan(requestFor(fitted), context, { ...setup, imposition });
+  for (const doubt of fitted.doubts?.(imposition) ?? []) context.warnings.warn(doubt);
+  await advise({ ...imposition, pages, items, printer }, ticket, context.warnings);
   return { plan, pages, ticket };
 }
 
@@ -90,19 +95,14 @@ function withImpliedRoll(ticket: Ticket, pages: InputPage[], format: OutputForma
   return { ...ticket, paper: Paper.named(`${Math.round(width / MM)}mm`) };
 }
 
-function feedOf({ job, file }: Plan, { pass, sideSet }: Ticket): Feed {
-  const { sides } = job?.terms ?? file!.options;
-  return {
-    // lp counts the sides of each file from 1, which comes to the same as starting each on a front.
-    isTwoSided: sides !== 'one-sided' || !!pass || /^(odd|even)$/i.test(sideSet?.text ?? ''),
-    perSide: Math.max(1, new AttributeSet(job?.terms.jobAttributes ?? []).numbers('number-up')[0] ?? 1),
-  };
+function feedOf({ sides, perSide }: Mode, { pass, sideSet }: Ticket): Feed {
+  // lp counts the sides of each file from 1, which comes to the same as starting each on a front.
+  return { isTwoSided: sides !== 'one-sided' || !!pass || /^(odd|even)$/i.test(sideSet?.text ?? ''), perSide };
 }
 
 /** Without a `feed`, the pages run on and every side is kept. */
 function layOut(
-  pages: InputPage[],
-  items: Item[],
+  { pages, items }: FittedPages,
   ticket: Ticket,
   stock: Stock,
   feed: Feed | undefined,

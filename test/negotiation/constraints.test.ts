@@ -51,6 +51,14 @@ test('a setting that was asked for gives way to the paper, in the attributes and
   expect(await planOn(printer, { paper: 'a4', sides: LONG_EDGE })).toMatchObject({ sides: LONG_EDGE, warnings: [] });
 });
 
+test('files get no blank backs where two sides give way', async () => {
+  const printer = rasterPrinter(...forbidding([[TWO_SIDED, PHOTO], [ONE_SIDED]]));
+  const { uri } = await mockPrinter({ printer });
+  const sidesOn = async (paper: string) =>
+    (await print([red, blue], { printer: uri, paper, sides: LONG_EDGE, documents: 'sheets', dryRun: true })).pages;
+  expect([await sidesOn('a4'), await sidesOn('4x6in')]).toEqual([3, 2]);
+});
+
 test("a printer's default gives way with a note, also under strict", async () => {
   const printer = plainPrinter(keywords('sides-default', LONG_EDGE), ...forbidding([[TWO_SIDED, PHOTO], [ONE_SIDED]]));
   expect(await planOn(printer, { paper: '4x6in', strict: true })).toMatchObject({

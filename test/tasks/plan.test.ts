@@ -26,6 +26,13 @@ test('a print negotiates once, and sends what its dry run reports and its export
   expect(readFileSync(files[0]).equals(jobs[0].document!)).toBe(true);
 });
 
+test('labels negotiate once too, though they are fitted to the head first', async () => {
+  const { uri } = await mockPrinter({ printer: rasterPrinter() });
+  vi.mocked(negotiate).mockClear();
+  await print([image, image], { printer: uri, paper: '4x6in', color: 'gray', documents: 'sheets' });
+  expect(negotiate).toHaveBeenCalledTimes(1);
+});
+
 test('a dry run warns of what drawing the sheets would', async () => {
   const { uri } = await mockPrinter();
   const options = { printer: uri, caption: '\u{10fffd}' };

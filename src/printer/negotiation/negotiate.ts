@@ -1,8 +1,10 @@
 // Decides how a job goes to a printer, from the printer's attributes and what was asked for.
-import type { AttributeSet } from '../../ipp/attributes.js';
+import { AttributeSet } from '../../ipp/attributes.js';
 import { isRaster, traitsOf, type OutputFormat } from '../../model/formats.js';
 import type { Paper } from '../../model/paper.js';
 import type { Ppd } from '../../model/ppd.js';
+import type { PrintSettings } from '../../model/print-settings.js';
+import { pick } from '../../support/check.js';
 import { resolutionsIn, supportedFormats } from '../capabilities/formats.js';
 import { MediaCatalog } from '../capabilities/media.js';
 import { isCupsQueue } from '../capabilities/description.js';
@@ -12,7 +14,7 @@ import { maxBytes, printerMakesCopies, unmetInto, withinJpegLimits, type Unmet }
 import { chooseColor } from './color.js';
 import { asksForHold, confidential, refuseIfNotHeld } from './confidential.js';
 import { resolveConflicts } from './conflicts.js';
-import { constraintsOf } from './constraints.js';
+import { constraintsOf, type Constraint } from './constraints.js';
 import { driverConstraints } from './driver-constraints.js';
 import { driverMedia, driverOptions, withDriverChoices } from './driver-options.js';
 import { chooseFormat, formatOfReadyMade, pclmOptions } from './format.js';
@@ -43,21 +45,32 @@ export interface JobRequest extends OrderRequest {
 const PIN_NOTE = 'The printer holds the job until its PIN is typed there.';
 const NO_DRIVER_NOTE = `This queue has no driver, so its printer gets a PDF whether or not it can read one. For a label or receipt printer, give ${mention('format', 'zpl')} or ${mention('format', 'escpos')}.`;
 
+type LaidOutRequest = JobRequest & { media: MediaChoice };
+
+/** What layout must know of a job, beside its paper. None of it depends on the sheets. */
+export interface Mode extends Pick<Choices, 'format' | 'sides' | 'color' | 'resolution'> {
+  /** How many sheets the printer itself puts on one side. */
+  perSide: number;
+}
+
+/** Says nothing of what can't be met, which is left to `negotiate`. */
+export function chooseMode(printer: AttributeSet, request: LaidOutRequest): Mode {
+  const { settings, constraints } = startOf(printer, request);
+  const asked = { ...request, settings };
+  const ignore: Unmet = () => undefined;
+  // A constraint may rule out two sides, and is stated in terms of a job's attributes.
+  const { format, sides, color, resolution } =
+    constraints.length > 0 ? termsWithin(constraints, printer, asked) : choose(printer, asked, ignore);
+  const { job } = freeAttributes(pick(settings.option, { 'number-up': true }), printer, request.ppd, ignore);
+  return { format, sides, color, resolution, perSide: Math.max(1, new AttributeSet(job).number('number-up') ?? 1) };
+}
+
 /** A pure function of the printer's attributes and the request. Throws if a PIN or a hold would not take effect. */
 export function negotiate(printer: AttributeSet, request: JobRequest): Terms {
-  const { ppd, pin } = request;
-  const { pinAttributes, options } = confidential(printer, request.settings.option, pin);
-  const unknown = unknownOptions(Object.keys(options), printer, ppd);
-  const given = request.settings.with({ option: options });
-  const asked = ppd ? withDriverChoices(given, ppd) : given;
-
-  const catalog = MediaCatalog.of(printer);
+  const { settings, constraints, options, pinAttributes } = startOf(printer, request);
+  const unknown = unknownOptions(Object.keys(options), printer, request.ppd);
   const media = request.media ?? chooseMedia(printer, request);
-  const constraints = [...constraintsOf(printer), ...(ppd ? driverConstraints(printer, ppd) : [])];
-  const terms = resolveConflicts(printer, constraints, asked, (settings) => {
-    const tray = settings.tray === asked.tray ? media.tray : settings.tray;
-    return termsFor(printer, catalog, { ...request, settings, media: { ...media, tray } });
-  });
+  const terms = termsWithin(constraints, printer, { ...request, settings, media });
   return {
     ...terms,
     operationAttributes: [...terms.operationAttributes, ...pinAttributes],
@@ -66,7 +79,25 @@ export function negotiate(printer: AttributeSet, request: JobRequest): Terms {
   };
 }
 
-type LaidOutRequest = JobRequest & { media: MediaChoice };
+/** The settings, with the PIN set apart and the driver's own options read, and what the printer does not allow. */
+function startOf(
+  printer: AttributeSet,
+  { settings, ppd, pin }: JobRequest,
+): ReturnType<typeof confidential> & { settings: PrintSettings; constraints: Constraint[] } {
+  const { pinAttributes, options } = confidential(printer, settings.option, pin);
+  const given = settings.with({ option: options });
+  const constraints = [...constraintsOf(printer), ...(ppd ? driverConstraints(printer, ppd) : [])];
+  return { pinAttributes, options, constraints, settings: ppd ? withDriverChoices(given, ppd) : given };
+}
+
+function termsWithin(constraints: Constraint[], printer: AttributeSet, request: LaidOutRequest): Terms {
+  const { settings: asked, media } = request;
+  const catalog = new MediaCatalog(printer);
+  return resolveConflicts(printer, constraints, asked, (settings) => {
+    const tray = settings.tray === asked.tray ? media.tray : settings.tray;
+    return termsFor(printer, catalog, { ...request, settings, media: { ...media, tray } });
+  });
+}
 
 function termsFor(printer: AttributeSet, catalog: MediaCatalog, request: LaidOutRequest): Terms {
   const { settings, media, ppd } = request;

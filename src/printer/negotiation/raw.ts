@@ -2,6 +2,7 @@
 import type { AttributeSet } from '../../ipp/attributes.js';
 import { syntaxOf } from '../../ipp/registry.js';
 import { traitsOf, type OutputFormat } from '../../model/formats.js';
+import type { NamedOptions } from '../../model/job-options.js';
 import { languageOf } from '../../output/encoders.js';
 import { readOptions, unknownOption, type OptionReaders } from '../../output/thermal/options.js';
 import { pick } from '../../support/check.js';
@@ -30,12 +31,9 @@ export function negotiateRaw(printer: AttributeSet, request: JobRequest): Terms 
 
   const readers: OptionReaders = isPrepared ? options : pick(options, { status: true });
   const { settings, others } = readOptions(readers, request.settings.option);
-  // A job with a PIN or a hold must not just print, so negotiation gets those even where it can only refuse them.
-  const isPassed = (name: string): boolean =>
-    !!confidentialOptionLike(name) || (kind !== 'port' && isIppOption(name, printer));
-  const passed = Object.fromEntries(Object.entries(others).filter(([name]) => isPassed(name)));
+  const passed = passedOn(printer, others);
   const terms = negotiate(printer, { ...request, settings: request.settings.with({ option: passed }) });
-  const leftOut = Object.keys(others).filter((name) => !isPassed(name));
+  const leftOut = Object.keys(others).filter((name) => !Object.hasOwn(passed, name));
   const warnings = leftOut.map((name) =>
     isBilevel && isPrepared
       ? unknownOption(name, format!, readers)
@@ -44,6 +42,14 @@ export function negotiateRaw(printer: AttributeSet, request: JobRequest): Terms 
   const adapted: Terms = { ...terms, warnings: [...terms.warnings, ...warnings], asksStatus: settings.asksStatus };
   if (kind === 'port') return { ...adapted, jobAttributes: [], operationAttributes: [] };
   return kind === 'queue' ? forRawQueue(adapted) : adapted;
+}
+
+/** Those of a raw job's options that go beside its data. */
+export function passedOn(printer: AttributeSet, options: NamedOptions): NamedOptions {
+  // A job with a PIN or a hold must not just print, so negotiation gets those even where it can only refuse them.
+  const isPassed = (name: string): boolean =>
+    !!confidentialOptionLike(name) || (rawKindOf(printer) !== 'port' && isIppOption(name, printer));
+  return Object.fromEntries(Object.entries(options).filter(([name]) => isPassed(name)));
 }
 
 /** The job's format, where it is known before negotiation: the one asked for, or the best that the printer lists. */

@@ -1,8 +1,12 @@
-// The print head that a plan's sheets are for, and what a trial layout has made of each page.
+// The print head that the sheets are for, and what a trial layout has made of each page.
 import { INCH } from '../../geometry/length.js';
-import type { Plan } from '../../job/plan.js';
+import type { Imposition } from '../../job/plan.js';
 import type { Item, Placement, Sheet } from '../../layout/sheet.js';
 import { isVector, traitsOf } from '../../model/formats.js';
+import type { Mode } from '../../printer/negotiation/negotiate.js';
+
+/** How the sheets will be printed, or written if they are no job. */
+export type HeadMode = Mode & { isJob: boolean };
 
 /** Paper up to this wide is taken for a label or a receipt. The widest common printers have a head of 6.6 in. */
 const WIDEST_LABEL = 6.7 * INCH;
@@ -12,11 +16,13 @@ export function isLabelSized({ format: { paper } }: Sheet): boolean {
 }
 
 /** The resolution of the head that prints the sheets in black and white, if they are labels or receipts. */
-export function headResolution({ job, file, imposition }: Plan): number | undefined {
-  const isSmall = imposition!.sheets.every(isLabelSized);
-  const { format, color, resolution } = job?.terms ?? { format: file!.format, ...file!.options };
+export function headResolution(
+  { format, color, resolution, isJob }: HeadMode,
+  { sheets }: Imposition,
+): number | undefined {
+  const isSmall = sheets.every(isLabelSized);
   // A driver or a print server makes the dots from grey pixels or from a PDF.
-  const isOneColor = job ? color !== 'color' : color === 'mono' && !isVector(format);
+  const isOneColor = isJob ? color !== 'color' : color === 'mono' && !isVector(format);
   return traitsOf(format).isBilevel || (isSmall && isOneColor) ? Math.min(resolution.x, resolution.y) : undefined;
 }
 
@@ -28,9 +34,9 @@ export interface Placed {
 }
 
 /** The first place of each item, by its index. */
-export function firstPlaces({ imposition }: Plan, items: readonly Item[]): Map<number, Placed> {
+export function firstPlaces({ sheets }: Imposition, items: readonly Item[]): Map<number, Placed> {
   const places = new Map<number, Placed>();
-  for (const sheet of imposition!.sheets) {
+  for (const sheet of sheets) {
     for (const placement of sheet.placements) {
       const { item, rect, turn } = placement;
       const [width, height] = turn % 180 === 0 ? [rect.width, rect.height] : [rect.height, rect.width];
