@@ -78,12 +78,7 @@ export class BitmapContext extends DrawingContext {
     const pictures = page.operations.map((operation) => ('picture' in operation ? operation.picture : undefined));
     await reportPdfLosses(pictures, { isForPaper: true }, { warn, note: warn });
     const size: Size = rasterizer.pixelSize(page);
-    const data = new Uint8Array(size.width * size.height * 4);
-    let filled = 0;
-    for await (const band of rasterizer.bands(page, { channels: 4 })) {
-      data.set(band.data, filled);
-      filled += band.data.length;
-    }
+    const data = await rasterizer.start(page, { channels: 4 }).whole();
     return Bitmap.adopt({ ...size, color: 'rgb', hasAlpha: true, data }, { dpi: resolution });
   }
 }

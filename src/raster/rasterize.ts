@@ -21,12 +21,6 @@ export interface RasterRequest extends Partial<Omit<SheetSpec, keyof Size | 'dpi
   mirror?: Point;
 }
 
-/** Whole rows of 8-bit grey, RGB or RGBA. */
-export interface PixelRows extends Size {
-  data: Uint8Array;
-  channels: SheetSpec['channels'];
-}
-
 export class Rasterizer {
   readonly #cache = new ImageCache();
 
@@ -41,14 +35,6 @@ export class Rasterizer {
     throw invalid(
       `The sheet would be ${width} x ${height} pixels, which is too large to draw. Lower ${mention('resolution')}, use a smaller ${mention('paper')}, or allow it with ${mention('limits.pixels', needed)}.`,
     );
-  }
-
-  /** The bands from the top. Each is overwritten by the next. */
-  async *bands(page: RecordedPage, { channels }: Pick<RasterRequest, 'channels'>): AsyncGenerator<PixelRows> {
-    const { width } = this.pixelSize(page);
-    for await (const [data] of this.start(page, { channels }).bands()) {
-      yield { width, height: data.length / (width * channels), channels, data };
-    }
   }
 
   /** Starts drawing at once, in the seat given or else the least busy one. The drawing must be read or closed. */

@@ -12,14 +12,13 @@ async function drawPdfPage(
   { bytes, index, limits }: Omit<FrameRef, 'info'>,
   { width, height }: Size,
 ): Promise<Samples> {
-  const channels = 3;
   const makeSheet = async (): Promise<SheetWork> => {
     const file = await numberedFile(bytes);
     const clip = atOrigin({ width, height });
     const spec: SheetSpec = {
       width,
       height,
-      channels,
+      channels: 3,
       dpi: 72,
       bandHeight: bandHeightFor(width),
       smoothsText: true,
@@ -30,14 +29,8 @@ async function drawPdfPage(
     return { spec, files: [file], sources: [{ name: bytes.name, pageNumber: index + 1 }] };
   };
   const caveats: string[] = [];
-  const data = new Uint8Array(width * height * channels);
-  let filled = 0;
   const drawing = new SheetDrawing(makeSheet, { limits, onCaveat: (_name, caveat) => caveats.push(caveat) });
-  for await (const [rows] of drawing.bands()) {
-    data.set(rows, filled);
-    filled += rows.length;
-  }
-  return { width, height, color: 'rgb', hasAlpha: false, data, caveats };
+  return { width, height, color: 'rgb', hasAlpha: false, data: await drawing.whole(), caveats };
 }
 
 function startGroup4Check(): ReturnType<ReadingWorkers['startGroup4Check']> {

@@ -76,6 +76,18 @@ export class SheetDrawing {
     }
   }
 
+  /** All the rows together, for a sheet that comes as plain rows with a byte to each channel. */
+  async whole(): Promise<Uint8Array> {
+    const { width, height, channels } = (await this.#sheet).spec;
+    const data = new Uint8Array(width * height * channels);
+    let filled = 0;
+    for await (const [rows] of this.bands()) {
+      data.set(rows, filled);
+      filled += rows.length;
+    }
+    return data;
+  }
+
   /** Stops the bands that are under way, and their worker with them. */
   close(): void {
     // Aborting makes an error object, which takes longer than all else that closing does.

@@ -16,15 +16,8 @@ async function drawInDots(picture: Picture, size: Size, options: EncodeOptions):
   const rasterizer = new Rasterizer({ ...options, resolution: { x: dpi, y: dpi } });
   const { width, height } = scaled(size, 72 / dpi);
   const operation = pictureOperation(picture, { matrix: scaling(width, height), clips: [], alpha: 1, blend: 'normal' });
-  const draw = async (request: RasterRequest): Promise<Uint8Array> => {
-    const data = new Uint8Array(size.width * size.height * request.channels);
-    let filled = 0;
-    for await (const [rows] of rasterizer.start({ width, height, operations: [operation] }, request).bands()) {
-      data.set(rows, filled);
-      filled += rows.length;
-    }
-    return data;
-  };
+  const draw = (request: RasterRequest): Promise<Uint8Array> =>
+    rasterizer.start({ width, height, operations: [operation] }, request).whole();
 
   const bilevel = { threshold: options.threshold, packsBits: false };
   const dots = await draw({ channels: 1, bilevel, smoothsText: false, fitsGrid: true });

@@ -22,11 +22,6 @@ export async function greyPage(page: InputPage, part: Rect, size: Size, context:
   canvas.transform(chain(rectToRect(part, UNIT_SQUARE), unitTo(atOrigin({ width, height }))));
   canvas.drawImage(page.image, UNIT_SQUARE, { index: page.index });
   const recorded = { width, height, operations: canvas.recorded(true) };
-  const data = new Uint8Array(width * height);
-  let filled = 0;
-  for await (const [rows] of new Rasterizer(options).start(recorded, { channels: 1, fitsGrid: true }).bands()) {
-    data.set(rows, filled);
-    filled += rows.length;
-  }
+  const data = await new Rasterizer(options).start(recorded, { channels: 1, fitsGrid: true }).whole();
   return { width, height, data };
 }
