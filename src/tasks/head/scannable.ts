@@ -5,6 +5,7 @@ import { atOrigin, contains, inset, intersect, isEmpty, scaled } from '../../geo
 import type { Rect, Size } from '../../geometry/rect.js';
 import { uprightSize } from '../../input/image/pixels/samples.js';
 import type { RunContext } from '../../job/context.js';
+import { boundsOf } from '../../layout/cells.js';
 import type { Item } from '../../layout/sheet.js';
 import { FEWEST_DOTS, findBarcodes, scansAt, tooFineMessage, type FoundCode } from '../../raster/barcodes.js';
 import type { InputPage } from '../inputs/input-pages.js';
@@ -107,11 +108,8 @@ export function withQuietZones(page: InputPage, codes: PageCode[], isTrimmed: bo
       return inset(rect, { left: x, right: x, top: y, bottom: y });
     });
   if (zones.every((zone) => contains(part, zone, 0.002))) return page;
-  const all = [part, ...zones];
-  const [x, y] = [Math.min(...all.map((each) => each.x)), Math.min(...all.map((each) => each.y))];
-  const width = Math.max(...all.map((each) => each.x + each.width)) - x;
-  const height = Math.max(...all.map((each) => each.y + each.height)) - y;
-  return { ...page, part: intersect({ x, y, width, height }, limit ?? { x, y, width, height }) };
+  const all = boundsOf([part, ...zones]);
+  return { ...page, part: intersect(all, limit ?? all) };
 }
 
 function dotsIn(length: number, scale: number, dpi: number): number {
