@@ -154,7 +154,7 @@ describeWith(['mutool', 'qpdf', RASTERTOPDF], 'sheets', () => {
       ).length;
     const before = spools();
     const { session } = await drawPages();
-    expect(spools()).toBe(before + 2);
+    expect(spools()).toBe(before + 1);
     await session.cancel();
     expect(spools()).toBe(before);
   });
