@@ -35,12 +35,15 @@ export function orderFor({ printer, terms, name }: PlannedJob, context: RunConte
 export interface ReadyJob {
   job: PlannedJob;
   spooled: Payload[];
+  /** The sides that we drew, with the copies that we made. */
+  pages?: number;
 }
 
 /** What the printer gets as one job of its own. */
 interface Part {
   job: PlannedJob;
   payload: Payload;
+  pages: number | undefined;
 }
 
 /** Sends each part of each job as a job of the printer's, in order. All go to one printer, and under one key. */
@@ -51,13 +54,13 @@ export async function deliver(jobs: ReadyJob[], context: RunContext): Promise<Pr
     .catch(rethrowWithPrinter(printer.id, terms.mimeType));
 }
 
-function partsOf({ job, spooled }: ReadyJob): Part[] {
+function partsOf({ job, spooled, pages }: ReadyJob): Part[] {
   const { terms, encoding } = job;
   refuseTooLarge(spooled, terms);
   // The copies that the encoder made are in the data already.
   const copies = <T>(item: T): T[] => Array<T>(terms.ownCopies / (encoding?.copies ?? 1)).fill(item);
   const payloads = terms.collate ? copies(spooled).flat() : spooled.flatMap(copies);
-  return payloads.map((payload) => ({ job, payload }));
+  return payloads.map((payload) => ({ job, payload, pages: spooled.length === 1 ? pages : undefined }));
 }
 
 /** Rethrows, telling an error about a sent job where that job went. */
@@ -84,8 +87,8 @@ async function sendAll(all: Part[], context: RunContext): Promise<PrintJob> {
       waitTimeout: connection.waitTimeout ?? connection.timeout,
       onEnded: journal && ((index, status) => journal.noteEnd(index, status)),
     });
-  for (const [index, { job, payload }] of all.entries()) {
-    const order = guard.around(orderFor(job, context));
+  for (const [index, { job, payload, pages }] of all.entries()) {
+    const order = guard.around({ ...orderFor(job, context), pages });
     try {
       parts.push(
         await (journal ? sendRecorded(printer.device, payload, order, journal, index) : send(printer, payload, order)),

@@ -121,6 +121,8 @@ export interface Sent {
 
 /** @internal */
 export interface DocumentTarget extends Target<Written & Partial<Sent>> {
+  /** `pages` is the number of sides that were written. */
+  commit(pages?: number): Promise<Written & Partial<Sent>>;
   /** Takes the document's place in its printer's lane. */
   queueUp?(): void;
   /** Hears of each page that is output, as it was drawn. */

@@ -117,7 +117,7 @@ export class PrintDocument {
       await this.#rehearsal?.finish();
       await this.#writer.finish();
       throwIfAborted(this.#context.signal);
-      const { job, ...written } = await this.#init.target.commit();
+      const { job, ...written } = await this.#init.target.commit(this.#writer.sides);
       this.#context.signal.removeEventListener('abort', this.#onAbort);
       this.#init.onClosed?.(job);
       return {

@@ -40,9 +40,9 @@ export function printerTarget(
       if (request.format) throw error;
       const remake = (printer: Printer): ReturnType<typeof redraw> =>
         redraw(first, { ...request, printer }, spool, context);
-      const { pages, ...second } = await remadeAsRaster(error, planned, remake, context);
+      const second = await remadeAsRaster(error, planned, remake, context);
       const job = await deliver([second], context);
-      return { job, pages, format: second.job.terms.format, byteLength: second.spooled[0].length };
+      return { job, pages: second.pages, format: second.job.terms.format, byteLength: second.spooled[0].length };
     }
   };
   const sendOnce = async (first: ReadyJob, { digest, ...key }: DocumentKey): Promise<Sent> => {
@@ -61,10 +61,10 @@ export function printerTarget(
       place = new Place();
       place.aim(planned.printer, context);
     },
-    async commit() {
+    async commit(pages) {
       const written = await spool.commit();
       await place?.turn();
-      const first = { job: planned, spooled: spool.takeParts() };
+      const first = { job: planned, spooled: spool.takeParts(), pages };
       const sent = await (keyed ? sendOnce(first, keyed) : send(first, context));
       await discard();
       return { ...written, ...sent };
@@ -79,7 +79,7 @@ async function redraw(
   request: PlanRequest,
   spool: JobSpool,
   context: RunContext,
-): Promise<ReadyJob & { pages: number }> {
+): Promise<ReadyJob> {
   const source = await ImageSource.fromBytes(await ByteSource.fromStream(pdf.read(), job.name), context.limits);
   // The choice of pages, our copies and an order that was asked for are in the PDF already.
   const settings = request.settings.with({

@@ -164,7 +164,7 @@ export class PrintSession {
       plan,
       context,
       format: format ?? (printer ? undefined : new PageFormat({ paper: resolved.paper })),
-      target: { ...target, commit: () => traced('end()', {}, () => target.commit(), trace) },
+      target: { ...target, commit: (pages) => traced('end()', {}, () => target.commit(pages), trace) },
       onFailed: (error) => {
         this.#lastError = error;
       },

@@ -20,8 +20,9 @@ import { planRequestOf, type Task, type Ticket } from './ticket.js';
 
 export type Spooled = ReadyJob & { plan: Plan };
 
-/** Yields each job's plan once its data is in the spool. */
-type Fill = (printer: Printer, spool: JobSpool) => AsyncGenerator<Plan>;
+/** Yields each job once its data is in the spool. */
+type Filling = AsyncGenerator<Pick<Spooled, 'plan' | 'pages'>>;
+type Fill = (printer: Printer, spool: JobSpool) => Filling;
 
 export class InputSpooler {
   #spool: JobSpool | undefined;
@@ -46,7 +47,8 @@ export class InputSpooler {
     const spool = new JobSpool();
     this.#spool = spool;
     const jobs: Spooled[] = [];
-    for await (const plan of this.fill(printer, spool)) jobs.push({ plan, job: plan.job!, spooled: spool.takeParts() });
+    for await (const { plan, pages } of this.fill(printer, spool))
+      jobs.push({ plan, pages, job: plan.job!, spooled: spool.takeParts() });
     // The last sheet of all comes first, which the backs of a batch need when they are printed by hand.
     return jobs[0].plan.settings.outputOrder === 'reverse' ? jobs.reverse() : jobs;
   }
@@ -56,7 +58,7 @@ export class InputSpooler {
   }
 }
 
-async function* spoolPages(opened: OpenedInput[], task: Task, printer: Printer, spool: JobSpool): AsyncGenerator<Plan> {
+async function* spoolPages(opened: OpenedInput[], task: Task, printer: Printer, spool: JobSpool): Filling {
   const { context } = task;
   const ticket = task.ticket(printer, false);
   const all = inputPages(opened, ticket, context);
@@ -70,15 +72,14 @@ async function* spoolPages(opened: OpenedInput[], task: Task, printer: Printer, 
     // Only the first job starts on a part-used sheet.
     const own = index === 0 ? ticket : { ...ticket, startCell: undefined };
     const composition = await compose(pages, own, { printer, jobName }, context);
-    const { untouched } = composition.plan.job!;
-    if (untouched)
-      await reportPdfLosses(
-        pages.map(({ picture }) => picture),
-        { isForPaper: true },
-        context.warnings,
-      );
-    await (untouched ? spool.copy(untouched, context.signal) : drawSheets(composition, () => spool, context));
-    yield composition.plan;
+    const { plan } = composition;
+    const { untouched } = plan.job!;
+    if (untouched) {
+      const pictures = pages.map(({ picture }) => picture);
+      await reportPdfLosses(pictures, { isForPaper: true }, context.warnings);
+      await spool.copy(untouched, context.signal);
+      yield { plan };
+    } else yield { plan, pages: (await drawSheets(composition, () => spool, context)).pages };
   }
 }
 
@@ -93,7 +94,7 @@ function openReadyMade(listed: Listed[], context: RunContext): Promise<ByteSourc
   });
 }
 
-async function* spoolReadyMade(all: ByteSource[], task: Task, printer: Printer, spool: JobSpool): AsyncGenerator<Plan> {
+async function* spoolReadyMade(all: ByteSource[], task: Task, printer: Printer, spool: JobSpool): Filling {
   const { context } = task;
   const ticket = task.ticket(printer, false);
   if (ticket.documents === 'joined' && all.length > 1)
@@ -108,7 +109,7 @@ async function* spoolReadyMade(all: ByteSource[], task: Task, printer: Printer, 
     const readyMade = { mimeType: ticket.mime!, files };
     const plan = makePlan({ ...planRequestOf(ticket, jobName), printer, readyMade }, context);
     await spool.copy(files, context.signal);
-    yield plan;
+    yield { plan };
   }
 }
 

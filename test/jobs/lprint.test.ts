@@ -26,9 +26,9 @@ describeWith(LPRINT_TOOLS, 'LPrint', () => {
   });
   afterAll(() => lab.stop());
 
-  test('three copies are three labels', async () => {
-    const zebra = await lprint.addPrinter('copies');
-    const job = await print(noise, { printer: zebra.uri, paper, copies: 3, wait: true });
+  test.each(['pwg', 'urf'] as const)('three copies in %s are three labels', async (format) => {
+    const zebra = await lprint.addPrinter(`copies-${format}`);
+    const job = await print(noise, { printer: zebra.uri, paper, format, copies: 3, wait: true });
     await until('the labels', () => zebra.labels().length >= 3);
     expect({ state: job.state, labels: zebra.labels().length }).toEqual({ state: 'completed', labels: 3 });
   });
@@ -71,20 +71,21 @@ describeWith(LPRINT_TOOLS, 'LPrint', () => {
     await until('the labels', () => zebra.labels().length === 3);
   });
 
-  test.each(['cut', 'truncate'] as const)(
-    'half of an upload (%s) prints some labels, and is no success',
-    async (kind) => {
-      const zebra = await lprint.addPrinter(kind);
-      const relay = await Relay.to(zebra.uri);
-      relay.arm({ kind, operations: DOCUMENT, at: 0.6 });
-      const error = await failureOf(print(noise, { printer: relay.uri, paper, copies: 10, wait: true }));
-      relay.close();
-      expect(error).toMatchObject({
-        name: 'JobError',
-        message: expect.stringMatching(/only \d of 10 pages|aborted|cancelled/),
-      });
-      await until('the labels', () => zebra.labels().length > 0);
-      expect(zebra.labels().length).toBeLessThan(10);
-    },
-  );
+  test.each([
+    ['cut', 'pwg'],
+    ['truncate', 'pwg'],
+    ['truncate', 'urf'],
+  ] as const)('half of an upload (%s, %s) prints some labels, and is no success', async (kind, format) => {
+    const zebra = await lprint.addPrinter(`${kind}-${format}`);
+    const relay = await Relay.to(zebra.uri);
+    relay.arm({ kind, operations: DOCUMENT, at: 0.6 });
+    const error = await failureOf(print(noise, { printer: relay.uri, paper, format, copies: 10, wait: true }));
+    relay.close();
+    expect(error).toMatchObject({
+      name: 'JobError',
+      message: expect.stringMatching(/only \d of 10 pages|aborted|cancelled/),
+    });
+    await until('the labels', () => zebra.labels().length > 0);
+    expect(zebra.labels().length).toBeLessThan(10);
+  });
 });

@@ -64,6 +64,8 @@ export interface Order extends RetryOptions {
   printer: AttributeSet;
   terms: Terms;
   jobName: string;
+  /** How many sides the document has, if we drew it. */
+  pages?: number;
   strict?: boolean;
   /** Seconds for which the printer may stop reading the document. */
   waitTimeout?: number;

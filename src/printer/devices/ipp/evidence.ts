@@ -106,9 +106,12 @@ export function isShort(job: AttributeSet, bytes: number): boolean {
   return !!count && count < Math.floor(bytes / KIB);
 }
 
-/** Such as "2 of 10 pages", for a completed job that printed fewer than the printer itself expected. */
-export function missingPages(job: AttributeSet): string | undefined {
+/**
+ * Such as "2 of 10 pages", for a completed job that printed fewer than the printer expected, or than were `sent`. Of
+ * URF, PAPPL expects just as many as it has read.
+ */
+export function missingPages(job: AttributeSet, sent = 0): string | undefined {
   const { state, pagesDone } = toJobStatus(job);
-  const expected = job.number('job-impressions') ?? 0;
+  const expected = Math.max(job.number('job-impressions') ?? 0, sent);
   return state === 'completed' && pagesDone && pagesDone < expected ? `${pagesDone} of ${expected} pages` : undefined;
 }

@@ -22,6 +22,8 @@ import { hasStatus, isPlainRefusal, isUnreadable } from './statuses.js';
 
 const STALLED = 'Waiting, because the printer has stopped reading the job.';
 const UNANSWERED = 'Waiting, because the printer has not finished reading the job, or has not answered.';
+/** With one of these, a printer rightly prints fewer sides than it was sent. */
+const CHANGES_PAGE_COUNT = /^(number-up|page-ranges|page-set|imposition-template)$/;
 
 export class Handover {
   readonly delivery: Delivery;
@@ -118,7 +120,8 @@ export class Handover {
     const { terms } = this.order;
     if (!terms.isPrepared || !isRaster(terms.format) || terms.sides !== 'one-sided') return;
     const job = await this.#look(this.created?.identity ?? { id });
-    const pages = job && missingPages(job);
+    const isRearranged = terms.jobAttributes.some(({ name }) => CHANGES_PAGE_COUNT.test(name));
+    const pages = job && missingPages(job, isRearranged ? undefined : this.order.pages);
     if (pages) throw new JobError('job-aborted', `Job ${id} ended with only ${pages} printed.`, id);
   }
 
