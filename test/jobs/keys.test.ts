@@ -148,11 +148,15 @@ test('a job that is refused for its options leaves the key free', async () => {
 
 describe('a job in doubt', () => {
   /** Leaves one: its upload meets the fault, and then the printer is out of reach. */
-  async function inDoubt(kind: 'cut' | 'lost-reply', mockOptions: Parameters<typeof mockPrinter>[0] = {}) {
+  async function inDoubt(
+    kind: 'cut' | 'lost-reply',
+    mockOptions: Parameters<typeof mockPrinter>[0] = {},
+    data = document,
+  ) {
     const mock = await mockPrinter(mockOptions);
     const relay = await Relay.to(mock.uri);
     onTestFinished(() => relay.close());
-    const again = () => print(document, { ...asItIs, printer: relay.uri, idempotencyKey, silenceTimeout: 1 });
+    const again = () => print(data, { ...asItIs, printer: relay.uri, idempotencyKey, silenceTimeout: 1 });
     relay.arm({ kind, operations: DOCUMENT, outage: Infinity });
     await expect(again()).rejects.toMatchObject({ code: 'outcome-unknown' });
     await expect(again(), 'while the printer is away').rejects.toMatchObject({ code: 'outcome-unknown' });
@@ -185,6 +189,15 @@ describe('a job in doubt', () => {
     mock.jobs[0].uuid = 'urn:uuid:another';
     await expect(again()).rejects.toThrow(/number 1 to another job/);
     expect(mock.jobs).toMatchObject([{ state: STATE.held }]);
+  });
+
+  test('is not cancelled by its number alone while the printer will not tell of it', { tags: 'slow' }, async () => {
+    let isBusy = false;
+    const onIpp = ({ code }) => (isBusy && code === OP.getJob ? { code: STATUS.busy } : undefined);
+    const { mock, again } = await inDoubt('cut', { onIpp }, Buffer.alloc(30e6));
+    [isBusy, mock.jobs[0].uuid] = [true, 'urn:uuid:another'];
+    const error = await failureOf(again());
+    expect([error.code, mock.jobs[0].state]).toEqual(['outcome-unknown', STATE.held]);
   });
 
   const noUuid = attribute('job-uuid', 'no-value', null);

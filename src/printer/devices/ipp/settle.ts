@@ -48,12 +48,13 @@ class Inquiry {
   constructor(private readonly doubt: Doubt) {}
 
   async run(): Promise<Verdict> {
-    const { client, job, sent, cause } = this.doubt;
+    const { client, job, sent, needsProof, cause } = this.doubt;
     tracing()?.step(`It is not known what became of job ${job.id}, so the printer is asked.`);
     const mayBeSound = sent === 'all' && !(cause instanceof AbortError);
     const before = await this.#watch((seen) => !mayBeSound || this.#isDecided(seen));
     if (before && this.#isDecided(before)) return this.#verdictOn(before);
-    if (!before && (mayBeSound || this.#isGone))
+    // An earlier run's number may be anyone's by now, so that job is not cancelled unseen.
+    if (!before && (mayBeSound || needsProof || this.#isGone))
       throw this.#unknown("can't be asked about", ` ${messageOf(this.#obstacle)}`);
     // A job that may well be printing in good order is left alone.
     if (before && mayBeSound && mayBePrinting(before) && !this.#isShort(before))
