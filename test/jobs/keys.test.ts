@@ -313,6 +313,20 @@ describe('a trusted key', () => {
   });
 });
 
+test('a job that was seen to print keeps its key, though a restarted server calls it pending and unstarted', async () => {
+  const unstarted = [count('time-at-creation', 5), attribute('time-at-processing', 'no-value', null)];
+  const mock = await mockPrinter({ endsAs: STATE.pending, describeJob: () => unstarted });
+  const job = await print(image, { printer: mock.uri, idempotencyKey });
+  for (const state of [STATE.processing, STATE.pending, STATE.canceled]) {
+    mock.jobs[0].state = state;
+    await job.refresh();
+  }
+  expect([job.status.printedNothing, (await IdempotencyKeys.get(idempotencyKey))?.outcome]).toEqual([
+    undefined,
+    'failed',
+  ]);
+});
+
 test('calls that race with one key print once', async () => {
   const mock = await mockPrinter();
   const jobs = await Promise.all(Array.from({ length: 12 }, () => print(image, { printer: mock.uri, idempotencyKey })));

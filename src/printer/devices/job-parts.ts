@@ -20,6 +20,8 @@ const DONE = { cancel: 'cancelled', hold: 'held', release: 'released' };
 
 export class JobParts {
   readonly #parts: JobPart[];
+  /** The indexes of those that were ever seen running. */
+  readonly #started = new Set<number>();
 
   constructor(private readonly init: PartsInit) {
     this.#parts = [...init.parts];
@@ -83,8 +85,9 @@ export class JobParts {
 
   async #update(index: number, { job, status }: JobPart): Promise<void> {
     // A server that crashed may have forgotten that the job had started.
-    const wasRunning = this.#parts[index].status.state.startsWith('processing');
-    const latest = wasRunning && status.printedNothing ? { ...status, printedNothing: undefined } : status;
+    if (this.#parts[index].status.state.startsWith('processing')) this.#started.add(index);
+    const latest =
+      this.#started.has(index) && status.printedNothing ? { ...status, printedNothing: undefined } : status;
     this.#parts[index] = { job, status: latest };
     if (isOver(latest)) await this.init.onEnded?.(index, latest);
   }
