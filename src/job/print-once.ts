@@ -209,14 +209,14 @@ function inLightOf(record: KeyRecord, cause: unknown): unknown {
   if (outcome === 'not-printed' || !(cause instanceof PlatenError)) return cause;
   const ids = jobIdsOf(record);
   let error: JobError | OutcomeUnknownError;
-  if (cause instanceof JobError || cause instanceof OutcomeUnknownError) error = cause;
+  if ((cause instanceof JobError && !cause.printedNothing) || cause instanceof OutcomeUnknownError) error = cause;
   else if (outcome === 'in-doubt') {
     const message = `${jobsLabel(ids)} was begun under this key, and it is not known whether it printed. ${messageOf(cause)}`;
     error = new OutcomeUnknownError(message, ids.at(-1), { cause });
   } else {
     const sent = record.parts.filter(({ stage }) => stage === 'accepted').length;
     const message = `${sent} of ${record.target?.partCount} parts had been sent under this key. Then: ${messageOf(cause)}`;
-    error = new JobError('job-aborted', message, ids.at(-1), { cause });
+    error = new JobError(cause instanceof JobError ? cause.code : 'job-aborted', message, ids.at(-1), { cause });
   }
   return Object.assign(error, { printer: record.target?.printer, format: record.target?.format, jobIds: ids });
 }
