@@ -8,6 +8,7 @@ import type { Printer } from '../printer/printer.js';
 import { AbortError, JobError, OutcomeUnknownError, UsageError, messageOf } from '../support/errors.js';
 import { CallbackGuard } from './callbacks.js';
 import { retryOptionsOf, type RunContext } from './context.js';
+import type { KeyRecord } from './keys/record.js';
 import { sendRecorded } from './keys/recorded-send.js';
 import type { PlannedJob } from './plan.js';
 import { rethrowWithFormats } from './refused-format.js';
@@ -96,7 +97,8 @@ async function sendAll(all: Part[], context: RunContext): Promise<PrintJob> {
     } catch (cause) {
       const error =
         parts.length === 0 ? cause : await partialFailure(toJob(), all.length, parts.length, cause, context);
-      if (error instanceof JobError || error instanceof OutcomeUnknownError) error.message += whichFiles(all, index);
+      if (error instanceof JobError || error instanceof OutcomeUnknownError)
+        error.message += whichFiles(all, index, journal?.record);
       throw error;
     }
   }
@@ -104,16 +106,21 @@ async function sendAll(all: Part[], context: RunContext): Promise<PrintJob> {
 }
 
 /** Where each file is a job, says how far they had come when the part at this index failed. */
-function whichFiles(all: Part[], index: number): string {
+function whichFiles(all: Part[], index: number, record: KeyRecord | undefined): string {
   const jobs = [...new Set(all.map(({ job }) => job))];
   if (jobs.length === 1) return '';
-  const at = jobs.indexOf(all[index].job);
+  const stoppedAt = all[index].job;
+  // An earlier run under the key may have sent files that come after this one.
+  const isSent = (at: number): boolean => at < index || record?.parts.at(at)?.stage === 'accepted';
+  const unsent = new Set(all.filter((_, at) => !isSent(at)).map(({ job }) => job));
+  const sent = jobs.filter((job) => !unsent.has(job));
+  unsent.delete(stoppedAt);
   const list = (label: string, some: PlannedJob[]): string => {
     const names = some.map(({ name }) => name);
     if (names.length > MOST_NAMES) return ` ${label}: the ${names.length} from ${names[0]} to ${names.at(-1)}.`;
     return names.length > 0 ? ` ${label}: ${names.join(', ')}.` : '';
   };
-  return list('Sent', jobs.slice(0, at)) + list('Stopped at', [jobs[at]]) + list('Not sent', jobs.slice(at + 1));
+  return list('Sent', sent) + list('Stopped at', [stoppedAt]) + list('Not sent', [...unsent]);
 }
 
 export function refuseTooLarge(payloads: { length: number }[], terms: Terms): void {

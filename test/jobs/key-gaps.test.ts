@@ -48,3 +48,9 @@ test('a retry that is stopped in time does not say that nothing was printed', as
   expect(error).toMatchObject({ name: 'JobError', printedNothing: undefined, jobIds: [2, 3] });
   expect(error.message).toMatch(/^2 of 3 parts had been sent under this key/);
 });
+
+test('a retry that fails does not call the other files unsent', async () => {
+  const { run, operator } = await withGap();
+  operator.cancels = true;
+  await expect(run()).rejects.toThrow(/ Sent: b.pdf, c.pdf. Stopped at: a.pdf.(?! Not sent)/);
+});
