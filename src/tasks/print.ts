@@ -105,7 +105,7 @@ async function printInTurn({ task, listed, claim }: Printing, place: Place): Pro
     orAsRaster(await prepare(), spooler!, task, (jobs) => deliver(jobs, context));
   try {
     if (!claim) return await send(task.context);
-    await approachWithKey(claim.key, place, prepare);
+    await approachWithKey(claim.key, place, prepare, task.context);
     return await printOnce(claim, task.context, send);
   } finally {
     place.leave();
@@ -130,13 +130,21 @@ function orAsRaster<Result>(
  * A key is taken only in the call's turn, since one that was held while waiting could be the key that the turn waits
  * for. A failure here comes again inside `printOnce`, which knows what the key's record makes of it.
  */
-async function approachWithKey(key: string, place: Place, prepare: () => Promise<unknown>): Promise<void> {
-  const ignore = (): void => undefined;
-  await place.nearFront().catch(ignore);
+async function approachWithKey(
+  key: string,
+  place: Place,
+  prepare: () => Promise<unknown>,
+  { signal }: RunContext,
+): Promise<void> {
+  // A wait that the caller's callback ended would not fail again.
+  const unlessAborted = (error: unknown): void => {
+    if (!signal.aborted) throw error;
+  };
+  await place.nearFront().catch(unlessAborted);
   if (place.hasTurn) return;
   const outcome = (await IdempotencyKeys.get(key))?.outcome;
-  if (!outcome) await prepare().catch(ignore);
-  if (outcome !== 'accepted') await place.turn().catch(ignore);
+  if (!outcome) await prepare().catch(() => undefined);
+  if (outcome !== 'accepted') await place.turn().catch(unlessAborted);
 }
 
 /** Spools the jobs ahead of their turn, and again in their turn if the printer's paper has changed meanwhile. */

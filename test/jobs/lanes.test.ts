@@ -201,3 +201,21 @@ test('a job that was prepared before the paper was changed is prepared again', a
   await Promise.all(calls);
   expect(mock.jobs[1].document!.toString('latin1')).toContain('/MediaBox [0 0 612 792]');
 });
+
+test('a callback that throws while a call with a key waits ends that call', async () => {
+  const mock = await mockPrinter();
+  const first = slowCall(mock.uri);
+  const others = numbers(4).map((text) => send(text, mock.uri));
+  const mistake = new TypeError('a mistake of the caller');
+  let hasThrown = false;
+  const onProgress = ({ message = '' }) => {
+    if (!message.includes('earlier jobs')) return;
+    hasThrown = true;
+    throw mistake;
+  };
+  const keyed = send('keyed', mock.uri, { idempotencyKey: mock.uri, onProgress }).catch((error) => error);
+  await until('the callback', () => hasThrown);
+  await Promise.all([first.finish(), ...others]);
+  expect(await keyed).toBe(mistake);
+  expect(arrived(mock)).toEqual(['slow', ...numbers(4)]);
+});
