@@ -5,7 +5,7 @@ import { replyOf } from '../ipp/refusal.js';
 import { FORMATS, isRaster } from '../model/formats.js';
 import { supportedFormats } from '../printer/capabilities/formats.js';
 import type { Printer } from '../printer/printer.js';
-import { PlatenError, PrinterError, UsageError } from '../support/errors.js';
+import { JobError, PlatenError, PrinterError, UsageError } from '../support/errors.js';
 import { tracing } from '../support/trace.js';
 import { mention } from '../support/mention.js';
 import type { RunContext } from './context.js';
@@ -44,6 +44,14 @@ function withOnlyRasters(printer: Printer): Printer | undefined {
   return printer.describedAs(new AttributeSet([listed, ...printer.reported.list]));
 }
 
+/** A key's record lets no PDF go after the parts that an earlier run sent as rasters. */
+function isBegunAsRaster(error: unknown, rastersOnly: Printer, { journal }: RunContext): boolean {
+  const earlier = journal?.record.target?.format;
+  return (
+    error instanceof JobError && supportedFormats(rastersOnly.reported).some(({ mimeType }) => mimeType === earlier)
+  );
+}
+
 /**
  * After `error` from a job whose format was left to us: has `remake` make the job for a printer of rasters. Rethrows the
  * error unless that is safe, and may help.
@@ -54,9 +62,10 @@ export async function remadeAsRaster<Remade>(
   remake: (printer: Printer) => Promise<Remade>,
   context: RunContext,
 ): Promise<Remade> {
-  if (!isFormatRefusal(error) || terms.format !== 'pdf') throw error;
-  const rastersOnly = withOnlyRasters(printer);
+  const rastersOnly = terms.format === 'pdf' && withOnlyRasters(printer);
   if (!rastersOnly) throw error;
+  if (isBegunAsRaster(error, rastersOnly, context)) return remake(rastersOnly);
+  if (!isFormatRefusal(error)) throw error;
   const remade = await remake(rastersOnly).catch((failure: unknown) => {
     if (failure instanceof UsageError) error.message += ` The job can't go as a raster instead. ${failure.message}`;
     throw failure instanceof UsageError ? error : failure;

@@ -102,7 +102,7 @@ async function printInTurn({ task, listed, claim }: Printing, place: Place): Pro
     return spoolUntilTurn(spooler, task, place);
   });
   const send = async (context: RunContext): Promise<PrintJob> =>
-    orAsRaster(await prepare(), spooler!, task, (jobs) => deliver(jobs, context));
+    orAsRaster(await prepare(), spooler!, { ...task, context }, (jobs) => deliver(jobs, context));
   try {
     if (!claim) return await send(task.context);
     await approachWithKey(claim.key, place, prepare, task.context);

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { PrintSession, PrintSettings, planPrint, print } from '../../src/index.js';
 import { AttributeSet, attribute } from '../../src/ipp/attributes.js';
 import { green, red } from '../negotiation/support.js';
-import { OP, STATE, formats, mockPrinter, rasterPrinter, withoutCreateJob } from '../support/mock-printer.js';
+import { OP, STATE, STATUS, formats, mockPrinter, rasterPrinter, withoutCreateJob } from '../support/mock-printer.js';
 import { pdfOf } from '../support/outputs.js';
 import { colorAt, pageSizes, rasterToPdf, render } from '../support/pixels.js';
 import { RASTERTOPDF, describeWith, failureOf } from '../support/tools.js';
@@ -59,6 +59,23 @@ test('the second try keeps its turn', async () => {
     print(red, { printer: uri, title: 'b', format: 'pwg' }),
   ]);
   expect(printed().map(({ operation }) => operation.string('job-name'))).toEqual(['a', 'b']);
+});
+
+test('a batch that went in part as rasters goes on as rasters under its key', async () => {
+  let isFull = true;
+  const mock = await mockPrinter({
+    printer: rasterPrinter(formats(PDF, PWG)),
+    onIpp(message) {
+      if (AttributeSet.of(message, 'operation').string('document-format') === PDF) return { code: NOT_SUPPORTED };
+      const hasOne = mock.jobs.some(({ document }) => document);
+      return isFull && hasOne && message.code === OP.createJob ? { code: STATUS.internal } : undefined;
+    },
+  });
+  const run = () => print([red, green], { printer: mock.uri, documents: 'jobs', idempotencyKey: mock.uri });
+  await expect(run()).rejects.toThrow(/^1 of 2 parts/);
+  isFull = false;
+  expect(await run()).toMatchObject({ format: PWG, isRepeat: false });
+  expect(mock.jobs.flatMap(({ format }) => format ?? [])).toEqual([PWG, PWG]);
 });
 
 test('there is no third try, and none for a format that was named', async () => {
