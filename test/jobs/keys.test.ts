@@ -1,14 +1,15 @@
 // What a second run with the same idempotency key does, after each way in which the first can end.
 
-import { readFileSync, readdirSync } from 'node:fs';
+import { createReadStream, readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { PassThrough } from 'node:stream';
 import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { IdempotencyKeys, KeyConflictError, UsageError, print } from '../../src/index.js';
 import { attribute } from '../../src/ipp/attributes.js';
 import { OP, STATE, STATUS, formats, keywords, mockPrinter, plainPrinter } from '../support/mock-printer.js';
 import { solid } from '../support/pixels.js';
 import { DOCUMENT, Relay } from '../support/relay.js';
-import { failureOf, newFolder, platen, scratch } from '../support/tools.js';
+import { failureOf, newFolder, platen, scratch, until } from '../support/tools.js';
 import { PRINTERS, READY_MADE, count, image, losingReply, printed } from './support.js';
 
 const idempotencyKey = 'order-1042';
@@ -292,6 +293,14 @@ describe('a trusted key', () => {
     });
     expect((await print(image, { idempotencyKey, printer: mock.uri })).isRepeat, 'untrusted').toBe(true);
     expect(printed(mock)).toBe(1);
+  });
+
+  test("lets a repeat's stream run out, so that its file is closed and its writer can finish", async () => {
+    const options = { ...trusted, printer: (await mockPrinter()).uri };
+    await print(image, options);
+    const [file, pipe] = [createReadStream(scratch('again.png', image)), new PassThrough().end(Buffer.alloc(1e6))];
+    expect((await print([file, { source: pipe }], options)).isRepeat).toBe(true);
+    await until('the streams to close', () => file.closed && pipe.closed);
   });
 
   test('prints once for calls that race with other inputs', async () => {

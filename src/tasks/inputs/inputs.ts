@@ -1,5 +1,6 @@
 import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
+import { Readable } from 'node:stream';
 import { Image } from '../../canvas/image.js';
 import { Bitmap } from '../../input/image/bitmap.js';
 import type { ByteSource } from '../../support/bytes.js';
@@ -67,7 +68,19 @@ const checkDescribed = check.record(
 
 /** Call it before the first await: a stream that fails while it waits its turn must not crash the host. */
 export function guardStreams(inputs: unknown): void {
-  for (const input of [inputs].flat()) deferErrors(check.isPlainObject(input) ? input.source : input);
+  for (const source of sourcesOf(inputs)) deferErrors(source);
+}
+
+/** For inputs that are not needed. A stream that nobody reads keeps its file open, and its writer waiting. */
+export function drainStreams(inputs: unknown): void {
+  for (const source of sourcesOf(inputs)) {
+    if (source instanceof Readable) source.resume();
+    else if (source instanceof ReadableStream) source.pipeTo(new WritableStream()).catch(() => undefined);
+  }
+}
+
+function sourcesOf(inputs: unknown): unknown[] {
+  return [inputs].flat().map((input) => (check.isPlainObject(input) ? input.source : input));
 }
 
 /** Turns folders, patterns and lists into single inputs. */
