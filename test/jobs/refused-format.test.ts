@@ -133,3 +133,15 @@ describeWith(['mutool', 'pdfinfo', RASTERTOPDF], 'a page loop', () => {
     expect(render(pdf, 20).map((page) => colorAt(page, 0.1, 0.1))).toEqual(['green', 'blue', 'green', 'blue']);
   });
 });
+
+test('a page loop with a key goes again as a raster, and only once', async () => {
+  const { uri, tried, printed } = await refusing();
+  const session = new PrintSession({ destination: { printer: uri } });
+  for (const isRepeat of [false, true]) {
+    const document = await session.beginDocument(undefined, undefined, { idempotencyKey: `loop ${uri}` });
+    document.beginPage().fillRect({ x: 0, y: 0, width: 200, height: 300 });
+    await document.endPage();
+    expect((await document.end()).job).toMatchObject({ format: PWG, isRepeat });
+  }
+  expect({ tried, printed: printed().length }).toEqual({ tried: [PDF, PWG], printed: 1 });
+});
