@@ -82,7 +82,7 @@ describeWith(['pdftotext', 'qpdf'], 'a job for each file', () => {
     let isFull = true;
     const mock = await mockPrinter({
       onIpp: ({ code }) =>
-        isFull && code === OP.createJob && mock.jobs.length ? { code: STATUS.notPossible } : undefined,
+        isFull && code === OP.createJob && mock.jobs.length ? { code: STATUS.internal } : undefined,
     });
     const run = () => print(files, { printer: mock.uri, documents, idempotencyKey: 'batch of three' });
     expect(await failureOf(run())).toMatchObject({
