@@ -16,6 +16,7 @@ import { FileError, JobError, OutcomeUnknownError, PlatenError, PrinterError, Us
 import { messageOf } from '../support/errors.js';
 import { crypto, once } from '../support/lazy.js';
 import { openPrinter, withSignal, type RunContext } from './context.js';
+import type { Place } from './lane.js';
 
 export interface Claim {
   key: string;
@@ -25,6 +26,8 @@ export interface Claim {
   isTrusted?: boolean;
   /** As the user gave it. It is opened only to ask about an earlier run's job. */
   printer: string | Printer | undefined;
+  /** The key is taken only in this place's turn. Held any sooner, it could be what an earlier call is waiting for. */
+  place?: Place;
 }
 
 const POLL = 0.05;
@@ -121,11 +124,16 @@ class KeyedRun {
         hasWaited = true;
         continue;
       }
+      const rethrow = (error: unknown): never => {
+        throw record ? inLightOf(record, error) : error;
+      };
+      if (this.claim.place?.hasTurn === false) {
+        await this.claim.place.turn().catch(rethrow);
+        continue;
+      }
       const isBegun = record && outcomeOf(record) !== 'not-printed';
       const fingerprint = isBegun ? record.fingerprint : await this.#fingerprint();
-      const journal = await Journal.take(this.#folder, found, fingerprint).catch((error: unknown) => {
-        throw record ? inLightOf(record, error) : error;
-      });
+      const journal = await Journal.take(this.#folder, found, fingerprint).catch(rethrow);
       if (journal) return journal;
       lostRaces++;
     }

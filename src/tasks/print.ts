@@ -91,6 +91,7 @@ async function begin(inputs: Input | readonly Input[], given: PrintOptions, plac
     isTrusted: own.trustKey,
     fingerprint: async () => (await read()).fingerprint,
     printer: early.printer,
+    place,
   };
   return { task, listed: async () => (await read()).inputs, claim };
 }
@@ -128,8 +129,8 @@ function orAsRaster<Result>(
 }
 
 /**
- * A key is taken only in the call's turn, since one that was held while waiting could be the key that the turn waits
- * for. A failure here comes again inside `printOnce`, which knows what the key's record makes of it.
+ * Waits in the lane unless the key has its answer, and prepares the job meanwhile if the key is new. A failure here
+ * comes again inside `printOnce`, which knows what the key's record makes of it.
  */
 async function approachWithKey(
   key: string,

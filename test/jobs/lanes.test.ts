@@ -2,7 +2,15 @@
 import { readdirSync } from 'node:fs';
 import { PassThrough } from 'node:stream';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { Presets, PrintSession, PrintSettings, Printer, print, type PrintOptions } from '../../src/index.js';
+import {
+  IdempotencyKeys,
+  Presets,
+  PrintSession,
+  PrintSettings,
+  Printer,
+  print,
+  type PrintOptions,
+} from '../../src/index.js';
 import { attribute } from '../../src/ipp/attributes.js';
 import { OP, STATE, STATUS, keywords, mockPrinter, plainPrinter } from '../support/mock-printer.js';
 import { describeWith, failureOf, until } from '../support/tools.js';
@@ -218,4 +226,18 @@ test('a callback that throws while a call with a key waits ends that call', asyn
   await Promise.all([first.finish(), ...others]);
   expect(await keyed).toBe(mistake);
   expect(arrived(mock)).toEqual(['slow', ...numbers(4)]);
+});
+
+test('a key that comes free while two retries read their inputs is taken in turn', async () => {
+  const mock = await mockPrinter();
+  const options = { idempotencyKey: `freed ${mock.uri}`, waitTimeout: 1 };
+  await send('slow', mock.uri, options);
+  const first = slowCall(mock.uri, options);
+  const stream = new PassThrough();
+  const second = waitingCall((more) => send(stream, mock.uri, { ...options, ...more }));
+  await until('the second to read', () => stream.listenerCount('readable'));
+  await IdempotencyKeys.forget(options.idempotencyKey);
+  stream.end('slow');
+  const { done } = await second;
+  expect(await Promise.all([first.finish(), done])).toMatchObject([{ isRepeat: false }, { isRepeat: true }]);
 });
