@@ -177,7 +177,7 @@ class Side {
     return { ...block, height };
   }
 
-  /** For each width, upright bars above flat ones. The gaps are as wide as the bars. */
+  /** For each width, upright bars and flat ones. Neighbours swap places, or their row would pass for a barcode. */
   #bars(block: Rect): void {
     const pitch = block.width / BAR_DOTS.length;
     const { left, top } = this.facts.plan.paper.margins;
@@ -187,10 +187,13 @@ class Side {
       const group = this.#captioned({ ...block, x: block.x + index * pitch, width: pitch * 0.85 }, caption);
       // From a whole dot, so that rounding moves no bar.
       const x = Math.round((group.x + left) / dot.width) * dot.width - left;
-      const y = Math.round((group.y + group.height * 0.55 + top) / dot.height) * dot.height - top;
+      const [uprightY, flatY] = [0.55 * (index % 2), 0.55 * (1 - (index % 2))].map(
+        (share) => group.y + share * group.height,
+      );
+      const y = Math.round((flatY + top) / dot.height) * dot.height - top;
       const [barWidth, barHeight] = [dots * dot.width, dots * dot.height];
       for (let at = 0; at + barWidth <= group.width; at += 2 * barWidth)
-        this.#fill({ x: x + at, y: group.y, width: barWidth, height: group.height * 0.45 });
+        this.#fill({ x: x + at, y: uprightY, width: barWidth, height: group.height * 0.45 });
       for (let at = 0; at + barHeight <= group.height * 0.45; at += 2 * barHeight)
         this.#fill({ x, y: y + at, width: group.width, height: barHeight });
     }
