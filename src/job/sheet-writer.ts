@@ -1,5 +1,6 @@
 import type { RecordedPage } from '../graphics/display-list.js';
 import { reportPdfLosses } from '../input/pdf/codec.js';
+import { isRaster } from '../model/formats.js';
 import type { Encoder, OpenSink } from '../output/encoder.js';
 import { createEncoder } from '../output/encoders.js';
 import { inReverse } from '../output/reverse.js';
@@ -72,7 +73,11 @@ export class SheetWriter {
   #reportLosses({ operations }: RecordedPage): Promise<void> {
     const { format, options } = this.encoding;
     const pictures = operations.map((operation) => ('picture' in operation ? operation.picture : undefined));
-    const fate = { isForPaper: !!this.plan.job, isKept: keepsPdfPages(format, options), isTagged: options.tagged };
+    const fate = {
+      isForPaper: !!this.plan.job || isRaster(format),
+      isKept: keepsPdfPages(format, options),
+      isTagged: options.tagged,
+    };
     return reportPdfLosses(pictures, fate, this.context.warnings);
   }
 

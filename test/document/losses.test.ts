@@ -96,6 +96,10 @@ describeWith(JUDGES, 'what is left behind', () => {
     expect(jobs[1].document!.equals(readFileSync(finished))).toBe(true);
   });
 
+  test("tags are not missed in a file that holds a printer's dots", async () => {
+    expect(await warningsOf(tagged(), 'out.zpl', { paper: '4x6in' })).toEqual([]);
+  });
+
   test('an XFA form that is drawn into a bitmap gets its warning', async () => {
     const heard: string[] = [];
     const context = new BitmapContext({ width: 20, height: 20, onWarning: (warning) => heard.push(warning) });
