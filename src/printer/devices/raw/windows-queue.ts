@@ -64,7 +64,7 @@ export class WindowsQueue implements Port {
     // There is no status to ask for, and a job that is begun shows in the queue.
     const beginning = jobName === undefined ? undefined : beginJob(this.name, jobName);
     const handle = await abortable(Promise.resolve(beginning), signal).catch((error: unknown) => {
-      void beginning?.then((late) => late && dropJob(late));
+      beginning?.then((late) => late && dropJob(late)).catch(() => undefined);
       throw error;
     });
     if (beginning && !handle) {
