@@ -64,8 +64,8 @@ describeWith(JUDGES, 'an encrypted input', () => {
   );
 
   test.each([
-    [undefined, /needs a password.*PLATEN_INPUT_PASSWORD/],
-    ['wrong', /PLATEN_INPUT_PASSWORD.* does not open it/],
+    [undefined, /needs a password.*`inputPassword`/],
+    ['wrong', /`inputPassword`.* does not open it/],
   ])('the password %s is refused', async (inputPassword, message) => {
     const error = await failureOf(writePdf(encrypted('right', '256', '--'), scratch('out.pdf'), { inputPassword }));
     expect(error).toMatchObject({ code: 'encrypted', message: expect.stringMatching(message) });

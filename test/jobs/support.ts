@@ -9,12 +9,12 @@ export const printed = (mock: Awaited<ReturnType<typeof mockPrinter>>) =>
 export const isSubmission = (code: number) => code === OP.sendDocument || code === OP.printJob;
 export const PRINTERS = { 'Create-Job': plainPrinter(), 'Print-Job': plainPrinter(withoutCreateJob) };
 
-/** Spool files have no name, so they show only as open descriptors. */
+/** Spool files have no name, so they show only as open descriptors. Those of other test files do not count. */
 export function spoolFiles() {
   const links = existsSync('/proc/self/fd') ? readdirSync('/proc/self/fd').map((fd) => `/proc/self/fd/${fd}`) : [];
   return [
     ...readdirSync(process.env.TMPDIR!),
-    ...links.filter((link) => existsSync(link) && readlinkSync(link).includes('.platen-')),
+    ...links.filter((link) => existsSync(link) && readlinkSync(link).startsWith(`${process.env.TMPDIR}/.platen-`)),
   ];
 }
 
