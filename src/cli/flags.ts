@@ -89,7 +89,7 @@ export const DEVICE = group('Printer:', {
   printer: {
     short: '-p',
     value: 'printer',
-    help: 'a CUPS queue, a URI, a host, a discovered name or socket://HOST[:9100]',
+    help: 'a queue, a URI, a host, a discovered name, socket://HOST[:9100], /dev/usb/lp0 or COM3',
   },
   format: { value: 'format', help: 'pdf, ps, pwg, urf, pclm, png, jpeg, tiff, zpl, tspl or escpos' },
   borderless: { help: 'ask for zero margins' },
