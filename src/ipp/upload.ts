@@ -3,6 +3,7 @@
 import type { ClientRequest } from 'node:http';
 import type { Socket } from 'node:net';
 import { PrinterError } from '../support/errors.js';
+import { tracing } from '../support/trace.js';
 import type { StallWatch, Watchdog } from './watchdog.js';
 
 /** A document that can be read again, because a request may have to be repeated with a password or over TLS. */
@@ -61,6 +62,25 @@ function isPrompt(permission: Promise<void>): Promise<boolean> {
   });
 }
 
+/** By server. They are forgotten in a minute, since a busy host can miss a prompt answer. */
+const missesInRow = new Map<string, number>();
+const MISSES_LAST_MS = 60_000;
+
+/** For a call that overlaps no other. A loop of such calls must not wait in vain for each of its jobs. */
+async function isPromptAlone({ remoteAddress, remotePort }: Socket, permission: Promise<void>): Promise<boolean> {
+  const server = `${remoteAddress} ${remotePort}`;
+  const misses = missesInRow.get(server) ?? 0;
+  if (misses >= MOST_MISSES) {
+    tracing()?.step('The printer answers Expect only once it has the request, so that is not held back.');
+    return false;
+  }
+  const isAnswered = await isPrompt(permission);
+  if (isAnswered) missesInRow.delete(server);
+  else missesInRow.set(server, misses + 1);
+  if (!isAnswered && misses === 0) setTimeout(() => missesInRow.delete(server), MISSES_LAST_MS).unref();
+  return isAnswered;
+}
+
 /** Writes one request's body. */
 export class Upload {
   #goOn: () => void = () => undefined;
@@ -112,7 +132,7 @@ export class Upload {
   /** Waits for an answer to the headers if that can be of use, to this request or to later ones. */
   async #isPrompt(permission: Promise<void>, isSmall: boolean): Promise<boolean> {
     const { promptness } = this.body;
-    if (!promptness) return isSmall && isPrompt(permission);
+    if (!promptness) return isSmall && isPromptAlone(this.socket, permission);
     if (!promptness.isPrompt && promptness.misses >= MOST_MISSES) return false;
     if (promptness.isPrompt && !isSmall) return false;
     const isAnswered = await isPrompt(this.#invited);
