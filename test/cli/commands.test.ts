@@ -16,7 +16,7 @@ function manyFiles(count: number, of = file) {
 }
 
 describe('commands', () => {
-  test('presets, default printer and favourites', async () => {
+  test('presets, default printer and favourites', { tags: 'slow' }, async () => {
     const env = { XDG_CONFIG_HOME: newFolder() };
     const run = async (...args: string[]) => (await platen(args, { env })).stdout;
     const mock = await mockPrinter();

@@ -58,7 +58,7 @@ describeWith(JUDGES, 'the size of the output', () => {
     expect((await kept(['a', 'b', 'c', 'd'].map(label))).byteLength).toBeLessThan(46_000);
   });
 
-  test('a stream longer than one piece arrives whole, also encrypted', async () => {
+  test('a stream longer than one piece arrives whole, also encrypted', { tags: 'slow' }, async () => {
     const input = handmade(['200 0 0 200 0 0 cm /Scan Do'], {
       objects: { 10: image(1600, 1) },
       resources: '/XObject << /Scan 10 0 R >>',

@@ -27,25 +27,29 @@ describeWith(['mutool', 'convert', 'exiftool', 'pdfinfo'], 'orientation and dens
     8: '-rotate 90',
     9: '',
   };
-  test.each(['jpg', 'png', 'tif', 'webp'])('EXIF orientation applies exactly once in %s', async (extension) => {
-    const upright = scratch('upright.png', await quadrants().png().toBuffer());
-    for (const [orientation, steps] of Object.entries(STORED_AS)) {
-      if (extension === 'tif' && ['0', '9'].includes(orientation)) continue;
-      const file = magick(upright, ...steps.split(' ').filter(Boolean), '+repage', `a.${extension}`);
-      tool('exiftool', ['-q', '-n', `-Orientation=${orientation}`, file]);
-      const pages = [
-        render(await pdfOf(file, { imageDpi: 72 }))[0],
-        await decode(await exported(file, 'png', { imageDpi: 72, resolution: 100 })),
-      ];
-      pages.push(render(await pdfOf(await (await ImageSource.open(file)).image()))[0]);
-      for (const page of pages)
-        expect({ orientation, isTall: page.height > page.width, colors: quadrantsOf(page) }).toEqual({
-          orientation,
-          isTall: true,
-          colors: UPRIGHT,
-        });
-    }
-  });
+  test.each(['jpg', 'png', 'tif', 'webp'])(
+    'EXIF orientation applies exactly once in %s',
+    { tags: 'slow' },
+    async (extension) => {
+      const upright = scratch('upright.png', await quadrants().png().toBuffer());
+      for (const [orientation, steps] of Object.entries(STORED_AS)) {
+        if (extension === 'tif' && ['0', '9'].includes(orientation)) continue;
+        const file = magick(upright, ...steps.split(' ').filter(Boolean), '+repage', `a.${extension}`);
+        tool('exiftool', ['-q', '-n', `-Orientation=${orientation}`, file]);
+        const pages = [
+          render(await pdfOf(file, { imageDpi: 72 }))[0],
+          await decode(await exported(file, 'png', { imageDpi: 72, resolution: 100 })),
+        ];
+        pages.push(render(await pdfOf(await (await ImageSource.open(file)).image()))[0]);
+        for (const page of pages)
+          expect({ orientation, isTall: page.height > page.width, colors: quadrantsOf(page) }).toEqual({
+            orientation,
+            isTall: true,
+            colors: UPRIGHT,
+          });
+      }
+    },
+  );
 
   test('density counts on each axis, before the turn', async () => {
     const fax = ['-size', '204x196', 'xc:white', '-units', 'PixelsPerInch', '-density', '204x98'];

@@ -97,7 +97,7 @@ describe('a printer that stops reading', () => {
   });
 });
 
-test('a slow, steady upload outlasts the limit on silence', async () => {
+test('a slow, steady upload outlasts the limit on silence', { tags: 'slow' }, async () => {
   const mock = await mockPrinter({
     printer: plainPrinter(formats('application/postscript')),
     onHttp: (request) =>

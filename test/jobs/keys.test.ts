@@ -147,7 +147,7 @@ test('a job that is refused for its options leaves the key free', async () => {
   expect((await print(image, { ...options, paper: 'a4' })).state).toBe('completed');
 });
 
-describe('a job in doubt', () => {
+describe('a job in doubt', { tags: 'slow' }, () => {
   /** Leaves one: its upload meets the fault, and then the printer is out of reach. */
   async function inDoubt(
     kind: 'cut' | 'lost-reply',

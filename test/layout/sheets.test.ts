@@ -104,7 +104,7 @@ describeWith(['mutool', 'pdfinfo'], 'rendered sheets', () => {
     expect(measure(pdf)[2]).toBeGreaterThan(150);
   });
 
-  test('labels land on their die cuts, from the first free one', async () => {
+  test('labels land on their die cuts, from the first free one', { tags: 'slow' }, async () => {
     const named = await pdfOf(await colored(2), { labels: 'Avery 5160', startCell: 30, fit: 'stretch' });
     expect(measure(named, 'red')).toEqual(about(5.6875 * 25.4, 9.5 * 25.4, 2.625 * 25.4, 25.4));
     expect(measure(named, 'green', 1)).toEqual(about(0.1875 * 25.4, 12.7, 2.625 * 25.4, 25.4));

@@ -135,7 +135,7 @@ describeWith([...LAB_TOOLS, SAMPLE_DRIVERS, 'gs'], "CUPS's sample drivers", () =
     });
   }
 
-  test('copies are collated on a queue that would not', async () => {
+  test('copies are collated on a queue that would not', { tags: 'slow' }, async () => {
     const queue = await queueWith('generic', 'Collate-default=False');
     const pages = await renderPostScript(await queue.send([red, blue], { copies: 2 }), 10);
     expect(pages.map((page) => colorAt(page, 0.5, 0.5))).toEqual(['red', 'blue', 'red', 'blue']);

@@ -232,7 +232,7 @@ describe('the size', () => {
     expect(text).toContain('(12 more are left out here.)');
   });
 
-  test('of large replies stays within 8 MB', async () => {
+  test('of large replies stays within 8 MB', { tags: 'slow' }, async () => {
     const filler = attribute('filler', 'octetString', ...Array(50).fill(Buffer.alloc(30_000)));
     const groups = [{ tag: 'job-attributes-tag', attributes: [filler] }];
     const mock = await mockPrinter({ onIpp: ({ code }) => (code === OP.getJobs ? { groups } : undefined) });
