@@ -141,7 +141,7 @@ async function send(printer: Printer, payload: Payload, order: Order): Promise<J
     return order.checkpoint(next);
   };
   const status = await printer.device.send(payload, { ...order, checkpoint });
-  return identified(printer.device, { job: reached?.job ?? { id: status.id }, status });
+  return identified(printer.device, { job: reached?.job ?? { id: status.id }, status }, order.jobName);
 }
 
 /** The error for a later part's failure, of which "nothing was printed" is no longer true. */

@@ -55,7 +55,7 @@ export async function sendRecorded(
     });
   const part = { job: reached.job ?? { id: status.id }, status };
   await keep(part);
-  const known = await identified(device, part);
+  const known = await identified(device, part, order.jobName);
   if (known !== part) await keep(known);
   return known;
 }

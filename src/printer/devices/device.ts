@@ -125,9 +125,17 @@ export interface Device {
 
 const ASK_MS = 3000;
 
+/** Printers shorten and re-spell a title, and some make one up from the job's number. */
+function mayBeTitled({ id, name = '' }: JobIdentity, title: string): boolean {
+  const [seen, sent] = [name, title].map((text) => text.toLowerCase().replace(/[^a-z\d]/g, ''));
+  return seen.startsWith(sent) || sent.startsWith(seen) || seen === 'untitled' || seen.endsWith(String(id));
+}
+
 /** A job that got its number only with the printer's answer to the document has yet to be told apart from later ones. */
-export async function identified(device: Device, part: JobPart): Promise<JobPart> {
+export async function identified(device: Device, part: JobPart, title: string): Promise<JobPart> {
   if (isMarked(part.job) || part.status.state === 'sent') return part;
   const asked = await device.ask?.(part.job, { signal: AbortSignal.timeout(ASK_MS) }).catch(() => undefined);
-  return asked ? { ...part, job: asked.job } : part;
+  if (!asked) return part;
+  // The printer may have restarted since its answer. Our title then keeps the number's new owner from passing for ours.
+  return { ...part, job: mayBeTitled(asked.job, title) ? asked.job : { ...part.job, name: title } };
 }
