@@ -10,6 +10,7 @@ import { Firmware, MODELS } from '../support/firmware.js';
 import type { Lab } from '../support/lab.js';
 import { quadrants } from '../support/pixels.js';
 import { scratch, seededRandom, until } from '../support/tools.js';
+import { breathe } from '../../src/support/async.js';
 
 const STARTERS = {
   'recorded models': recordedStations,
@@ -96,7 +97,13 @@ function recordedStations(_: Lab, count: number) {
       samples,
       prepare: (seed) => firmware.become(MODELS[seed % MODELS.length]),
       restart: async () => firmware.restart(),
-      output: async () => (finish(), firmware.printed.map(String).filter((text) => !text.startsWith(STRANGER))),
+      async output() {
+        await until('the printer to fall quiet', async () => (await firmware.connections()) === 0);
+        // The connection's last events come just after it has been counted out.
+        await breathe();
+        finish();
+        return firmware.printed.map(String).filter((text) => !text.startsWith(STRANGER));
+      },
       clear: async () => ((firmware.printed = []), false),
     };
   };
