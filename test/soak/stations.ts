@@ -10,7 +10,6 @@ import { Firmware, MODELS } from '../support/firmware.js';
 import type { Lab } from '../support/lab.js';
 import { quadrants } from '../support/pixels.js';
 import { scratch, seededRandom, until } from '../support/tools.js';
-import { breathe } from '../../src/support/async.js';
 
 const STARTERS = {
   'recorded models': recordedStations,
@@ -98,9 +97,7 @@ function recordedStations(_: Lab, count: number) {
       prepare: (seed) => firmware.become(MODELS[seed % MODELS.length]),
       restart: async () => firmware.restart(),
       async output() {
-        await until('the printer to fall quiet', async () => (await firmware.connections()) === 0);
-        // The connection's last events come just after it has been counted out.
-        await breathe();
+        await until('the printer to fall quiet', () => firmware.connections === 0);
         finish();
         return firmware.printed.map(String).filter((text) => !text.startsWith(STRANGER));
       },

@@ -3,7 +3,6 @@
 
 import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { AttributeSet, attribute, type Message } from '../../src/ipp/attributes.js';
 import { decodeMessage } from '../../src/ipp/decode.js';
 import { now } from '../../src/support/async.js';
@@ -45,7 +44,7 @@ export class Firmware {
   uri = '';
   close = () => Promise.resolve();
   /** A request that broke off is acted on only when its connection has closed here too. */
-  connections = () => Promise.resolve(0);
+  connections = 0;
   /** Each document, whole or cut, that has begun to print. It counts a page only at the end. */
   printed: Buffer[] = [];
   /** Answers a document in place of the printer, once the function has run that would take it. */
@@ -65,8 +64,11 @@ export class Firmware {
         return reply === 'lost' ? (response.destroy(), 'silent') : reply;
       },
     });
-    const connections = promisify(server.server.getConnections.bind(server.server));
-    return Object.assign(firmware, { uri: server.uri, close: server.close, connections });
+    server.server.on('connection', (socket) => {
+      firmware.connections++;
+      socket.on('close', () => setImmediate(() => firmware.connections--));
+    });
+    return Object.assign(firmware, { uri: server.uri, close: server.close });
   }
 
   get jobs() {
