@@ -129,7 +129,7 @@ export interface DocumentTarget extends Target<Written & Partial<Sent>> {
   notePage?(page: RecordedPage): Promise<void>;
 }
 
-/** Where the bytes of the plan's file go. `approveFile` may refuse an output file by throwing. */
+/** Where the bytes of the plan's file go. `approveFile` may refuse an output file by throwing. @internal */
 export async function openTarget(
   { file, stream, buffered = false, workflow }: Destination,
   plan: Plan,
