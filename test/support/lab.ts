@@ -38,8 +38,8 @@ async function freePort() {
   return port;
 }
 
-function isListening(port: number) {
-  const socket = net.connect(port, '127.0.0.1');
+function isListening(place: number | string) {
+  const socket = typeof place === 'number' ? net.connect(place, '127.0.0.1') : net.connect(place);
   return once(socket, 'connect').then(
     () => !!socket.destroy(),
     () => false,
@@ -164,7 +164,9 @@ export class Lab {
       'log-level=error',
     ];
     const child = this.run(name, ['lprint', 'server', ...settings.flatMap((setting) => ['-o', setting])], env);
+    // Its commands go through a socket that it opens after the port.
     await until(name, () => isListening(port));
+    await until(`${name}'s socket`, () => isListening(join(home, `lprint${process.getuid!() || ''}.sock`)));
     // Not through `tool`, which would keep the devices in this process from answering.
     const command = (...args: string[]) => promisify(execFile)('lprint', args, { env: { ...this.env, ...env } });
     const addPrinter = async (queue: string, driver = 'zpl_4inch-203dpi-dt') => {
