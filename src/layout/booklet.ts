@@ -5,7 +5,7 @@ import { invalidOption } from '../support/errors.js';
 import { cellSize, cellsAt, withGap } from './cells.js';
 import type { Layout } from './options.js';
 import { place } from './place.js';
-import { areasFor, hasRoom, sheetOn, type Item, type Sheet } from './sheet.js';
+import { areasFor, hasRoom, sheetOn, type IndexedItem, type Sheet } from './sheet.js';
 
 const SPREAD = { columns: 2, rows: 1 };
 
@@ -24,7 +24,7 @@ function foldingOrder(count: number, signature = count): number[][] {
   );
 }
 
-export function asBooklet(items: readonly Item[], paper: Paper, layout: Layout): Sheet[] {
+export function asBooklet(items: readonly IndexedItem[], paper: Paper, layout: Layout): Sheet[] {
   if (layout.orientation?.endsWith('portrait'))
     throw invalidOption('booklet', "its sheets are landscape, so the orientation can't be portrait.");
   const [areas] = areasFor(paper, layout, 'landscape');
@@ -49,7 +49,7 @@ export function asBooklet(items: readonly Item[], paper: Paper, layout: Layout):
   return foldingOrder(items.length, layout.signature).map((pages) =>
     sheetOn(
       areas,
-      pages.flatMap((index, half) => (index < items.length ? [place(index, items[index], cells[half], turning)] : [])),
+      pages.flatMap((index, half) => (index < items.length ? [place(items[index], cells[half], turning)] : [])),
     ),
   );
 }

@@ -16,7 +16,17 @@ import { invalidOption } from '../support/errors.js';
 import { blockSize, boundsOf, cellSize, cellsAt, cutMarks, withGap } from './cells.js';
 import type { Grid, Layout } from './options.js';
 import { SLACK, boxFor, place, shownArea, turnFor } from './place.js';
-import { areasFor, best, captionHeight, hasRoom, sheetOn, type Item, type Sheet, type SheetAreas } from './sheet.js';
+import {
+  areasFor,
+  best,
+  captionHeight,
+  hasRoom,
+  sheetOn,
+  type IndexedItem,
+  type Reports,
+  type Sheet,
+  type SheetAreas,
+} from './sheet.js';
 
 const MAX_CELLS = 10_000;
 
@@ -27,8 +37,7 @@ export function checkCellCount({ columns, rows }: Grid): void {
 
 /** Deals items into the cells, sheet after sheet. With `repeat`, each item fills a sheet. `turns` has each item's own turn. */
 export function fill(
-  items: readonly Item[],
-  indexes: number[],
+  items: readonly IndexedItem[],
   areas: SheetAreas,
   cells: Rect[],
   layout: Layout,
@@ -37,11 +46,11 @@ export function fill(
   const { startCell = 1, repeat } = layout;
   if (startCell > cells.length) throw expected('startCell', `a cell from 1 to ${cells.length}`, startCell);
   const sheets: Sheet[] = [];
-  for (let next = 0, skipped = startCell - 1; next < indexes.length; skipped = 0) {
-    const free = cells.slice(skipped, repeat ? undefined : skipped + indexes.length - next);
+  for (let next = 0, skipped = startCell - 1; next < items.length; skipped = 0) {
+    const free = cells.slice(skipped, repeat ? undefined : skipped + items.length - next);
     const placements = free.map((cell, position) => {
-      const index = indexes[repeat ? next : next + position];
-      return place(index, items[index], cell, turns ? { ...layout, rotate: turns[index] } : layout);
+      const at = repeat ? next : next + position;
+      return place(items[at], cell, turns ? { ...layout, rotate: turns[at] } : layout);
     });
     next += repeat ? 1 : free.length;
     const pieces = layout.size ? placements.map(({ visible }) => visible) : free;
@@ -57,7 +66,7 @@ function gridsOf(count: number): Grid[] {
 }
 
 /** `grid` and `nup`: equal cells that share the area. */
-export function inGrid(items: readonly Item[], paper: Paper, layout: Layout): Sheet[] {
+export function inGrid(items: readonly IndexedItem[], paper: Paper, layout: Layout): Sheet[] {
   const grids = layout.grid ? [layout.grid] : gridsOf(layout.nup!);
   checkCellCount(grids[0]);
   const candidates = areasFor(paper, layout).flatMap((areas) =>
@@ -72,17 +81,11 @@ export function inGrid(items: readonly Item[], paper: Paper, layout: Layout): Sh
       `${grid.columns} x ${grid.rows} cells ${formatLength(layout.gap ?? 0)} apart leave no room in ${formatSize(areas.area)}.`,
     );
   }
-  return fill(
-    items,
-    [...items.keys()],
-    areas,
-    cellsAt(areas.area, cell, withGap(cell, layout.gap), grid, layout.order),
-    layout,
-  );
+  return fill(items, areas, cellsAt(areas.area, cell, withGap(cell, layout.gap), grid, layout.order), layout);
 }
 
 /** `repeat` without a grid: as many copies as fit at their exact size. */
-export function repeated(items: readonly Item[], paper: Paper, layout: Layout): Sheet[] {
+export function repeated(items: readonly IndexedItem[], paper: Paper, layout: Layout): Sheet[] {
   const { gap = 0, scale = 100 } = layout;
   const choices = areasFor(paper, layout);
   return items.flatMap((item, index) => {
@@ -116,17 +119,12 @@ export function repeated(items: readonly Item[], paper: Paper, layout: Layout): 
       cutMarks: layout.cutMarks ?? true,
       startCell,
     };
-    return fill(items, [index], areas, cells, own);
+    return fill([item], areas, cells, own);
   });
 }
 
 /** Die-cut labels, whose places are fixed on the paper whatever the printer's margins. */
-export function onLabels(
-  items: readonly Item[],
-  paper: Paper,
-  layout: Layout,
-  note: (item: number, message: string) => void,
-): Sheet[] {
+export function onLabels(items: readonly IndexedItem[], paper: Paper, layout: Layout, { note }: Reports): Sheet[] {
   const { labels, size, offset } = layout;
   if (!labels && !(size?.width && size.height))
     throw invalidOption('size', 'a label needs both its width and its height.');
@@ -150,18 +148,18 @@ export function onLabels(
   }
   const own = labels ? layout : { ...layout, size: undefined };
   // Where a size is given, the room that a label has does not change it.
-  if (own.size || own.fit === 'actual') return fill(items, [...items.keys()], areas, printable, own);
+  if (own.size || own.fit === 'actual') return fill(items, areas, printable, own);
 
   const least = (side: keyof Size): number => Math.min(...printable.map((cell) => cell[side]));
   const room = { width: least('width'), height: least('height') };
   const cells = places.map((cell) => movedInto(alignIn(room, cell), areas.area));
-  const sheets = fill(items, [...items.keys()], areas, cells, own);
-  const shrunk = sheets
-    .flatMap(({ placements }) => placements)
-    .find(({ item, visible }) => !fitsIn(place(item, items[item], places[0], own).visible, visible, SLACK));
+  const sheets = fill(items, areas, cells, own);
+  const shrunk = items.find(
+    (item) => !fitsIn(place(item, places[0], own).visible, place(item, cells[0], own).visible, SLACK),
+  );
   if (shrunk)
     note(
-      shrunk.item,
+      shrunk.index,
       `the margins reach into the outer labels, so every label is fitted to ${formatSize(room)} of its ${formatSize(label)}.`,
     );
   return sheets;

@@ -6,16 +6,14 @@ import { asBooklet } from './booklet.js';
 import { inGrid, onLabels, repeated } from './grid.js';
 import type { Layout } from './options.js';
 import { onRoll, type RollLimits } from './roll.js';
-import type { Item, Sheet } from './sheet.js';
+import type { IndexedItem, Item, Reports, Sheet } from './sheet.js';
 import { MIN_PAGE, atOwnSize, onePerSheet } from './single.js';
 import { asPoster, splitLong } from './tiles.js';
 
-export interface Constraints {
+interface Constraints extends Pick<Reports, 'warn' | 'note'> {
   maxSheets: number;
   /** Set when the paper is cut to the content. */
   roll?: RollLimits;
-  warn: (item: number, message: string) => void;
-  note?: (item: number, message: string) => void;
 }
 
 /** The paper that the options ask for, by name or through a label sheet. */
@@ -37,72 +35,55 @@ export function needsFixedLength(layout: Layout): keyof Layout | undefined {
   return fillsSheet ? 'repeat' : (['labels', 'pitch', 'poster', 'booklet'] as const).find((name) => layout[name]);
 }
 
-/** Lays out each document, which is a list of indexes into the items, so that no two share a side. */
+/**
+ * Lays out each document, which is a list of indexes into the items, so that no two share a side. Without paper, each
+ * page is its item's size.
+ */
 export function imposeEach(
   documents: readonly number[][],
   items: readonly Item[],
   paper: Paper | undefined,
-  layout: Layout,
-  constraints: Constraints,
+  given: Layout,
+  { maxSheets, roll, warn, note }: Constraints,
 ): Sheet[][] {
-  const { warn, note = warn, maxSheets } = constraints;
-  let total = 0;
+  const reports = { warn, note, expectSheets: sheetCounter(maxSheets) };
+  const countMade = sheetCounter(maxSheets);
   return documents.map((indexes, position) => {
-    const sheets = impose(
-      indexes.map((index) => items[index]),
-      paper,
-      position === 0 ? layout : { ...layout, startCell: undefined },
-      {
-        ...constraints,
-        warn: (item, message) => warn(indexes[item], message),
-        note: (item, message) => note(indexes[item], message),
-      },
-    );
-    total += sheets.length;
-    if (position > 0) checkSheetCount(total, maxSheets);
-    return sheets.map((sheet) => ({
-      ...sheet,
-      placements: sheet.placements.map((placement) => ({ ...placement, item: indexes[placement.item] })),
-    }));
+    const own = indexes.map((index) => ({ ...items[index], index }));
+    const layout = position === 0 ? given : { ...given, startCell: undefined };
+    const grown = paper && growByBleed(paper, layout);
+    const sheets = grown ? onPaper(own, grown.paper, grown.layout, roll, reports) : atOwnSize(own, layout, reports);
+    if (documents.length > 1) countMade(sheets.length);
+    return layout.bleed !== undefined || layout.cropMarks
+      ? sheets.map((sheet) => finishForPress(sheet, layout))
+      : sheets;
   });
 }
 
-function checkSheetCount(count: number, maxSheets: number): void {
-  if (count > maxSheets) throw invalid(overLimit(`${count} sheets`, 'pages', maxSheets));
-}
-
-/** Lays items out on sheets. Without paper, each page is its item's size. */
-export function impose(
-  items: readonly Item[],
-  paper: Paper | undefined,
-  layout: Layout,
-  constraints: Constraints,
-): Sheet[] {
-  const grown = paper && growByBleed(paper, layout);
-  const sheets = grown
-    ? onPaper(items, grown.paper, grown.layout, constraints)
-    : atOwnSize(items, layout, constraints.warn);
-  return layout.bleed !== undefined || layout.cropMarks ? sheets.map((sheet) => finishForPress(sheet, layout)) : sheets;
+/** Adds up sheets, and throws as soon as they are too many. */
+function sheetCounter(maxSheets: number): (count: number) => void {
+  let total = 0;
+  return (count) => {
+    total += count;
+    if (total > maxSheets) throw invalid(overLimit(`${total} sheets`, 'pages', maxSheets));
+  };
 }
 
 function onPaper(
-  items: readonly Item[],
+  items: readonly IndexedItem[],
   paper: Paper,
   layout: Layout,
-  { maxSheets, roll, warn, note = warn }: Constraints,
+  roll: RollLimits | undefined,
+  reports: Reports,
 ): Sheet[] {
   if (Math.min(paper.width, paper.height) < MIN_PAGE)
     throw invalidOption('paper', `${paper.name} is smaller than a page can be.`);
-  const checkCount = (count: number): void => checkSheetCount(count, maxSheets);
-  if (roll) {
-    const limits = { ...roll, minLength: Math.max(MIN_PAGE, roll.minLength) };
-    return onRoll(items, paper, layout, limits, { warn, note, checkCount });
-  }
-  if (layout.labels ?? layout.pitch) return onLabels(items, paper, layout, note);
+  if (roll) return onRoll(items, paper, layout, { ...roll, minLength: Math.max(MIN_PAGE, roll.minLength) }, reports);
+  if (layout.labels ?? layout.pitch) return onLabels(items, paper, layout, reports);
   if (layout.grid ?? layout.nup) return inGrid(items, paper, layout);
   if (layout.repeat) return repeated(items, paper, layout);
   if (layout.booklet) return asBooklet(items, paper, layout);
-  if (layout.poster) return asPoster(items, paper, layout, checkCount);
-  if (layout.long) return splitLong(items, paper, layout, checkCount);
+  if (layout.poster) return asPoster(items, paper, layout, reports);
+  if (layout.long) return splitLong(items, paper, layout, reports);
   return onePerSheet(items, paper, layout);
 }

@@ -15,7 +15,7 @@ import {
 import type { Rect, Size } from '../geometry/rect.js';
 import { invalidOption } from '../support/errors.js';
 import type { Fit, Layout } from './options.js';
-import { captionHeight, hasRoom, isWholeDocument, type Item, type Placement } from './sheet.js';
+import { captionHeight, hasRoom, isWholeDocument, type IndexedItem, type Item, type Placement } from './sheet.js';
 
 /** Paper sizes are rounded by printers and PDFs alike; less than this is not a cut. */
 export const SLACK = 0.5;
@@ -92,7 +92,7 @@ export function shownArea(item: Item, cell: Rect, layout: Layout): number {
   return Math.min(drawn.width, room.width) * Math.min(drawn.height, room.height);
 }
 
-export function place(index: number, item: Item, cell: Rect, layout: Layout): Placement {
+export function place(item: IndexedItem, cell: Rect, layout: Layout): Placement {
   const room = withoutCaption(cell, layout);
   if (!hasRoom(room)) throw invalidOption('caption', `it leaves no room for the image in ${formatSize(cell)}.`);
   const { turn, size, box: boxSize } = arrange(item, room, layout);
@@ -105,5 +105,5 @@ export function place(index: number, item: Item, cell: Rect, layout: Layout): Pl
   const caption = layout.caption
     ? { ...cell, y: visible.y + visible.height, height: cell.height - room.height }
     : undefined;
-  return { item: index, rect, turn, visible, isCut: fit !== 'cover' && !fitsIn(rect, visible, SLACK), caption };
+  return { item: item.index, rect, turn, visible, isCut: fit !== 'cover' && !fitsIn(rect, visible, SLACK), caption };
 }

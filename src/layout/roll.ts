@@ -15,13 +15,15 @@ import {
   hasRoom,
   isWholeDocument,
   sheetOn,
+  type IndexedItem,
   type Item,
+  type Reports,
   type Sheet,
   type SheetAreas,
 } from './sheet.js';
 import { PAGE_ROUNDING } from './single.js';
 import { withStamps, withoutStamps } from './stamp.js';
-import { atWidth, toTiles, type CheckCount } from './tiles.js';
+import { atWidth, toTiles } from './tiles.js';
 
 /** The lengths to which a roll can be cut. */
 export interface RollLimits {
@@ -29,12 +31,6 @@ export interface RollLimits {
   maxLength: number;
   /** The caller chose this width, so an image that is scaled to it is no surprise. */
   isNamed?: boolean;
-}
-
-export interface RollReports {
-  warn: (item: number, message: string) => void;
-  note: (item: number, message: string) => void;
-  checkCount: CheckCount;
 }
 
 export function asksForRoll({ paper, long }: Layout): boolean {
@@ -103,20 +99,17 @@ class Cutter {
 }
 
 export function onRoll(
-  items: readonly Item[],
+  items: readonly IndexedItem[],
   paper: Paper,
   layout: Layout,
   limits: RollLimits,
-  reports: RollReports,
+  reports: Reports,
 ): Sheet[] {
   const grid = layout.grid ?? (layout.nup ? { columns: 1, rows: layout.nup } : undefined);
   if (grid || layout.size) return downRoll(items, new Cutter(paper, layout, limits), grid, reports);
-  let count = 0;
-  return items.flatMap((item, index) => {
+  return items.flatMap((item) => {
     const cutter = new Cutter(paper, withoutStamps(item, layout), limits);
-    const pieces = piecesFor(index, item, cutter, reports, (more) => reports.checkCount(count + more));
-    count += pieces.length;
-    return pieces.map((sheet) => withStamps(sheet, item, layout));
+    return piecesFor(item, cutter, reports).map((sheet) => withStamps(sheet, item, layout));
   });
 }
 
@@ -138,7 +131,7 @@ function turnOnRoll(item: Item, { paper, layout, width, leastRoom }: Cutter): nu
   return (item.height * width) / item.width < leastRoom && item.height >= width ? 270 : 0;
 }
 
-function piecesFor(index: number, item: Item, cutter: Cutter, reports: RollReports, checkCount: CheckCount): Sheet[] {
+function piecesFor(item: IndexedItem, cutter: Cutter, reports: Reports): Sheet[] {
   const { layout, limits } = cutter;
   const turn = turnOnRoll(item, cutter);
   const size = turn % 180 === 0 ? item : turned(item);
@@ -147,7 +140,7 @@ function piecesFor(index: number, item: Item, cutter: Cutter, reports: RollRepor
     const areas = cutter.ofLength(fed.height);
     const shown = alignIn(fed, areas.paper, layout.align);
     const placement = {
-      item: index,
+      item: item.index,
       rect: { ...shown, height: size.height },
       turn,
       visible: intersect(shown, areas.paper),
@@ -156,13 +149,12 @@ function piecesFor(index: number, item: Item, cutter: Cutter, reports: RollRepor
     if (unshrunk) return [sheetOn(areas, [unshrunk])];
     // With the printer's margins at its ends, a label would grow longer than it was made. It shrinks further instead.
     const isLabel = fed.height === size.height && (size.height * cutter.width) / size.width > areas.area.height;
-    if (isLabel && hasRoom(areas.area))
-      return [sheetOn(areas, [place(index, item, areas.area, { ...layout, rotate: turn })])];
+    if (isLabel && hasRoom(areas.area)) return [sheetOn(areas, [place(item, areas.area, { ...layout, rotate: turn })])];
   }
 
   const fit = !layout.fit && !layout.long && item.isDocument ? 'shrink' : layout.fit;
-  const whole = atWidth(index, item, cutter.width, { ...layout, rotate: turn, fit });
-  warnIfTooWide(index, item, size, cutter, reports);
+  const whole = atWidth(item, cutter.width, { ...layout, rotate: turn, fit });
+  warnIfTooWide(item, size, cutter, reports);
 
   const { overlap = 0 } = layout;
   const caption = captionHeight(layout);
@@ -170,13 +162,13 @@ function piecesFor(index: number, item: Item, cutter: Cutter, reports: RollRepor
   if (longest <= overlap) throw invalidOption('overlap', `it leaves nothing of a piece of ${formatLength(longest)}.`);
   const length = lengthToFeed(item, whole.rect, turn);
   const rows = Math.max(1, Math.ceil((length - overlap - 0.01) / (longest - overlap)));
-  checkCount(rows);
+  reports.expectSheets(rows);
   // Pieces of one length suit a job that can name only one paper, and leave no stub at the end.
   const share = (length + (rows - 1) * overlap) / rows;
   const areas = cutter.withRoom(share + caption);
   if (rows > 1)
     reports.note(
-      index,
+      item.index,
       `at ${formatLength(length)} it is longer than the printer's ${formatLength(limits.maxLength)}, so it is split into ${rows} pieces.`,
     );
   const window = { ...withoutCaption(areas.area, layout), height: share };
@@ -190,13 +182,13 @@ function piecesFor(index: number, item: Item, cutter: Cutter, reports: RollRepor
 }
 
 /** `size` is the item's once it is turned. */
-function warnIfTooWide(index: number, item: Item, size: Size, cutter: Cutter, { warn }: RollReports): void {
+function warnIfTooWide(item: IndexedItem, size: Size, cutter: Cutter, { warn }: Reports): void {
   const { paper, layout, limits, width } = cutter;
   const hasSizeToKeep = item.isDocument || (item.hasTrueSize && !limits.isNamed);
   if (layout.fit || layout.long || !hasSizeToKeep || size.width <= paper.width + PAGE_ROUNDING) return;
   const percent = Math.round(((layout.scale ?? 100) * width) / size.width);
   warn(
-    index,
+    item.index,
     `at ${formatSize(item)} it is wider than the ${formatLength(paper.width)} roll, so it is scaled to ${percent}%. ${mention('fit', 'contain')} asks for that.`,
   );
 }
@@ -221,7 +213,7 @@ function heightIn(width: number, item: Item, size: Size, layout: Layout): number
 }
 
 /** A grid's columns share the roll's width, and its rows are as tall as their content. Each grid is one piece. */
-function downRoll(items: readonly Item[], cutter: Cutter, grid: Grid | undefined, reports: RollReports): Sheet[] {
+function downRoll(items: readonly IndexedItem[], cutter: Cutter, grid: Grid | undefined, reports: Reports): Sheet[] {
   const { layout } = cutter;
   const { gap = 0, startCell = 1, repeat } = layout;
   const { width } = cellSize({ width: cutter.width, height: 0 }, grid ?? { columns: 1, rows: 1 }, gap);
@@ -234,11 +226,14 @@ function downRoll(items: readonly Item[], cutter: Cutter, grid: Grid | undefined
     hasWholeWidth || isOriented ? turnOnRoll(item, cutter) : turnFor(item, item, layout).turn,
   );
   const sizes = items.map((item, index) => (turns[index] % 180 === 0 ? item : turned(item)));
-  if (hasWholeWidth) items.forEach((item, index) => warnIfTooWide(index, item, sizes[index], cutter, reports));
+  if (hasWholeWidth) items.forEach((item, index) => warnIfTooWide(item, sizes[index], cutter, reports));
   const heights = items.map((item, index) => heightIn(width, item, sizes[index], layout) + captionHeight(layout));
   const tallest = heights.reduce((a, b) => Math.max(a, b));
   if (tallest > cutter.mostRoom + SLACK && !layout.size)
-    reports.warn(heights.indexOf(tallest), `it is longer than a piece of the roll can be, so it is made smaller.`);
+    reports.warn(
+      items[heights.indexOf(tallest)].index,
+      `it is longer than a piece of the roll can be, so it is made smaller.`,
+    );
 
   const { columns, rows: wanted } = grid ?? { columns: 1, rows: 1 };
   const rowsThatFit = Math.floor((cutter.mostRoom + gap + 0.01) / (tallest + gap));
@@ -253,8 +248,8 @@ function downRoll(items: readonly Item[], cutter: Cutter, grid: Grid | undefined
     const cell = { width, height: Math.min(cutter.mostRoom, Math.max(...heights.slice(next, next + count))) };
     const areas = cutter.withRoom(rows * (cell.height + gap) - gap);
     const cells = cellsAt(areas.area, cell, withGap(cell, gap), { columns, rows }, layout.order);
-    const indexes = Array.from({ length: count }, (_, offset) => next + offset);
-    sheets.push(...fill(items, indexes, areas, cells, { ...layout, startCell: skipped + 1 }, turns));
+    const own = { ...layout, startCell: skipped + 1 };
+    sheets.push(...fill(items.slice(next, next + count), areas, cells, own, turns.slice(next, next + count)));
     next += count;
   }
   return sheets;

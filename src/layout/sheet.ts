@@ -21,6 +21,19 @@ export interface Item extends Size {
   bestScale?: (largest: number) => number;
 }
 
+/** An item with its index among all the items, by which placements and messages name it. */
+export interface IndexedItem extends Item {
+  index: number;
+}
+
+/** Hears what layout has to say. */
+export interface Reports {
+  warn: (item: number, message: string) => void;
+  note: (item: number, message: string) => void;
+  /** Told before one item is spread over sheets. It throws if there would be too many in all. */
+  expectSheets: (count: number) => void;
+}
+
 /** A whole PDF page brings its own margins, and keeps its size where it can. */
 export function isWholeDocument({ isDocument, isExcerpt }: Item): boolean {
   return !!isDocument && !isExcerpt;

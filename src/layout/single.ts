@@ -13,7 +13,9 @@ import {
   captionHeight,
   isWholeDocument,
   sheetOn,
+  type IndexedItem,
   type Item,
+  type Reports,
   type Placement,
   type Sheet,
   type SheetAreas,
@@ -26,22 +28,22 @@ const MAX_PAGE = 14_400;
 export const PAGE_ROUNDING = 2;
 
 /** One image to a sheet. */
-export function onePerSheet(items: readonly Item[], paper: Paper, layout: Layout): Sheet[] {
+export function onePerSheet(items: readonly IndexedItem[], paper: Paper, layout: Layout): Sheet[] {
   const choices = new Map<boolean, SheetAreas[]>();
-  return items.map((item, index) => {
+  return items.map((item) => {
     const own = withoutStamps(item, layout);
     const isStamped = own !== layout;
     if (!choices.has(isStamped)) choices.set(isStamped, areasFor(paper, own));
-    return withStamps(alone(index, item, choices.get(isStamped)!, own), item, layout);
+    return withStamps(alone(item, choices.get(isStamped)!, own), item, layout);
   });
 }
 
-function alone(index: number, item: Item, choices: SheetAreas[], layout: Layout): Sheet {
+function alone(item: IndexedItem, choices: SheetAreas[], layout: Layout): Sheet {
   const whole = choices.find((areas) => takesWholePaper(item, areas, layout));
-  const unshrunk = whole && onWholePaper(index, item, whole, layout);
+  const unshrunk = whole && onWholePaper(item, whole, layout);
   if (unshrunk) return sheetOn(whole, [unshrunk]);
   const areas = best(choices, ({ area }) => shownArea(item, area, layout));
-  const placement = place(index, item, areas.area, layout);
+  const placement = place(item, areas.area, layout);
   const { visible } = placement;
   return {
     ...sheetOn(areas, [placement]),
@@ -69,30 +71,26 @@ function isFree({ orientation = 'auto' }: Layout): boolean {
   return orientation === 'auto';
 }
 
-function onWholePaper(index: number, item: Item, areas: SheetAreas, layout: Layout): Placement | undefined {
+function onWholePaper(item: IndexedItem, areas: SheetAreas, layout: Layout): Placement | undefined {
   const { turn, size } = turnFor(item, areas.paper, layout);
   const rect = alignIn(size, areas.paper, layout.align);
   if (isWholeDocument(item))
     return withinReach(
       item,
-      { item: index, rect, turn, visible: intersect(rect, areas.paper), isCut: false },
+      { item: item.index, rect, turn, visible: intersect(rect, areas.paper), isCut: false },
       areas.imageable,
       layout,
     );
   const visible = intersect(rect, areas.imageable);
-  return { item: index, rect, turn, visible, isCut: !fitsIn(rect, visible, SLACK) };
+  return { item: item.index, rect, turn, visible, isCut: !fitsIn(rect, visible, SLACK) };
 }
 
 /** Each page is its image's size, plus margins and text. */
-export function atOwnSize(
-  items: readonly Item[],
-  given: Layout,
-  warn: (item: number, message: string) => void,
-): Sheet[] {
+export function atOwnSize(items: readonly IndexedItem[], given: Layout, { warn }: Reports): Sheet[] {
   const { margin = NO_MARGINS, orientation = 'auto', scale = 100 } = given;
   // Scans are nearly all of one size, and can share their areas.
   const areasBySize = new Map<string, SheetAreas>();
-  return items.map((item, index) => {
+  return items.map((item) => {
     const layout = withoutStamps(item, given);
     const text = captionHeight(layout) + bandHeight(layout.header, layout) + bandHeight(layout.footer, layout);
     const extra = { width: margin.left + margin.right, height: margin.top + margin.bottom + text };
@@ -107,7 +105,7 @@ export function atOwnSize(
     const box = withinPageLimits(wanted, extra);
     if (box.width < wanted.width)
       warn(
-        index,
+        item.index,
         `at ${formatSize(wanted)} it is larger than a PDF page can be, so it was scaled to ${formatSize(box)}.`,
       );
     const page = {
@@ -118,7 +116,7 @@ export function atOwnSize(
     const areas = areasBySize.get(key) ?? areasOfSize(page, layout);
     areasBySize.set(key, areas);
     const fit = (layout.size && layout.fit) ?? 'contain';
-    const placement = place(index, item, areas.area, { ...layout, rotate: turn, fit, size: undefined, scale: 100 });
+    const placement = place(item, areas.area, { ...layout, rotate: turn, fit, size: undefined, scale: 100 });
     return withStamps(sheetOn(areas, [placement]), item, given);
   });
 }

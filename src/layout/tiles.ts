@@ -18,11 +18,19 @@ import { invalidOption } from '../support/errors.js';
 import { MARK_ROOM, blockSize, cellsAt, cutMarks, withGap } from './cells.js';
 import type { Grid, Layout } from './options.js';
 import { SLACK, fitted, place, shownArea, turnFor, withoutCaption } from './place.js';
-import { best, areasFor, hasRoom, sheetOn, type SheetAreas, type Item, type Placement, type Sheet } from './sheet.js';
+import {
+  best,
+  areasFor,
+  hasRoom,
+  sheetOn,
+  type SheetAreas,
+  type IndexedItem,
+  type Reports,
+  type Placement,
+  type Sheet,
+} from './sheet.js';
 
 // Images that run over several sheets: posters, and long images.
-
-export type CheckCount = (sheets: number) => void;
 
 interface Tiling {
   areas: SheetAreas;
@@ -73,21 +81,19 @@ export function toTiles(whole: Placement, { areas, window, step }: Tiling, grid:
   });
 }
 
-export function asPoster(items: readonly Item[], paper: Paper, layout: Layout, checkCount: CheckCount): Sheet[] {
+export function asPoster(items: readonly IndexedItem[], paper: Paper, layout: Layout, reports: Reports): Sheet[] {
   const poster = layout.poster!;
   const tilings = areasFor(paper, layout).map((areas) => tilingOf(areas, layout));
   const bare: Layout = { ...layout, caption: undefined, fit: layout.fit ?? 'contain' };
-  let total = 0;
-  return items.flatMap((item, index) => {
+  return items.flatMap((item) => {
     let tiling: Tiling, grid: Grid, whole: Placement;
     if ('columns' in poster) {
       const assembled = ({ window, step }: Tiling): Rect => atOrigin(blockSize(window, step, poster));
       [tiling, grid] = [best(tilings, (each) => shownArea(item, assembled(each), bare)), poster];
-      whole = place(index, item, assembled(tiling), bare);
+      whole = place(item, assembled(tiling), bare);
     } else {
       const shapes = (layout.orientation ?? 'auto') === 'auto' ? [poster, turned(poster)] : [poster];
       const placed = place(
-        index,
         item,
         best(shapes.map(atOrigin), (box) => shownArea(item, box, bare)),
         bare,
@@ -101,14 +107,13 @@ export function asPoster(items: readonly Item[], paper: Paper, layout: Layout, c
       tiling = best(tilings, (each) => 1 / (gridToCover(visible, each).columns * gridToCover(visible, each).rows));
       grid = gridToCover(visible, tiling);
     }
-    total += grid.columns * grid.rows;
-    checkCount(total);
+    reports.expectSheets(grid.columns * grid.rows);
     return toTiles(whole, tiling, grid, layout);
   });
 }
 
 /** The item at full width, or at its own where the fit says so, starting at the top. */
-export function atWidth(index: number, item: Item, width: number, layout: Layout): Placement {
+export function atWidth(item: IndexedItem, width: number, layout: Layout): Placement {
   const { turn, size } = turnFor(
     item,
     { width: 1, height: Math.max(item.width / item.height, item.height / item.width) },
@@ -118,17 +123,15 @@ export function atWidth(index: number, item: Item, width: number, layout: Layout
   const drawn = fitted(size, scaled(size, width / size.width), fit, layout.scale, item.bestScale);
   const strip = { x: 0, y: 0, width, height: drawn.height };
   const rect = alignIn(drawn, strip, layout.align);
-  return { item: index, rect, turn, visible: intersect(rect, strip), isCut: !fitsIn(rect, strip, SLACK) };
+  return { item: item.index, rect, turn, visible: intersect(rect, strip), isCut: !fitsIn(rect, strip, SLACK) };
 }
 
-export function splitLong(items: readonly Item[], paper: Paper, layout: Layout, checkCount: CheckCount): Sheet[] {
+export function splitLong(items: readonly IndexedItem[], paper: Paper, layout: Layout, reports: Reports): Sheet[] {
   const tiling = tilingOf(areasFor(paper, layout)[0], layout);
-  let total = 0;
-  return items.flatMap((item, index) => {
-    const whole = atWidth(index, item, tiling.window.width, layout);
+  return items.flatMap((item) => {
+    const whole = atWidth(item, tiling.window.width, layout);
     const grid = gridToCover(whole.visible, tiling);
-    total += grid.rows;
-    checkCount(total);
+    reports.expectSheets(grid.rows);
     return toTiles(whole, tiling, grid, layout);
   });
 }

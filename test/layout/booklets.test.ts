@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Paper, renderPdf } from '../../src/index.js';
-import { impose } from '../../src/layout/impose.js';
 import type { Layout } from '../../src/layout/options.js';
 import type { Item, Sheet } from '../../src/layout/sheet.js';
 import { solid } from '../support/pixels.js';
+import { impose } from './impose.js';
 
 const A4 = Paper.named('a4');
 const booklet = (items: Item[], layout: Layout = {}) =>

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { Paper } from '../../src/index.js';
-import { impose } from '../../src/layout/impose.js';
 import { LABEL_SHEETS, checkLabelSheet } from '../../src/layout/label-sheets.js';
 import { failureOf, mm } from '../support/tools.js';
 import { pdfOf } from '../support/outputs.js';
+import { impose } from './impose.js';
 
 const PUBLISHED = readFileSync(new URL('label-sheets.txt', import.meta.url), 'utf8')
   .split('\n')

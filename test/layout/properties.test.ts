@@ -2,9 +2,9 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { contains, intersect, type Rect } from '../../src/geometry/rect.js';
 import { Paper, UsageError } from '../../src/index.js';
-import { impose } from '../../src/layout/impose.js';
 import type { Layout } from '../../src/layout/options.js';
 import type { Item, Sheet } from '../../src/layout/sheet.js';
+import { impose } from './impose.js';
 
 const between = (min: number, max: number) => fc.integer({ min, max });
 const items = fc.array(fc.record({ width: between(5, 2000), height: between(5, 2000) }), {

@@ -3,7 +3,6 @@ import { describe, expect, test } from 'vitest';
 import { contains } from '../../src/geometry/rect.js';
 import { PageFormat, Paper, print, writePdf, type Input, type PrintOptions } from '../../src/index.js';
 import { COLLECTION, attribute, type AttributeSet } from '../../src/ipp/attributes.js';
-import { impose } from '../../src/layout/impose.js';
 import type { Layout } from '../../src/layout/options.js';
 import { documentOf, drawQuadrants } from '../support/documents.js';
 import { keywords, margins, mediaSize, mockPrinter, rasterPrinter, recordedPrinter } from '../support/mock-printer.js';
@@ -11,6 +10,7 @@ import { pdfOf } from '../support/outputs.js';
 import { UPRIGHT, inkBox, pageSizes, quadrants, quadrantsOf, rasterToPdf, render } from '../support/pixels.js';
 import { asText } from '../support/queue.js';
 import { CORPUS, RASTERTOPDF, describeWith, mm, platen, scratch } from '../support/tools.js';
+import { impose } from './impose.js';
 
 const TURNED = ['green', 'yellow', 'red', 'blue'];
 const LENGTHS: [number, number] = [1270, 100_000];

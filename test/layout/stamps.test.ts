@@ -2,12 +2,12 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 
 import { Image, Paper, print, writePdf, type SheetOptions } from '../../src/index.js';
-import { impose } from '../../src/layout/impose.js';
 import { documentOf, drawQuadrants } from '../support/documents.js';
 import { margins, mockPrinter, plainPrinter } from '../support/mock-printer.js';
 import { exported, pdfOf } from '../support/outputs.js';
 import { decode, imagesIn, inkBox, pageSizes, pixelAt, render, solid } from '../support/pixels.js';
 import { describeWith, mm, scratch, toolText } from '../support/tools.js';
+import { impose } from './impose.js';
 
 const A5 = { width: 420, height: 595 };
 const warningsOf = async (input: string | Buffer, options: SheetOptions) =>

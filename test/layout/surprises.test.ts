@@ -2,10 +2,10 @@
 import { expect, test } from 'vitest';
 import { contains } from '../../src/geometry/rect.js';
 import { Paper, Presets, writePdf, type SheetOptions } from '../../src/index.js';
-import { impose } from '../../src/layout/impose.js';
 import { LABEL_SHEETS } from '../../src/layout/label-sheets.js';
 import { solid } from '../support/pixels.js';
 import { scratch } from '../support/tools.js';
+import { impose } from './impose.js';
 
 const image = await solid('red');
 const write = (options: SheetOptions, inputs = [image]) => writePdf(inputs, scratch('out.pdf'), options);
