@@ -68,6 +68,11 @@ export function turned({ width, height }: Size): Size {
   return { width: height, height: width };
 }
 
+/** The size after a turn by a multiple of 90 degrees. */
+export function turnedBy(size: Size, degrees: number): Size {
+  return degrees % 180 === 0 ? size : turned(size);
+}
+
 export function scaled({ width, height }: Size, factor: number): Size {
   return { width: width * factor, height: height * factor };
 }

@@ -11,8 +11,10 @@ import {
   intersect,
   scaled,
   turned,
+  turnedBy,
+  type Rect,
+  type Size,
 } from '../geometry/rect.js';
-import type { Rect, Size } from '../geometry/rect.js';
 import { invalidOption } from '../support/errors.js';
 import type { Fit, Layout } from './options.js';
 import { captionHeight, hasRoom, isWholeDocument, type IndexedItem, type Item, type Placement } from './sheet.js';
@@ -28,7 +30,12 @@ export function fitOf(item: Item, layout: Layout): Fit {
 export function turnFor(item: Size, space: Size, { rotate = 0 }: Layout): { turn: number; size: Size } {
   const bestTurn = fitFactor(turned(item), space) > fitFactor(item, space) * 1.001 ? 270 : 0;
   const turn = rotate === 'auto' ? bestTurn : rotate;
-  return { turn, size: turn % 180 === 0 ? item : turned(item) };
+  return { turn, size: turnedBy(item, turn) };
+}
+
+/** The same on a strip of any length, where `auto` lays the longer side along it. */
+export function turnOnStrip(item: Size, layout: Layout): { turn: number; size: Size } {
+  return turnFor(item, { width: 1, height: Math.max(item.width / item.height, item.height / item.width) }, layout);
 }
 
 /** The box that the `size` option asks for; a side it leaves open follows the image's shape. */
@@ -50,6 +57,11 @@ export function fitted(image: Size, box: Size, fit: Fit, scale = 100, bestScale?
 /** Where the item's ink lands, if that is known. */
 export function inkIn({ ink }: Item, { rect, turn }: Pick<Placement, 'rect' | 'turn'>): Rect | undefined {
   return ink && mapRect(chain(unitTurn(turn), unitTo(rect)), ink);
+}
+
+/** No option moves the page off the paper's edges, or keeps room beside it. */
+export function leavesPageAlone({ margin, size, scale = 100, caption, header, footer }: Layout): boolean {
+  return !(margin || size || scale !== 100 || caption || header || footer);
 }
 
 /**

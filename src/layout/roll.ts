@@ -1,18 +1,30 @@
 // Paper off a roll: its width is fixed, and each piece is as long as its content, within what the printer can cut.
 import { MM, formatLength, formatSize } from '../geometry/length.js';
-import { alignIn, atOrigin, intersect, isEmpty, scaled, turned, type Size } from '../geometry/rect.js';
+import { alignIn, atOrigin, intersect, isEmpty, scaled, turnedBy, type Size } from '../geometry/rect.js';
 import { PageFormat } from '../model/page-format.js';
 import { Paper } from '../model/paper.js';
 import { invalidOption } from '../support/errors.js';
 import { mention } from '../support/mention.js';
 import { cellSize, cellsAt, cutMarks, withGap } from './cells.js';
 import { checkCellCount, fill } from './grid.js';
-import type { Grid, Layout } from './options.js';
-import { SLACK, boxFor, inkIn, place, turnFor, withinReach, withoutCaption } from './place.js';
+import type { Layout } from './options.js';
+import {
+  SLACK,
+  boxFor,
+  fitOf,
+  inkIn,
+  leavesPageAlone,
+  place,
+  turnFor,
+  turnOnStrip,
+  withinReach,
+  withoutCaption,
+} from './place.js';
 import {
   areasOf,
   captionHeight,
   hasRoom,
+  isFreeToTurn,
   isWholeDocument,
   sheetOn,
   type IndexedItem,
@@ -105,8 +117,7 @@ export function onRoll(
   limits: RollLimits,
   reports: Reports,
 ): Sheet[] {
-  const grid = layout.grid ?? (layout.nup ? { columns: 1, rows: layout.nup } : undefined);
-  if (grid || layout.size) return downRoll(items, new Cutter(paper, layout, limits), grid, reports);
+  if (layout.grid ?? layout.nup ?? layout.size) return downRoll(items, new Cutter(paper, layout, limits), reports);
   return items.flatMap((item) => {
     const cutter = new Cutter(paper, withoutStamps(item, layout), limits);
     return piecesFor(item, cutter, reports).map((sheet) => withStamps(sheet, item, layout));
@@ -117,10 +128,7 @@ export function onRoll(
 function turnOnRoll(item: Item, { paper, layout, width, leastRoom }: Cutter): number {
   const { rotate, orientation = 'auto', long } = layout;
   const flip = orientation.startsWith('reverse') ? 180 : 0;
-  if (rotate !== undefined || long) {
-    const tall = { width: 1, height: Math.max(item.width / item.height, item.height / item.width) };
-    return (turnFor(item, tall, layout).turn + (long ? 0 : flip)) % 360;
-  }
+  if (rotate !== undefined || long) return (turnOnStrip(item, layout).turn + (long ? 0 : flip)) % 360;
   if (orientation !== 'auto') return ((orientation.endsWith('landscape') ? 270 : 0) + flip) % 360;
   if (item.width <= paper.width + PAGE_ROUNDING || item.height >= item.width) return 0;
   if (item.hasTrueSize) {
@@ -134,7 +142,7 @@ function turnOnRoll(item: Item, { paper, layout, width, leastRoom }: Cutter): nu
 function piecesFor(item: IndexedItem, cutter: Cutter, reports: Reports): Sheet[] {
   const { layout, limits } = cutter;
   const turn = turnOnRoll(item, cutter);
-  const size = turn % 180 === 0 ? item : turned(item);
+  const size = turnedBy(item, turn);
   const fed = { width: size.width, height: lengthToFeed(item, size, turn) };
   if (takesWholeWidth(item, fed, cutter)) {
     const areas = cutter.ofLength(fed.height);
@@ -195,8 +203,8 @@ function warnIfTooWide(item: IndexedItem, size: Size, cutter: Cutter, { warn }: 
 
 /** A PDF page made for the roll's full width has its own margins, so it is placed by the paper's edges. */
 function takesWholeWidth(item: Item, size: Size, { paper, layout, limits, width }: Cutter): boolean {
-  const { margin, scale = 100, caption, header, footer, fit, long } = layout;
-  if (!isWholeDocument(item) || margin || scale !== 100 || caption || header || footer) return false;
+  const { fit, long } = layout;
+  if (!isWholeDocument(item) || !leavesPageAlone(layout)) return false;
   const keepsSize = fit === 'actual' || fit === 'shrink' || (!fit && !long);
   const isMadeForRoll = size.width > width + SLACK && size.width <= paper.width + PAGE_ROUNDING;
   return keepsSize && isMadeForRoll && size.height <= limits.maxLength;
@@ -206,26 +214,26 @@ function takesWholeWidth(item: Item, size: Size, { paper, layout, limits, width 
 function heightIn(width: number, item: Item, size: Size, layout: Layout): number {
   const factor = (layout.scale ?? 100) / 100;
   if (layout.size) return scaled(boxFor(size, layout.size), factor).height;
-  const fit = layout.fit ?? (isWholeDocument(item) ? 'shrink' : 'contain');
+  const fit = fitOf(item, layout);
   const toWidth = width / size.width;
   if (fit === 'actual') return size.height * factor;
   return size.height * (fit === 'shrink' ? Math.min(1, toWidth) : toWidth);
 }
 
 /** A grid's columns share the roll's width, and its rows are as tall as their content. Each grid is one piece. */
-function downRoll(items: readonly IndexedItem[], cutter: Cutter, grid: Grid | undefined, reports: Reports): Sheet[] {
+function downRoll(items: readonly IndexedItem[], cutter: Cutter, reports: Reports): Sheet[] {
   const { layout } = cutter;
   const { gap = 0, startCell = 1, repeat } = layout;
-  const { width } = cellSize({ width: cutter.width, height: 0 }, grid ?? { columns: 1, rows: 1 }, gap);
+  const { columns, rows: wanted } = layout.grid ?? { columns: 1, rows: layout.nup ?? 1 };
+  const { width } = cellSize({ width: cutter.width, height: 0 }, { columns, rows: 1 }, gap);
   if (!hasRoom({ width, height: width }))
-    throw invalidOption('gap', `it leaves no room for ${grid?.columns} columns in ${formatLength(cutter.width)}.`);
+    throw invalidOption('gap', `it leaves no room for ${columns} columns in ${formatLength(cutter.width)}.`);
   // A single column is the roll's whole width, so its pages are turned and warned of as they are on their own pieces.
-  const hasWholeWidth = grid?.columns === 1 && !layout.size;
-  const isOriented = (layout.orientation ?? 'auto') !== 'auto';
+  const hasWholeWidth = columns === 1 && !layout.size;
   const turns = items.map((item) =>
-    hasWholeWidth || isOriented ? turnOnRoll(item, cutter) : turnFor(item, item, layout).turn,
+    hasWholeWidth || !isFreeToTurn(layout) ? turnOnRoll(item, cutter) : turnFor(item, item, layout).turn,
   );
-  const sizes = items.map((item, index) => (turns[index] % 180 === 0 ? item : turned(item)));
+  const sizes = items.map((item, index) => turnedBy(item, turns[index]));
   if (hasWholeWidth) items.forEach((item, index) => warnIfTooWide(item, sizes[index], cutter, reports));
   const heights = items.map((item, index) => heightIn(width, item, sizes[index], layout) + captionHeight(layout));
   const tallest = heights.reduce((a, b) => Math.max(a, b));
@@ -235,7 +243,6 @@ function downRoll(items: readonly IndexedItem[], cutter: Cutter, grid: Grid | un
       `it is longer than a piece of the roll can be, so it is made smaller.`,
     );
 
-  const { columns, rows: wanted } = grid ?? { columns: 1, rows: 1 };
   const rowsThatFit = Math.floor((cutter.mostRoom + gap + 0.01) / (tallest + gap));
   const rowsPerPiece = Math.max(1, Math.min(wanted, rowsThatFit));
   checkCellCount({ columns, rows: rowsPerPiece });

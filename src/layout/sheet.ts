@@ -107,10 +107,20 @@ export function areasOf(format: PageFormat, layout: Layout): SheetAreas {
   const paper = atOrigin(whole);
   const imageable = { ...page, x: -whole.x, y: -whole.y };
   const inside = intersect(imageable, inset(paper, layout.margin ?? NO_MARGINS));
+  return { format, paper, imageable, ...withBands(inside, layout) };
+}
+
+/** Takes the header and the footer off the top and the bottom of a rectangle. */
+export function withBands(inside: Rect, layout: Layout): Pick<SheetAreas, 'area' | 'header' | 'footer'> {
   const [top, bottom] = [bandHeight(layout.header, layout), bandHeight(layout.footer, layout)];
   const header = top ? { ...inside, height: top } : undefined;
   const footer = bottom ? { ...inside, y: inside.y + inside.height - bottom, height: bottom } : undefined;
-  return { format, paper, imageable, area: inset(inside, { ...NO_MARGINS, top, bottom }), header, footer };
+  return { area: inset(inside, { ...NO_MARGINS, top, bottom }), header, footer };
+}
+
+/** No orientation was asked for, so layout may choose one. */
+export function isFreeToTurn({ orientation = 'auto' }: Layout): boolean {
+  return orientation === 'auto';
 }
 
 /** The areas to choose from: the orientation asked for, or both, with the paper's own first. */

@@ -4,13 +4,14 @@ import { PageFormat } from '../model/page-format.js';
 import { Paper } from '../model/paper.js';
 import { cutMarks } from './cells.js';
 import type { Layout } from './options.js';
-import { SLACK, boxFor, fitOf, place, shownArea, turnFor, withinReach } from './place.js';
+import { SLACK, boxFor, leavesPageAlone, place, shownArea, turnFor, withinReach } from './place.js';
 import {
   areasFor,
   areasOf,
   bandHeight,
   best,
   captionHeight,
+  isFreeToTurn,
   isWholeDocument,
   sheetOn,
   type IndexedItem,
@@ -56,33 +57,22 @@ function alone(item: IndexedItem, choices: SheetAreas[], layout: Layout): Sheet 
  * margins would shift it.
  */
 function takesWholePaper(item: Item, areas: SheetAreas, layout: Layout): boolean {
-  const { margin, size, scale = 100, caption, header, footer } = layout;
-  const fit = fitOf(item, layout);
-  if (margin || size || scale !== 100 || caption || header || footer) return false;
-  if (fit !== 'actual' && (!isWholeDocument(item) || layout.fit)) return false;
+  if (!leavesPageAlone(layout)) return false;
+  if (layout.fit ? layout.fit !== 'actual' : !isWholeDocument(item)) return false;
   const shown = turnFor(item, areas.paper, layout).size;
   const fitsSomehow =
     fitsIn(shown, areas.area, SLACK) ||
-    (!isWholeDocument(item) && isFree(layout) && fitsIn(turned(shown), areas.area, SLACK));
+    (!isWholeDocument(item) && isFreeToTurn(layout) && fitsIn(turned(shown), areas.area, SLACK));
   return fitsIn(shown, areas.paper, PAGE_ROUNDING) && !fitsSomehow;
-}
-
-function isFree({ orientation = 'auto' }: Layout): boolean {
-  return orientation === 'auto';
 }
 
 function onWholePaper(item: IndexedItem, areas: SheetAreas, layout: Layout): Placement | undefined {
   const { turn, size } = turnFor(item, areas.paper, layout);
   const rect = alignIn(size, areas.paper, layout.align);
-  if (isWholeDocument(item))
-    return withinReach(
-      item,
-      { item: item.index, rect, turn, visible: intersect(rect, areas.paper), isCut: false },
-      areas.imageable,
-      layout,
-    );
+  const placement = { item: item.index, rect, turn, visible: intersect(rect, areas.paper), isCut: false };
+  if (isWholeDocument(item)) return withinReach(item, placement, areas.imageable, layout);
   const visible = intersect(rect, areas.imageable);
-  return { item: item.index, rect, turn, visible, isCut: !fitsIn(rect, visible, SLACK) };
+  return { ...placement, visible, isCut: !fitsIn(rect, visible, SLACK) };
 }
 
 /** Each page is its image's size, plus margins and text. */

@@ -2,7 +2,7 @@
 import { MM } from '../geometry/length.js';
 import { inset, intersect } from '../geometry/rect.js';
 import type { Layout } from './options.js';
-import { areasOf, bandHeight, isWholeDocument, type Item, type Sheet } from './sheet.js';
+import { areasOf, isWholeDocument, withBands, type Item, type Sheet } from './sheet.js';
 
 /** The text's distance from the page's edge: a share of the shorter side, within these lengths. */
 const CLEARANCE = { share: 0.04, least: 2 * MM, most: 8 * MM };
@@ -23,10 +23,6 @@ export function withStamps(sheet: Sheet, item: Item, layout: Layout): Sheet {
   const { share, least, most } = CLEARANCE;
   const clearance = Math.min(most, Math.max(least, Math.min(page.width, page.height) * share));
   const inside = intersect(inset(page, clearance), areasOf(sheet.format, {}).imageable);
-  const [top, bottom] = [bandHeight(layout.header, layout), bandHeight(layout.footer, layout)];
-  return {
-    ...sheet,
-    header: top ? { ...inside, height: top } : undefined,
-    footer: bottom ? { ...inside, y: inside.y + inside.height - bottom, height: bottom } : undefined,
-  };
+  const { header, footer } = withBands(inside, layout);
+  return { ...sheet, header, footer };
 }

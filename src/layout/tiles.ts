@@ -1,3 +1,4 @@
+// Images that run over several sheets: posters, and long images.
 import { formatLength, formatSize } from '../geometry/length.js';
 import {
   NO_MARGINS,
@@ -12,16 +13,16 @@ import {
   type Rect,
   type Size,
 } from '../geometry/rect.js';
-
 import type { Paper } from '../model/paper.js';
 import { invalidOption } from '../support/errors.js';
 import { MARK_ROOM, blockSize, cellsAt, cutMarks, withGap } from './cells.js';
 import type { Grid, Layout } from './options.js';
-import { SLACK, fitted, place, shownArea, turnFor, withoutCaption } from './place.js';
+import { SLACK, fitted, place, shownArea, turnOnStrip, withoutCaption } from './place.js';
 import {
   best,
   areasFor,
   hasRoom,
+  isFreeToTurn,
   sheetOn,
   type SheetAreas,
   type IndexedItem,
@@ -29,8 +30,6 @@ import {
   type Placement,
   type Sheet,
 } from './sheet.js';
-
-// Images that run over several sheets: posters, and long images.
 
 interface Tiling {
   areas: SheetAreas;
@@ -92,7 +91,7 @@ export function asPoster(items: readonly IndexedItem[], paper: Paper, layout: La
       [tiling, grid] = [best(tilings, (each) => shownArea(item, assembled(each), bare)), poster];
       whole = place(item, assembled(tiling), bare);
     } else {
-      const shapes = (layout.orientation ?? 'auto') === 'auto' ? [poster, turned(poster)] : [poster];
+      const shapes = isFreeToTurn(layout) ? [poster, turned(poster)] : [poster];
       const placed = place(
         item,
         best(shapes.map(atOrigin), (box) => shownArea(item, box, bare)),
@@ -114,11 +113,7 @@ export function asPoster(items: readonly IndexedItem[], paper: Paper, layout: La
 
 /** The item at full width, or at its own where the fit says so, starting at the top. */
 export function atWidth(item: IndexedItem, width: number, layout: Layout): Placement {
-  const { turn, size } = turnFor(
-    item,
-    { width: 1, height: Math.max(item.width / item.height, item.height / item.width) },
-    layout,
-  );
+  const { turn, size } = turnOnStrip(item, layout);
   const fit = layout.fit === 'actual' || layout.fit === 'shrink' ? layout.fit : 'contain';
   const drawn = fitted(size, scaled(size, width / size.width), fit, layout.scale, item.bestScale);
   const strip = { x: 0, y: 0, width, height: drawn.height };

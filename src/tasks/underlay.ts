@@ -1,7 +1,7 @@
 // A letterhead under the pages: where it goes, and how each page lets it show through.
 import { BitmapContext } from '../canvas/bitmap-context.js';
 import { UNIT_SQUARE, chain, unitTo, unitTurn } from '../geometry/matrix.js';
-import { alignIn, atOrigin, fitFactor, sameSize, scaled, turned, type Rect, type Size } from '../geometry/rect.js';
+import { alignIn, atOrigin, fitFactor, sameSize, scaled, turnedBy, type Rect, type Size } from '../geometry/rect.js';
 import type { BlendMode } from '../graphics/display-list.js';
 import type { RunContext } from '../job/context.js';
 import type { Encoding } from '../job/encoding.js';
@@ -52,9 +52,8 @@ export class Underlay {
     const { image, index, size, name } = this.letterhead.at(input.opensDocument ? 0 : -1)!;
     const followsPage = this.#followsPage(input, size);
     const area = followsPage ? placement.rect : (sheet.boxes?.trim ?? areasOf(sheet.format, {}).paper);
-    const spaceAt = (turn: number): Size => (turn % 180 === 0 ? area : turned(area));
     const covered = (turn: number): number => {
-      const { width, height } = shareOf(size, spaceAt(turn));
+      const { width, height } = shareOf(size, turnedBy(area, turn));
       return width * height;
     };
     const across = (placement.turn + 270) % 360;
@@ -63,7 +62,7 @@ export class Underlay {
     page.save();
     if (followsPage) page.clip(placement.visible);
     page.transform(chain(unitTurn(turn), unitTo(area)));
-    page.drawImage(image, shareOf(size, spaceAt(turn)), { index, description: name });
+    page.drawImage(image, shareOf(size, turnedBy(area, turn)), { index, description: name });
     page.restore();
   }
 
