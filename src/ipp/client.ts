@@ -37,10 +37,14 @@ function wantsOlderVersion(error: unknown): boolean {
   );
 }
 
-/** A refusal of the request's form. One that names a job, or answers its document, may come after some has printed. */
+/**
+ * A refusal of the request's form. A server error, or one that names a job or answers its document, may come after some
+ * has printed.
+ */
 function mayObjectToUser(operation: Operation, error: unknown): error is PrinterError {
   const reply = replyOf(error);
   if (!reply || operation === 'Send-Document' || AttributeSet.of(reply, 'job').has('job-id')) return false;
+  if (!(error as PrinterError).status?.startsWith('client-error-')) return false;
   const unsupported = AttributeSet.of(reply, 'unsupported').list.map(({ name }) => name);
   if (unsupported.length > 0) return unsupported.includes('requesting-user-name');
   return MALFORMED_REQUEST.test((error as PrinterError).status ?? '');

@@ -64,6 +64,22 @@ describe.each(Object.entries(PRINTERS))('by %s', (_, printer) => {
     expect(userOf(mock.requests.at(-1)!)).toBe('SHOP_till');
   });
 
+  test('a failure in mid-print that also names the user is not tried again', async () => {
+    const failure = {
+      code: STATUS.internal,
+      groups: [unsupported(attribute('requesting-user-name', 'unsupported', null))],
+    };
+    const mock = await mockPrinter({
+      printer,
+      like: 'ippeveprinter',
+      onIpp: (message, act) =>
+        isSubmission(message.code) && userOf(message).includes('\\') ? (act(), failure) : undefined,
+    });
+    const printing = print(image, { printer: mock.uri, user: 'SHOP\\till' });
+    await expect(printing).rejects.toMatchObject({ code: 'outcome-unknown' });
+    expect(printed(mock)).toBe(1);
+  });
+
   test.each([OP.createJob, OP.sendDocument])('"not possible" for busy, to operation %i', async (operation) => {
     let refusals = 0;
     const mock = await mockPrinter({
