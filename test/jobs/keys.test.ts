@@ -322,6 +322,16 @@ describe('a trusted key', () => {
   });
 });
 
+test('a job that is seen to print just before it is cancelled keeps its key', async () => {
+  const unstarted = [count('time-at-creation', 5), attribute('time-at-processing', 'no-value', null)];
+  const mock = await mockPrinter({ endsAs: STATE.pending, describeJob: () => unstarted });
+  const job = await print(image, { printer: mock.uri, idempotencyKey });
+  mock.jobs[0].state = STATE.processing;
+  await job.cancel();
+  expect(job.status.printedNothing).toBeUndefined();
+  expect(await IdempotencyKeys.get(idempotencyKey)).toMatchObject({ outcome: 'failed' });
+});
+
 test('a job that was seen to print keeps its key, though a restarted server calls it pending and unstarted', async () => {
   const unstarted = [count('time-at-creation', 5), attribute('time-at-processing', 'no-value', null)];
   const mock = await mockPrinter({ endsAs: STATE.pending, describeJob: () => unstarted });

@@ -104,6 +104,7 @@ export class JobParts {
       const willNotTell = error instanceof PrinterError && !['not-found', 'unreachable'].includes(error.code);
       if (!willNotTell || needsProof || isMarked(job)) throw error;
     });
+    if (seen?.status.state.startsWith('processing')) this.#started.add(index);
     await device[operation]!(job.id, signal);
     if (operation !== 'cancel') return;
     // Only the job as it has ended can show that it never started.
