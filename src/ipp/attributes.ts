@@ -54,10 +54,14 @@ export function attribute(name: string, type: string, ...values: Data[]): Attrib
   return { name, values: values.map((data) => ({ type, data })) };
 }
 
-/** A name attribute, cut between characters to IPP's 255 bytes. */
-export function nameAttribute(name: string, text: string): Attribute {
+/** A name as it is sent: plain, and cut between characters to IPP's 255 bytes. */
+export function asSentName(text: string): string {
   const bytes = Buffer.alloc(255);
-  return attribute(name, NAME, bytes.toString('utf8', 0, bytes.write(plainText(text))));
+  return bytes.toString('utf8', 0, bytes.write(plainText(text)));
+}
+
+export function nameAttribute(name: string, text: string): Attribute {
+  return attribute(name, NAME, asSentName(text));
 }
 
 /** Attributes by name. Each getter takes the values of its kind and passes over the rest, since real replies are untidy. */

@@ -19,6 +19,10 @@ export function replyOf(error: unknown): Message | undefined {
   return error instanceof PrinterError ? replies.get(error) : undefined;
 }
 
+export function failedWith(error: unknown, ...codes: PrinterErrorCode[]): error is PrinterError {
+  return error instanceof PrinterError && codes.includes(error.code);
+}
+
 /** Each attribute that the reply says was not supported, as `name` or `name=value`. */
 export function unsupportedIn(reply: Message): string[] {
   return Object.entries(AttributeSet.of(reply, 'unsupported').toJSON()).map(([name, value]) =>

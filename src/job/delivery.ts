@@ -2,7 +2,7 @@
 
 import { isOver, jobsLabel } from '../printer/devices/job-status.js';
 import type { PrintJob } from '../printer/devices/print-job.js';
-import { identified, type Checkpoint, type JobPart, type Order, type Payload } from '../printer/devices/device.js';
+import { acceptedPart, type JobPart, type Order, type Payload } from '../printer/devices/device.js';
 import type { Terms } from '../printer/negotiation/terms.js';
 import type { Printer } from '../printer/printer.js';
 import { AbortError, JobError, OutcomeUnknownError, UsageError, messageOf } from '../support/errors.js';
@@ -134,14 +134,9 @@ export function refuseTooLarge(payloads: { length: number }[], terms: Terms): vo
   );
 }
 
-async function send(printer: Printer, payload: Payload, order: Order): Promise<JobPart> {
-  let reached: Checkpoint | undefined;
-  const checkpoint = (next: Checkpoint): Promise<void> => {
-    reached = next;
-    return order.checkpoint(next);
-  };
-  const status = await printer.device.send(payload, { ...order, checkpoint });
-  return identified(printer.device, { job: reached?.job ?? { id: status.id }, status }, order.jobName);
+async function send({ device }: Printer, payload: Payload, order: Order): Promise<JobPart> {
+  const part = acceptedPart(await device.send(payload, order));
+  return device.mark?.(part, order.jobName) ?? part;
 }
 
 /** The error for a later part's failure, of which "nothing was printed" is no longer true. */

@@ -1,9 +1,9 @@
 // Sends one part of a job under an idempotency key, writing down each step before it is taken.
 
 import { JobError, OutcomeUnknownError, PrinterError, messageOf } from '../../support/errors.js';
-import { NO_ID, type JobStatus } from '../../printer/devices/job-status.js';
+import { NO_ID } from '../../printer/devices/job-status.js';
 import type { JobPart, Checkpoint, Device, JobIdentity, Order, Payload } from '../../printer/devices/device.js';
-import { identified } from '../../printer/devices/device.js';
+import { acceptedPart } from '../../printer/devices/device.js';
 import type { Journal } from './journal.js';
 import { partRecordOf, statusOfPart, type PartRecord } from './record.js';
 
@@ -39,23 +39,22 @@ export async function sendRecorded(
     reached = next;
     await order.checkpoint(next);
   };
-  let status: JobStatus;
+  let part: JobPart;
   try {
     const leftover = journal.isResumed ? { ...reached, job: earlier?.job } : undefined;
-    status = await device.send(document, { ...order, checkpoint, isRecorded: true, earlier: leftover });
+    part = acceptedPart(await device.send(document, { ...order, checkpoint, isRecorded: true, earlier: leftover }));
   } catch (error) {
     // If this can't be written, the part stays in doubt, which is safe.
     const ended = reached.stage === 'sending' ? recordAfter(error, reached) : undefined;
     if (ended) await journal.write(index, ended).catch(() => undefined);
     throw error;
   }
-  const keep = (part: JobPart): Promise<void> =>
-    journal.write(index, partRecordOf(part.job, part.status)).catch((error: unknown) => {
+  const keep = ({ job, status }: JobPart): Promise<void> =>
+    journal.write(index, partRecordOf(job, status)).catch((error: unknown) => {
       order.note(`The job was accepted, but its idempotency key does not say so. ${messageOf(error)}`);
     });
-  const part = { job: reached.job ?? { id: status.id }, status };
   await keep(part);
-  const known = await identified(device, part, order.jobName);
+  const known = (await device.mark?.(part, order.jobName)) ?? part;
   if (known !== part) await keep(known);
   return known;
 }

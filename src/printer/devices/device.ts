@@ -21,9 +21,9 @@ export interface JobIdentity {
   createdAt?: number;
 }
 
-/** Whether more is known of a job than its number. */
-export function isMarked({ uuid, name, upTime, createdAt }: JobIdentity): boolean {
-  return [uuid, name, upTime, createdAt].some((mark) => mark !== undefined);
+/** Whether more is known of a job than the printer's answer to its creation gives, which is its number and UUID. */
+export function isMarked({ name, upTime, createdAt }: JobIdentity): boolean {
+  return [name, upTime, createdAt].some((mark) => mark !== undefined);
 }
 
 /** One job on the printer. A document that has to go in several parts takes one for each. */
@@ -32,6 +32,16 @@ export interface JobPart {
   status: JobStatus;
   /** An earlier run sent it, so the printer has yet to show that its number still means this job. */
   needsProof?: boolean;
+}
+
+/** The status of a job whose document the printer has taken. */
+export interface Accepted extends JobStatus {
+  /** What is known so far to tell the job from others, if that is more than `id`. */
+  job?: JobIdentity;
+}
+
+export function acceptedPart({ job, ...status }: Accepted): JobPart {
+  return { job: job ?? { id: status.id }, status };
 }
 
 /** How far the sending of one document has come. */
@@ -98,7 +108,10 @@ export interface Device {
    * Hands a document over, at most once. The kind of error is a claim: a PrinterError or a UsageError says that nothing
    * was printed, a JobError that the job has ended unfinished, and an OutcomeUnknownError that nobody knows.
    */
-  send(document: Payload, order: Order): Promise<JobStatus>;
+  send(document: Payload, order: Order): Promise<Accepted>;
+
+  /** Learns what tells a job that was just accepted from later ones, if that is not known yet. It never rejects. */
+  mark?(part: JobPart, title: string): Promise<JobPart>;
 
   /**
    * A job's state now, or a "not-found" error if its number has passed to another job. With `needsProof`, it is not
@@ -121,21 +134,4 @@ export interface Device {
   cancel?(id: number, signal?: AbortSignal): Promise<void>;
   hold?(id: number, signal?: AbortSignal): Promise<void>;
   release?(id: number, signal?: AbortSignal): Promise<void>;
-}
-
-const ASK_MS = 3000;
-
-/** Printers shorten and re-spell a title, and some make one up from the job's number. */
-function mayBeTitled({ id, name = '' }: JobIdentity, title: string): boolean {
-  const [seen, sent] = [name, title].map((text) => text.toLowerCase().replace(/[^a-z\d]/g, ''));
-  return seen.startsWith(sent) || sent.startsWith(seen) || seen === 'untitled' || seen.endsWith(String(id));
-}
-
-/** A job that got its number only with the printer's answer to the document has yet to be told apart from later ones. */
-export async function identified(device: Device, part: JobPart, title: string): Promise<JobPart> {
-  if (isMarked(part.job) || part.status.state === 'sent') return part;
-  const asked = await device.ask?.(part.job, { signal: AbortSignal.timeout(ASK_MS) }).catch(() => undefined);
-  if (!asked) return part;
-  // The printer may have restarted since its answer. Our title then keeps the number's new owner from passing for ours.
-  return { ...part, job: mayBeTitled(asked.job, title) ? asked.job : { ...part.job, name: title } };
 }

@@ -24,6 +24,14 @@ const FIRST_PAUSE = 0.01;
 const FIRST_LONG_PAUSE = 0.25;
 const LONGEST_WAKE_PAUSE = 2;
 
+/** Seconds that a printer gets to answer, to show that it has the document, or to stop the job. */
+export const PATIENCE = 3;
+
+/** In place of the caller's signal, for cleaning up after that has fired. */
+export function briefly(): AbortSignal {
+  return AbortSignal.timeout(PATIENCE * 1000);
+}
+
 /** A refusal that some printers mean as busy, from one that did not seem to be. */
 export class PerhapsBusy extends PrinterError {}
 

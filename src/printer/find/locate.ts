@@ -1,6 +1,7 @@
 import { isUri, parseHost, parseUri, placeOf, withoutCredentials } from '../../ipp/address.js';
 import { AttributeSet } from '../../ipp/attributes.js';
 import { IppClient } from '../../ipp/client.js';
+import { failedWith } from '../../ipp/refusal.js';
 import { Transport, type Exchange } from '../../ipp/transport.js';
 import { suggestion } from '../../support/check.js';
 import { PrinterError, invalidOption, messageOf, systemCode } from '../../support/errors.js';
@@ -40,10 +41,6 @@ const DISCOVERY_SECONDS = 3;
 
 export function exchangeOf({ signal, onWarning }: Connection): Exchange {
   return { signal, note: onWarning };
-}
-
-function failedWith(error: unknown, ...codes: PrinterError['code'][]): error is PrinterError {
-  return error instanceof PrinterError && codes.includes(error.code);
 }
 
 export async function cupsServer(options: Connection): Promise<IppClient> {

@@ -1,26 +1,20 @@
 // Cancelling jobs that will never get their document. An empty job is not harmless: ippeveprinter takes no other while
 // it is there, and LPrint 1.1.0 holds back the end of each job that it prints meanwhile, and may lose it.
 
-import { nameAttribute, type AttributeSet } from '../../../ipp/attributes.js';
+import { asSentName, type AttributeSet } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
 import { sleep } from '../../../support/async.js';
 import { PrinterError } from '../../../support/errors.js';
 import { tracing } from '../../../support/trace.js';
 import type { JobIdentity } from '../device.js';
 import { isOver } from '../job-status.js';
+import { briefly } from '../retry.js';
 import { awaitsData, hasOutput } from './evidence.js';
 import { getSameJob } from './identity.js';
 import { getJobs, toJobStatus } from './job-queries.js';
 
-/** Seconds that a printer gets to answer, to show that it has the document, or to stop the job. */
-export const PATIENCE = 3;
 /** A live client sends its document sooner than this many seconds after it has created the job. */
 const ORPHAN_AGE = 1;
-
-/** In place of the caller's signal, for cleaning up after that has fired. */
-export function briefly(): AbortSignal {
-  return AbortSignal.timeout(PATIENCE * 1000);
-}
 
 /** For a job that we have just seen. True if the printer took the request. */
 export function cancelQuietly(client: IppClient, jobId: number): Promise<boolean> {
@@ -57,7 +51,7 @@ export interface OrphanSearch {
  * that stays empty. Resolves to true if there was one.
  */
 export async function cancelOrphan(client: IppClient, { jobName, isBlocked, signal }: OrphanSearch): Promise<boolean> {
-  const sentName = nameAttribute('job-name', jobName).values[0].data;
+  const sentName = asSentName(jobName);
   const looksLikeOurs = (job: AttributeSet): boolean => {
     const { name, user, reasons } = toJobStatus(job);
     const waits = isBlocked ? awaitsData(job) : reasons.includes('job-data-insufficient');

@@ -1,6 +1,6 @@
 // The job that waits on the printer for a document. It prints nothing by itself, so making one is safe to repeat.
 
-import { AttributeSet, nameAttribute } from '../../../ipp/attributes.js';
+import { AttributeSet, asSentName } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
 import type { Delivery } from '../../../ipp/upload.js';
 import { replyOf } from '../../../ipp/refusal.js';
@@ -9,7 +9,8 @@ import { OutcomeUnknownError, PrinterError } from '../../../support/errors.js';
 import { tracing } from '../../../support/trace.js';
 import { isEnding, isOver } from '../job-status.js';
 import type { JobIdentity, Order } from '../device.js';
-import { briefly, cancelOrphan, cancelOwn } from './clean-up.js';
+import { briefly } from '../retry.js';
+import { cancelOrphan, cancelOwn } from './clean-up.js';
 import { hasBegun, hasOutput } from './evidence.js';
 import { NumberTaken, getSameJob, identityOf } from './identity.js';
 import { noteOnAsking, toJobStatus } from './job-queries.js';
@@ -91,7 +92,7 @@ export class EmptyJob {
       if (isRecorded && error instanceof PrinterError && error.code === 'busy') throw error;
       if (!(error instanceof PrinterError) || error.code !== 'unreachable') return undefined;
       // The printer may be restarting. Until it has told of the job, the title is all that marks it as ours.
-      job.identity.name = nameAttribute('job-name', jobName).values[0].data as string;
+      job.identity.name = asSentName(jobName);
       if (isRecorded) throw error;
       return look().catch((again: unknown) => {
         throwIfAborted(signal);

@@ -7,12 +7,13 @@ import type { Delivery } from '../../../ipp/upload.js';
 import { isRaster } from '../../../model/formats.js';
 import { AbortError, JobError, OutcomeUnknownError, PrinterError, messageOf } from '../../../support/errors.js';
 import { isCupsQueue } from '../../capabilities/description.js';
-import { explain, hasFailed, isCanceled, jobFailure, type JobStatus } from '../job-status.js';
-import type { JobIdentity, Order } from '../device.js';
-import { briefly, cancelQuietly } from './clean-up.js';
+import { explain, hasFailed, isCanceled, jobFailure } from '../job-status.js';
+import type { Accepted, JobIdentity, Order } from '../device.js';
+import { briefly } from '../retry.js';
+import { cancelQuietly } from './clean-up.js';
 import type { CreatedJob } from './empty-job.js';
 import { hasBegun, hasOutput, missingPages } from './evidence.js';
-import { NumberTaken, getSameJob } from './identity.js';
+import { NumberTaken, getSameJob, identityOf } from './identity.js';
 import { lostSafeguard, mustWait, noteIgnored } from './ignored.js';
 import { toJobStatus } from './job-queries.js';
 import type { Parcel } from './job-requests.js';
@@ -48,7 +49,7 @@ export class Handover {
   }
 
   /** Rejects as `Device.send` does: with a PrinterError only if nothing was printed. */
-  async run(request: (delivery: Delivery) => Promise<Message>): Promise<JobStatus> {
+  async run(request: (delivery: Delivery) => Promise<Message>): Promise<Accepted> {
     const { order, parcel } = this;
     const job = this.created?.identity;
     await order.checkpoint({ stage: 'sending', job, bytes: parcel.bytes, packedBytes: parcel.data.length });
@@ -71,7 +72,7 @@ export class Handover {
     this.order.onWait((this.delivery.sent === 'all' ? UNANSWERED : STALLED) + this.#problems);
   }
 
-  async #afterSuccess(reply: Message): Promise<JobStatus> {
+  async #afterSuccess(reply: Message): Promise<Accepted> {
     const { client, order } = this;
     const replied = AttributeSet.of(reply, 'job');
     const id = this.created?.identity.id ?? replied.number('job-id');
@@ -83,7 +84,8 @@ export class Handover {
     if (hasFailed(status)) throw jobFailure(status);
     if (mustWait(order.terms) && status.state !== 'pending-held') await this.#checkHeld(id, replied);
     if (status.state === 'completed') await this.#checkCompleted(id);
-    return status.state === 'unknown' ? { ...status, state: 'pending' } : status;
+    const job = this.created?.identity ?? { id, uuid: identityOf(replied, { id }).uuid };
+    return { ...status, state: status.state === 'unknown' ? 'pending' : status.state, job };
   }
 
   /** The error for a job that was to wait, and does not. */
@@ -129,7 +131,7 @@ export class Handover {
     return getSameJob(this.client, known, { signal: briefly() }).catch(() => undefined);
   }
 
-  async #afterFailure(failure: unknown): Promise<JobStatus> {
+  async #afterFailure(failure: unknown): Promise<Accepted> {
     const { client, order, parcel } = this;
     const reply = replyOf(failure);
     const cause = this.#withProblems(failure);
@@ -166,7 +168,7 @@ export class Handover {
       isUnreadable: isUnreadable(failure),
       cause,
     });
-    if (verdict !== 'unprinted') return verdict;
+    if (verdict !== 'unprinted') return { ...verdict, job };
     await this.#markUnprinted();
     throw unprinted(job.id, cause);
   }

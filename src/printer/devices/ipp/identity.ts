@@ -1,9 +1,11 @@
 // Telling a job from another that has its number. ippeveprinter, like many printers, starts at 1 after each restart.
 
-import type { AttributeSet } from '../../../ipp/attributes.js';
+import { asSentName, type AttributeSet } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
+import { failedWith } from '../../../ipp/refusal.js';
 import { PrinterError } from '../../../support/errors.js';
 import type { JobIdentity } from '../device.js';
+import { briefly } from '../retry.js';
 import { getJob } from './job-queries.js';
 
 /** Seconds by which two readings of a job's creation time may differ, since printers count in whole seconds. */
@@ -81,4 +83,31 @@ export async function getSameJob(
   if (needsProof && !isProvablySame(known, seen))
     throw new PrinterError('not-found', `${client.uri} has a job ${known.id}, but does not show that it is the same.`);
   return job;
+}
+
+/** Printers shorten and re-spell a title, and some make one up from the job's number. */
+function mayBeTitled({ id, name = '' }: JobIdentity, title: string): boolean {
+  const [seen, sent] = [name, title].map((text) => text.toLowerCase().replace(/[^a-z\d]/g, ''));
+  return seen.startsWith(sent) || sent.startsWith(seen) || seen === 'untitled' || seen.endsWith(String(id));
+}
+
+/**
+ * For a job that got its number only with the printer's answer to the document. The printer may have restarted since,
+ * and then our title and the answer's UUID keep the number's new owner from passing for ours.
+ */
+export async function firstIdentity(client: IppClient, known: JobIdentity, title: string): Promise<JobIdentity> {
+  const name = asSentName(title);
+  const options = { signal: briefly() };
+  const look = (): Promise<AttributeSet> => getSameJob(client, known, options);
+  try {
+    // A printer that is busy printing often drops a connection.
+    const job = await look().catch((error: Error) =>
+      failedWith(error, 'unreachable') ? look() : Promise.reject(error),
+    );
+    const seen = identityOf(job, known);
+    // A UUID that is made from the job's number would match the new owner's too.
+    return mayBeTitled(seen, title) ? seen : { id: known.id, name };
+  } catch (error) {
+    return failedWith(error, 'unreachable') ? { ...known, name } : known;
+  }
 }

@@ -1,10 +1,19 @@
 import { TEXT, attribute, type Attribute, type AttributeSet } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
 import type { Exchange } from '../../../ipp/transport.js';
-import type { JobStatus, Trouble } from '../job-status.js';
-import type { Device, JobIdentity, JobPart, Order, Payload, Unsettled } from '../device.js';
+import type { Trouble } from '../job-status.js';
+import {
+  isMarked,
+  type Accepted,
+  type Device,
+  type JobIdentity,
+  type JobPart,
+  type Order,
+  type Payload,
+  type Unsettled,
+} from '../device.js';
 import { judgedStatus } from './evidence.js';
-import { getSameJob, identityOf } from './identity.js';
+import { firstIdentity, getSameJob, identityOf } from './identity.js';
 import { getJobs, type WhichJobs } from './job-queries.js';
 import { describePrinter } from './query.js';
 import { settle, type Verdict } from './settle.js';
@@ -35,8 +44,12 @@ export class IppDevice implements Device {
     return new Submission(this.client, order).validate();
   }
 
-  send(document: Payload, order: Order): Promise<JobStatus> {
+  send(document: Payload, order: Order): Promise<Accepted> {
     return new Submission(this.client, order).send(document);
+  }
+
+  async mark(part: JobPart, title: string): Promise<JobPart> {
+    return isMarked(part.job) ? part : { ...part, job: await firstIdentity(this.client, part.job, title) };
   }
 
   async ask(known: JobIdentity, options: { signal?: AbortSignal; needsProof?: boolean }): Promise<JobPart> {

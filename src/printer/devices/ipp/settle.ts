@@ -8,7 +8,8 @@ import { AbortError, JobError, OutcomeUnknownError, PrinterError, messageOf } fr
 import { tracing } from '../../../support/trace.js';
 import { hasFailed, isEnding, isOver, jobFailure, type JobStatus } from '../job-status.js';
 import type { JobIdentity } from '../device.js';
-import { PATIENCE, briefly, cancelQuietly } from './clean-up.js';
+import { PATIENCE, briefly } from '../retry.js';
+import { cancelQuietly } from './clean-up.js';
 import { endedUnprinted, hasWholeDocument, isShort, mayBePrinting, missingPages, type History } from './evidence.js';
 import { getSameJob } from './identity.js';
 import { toJobStatus } from './job-queries.js';

@@ -6,9 +6,9 @@ import { PrinterError } from '../../../support/errors.js';
 import { tracing } from '../../../support/trace.js';
 import { isCupsQueue } from '../../capabilities/description.js';
 import { STATUS_ATTRIBUTES, problemsOf, statusOf, whyQueueWaits } from '../../capabilities/status.js';
-import { explain, type JobStatus } from '../job-status.js';
+import { explain } from '../job-status.js';
 import { NOT_ACCEPTING, withRetries } from '../retry.js';
-import type { Order, Payload } from '../device.js';
+import type { Accepted, Order, Payload } from '../device.js';
 import { cancelLeftover } from './clean-up.js';
 import { gzipped } from './compression.js';
 import { EmptyJob } from './empty-job.js';
@@ -45,7 +45,7 @@ export class Submission {
     return this.#withFallbacks(() => this.#requests.validate());
   }
 
-  async send(document: Payload): Promise<JobStatus> {
+  async send(document: Payload): Promise<Accepted> {
     const { printer, signal, earlier } = this.order;
     if (earlier?.job) await cancelLeftover(this.client, earlier.job);
     if (printer.boolean('printer-is-accepting-jobs') === false) await this.#retrying(() => this.#checkAccepting());
@@ -86,7 +86,7 @@ export class Submission {
     throw new PrinterError('busy', `${client.uri} is not accepting jobs.${why}`, { status: NOT_ACCEPTING });
   }
 
-  async #createAndSend(parcel: Parcel): Promise<JobStatus> {
+  async #createAndSend(parcel: Parcel): Promise<Accepted> {
     const { client, order } = this;
     if (safeguardsOf(order.terms).length > 0) await this.#validate();
     const emptyJob = new EmptyJob(client, order, this.#requests);
@@ -108,7 +108,7 @@ export class Submission {
     }
   }
 
-  async #printJob(parcel: Parcel): Promise<JobStatus> {
+  async #printJob(parcel: Parcel): Promise<Accepted> {
     const { client, order } = this;
     // A password, TLS or a refusal is better met before the upload, whose failure can't be settled.
     await this.#validate();
@@ -124,8 +124,8 @@ export class Submission {
   }
 
   /** Tries again while the printer is busy, and after a failed connection that carried none of the document. */
-  #attempts(attempt: () => Promise<JobStatus>): Promise<JobStatus> {
-    const afresh = (): Promise<JobStatus> => {
+  #attempts(attempt: () => Promise<Accepted>): Promise<Accepted> {
+    const afresh = (): Promise<Accepted> => {
       this.#handover = undefined;
       return attempt();
     };
