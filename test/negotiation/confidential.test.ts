@@ -6,7 +6,7 @@ import { Presets, PrintSession, PrintSettings, Printer, print, type PrintOptions
 import { attribute, type Attribute } from '../../src/ipp/attributes.js';
 import { negotiate } from '../../src/printer/negotiation/negotiate.js';
 import { VirtualPrinter } from '../../src/testing/index.js';
-import { OP, keywords, mockPrinter, plainPrinter } from '../support/mock-printer.js';
+import { OP, formats, keywords, mockPrinter, plainPrinter } from '../support/mock-printer.js';
 import { describeWith, failureOf, platen, scratch, tool } from '../support/tools.js';
 import { planOn, printOn, red, replayed } from './support.js';
 
@@ -55,6 +55,11 @@ for (const [way, give] of Object.entries(WAYS_TO_GIVE)) {
     ]);
     expect(plan.notes).toEqual([expect.stringMatching(/until its PIN is typed/)]);
     expect(everything({ plan, job, said, status: await job.refresh() })).not.toContain(PIN);
+  });
+
+  test(`a PIN given as ${way} is refused where rasters print as they arrive`, async () => {
+    const streams = [formats('image/pwg-raster'), keywords('job-spooling-supported', 'stream')];
+    expect((await refusalOn([TAKES_PINS, ...streams], give(PIN))).message).toMatch(/would not be held/);
   });
 
   test.each([

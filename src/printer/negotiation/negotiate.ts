@@ -45,7 +45,7 @@ export interface JobRequest extends OrderRequest {
 const PIN_NOTE = 'The printer holds the job until its PIN is typed there.';
 const NO_DRIVER_NOTE = `This queue has no driver, so its printer gets a PDF whether or not it can read one. For a label or receipt printer, give ${mention('format', 'zpl')} or ${mention('format', 'escpos')}.`;
 
-type LaidOutRequest = JobRequest & { media: MediaChoice };
+type LaidOutRequest = JobRequest & { media: MediaChoice; isHeld: boolean };
 
 /** What layout must know of a job, beside its paper. None of it depends on the sheets. */
 export interface Mode extends Pick<Choices, 'format' | 'sides' | 'color' | 'resolution'> {
@@ -54,9 +54,9 @@ export interface Mode extends Pick<Choices, 'format' | 'sides' | 'color' | 'reso
 }
 
 /** Says nothing of what can't be met, which is left to `negotiate`. */
-export function chooseMode(printer: AttributeSet, request: LaidOutRequest): Mode {
-  const { settings, constraints } = startOf(printer, request);
-  const asked = { ...request, settings };
+export function chooseMode(printer: AttributeSet, request: JobRequest & { media: MediaChoice }): Mode {
+  const { settings, constraints, options, pinAttributes } = startOf(printer, request);
+  const asked = { ...request, settings, isHeld: asksForHold(options) || pinAttributes.length > 0 };
   const ignore: Unmet = () => undefined;
   // A constraint may rule out two sides, and is stated in terms of a job's attributes.
   const { format, sides, color, resolution } =
@@ -70,7 +70,8 @@ export function negotiate(printer: AttributeSet, request: JobRequest): Terms {
   const { settings, constraints, options, pinAttributes } = startOf(printer, request);
   const unknown = unknownOptions(Object.keys(options), printer, request.ppd);
   const media = request.media ?? chooseMedia(printer, request);
-  const terms = termsWithin(constraints, printer, { ...request, settings, media });
+  const isHeld = asksForHold(options) || pinAttributes.length > 0;
+  const terms = termsWithin(constraints, printer, { ...request, settings, media, isHeld });
   return {
     ...terms,
     operationAttributes: [...terms.operationAttributes, ...pinAttributes],
@@ -134,12 +135,11 @@ function termsFor(printer: AttributeSet, catalog: MediaCatalog, request: LaidOut
 }
 
 function choose(printer: AttributeSet, request: LaidOutRequest, unmet: Unmet): Choices {
-  const { settings, media, mimeType, pageCount } = request;
+  const { settings, media, mimeType, pageCount, isHeld } = request;
   const isPrepared = mimeType === undefined;
   const isQueue = isCupsQueue(printer);
 
   let sides = chooseSides(printer, settings.sides, unmet);
-  const isHeld = asksForHold(settings.option) || request.pin !== undefined;
   const needs = {
     ...settings,
     isHeld,
