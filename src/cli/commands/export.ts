@@ -9,7 +9,7 @@ import {
   type Flags,
 } from '../environment.js';
 import * as flags from '../flags.js';
-import { answerForeignFlags, requireInput } from '../hints.js';
+import { answerForeignFlags, requireInput } from '../other-tools.js';
 import { formatBytes, plural } from '../terminal.js';
 
 const SHEET_FLAGS = [

@@ -12,9 +12,8 @@ import {
 } from '../../index.js';
 import { inputPassword, libraryOptions, progressHandler, type Environment, type Flags } from '../environment.js';
 import * as flags from '../flags.js';
-import { answerForeignFlags, requireInput } from '../hints.js';
-import { addLpFlags, withoutLpFlags } from '../lp-flags.js';
 import { withFlags } from '../mentions.js';
+import { addLpFlags, answerForeignFlags, requireInput, withoutLpFlags } from '../other-tools.js';
 import { dpiText, sizeText, millimetres, type Terminal } from '../terminal.js';
 
 function showPlan(terminal: Terminal, plan: PrintPlan): void {
