@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import type { ConnectionOptions, Progress } from '../index.js';
+import { Printer, UsageError, type ConnectionOptions, type Progress } from '../index.js';
 import type { Terminal } from './terminal.js';
 
 export interface Environment {
@@ -10,6 +10,10 @@ export interface Environment {
 
 /** Parsed flags. The library checks their values, and its errors name them. */
 export type Flags = Record<string, unknown> & { json?: boolean; output?: string };
+
+export function usageError(message: string): UsageError {
+  return new UsageError('invalid-option', message);
+}
 
 /** Passwords come from the environment, because a process's arguments are shown to other users. */
 export function inputPassword(): { inputPassword?: string } {
@@ -34,6 +38,11 @@ export function connectionOptions(flags: Flags, environment: Environment): Conne
   return Object.fromEntries(
     Object.entries(libraryOptions<object>(flags, environment)).filter(([name]) => CONNECTION_FLAG.test(name)),
   );
+}
+
+/** The printer that the flags name, or else the default one. */
+export function openNamed(flags: Flags, environment: Environment): Promise<Printer> {
+  return Printer.open(flags.printer as string | undefined, connectionOptions(flags, environment));
 }
 
 const LONG_JOB = 500;

@@ -70,3 +70,9 @@ export function addFlags(command: Command, ...groups: FlagGroup[]): Command {
 export function addExamples(command: Command, ...examples: string[]): Command {
   return command.addHelpText('after', `\nExamples:\n${examples.map((example) => `  ${example}`).join('\n')}`);
 }
+
+/** The examples are what follows the parent's name. `list` is what the parent does by itself. */
+export function addSubcommand(parent: Command, usage: string, description: string, ...examples: string[]): Command {
+  const command = parent.command(usage, { isDefault: usage === 'list' }).description(description);
+  return addExamples(command, ...examples.map((example) => `platen ${parent.name()} ${example}`));
+}

@@ -3,8 +3,6 @@
 import type { ConvertOptions, ExportOptions, PrintOptions } from '../index.js';
 import { flagGroup, type NamesIn } from './flag-group.js';
 
-export { addExamples, addFlags } from './flag-group.js';
-
 type TaskOptions = PrintOptions & ExportOptions;
 
 const group = flagGroup<TaskOptions>();
@@ -68,6 +66,9 @@ export const TEXT_FLAGS = group('Text, with {name} {stem} {index} {page} {pages}
   font: { value: 'file', help: 'a font file, an installed font, or sans, serif or mono; several with commas' },
   fontSize: { value: 'points', help: 'default 9' },
 });
+
+/** What decides the look of a sheet. */
+export const PAGE_GROUPS = [LAYOUT, IMPOSITION, TEXT_FLAGS];
 
 export const JOB = group('Job:', {
   title: { value: 'text', help: "the job's name, or the PDF's title" },

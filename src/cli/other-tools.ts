@@ -2,8 +2,8 @@
 // take their place in a script, and other tools' flags are answered with ours.
 import { fstatSync } from 'node:fs';
 import { Option, type Command } from 'commander';
-import { PrintSettings, UsageError } from '../index.js';
-import type { Flags } from './environment.js';
+import { PrintSettings } from '../index.js';
+import { usageError, type Flags } from './environment.js';
 import { addToList } from './flag-group.js';
 
 /** Flags of lp, lpr, img2pdf and others, each with ours. */
@@ -28,7 +28,7 @@ const FOREIGN_FLAGS = {
 export function answerForeignFlags(command: Command): Command {
   for (const [name, ours] of Object.entries(FOREIGN_FLAGS)) {
     command.addOption(new Option(`--${name} [value]`).hideHelp()).on(`option:${name}`, () => {
-      throw new UsageError('invalid-option', `There is no --${name} here. Use ${ours}.`);
+      throw usageError(`There is no --${name} here. Use ${ours}.`);
     });
   }
   return command.hook('preAction', refusePagesForEachInput);
@@ -45,8 +45,7 @@ function refusePagesForEachInput(command: Command): void {
     if (!/^-./.test(words[at])) hasInputSince = hasPages;
     if (!/^--pages(=|$)/.test(words[at])) continue;
     if (hasInputSince)
-      throw new UsageError(
-        'invalid-option',
+      throw usageError(
         `--pages counts through all the inputs, so give it once. For pages of each, write ${pagesOfEach(command, words)}`,
       );
     hasPages = true;
@@ -66,10 +65,7 @@ function pagesOfEach({ args }: Command, words: string[]): string {
 /** lp reads a pipe unasked. Platen does not, because a service's standard input may stay open for ever. */
 export function requireInput(command: Command): void {
   if (command.args.length > 0 || command.opts().fromFile !== undefined || fstatSync(0).isCharacterDevice()) return;
-  throw new UsageError(
-    'invalid-option',
-    `No input was given. To read what is piped in, name it with a dash: platen ${command.name()} -`,
-  );
+  throw usageError(`No input was given. To read what is piped in, name it with a dash: platen ${command.name()} -`);
 }
 
 const FILE_NAME = /^-$|^[^=]*(\/|\.[a-z\d]{2,6}$)/i;
@@ -87,22 +83,18 @@ export function addLpFlags(command: Command): Command {
   return command;
 }
 
-function usage(message: string): UsageError {
-  return new UsageError('invalid-option', message);
-}
-
 /** The one value that several spellings of a flag were given. */
 function agreed(spellings: Record<string, unknown>): unknown {
   const given = Object.entries(spellings).filter(([, value]) => value !== undefined);
   if (new Set(given.map(([, value]) => value)).size > 1)
-    throw usage(`${given.map(([flag]) => flag).join(' and ')} mean the same, and were given different values.`);
+    throw usageError(`${given.map(([flag]) => flag).join(' and ')} mean the same, and were given different values.`);
   return given[0]?.[1];
 }
 
 /** One -o may hold several options, between spaces. */
 function toPairs(text: string): string[] {
   if (FILE_NAME.test(text))
-    throw usage(
+    throw usageError(
       `For print, -o takes NAME=VALUE, as it does for lp. To write a file, use: platen export INPUT -o ${text}`,
     );
   return Object.entries(new PrintSettings({ option: text }).option).map(([name, value]) => `${name}=${value}`);
@@ -111,7 +103,7 @@ function toPairs(text: string): string[] {
 /** The flags, with those of lp and lpr under their long names. */
 export function withoutLpFlags({ d, P, n, t, o, ...flags }: Flags): Flags {
   if (typeof P === 'string' && PAGE_LIST.test(P) && (/[-,]/.test(P) || (d ?? flags.printer) !== undefined))
-    throw usage(`-P names a printer here, as it does for lpr. To select pages, use --pages ${P}.`);
+    throw usageError(`-P names a printer here, as it does for lpr. To select pages, use --pages ${P}.`);
   const option = [...((o ?? []) as string[]).flatMap(toPairs), ...((flags.option ?? []) as string[])];
   return {
     ...flags,

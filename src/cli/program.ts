@@ -10,7 +10,7 @@ import { addPresets } from './commands/presets.js';
 import { addPrint } from './commands/print.js';
 import { addPrinters } from './commands/printers.js';
 import type { Environment } from './environment.js';
-import { addExamples } from './flags.js';
+import { addExamples } from './flag-group.js';
 
 /** A mistyped flag is echoed back, with any value that follows its "=". */
 const SECRET_VALUE = /('-[\w-]*(?:pin|pass)[\w-]*)=.*(?=')/is;

@@ -1,4 +1,4 @@
-import { FileError, type Progress, type TraceEvent } from '../index.js';
+import { FileError, type Margins, type Progress, type TraceEvent } from '../index.js';
 import { messagesWithFlags, withFlags } from './mentions.js';
 
 const BAR_WIDTH = 24;
@@ -115,6 +115,10 @@ export function plural(count: number, noun: string): string {
 
 export function millimetres(...points: number[]): string[] {
   return points.map((value) => String(Number(((value * 25.4) / 72).toFixed(1))));
+}
+
+export function marginsText({ top, right, bottom, left }: Margins, separator = ', '): string {
+  return millimetres(top, right, bottom, left).join(separator);
 }
 
 export function sizeText({ width, height }: { width: number; height: number }): string {

@@ -1,9 +1,10 @@
 // The sheet that `platen printers test` prints. It is drawn with the library's public calls, on the printer's own dots.
-import { Image, Path, type DrawingContext, type PrintPlan, type Rect, type Resolution, type Size } from '../index.js';
-import { dpiText, millimetres, sizeText } from './terminal.js';
+import { Image, Path } from '../index.js';
+import type { DrawingContext, Point, PrintPlan, Rect, Resolution, Size } from '../index.js';
+import { dpiText, marginsText, sizeText } from './terminal.js';
 
 /** What the sheet says of itself. */
-export interface TestSheetFacts {
+interface TestSheetFacts {
   name: string;
   model: string | undefined;
   plan: PrintPlan;
@@ -54,7 +55,6 @@ class Side {
 
   drawFront(): void {
     const { name, model, plan, resolution } = this.facts;
-    const { top, right, bottom, left } = plan.paper.margins;
     const em = this.#em;
     const inside = this.#inside;
     const isTall = inside.height > 16 * em;
@@ -65,7 +65,7 @@ class Side {
     const textEnd = this.#heading(blocksAt, name, [
       `${plan.format.replace(/^\w+\/(vnd\.)?/, '')}, ${dpiText(resolution)}, ${plan.color}`,
       `${sizeText(plan.paper)}, ${plan.sides}${plan.sheetBack ? `, backs ${plan.sheetBack}` : ''}`,
-      `Margins ${millimetres(top, right, bottom, left).join(', ')} mm`,
+      `Margins ${marginsText(plan.paper.margins)} mm`,
       ...[plan.tray && `Tray ${plan.tray}`, plan.mediaType && `Media type ${plan.mediaType}`, model, plan.printer]
         .filter((line) => line !== name)
         .flatMap((line) => line ?? []),
@@ -89,17 +89,17 @@ class Side {
     ]);
   }
 
-  /** Fills whole dots, so that a width is the same wherever it falls. The dots are counted from the paper's corner. */
-  #fill({ x, y, width, height }: Rect, color = 'black'): void {
+  /** The nearest corner of a dot. The dots are counted from the paper's corner. */
+  #onDots({ x, y }: Point): Point {
     const { left, top } = this.facts.plan.paper.margins;
-    const dot = this.#dot;
-    const rect = {
-      x: Math.round((x + left) / dot.width) * dot.width - left,
-      y: Math.round((y + top) / dot.height) * dot.height - top,
-      width: Math.max(1, Math.round(width / dot.width)) * dot.width,
-      height: Math.max(1, Math.round(height / dot.height)) * dot.height,
-    };
-    this.context.fillRect(rect, { color });
+    const { width, height } = this.#dot;
+    return { x: Math.round((x + left) / width) * width - left, y: Math.round((y + top) / height) * height - top };
+  }
+
+  /** Fills whole dots, so that a width is the same wherever it falls. */
+  #fill(rect: Rect, color = 'black'): void {
+    const whole = (side: keyof Size): number => Math.max(1, Math.round(rect[side] / this.#dot[side])) * this.#dot[side];
+    this.context.fillRect({ ...this.#onDots(rect), width: whole('width'), height: whole('height') }, { color });
   }
 
   #outline({ x, y, width, height }: Rect): void {
@@ -180,17 +180,15 @@ class Side {
   /** For each width, upright bars and flat ones. Neighbours swap places, or their row would pass for a barcode. */
   #bars(block: Rect): void {
     const pitch = block.width / BAR_DOTS.length;
-    const { left, top } = this.facts.plan.paper.margins;
     const dot = this.#dot;
     for (const [index, dots] of BAR_DOTS.entries()) {
       const caption = pitch > 4 * this.#em ? `${dots} ${dots === 1 ? 'dot' : 'dots'}` : `${dots}`;
       const group = this.#captioned({ ...block, x: block.x + index * pitch, width: pitch * 0.85 }, caption);
-      // From a whole dot, so that rounding moves no bar.
-      const x = Math.round((group.x + left) / dot.width) * dot.width - left;
       const [uprightY, flatY] = [0.55 * (index % 2), 0.55 * (1 - (index % 2))].map(
         (share) => group.y + share * group.height,
       );
-      const y = Math.round((flatY + top) / dot.height) * dot.height - top;
+      // From a whole dot, so that rounding moves no bar.
+      const { x, y } = this.#onDots({ x: group.x, y: flatY });
       const [barWidth, barHeight] = [dots * dot.width, dots * dot.height];
       for (let at = 0; at + barWidth <= group.width; at += 2 * barWidth)
         this.#fill({ x: x + at, y: uprightY, width: barWidth, height: group.height * 0.45 });

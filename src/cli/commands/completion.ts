@@ -1,6 +1,6 @@
 import { Argument, type Command } from 'commander';
 import type { Environment } from '../environment.js';
-import { addExamples } from '../flags.js';
+import { addExamples } from '../flag-group.js';
 
 /** Each command's path, with the subcommands and flags that may follow it. */
 function wordsByPath(command: Command, path: string[] = [], inherited: string[] = []): [string, string[]][] {

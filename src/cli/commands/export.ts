@@ -1,13 +1,15 @@
 import type { Command } from 'commander';
-import { UsageError, exportSheets, writePdf, type ExportOptions } from '../../index.js';
+import { exportSheets, writePdf, type ExportOptions } from '../../index.js';
 import {
   inputPassword,
   libraryOptions,
   pdfPassword,
   progressHandler,
+  usageError,
   type Environment,
   type Flags,
 } from '../environment.js';
+import { addExamples, addFlags } from '../flag-group.js';
 import * as flags from '../flags.js';
 import { answerForeignFlags, requireInput } from '../other-tools.js';
 import { formatBytes, plural } from '../terminal.js';
@@ -18,9 +20,7 @@ const SHEET_FLAGS = [
   flags.LIMITS,
   flags.INPUT_LIST,
   flags.INPUT,
-  flags.LAYOUT,
-  flags.IMPOSITION,
-  flags.TEXT_FLAGS,
+  ...flags.PAGE_GROUPS,
   flags.JOB,
   flags.PDF,
   flags.PDF_PASSWORD,
@@ -35,10 +35,9 @@ export function writingCommand(program: Command, name: string, description: stri
     .hook('preAction', requireInput)
     .hook('preAction', (command) => {
       const { output, json } = command.opts<Flags>();
-      if (output === '-' && json)
-        throw new UsageError('invalid-option', "--json and -o - can't share standard output.");
+      if (output === '-' && json) throw usageError("--json and -o - can't share standard output.");
       if (output === '-' && process.stdout.isTTY)
-        throw new UsageError('invalid-option', 'Standard output is a terminal. Redirect it, or name a file with -o.');
+        throw usageError('Standard output is a terminal. Redirect it, or name a file with -o.');
     });
 }
 
@@ -69,8 +68,8 @@ export function addPdf(program: Command, environment: Environment): void {
     'pdf',
     'Write images and PDF pages as a PDF. Without --paper, each page keeps its own size.',
   ).summary('write images and PDF pages as a PDF');
-  flags.addFlags(command, ...SHEET_FLAGS).action(action(writePdf, environment));
-  flags.addExamples(
+  addFlags(command, ...SHEET_FLAGS).action(action(writePdf, environment));
+  addExamples(
     command,
     'platen pdf scans/ -o scans.pdf',
     'platen pdf photos/ --paper a4 --nup 6 --gap 5mm --caption {name} -o index.pdf',
@@ -84,8 +83,8 @@ export function addExport(program: Command, environment: Environment): void {
   const command = writingCommand(program, 'export', description).summary(
     'write the sheets in any format; PNG is the preview',
   );
-  flags.addFlags(command, ...SHEET_FLAGS, flags.DEVICE, flags.CONNECTION).action(action(exportSheets, environment));
-  flags.addExamples(
+  addFlags(command, ...SHEET_FLAGS, flags.DEVICE, flags.CONNECTION).action(action(exportSheets, environment));
+  addExamples(
     command,
     'platen export photo.jpg -p office -o preview.png',
     'platen export label.png --paper 4x6in --resolution 203 --color mono -o label.pwg',

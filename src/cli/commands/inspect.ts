@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { ImageSource, type ImageProperties, type Limits } from '../../index.js';
 import { inputPassword, type Environment, type Flags } from '../environment.js';
+import { addExamples, addFlags } from '../flag-group.js';
 import * as flags from '../flags.js';
 import { formatBytes, dpiText, sizeText, type Terminal } from '../terminal.js';
 
@@ -34,7 +35,7 @@ export function addInspect(program: Command, { terminal, signal }: Environment):
     .summary("show an image's properties")
     .description("Show an image's type, size, density, colour and EXIF data.");
   command.argument('<file>', 'an image or a PDF; - is standard input');
-  flags.addFlags(command, flags.JSON_OUTPUT, flags.LIMITS).action(async (file: string, given: Flags) => {
+  addFlags(command, flags.JSON_OUTPUT, flags.LIMITS).action(async (file: string, given: Flags) => {
     const name = file === '-' ? 'standard input' : file;
     const source = await ImageSource.open(file === '-' ? process.stdin : file, {
       name,
@@ -60,5 +61,5 @@ export function addInspect(program: Command, { terminal, signal }: Environment):
       terminal.fields({ 'From image': index + 2, ...fields });
     }
   });
-  flags.addExamples(command, 'platen inspect scan.tif', 'platen inspect photo.jpg --json');
+  addExamples(command, 'platen inspect scan.tif', 'platen inspect photo.jpg --json');
 }

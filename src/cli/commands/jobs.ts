@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
-import { AbortError, IdempotencyKeys, OutcomeUnknownError, Printer, UsageError } from '../../index.js';
-import type { JobStatus, KeyStatus, PrintJob } from '../../index.js';
-import { connectionOptions, type Environment, type Flags } from '../environment.js';
+import { AbortError, IdempotencyKeys, OutcomeUnknownError } from '../../index.js';
+import type { JobStatus, KeyStatus, PrintJob, Printer } from '../../index.js';
+import { openNamed, usageError, type Environment, type Flags } from '../environment.js';
+import { addExamples, addFlags, addSubcommand } from '../flag-group.js';
 import * as flags from '../flags.js';
 import { plural } from '../terminal.js';
 
@@ -27,19 +28,13 @@ function whichJobs({ all, completed }: Record<string, boolean | undefined>): 'al
 /** These read and remove records on this machine, and ask no printer. */
 function addKeys(jobs: Command, { terminal }: Environment): void {
   const wantsJson = (): boolean => !!jobs.opts().json;
-  const onKey = (name: string, description: string, act: (key: string) => Promise<void>): void => {
-    flags
-      .addExamples(jobs.command(name).description(description), `platen jobs ${name} order-1042`)
+  const onKey = (name: string, description: string, act: (key: string) => Promise<void>): Command =>
+    addSubcommand(jobs, name, description, `${name} order-1042`)
       .argument('<key>', 'as given to --idempotency-key')
       .action(act);
-  };
   onKey('key', 'show what is on record for an idempotency key', async (key) => {
     const status = await IdempotencyKeys.get(key);
-    if (!status)
-      throw new UsageError(
-        'invalid-option',
-        `There is no record of the key "${key}". It was never used, or has expired.`,
-      );
+    if (!status) throw usageError(`There is no record of the key "${key}". It was never used, or has expired.`);
     if (wantsJson()) return terminal.json(status);
     terminal.fields({
       Outcome: `${status.outcome}. ${OUTCOMES[status.outcome]}`,
@@ -64,16 +59,10 @@ export function addJobs(program: Command, environment: Environment): void {
     .summary('list and control jobs')
     .description("List a printer's unfinished jobs.");
   jobs.option('-p, --printer <printer>', 'default: the default printer');
-  flags.addFlags(jobs, flags.JSON_OUTPUT, flags.LIMITS, flags.CONNECTION);
-  flags.addExamples(
-    jobs,
-    'platen jobs -p office --all',
-    'platen jobs wait 42 --timeout 120',
-    'platen jobs cancel office-42',
-  );
-  const shared = (): Flags & { printer?: string } => jobs.opts();
-  const open = (printer = shared().printer): Promise<Printer> =>
-    Printer.open(printer, connectionOptions(shared(), environment));
+  addFlags(jobs, flags.JSON_OUTPUT, flags.LIMITS, flags.CONNECTION);
+  addExamples(jobs, 'platen jobs -p office --all', 'platen jobs wait 42 --timeout 120', 'platen jobs cancel office-42');
+  const shared = (): Flags => jobs.opts();
+  const open = (printer = shared().printer): Promise<Printer> => openNamed({ ...shared(), printer }, environment);
 
   const show = (job: PrintJob, status = job.status): void => {
     if (shared().json) return terminal.json({ ...job.toJSON(), ...status });
@@ -91,8 +80,7 @@ export function addJobs(program: Command, environment: Environment): void {
     });
   };
   const onJob = (name: string, description: string, act: (job: PrintJob) => Promise<void> | void): void => {
-    flags
-      .addExamples(jobs.command(name).description(description), `platen jobs ${name} 42 -p office`)
+    addSubcommand(jobs, name, description, `${name} 42 -p office`)
       .argument('<job>', 'its number, or QUEUE-NUMBER as lp gives it')
       .action(async (text: string) => {
         const [, queue, id = text] = /^(.+)-(\d+)$/.exec(text) ?? [];
@@ -100,11 +88,7 @@ export function addJobs(program: Command, environment: Environment): void {
       });
   };
 
-  flags
-    .addExamples(
-      jobs.command('list', { isDefault: true }).description('list them (the default)'),
-      'platen jobs --all --json',
-    )
+  addSubcommand(jobs, 'list', 'list them (the default)', '--all --json')
     .option('--all', 'finished jobs too')
     .option('--completed', 'only finished jobs')
     .option('--mine', 'only your own')

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { Presets, Printer, type PresetOptions } from '../../index.js';
-import { connectionOptions, type Environment, type Flags } from '../environment.js';
-import { dashed } from '../flag-group.js';
+import { Presets, type PresetOptions } from '../../index.js';
+import { openNamed, type Environment, type Flags } from '../environment.js';
+import { addExamples, addFlags, addSubcommand, dashed } from '../flag-group.js';
 import * as flags from '../flags.js';
 
 /** Options as the flags that would give them. */
@@ -22,23 +22,17 @@ export function addPresets(program: Command, environment: Environment): void {
     .command('presets')
     .summary('save options under a name')
     .description('List your presets. Use one with --preset.');
-  flags.addExamples(
+  addExamples(
     presets,
     'platen presets save shipping --paper 4x6in --fit actual -p zebra',
     'platen print label.png --preset shipping',
   );
-  const subcommand = (usage: string, description: string, example: string, isDefault = false): Command =>
-    flags.addExamples(presets.command(usage, { isDefault }).description(description), `platen presets ${example}`);
 
-  flags
-    .addFlags(subcommand('list', 'list them (the default)', '-p office', true), flags.JSON_OUTPUT, flags.CONNECTION)
+  addFlags(addSubcommand(presets, 'list', 'list them (the default)', '-p office'), flags.JSON_OUTPUT, flags.CONNECTION)
     .option('-p, --printer <printer>', "list this printer's own as well")
-    .action(async (given: Flags & { printer?: string }) => {
+    .action(async (given: Flags) => {
       const own = await Presets.list({ onWarning: terminal.warn });
-      const printers =
-        given.printer === undefined
-          ? []
-          : (await Printer.open(given.printer, connectionOptions(given, environment))).presets;
+      const printers = given.printer === undefined ? [] : (await openNamed(given, environment)).presets;
       if (given.json) return terminal.json([...own, ...printers]);
       if (own.length + printers.length === 0)
         return terminal.summary('No presets. Make one with "platen presets save NAME" and some flags.');
@@ -48,30 +42,21 @@ export function addPresets(program: Command, environment: Environment): void {
       ]);
     });
 
-  flags
-    .addFlags(subcommand('show <name>', "show a preset's options", 'show shipping'), flags.JSON_OUTPUT)
-    .action(async (name: string, given: Flags) => {
-      const preset = await Presets.load(name);
-      return given.json ? terminal.json(preset) : terminal.lines([asFlags(preset.options)]);
-    });
+  const show = addSubcommand(presets, 'show <name>', "show a preset's options", 'show shipping');
+  addFlags(show, flags.JSON_OUTPUT).action(async (name: string, given: Flags) => {
+    const preset = await Presets.load(name);
+    return given.json ? terminal.json(preset) : terminal.lines([asFlags(preset.options)]);
+  });
 
-  flags
-    .addFlags(
-      subcommand('save <name>', 'create or replace a preset', 'save draft --color gray --quality draft --nup 2'),
-      flags.DEVICE,
-      flags.JOB,
-      flags.INPUT,
-      flags.LAYOUT,
-      flags.IMPOSITION,
-      flags.TEXT_FLAGS,
-      flags.PDF,
-    )
-    .action(async (name: string, given: PresetOptions) => {
-      await Presets.save(name, given);
-      terminal.summary(`Saved the preset "${name}".`);
-    });
+  const example = 'save draft --color gray --quality draft --nup 2';
+  const save = addSubcommand(presets, 'save <name>', 'create or replace a preset', example);
+  addFlags(save, flags.DEVICE, flags.JOB, flags.INPUT, ...flags.PAGE_GROUPS, flags.PDF);
+  save.action(async (name: string, given: PresetOptions) => {
+    await Presets.save(name, given);
+    terminal.summary(`Saved the preset "${name}".`);
+  });
 
-  subcommand('remove <name>', 'delete a preset', 'remove draft')
+  addSubcommand(presets, 'remove <name>', 'delete a preset', 'remove draft')
     .alias('delete')
     .action((name: string) => Presets.remove(name));
 }

@@ -11,20 +11,20 @@ import {
   type PrintPlan,
 } from '../../index.js';
 import { inputPassword, libraryOptions, progressHandler, type Environment, type Flags } from '../environment.js';
+import { addExamples, addFlags } from '../flag-group.js';
 import * as flags from '../flags.js';
 import { withFlags } from '../mentions.js';
 import { addLpFlags, answerForeignFlags, requireInput, withoutLpFlags } from '../other-tools.js';
-import { dpiText, sizeText, millimetres, type Terminal } from '../terminal.js';
+import { dpiText, marginsText, sizeText, type Terminal } from '../terminal.js';
 
 function showPlan(terminal: Terminal, plan: PrintPlan): void {
   const { paper } = plan;
-  const { top, right, bottom, left } = paper.margins;
   terminal.fields({
     Printer: plan.printer,
     Format: `${plan.format}${plan.isUntouched ? ', sent untouched' : ''}${plan.compression === 'gzip' ? ', with gzip if that helps' : ''}`,
     Pages: plan.pages,
     Paper: `${paper.name}, ${sizeText(paper)}`,
-    Margins: `${millimetres(top, right, bottom, left).join(', ')} mm (top, right, bottom, left)`,
+    Margins: `${marginsText(paper.margins)} mm (top, right, bottom, left)`,
     Tray: plan.tray,
     'Media type': plan.mediaType,
     Resolution: plan.resolution && dpiText(plan.resolution),
@@ -104,25 +104,11 @@ export function addPrint(program: Command, environment: Environment): void {
     .description('Print images or a PDF, by default on the default printer and its loaded paper.')
     .argument('[input...]', 'files, folders or patterns; - is standard input')
     .hook('preAction', requireInput);
-  flags
-    .addFlags(
-      command,
-      flags.PRINTING,
-      flags.PRESET,
-      flags.JSON_OUTPUT,
-      flags.LIMITS,
-      flags.DEVICE,
-      flags.JOB,
-      flags.INPUT_LIST,
-      flags.INPUT,
-      flags.LAYOUT,
-      flags.IMPOSITION,
-      flags.TEXT_FLAGS,
-      flags.CONNECTION,
-    )
-    .action((inputs: string[], given: Flags) => printAndReport(inputs, withoutLpFlags(given), environment));
+  addFlags(command, flags.PRINTING, flags.PRESET, flags.JSON_OUTPUT, flags.LIMITS, flags.DEVICE, flags.JOB);
+  addFlags(command, flags.INPUT_LIST, flags.INPUT, ...flags.PAGE_GROUPS, flags.CONNECTION);
+  command.action((inputs: string[], given: Flags) => printAndReport(inputs, withoutLpFlags(given), environment));
   addLpFlags(answerForeignFlags(command));
-  flags.addExamples(
+  addExamples(
     command,
     'platen print photo.jpg --paper a4 -p ipp://printer.local/ipp/print --wait',
     'platen print label.png --paper 4x6in --fit actual --color mono',

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { Bitmap, Presets, Printer, planPrint } from '../../index.js';
-import type { PrintOptions, PrintPlan, Resolution } from '../../index.js';
-import { connectionOptions, libraryOptions, type Environment, type Flags } from '../environment.js';
-import { only } from '../flag-group.js';
+import { Bitmap, Presets, planPrint } from '../../index.js';
+import type { PrintOptions, PrintPlan, Printer, Resolution } from '../../index.js';
+import { libraryOptions, openNamed, type Environment, type Flags } from '../environment.js';
+import { addFlags, only } from '../flag-group.js';
 import * as flags from '../flags.js';
 import { testSheet } from '../test-sheet.js';
 import { printAndReport } from './print.js';
@@ -33,7 +33,7 @@ function dotsOf(plan: PrintPlan, printer: Printer): Resolution {
 
 async function run(given: Flags, environment: Environment): Promise<void> {
   const options = libraryOptions<PrintOptions>(given, environment);
-  const printer = await Printer.open(given.printer as string | undefined, connectionOptions(given, environment));
+  const printer = await openNamed(given, environment);
   // A black square with no size of its own finds the plan, and has a roll cut square. The job gives the warnings.
   const square = new Bitmap({ data: Uint8Array.of(0), width: 1, height: 1, layout: 'gray' });
   const plan = await planPrint(square, { ...options, printer, strict: false, onWarning: undefined });
@@ -45,9 +45,8 @@ async function run(given: Flags, environment: Environment): Promise<void> {
 }
 
 export function addPrinterTest(command: Command, shared: () => Flags, environment: Environment): void {
-  flags
-    .addFlags(command, only(flags.PRINTING, 'wait', 'dryRun'), flags.PRESET, ...JOB_FLAGS)
-    .action(async (name: string | undefined, own: Flags) =>
+  addFlags(command, only(flags.PRINTING, 'wait', 'dryRun'), flags.PRESET, ...JOB_FLAGS).action(
+    async (name: string | undefined, own: Flags) =>
       run(await withPreset({ ...shared(), ...own, ...(name && { printer: name }) }), environment),
-    );
+  );
 }

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { Printer, PrinterError, type ConnectionOptions, type OutputFormat } from '../../index.js';
 import { connectionOptions, type Environment, type Flags } from '../environment.js';
+import { addExamples, addFlags, addSubcommand } from '../flag-group.js';
 import * as flags from '../flags.js';
 import type { Terminal } from '../terminal.js';
 import { printerDetails, showPrinter } from './printer-details.js';
@@ -53,26 +54,18 @@ export function addPrinters(program: Command, environment: Environment): void {
     .summary('list, show and set up printers')
     .description('List the CUPS queues and your favourites.');
   printers.option('--discover', 'find printers on the local network instead');
-  flags.addFlags(printers, flags.JSON_OUTPUT, flags.LIMITS, flags.CONNECTION);
-  flags.addExamples(printers, 'platen printers', 'platen printers --discover', 'platen printers show office');
+  addFlags(printers, flags.JSON_OUTPUT, flags.LIMITS, flags.CONNECTION);
+  addExamples(printers, 'platen printers', 'platen printers --discover', 'platen printers show office');
   const shared = (): Flags => printers.opts();
   const connection = (): ConnectionOptions => connectionOptions(shared(), environment);
-  const subcommand = (usage: string, description: string, ...examples: string[]): Command =>
-    flags.addExamples(
-      printers.command(usage).description(description),
-      ...examples.map((example) => `platen printers ${example}`),
-    );
+  const open = (name: string | undefined): Promise<Printer> => Printer.open(name, connection());
+  const subcommand = addSubcommand.bind(undefined, printers);
   const onPrinter = (...details: Parameters<typeof subcommand>): Command =>
     subcommand(...details).option('-p, --printer <printer>', 'the same as the argument');
-  const open = (name: string | undefined, own: { printer?: string }): Promise<Printer> =>
-    Printer.open(name ?? own.printer, connection());
 
-  flags
-    .addExamples(
-      printers.command('list', { isDefault: true }).description('list them (the default)'),
-      'platen printers --json',
-    )
-    .action(() => (shared().discover ? discover : list)(terminal, shared(), connection()));
+  subcommand('list', 'list them (the default)', '--json').action(() =>
+    (shared().discover ? discover : list)(terminal, shared(), connection()),
+  );
 
   onPrinter(
     'show [printer]',
@@ -106,7 +99,7 @@ export function addPrinters(program: Command, environment: Environment): void {
     .option('--clear', 'leave the default to CUPS again')
     .action(async (name: string | undefined, own: { clear?: boolean }) => {
       if (own.clear) return Printer.setDefault(undefined);
-      if (name) return Printer.setDefault((await Printer.open(name, connection())).id);
+      if (name) return Printer.setDefault((await open(name)).id);
       const current = await Printer.defaultName(connection());
       if (!current) throw new PrinterError('not-found', 'There is no default printer.');
       return shared().json ? terminal.json({ name: current }) : terminal.lines([current]);
@@ -116,7 +109,7 @@ export function addPrinters(program: Command, environment: Environment): void {
     .alias('favourite')
     .option('--remove', 'take it off instead')
     .action(async (name: string, own: { remove?: boolean }) =>
-      Printer.setFavorite(own.remove ? name : (await Printer.open(name, connection())).id, !own.remove),
+      Printer.setFavorite(own.remove ? name : (await open(name)).id, !own.remove),
     );
 
   onPrinter(
@@ -127,7 +120,11 @@ export function addPrinters(program: Command, environment: Environment): void {
     .option('--action <action>', 'flash, sound, display or speak')
     .option('--message <text>', 'what to display or speak')
     .action(async (name: string | undefined, own: { printer?: string; action?: string; message?: string }) =>
-      (await open(name, own)).identify({ action: own.action, message: own.message, signal: environment.signal }),
+      (await open(name ?? own.printer)).identify({
+        action: own.action,
+        message: own.message,
+        signal: environment.signal,
+      }),
     );
 
   subcommand(
