@@ -195,6 +195,12 @@ describeWith(JUDGES, 'a PDF that must be refused', () => {
     expect(error).toMatchObject({ code, message: expect.stringMatching(message) });
   });
 
+  test('a rule of percent signs where an object should be does not hang the reading', async () => {
+    const ruled = edited(twoPages(), (text) => text.replace('5001 0 obj', `${'% '.repeat(60)}\n$&`));
+    const moved = ruled.toString('latin1').replace(/(?<=startxref\n)\d+/, String(ruled.indexOf('xref')));
+    expect((await outcome(Buffer.from(moved, 'latin1'))).words).toEqual(['First', 'Second']);
+  });
+
   test('large content within the limit is kept', async () => {
     const data = deflateSync(Buffer.concat([Buffer.alloc(17 << 20, ' '), Buffer.from(words('End'))]), { level: 1 });
     const path = scratch('out.pdf');

@@ -35,7 +35,7 @@ const CONSTANTS = new Map([
 ]);
 /** These end an object even if a bracket in it is still open. */
 const CLOSING_WORDS = ['endobj', 'stream'];
-const OBJECT_HEADER = /^[\s\0]*(?:%.*\s+)*?(\d+)\s+(\d+)\s*obj/;
+const OBJECT_HEADER = /^[\s\0]*(?:%.*[\r\n]\s*)*(\d+)\s+(\d+)\s*obj/;
 const STREAM_KEYWORD = /^stream(?:[ \t]*(?:\r\n|\n|\r))?/;
 
 /** What parsing needs from the file that the object is in. */
