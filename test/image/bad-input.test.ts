@@ -83,6 +83,12 @@ describe('bad input', () => {
     ],
     ['a wrong checksum', async () => (await waves().png().toBuffer()).fill(7, 200, 204), 'corrupt', /wrong checksum/],
 
+    ...['0 0 0 0', '90 0 10 50', '0 0 1.2.3 9'].map((box) => [
+      `an EPS with the box ${box}`,
+      async () => Buffer.from(`%!PS-Adobe-3.0 EPSF-3.0\n%%BoundingBox: ${box}\n`),
+      'corrupt',
+      /bounding box is empty/,
+    ]),
     ['ten gigapixels', () => withSize(100_000, 100_000), 'limit-exceeded', /`limits\.pixels`/],
     [
       'a PNM of ten gigapixels',

@@ -26,6 +26,7 @@ export function parseEps(file: Buffer): { program: Buffer; box: Rect } {
   const found = fine && coarse && Math.abs(fine.index - coarse.index) < 512 ? fine : coarse;
   if (!found) throw corrupt('the EPS has no bounding box');
   const [left, bottom, right, top] = found[1].split(/\s+/).map(Number);
+  if (!(right > left && top > bottom)) throw corrupt("the EPS's bounding box is empty");
   return { program, box: { x: left, y: bottom, width: right - left, height: top - bottom } };
 }
 
