@@ -3,7 +3,7 @@ import * as check from '../support/check.js';
 import { checkLimits, type Limits } from '../support/limits.js';
 import { Bitmap } from './image/bitmap.js';
 import type { ByteSource } from '../support/bytes.js';
-import { statedDensity } from './image/density.js';
+import { densityOver, statedDensity, uprightDensity } from './image/density.js';
 import { readExif, readThumbnail, toProperties, type ExifProperties } from './image/containers/exif.js';
 import { checkPixelCount, naming } from '../support/read-errors.js';
 import { INPUT_FORMATS, SNIFF_LENGTH, sniff, unknownFormat, type FormatEntry, type ImageType } from './formats.js';
@@ -222,12 +222,7 @@ async function decodeToBitmap(picture: Picture, vectorDpi: number, upright: bool
   const { info } = picture;
   const orientation = upright ? (info.orientation ?? 1) : 1;
   const stored = await picture.samples(info.isVector ? scaled(info, vectorDpi / 72) : undefined);
-  const drawnAt = { x: (stored.width * 72) / info.width, y: (stored.height * 72) / info.height };
-  const dpi = info.isVector ? drawnAt : statedDensity(info);
+  const dpi = uprightDensity(info.isVector ? densityOver(stored, info) : statedDensity(info), orientation);
   const samples = await toUpright({ ...stored, icc: suitableProfile(stored.icc, stored.color) }, orientation);
-  const hints = {
-    dpi: dpi && orientation > 4 ? { x: dpi.y, y: dpi.x } : dpi,
-    isIndexed: info.isIndexed || info.depth < 8,
-  };
-  return Bitmap.adopt(samples, hints);
+  return Bitmap.adopt(samples, { dpi, isIndexed: info.isIndexed || info.depth < 8 });
 }

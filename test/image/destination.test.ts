@@ -119,6 +119,15 @@ describeWith(['exiftool', 'convert', 'pdfinfo'], 'ImageDestination and thumbnail
     await expect(write('a.png', images)).rejects.toThrow(/holds one image/);
   });
 
+  test('a drawing keeps its size, at two densities and when its preview stands in for it', async () => {
+    const svg = '<svg xmlns="http://www.w3.org/2000/svg" width="2in" height="1in"/>';
+    const fax = await write('a.tif', [await ImageSource.open(Buffer.from(svg))], { dpi: { x: 204, y: 98 } });
+    expect(tags(fax)).toMatchObject({ ImageWidth: 408, ImageHeight: 98, XResolution: 204, YResolution: 98 });
+    const eps = '%!PS-Adobe-3.0 EPSF-3.0\n%%BoundingBox: 0 0 12 6\n%%BeginPreview: 8 2 1 2\n% f0\n% 0f\n%%EndPreview\n';
+    const preview = await write('a.tif', [await ImageSource.open(Buffer.from(eps))]);
+    expect(tags(preview)).toMatchObject({ ImageWidth: 8, ImageHeight: 2, XResolution: 48, YResolution: 24 });
+  });
+
   test('a stream gets nothing before finalize, and a failure leaves a file as it was', async () => {
     const stream = new PassThrough();
     const destination = ImageDestination.toStream(stream, { format: 'tiff' });

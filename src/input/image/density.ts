@@ -30,6 +30,16 @@ export function statedDensity({ dpi, densityRatio: ratio }: FrameInfo): Density 
   return dpi ?? (ratio ? { x: DEFAULT_DPI * Math.max(1, ratio), y: DEFAULT_DPI * Math.max(1, 1 / ratio) } : undefined);
 }
 
+/** The density of pixels that cover a size in points. */
+export function densityOver(pixels: Size, points: Size): Density {
+  return { x: (pixels.width * 72) / points.width, y: (pixels.height * 72) / points.height };
+}
+
+/** The density once the image has been turned from that EXIF orientation. */
+export function uprightDensity(dpi: Density | undefined, orientation: number): Density | undefined {
+  return dpi && orientation > 4 ? { x: dpi.y, y: dpi.x } : dpi;
+}
+
 /** The upright size on paper, in points. `imageDpi` replaces a raster image's own density. */
 export function naturalSize({ name, info }: Pick<Picture, 'name' | 'info'>, imageDpi?: number, warn?: Warn): Size {
   const sizeAt = ({ x, y }: Density): Size =>

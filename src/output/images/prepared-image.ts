@@ -1,6 +1,5 @@
-import { scaled } from '../../geometry/rect.js';
 import type { Color } from '../../graphics/color.js';
-import { statedDensity } from '../../input/image/density.js';
+import { densityOver, statedDensity, uprightDensity } from '../../input/image/density.js';
 import { TEXT_TAGS, readExif } from '../../input/image/containers/exif.js';
 import { Frame } from '../../input/image/frame.js';
 import { suitableProfile } from '../../input/image/containers/icc.js';
@@ -34,7 +33,7 @@ export interface Abilities {
   metadata: boolean;
 }
 
-const VECTOR_DPI = 300;
+const VECTOR_DPI: Density = { x: 300, y: 300 };
 const WHITE: Color = { rgb: [255, 255, 255], alpha: 1 };
 const NO_EXIF: Exif = { isLittleEndian: true, image: [], photo: [], gps: [] };
 
@@ -44,11 +43,10 @@ export async function prepareImage(
   can: Abilities,
 ): Promise<PreparedImage> {
   const { info } = picture;
-  const stated = info.isVector ? { x: VECTOR_DPI, y: VECTOR_DPI } : statedDensity(info);
   const orientation = (properties.orientation === undefined ? info.orientation : properties.orientation) ?? 1;
   const turn = properties.upright || !can.metadata ? orientation : 1;
-  const kept = stated && turn > 4 ? { x: stated.y, y: stated.x } : stated;
-  const size = info.isVector ? scaled(info, (properties.dpi?.x ?? VECTOR_DPI) / 72) : info;
+  const drawAt = properties.dpi ?? VECTOR_DPI;
+  const size = info.isVector ? { width: info.width * (drawAt.x / 72), height: info.height * (drawAt.y / 72) } : info;
 
   const background = properties.background ?? (can.alpha ? undefined : WHITE);
   const isFlattened = info.hasAlpha && background;
@@ -64,12 +62,16 @@ export async function prepareImage(
   samples = { ...samples, icc: suitableProfile(samples.icc, samples.color) };
   if (samples.hasAlpha && background) samples = await flatten(samples, background);
 
+  // An EPS gives its preview, whatever size is asked for.
+  const drawnAt = picture.original?.format === 'eps' ? densityOver(samples, info) : drawAt;
+  const own = uprightDensity(info.isVector ? drawnAt : statedDensity(info), turn);
+  const dpi = info.isVector ? own : (properties.dpi ?? own);
   const source =
     picture instanceof Frame && properties.metadata !== null ? await picture.fromExif(readExif) : undefined;
   return {
     samples: await toUpright(samples, turn),
     hasFewColors: !!info.isIndexed || info.depth < 8,
-    dpi: properties.dpi === undefined ? kept : (properties.dpi ?? undefined),
+    dpi: properties.dpi === null ? undefined : dpi,
     exif: editExif(source ?? NO_EXIF, properties.metadata ?? {}, turn === 1 ? orientation : 1),
     quality: properties.quality,
     delay: properties.delay ?? 0.1,
