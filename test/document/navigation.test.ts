@@ -70,6 +70,11 @@ describeWith(JUDGES, 'links and the outline', () => {
     expect(read((await kept(book(), { pages: '2' })).path).outline).toEqual(['Ω 1']);
   });
 
+  test('a link to the foot of a page does not lead to its head', async () => {
+    const input = book('book.pdf', { 16: '<< /Names [(new) [1002 0 R /FitH 0]] >>' });
+    expect(read((await kept(input)).path).links[0][2].to).toEqual([3, '/FitH', 0]);
+  });
+
   test('they move with their pages', async () => {
     const { links } = read((await kept(book(), { nup: 2, paper: '200x100pt', margin: 0, gap: 0 })).path);
     expect(links[0][0]).toEqual({ rect: [5, 5, 25, 10], to: [1, '/XYZ', 110, 75, null] });

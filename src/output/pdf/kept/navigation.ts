@@ -46,7 +46,8 @@ function movedView({ view, values }: LinkDestination, { matrix, visible }: PageP
   const isDown = view === 'FitV' || view === 'FitBV';
   if (view !== 'XYZ' && !isAcross && !isDown) return ['Fit'];
   const left = isAcross ? null : first;
-  const top = view === 'XYZ' ? second : (isAcross && first) || null;
+  const onlyTop = isAcross ? first : null;
+  const top = view === 'XYZ' ? second : onlyTop;
   const { x, y } = mapPoint(matrix, { x: left ?? 0, y: top ?? 0 });
   // On a page that is turned by a quarter, what was given for one axis now holds for the other.
   const isTurned = Math.abs(matrix[1]) > Math.abs(matrix[0]);
