@@ -112,6 +112,15 @@ describe('bad input', () => {
     for (const side of [100, 9000]) await expect(pdfOf(await withSize(side, side))).rejects.toThrow(/too little data/);
   });
 
+  test('a BMP that ends inside a jump over some pixels is cut short', async () => {
+    const words = (...values: number[]) => Buffer.from(Uint32Array.from(values).buffer);
+    const [onePlaneOf8Bits, runLengths] = [0x80001, 1];
+    const header = words(0, 0, 58, 40, 4, 4, onePlaneOf8Bits, runLengths, 0, 0, 0, 1, 0);
+    const start = Buffer.concat([Buffer.from('BM'), header, words(0xff0000), Buffer.of(4, 0, 0, 0, 0, 2)]);
+    await expect(pdfOf(Buffer.concat([start, Buffer.of(1, 1, 0, 1)]))).resolves.toBeTruthy();
+    await expect(pdfOf(start)).rejects.toMatchObject({ code: 'truncated' });
+  });
+
   test('limits can be lowered and raised', async () => {
     const image = await solid('red');
     await expect(pdfOf(image, { limits: { pixels: 100 } })).rejects.toMatchObject({ code: 'limit-exceeded' });

@@ -99,7 +99,7 @@ function expandRuns(file: Buffer, { info, bits, dataOffset }: Header): Uint8Arra
     if (count > 0) for (let step = 0; step < count; step++) put(unpack(file, at - 1, step % (8 / bits), bits));
     else if (value === ESCAPE.endOfRow) [x, y] = [0, y + 1];
     else if (value === ESCAPE.endOfImage) break;
-    else if (value === ESCAPE.move) [x, y, at] = [x + file[at], y + file[at + 1], at + 2];
+    else if (value === ESCAPE.move) [x, y, at] = [x + (file[at] ?? 0), y + (file[at + 1] ?? 0), at + 2];
     else {
       for (let step = 0; step < value; step++) put(unpack(file, at, step, bits));
       at += Math.ceil((value * bits) / 16) * 2;
