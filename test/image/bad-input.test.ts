@@ -121,6 +121,14 @@ describe('bad input', () => {
     await expect(pdfOf(start)).rejects.toMatchObject({ code: 'truncated' });
   });
 
+  test('an AVIF that ends inside a box with a long header, as phones write it, is cut short', async () => {
+    const file = await waves().avif({ effort: 0 }).toBuffer();
+    const at = file.indexOf('mdat') - 4;
+    const longHeader = Buffer.concat([uint32s(1), Buffer.from('mdat'), uint32s(0, file.length - at + 8)]);
+    const cut = Buffer.concat([file.subarray(0, at), longHeader, file.subarray(at + 8, -100)]);
+    await expect(ImageSource.open(cut)).rejects.toMatchObject({ code: 'truncated' });
+  });
+
   test('limits can be lowered and raised', async () => {
     const image = await solid('red');
     await expect(pdfOf(image, { limits: { pixels: 100 } })).rejects.toMatchObject({ code: 'limit-exceeded' });

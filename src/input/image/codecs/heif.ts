@@ -2,7 +2,7 @@
 import { systemCode } from '../../../support/errors.js';
 import { lazy } from '../../../support/lazy.js';
 import { asBuffer, startsWith } from '../../../support/bytes.js';
-import { findBox } from '../containers/boxes.js';
+import { LONG_HEADER, boxHeader, findBox } from '../containers/boxes.js';
 import { exifPlacement, exifSource } from '../containers/exif.js';
 import { HeifFile } from '../containers/heif-items.js';
 import { isHighDynamicRange, profileFor } from '../containers/nclx.js';
@@ -43,6 +43,8 @@ function loadHeicDecoder(): HeicDecoder {
 function check(file: Buffer): void {
   let at = 0;
   while (at + 8 <= file.length && file.readUInt32BE(at) >= 8) at += file.readUInt32BE(at);
+  // Phones give the box of coded data a long header, whose length comes after its type.
+  if (at + LONG_HEADER <= file.length && file.readUInt32BE(at) === 1) at += boxHeader(file.subarray(at), 0).length;
   if (at > file.length) throw truncated('it is shorter than its header says');
 }
 
