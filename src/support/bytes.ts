@@ -122,6 +122,7 @@ export class ByteSource {
   }
 
   async #fill(handle: FileHandle, buffer: Buffer, position: number): Promise<Buffer> {
+    if (buffer.length > MAX_BYTES) throw tooLarge(this.name);
     for (let done = 0; done < buffer.length;) {
       const { bytesRead } = await reading(this.name, handle.read(buffer, done, buffer.length - done, position + done));
       if (bytesRead === 0) throw this.#changed();

@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { IncrementalImageSource } from '../../src/index.js';
 import { encodePng, pngChunks, uint32s } from '../../src/input/image/containers/png-chunks.js';
 import { pdfOf } from '../support/outputs.js';
 import { UPRIGHT, colorAt, pageSizes, quadrants, quadrantsOf, render, solid, waves } from '../support/pixels.js';
-import { describeWith, magick } from '../support/tools.js';
+import { describeWith, magick, scratch } from '../support/tools.js';
 
 describeWith(['mutool', 'convert', 'pdfinfo'], 'what counts as a page', () => {
   test('a TIFF has a page for each image, of its own size', async () => {
@@ -68,6 +69,18 @@ describeWith(['mutool', 'convert', 'pdfinfo'], 'what counts as a page', () => {
     }
     expect(colorAt(render(await pdfOf(apng, { frames: 'all' }))[2], 0.05, 0.05)).toBe('green');
   });
+  test.each(['a.pbm', 'a.pgm', 'a.ppm', 'a.pam'])('each image of %s is a page', async (name) => {
+    const file = readFileSync(magick('-size', '30x40', 'xc:white', '-size', '50x20', 'xc:black', name));
+    const pdf = await pdfOf(scratch(name, file), { imageDpi: 72 });
+    expect(pageSizes(pdf)).toEqual([
+      [30, 40],
+      [50, 20],
+    ]);
+    expect(render(pdf).map(({ data }) => data[0])).toEqual([255, 0]);
+    await expect(pdfOf(file.subarray(0, -5))).rejects.toMatchObject({ code: 'truncated' });
+    expect(await new IncrementalImageSource().update(file.subarray(0, -5), true)).toBe('unexpected-end');
+  });
+
   test("what follows a camera JPEG's end is neither a page nor embedded", async () => {
     const [main, preview] = [await quadrants().jpeg({ progressive: true }).toBuffer(), await waves().jpeg().toBuffer()];
     const pdf = await pdfOf(Buffer.concat([main, preview, Buffer.from('....ftypmp42 a video')]));

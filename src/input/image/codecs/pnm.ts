@@ -1,6 +1,6 @@
 // Netpbm's formats: PBM, PGM and PPM, each as text or binary, and PAM. sharp does not read them.
 import { inSlices } from '../../../support/async.js';
-import { corrupt, truncated, unsupported } from '../../../support/read-errors.js';
+import { checkPageCount, corrupt, truncated, unsupported } from '../../../support/read-errors.js';
 import { allocate, channelsOf, unpack } from '../pixels/samples.js';
 import type { Codec, FrameInfo, Samples } from '../../types.js';
 
@@ -24,6 +24,8 @@ interface Header {
   kind: number;
   max: number;
   dataOffset: number;
+  /** Where the next image may start. Nothing may follow one in text. */
+  end: number;
 }
 
 /** Reads decimal numbers, passing over white space and comments. */
@@ -86,16 +88,22 @@ function parseHeader(file: Buffer): Header {
   const hasAlpha = channels > channelsOf({ color, hasAlpha: false });
   if (channelsOf({ color, hasAlpha }) !== channels) throw unsupported(`A PAM file with ${channels} channels`);
   const depth = [1, 8, 16].find((bits) => max < 2 ** bits)!;
-  return { info: { width, height, color, hasAlpha, depth }, kind, max, dataOffset };
+  const rowBytes = kind === KIND.bits ? Math.ceil(width / 8) : width * channels * Math.ceil(depth / 8);
+  const end = kind < KIND.bits ? Infinity : dataOffset + rowBytes * height;
+  return { info: { width, height, color, hasAlpha, depth }, kind, max, dataOffset, end };
+}
+
+/** Ghostscript and scanners write their pages one after another. */
+function startsImage(data: Buffer): boolean {
+  return /^P[1-7]\s/.test(data.toString('latin1', 0, 3));
 }
 
 /** A function that gives the next value, with 0 as black. */
-function valueReader(file: Buffer, { info, kind, max, dataOffset }: Header): (index: number) => number {
-  const count = info.width * info.height * channelsOf(info);
+function valueReader(file: Buffer, { info, kind, max, dataOffset, end }: Header): (index: number) => number {
   const rowBytes = Math.ceil(info.width / 8);
-  const bytesPerValue = kind > KIND.bits && max > 255 ? 2 : 1;
-  const needed = kind === KIND.bits ? rowBytes * info.height : count * bytesPerValue;
-  if (dataOffset + needed > file.length) throw truncated('the PNM file ends inside its pixels');
+  // As text, each value takes at least a byte.
+  const needed = kind < KIND.bits ? dataOffset + info.width * info.height * channelsOf(info) : end;
+  if (needed > file.length) throw truncated('the PNM file ends inside its pixels');
   const scanner = new NumberScanner(file, dataOffset - 1);
   if (kind === KIND.textBits) return () => 1 - Math.min(1, scanner.next(1));
   if (kind <= KIND.textRgb) return () => scanner.next();
@@ -105,11 +113,21 @@ function valueReader(file: Buffer, { info, kind, max, dataOffset }: Header): (in
 }
 
 export const pnm: Codec = {
-  probe: async (reader) => ({ frames: [parseHeader(await reader.peek(0, LONGEST_HEADER)).info] }),
+  async probe(reader, limits) {
+    const frames: FrameInfo[] = [];
+    let offset = 0;
+    do {
+      const { info, end } = parseHeader(await reader.peek(offset, LONGEST_HEADER));
+      checkPageCount(frames.push({ ...info, offset }), limits);
+      offset += end;
+    } while (startsImage(await reader.peek(offset, 3)));
+    return { frames };
+  },
 
-  async decode({ bytes }): Promise<Samples> {
-    const file = await bytes.all();
-    const header = parseHeader(file);
+  async decode({ bytes, info }): Promise<Samples> {
+    const part = (length: number): Promise<Buffer> => bytes.withReader((reader) => reader.peek(info.offset!, length));
+    const header = parseHeader(await part(LONGEST_HEADER));
+    const file = await part(header.end);
     const { width, height, color, hasAlpha, depth } = header.info;
     const read = valueReader(file, header);
     const data = allocate(depth, width * height * channelsOf(header.info));
@@ -120,5 +138,8 @@ export const pnm: Codec = {
     return { width, height, color, hasAlpha, data };
   },
 
-  check: (file) => void valueReader(file, parseHeader(file)),
+  check(file) {
+    for (let rest = file; startsImage(rest); rest = rest.subarray(parseHeader(rest).end))
+      valueReader(rest, parseHeader(rest));
+  },
 };
