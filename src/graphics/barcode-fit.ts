@@ -18,9 +18,8 @@ import { inQuotes } from '../support/text-file.js';
 import type { Warn } from '../support/warnings.js';
 import type { Barcode } from './barcode.js';
 import type { DrawOperation, RecordedPage } from './display-list.js';
-import { clipBounds } from './extent.js';
+import { EDGE_TOLERANCE, clipBounds } from './extent.js';
 import { Path, type Segment } from './path.js';
-import { EDGE_TOLERANCE } from './text-overflow.js';
 
 /** Two dots at 300 dpi, and about the least that an ordinary scanner resolves. */
 const THINNEST_MODULE = 0.165 * MM;

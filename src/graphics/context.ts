@@ -31,6 +31,7 @@ import { cutOffMessage, outlineOf, placeIn, tooSmallMessage } from './barcode-fi
 import { encodeBarcode } from './barcode.js';
 import { BLACK, WHITE, type Color } from './color.js';
 import { pictureOperation, type BlendMode, type Clip, type DrawOperation, type Stroke } from './display-list.js';
+import { EDGE_TOLERANCE, overflowWarning, type Surface } from './extent.js';
 import { checkBarcodeOptions, checkFill, checkImageOptions, checkRule, checkStroke, checkText } from './paint.js';
 import type {
   BarcodeOptions,
@@ -43,7 +44,6 @@ import type {
 } from './paint.js';
 import { Path } from './path.js';
 import { layOutText, type TextMetrics, type TextSetting } from './text-layout.js';
-import { EDGE_TOLERANCE, overflowWarning, type Surface } from './text-overflow.js';
 
 export type { DrawImageOptions };
 

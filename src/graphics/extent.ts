@@ -1,9 +1,11 @@
-// Where on the paper an operation leaves its marks.
+// Where on the paper an operation leaves its marks, and whether text runs off what it is drawn on.
 
-import { UNIT_SQUARE, mapRect } from '../geometry/matrix.js';
-import { atOrigin, inset, intersect, isEmpty, type Rect } from '../geometry/rect.js';
+import { UNIT_SQUARE, chain, mapRect, translation, type Matrix } from '../geometry/matrix.js';
+import { atOrigin, contains, inset, intersect, isEmpty, type Rect } from '../geometry/rect.js';
+import { inQuotes } from '../support/text-file.js';
 import type { Clip, DrawOperation } from './display-list.js';
 import type { Segment } from './path.js';
+import type { PlacedPiece, TextLayout } from './text-layout.js';
 
 /** A curve lies within its control points, so those are counted too. */
 function segmentBounds(segments: readonly Segment[]): Rect {
@@ -46,4 +48,41 @@ export function bottomOf(operations: readonly DrawOperation[]): number {
     const shown = own && operation.clips.map(clipBounds).reduce(intersect, mapRect(operation.matrix, own));
     return shown && !isEmpty(shown) ? Math.max(bottom, shown.y + shown.height) : bottom;
   }, 0);
+}
+
+/** The page, or the Image whose function is drawing. */
+export interface Surface {
+  name: 'page' | 'image';
+  /** On the paper. */
+  rect: Rect;
+  /** How many clips there were when drawing on it began. */
+  clipsBefore: number;
+}
+
+/** In points. */
+export const EDGE_TOLERANCE = 0.1;
+
+/**
+ * A warning, if a letter would reach past the surface's edge. `matrix` leads from the text's point to the paper.
+ * What the caller has clipped away was cut on purpose, and does not count.
+ */
+export function overflowWarning(
+  { lines, metrics }: TextLayout,
+  { matrix, clips }: { matrix: Matrix; clips: readonly Clip[] },
+  surface: Surface,
+): string | undefined {
+  const { size } = metrics;
+  const runsOff = ({ font, text, x, width }: PlacedPiece, y: number): boolean => {
+    const isCut = (box: Rect): boolean => {
+      const onPaper = mapRect(chain(translation(x, y), matrix), box);
+      const shown = clips.slice(surface.clipsBefore).map(clipBounds).reduce(intersect, onPaper);
+      return !isEmpty(shown) && !contains(surface.rect, shown, EDGE_TOLERANCE);
+    };
+    // The line's box is quick to test. Its ink is tested too, since the room above and below the letters may be cut.
+    const lineBox = { x: 0, y: -font.ascent * size, width, height: font.lineHeight * size };
+    return isCut(lineBox) && isCut(intersect(lineBox, font.inkBox(text, size)));
+  };
+  const index = lines.findIndex(({ pieces, y }) => pieces.some((piece) => runsOff(piece, y)));
+  if (index < 0) return undefined;
+  return `The text ${inQuotes(metrics.lines[index])} runs off the ${surface.name}, and is cut off.`;
 }

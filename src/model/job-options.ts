@@ -1,5 +1,6 @@
 // How a job is asked for: by the fields that Platen knows, or by the names of IPP and CUPS.
 import type { Json } from '../support/check.js';
+import { invalidOption } from '../support/errors.js';
 import type { AvoidableFeature, ColorMode, OutputOrder, Quality, Resolution, SheetBack, Sides } from './keywords.js';
 
 export type NamedOptions = Readonly<Record<string, string>>;
@@ -54,4 +55,21 @@ export interface PrintSettingsInit extends JobOptions {
   pageRange?: { min: number; max: number };
   /** Your own JSON values, kept and saved with the settings and never sent. */
   appData?: Record<string, Json>;
+}
+
+/** Named options whose values, such as a job's PIN, must never be shown or stored. */
+const SECRET_NAME = /^(job-)?pin$|password$/i;
+
+export function withoutSecrets(options: NamedOptions): NamedOptions {
+  return Object.fromEntries(Object.entries(options).filter(([name]) => !SECRET_NAME.test(name)));
+}
+
+export function refuseToStoreSecrets(options: NamedOptions): void {
+  const secret = Object.keys(options).find((name) => SECRET_NAME.test(name));
+  if (secret) throw invalidOption('option', `${secret} is not stored; give it with each job.`);
+}
+
+/** True for text that may hold a secret in a form that we could not take apart, and so must not be quoted in an error. */
+export function mayHoldSecret(text: string): boolean {
+  return /password|\bpin\b/i.test(text);
 }

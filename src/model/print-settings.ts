@@ -4,11 +4,10 @@ import type { Check, Json } from '../support/check.js';
 import { invalidOption } from '../support/errors.js';
 import { parseStored, stamp, toStoredBytes, type StoredKind } from '../support/stored.js';
 import { formatCupsOptions, parseCupsOptions, splitCupsOptions } from './cups-options.js';
-import type { PrintSettingsInit } from './job-options.js';
+import { mayHoldSecret, refuseToStoreSecrets, withoutSecrets, type PrintSettingsInit } from './job-options.js';
 import { AVOIDABLE_FEATURES, COLOR_MODES, OUTPUT_ORDERS, QUALITIES, SHEET_BACKS, SIDES } from './keywords.js';
 import type { AvoidableFeature, ColorMode, OutputOrder, Quality, Resolution, SheetBack, Sides } from './keywords.js';
 import type { PageFormat } from './page-format.js';
-import { mayHoldSecret, refuseToStoreSecrets, withoutSecrets } from './secret-options.js';
 
 export const checkDpi = number(1, 100_000, 'dpi');
 

@@ -1,7 +1,6 @@
 import { rm } from 'node:fs/promises';
 import { withoutCredentials } from '../ipp/address.js';
-import type { NamedOptions } from '../model/job-options.js';
-import { refuseToStoreSecrets } from '../model/secret-options.js';
+import { refuseToStoreSecrets, type NamedOptions } from '../model/job-options.js';
 import * as check from '../support/check.js';
 import { FileError, fileFailure, systemCode, invalid } from '../support/errors.js';
 import { SharedWork } from '../support/shared-work.js';

@@ -3,13 +3,13 @@ import { parse } from 'node:path';
 import type { Rect } from '../geometry/rect.js';
 import { measureText } from '../graphics/text-layout.js';
 import { DEFAULT_FONT_SIZE, LINE_HEIGHT, type Placement, type Sheet } from '../layout/sheet.js';
-import { fillTemplate, type TemplateFields } from '../layout/template.js';
 import { documentDate } from '../output/pdf/options.js';
 import type { Page } from '../session/page.js';
+import { suggestion } from '../support/check.js';
 import { once } from '../support/lazy.js';
 import type { Warn } from '../support/warnings.js';
 import type { InputPage } from './inputs/input-pages.js';
-import type { Ticket } from './ticket.js';
+import type { TicketFields } from './option-rules.js';
 
 const MOST_CAPTION_LINES = 3;
 /** The share of its cell that a caption may grow to. */
@@ -18,18 +18,41 @@ const LARGEST_CAPTION = 0.4;
 const SHRINKING = { smallest: 0.6, steps: 16 };
 
 export interface TextStyle {
-  font: Ticket['font'];
+  font: TicketFields['font'];
   size: number;
 }
 
 /** Fills a template for the sheet of this number, and for one of its pictures. */
 export type Filler = (template: string, sheetNumber: number, placement: Placement | undefined) => string;
 
-export function styleOf({ font, fontSize = DEFAULT_FONT_SIZE }: Ticket): TextStyle {
+const FIELDS = ['name', 'stem', 'index', 'page', 'pages', 'date'] as const;
+const FIELD = /\{(\w+)\}/g;
+
+type TemplateFields = Record<(typeof FIELDS)[number], string | number>;
+
+/** Fills in `{name}` and the like, once. Other text in braces stays as it is. */
+function fillTemplate(template: string, fields: TemplateFields): string {
+  return template.replace(FIELD, (whole, key: string) => {
+    const name = key.toLowerCase();
+    return Object.hasOwn(fields, name) ? String(fields[name as keyof TemplateFields]) : whole;
+  });
+}
+
+/** A warning for each word in braces that is no field. */
+export function unknownFields(template = ''): string[] {
+  return [...template.matchAll(FIELD)]
+    .filter(([, key]) => !FIELDS.some((field) => field === key.toLowerCase()))
+    .map(([whole, key]) => {
+      const hint = suggestion(key, FIELDS) || ` The fields are ${FIELDS.join(', ')}.`;
+      return `${whole} is not a field, so it is printed as it stands.${hint}`;
+    });
+}
+
+export function styleOf({ font, fontSize = DEFAULT_FONT_SIZE }: TicketFields): TextStyle {
   return { font, size: fontSize };
 }
 
-export function templateFiller(pages: InputPage[], sheetCount: number, ticket: Ticket): Filler {
+export function templateFiller(pages: InputPage[], sheetCount: number, ticket: TicketFields): Filler {
   const today = once(() => {
     const date = ticket.creationDate ?? documentDate();
     // A reproducible build must not depend on the time zone.
@@ -51,7 +74,7 @@ export function templateFiller(pages: InputPage[], sheetCount: number, ticket: T
 }
 
 /** The lines that the longest caption needs, on sheets that were laid out with room for one. */
-export function captionLinesFor(pages: InputPage[], sheets: Sheet[], ticket: Ticket): number {
+export function captionLinesFor(pages: InputPage[], sheets: Sheet[], ticket: TicketFields): number {
   const fill = templateFiller(pages, sheets.length, ticket);
   const style = styleOf(ticket);
   let most = 1;

@@ -5,7 +5,6 @@ import type { PlanRequest } from '../job/plan.js';
 import { checkCopies } from '../job/settings.js';
 import { paperAskedFor } from '../layout/impose.js';
 import { checkAnyPoster } from '../layout/options.js';
-import { unknownFields } from '../layout/template.js';
 import type { NamedOptions } from '../model/job-options.js';
 import { OptionMerge } from '../model/option-merge.js';
 import { JOB_FIELDS, PrintSettings } from '../model/print-settings.js';
@@ -21,6 +20,7 @@ import type { InputOptions } from './inputs/inputs.js';
 import { checkCombination, rulesFor, type TicketFields } from './option-rules.js';
 import { PRINT_FIELDS, type Options } from './options.js';
 import { Presets, findPreset } from './presets.js';
+import { unknownFields } from './sheet-text.js';
 
 export interface Ticket extends Readonly<TicketFields> {
   /** The named options that only the printer can act on. */
