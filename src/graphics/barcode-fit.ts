@@ -18,7 +18,7 @@ import { inQuotes } from '../support/text-file.js';
 import type { Warn } from '../support/warnings.js';
 import type { Barcode } from './barcode.js';
 import type { DrawOperation, RecordedPage } from './display-list.js';
-import { EDGE_TOLERANCE, clipBounds } from './extent.js';
+import { EDGE_TOLERANCE, clipped } from './extent.js';
 import { Path, type Segment } from './path.js';
 
 /** Two dots at 300 dpi, and about the least that an ordinary scanner resolves. */
@@ -87,7 +87,7 @@ export function fitBarcodes(page: RecordedPage, { resolution, isVector, onTooSma
     if (operation.kind !== 'path' || !operation.barcode) return operation;
     const { barcode } = operation;
     const whole = mapRect(operation.matrix, atOrigin(barcode));
-    const shown = [atOrigin(page), ...operation.clips.map(clipBounds)].reduce(intersect, whole);
+    const shown = clipped(intersect(whole, atOrigin(page)), operation.clips);
     if (!isEmpty(shown) && !contains(shown, whole, EDGE_TOLERANCE)) warn(cutOffMessage(barcode));
     const problem = tooSmallMessage(barcode, operation.matrix, resolution);
     if (problem) onTooSmall(problem);

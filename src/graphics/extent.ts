@@ -18,8 +18,9 @@ function segmentBounds(segments: readonly Segment[]): Rect {
   return { x: left, y: top, width: right - left, height: bottom - top };
 }
 
-export function clipBounds({ segments, matrix }: Clip): Rect {
-  return mapRect(matrix, segmentBounds(segments));
+/** The part of a rectangle on the paper that lies within the bounds of all the clips. */
+export function clipped(rect: Rect, clips: readonly Clip[]): Rect {
+  return clips.map(({ segments, matrix }) => mapRect(matrix, segmentBounds(segments))).reduce(intersect, rect);
 }
 
 /** In the operation's own coordinates. Text counts with the whole height of its line, and a barcode with its quiet zone. */
@@ -45,7 +46,7 @@ function ownBounds(operation: DrawOperation): Rect | undefined {
 export function bottomOf(operations: readonly DrawOperation[]): number {
   return operations.reduce((bottom, operation) => {
     const own = ownBounds(operation);
-    const shown = own && operation.clips.map(clipBounds).reduce(intersect, mapRect(operation.matrix, own));
+    const shown = own && clipped(mapRect(operation.matrix, own), operation.clips);
     return shown && !isEmpty(shown) ? Math.max(bottom, shown.y + shown.height) : bottom;
   }, 0);
 }
@@ -74,8 +75,7 @@ export function overflowWarning(
   const { size } = metrics;
   const runsOff = ({ font, text, x, width }: PlacedPiece, y: number): boolean => {
     const isCut = (box: Rect): boolean => {
-      const onPaper = mapRect(chain(translation(x, y), matrix), box);
-      const shown = clips.slice(surface.clipsBefore).map(clipBounds).reduce(intersect, onPaper);
+      const shown = clipped(mapRect(chain(translation(x, y), matrix), box), clips.slice(surface.clipsBefore));
       return !isEmpty(shown) && !contains(surface.rect, shown, EDGE_TOLERANCE);
     };
     // The line's box is quick to test. Its ink is tested too, since the room above and below the letters may be cut.

@@ -24,15 +24,14 @@ const TILE_NUMBER_SIZE = 7;
 
 /** Runs a plan's sheets through the page loop, and into the target that `openTarget` gives. */
 export async function drawSheets(
-  composition: Composition,
+  { plan, pages, ticket }: Composition,
   openTarget: (context: RunContext) => Target | Promise<Target>,
   context: RunContext,
 ): Promise<DocumentResult> {
-  const { plan, pages, ticket } = composition;
   if (ticket.tagged && ticket.alt === undefined) await mapAhead(pages, PAGES_AHEAD, describeFromExif);
   const output = plan.file ?? plan.job!.encoding!;
   const underlay = ticket.underlay ? await Underlay.open(pages, ticket, output, context) : undefined;
-  const painter = new SheetPainter(composition, underlay);
+  const painter = new SheetPainter(pages, ticket, output.options, underlay);
   const stop = new AbortController();
   const stoppable = withSignal(context, AbortSignal.any([context.signal, stop.signal]));
   const document = await openDocument({ plan, target: await openTarget(stoppable), context: stoppable });
@@ -56,23 +55,15 @@ async function describeFromExif(page: InputPage): Promise<void> {
 /** Draws laid-out sheets onto pages. */
 class SheetPainter {
   readonly #bookmarked = new Set<unknown>();
-  readonly #pages: InputPage[];
-  readonly #ticket: Ticket;
-  readonly #output: EncodeOptions;
   readonly #fill: Filler;
 
   constructor(
-    { plan, pages, ticket }: Composition,
+    private readonly pages: InputPage[],
+    private readonly ticket: Ticket,
+    private readonly output: EncodeOptions,
     private readonly underlay: Underlay | undefined,
   ) {
-    this.#pages = pages;
-    this.#ticket = ticket;
-    this.#output = (plan.file ?? plan.job!.encoding!).options;
-    this.#fill = templateFiller(
-      pages,
-      plan.imposition!.sheets.find(({ number }) => number)?.number!.pages ?? 0,
-      ticket,
-    );
+    this.#fill = templateFiller(pages, ticket);
   }
 
   draw(page: Page, sheet: Sheet): void {
@@ -84,7 +75,7 @@ class SheetPainter {
 
     if (!sheet.number) return;
 
-    for (const placement of sheet.placements) this.underlay?.draw(page, sheet, placement, this.#pages[placement.item]);
+    for (const placement of sheet.placements) this.underlay?.draw(page, sheet, placement, this.pages[placement.item]);
     // Images first, so that a raster has one layer of text and lines above them all.
     for (const placement of sheet.placements) this.#drawImage(page, sheet, placement);
     this.#drawTexts(page, sheet);
@@ -94,8 +85,8 @@ class SheetPainter {
 
   #drawImage(page: Page, sheet: Sheet, placement: Placement): void {
     const { rect, visible, turn } = placement;
-    const input = this.#pages[placement.item];
-    const { alt, bookmarks } = this.#ticket;
+    const input = this.pages[placement.item];
+    const { alt, bookmarks } = this.ticket;
     if (bookmarks && !this.#bookmarked.has(input.image)) {
       this.#bookmarked.add(input.image);
       page.addBookmark(input.name);
@@ -104,7 +95,7 @@ class SheetPainter {
     if (input.part || !contains(visible, rect, 1e-4)) page.clip(visible);
     page.transform(chain(rectToRect(input.part ?? UNIT_SQUARE, UNIT_SQUARE), unitTurn(turn), unitTo(rect)));
     const description =
-      input.description ?? (alt === undefined ? input.name : this.#fill(alt, sheet.number!.page, placement));
+      input.description ?? (alt === undefined ? input.name : this.#fill(alt, sheet.number, placement));
     page.drawImage(input.image, UNIT_SQUARE, {
       index: input.index,
       description,
@@ -114,11 +105,11 @@ class SheetPainter {
   }
 
   #drawTexts(page: Page, sheet: Sheet): void {
-    const ticket = this.#ticket;
-    const { warn } = this.#output;
+    const { ticket } = this;
+    const { warn } = this.output;
     const style = styleOf(ticket);
     const draw = (template: string | undefined, box: Rect | undefined, placement = sheet.placements[0]): void => {
-      if (box) drawFitted(page, this.#fill(template!, sheet.number!.page, placement), box, style, warn);
+      if (box) drawFitted(page, this.#fill(template!, sheet.number, placement), box, style, warn);
     };
     draw(ticket.header, sheet.header);
     for (const placement of sheet.placements) draw(ticket.caption, placement.caption, placement);
@@ -127,7 +118,7 @@ class SheetPainter {
   }
 
   #drawLines(page: Page, sheet: Sheet): void {
-    for (const { visible } of this.#ticket.border ? sheet.placements : []) {
+    for (const { visible } of this.ticket.border ? sheet.placements : []) {
       const inside = inset(visible, Math.min(BORDER_WIDTH, visible.width, visible.height) / 2);
       page.strokeRect(inside, { width: BORDER_WIDTH });
     }
@@ -137,10 +128,10 @@ class SheetPainter {
   }
 
   #drawWatermark(page: Page, sheet: Sheet): void {
-    const { watermark, font } = this.#ticket;
+    const { watermark, font } = this.ticket;
     if (!watermark) return;
-    const { color, warn } = this.#output;
-    const text = this.#fill(watermark, sheet.number!.page, sheet.placements[0]);
+    const { color, warn } = this.output;
+    const text = this.#fill(watermark, sheet.number, sheet.placements[0]);
     const area = sheet.boxes?.trim ?? areasOf(sheet.format, {}).imageable;
     drawWatermark(page, area, { text, font, isOutlined: color === 'mono' }, warn);
   }

@@ -17,31 +17,25 @@ const LARGEST_CAPTION = 0.4;
 /** Text that does not fit is made this much smaller, in so many steps, before it is cut. */
 const SHRINKING = { smallest: 0.6, steps: 16 };
 
-export interface TextStyle {
+const FIELDS = ['name', 'stem', 'index', 'page', 'pages', 'date'] as const;
+const FIELD = /\{(\w+)\}/g;
+
+interface TextStyle {
   font: TicketFields['font'];
   size: number;
 }
 
-/** Fills a template for the sheet of this number, and for one of its pictures. */
-export type Filler = (template: string, sheetNumber: number, placement: Placement | undefined) => string;
+/** Fills a template for the sheet of this number, and for one of its pictures. Other text in braces stays as it is. */
+export type Filler = (template: string, sheetNumber: Sheet['number'], placement: Placement | undefined) => string;
 
-const FIELDS = ['name', 'stem', 'index', 'page', 'pages', 'date'] as const;
-const FIELD = /\{(\w+)\}/g;
-
-type TemplateFields = Record<(typeof FIELDS)[number], string | number>;
-
-/** Fills in `{name}` and the like, once. Other text in braces stays as it is. */
-function fillTemplate(template: string, fields: TemplateFields): string {
-  return template.replace(FIELD, (whole, key: string) => {
-    const name = key.toLowerCase();
-    return Object.hasOwn(fields, name) ? String(fields[name as keyof TemplateFields]) : whole;
-  });
+function fieldNamed(key: string): (typeof FIELDS)[number] | undefined {
+  return FIELDS.find((field) => field === key.toLowerCase());
 }
 
 /** A warning for each word in braces that is no field. */
 export function unknownFields(template = ''): string[] {
   return [...template.matchAll(FIELD)]
-    .filter(([, key]) => !FIELDS.some((field) => field === key.toLowerCase()))
+    .filter(([, key]) => !fieldNamed(key))
     .map(([whole, key]) => {
       const hint = suggestion(key, FIELDS) || ` The fields are ${FIELDS.join(', ')}.`;
       return `${whole} is not a field, so it is printed as it stands.${hint}`;
@@ -52,7 +46,7 @@ export function styleOf({ font, fontSize = DEFAULT_FONT_SIZE }: TicketFields): T
   return { font, size: fontSize };
 }
 
-export function templateFiller(pages: InputPage[], sheetCount: number, ticket: TicketFields): Filler {
+export function templateFiller(pages: InputPage[], ticket: TicketFields): Filler {
   const today = once(() => {
     const date = ticket.creationDate ?? documentDate();
     // A reproducible build must not depend on the time zone.
@@ -61,28 +55,25 @@ export function templateFiller(pages: InputPage[], sheetCount: number, ticket: T
   });
   return (template, sheetNumber, placement) => {
     const { name = '', number = '' } = placement ? pages[placement.item] : {};
-    const fields: TemplateFields = {
-      name,
-      stem: parse(name).name,
-      index: number,
-      page: sheetNumber,
-      pages: sheetCount,
-      date: today(),
-    };
-    return fillTemplate(template, fields);
+    const values = { name, stem: parse(name).name, index: number, ...sheetNumber!, date: today() };
+    return template.replace(FIELD, (whole, key: string) => {
+      const field = fieldNamed(key);
+      return field ? String(values[field]) : whole;
+    });
   };
 }
 
 /** The lines that the longest caption needs, on sheets that were laid out with room for one. */
 export function captionLinesFor(pages: InputPage[], sheets: Sheet[], ticket: TicketFields): number {
-  const fill = templateFiller(pages, sheets.length, ticket);
+  const fill = templateFiller(pages, ticket);
   const style = styleOf(ticket);
   let most = 1;
   for (const [index, { placements }] of sheets.entries()) {
     for (const placement of placements) {
       const { caption, visible } = placement;
       if (!caption || most === MOST_CAPTION_LINES) continue;
-      const { lines } = measureText(fill(ticket.caption!, index + 1, placement), { ...style, width: caption.width });
+      const text = fill(ticket.caption!, { page: index + 1, pages: sheets.length }, placement);
+      const { lines } = measureText(text, { ...style, width: caption.width });
       const room = ((visible.height + caption.height) * LARGEST_CAPTION) / (style.size * LINE_HEIGHT);
       most = Math.max(most, Math.min(lines.length, Math.floor(room), MOST_CAPTION_LINES));
     }
