@@ -24,22 +24,24 @@ export const checkResolution: Check<Resolution> = (value, field) => {
 
 const checkFreeOptions: Check<Record<string, string>> = (value, field) => {
   if (typeof value === 'string') return splitCupsOptions(value);
-  const pairs = Array.isArray(value) ? value.map((entry) => splitPair(text(entry, field))) : undefined;
-  // A name that is given again counts from its last place, as other names for the same thing may lie between.
-  const entries =
-    pairs && [...new Map(pairs.toReversed()).keys()].reverse().map((key) => pairs.findLast(([name]) => name === key)!);
-  const options = mapOf((entry, name) =>
-    typeof entry === 'number' || typeof entry === 'boolean' ? String(entry) : text(entry, name),
-  )(entries ? Object.fromEntries(entries) : value, field);
+  const checkValue: Check<string> = (entry, name) =>
+    typeof entry === 'number' || typeof entry === 'boolean' ? String(entry) : text(entry, name);
+  const options = Array.isArray(value) ? splitPairs(value, field) : mapOf(checkValue)(value, field);
   const odd = Object.keys(options).find((key) => !/^[A-Za-z][\w.-]*$/.test(key));
   if (odd === undefined) return options;
   if (Object.keys(options).some(mayHoldSecret)) throw invalidOption(field, 'expected NAME=VALUE.');
   throw expected(field, 'NAME=VALUE', odd);
 };
 
-function splitPair(pair: string): [string, string] {
-  const at = pair.indexOf('=');
-  return at < 0 ? [pair.trim(), 'true'] : [pair.slice(0, at).trim(), pair.slice(at + 1).trim()];
+function splitPairs(pairs: unknown[], field: string): Record<string, string> {
+  const options = new Map<string, string>();
+  for (const pair of pairs) {
+    const [name, value = 'true'] = text(pair, field).split(/=(.*)/s);
+    // A name that is given again counts from its last place, as other names for the same thing may lie between.
+    options.delete(name.trim());
+    options.set(name.trim(), value.trim());
+  }
+  return Object.fromEntries(options);
 }
 
 /** Each item may itself be a list, as a flag that is repeated gives them. */

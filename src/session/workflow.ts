@@ -57,14 +57,10 @@ export class Workflow {
   static async named(name: string): Promise<Workflow> {
     const all = await Workflow.list();
     const found = all.find((workflow) => workflow.name === name);
-    if (!found)
-      throw invalid(
-        `There is no workflow "${name}" in ${configPath('workflows') ?? 'a home folder'}.${suggestion(
-          name,
-          all.map((each) => each.name),
-        )}`,
-      );
-    return found;
+    if (found) return found;
+    const names = all.map((each) => each.name);
+    const folder = configPath('workflows') ?? 'a home folder';
+    throw invalid(`There is no workflow "${name}" in ${folder}.${suggestion(name, names)}`);
   }
 
   /**
@@ -89,14 +85,10 @@ export class Workflow {
   }
 
   async #copy(source: string, title: string): Promise<string> {
-    const stem =
-      [
-        ...plainText(title)
-          .replace(/[/\\:]/g, '-')
-          .replace(/^\.+|\.pdf$/gi, ''),
-      ]
-        .slice(0, 60)
-        .join('') || 'Untitled';
+    const name = plainText(title)
+      .replace(/[/\\:]/g, '-')
+      .replace(/^\.+|\.pdf$/gi, '');
+    const stem = [...name].slice(0, 60).join('') || 'Untitled';
     for (let attempt = 1; ; attempt++) {
       const target = join(this.path, `${stem}${attempt > 1 ? ` ${attempt}` : ''}.pdf`);
       try {

@@ -1,8 +1,6 @@
 import type { Writable } from 'node:stream';
 import { toPath } from '../input/input.js';
-import type { RunContext } from '../job/context.js';
-import { FORMATS, OUTPUT_FORMATS, isVector, type OutputFormat } from '../model/formats.js';
-import type { Target } from '../output/targets.js';
+import { FORMATS, OUTPUT_FORMATS, isRaster, isVector, traitsOf, type OutputFormat } from '../model/formats.js';
 import { traced } from '../printer/trace/trace.js';
 import { expectDrawing } from '../raster/pool.js';
 import { checkDestination, formatByExtension, openTarget, type Destination } from '../session/destination.js';
@@ -81,7 +79,7 @@ export function exportSheets(
 
 function fileFormatFor({ file }: Destination, { own, early }: Task): OutputFormat {
   const byExtension = file ? formatByExtension(file) : undefined;
-  const isPicture = (format: OutputFormat | undefined): boolean => !!format && FORMATS[format].kind === 'image';
+  const isPicture = (format: OutputFormat | undefined): boolean => traitsOf(format).kind === 'image';
   // With a printer, the format of the job and a picture's name ask for a preview of that job.
   const isPreview = early.printer !== undefined && isPicture(byExtension) && !isPicture(own.format);
   // Otherwise the extension says more about this file than a preset does, and less than the caller.
@@ -121,13 +119,13 @@ async function write(
   if (!printer && !FORMATS[fileFormat].isBilevel && unused.length > 0)
     context.warnings.warn(`Only a printer acts on ${unused.join(', ')}, so this file is written without.`);
 
-  const isPreview = printer && FORMATS[fileFormat].kind !== 'raster';
+  const isPreview = printer && !isRaster(fileFormat);
   const pages = inputPages(opened, { ...ticket, format: isPreview ? ticket.format : fileFormat }, context);
   const composition = await compose(pages, ticket, { printer, fileFormat }, context);
   const { plan } = composition;
   for (const message of plan.job?.terms.notes ?? []) context.progress({ phase: 'waiting', done: 0, message });
-  const open = (stoppable: RunContext): Promise<Target> => openTarget(destination, plan, stoppable, approveFile);
-  return { ...(await drawSheets(composition, open, context)), skipped };
+  const written = await drawSheets(composition, (inner) => openTarget(destination, plan, inner, approveFile), context);
+  return { ...written, skipped };
 }
 
 function summary({ pages, format, byteLength, files, skipped, warnings }: ExportResult): ExportResult {

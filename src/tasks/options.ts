@@ -114,7 +114,12 @@ export const INPUT_FIELDS = {
   inputPassword: check.secret,
 };
 
-const BATCH_FIELDS = {
+/** What a preset can share with a call. */
+const DOCUMENT_FIELDS = {
+  ...INPUT_FIELDS,
+  ...LAYOUT_FIELDS,
+  ...JOB_FIELDS,
+  ...PDF_FIELDS,
   documents: check.oneOf(['joined', 'sheets', 'jobs']),
   pass: check.oneOf(['fronts', 'backs'], { front: 'fronts', back: 'backs' }),
   staple: check.flag,
@@ -122,9 +127,6 @@ const BATCH_FIELDS = {
     "a file's path or bytes",
     (value) => value instanceof Uint8Array || (typeof value === 'string' && value !== '' && value !== '-'),
   ),
-};
-
-const CONTENT_FIELDS = {
   imageDpi: checkDpi,
   font: (value: unknown, field: string) => (checkFonts(value, field), value as NonNullable<TextOptions['font']>),
   bookmarks: check.flag,
@@ -132,12 +134,8 @@ const CONTENT_FIELDS = {
 };
 
 export const SHEET_FIELDS = {
-  ...INPUT_FIELDS,
-  ...LAYOUT_FIELDS,
-  ...JOB_FIELDS,
+  ...DOCUMENT_FIELDS,
   ...SESSION_FIELDS,
-  ...BATCH_FIELDS,
-  ...CONTENT_FIELDS,
   preset: check.text,
   passwordIfPdf: check.secret,
 } satisfies ChecksFor<SheetOptions>;
@@ -165,17 +163,10 @@ type None<Names extends never> = Names;
 /** Fails to compile, naming the option, when one is checked but not declared. @internal */
 export type UndeclaredOptions = None<Exclude<keyof Options, keyof PrintOptions>>;
 
-const storable = Object.entries({
-  ...INPUT_FIELDS,
-  ...LAYOUT_FIELDS,
-  ...JOB_FIELDS,
-  ...PDF_FIELDS,
-  ...BATCH_FIELDS,
-  ...CONTENT_FIELDS,
-});
+const NEVER_STORED = ['pdfPassword', 'inputPassword', 'fromFile'];
 
 export const PRESET_FIELDS: Record<string, check.Check<unknown>> = {
-  ...Object.fromEntries(storable.filter(([name]) => !['pdfPassword', 'inputPassword', 'fromFile'].includes(name))),
+  ...Object.fromEntries(Object.entries(DOCUMENT_FIELDS).filter(([name]) => !NEVER_STORED.includes(name))),
   ...{ format: checkFormat, printer: check.text, server: check.text, strict: check.flag },
   // The font need not exist on the machine that lists the preset.
   font: check.text,

@@ -25,9 +25,7 @@ import { startTask, refusePdfOptions, type Task } from './ticket.js';
  * @example const { paper, pages, warnings } = await planPrint(['invoice.pdf'], { printer: 'office' })
  */
 export function planPrint(inputs: Input | readonly Input[], options: PrintOptions = {}): Promise<PrintPlan> {
-  return traced('planPrint()', options, async () => {
-    return planOnly(await begin(inputs, options));
-  });
+  return traced('planPrint()', options, async () => planOnly(await begin(inputs, options)));
 }
 
 /** The same as `planPrint`. */

@@ -6,7 +6,7 @@ import type { RunContext } from '../job/context.js';
 import type { ReadyJob } from '../job/delivery.js';
 import { makePlan, type Plan } from '../job/plan.js';
 import { JobSpool } from '../job/spool.js';
-import { traitsOf } from '../model/formats.js';
+import { isRaster } from '../model/formats.js';
 import type { Printer } from '../printer/printer.js';
 import { expectDrawing } from '../raster/pool.js';
 import { mapAhead } from '../support/async.js';
@@ -35,7 +35,7 @@ export class InputSpooler {
       const files = await openReadyMade(listed, task.context);
       return new InputSpooler((printer, spool) => spoolReadyMade(files, task, printer, spool));
     }
-    if (traitsOf(task.early.format).kind === 'raster')
+    if (isRaster(task.early.format))
       expectDrawing(listed.flatMap(({ source }) => (typeof source === 'string' ? source : [])));
     const { opened } = await openInputs(listed, task.early, task.context);
     return new InputSpooler((printer, spool) => spoolPages(opened, task, printer, spool));
@@ -64,11 +64,8 @@ async function* spoolPages(opened: OpenedInput[], task: Task, printer: Printer, 
   const all = inputPages(opened, ticket, context);
   const batch = ticket.documents === 'jobs' ? documentsIn(all).map((run) => run.map((index) => all[index])) : [all];
   for (const [index, pages] of batch.entries()) {
-    const jobName = titleOf(
-      pages.map(({ name }) => name),
-      ticket,
-      batch.length,
-    );
+    const names = pages.map(({ name }) => name);
+    const jobName = titleOf(names, ticket, batch.length);
     // Only the first job starts on a part-used sheet.
     const own = index === 0 ? ticket : { ...ticket, startCell: undefined };
     const composition = await compose(pages, own, { printer, jobName }, context);
@@ -101,11 +98,8 @@ async function* spoolReadyMade(all: ByteSource[], task: Task, printer: Printer, 
     context.warnings.warn("Ready-made files can't be joined, so each goes as a job of its own.");
   const batch = ticket.documents === 'jobs' ? all.map((file) => [file]) : [all];
   for (const files of batch) {
-    const jobName = titleOf(
-      files.map(({ name }) => basename(name)),
-      ticket,
-      batch.length,
-    );
+    const names = files.map(({ name }) => basename(name));
+    const jobName = titleOf(names, ticket, batch.length);
     const readyMade = { mimeType: ticket.mime!, files };
     const plan = makePlan({ ...planRequestOf(ticket, jobName), printer, readyMade }, context);
     await spool.copy(files, context.signal);

@@ -6,12 +6,12 @@ import { naturalSize, statedDensity } from '../../input/image/density.js';
 import { ImageSource } from '../../input/source.js';
 import type { Picture } from '../../input/types.js';
 import type { Item } from '../../layout/sheet.js';
-import { traitsOf, type OutputFormat } from '../../model/formats.js';
-import type { Resolution } from '../../model/keywords.js';
-import { matchPages, selectPages, type PageSelection } from '../../model/page-selection.js';
+import { traitsOf } from '../../model/formats.js';
+import { matchPages, selectPages } from '../../model/page-selection.js';
 import type { RunContext } from '../../job/context.js';
 import { invalid } from '../../support/errors.js';
 import type { Warn } from '../../support/warnings.js';
+import type { Options } from '../options.js';
 import { checkInputCount, pageCountOf, type OpenedInput } from './inputs.js';
 
 /** One page of the input. */
@@ -39,16 +39,8 @@ export interface InputPage {
   part?: Rect;
 }
 
-interface PageOptions {
-  frames?: 'first' | 'all';
-  pages?: PageSelection;
-  reverse?: boolean;
-  documents?: 'joined' | 'sheets' | 'jobs';
-  imageDpi?: number;
-  /** The output's format and resolution, where they are known. */
-  format?: OutputFormat;
-  resolution?: Resolution;
-}
+/** `format` and `resolution` are the output's, where they are known. */
+type PageOptions = Pick<Options, 'frames' | 'pages' | 'reverse' | 'documents' | 'imageDpi' | 'format' | 'resolution'>;
 
 /** Files say 72, 96 or 144 dpi when nobody chose a size for them. */
 const LOWEST_PRINT_DPI = 150;

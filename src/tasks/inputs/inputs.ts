@@ -13,8 +13,8 @@ import { FileError, invalid } from '../../support/errors.js';
 import { overLimit } from '../../support/limits.js';
 import { deferErrors } from '../../support/sink.js';
 import type { RunContext } from '../../job/context.js';
-import { checkPages, type PageSelection } from '../../model/page-selection.js';
-import { expandPath, expandPathWithPages, readList } from './paths.js';
+import { checkPages } from '../../model/page-selection.js';
+import { expandPath, expandPathWithPages, readList, type FoundPath } from './paths.js';
 
 /** A file, a folder, a pattern, `'-'` for standard input, bytes, a stream, an image already open, or an `Image`, which may be drawn in code. */
 export type Source = ImageInput | ImageSource | Bitmap | Image;
@@ -43,13 +43,10 @@ export interface InputOptions {
   inputPassword?: string;
 }
 
-export interface Listed {
+/** A single input. */
+export interface Listed extends Omit<FoundPath, 'source'> {
   source: Source;
-  name?: string;
   description?: string;
-  isIncidental?: boolean;
-  pages?: PageSelection;
-  isOneOfMany?: boolean;
   /** Set when the source has been opened already. */
   bytes?: ByteSource;
 }
@@ -131,7 +128,6 @@ export async function openInputs(
     const bytes = (await bytesOf(entry, context)).withPassword(options.inputPassword);
     const image = await ImageSource.fromBytes(bytes, context.limits);
     if (options.skipBad) await verify(image, options.frames);
-
     return image;
   };
   let done = 0;
