@@ -5,7 +5,7 @@ import type { Socket } from 'node:net';
 import { abortable, awaitedLater, now } from '../support/async.js';
 import { PlatenError, PrinterError, systemCode } from '../support/errors.js';
 import { overLimit } from '../support/limits.js';
-import { authority, placeOf, type Address } from './address.js';
+import { authority, placeOf } from './address.js';
 import { http, networkReason } from './connect.js';
 import { looksLikeIpp } from './decode.js';
 import { asPlainStream } from './socket-stream.js';
@@ -15,13 +15,10 @@ import { Watchdog } from './watchdog.js';
 import { HEADER, LAST_SUCCESS } from './wire.js';
 
 export interface Post extends Body {
-  address: Address;
   authorization?: string;
   maxBytes: number;
   signal?: AbortSignal;
   tap?: Tap;
-  /** Is given the connection afterwards, if that is fit for another request. */
-  keep?: (socket: Socket) => void;
 }
 
 export interface Response {

@@ -3,7 +3,6 @@ import type { Socket } from 'node:net';
 import { now } from '../support/async.js';
 import { placeOf, type Address } from './address.js';
 import type { Security } from './connect.js';
-import type { Promptness } from './upload.js';
 
 /** Both in seconds. A connection is given up long before a server would, and some serve nobody else while it lasts. */
 const LONGEST_IDLE = 0.5;
@@ -16,8 +15,6 @@ const MAX_FAILURES = 2;
 const servers = new Map<string, KeptConnections>();
 
 export class KeptConnections {
-  /** Only a prompt server can show that a connection is alive before any of a request has gone. */
-  readonly promptness: Promptness = { isPrompt: false, misses: 0 };
   #wantedUntil = 0;
   #failures = 0;
   readonly #idle = new Set<{ socket: Socket; security: Security; wake: () => void }>();

@@ -5,7 +5,7 @@ import { now } from '../support/async.js';
 import { PrinterError, messageOf } from '../support/errors.js';
 import { DEFAULT_LIMITS } from '../support/limits.js';
 import type { Tracer, WireExchange, WireFault } from '../support/trace.js';
-import { placeOf, toUri, type Address } from './address.js';
+import { placeOf, toUri } from './address.js';
 import { AttributeSet, type Message } from './attributes.js';
 import { DecodeError, decodeReply } from './decode.js';
 import { operationName, statusName } from './registry.js';
@@ -44,11 +44,11 @@ export class Tap {
 
   constructor(
     private readonly tracer: Tracer,
-    private readonly address: Address,
-    private readonly body: Pick<Body, 'message' | 'document' | 'delivery' | 'probe'>,
+    private readonly body: Body,
     private readonly isKept: boolean,
   ) {
-    if (isKept) tracer.tell({ type: 'connection', message: `Connection to ${placeOf(address)}: kept from before.` });
+    if (isKept)
+      tracer.tell({ type: 'connection', message: `Connection to ${placeOf(body.address)}: kept from before.` });
   }
 
   /** Called once there is a connection. */
@@ -75,7 +75,7 @@ export class Tap {
   }
 
   #report(error: unknown): void {
-    const { message, document, delivery, probe } = this.body;
+    const { address, message, document, delivery, probe } = this.body;
     const notHttp = (error as { cause?: { rawPacket?: Buffer } } | undefined)?.cause?.rawPacket;
     const reply = this.#http || !notHttp ? Buffer.concat(this.#chunks) : notHttp;
     const fault = error === undefined ? undefined : this.#faultOf(error);
@@ -87,7 +87,7 @@ export class Tap {
     const sent = document ? ` (${delivery.sent} of ${document.length} bytes sent)` : '';
     const details = fault ? `. ${messageOf(error)}` : `${jobIn(answer)}.`;
     this.tracer.keep({
-      uri: toUri(this.address),
+      uri: toUri(address),
       operation,
       seconds,
       request: message,

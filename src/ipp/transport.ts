@@ -13,7 +13,7 @@ import { KeptConnections } from './kept-connections.js';
 import { operationName } from './registry.js';
 import { Tap } from './tap.js';
 import { checkTrust } from './trust.js';
-import type { Delivery, Payload } from './upload.js';
+import { promptnessOf, type Delivery, type Payload } from './upload.js';
 import { HEADER } from './wire.js';
 
 /** In seconds. */
@@ -86,14 +86,14 @@ export class Transport {
     const { document, delivery = { sent: 'nothing' }, signal, note = () => undefined } = exchange;
     const address = { ...this.address, path };
     const silence = document ? this.timeouts.upload : this.timeouts.silence;
+    const maxBytes = this.limits.replyBytes;
     const tried: Authorizer['scheme'][] = [];
     const tracer = tracing();
     tracer?.hide(this.#options.password);
     for (;;) {
       const wasPlain = this.#security === 'none';
       const asksFirst = !!document && this.#knowsExpect && exchange.expect !== false;
-      const body = { message, document, delivery, asksFirst, silence };
-      const details = { ...body, address, maxBytes: this.limits.replyBytes, signal };
+      const details = { address, message, document, delivery, asksFirst, silence, maxBytes, signal };
       const response = (await this.#postOnKept(details, note)) ?? (await this.#post(details, note));
       const { status } = response;
       if (status === 200) return response.body;
@@ -124,10 +124,12 @@ export class Transport {
    */
   async #postOnKept(details: Post, note: Warn): Promise<Response | undefined> {
     const kept = KeptConnections.of(this.address);
+    if (!kept) return undefined;
     const isQuestion = QUESTION.test(operationName(details.message.readUInt16BE(HEADER.code)));
-    const isSafe = isQuestion || (kept?.promptness.isPrompt && (details.asksFirst || !details.document));
-    const socket = kept?.take(isSafe ? this.#security : undefined);
-    if (!kept || !socket) return undefined;
+    // Only a prompt server can show that a connection is alive before any of a request has gone.
+    const isSafe = isQuestion || (promptnessOf(this.address).isPrompt && (details.asksFirst || !details.document));
+    const socket = kept.take(isSafe ? this.#security : undefined);
+    if (!socket) return undefined;
     const probe = isQuestion ? undefined : { isAnswered: false };
     const response = await this.#post({ ...details, probe, asksFirst: !!probe }, note, socket).catch(
       (error: unknown) => {
@@ -145,7 +147,7 @@ export class Transport {
   async #post(details: Post, note: Warn, keptSocket?: Socket): Promise<Response> {
     const { address, signal } = details;
     const tracer = tracing();
-    const tap = tracer && new Tap(tracer, address, details, !!keptSocket);
+    const tap = tracer && new Tap(tracer, details, !!keptSocket);
     const kept = KeptConnections.of(address);
     const exchange = async (): Promise<Response> => {
       const socket = keptSocket ?? (await this.#open(signal, note));
@@ -154,7 +156,7 @@ export class Transport {
         note(`The password goes to ${placeOf(address)} unencrypted. Use an ipps:// address.`);
       const authorization = this.#authorizer?.header(address.path);
       const keep = kept?.isWorthKeeping ? (): void => kept.keep(socket, security) : undefined;
-      return post(socket, { ...details, tap, keep, authorization, promptness: kept?.promptness });
+      return post(socket, { ...details, tap, keep, authorization });
     };
     return tap?.around(exchange()) ?? exchange();
   }

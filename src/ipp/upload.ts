@@ -4,6 +4,7 @@ import type { ClientRequest } from 'node:http';
 import type { Socket } from 'node:net';
 import { PrinterError } from '../support/errors.js';
 import { tracing } from '../support/trace.js';
+import { placeOf, type Address } from './address.js';
 import type { StallWatch, Watchdog } from './watchdog.js';
 
 /** A document that can be read again, because a request may have to be repeated with a password or over TLS. */
@@ -20,14 +21,8 @@ export interface Delivery {
   stall?: StallWatch;
 }
 
-/** Whether a server answers `Expect` from the headers alone. ippeveprinter answers only once it has the message too. */
-export interface Promptness {
-  isPrompt: boolean;
-  /** How often it has been waited for in vain. */
-  misses: number;
-}
-
 export interface Body {
+  address: Address;
   message: Buffer;
   document?: Payload;
   delivery: Delivery;
@@ -35,8 +30,8 @@ export interface Body {
   asksFirst: boolean;
   /** Set on a connection that may have died since its last use. Only the printer's "continue" lets any of the body go. */
   probe?: { isAnswered: boolean };
-  /** What earlier requests have shown, which this one adds to. */
-  promptness?: Promptness;
+  /** Is given the connection afterwards, if that is fit for another request. */
+  keep?: (socket: Socket) => void;
   /** The limit on silence, in seconds. */
   silence: number;
 }
@@ -50,35 +45,36 @@ const SECOND_THOUGHT_SECONDS = 0.02;
 /** How long the message of a small document is kept back, in the hope that the printer answers the headers alone. */
 const PROMPT_SECONDS = 0.1;
 const MOST_MISSES = 3;
+const PROMPTNESS_LASTS_MS = 60_000;
 const NOTHING = Buffer.alloc(0);
 
-function isPrompt(permission: Promise<void>): Promise<boolean> {
+/** Whether a server answers `Expect` from the headers alone. ippeveprinter answers only once it has the message too. */
+interface Promptness {
+  isPrompt: boolean;
+  /** How often it has been waited for in vain. */
+  misses: number;
+}
+
+const servers = new Map<string, Promptness>();
+
+/** What earlier requests have shown. It is forgotten in a minute, since a busy host can miss a prompt answer. */
+export function promptnessOf(address: Address): Promptness {
+  const place = placeOf(address);
+  if (!servers.has(place)) {
+    servers.set(place, { isPrompt: false, misses: 0 });
+    setTimeout(() => servers.delete(place), PROMPTNESS_LASTS_MS).unref();
+  }
+  return servers.get(place)!;
+}
+
+function comesPromptly(answer: Promise<void>): Promise<boolean> {
   return new Promise((resolve) => {
     const timer = setTimeout(() => resolve(false), PROMPT_SECONDS * 1000);
-    void permission.then(() => {
+    void answer.then(() => {
       clearTimeout(timer);
       resolve(true);
     });
   });
-}
-
-/** By server. They are forgotten in a minute, since a busy host can miss a prompt answer. */
-const missesInRow = new Map<string, number>();
-const MISSES_LAST_MS = 60_000;
-
-/** For a call that overlaps no other. A loop of such calls must not wait in vain for each of its jobs. */
-async function isPromptAlone({ remoteAddress, remotePort }: Socket, permission: Promise<void>): Promise<boolean> {
-  const server = `${remoteAddress} ${remotePort}`;
-  const misses = missesInRow.get(server) ?? 0;
-  if (misses >= MOST_MISSES) {
-    tracing()?.step('The printer answers Expect only once it has the request, so that is not held back.');
-    return false;
-  }
-  const isAnswered = await isPrompt(permission);
-  if (isAnswered) missesInRow.delete(server);
-  else missesInRow.set(server, misses + 1);
-  if (!isAnswered && misses === 0) setTimeout(() => missesInRow.delete(server), MISSES_LAST_MS).unref();
-  return isAnswered;
 }
 
 /** Writes one request's body. */
@@ -116,7 +112,7 @@ export class Upload {
     // A request that ends between its message and its document leaves LPrint 1.1.0 with a job that never closes. A small
     // document loses nothing by going in one piece with its message.
     const isSmall = !!document && document.length > 0 && document.length <= WRITE_SIZE;
-    const isOnePiece = (!permission || (await this.#isPrompt(permission, isSmall))) && isSmall;
+    const isOnePiece = (!permission || (await this.#isPrompt(isSmall))) && isSmall;
     if (!isOnePiece) await this.#write(message);
     await permission;
     if (document) await this.#writeDocument(document, isOnePiece ? message : NOTHING);
@@ -130,12 +126,14 @@ export class Upload {
   }
 
   /** Waits for an answer to the headers if that can be of use, to this request or to later ones. */
-  async #isPrompt(permission: Promise<void>, isSmall: boolean): Promise<boolean> {
-    const { promptness } = this.body;
-    if (!promptness) return isSmall && isPromptAlone(this.socket, permission);
-    if (!promptness.isPrompt && promptness.misses >= MOST_MISSES) return false;
-    if (promptness.isPrompt && !isSmall) return false;
-    const isAnswered = await isPrompt(this.#invited);
+  async #isPrompt(isSmall: boolean): Promise<boolean> {
+    const promptness = promptnessOf(this.body.address);
+    if (!isSmall && (promptness.isPrompt || !this.body.keep)) return false;
+    if (!promptness.isPrompt && promptness.misses >= MOST_MISSES) {
+      tracing()?.step('The printer answers Expect only once it has the request, so that is not held back.');
+      return false;
+    }
+    const isAnswered = await comesPromptly(this.#invited);
     if (isAnswered) promptness.isPrompt = true;
     else promptness.misses++;
     return isAnswered;
