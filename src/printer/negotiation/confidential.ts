@@ -13,12 +13,12 @@ const PASSWORD = 'job-password';
 const ENCRYPTION = 'job-password-encryption';
 
 /** Each attribute that makes a job wait for an event, and the value of it that does not. */
-export const HOLDS = new Map([
+const HOLDS = new Map([
   ['job-hold-until', 'no-hold'],
   ['job-delay-output-until', 'no-delay-output'],
   ['job-release-action', 'none'],
 ]);
-export const TIMED_HOLDS = ['job-hold-until-time', 'job-delay-output-until-time'];
+const TIMED_HOLDS = ['job-hold-until-time', 'job-delay-output-until-time'];
 
 /** The options that this file answers for. */
 export const CONFIDENTIAL_OPTIONS = [PASSWORD, ENCRYPTION, ...HOLDS.keys(), ...TIMED_HOLDS];
@@ -148,12 +148,6 @@ function checkTimedHold(printer: AttributeSet, name: string, value: string): voi
     throw refusal(`The printer holds a job only for ${delays.lower} to ${delays.upper} seconds.`);
 }
 
-/** Whether the options, as `confidential` has spelt them, make the job wait. */
-export function asksForHold(options: NamedOptions): boolean {
-  const isAsked = ([name, noHold]: [string, string]): boolean => name in options && options[name] !== noHold;
-  return [...HOLDS].some(isAsked) || TIMED_HOLDS.some((name) => name in options);
-}
-
 /**
  * Whether the printer may print this format as it arrives, whatever the hold. PAPPL does so with PWG Raster and URF, though
  * its job-spooling-supported says "spool". It takes PNG as well, which firmware seldom does, and holds that.
@@ -171,11 +165,12 @@ export function refuseIfNotHeld(printer: AttributeSet, format: OutputFormat | un
   throw refusal(`The printer may print ${format} as it arrives, so the job would not be held.${instead}`);
 }
 
-export interface Confidential {
+interface Confidential {
   /** Operation attributes. */
   pinAttributes: Attribute[];
   /** The options without the PIN's, and with every hold among them checked. */
   options: NamedOptions;
+  safeguards: string[];
 }
 
 /** Throws unless the printer says that it will honour the job's PIN and holds. `pin` wins over a job-password option. */
@@ -184,17 +179,20 @@ export function confidential(printer: AttributeSet, given: NamedOptions, pin: st
   const spelt = (name: string): string => CONFIDENTIAL_OPTIONS.find((each) => each === name.toLowerCase()) ?? name;
   const entries = Object.entries(given).map(([name, value]) => [spelt(name), value] as const);
   const all: Partial<NamedOptions> = Object.fromEntries(entries);
-  for (const [name, value] of entries) {
-    if (HOLDS.has(name) && value !== HOLDS.get(name)) checkHold(printer, name, value);
-    if (!TIMED_HOLDS.includes(name)) continue;
-    checkTimedHold(printer, name, value);
+  const holds = entries.filter(
+    ([name, value]) => TIMED_HOLDS.includes(name) || (HOLDS.has(name) && value !== HOLDS.get(name)),
+  );
+  for (const [name, value] of holds) {
+    if (HOLDS.has(name)) checkHold(printer, name, value);
+    else checkTimedHold(printer, name, value);
     const byEvent = name.replace(/-time$/, '');
-    if (byEvent in all) throw refusal(`A job can't have both ${byEvent} and ${name}.`);
+    if (byEvent !== name && byEvent in all) throw refusal(`A job can't have both ${byEvent} and ${name}.`);
   }
   const password = pin ?? all[PASSWORD];
   if (password === undefined && ENCRYPTION in all) throw refusal(`${ENCRYPTION} needs a PIN.`);
   return {
     pinAttributes: password === undefined ? [] : pinAttributes(printer, password, all[ENCRYPTION]),
     options: Object.fromEntries(entries.filter(([name]) => name !== PASSWORD && name !== ENCRYPTION)),
+    safeguards: [...(password === undefined ? [] : [PASSWORD, ENCRYPTION]), ...holds.map(([name]) => name)],
   };
 }

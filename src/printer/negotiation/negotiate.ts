@@ -3,8 +3,6 @@ import { AttributeSet } from '../../ipp/attributes.js';
 import { isRaster, traitsOf, type OutputFormat } from '../../model/formats.js';
 import type { Paper } from '../../model/paper.js';
 import type { Ppd } from '../../model/ppd.js';
-import type { PrintSettings } from '../../model/print-settings.js';
-import { pick } from '../../support/check.js';
 import { resolutionsIn, supportedFormats } from '../capabilities/formats.js';
 import { MediaCatalog } from '../capabilities/media.js';
 import { isCupsQueue } from '../capabilities/description.js';
@@ -12,9 +10,9 @@ import { rawKindOf, typeToSend } from '../capabilities/raw.js';
 import { chooseCompression, chooseKeyword, chooseQuality, chooseResolution, chooseSides } from './choices.js';
 import { maxBytes, printerMakesCopies, unmetInto, withinJpegLimits, type Unmet } from './choices.js';
 import { chooseColor } from './color.js';
-import { asksForHold, confidential, refuseIfNotHeld } from './confidential.js';
+import { confidential, refuseIfNotHeld } from './confidential.js';
 import { resolveConflicts } from './conflicts.js';
-import { constraintsOf, type Constraint } from './constraints.js';
+import { constraintsOf } from './constraints.js';
 import { driverConstraints } from './driver-constraints.js';
 import { driverMedia, driverOptions, withDriverChoices } from './driver-options.js';
 import { chooseFormat, formatOfReadyMade, pclmOptions } from './format.js';
@@ -34,8 +32,6 @@ export interface JobRequest extends OrderRequest {
   /** The type of ready-made data, which we pass on as it is. */
   mimeType?: string;
   pdfBytes?: number;
-  /** The printer's name, for its paper. */
-  printer?: string;
   /** Holds the job until this is typed at the printer. A string, so that a leading zero survives. */
   pin?: string;
   /** The PPD, if the printer is a CUPS queue that has one. */
@@ -45,7 +41,7 @@ export interface JobRequest extends OrderRequest {
 const PIN_NOTE = 'The printer holds the job until its PIN is typed there.';
 const NO_DRIVER_NOTE = `This queue has no driver, so its printer gets a PDF whether or not it can read one. For a label or receipt printer, give ${mention('format', 'zpl')} or ${mention('format', 'escpos')}.`;
 
-type LaidOutRequest = JobRequest & { media: MediaChoice; isHeld: boolean };
+type LaidOutRequest = JobRequest & Pick<Terms, 'safeguards'> & { media: MediaChoice };
 
 /** What layout must know of a job, beside its paper. None of it depends on the sheets. */
 export interface Mode extends Pick<Choices, 'format' | 'sides' | 'color' | 'resolution'> {
@@ -53,25 +49,19 @@ export interface Mode extends Pick<Choices, 'format' | 'sides' | 'color' | 'reso
   perSide: number;
 }
 
-/** Says nothing of what can't be met, which is left to `negotiate`. */
-export function chooseMode(printer: AttributeSet, request: JobRequest & { media: MediaChoice }): Mode {
-  const { settings, constraints, options, pinAttributes } = startOf(printer, request);
-  const asked = { ...request, settings, isHeld: asksForHold(options) || pinAttributes.length > 0 };
-  const ignore: Unmet = () => undefined;
-  // A constraint may rule out two sides, and is stated in terms of a job's attributes.
-  const { format, sides, color, resolution } =
-    constraints.length > 0 ? termsWithin(constraints, printer, asked) : choose(printer, asked, ignore);
-  const { job } = freeAttributes(pick(settings.option, { 'number-up': true }), printer, request.ppd, ignore);
-  return { format, sides, color, resolution, perSide: Math.max(1, new AttributeSet(job).number('number-up') ?? 1) };
-}
-
 /** A pure function of the printer's attributes and the request. Throws if a PIN or a hold would not take effect. */
 export function negotiate(printer: AttributeSet, request: JobRequest): Terms {
-  const { settings, constraints, options, pinAttributes } = startOf(printer, request);
-  const unknown = unknownOptions(Object.keys(options), printer, request.ppd);
+  const { ppd } = request;
+  const { pinAttributes, options, safeguards } = confidential(printer, request.settings.option, request.pin);
+  const unknown = unknownOptions(Object.keys(options), printer, ppd);
   const media = request.media ?? chooseMedia(printer, request);
-  const isHeld = asksForHold(options) || pinAttributes.length > 0;
-  const terms = termsWithin(constraints, printer, { ...request, settings, media, isHeld });
+  const given = request.settings.with({ option: options });
+  const asked = ppd ? withDriverChoices(given, ppd) : given;
+  const constraints = [...constraintsOf(printer), ...(ppd ? driverConstraints(printer, ppd) : [])];
+  const terms = resolveConflicts(printer, constraints, asked, (settings) => {
+    const tray = settings.tray === asked.tray ? media.tray : settings.tray;
+    return termsFor(printer, { ...request, settings, safeguards, media: { ...media, tray } });
+  });
   return {
     ...terms,
     operationAttributes: [...terms.operationAttributes, ...pinAttributes],
@@ -80,28 +70,9 @@ export function negotiate(printer: AttributeSet, request: JobRequest): Terms {
   };
 }
 
-/** The settings, with the PIN set apart and the driver's own options read, and what the printer does not allow. */
-function startOf(
-  printer: AttributeSet,
-  { settings, ppd, pin }: JobRequest,
-): ReturnType<typeof confidential> & { settings: PrintSettings; constraints: Constraint[] } {
-  const { pinAttributes, options } = confidential(printer, settings.option, pin);
-  const given = settings.with({ option: options });
-  const constraints = [...constraintsOf(printer), ...(ppd ? driverConstraints(printer, ppd) : [])];
-  return { pinAttributes, options, constraints, settings: ppd ? withDriverChoices(given, ppd) : given };
-}
-
-function termsWithin(constraints: Constraint[], printer: AttributeSet, request: LaidOutRequest): Terms {
-  const { settings: asked, media } = request;
-  const catalog = new MediaCatalog(printer);
-  return resolveConflicts(printer, constraints, asked, (settings) => {
-    const tray = settings.tray === asked.tray ? media.tray : settings.tray;
-    return termsFor(printer, catalog, { ...request, settings, media: { ...media, tray } });
-  });
-}
-
-function termsFor(printer: AttributeSet, catalog: MediaCatalog, request: LaidOutRequest): Terms {
-  const { settings, media, ppd } = request;
+function termsFor(printer: AttributeSet, request: LaidOutRequest): Terms {
+  const { settings, media, ppd, safeguards } = request;
+  const catalog = MediaCatalog.of(printer);
   const warnings = [...media.warnings];
   const optionsAtFault = new Map(media.optionsAtFault);
   const unmet = unmetInto(warnings, optionsAtFault);
@@ -126,6 +97,7 @@ function termsFor(printer: AttributeSet, catalog: MediaCatalog, request: LaidOut
     outputOrder: chooseOrder(printer, catalog, choices, request),
     pclm: pclmOptions(printer),
     maxBytes: maxBytes(printer, choices.format),
+    safeguards,
     operationAttributes: free.operation,
     jobAttributes: overlay(own, free.job).filter(({ name }) => !(avoidsMediaCol && name === 'media-col')),
     warnings,
@@ -135,11 +107,12 @@ function termsFor(printer: AttributeSet, catalog: MediaCatalog, request: LaidOut
 }
 
 function choose(printer: AttributeSet, request: LaidOutRequest, unmet: Unmet): Choices {
-  const { settings, media, mimeType, pageCount, isHeld } = request;
+  const { settings, media, mimeType, pageCount } = request;
   const isPrepared = mimeType === undefined;
   const isQueue = isCupsQueue(printer);
 
   let sides = chooseSides(printer, settings.sides, unmet);
+  const isHeld = request.safeguards.length > 0;
   const needs = {
     ...settings,
     isHeld,

@@ -39,6 +39,8 @@ export interface Terms extends Choices {
   outputOrder: OutputOrder;
   pclm: PclmOptions;
   maxBytes: number;
+  /** The names of the attributes that keep the job from printing at once. */
+  safeguards: string[];
   operationAttributes: Attribute[];
   jobAttributes: Attribute[];
   /** False if a Zebra on a raw port is not to be asked for its status first. */

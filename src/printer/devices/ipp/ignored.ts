@@ -4,20 +4,11 @@
 import { AttributeSet, type Message } from '../../../ipp/attributes.js';
 import { unsupportedIn } from '../../../ipp/refusal.js';
 import { UsageError } from '../../../support/errors.js';
-import { HOLDS, TIMED_HOLDS } from '../../negotiation/confidential.js';
 import type { Terms } from '../../negotiation/terms.js';
 import type { Order } from '../device.js';
 
 /** successful-ok-ignored-or-substituted-attributes and successful-ok-conflicting-attributes. */
 const SUBSTITUTED = [0x0001, 0x0002];
-
-/** The attributes that keep the job from printing at once. */
-export function safeguardsOf(terms: Terms): string[] {
-  const sent = new AttributeSet([...terms.operationAttributes, ...terms.jobAttributes]);
-  const names = sent.has('job-password') ? ['job-password', 'job-password-encryption'] : [];
-  const holds = [...HOLDS].filter(([name, noHold]) => (sent.string(name) ?? noHold) !== noHold).map(([name]) => name);
-  return [...names, ...holds, ...TIMED_HOLDS.filter((name) => sent.has(name))];
-}
 
 /** The job must not start until later. A named time such as "evening" may be now, and a PIN's job may count as completed. */
 export function mustWait({ jobAttributes, operationAttributes }: Terms): boolean {
@@ -26,8 +17,7 @@ export function mustWait({ jobAttributes, operationAttributes }: Terms): boolean
 }
 
 /** Says which safeguard the reply shows, or leaves open, that the printer will not apply. */
-export function lostSafeguard(reply: Message, terms: Terms): string | undefined {
-  const safeguards = safeguardsOf(terms);
+export function lostSafeguard(reply: Message, { safeguards }: Terms): string | undefined {
   const ignored = AttributeSet.of(reply, 'unsupported').list.map(({ name }) => name);
   const lost = safeguards.filter((name) => ignored.includes(name));
   if (lost.length > 0) return `The printer does not apply ${lost.join(' or ')}`;

@@ -14,7 +14,7 @@ import { gzipped } from './compression.js';
 import { EmptyJob } from './empty-job.js';
 import { fallBack, firstApproach, turnsDownPaper, type Approach } from './fallbacks.js';
 import { Handover } from './handover.js';
-import { refuseIfUnguarded, safeguardsOf } from './ignored.js';
+import { refuseIfUnguarded } from './ignored.js';
 import { JobRequests, type Parcel } from './job-requests.js';
 import { getAttributes } from './query.js';
 import { asBusy } from './statuses.js';
@@ -88,7 +88,7 @@ export class Submission {
 
   async #createAndSend(parcel: Parcel): Promise<Accepted> {
     const { client, order } = this;
-    if (safeguardsOf(order.terms).length > 0) await this.#validate();
+    if (order.terms.safeguards.length > 0) await this.#validate();
     const emptyJob = new EmptyJob(client, order, this.#requests);
     try {
       return await this.#attempts(async () => {
@@ -137,7 +137,7 @@ export class Submission {
 
   /** A failed Validate-Job does not stop a job by itself. A job with a safeguard does wait for a printer that can't answer yet. */
   async #validate(): Promise<void> {
-    const isGuarded = safeguardsOf(this.order.terms).length > 0;
+    const isGuarded = this.order.terms.safeguards.length > 0;
     await this.#retrying(
       () => this.#requests.validate(),
       () => isGuarded,
