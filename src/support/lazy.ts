@@ -95,6 +95,15 @@ export function once<T>(make: () => T): () => T {
   };
 }
 
+/** Makes a value once for each object, and keeps it no longer than that object lives. */
+export function oncePer<Key extends object, T extends object>(make: (key: Key) => T): (key: Key) => T {
+  const made = new WeakMap<Key, T>();
+  return (key) => {
+    if (!made.has(key)) made.set(key, make(key));
+    return made.get(key)!;
+  };
+}
+
 /** Loads a module on first use, so that a job pays only for what it needs. An optional one has a `description`. */
 export function lazy<T>(id: Package | `node:${string}`, description?: string): () => T {
   const load = loaders.packages[id] ?? ((): unknown => require(id));

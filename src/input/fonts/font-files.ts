@@ -2,6 +2,7 @@
 // system can have gigabytes of them, so only the few tables that are needed are read here.
 
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { oncePer } from '../../support/lazy.js';
 
 /** One font of a file, which may be a collection. */
 export interface FontFace {
@@ -145,12 +146,11 @@ function readEdges({ path, cmap }: FontFace): Uint32Array {
 }
 
 /** A batch of labels asks about each name on it. */
-const edgesByFace = new WeakMap<FontFace, Uint32Array>();
+const edgesOf = oncePer(readEdges);
 
 /** How many of the characters lie in the ranges that the font maps. */
 export function countCovered(face: FontFace, characters: readonly number[]): number {
-  const edges = edgesByFace.get(face) ?? readEdges(face);
-  edgesByFace.set(face, edges);
+  const edges = edgesOf(face);
   return characters.filter((code) => {
     let [passed, ahead] = [0, edges.length];
     while (passed < ahead) {

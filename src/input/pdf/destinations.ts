@@ -1,6 +1,7 @@
 // Where the links and the outline of an input PDF lead (ISO 32000-1, 12.3). Only places in the same file and web
 // addresses count; an action that runs a script, starts a program or opens another file leads nowhere.
 
+import { oncePer } from '../../support/lazy.js';
 import { Dict, treeEntries, type Resolved } from './parser/objects.js';
 import type { SourcePdf } from './source-pdf.js';
 
@@ -30,16 +31,8 @@ export interface OutlineItem {
   children: OutlineItem[];
 }
 
-interface Lookup {
-  pageIndexes: Map<number | undefined, number>;
-  named: Map<string, Resolved>;
-}
-
-const lookups = new WeakMap<SourcePdf, Lookup>();
-
-function lookupFor(pdf: SourcePdf): Lookup {
-  const known = lookups.get(pdf);
-  if (known) return known;
+/** The file's named destinations, and the index of each page by its object's number. */
+const lookupFor = oncePer((pdf: SourcePdf) => {
   const { catalog } = pdf.file;
   const named = new Map<string, Resolved>();
   const oldStyle = catalog.dict('Dests');
@@ -47,10 +40,8 @@ function lookupFor(pdf: SourcePdf): Lookup {
   for (const [key, value] of treeEntries(catalog.dict('Names')?.dict('Dests'), 'Names')) {
     if (key instanceof Buffer) named.set(key.toString('latin1'), value);
   }
-  const lookup = { named, pageIndexes: new Map(pdf.pages.map(({ dictionary }, index) => [dictionary.id, index])) };
-  lookups.set(pdf, lookup);
-  return lookup;
-}
+  return { named, pageIndexes: new Map(pdf.pages.map(({ dictionary }, index) => [dictionary.id, index])) };
+});
 
 function destinationOf(pdf: SourcePdf, given: Resolved): LinkDestination | undefined {
   const { named, pageIndexes } = lookupFor(pdf);

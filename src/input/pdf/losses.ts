@@ -1,5 +1,6 @@
 // What an input PDF holds that no copy of its pages has. Every output asks here, so that all of them say the same.
 
+import { oncePer } from '../../support/lazy.js';
 import { naming } from '../../support/read-errors.js';
 import type { Warnings } from '../../support/warnings.js';
 import type { FrameRef } from '../types.js';
@@ -130,19 +131,12 @@ const LOSSES: Loss[] = [
   },
 ];
 
-const ofWholeFile = new WeakMap<SourcePdf, Loss[]>();
+const ofWholeFile = oncePer(({ file }: SourcePdf) => LOSSES.filter(({ inFile }) => inFile?.(file.catalog)));
 
 function isOn(page: SourcePage, loss: Loss, pdf: SourcePdf): boolean {
-  if (!ofWholeFile.has(pdf))
-    ofWholeFile.set(
-      pdf,
-      LOSSES.filter(({ inFile }) => inFile?.(pdf.file.catalog)),
-    );
+  if (ofWholeFile(pdf).includes(loss)) return true;
   const { inAnnotation } = loss;
-  return (
-    ofWholeFile.get(pdf)!.includes(loss) ||
-    (!!inAnnotation && page.dictionary.dicts('Annots').some((each) => inAnnotation(each, pdf)))
-  );
+  return !!inAnnotation && page.dictionary.dicts('Annots').some((each) => inAnnotation(each, pdf));
 }
 
 export async function reportLossesOf(

@@ -1,6 +1,7 @@
 // Looks over a page before PDFium draws it. PDFium has no limits of its own: it would follow a loop of forms, or
 // inflate a stream, until it had used 2 GB.
 
+import { oncePer } from '../../support/lazy.js';
 import { naming } from '../../support/read-errors.js';
 import type { FrameRef } from '../types.js';
 import type { Limits } from '../../support/limits.js';
@@ -18,7 +19,7 @@ const CATEGORIES = ['Font', 'ExtGState', 'ColorSpace', 'Pattern', 'Shading'];
 const UNFOLLOWED = new Set(['Parent', 'Metadata', 'PieceInfo', 'Resources', 'AF', 'Ref', 'OC']);
 
 /** The objects of each file that have passed, so that what pages share is looked at once. */
-const passed = new WeakMap<PdfFile, Set<number>>();
+const passedIn = oncePer<PdfFile, Set<number>>(() => new Set());
 
 class PageCheck {
   readonly #passed: Set<number>;
@@ -29,8 +30,7 @@ class PageCheck {
     private readonly file: PdfFile,
     private readonly limits: Limits,
   ) {
-    this.#passed = passed.get(file) ?? new Set();
-    passed.set(file, this.#passed);
+    this.#passed = passedIn(file);
   }
 
   async page({ dictionary }: SourcePage, number: number): Promise<void> {

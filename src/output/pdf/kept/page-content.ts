@@ -7,6 +7,7 @@ import { tooMuchData } from '../../../input/pdf/parser/filters.js';
 import { Ref, Stream, type PdfValue } from '../../../input/pdf/parser/objects.js';
 import type { SourcePdf } from '../../../input/pdf/source-pdf.js';
 import type { Rect } from '../../../geometry/rect.js';
+import { oncePer } from '../../../support/lazy.js';
 import type { Limits } from '../../../support/limits.js';
 import type { Warn } from '../../../support/warnings.js';
 import type { ObjectCopier, Scope } from './copier.js';
@@ -45,25 +46,19 @@ interface Part {
   isSound: boolean;
 }
 
-const useCounts = new WeakMap<SourcePdf, Map<number, number>>();
-
 function contentsOf({ dictionary }: SourcePage): PdfValue[] {
   const contents = dictionary.get('Contents');
   return Array.isArray(contents) ? contents : [dictionary.entries.get('Contents') ?? null];
 }
 
-/** True if other pages have the stream among their contents too, as the letters of a mail merge do. */
-function isShared(pdf: SourcePdf, stream: Stream): boolean {
-  let counts = useCounts.get(pdf);
-  if (!counts) {
-    counts = new Map();
-    for (const part of pdf.pages.flatMap(contentsOf)) {
-      if (part instanceof Ref) counts.set(part.id, (counts.get(part.id) ?? 0) + 1);
-    }
-    useCounts.set(pdf, counts);
+/** The numbers of the streams that several pages have among their contents, as the letters of a mail merge do. */
+const sharedStreams = oncePer((pdf: SourcePdf) => {
+  const [seen, shared] = [new Set<number>(), new Set<number>()];
+  for (const part of pdf.pages.flatMap(contentsOf)) {
+    if (part instanceof Ref) (seen.has(part.id) ? shared : seen).add(part.id);
   }
-  return (counts.get(stream.id) ?? 0) > 1;
-}
+  return shared;
+});
 
 async function readParts({ pdf, page, number, scope, copier, limits }: PageJob): Promise<Part[]> {
   const parts: Part[] = [];
@@ -133,7 +128,7 @@ export async function contentForm(job: PageJob): Promise<string> {
   const sharedForms = new Map<string, string>();
   const pieces: Buffer[] = [];
   for (const [index, part] of parts.entries()) {
-    const isWorthIt = part.data.length >= WORTH_SHARING && isShared(pdf, part.stream);
+    const isWorthIt = part.data.length >= WORTH_SHARING && sharedStreams(pdf).has(part.stream.id);
     if (isWorthIt && (await standsAlone(job, part, parts[index + 1]))) {
       const name = `SharedPart.${part.stream.id}`;
       sharedForms.set(name, await partForm(job, part, EVERYWHERE));
