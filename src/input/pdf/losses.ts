@@ -1,7 +1,6 @@
 // What an input PDF holds that no copy of its pages has. Every output asks here, so that all of them say the same.
 
 import { oncePer } from '../../support/lazy.js';
-import { naming } from '../../support/read-errors.js';
 import type { Warnings } from '../../support/warnings.js';
 import type { FrameRef } from '../types.js';
 import {
@@ -19,7 +18,7 @@ import { targetOf } from './destinations.js';
 import { isBlankAppearance } from './field-appearance.js';
 import type { SourcePage } from './page-tree.js';
 import { Dict, Stream, treeEntries } from './parser/objects.js';
-import { openSourcePdf, type SourcePdf } from './source-pdf.js';
+import { withSourcePdf, type SourcePdf } from './source-pdf.js';
 
 /** What becomes of a page. */
 export interface Fate {
@@ -31,11 +30,13 @@ export interface Fate {
   isTagged?: boolean;
 }
 
+export type Reports = Pick<Warnings, 'warn' | 'note'>;
+
 interface Loss {
   /** The end of a sentence about the file. */
   message: string;
   /** How it is reported, if at all. Strict mode refuses a warning, and not a note. */
-  level: (fate: Fate) => 'warn' | 'note' | false;
+  level: (fate: Fate) => keyof Reports | false;
   inFile?: (catalog: Dict) => boolean;
   inAnnotation?: (annotation: Dict, pdf: SourcePdf) => boolean;
 }
@@ -139,14 +140,9 @@ function isOn(page: SourcePage, loss: Loss, pdf: SourcePdf): boolean {
   return !!inAnnotation && page.dictionary.dicts('Annots').some((each) => inAnnotation(each, pdf));
 }
 
-export async function reportLossesOf(
-  { bytes, index, limits }: FrameRef,
-  fate: Fate,
-  reports: Pick<Warnings, 'warn' | 'note'>,
-): Promise<void> {
-  const found = await naming(bytes.name, async () => {
-    const pdf = await openSourcePdf(bytes, limits);
-    return LOSSES.filter((loss) => loss.level(fate) && isOn(pdf.pages[index], loss, pdf));
-  });
-  for (const { level, message } of found) reports[level(fate) || 'note'](`${bytes.name}: ${message}`);
+export async function reportLossesOf(page: FrameRef, fate: Fate, reports: Reports): Promise<void> {
+  const found = await withSourcePdf(page, (pdf) =>
+    LOSSES.filter((loss) => loss.level(fate) && isOn(pdf.pages[page.index], loss, pdf)),
+  );
+  for (const { level, message } of found) reports[level(fate) || 'note'](`${page.bytes.name}: ${message}`);
 }

@@ -2,7 +2,6 @@
 // inflate a stream, until it had used 2 GB.
 
 import { oncePer } from '../../support/lazy.js';
-import { naming } from '../../support/read-errors.js';
 import type { FrameRef } from '../types.js';
 import type { Limits } from '../../support/limits.js';
 import { leavesDrawingOpen } from './annotations.js';
@@ -11,7 +10,7 @@ import type { SourcePage } from './page-tree.js';
 import { checkInflatedSize, decodeContent, tooMuchData } from './parser/filters.js';
 import { Dict, Stream, type Resolved } from './parser/objects.js';
 import type { PdfFile } from './parser/pdf-file.js';
-import { openSourcePdf } from './source-pdf.js';
+import { withSourcePdf } from './source-pdf.js';
 
 /** The resources other than XObjects that can lead to streams. */
 const CATEGORIES = ['Font', 'ExtGState', 'ColorSpace', 'Pattern', 'Shading'];
@@ -87,18 +86,14 @@ class PageCheck {
 }
 
 /** Throws if the page has a loop or is over the limits. `lacksAppearances` says that the PDF encoder draws it better. */
-export function checkPdfPage({ bytes, index, limits }: Omit<FrameRef, 'info'>): Promise<{ lacksAppearances: boolean }> {
-  return naming(bytes.name, async () => {
-    const { file, pages } = await openSourcePdf(bytes, limits);
-    await new PageCheck(file, limits).page(pages[index], index + 1);
-    return { lacksAppearances: leavesDrawingOpen(file, pages[index]) };
+export function checkPdfPage(page: Omit<FrameRef, 'info'>): Promise<{ lacksAppearances: boolean }> {
+  return withSourcePdf(page, async ({ file, pages }) => {
+    await new PageCheck(file, page.limits).page(pages[page.index], page.index + 1);
+    return { lacksAppearances: leavesDrawingOpen(file, pages[page.index]) };
   });
 }
 
 /** The same answer, without the check. */
-export function lacksAppearances({ bytes, index, limits }: FrameRef): Promise<boolean> {
-  return naming(bytes.name, async () => {
-    const { file, pages } = await openSourcePdf(bytes, limits);
-    return leavesDrawingOpen(file, pages[index]);
-  });
+export function lacksAppearances(page: FrameRef): Promise<boolean> {
+  return withSourcePdf(page, ({ file, pages }) => leavesDrawingOpen(file, pages[page.index]));
 }

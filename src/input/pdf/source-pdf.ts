@@ -1,7 +1,8 @@
 // An input PDF with its pages, as the probe and the PDF encoder share it.
 
 import type { ByteSource } from '../../support/bytes.js';
-import type { Probe } from '../types.js';
+import { naming } from '../../support/read-errors.js';
+import type { FrameRef, Probe } from '../types.js';
 import { breathe } from '../../support/async.js';
 import type { Limits } from '../../support/limits.js';
 import { readPages, type SourcePage } from './page-tree.js';
@@ -42,6 +43,11 @@ export async function openSourcePdf(bytes: ByteSource, limits: Limits): Promise<
     if (source) kept.delete(source);
   }
   return pdf;
+}
+
+/** Does the work on the PDF that a page is in. Whatever goes wrong is an error that names the file. */
+export function withSourcePdf<T>(page: Omit<FrameRef, 'info'>, work: (pdf: SourcePdf) => Promise<T> | T): Promise<T> {
+  return naming(page.bytes.name, async () => work(await openSourcePdf(page.bytes, page.limits)));
 }
 
 /** The size of each page as it is shown. */

@@ -106,9 +106,8 @@ export class KeptInput {
   }
 
   /** The printing conditions that the input's device colours are meant for, as PDF syntax. */
-  async outputIntents({ file }: SourcePdf): Promise<string | undefined> {
-    const intents = file.catalog.dicts('OutputIntents');
-    return intents.length > 0 ? this.#copier.value(intents, this.#copier.beginPage(file, undefined)) : undefined;
+  outputIntents({ file }: SourcePdf): Promise<string> {
+    return this.#copier.value(file.catalog.dicts('OutputIntents'), this.#copier.beginPage(file, undefined));
   }
 
   #begin(pdf: SourcePdf, index: number): PageJob {

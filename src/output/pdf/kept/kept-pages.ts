@@ -4,7 +4,7 @@
 import { basename } from 'node:path';
 import { drawsAnnotations } from '../../../input/pdf/annotations.js';
 import { toUnitSquare } from '../../../input/pdf/page-tree.js';
-import { openSourcePdf, type SourcePdf } from '../../../input/pdf/source-pdf.js';
+import { withSourcePdf, type SourcePdf } from '../../../input/pdf/source-pdf.js';
 import type { Matrix } from '../../../geometry/matrix.js';
 import type { DrawOperation, PdfPageOperation, RecordedPage } from '../../../graphics/display-list.js';
 import type { ByteSource } from '../../../support/bytes.js';
@@ -123,11 +123,7 @@ export class KeptPages {
     if (hasImages || this.#inputs.some(({ intentsKey }) => intentsKey !== meant.intentsKey)) {
       return this.options.note?.(`${meant.name}: its output intent is left behind, because not all inputs share it.`);
     }
-    const { bytes, limits } = this.#first!;
-    await naming(bytes.name, async () => {
-      const intents = await this.#inputs[0].outputIntents(await openSourcePdf(bytes, limits));
-      catalog.OutputIntents = intents && new Verbatim(intents);
-    });
+    catalog.OutputIntents = new Verbatim(await withSourcePdf(this.#first!, (pdf) => meant.outputIntents(pdf)));
   }
 
   async #pause(): Promise<void> {
@@ -136,11 +132,10 @@ export class KeptPages {
   }
 
   async #open(operation: PdfPageOperation, sheet: RecordedPage): Promise<Item> {
-    const { bytes, index, limits } = operation.page;
+    const { bytes, index } = operation.page;
     await this.#pause();
     this.#first ??= operation.page;
-    return naming(bytes.name, async () => {
-      const pdf = await openSourcePdf(bytes, limits);
+    return withSourcePdf(operation.page, (pdf) => {
       let input = this.#bySource.get(bytes);
       if (!input) {
         input = new KeptInput(bytes.name, pdf, this.#store, this.options);
