@@ -142,10 +142,7 @@ export function hasStaleFields({ catalog }: PdfFile): boolean {
 /** True for one that has appearances for other states only, as a box may have just for being ticked. */
 export function isMeantToBeBlank(annotation: Dict): boolean {
   const states = annotation.dict('AP')?.dict('N');
-  return (
-    !appearanceOf(annotation) &&
-    [...(states?.entries.keys() ?? [])].some((state) => states?.get(state) instanceof Stream)
-  );
+  return !appearanceOf(annotation) && !!states?.values().some((state) => state instanceof Stream);
 }
 
 /** True if readers differ in what they print for the page's annotations, so that Platen must draw them itself. */

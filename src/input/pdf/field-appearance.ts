@@ -3,7 +3,7 @@
 
 import { FIELD_FLAG, asText, hasFieldFlag, inherited } from './annotations.js';
 import { decodeSmall, filtersOf } from './parser/filters.js';
-import { Stream, type Dict } from './parser/objects.js';
+import { Dict, Stream } from './parser/objects.js';
 import type { PdfFile } from './parser/pdf-file.js';
 import { LESS, OPEN, hexBytes, literalBytes, stringEnd } from './parser/tokens.js';
 
@@ -34,8 +34,7 @@ function stringsIn(content: Buffer): string {
 }
 
 function resourcesOf(appearance: Stream, category: string): Dict[] {
-  const list = appearance.dict('Resources')?.dict(category);
-  return [...(list?.entries.keys() ?? [])].flatMap((name) => list!.dict(name) ?? []);
+  return (appearance.dict('Resources')?.dict(category)?.values() ?? []).filter((each) => each instanceof Dict);
 }
 
 function isPicture(appearance: Stream, content: Buffer): boolean {

@@ -17,7 +17,7 @@ import {
 import { targetOf } from './destinations.js';
 import { isBlankAppearance } from './field-appearance.js';
 import type { SourcePage } from './page-tree.js';
-import { Dict, Stream, treeEntries } from './parser/objects.js';
+import { Dict, Stream, treeEntries, withKids } from './parser/objects.js';
 import { withSourcePdf, type SourcePdf } from './source-pdf.js';
 
 /** What becomes of a page. */
@@ -50,14 +50,7 @@ function isSignature(field: Dict): boolean {
 }
 
 function isSigned(catalog: Dict): boolean {
-  const visited = new Set<unknown>();
-  const waiting = catalog.dict('AcroForm')?.dicts('Fields') ?? [];
-  for (const field of waiting) {
-    if (isSignature(field)) return true;
-    if (visited.has(field.id ?? field)) continue;
-    visited.add(field.id ?? field);
-    for (const kid of field.dicts('Kids')) waiting.push(kid);
-  }
+  for (const field of withKids(catalog.dict('AcroForm')?.dicts('Fields') ?? [])) if (isSignature(field)) return true;
   return false;
 }
 

@@ -31,6 +31,11 @@ export class Dict {
     return this.resolve(this.entries.get(key));
   }
 
+  /** The values of all its keys. */
+  values(): Resolved[] {
+    return Array.from(this.entries.values(), (value) => this.resolve(value));
+  }
+
   /** A dictionary or a stream. */
   dict(key: string): Dict | undefined {
     const value = this.get(key);
@@ -103,15 +108,22 @@ export class Stream extends Dict {
   }
 }
 
-/** The keys and values of a name tree or a number tree (7.9.6 and 7.9.7). A loop in it does no harm. */
-export function treeEntries(root: Dict | undefined, list: 'Names' | 'Nums'): [Resolved, Resolved][] {
-  const entries: [Resolved, Resolved][] = [];
+/** These nodes, and all below them through /Kids. A loop does no harm. */
+export function* withKids(roots: Dict[]): Generator<Dict> {
   const visited = new Set<unknown>();
-  const waiting = root ? [root] : [];
+  const waiting = [...roots];
   for (const node of waiting) {
     if (visited.has(node.id ?? node)) continue;
     visited.add(node.id ?? node);
+    yield node;
     for (const kid of node.dicts('Kids')) waiting.push(kid);
+  }
+}
+
+/** The keys and values of a name tree or a number tree (7.9.6 and 7.9.7). */
+export function treeEntries(root: Dict | undefined, list: 'Names' | 'Nums'): [Resolved, Resolved][] {
+  const entries: [Resolved, Resolved][] = [];
+  for (const node of withKids(root ? [root] : [])) {
     const pairs = node.list(list);
     for (let at = 0; at + 1 < pairs.length; at += 2) entries.push([pairs[at], pairs[at + 1]]);
   }

@@ -35,5 +35,5 @@ export function contentsOf(dictionary: Dict): Stream[] | undefined {
     return isDrawing || dictionary.name('Subtype') === 'Form' ? [dictionary] : undefined;
   }
   const glyphs = directName(dictionary, 'Subtype') === 'Type3' ? dictionary.dict('CharProcs') : undefined;
-  return glyphs && [...glyphs.entries.keys()].map((name) => glyphs.get(name)).filter((each) => each instanceof Stream);
+  return glyphs?.values().filter((each) => each instanceof Stream);
 }
