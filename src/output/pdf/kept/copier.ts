@@ -7,7 +7,6 @@ import { Dict, Ref, Stream, type PdfValue } from '../../../input/pdf/parser/obje
 import type { PdfFile } from '../../../input/pdf/parser/pdf-file.js';
 import type { Limits } from '../../../support/limits.js';
 import type { Reference } from '../writer.js';
-import { DROPPED_KEYS, contentsOf, isDropped } from './kinds.js';
 import type { InputLayers } from './layers.js';
 import type { ObjectStore } from './object-store.js';
 import { ResourceList, dictionaryText, nameText, numberText, stringText, type Entries } from './syntax.js';
@@ -15,6 +14,15 @@ import { ResourceList, dictionaryText, nameText, numberText, stringText, type En
 const CATEGORIES = ['Font', 'XObject', 'ExtGState', 'ColorSpace', 'Pattern', 'Shading', 'Properties'];
 /** Colour spaces that apply without being named (ISO 32000-1, 8.6.5.6). */
 const DEFAULT_SPACES = ['DefaultGray', 'DefaultRGB', 'DefaultCMYK'];
+/** Keys of a stream that draw nothing: private data, attachments, tags, other files, and what we write anew. */
+const DROPPED_KEYS = new Set(
+  'Metadata PieceInfo AF StructParent StructParents OPI Ref Alternates F FFilter FDecodeParms Length DL'.split(' '),
+);
+/** No drawing needs these, and each would bring much of the input with it. */
+const DROPPED_TYPES = new Set(
+  'Catalog Pages Page Annot Action Filespec EmbeddedFile Metadata StructTreeRoot StructElem'.split(' '),
+);
+const DROPPED_ACTIONS = new Set(['JavaScript', 'Launch']);
 
 /** Where an object is being used. */
 export interface Scope {
@@ -189,4 +197,30 @@ export class ObjectCopier {
     if (!own && names.size > 0) this.#borrowings++;
     return this.store.object((await this.resources(names, drawn, scope)).toString());
   }
+}
+
+/** True if it is never copied, wherever it turns up. */
+function isDropped(dictionary: Dict): boolean {
+  // A PostScript XObject is a program that some printers would run.
+  if (dictionary instanceof Stream && [dictionary.name('Subtype'), dictionary.name('Subtype2')].includes('PS'))
+    return true;
+  const isAction = DROPPED_ACTIONS.has(directName(dictionary, 'S'));
+  return isAction || DROPPED_TYPES.has(directName(dictionary, 'Type'));
+}
+
+/** Follows no reference, since in a font's list of glyphs S is just a letter. */
+function directName({ entries }: Dict, key: string): string {
+  const value = entries.get(key);
+  return typeof value === 'string' ? value : '';
+}
+
+/** The content streams that use this dictionary's resources, if it is of a kind that has any. */
+function contentsOf(dictionary: Dict): Stream[] | undefined {
+  const { entries } = dictionary;
+  if (dictionary instanceof Stream) {
+    const isDrawing = entries.has('BBox') && !entries.has('ShadingType') && dictionary.name('Subtype') !== 'Image';
+    return isDrawing || dictionary.name('Subtype') === 'Form' ? [dictionary] : undefined;
+  }
+  const glyphs = directName(dictionary, 'Subtype') === 'Type3' ? dictionary.dict('CharProcs') : undefined;
+  return glyphs?.values().filter((each) => each instanceof Stream);
 }
