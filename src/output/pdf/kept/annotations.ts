@@ -2,7 +2,7 @@
 // drawing, so they follow it into any layout and no printer can leave them out.
 
 import { appearanceOf, isMeantToBeBlank, mayDraw, staysUpright } from '../../../input/pdf/annotations.js';
-import { Dict, type Stream } from '../../../input/pdf/parser/objects.js';
+import type { Dict, Stream } from '../../../input/pdf/parser/objects.js';
 import { IDENTITY, chain, mapRect, rectToRect, rotation, translation, type Matrix } from '../../../geometry/matrix.js';
 import { atOrigin, isEmpty, type Rect } from '../../../geometry/rect.js';
 import { numbers } from '../../operators.js';
@@ -49,7 +49,7 @@ async function appearanceOperators(
   if (isEmpty(bounds)) return undefined;
   // A field's appearance may leave its fonts to the form as a whole.
   const formResources = job.pdf.file.catalog.dict('AcroForm')?.dict('DR');
-  const isField = annotation.name('Subtype') === 'Widget' && formResources instanceof Dict;
+  const isField = annotation.name('Subtype') === 'Widget' && formResources;
   const scope = isField ? { ...job.scope, own: formResources, page: formResources } : job.scope;
   const form = await (box ? job.copier.value(appearance, scope) : boxedForm(appearance, bounds, { ...job, scope }));
   if (form === 'null') return undefined;

@@ -18,7 +18,14 @@ const PRINT_FLAG = 4;
 const TEXT_KEYS = ['T', 'Subj', 'M', 'CreationDate', 'RC', 'State', 'StateModel'];
 const POINT_KEYS = ['QuadPoints', 'Vertices', 'L'];
 
-function strokesOf(mark: Dict): number[][] {
+/** A comment's rectangle on the sheet, and the entries that are not a link's too. */
+interface MovedComment {
+  rect: Rect;
+  look: Dictionary;
+}
+
+/** The lines of an ink drawing, each as pairs of coordinates. */
+export function strokesOf(mark: Dict): number[][] {
   const strokes = mark.list('InkList').filter((points) => Array.isArray(points));
   return strokes.map((points) => points.filter((each) => typeof each === 'number'));
 }
@@ -34,12 +41,7 @@ export function movedPoints(coordinates: number[], matrix: Matrix): number[] | u
 }
 
 /** A viewer draws its own icon at one size, so on a page that has been made smaller it would hide what is around it. */
-async function noteLook(
-  note: Dict,
-  rect: Rect,
-  matrix: Matrix,
-  store: ObjectStore,
-): Promise<{ rect: Rect; look: Dictionary }> {
+async function noteLook(note: Dict, rect: Rect, matrix: Matrix, store: ObjectStore): Promise<MovedComment> {
   const F = note.number('F');
   if (axisLengths(matrix).width >= ALMOST_TRUE_SIZE) return { rect: mapRect(matrix, rect), look: { F } };
   const icon = await store.form(atOrigin(ICON_SIZE), new ResourceList(), ICON);
@@ -48,12 +50,7 @@ async function noteLook(
 }
 
 /** Some viewers draw a mark from its points whatever its appearance is, so it is also wholly see-through. */
-async function unseenLook(
-  mark: Dict,
-  rect: Rect,
-  matrix: Matrix,
-  store: ObjectStore,
-): Promise<{ rect: Rect; look: Dictionary }> {
+async function unseenLook(mark: Dict, rect: Rect, matrix: Matrix, store: ObjectStore): Promise<MovedComment> {
   const nothing = await store.form(atOrigin(ICON_SIZE), new ResourceList(), '');
   const moved = strokesOf(mark).map((points) => movedPoints(points, matrix) ?? []);
   const look = {
@@ -76,13 +73,12 @@ export function areaOf(comment: Dict): Rect | undefined {
   return { x: xs[0], y: ys[0], width: xs.at(-1)! - xs[0], height: ys.at(-1)! - ys[0] };
 }
 
-/** The comment's rectangle on the sheet, and the entries that are not a link's too. */
 export async function movedComment(
   comment: Dict,
   given: Rect,
   matrix: Matrix,
   store: ObjectStore,
-): Promise<{ rect: Rect; look: Dictionary }> {
+): Promise<MovedComment> {
   const { rect, look } = await (isBareNote(comment) ? noteLook : unseenLook)(comment, given, matrix, store);
   const texts = Object.fromEntries(TEXT_KEYS.map((key) => [key, verbatim(comment.bytes(key))]));
   return {

@@ -158,10 +158,10 @@ export class KeptPages {
       const { navigation } = item.input;
       const { name } = item.operation.picture;
       const placement = { sheet: dictionary, ...positionOf(item) };
-      navigation.place(item.operation.page.index, placement, () => this.outline.sectionFor([name, basename(name)]));
+      navigation.section ??= this.outline.sectionFor([name, basename(name)]);
       await naming(name, async () => {
         Object.assign(entries, pressBoxes(item));
-        annotations = annotations.concat(await navigation.annotations(item.pdf, item.page, placement));
+        annotations = annotations.concat(await navigation.place(item.pdf, item.operation.page.index, placement));
       });
     }
     if (annotations.length === 0) return entries;

@@ -4,6 +4,7 @@ import { decodePdfText, type Dict } from '../../../input/pdf/parser/objects.js';
 import { inset, type Rect } from '../../../geometry/rect.js';
 import { numbers } from '../../operators.js';
 import type { AnnotationJob } from './page-content.js';
+import { strokesOf } from './comments.js';
 import { textOperators } from './field-text.js';
 import { borderOf, ellipse, fillColor, painted, polyline, rectangle, strokeColor } from './shapes.js';
 
@@ -145,11 +146,8 @@ function shapeOperators(annotation: Dict, type: string, rect: Rect): string | un
       const { x, y, width: across, height } = rect;
       return painted(polyline([x, y, x + across / 2, y + height, x + across, y]), fillColor(color), undefined);
     }
-    case 'Ink': {
-      const strokes = annotation.list('InkList').filter((points) => Array.isArray(points));
-      const paths = strokes.map((points) => polyline(points.filter((each) => typeof each === 'number')));
-      return `1 J 1 j ${painted(paths.join('\n'), undefined, stroke)}`;
-    }
+    case 'Ink':
+      return `1 J 1 j ${painted(strokesOf(annotation).map(polyline).join('\n'), undefined, stroke)}`;
     default:
       return undefined;
   }

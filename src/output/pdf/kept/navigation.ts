@@ -92,7 +92,8 @@ function commonEntries(annotation: Dict, rect: Rect): Dictionary {
 export class Navigation {
   readonly #outline: OutlineItem[];
   readonly #placements = new Map<number, PagePlace>();
-  #section: OutlineEntry | undefined;
+  /** The parent of the input's outline in the document's. */
+  section: OutlineEntry | undefined;
 
   constructor(
     pdf: SourcePdf,
@@ -101,20 +102,19 @@ export class Navigation {
     this.#outline = readOutline(pdf);
   }
 
-  /** Notes where a page is. Links lead to the first place of a page that has several. */
-  place(pageIndex: number, placement: PagePlace, section: () => OutlineEntry): void {
-    this.#section ??= section();
-    if (!this.#placements.has(pageIndex)) this.#placements.set(pageIndex, placement);
-  }
-
-  /** The page's links and comments, moved to where the page is. Those that are cropped away are left out. */
-  async annotations(pdf: SourcePdf, page: SourcePage, place: PagePlace): Promise<PendingAnnotation[]> {
+  /**
+   * Notes where a page is, and gives its links and comments, moved there. Those that are cropped away are left out.
+   * Links lead to the first place of a page that has several.
+   */
+  async place(pdf: SourcePdf, pageIndex: number, place: PagePlace): Promise<PendingAnnotation[]> {
+    if (!this.#placements.has(pageIndex)) this.#placements.set(pageIndex, place);
+    const page = pdf.pages[pageIndex];
     return [...this.#links(pdf, page, place), ...(await this.#comments(page, place))];
   }
 
   /** Adds the input's outline to the document's. Call it when all pages have been placed. */
   finish(): void {
-    if (this.#section) this.#section.children = this.#outline.map((item) => this.#entry(item));
+    if (this.section) this.section.children = this.#outline.map((item) => this.#entry(item));
   }
 
   #links(pdf: SourcePdf, page: SourcePage, { matrix, visible }: PagePlace): PendingAnnotation[] {
