@@ -1,3 +1,5 @@
+import { renameMentions } from './mention.js';
+
 /** The base of every error Platen raises on purpose. `code` is stable; `message` is for people. */
 export abstract class PlatenError<Code extends string = string> extends Error {
   /** `options` may give the error's `cause`. */
@@ -46,7 +48,7 @@ export class UsageError extends PlatenError<UsageErrorCode> {
    * @example error.describe((option) => labels[option] ?? option)
    */
   describe(nameOf: (option: string) => string): string {
-    return this.#wording(nameOf);
+    return renameMentions(this.#wording(nameOf), nameOf);
   }
 }
 

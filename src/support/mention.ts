@@ -6,3 +6,12 @@ export function mention(option: string, value?: string | number): string {
   if (value === undefined) return `\`${option}\``;
   return `\`${option}: ${typeof value === 'string' ? `'${value}'` : value}\``;
 }
+
+/** Gives the options that a message mentions their other names. One that keeps its name is left as it is. */
+export function renameMentions(message: string, nameOf: (option: string) => string): string {
+  return message.replace(/`([\w.]+)(?:: '?([^'`]*)'?)?`/g, (whole, option: string, value: string | undefined) => {
+    const name = nameOf(option);
+    if (name === option) return whole;
+    return value === undefined ? name : `${name} ${value}`;
+  });
+}

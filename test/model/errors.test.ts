@@ -20,3 +20,11 @@ test("renaming the options leaves the user's own words alone", async () => {
   const error = await failureOf(writePdf('samples/images/label.png', scratch('out.pdf'), { fit: 'fit' as never }));
   expect(error.describe((name: string) => `<${name}>`)).toMatch(/^<fit>: expected .*, got "fit"\./);
 });
+
+test('the options that a message advises are renamed too', async () => {
+  const options = { paper: '62mm', strict: true };
+  const error = await failureOf(writePdf('samples/documents/handbook.pdf', scratch('out.pdf'), options));
+  expect(error.message).toContain("`fit: 'contain'` asks for that.");
+  expect(error.describe((name: string) => name.toUpperCase())).toContain('FIT contain asks for that.');
+  expect(error.describe((name: string) => name)).toBe(error.message);
+});
