@@ -1,6 +1,7 @@
 import { linkSync, readFileSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { Presets } from '../../src/index.js';
 import { OP, mockPrinter } from '../support/mock-printer.js';
 import { colorAt, decode, solid, waves } from '../support/pixels.js';
 import { BIN, newFolder, platen, scratch, start, until } from '../support/tools.js';
@@ -16,6 +17,14 @@ function manyFiles(count: number, of = file) {
 }
 
 describe('commands', () => {
+  test('a preset is shown as flags that mean the same', async () => {
+    const options = { viewer: { printScaling: 'none' }, option: { finishings: 'staple' }, pages: [1, 3] } as const;
+    await Presets.save('shown', { ...options, avoid: ['gzip', 'expect'] });
+    expect((await platen(['presets', 'show', 'shown'])).stdout).toBe(
+      '--viewer printScaling=none --option finishings=staple --pages "1 3" --avoid gzip --avoid expect\n',
+    );
+  });
+
   test('presets, default printer and favourites', { tags: 'slow' }, async () => {
     const env = { XDG_CONFIG_HOME: newFolder() };
     const run = async (...args: string[]) => (await platen(args, { env })).stdout;

@@ -4,6 +4,13 @@ import { openNamed, type Environment, type Flags } from '../environment.js';
 import { addExamples, addFlags, addSubcommand, dashed } from '../flag-group.js';
 import * as flags from '../flags.js';
 
+/** The value of each time that an option's flag is given. Only a few flags add up when they are repeated. */
+function valuesOf(name: string, value: unknown): unknown[] {
+  if (!['option', 'viewer', 'avoid'].includes(name)) return [Array.isArray(value) ? value.join(' ') : value];
+  if (typeof value === 'string' || Array.isArray(value)) return [value].flat();
+  return Object.entries(value as object).map((pair) => pair.join('='));
+}
+
 /** Options as the flags that would give them. */
 function asFlags(options: object): string {
   const quoted = (value: unknown): string =>
@@ -11,7 +18,7 @@ function asFlags(options: object): string {
   const words = Object.entries(options).flatMap(([name, value]: [string, unknown]) => {
     const flag = dashed(name);
     if (typeof value === 'boolean') return `--${value ? '' : 'no-'}${flag}`;
-    return value === undefined ? [] : [value].flat().map((each) => `--${flag} ${quoted(each)}`);
+    return valuesOf(name, value).map((each) => `--${flag} ${quoted(each)}`);
   });
   return words.join(' ');
 }
