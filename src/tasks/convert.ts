@@ -1,11 +1,15 @@
+import { BitmapContext } from '../canvas/bitmap-context.js';
 import { Image } from '../canvas/image.js';
+import { atOrigin, fitFactor, scaled, type Size } from '../geometry/rect.js';
+import { Bitmap } from '../input/image/bitmap.js';
+import { toSrgb } from '../input/image/pixels/srgb.js';
 import { toPath } from '../input/input.js';
 import { ImageSource } from '../input/source.js';
 import { ImageDestination, type DestinationOptions, type WritableFormat } from '../output/images/destination.js';
 import { refuseToReplaceImage } from '../output/overwrite.js';
 import * as check from '../support/check.js';
 import { checkLimits, type Limits } from '../support/limits.js';
-import { createContext } from '../job/context.js';
+import { createContext, type RunContext } from '../job/context.js';
 import { toDestination, type Output } from './export.js';
 import { inputPages } from './inputs/input-pages.js';
 import { guardStreams, listInputs, openInputs, protectInputs, type Input, type InputOptions } from './inputs/inputs.js';
@@ -47,6 +51,7 @@ export async function convert(
   }
   const { opened, skipped } = await openInputs(listed, options, context);
   const pages = inputPages(opened, options, context);
+  const { maxSize } = options;
   const drawingScale = (typeof given.dpi === 'number' ? given.dpi : DRAWING_DPI) / 72;
   for (const { image, index } of pages) {
     const source = image instanceof ImageSource ? image : undefined;
@@ -54,10 +59,26 @@ export async function convert(
       delay: given.delay ?? source?.probe.delays?.[index],
       loopCount: given.loopCount ?? source?.probe.loopCount,
     };
-    if (source && options.maxSize)
-      destination.add(await source.thumbnail(index, { maxSize: options.maxSize, embedded: 'never' }), timing);
-    else destination.add(image instanceof Image ? await image.toBitmap(drawingScale) : image, { index, ...timing });
+    if (image instanceof Image)
+      destination.add(await drawn(image, Math.min(drawingScale, factorFor(image.size, maxSize)), context), timing);
+    else if (maxSize) destination.add(await thumbnailOf(image, index, maxSize), timing);
+    else destination.add(image, { index, ...timing });
   }
   await destination.finalize();
   return { count: pages.length, format: destination.format, skipped };
+}
+
+function factorFor(size: Size, maxSize = Infinity): number {
+  return fitFactor(size, { width: maxSize, height: maxSize });
+}
+
+function drawn(image: Image, scale: number, { limits, signal, warnings }: RunContext): Promise<Bitmap> {
+  const context = new BitmapContext({ ...image.size, scale, limits, onWarning: warnings.warn });
+  context.drawImage(image, atOrigin(image.size));
+  return context.makeImage({ signal });
+}
+
+async function thumbnailOf(image: ImageSource | Bitmap, index: number, maxSize: number): Promise<Bitmap> {
+  if (image instanceof ImageSource) return image.thumbnail(index, { maxSize, embedded: 'never' });
+  return Bitmap.adopt(await toSrgb(image.picture, scaled(image, factorFor(image, maxSize)), false));
 }
