@@ -14,7 +14,14 @@ import { mapAhead } from '../support/async.js';
 import { once } from '../support/lazy.js';
 import { tracing } from '../support/trace.js';
 import { fingerprintOf, keyedOptions } from './fingerprint.js';
-import { drainStreams, guardStreams, listInputs, type Input, type Listed } from './inputs/inputs.js';
+import {
+  drainStandardInput,
+  drainStreams,
+  guardStreams,
+  listInputs,
+  type Input,
+  type Listed,
+} from './inputs/inputs.js';
 import { PRINT_FIELDS, type PrintOptions } from './options.js';
 import { InputSpooler, type Spooled } from './spooler.js';
 import { startTask, refusePdfOptions, type Task } from './ticket.js';
@@ -57,10 +64,12 @@ async function printOrPlan(inputs: Input | readonly Input[], given: PrintOptions
   const place = new Place();
   try {
     const printing = await begin(inputs, given, place);
-    const { own, context } = printing.task;
+    const { early, own, context } = printing.task;
     const job = await printInTurn(printing, place);
-    if (job.isRepeat && own.trustKey) drainStreams(inputs);
+    const isUnread = job.isRepeat && own.trustKey;
+    if (isUnread) drainStreams(inputs);
     if (own.wait || context.signal.aborted) await waitOrCancel(job, context);
+    if (isUnread) await drainStandardInput(inputs, early.fromFile, context.signal);
     return job;
   } finally {
     place.leave();

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { Bitmap, Image, Presets, print, type Input, type PrintOptions } from '../../src/index.js';
 import { attribute } from '../../src/ipp/attributes.js';
 import { keywords, mockPrinter, plainPrinter } from '../support/mock-printer.js';
-import { ROOT, platen, scratch } from '../support/tools.js';
+import { BIN, ROOT, platen, scratch, start } from '../support/tools.js';
 
 const path = join(ROOT, 'samples/images/label.png');
 const bytes = readFileSync(path);
@@ -75,6 +75,16 @@ test('the command marks a repeat, also of piped input', async () => {
   expect(await run()).toMatchObject({ code: 0, stdout: expect.stringMatching(/^Job 1 .*is a repeat/) });
   expect(JSON.parse((await run('--json')).stdout)).toMatchObject({ id: 1, isRepeat: true });
   expect(jobs).toHaveLength(1);
+});
+
+test.each(['-', '--from-file -'])('a trusted repeat lets the writer of %s finish', async (input) => {
+  const { uri } = await mockPrinter();
+  const idempotencyKey = `piped${input.length}`;
+  await print(path, { printer: uri, idempotencyKey });
+  const command = `"$NODE" "$BIN" print ${input} -p ${uri} --idempotency-key ${idempotencyKey} --trust-key`;
+  const script = `set -o pipefail; head -c 3000000 /dev/zero | ${command}`;
+  const run = start('bash', ['-c', script], { env: { NODE: process.execPath, BIN } });
+  expect(await run.done).toMatchObject({ code: 0, stdout: expect.stringMatching(/is a repeat/) });
 });
 
 test.each(['idempotencyKey', 'pin', 'inputPassword'])('a preset cannot hold %s', async (name) => {

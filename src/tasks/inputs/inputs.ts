@@ -1,6 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { Readable } from 'node:stream';
+import { finished } from 'node:stream/promises';
 import { Image } from '../../canvas/image.js';
 import { Bitmap } from '../../input/image/bitmap.js';
 import type { ByteSource } from '../../support/bytes.js';
@@ -74,6 +75,12 @@ export function drainStreams(inputs: unknown): void {
     if (source instanceof Readable) source.resume();
     else if (source instanceof ReadableStream) source.pipeTo(new WritableStream()).catch(() => undefined);
   }
+}
+
+/** The same for a pipe into this process, whose writer would be killed if the process ended first. */
+export async function drainStandardInput(inputs: unknown, fromFile: unknown, signal: AbortSignal): Promise<void> {
+  if (![...sourcesOf(inputs), fromFile].includes('-') || process.stdin.isTTY) return;
+  await finished(process.stdin.resume(), { writable: false, signal }).catch(() => undefined);
 }
 
 function sourcesOf(inputs: unknown): unknown[] {
