@@ -18,7 +18,7 @@ const LIGHTEST_BOLD = 600;
 /** Installed fonts that can't be read, are in colour, or may not be embedded. */
 const unusable = new Set<FontFace>();
 
-function lettersMissing(text: Iterable<string>, fonts: readonly Font[]): string[] {
+export function lettersMissing(text: Iterable<string>, fonts: readonly Font[]): string[] {
   return [...new Set(text)].filter((character) => !fonts.some((font) => font.covers(character)));
 }
 

@@ -7,7 +7,7 @@ import { inQuotes } from '../support/text-file.js';
 import type { Warn } from '../support/warnings.js';
 import { Paragraph, type Run } from './bidi.js';
 import { checkFont, type Font } from './font.js';
-import { reportMissing, splitByFont, withFallbacks, type Piece } from './font-fallback.js';
+import { lettersMissing, reportMissing, splitByFont, withFallbacks, type Piece } from './font-fallback.js';
 import { wrap, type Span } from './line-breaks.js';
 import { checkText, type CheckedText, type TextOptions } from './paint.js';
 import { joinRuns } from './shaping.js';
@@ -47,6 +47,8 @@ export interface TextSetting {
   warn?: Warn;
   /** Takes no letter from a font that was not asked for, so that the result is the same on every machine. */
   listedFontsOnly?: boolean;
+  /** Hears the whole of a text in which some characters become stand-ins. */
+  onStandIns?: (text: string) => void;
 }
 
 const DEFAULT_SIZE = 12;
@@ -70,6 +72,7 @@ export function layOutText(text: string, options: CheckedText, setting: TextSett
   const letters = paragraphs.map((paragraph) => paragraph.text).join('');
   const fonts = setting.listedFontsOnly ? listed : withFallbacks(listed, letters);
   if (setting.warn) reportMissing(letters, fonts, setting.warn);
+  if (setting.onStandIns && lettersMissing(letters, fonts).length > 0) setting.onStandIns(whole);
 
   const at = (tried: number): TextLayout => layOutAt(tried, paragraphs, fonts, options);
   if (!shrink && height === undefined) return at(size);

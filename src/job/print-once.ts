@@ -22,6 +22,8 @@ export interface Claim {
   key: string;
   /** The same for the same inputs and settings, and made without any password or PIN. */
   fingerprint(): Promise<string>;
+  /** What an earlier release would have made of the same job. Its records match too. */
+  releasedFingerprint?(): Promise<string>;
   /** The key alone names the job, so the fingerprint is asked for only if the job is to be printed. */
   isTrusted?: boolean;
   /** As the user gave it. It is opened only to ask about an earlier run's job. */
@@ -62,13 +64,12 @@ class KeyedRun {
     private readonly context: RunContext,
   ) {
     this.#folder = KeyFolder.of(claim.key);
-    // Mixed with the key, which is not kept, so that a record can't be matched against guessed documents.
-    this.#fingerprint = once(async () =>
-      crypto()
-        .createHmac('sha256', claim.key)
-        .update(await claim.fingerprint())
-        .digest('hex'),
-    );
+    this.#fingerprint = once(async () => this.#sealed(await claim.fingerprint()));
+  }
+
+  /** Mixed with the key, which is not kept, so that a record can't be matched against guessed documents. */
+  #sealed(fingerprint: string): string {
+    return crypto().createHmac('sha256', this.claim.key).update(fingerprint).digest('hex');
   }
 
   async run(print: (context: RunContext) => Promise<PrintJob>): Promise<PrintJob> {
@@ -110,6 +111,8 @@ class KeyedRun {
     const { record, isHeld } = found;
     const outcome = isHeld ? 'in-progress' : outcomeOf(record);
     if (outcome === 'not-printed' || !fingerprint || record.fingerprint === fingerprint) return { found, record };
+    const released = await this.claim.releasedFingerprint?.();
+    if (released && record.fingerprint === this.#sealed(released)) return { found, record };
     throw new KeyConflictError({ outcome, printer: record.target?.printer, ids: jobIdsOf(record) });
   }
 

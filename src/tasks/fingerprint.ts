@@ -63,12 +63,15 @@ export function keyedOptions(sources: Options[]): Options {
   return { ...merge.fields, option: merge.named };
 }
 
-/** Resolves to the fingerprint, and to the inputs with any stream now held, since a stream can be read only once. */
-export async function fingerprintOf(
-  listed: Listed[],
-  options: Options,
-  context: RunContext,
-): Promise<{ fingerprint: string; inputs: Listed[] }> {
+interface Fingerprinted {
+  fingerprint: string;
+  /** The same without regard to letters that a drawing's fonts lack, as the second release stored it. */
+  released: string;
+  /** With any stream now held, since a stream can be read only once. */
+  inputs: Listed[];
+}
+
+export async function fingerprintOf(listed: Listed[], options: Options, context: RunContext): Promise<Fingerprinted> {
   const underlay =
     options.underlay &&
     (await fingerprintOf(await listInputs(options.underlay, undefined, context), {}, context)).fingerprint;
@@ -79,13 +82,14 @@ export async function fingerprintOf(
     /\{(name|stem)\}/i.test(template ?? ''),
   );
   const pictures = new Map<Picture, Promise<string>>();
+  const withStandIns: string[] = [];
   const inputs: Listed[] = [];
   for (const entry of listed) {
     const own = crypto().createHash('sha256');
     const { source } = entry;
     let bytes: ByteSource | undefined;
     try {
-      if (source instanceof Image) await addDrawing(own, source, pictures);
+      if (source instanceof Image) await addDrawing(own, source, pictures, withStandIns);
       else if (source instanceof Bitmap) own.update(await pixelDigest(source.picture));
       else {
         bytes = isOpen(source) ? source.bytes : await bytesOf(entry, context);
@@ -99,7 +103,12 @@ export async function fingerprintOf(
     hash.update(own.digest());
     inputs.push(source instanceof ImageSource ? entry : { ...entry, bytes });
   }
-  return { fingerprint: hash.digest('hex'), inputs };
+  const released = hash.digest('hex');
+  return {
+    fingerprint: withStandIns.length > 0 ? JSON.stringify([released, withStandIns]) : released,
+    released,
+    inputs,
+  };
 }
 
 function optionsAsText({ printer, server, ...options }: Options): string {
@@ -111,10 +120,19 @@ function optionsAsText({ printer, server, ...options }: Options): string {
 }
 
 /** An Image is known by what it draws. Labels share a logo, so each picture is read once. */
-async function addDrawing(hash: Hash, image: Image, pictures: Map<Picture, Promise<string>>): Promise<void> {
+async function addDrawing(
+  hash: Hash,
+  image: Image,
+  pictures: Map<Picture, Promise<string>>,
+  withStandIns: string[],
+): Promise<void> {
   const { size } = image;
   // Stored keys must match whichever fonts are installed, and those of a release that had no fallback must too.
-  const setting = { listedFontsOnly: true, warn: () => undefined };
+  const setting = {
+    listedFontsOnly: true,
+    onStandIns: (text: string) => withStandIns.push(text),
+    warn: () => undefined,
+  };
   const context = new DrawingContext({ size, matrix: IDENTITY, pixelsPerPoint: Infinity, ...setting });
   context.drawImage(image, atOrigin(size));
   for (const operation of context.recorded(true)) {

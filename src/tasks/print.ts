@@ -97,6 +97,7 @@ async function begin(inputs: Input | readonly Input[], given: PrintOptions, plac
     key,
     isTrusted: own.trustKey,
     fingerprint: async () => (await read()).fingerprint,
+    releasedFingerprint: async () => (await read()).released,
     printer: early.printer,
     place,
   };

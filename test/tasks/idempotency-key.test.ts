@@ -40,6 +40,7 @@ test.each<[string, Run, Run]>([
   ['the same data in another file', [() => path], [() => scratch('upload-7.png', bytes)]],
   ['the same data as a stream', [() => Readable.from([bytes])], [() => Readable.from([bytes])]],
   ['the same drawing', [() => drawing('A')], [() => drawing('A')]],
+  ['the same letters from another font', [() => drawing('山田')], [() => drawing('山田')]],
   ['other timeouts', [() => path, { timeout: 50 }], [() => path, { wait: true, strict: true, busyTimeout: 9 }]],
   // A PIN that changed the stored fingerprint could be found from it, by trying them all.
   ['another PIN', [() => path, { pin: '1234' }], [() => path, { pin: '9876' }]],
@@ -58,6 +59,7 @@ test.each<[string, Run, Run]>([
   ['another order', [() => [path, other]], [() => [other, path]]],
   ['other pixels', [() => pixel(0)], [() => pixel(1)]],
   ['other drawn text', [() => drawing('A')], [() => drawing('B')]],
+  ['other letters that the font lacks', [() => drawing('山田')], [() => drawing('佐藤')]],
   ['another drawn picture', [() => drawing('A', 0)], [() => drawing('A', 9)]],
   ['more copies', [() => path], [() => path, { copies: 2 }]],
   ['a PIN', [() => path], [() => path, { pin: '1234' }]],
