@@ -6,7 +6,7 @@ import { placeOf, toUri } from './address.js';
 import { AttributeSet, attribute, nameAttribute, type Attribute, type Message } from './attributes.js';
 import { DecodeError, decodeReply } from './decode.js';
 import { encodeMessage } from './encode.js';
-import { refusal, replyOf } from './refusal.js';
+import { isVagueObjection, refusal, replyOf, statusIn, unsupportedNames } from './refusal.js';
 import { operationCode, type Operation } from './registry.js';
 import { Secrets } from './secrets.js';
 import type { Exchange, Transport } from './transport.js';
@@ -21,21 +21,13 @@ export interface Request extends Exchange {
   wanted?: readonly string[];
 }
 
-type Signed = Request & { user: string };
-
 export type IppVersion = '2.0' | '1.1' | '1.0';
 
 const OLDER_VERSION: Partial<Record<IppVersion, IppVersion>> = { '2.0': '1.1', '1.1': '1.0' };
-const MALFORMED_REQUEST = /^client-error-(bad-request|attributes-or-values-not-supported|conflicting-attributes)$/;
+const VERSION_TOO_NEW = ['server-error-version-not-supported', 'http-505'];
 const MAX_REQUEST_ID = 0x7fffffff;
 
 let lastRequestId = 0;
-
-function wantsOlderVersion(error: unknown): boolean {
-  return (
-    error instanceof PrinterError && ['server-error-version-not-supported', 'http-505'].includes(error.status ?? '')
-  );
-}
 
 /**
  * A refusal of the request's form. A server error, or one that names a job or answers its document, may come after some
@@ -44,22 +36,20 @@ function wantsOlderVersion(error: unknown): boolean {
 function mayObjectToUser(operation: Operation, error: unknown): error is PrinterError {
   const reply = replyOf(error);
   if (!reply || operation === 'Send-Document' || AttributeSet.of(reply, 'job').has('job-id')) return false;
-  if (!(error as PrinterError).status?.startsWith('client-error-')) return false;
-  const unsupported = AttributeSet.of(reply, 'unsupported').list.map(({ name }) => name);
-  if (unsupported.length > 0) return unsupported.includes('requesting-user-name');
-  return MALFORMED_REQUEST.test((error as PrinterError).status ?? '');
+  const namesUser = unsupportedNames(reply).includes('requesting-user-name');
+  return isVagueObjection(error) || (namesUser && statusIn(error).startsWith('client-error-'));
 }
 
 /** IPP operations on one printer, or on a CUPS server when the path is "/". */
 export class IppClient {
-  /** The version that requests are sent in. It goes down when the printer takes only an older one. */
-  version: IppVersion = '2.0';
   readonly #secrets = new Secrets();
   #plainUser: string | undefined;
 
   constructor(
     readonly transport: Transport,
     readonly path: string,
+    /** The version that requests are sent in. It goes down when the printer takes only an older one. */
+    public version: IppVersion = '2.0',
   ) {}
 
   get uri(): string {
@@ -105,12 +95,12 @@ export class IppClient {
     this.#secrets.learn([...(request.operation ?? []), ...(request.job ?? [])]);
     for (let version = this.version; ;) {
       try {
-        const reply = await this.#send(operation, { ...request, user }, version);
+        const reply = await this.#send(operation, this.#message(operation, request, user, version), request);
         if (version < this.version) this.version = version;
         return reply;
       } catch (error) {
         const older = OLDER_VERSION[version];
-        if (!older || !wantsOlderVersion(error)) throw error;
+        if (!older || !VERSION_TOO_NEW.includes(statusIn(error))) throw error;
         tracing()?.retry(`The printer does not take IPP ${version}, so ${operation} goes again in ${older}.`);
         version = older;
         if (request.delivery) request.delivery.sent = 'nothing';
@@ -118,13 +108,9 @@ export class IppClient {
     }
   }
 
-  async #send(operation: Operation, request: Signed, version: IppVersion): Promise<Message> {
+  async #send(operation: Operation, message: Message, request: Request): Promise<Message> {
     const place = placeOf(this.transport.address);
-    const body = await this.transport.send(
-      this.path,
-      encodeMessage(this.#message(operation, request, version)),
-      request,
-    );
+    const body = await this.transport.send(this.path, encodeMessage(message), request);
     let reply: Message;
     try {
       reply = decodeReply(body, this.transport.limits, (names) => {
@@ -143,14 +129,15 @@ export class IppClient {
     return reply;
   }
 
-  #message(operation: Operation, { jobId, wanted, job = [], ...request }: Signed, version: IppVersion): Message {
+  #message(operation: Operation, request: Request, user: string, version: IppVersion): Message {
+    const { jobId, wanted, job = [] } = request;
     // RFC 8011, 4.1.4 and 4.1.5 fix the order of the first three, and want the job's id next.
     const attributes = [
       attribute('attributes-charset', 'charset', 'utf-8'),
       attribute('attributes-natural-language', 'naturalLanguage', 'en'),
       ...(operation.startsWith('CUPS-') && this.path === '/' ? [] : [attribute('printer-uri', 'uri', this.uri)]),
       ...(jobId === undefined ? [] : [attribute('job-id', 'integer', jobId)]),
-      nameAttribute('requesting-user-name', request.user),
+      nameAttribute('requesting-user-name', user),
       ...(request.operation ?? []),
       ...(wanted ? [attribute('requested-attributes', 'keyword', ...wanted)] : []),
     ];

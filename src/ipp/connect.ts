@@ -18,7 +18,7 @@ export const http = lazy<typeof import('node:http')>('node:http');
 /** TLS from the first byte, or by RFC 2817's upgrade of a plain connection. */
 export type Security = 'none' | 'tls' | 'upgrade';
 
-export interface OpenSocket {
+interface OpenSocket {
   socket: Socket;
   certificate?: Certificate;
 }
@@ -104,12 +104,12 @@ export async function connect(
   };
   try {
     const opened = await abortable(establish(), signal);
-    if (tracing()) tell('made');
+    tell('made');
     return opened;
   } catch (cause) {
     socket.destroy();
     if (cause instanceof PlatenError) throw cause;
-    if (tracing()) tell(`failed (${networkReason(cause)})`);
+    tell(`failed (${networkReason(cause)})`);
     throw new PrinterError('unreachable', `Can't reach ${placeOf(address)}: ${networkReason(cause)}.`, { cause });
   } finally {
     clearTimeout(timer);

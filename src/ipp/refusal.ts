@@ -1,4 +1,4 @@
-// Turns a reply with an error status into a PrinterError.
+// Turns a reply with an error status into a PrinterError, and reads such errors.
 
 import { PrinterError, type PrinterErrorCode } from '../support/errors.js';
 import { AttributeSet, describe, type Message } from './attributes.js';
@@ -9,6 +9,7 @@ const CODES: [RegExp, PrinterErrorCode][] = [
   [/not-authenticated|not-authorized|forbidden/, 'unauthorized'],
   [/not-found|gone/, 'not-found'],
 ];
+const MALFORMED_REQUEST = /^client-error-(bad-request|attributes-or-values-not-supported|conflicting-attributes)$/;
 const MAX_QUOTE = 300;
 
 /** Kept beside the errors and not in them, so that logging an error does not print the whole reply. */
@@ -21,6 +22,21 @@ export function replyOf(error: unknown): Message | undefined {
 
 export function failedWith(error: unknown, ...codes: PrinterErrorCode[]): error is PrinterError {
   return error instanceof PrinterError && codes.includes(error.code);
+}
+
+/** An IPP status keyword, or `http-503` and the like. Empty if the printer gave neither. */
+export function statusIn(error: unknown): string {
+  return (error instanceof PrinterError && error.status) || '';
+}
+
+export function unsupportedNames(reply: Message | undefined): string[] {
+  return reply ? AttributeSet.of(reply, 'unsupported').list.map(({ name }) => name) : [];
+}
+
+/** The printer objects to the request's form, and does not say to what in it. */
+export function isVagueObjection(error: unknown): boolean {
+  const reply = replyOf(error);
+  return !!reply && unsupportedNames(reply).length === 0 && MALFORMED_REQUEST.test(statusIn(error));
 }
 
 /** Each attribute that the reply says was not supported, as `name` or `name=value`. */

@@ -1,7 +1,7 @@
 // What is done when a printer refuses a format that it lists: a PDF goes again as a raster, as CUPS's IPP backend has it
 // do, and any other refusal names the option that may help.
 import { AttributeSet, attribute } from '../ipp/attributes.js';
-import { replyOf } from '../ipp/refusal.js';
+import { replyOf, statusIn, unsupportedNames } from '../ipp/refusal.js';
 import { FORMATS, isRaster } from '../model/formats.js';
 import { supportedFormats } from '../printer/capabilities/formats.js';
 import type { Printer } from '../printer/printer.js';
@@ -15,10 +15,7 @@ const ABOUT_FORMAT = /^client-error-document-(format-not-supported|format-error|
 
 /** Being a PrinterError, it also says that nothing was printed. */
 function isFormatRefusal(error: unknown): error is PrinterError {
-  if (!(error instanceof PrinterError)) return false;
-  const reply = replyOf(error);
-  const unsupported = reply ? AttributeSet.of(reply, 'unsupported').list : [];
-  return ABOUT_FORMAT.test(error.status ?? '') || unsupported.some(({ name }) => name === 'document-format');
+  return ABOUT_FORMAT.test(statusIn(error)) || unsupportedNames(replyOf(error)).includes('document-format');
 }
 
 /** Rethrows, naming the printer's other formats if it was the format that failed. */

@@ -44,9 +44,9 @@ export function exchangeOf({ signal, onWarning }: Connection): Exchange {
 }
 
 export async function cupsServer(options: Connection): Promise<IppClient> {
-  const { address, credentials, version = '2.0' } = await findCupsServer(options.server);
+  const { address, credentials, version } = await findCupsServer(options.server);
   refuseRawPort(address, 'server');
-  return Object.assign(new IppClient(new Transport(address, transportOptions(options, credentials)), '/'), { version });
+  return new IppClient(new Transport(address, transportOptions(options, credentials)), '/', version);
 }
 
 /** Windows has no CUPS of its own, so its queues come first unless a server is named. */
@@ -89,7 +89,7 @@ async function listQueues(server: IppClient, options: Connection, wanted = ['all
 
 /** The address is built from the server's and the queue's name, never taken from a reply. */
 function queueClient({ transport, version }: IppClient, name: string, isClass = false): IppClient {
-  return Object.assign(new IppClient(transport, queuePath(name, isClass)), { version });
+  return new IppClient(transport, queuePath(name, isClass), version);
 }
 
 /** The default printer's name, found as `lp` finds it, with Platen's own default after the environment's. */

@@ -1,7 +1,7 @@
 import { AttributeSet, nameAttribute } from '../../ipp/attributes.js';
 import type { IppClient } from '../../ipp/client.js';
+import { failedWith, statusIn } from '../../ipp/refusal.js';
 import { Ppd } from '../../model/ppd.js';
-import { PrinterError } from '../../support/errors.js';
 
 /** A driver that a CUPS server can give a queue. */
 export interface PpdInfo {
@@ -14,7 +14,7 @@ export interface PpdInfo {
 }
 
 function noneIfNotFound(error: unknown): undefined {
-  if (error instanceof PrinterError && (error.code === 'not-found' || error.status === '0x0280')) return undefined;
+  if (failedWith(error, 'not-found') || statusIn(error) === '0x0280') return undefined;
   throw error;
 }
 

@@ -3,6 +3,7 @@
 
 import { asSentName, type AttributeSet } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
+import { failedWith } from '../../../ipp/refusal.js';
 import { sleep } from '../../../support/async.js';
 import { PrinterError } from '../../../support/errors.js';
 import { tracing } from '../../../support/trace.js';
@@ -28,7 +29,7 @@ export function cancelQuietly(client: IppClient, jobId: number): Promise<boolean
 export async function cancelOwn(client: IppClient, known: JobIdentity): Promise<void> {
   const isGone = await getSameJob(client, known, { signal: briefly() }).then(
     () => false,
-    (error: unknown) => error instanceof PrinterError && error.code === 'not-found',
+    (error: unknown) => failedWith(error, 'not-found'),
   );
   if (!isGone) await cancelQuietly(client, known.id);
 }
@@ -39,7 +40,7 @@ export async function cancelLeftover(client: IppClient, known: JobIdentity): Pro
   if (job && !isOver(toJobStatus(job)) && !hasOutput(job)) await cancelQuietly(client, known.id);
 }
 
-export interface OrphanSearch {
+interface OrphanSearch {
   jobName: string;
   /** The printer is busy. Only then is a job suspected whose state, as in cupsd, is the same as during an upload. */
   isBlocked: boolean;

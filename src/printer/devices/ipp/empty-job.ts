@@ -3,7 +3,7 @@
 import { AttributeSet, asSentName } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
 import type { Delivery } from '../../../ipp/upload.js';
-import { replyOf } from '../../../ipp/refusal.js';
+import { failedWith, replyOf, statusIn } from '../../../ipp/refusal.js';
 import { abortable, throwIfAborted } from '../../../support/async.js';
 import { OutcomeUnknownError, PrinterError } from '../../../support/errors.js';
 import { tracing } from '../../../support/trace.js';
@@ -15,7 +15,6 @@ import { hasBegun, hasOutput } from './evidence.js';
 import { NumberTaken, getSameJob, identityOf } from './identity.js';
 import { noteOnAsking, toJobStatus } from './job-queries.js';
 import type { JobRequests } from './job-requests.js';
-import { hasStatus } from './statuses.js';
 
 export interface CreatedJob {
   identity: JobIdentity;
@@ -50,8 +49,9 @@ export class EmptyJob {
   }
 
   async cancel(): Promise<void> {
-    if (this.#job) tracing()?.step(`Job ${this.#job.identity.id} is of no more use, so it is cancelled.`);
-    if (this.#job) await cancelOwn(this.client, this.#job.identity);
+    if (!this.#job) return;
+    tracing()?.step(`Job ${this.#job.identity.id} is of no more use, so it is cancelled.`);
+    await cancelOwn(this.client, this.#job.identity);
     this.#job = undefined;
   }
 
@@ -64,7 +64,7 @@ export class EmptyJob {
     await this.#cancelOrphan(false);
     const delivery: Delivery = { sent: 'nothing' };
     const reply = await this.requests.create(delivery).catch(async (error: unknown) => {
-      if (hasStatus(error, 'server-error-busy')) await this.#cancelOrphan(true);
+      if (statusIn(error) === 'server-error-busy') await this.#cancelOrphan(true);
       else if (delivery.sent !== 'nothing' && !replyOf(error)) this.#mayHaveOrphan = true;
       throw error;
     });
@@ -89,8 +89,8 @@ export class EmptyJob {
       return await look();
     } catch (error) {
       throwIfAborted(signal);
-      if (isRecorded && error instanceof PrinterError && error.code === 'busy') throw error;
-      if (!(error instanceof PrinterError) || error.code !== 'unreachable') return undefined;
+      if (isRecorded && failedWith(error, 'busy')) throw error;
+      if (!failedWith(error, 'unreachable')) return undefined;
       // The printer may be restarting. Until it has told of the job, the title is all that marks it as ours.
       job.identity.name = asSentName(jobName);
       if (isRecorded) throw error;

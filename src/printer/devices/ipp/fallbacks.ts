@@ -3,7 +3,7 @@
 
 import { AttributeSet, attribute, type Attribute, type Message } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
-import { replyOf } from '../../../ipp/refusal.js';
+import { isVagueObjection, replyOf, unsupportedNames } from '../../../ipp/refusal.js';
 import { PrinterError } from '../../../support/errors.js';
 import { tracing } from '../../../support/trace.js';
 import { offers } from '../../capabilities/description.js';
@@ -18,21 +18,14 @@ export interface Approach {
   mediaCol: boolean;
 }
 
-interface Refusal {
-  status: string;
-  reply: Message | undefined;
-  /** It answered the document, and not a request that came before. */
-  isAtDocument: boolean;
-}
-
 interface Fallback {
   drops: keyof Approach;
-  cures: (refusal: Refusal, order: Order) => boolean;
+  /** `isAtDocument`: the error answered the document, and not a request that came before. */
+  cures: (error: PrinterError, isAtDocument: boolean, order: Order) => boolean;
   note: (order: Order) => string;
 }
 
 const BY_PRINT_JOB = 'so the job goes by Print-Job.';
-const OBJECTIONS = /^client-error-(bad-request|attributes-or-values-not-supported|conflicting-attributes)$/;
 
 const FALLBACKS: Fallback[] = [
   {
@@ -43,27 +36,27 @@ const FALLBACKS: Fallback[] = [
   {
     // CUPS's IPP backend knows printers that make a job, and then can't find it for its document.
     drops: 'createJob',
-    cures: ({ status, isAtDocument }) => isAtDocument && status === 'client-error-not-found',
+    cures: ({ status }, isAtDocument) => isAtDocument && status === 'client-error-not-found',
     note: () => `The printer did not know the job that it had just made, ${BY_PRINT_JOB}`,
   },
   {
     // RFC 9110, 10.1.1 has 417 for this, which the transport answers itself.
     drops: 'expect',
-    cures: ({ status, isAtDocument }) => isAtDocument && status === 'http-400',
+    cures: ({ status }, isAtDocument) => isAtDocument && status === 'http-400',
     note: () => 'The printer answered HTTP 400, so the document goes again without "Expect: 100-continue".',
   },
   {
     drops: 'gzip',
-    cures: ({ status, isAtDocument }) => isAtDocument && /^client-error-compression-/.test(status),
+    cures: ({ status = '' }, isAtDocument) => isAtDocument && /^client-error-compression-/.test(status),
     note: () => 'The printer lists gzip and refuses it, so the document goes uncompressed.',
   },
   {
     drops: 'mediaCol',
-    cures: ({ status, reply, isAtDocument }, order) => {
+    cures: (error, isAtDocument, order) => {
+      const reply = replyOf(error);
       if (!reply || !canNamePaper(order)) return false;
-      const namesNothing = AttributeSet.of(reply, 'unsupported').list.length === 0;
       const isAboutJob = !isAtDocument || !AttributeSet.of(reply, 'job').has('job-id');
-      return turnsDownPaper(reply) || (namesNothing && isAboutJob && OBJECTIONS.test(status));
+      return turnsDownPaper(reply) || (isAboutJob && isVagueObjection(error));
     },
     note: (order) => {
       const lost = lostByName(order);
@@ -102,8 +95,8 @@ export function canNamePaper(order: Order): boolean {
 
 /** The reply lists media-col, or the size in it, as unsupported. A Xerox does so, and then prints on its default paper. */
 export function turnsDownPaper(reply: Message): boolean {
+  if (!unsupportedNames(reply).includes('media-col')) return false;
   const unsupported = AttributeSet.of(reply, 'unsupported');
-  if (!unsupported.list.some(({ name }) => name === 'media-col')) return false;
   const members = unsupported.collections('media-col').flatMap(({ list }) => list);
   return members.length === 0 || members.some(({ name }) => name === 'media-size');
 }
@@ -132,8 +125,7 @@ export function firstApproach(client: IppClient, { printer, terms, note }: Order
 /** The approach to try after `error`, which is rethrown if there is none. */
 export function fallBack(error: unknown, isAtDocument: boolean, approach: Approach, order: Order): Approach {
   if (!(error instanceof PrinterError)) throw error;
-  const refusal = { status: error.status ?? '', reply: replyOf(error), isAtDocument };
-  const fallback = FALLBACKS.find(({ drops, cures }) => approach[drops] && cures(refusal, order));
+  const fallback = FALLBACKS.find(({ drops, cures }) => approach[drops] && cures(error, isAtDocument, order));
   if (!fallback) throw error;
   const note = fallback.note(order);
   tracing()?.retry(`${error.message} ${note}`);

@@ -2,7 +2,7 @@
 
 import { AttributeSet, type Message } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
-import { replyOf } from '../../../ipp/refusal.js';
+import { failedWith, replyOf, statusIn } from '../../../ipp/refusal.js';
 import type { Delivery } from '../../../ipp/upload.js';
 import { isRaster } from '../../../model/formats.js';
 import { AbortError, JobError, OutcomeUnknownError, PrinterError, messageOf } from '../../../support/errors.js';
@@ -19,7 +19,7 @@ import { toJobStatus } from './job-queries.js';
 import type { Parcel } from './job-requests.js';
 import { getProblems } from './query.js';
 import { settle, type Doubt } from './settle.js';
-import { hasStatus, isPlainRefusal, isUnreadable } from './statuses.js';
+import { isPlainRefusal, isUnreadable } from './statuses.js';
 
 const STALLED = 'Waiting, because the printer has stopped reading the job.';
 const UNANSWERED = 'Waiting, because the printer has not finished reading the job, or has not answered.';
@@ -138,7 +138,7 @@ export class Handover {
     const replied = reply && AttributeSet.of(reply, 'job');
     const id = replied?.number('job-id');
     const job = this.created?.identity ?? (id ? { id } : undefined);
-    if (hasStatus(cause, 'server-error-job-canceled'))
+    if (statusIn(cause) === 'server-error-job-canceled')
       throw new JobError('job-canceled', `${messageOf(cause)} Part of the job may have been printed.`, job?.id, {
         cause,
       });
@@ -190,7 +190,7 @@ export class Handover {
   }
 
   #withProblems(error: unknown): unknown {
-    if (!this.#problems || !(error instanceof PrinterError) || error.code !== 'unreachable') return error;
+    if (!this.#problems || !failedWith(error, 'unreachable')) return error;
     return new PrinterError(error.code, error.message + this.#problems, { cause: error });
   }
 

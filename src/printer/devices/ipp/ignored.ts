@@ -2,7 +2,7 @@
 // for its release must not be printed at once instead, so those refuse the job.
 
 import { AttributeSet, type Message } from '../../../ipp/attributes.js';
-import { unsupportedIn } from '../../../ipp/refusal.js';
+import { unsupportedIn, unsupportedNames } from '../../../ipp/refusal.js';
 import { UsageError } from '../../../support/errors.js';
 import type { Terms } from '../../negotiation/terms.js';
 import type { Order } from '../device.js';
@@ -18,7 +18,7 @@ export function mustWait({ jobAttributes, operationAttributes }: Terms): boolean
 
 /** Says which safeguard the reply shows, or leaves open, that the printer will not apply. */
 export function lostSafeguard(reply: Message, { safeguards }: Terms): string | undefined {
-  const ignored = AttributeSet.of(reply, 'unsupported').list.map(({ name }) => name);
+  const ignored = unsupportedNames(reply);
   const lost = safeguards.filter((name) => ignored.includes(name));
   if (lost.length > 0) return `The printer does not apply ${lost.join(' or ')}`;
   if (safeguards.length > 0 && ignored.length === 0 && SUBSTITUTED.includes(reply.code))

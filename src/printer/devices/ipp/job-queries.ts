@@ -2,6 +2,7 @@
 
 import { AttributeSet, attribute } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
+import { failedWith } from '../../../ipp/refusal.js';
 import { PrinterError } from '../../../support/errors.js';
 import { tracing } from '../../../support/trace.js';
 import { inPlainWords } from '../../capabilities/reasons.js';
@@ -91,7 +92,7 @@ export async function getJob(client: IppClient, jobId: number, signal?: AbortSig
     const reply = await client.request('Get-Job-Attributes', { jobId, wanted: JOB_ATTRIBUTES, signal });
     return withState(client, AttributeSet.of(reply, 'job'), jobId);
   } catch (error) {
-    if (!(error instanceof PrinterError) || !['not-found', 'refused'].includes(error.code)) throw error;
+    if (!failedWith(error, 'not-found', 'refused')) throw error;
     // RFC 8011, 5.3.7.2 lets a printer drop a finished job, which it may still list. A Brother MFC refuses to be asked.
     tracing()?.retry(`${error.message} The job is looked for in the printer's lists.`);
     const job = await findListed(client, jobId, signal).catch(() => undefined);

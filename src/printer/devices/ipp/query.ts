@@ -2,7 +2,7 @@
 
 import { AttributeSet, type Message } from '../../../ipp/attributes.js';
 import { IppClient, type IppVersion } from '../../../ipp/client.js';
-import { replyOf } from '../../../ipp/refusal.js';
+import { failedWith, replyOf } from '../../../ipp/refusal.js';
 import type { Exchange } from '../../../ipp/transport.js';
 import { PrinterError, messageOf, systemCode } from '../../../support/errors.js';
 import { tracing } from '../../../support/trace.js';
@@ -57,13 +57,12 @@ export async function getProblems(client: IppClient, signal?: AbortSignal): Prom
 }
 
 function isHangUp(error: unknown): boolean {
-  if (!(error instanceof PrinterError) || error.code !== 'unreachable') return false;
-  return ['ECONNRESET', 'EPIPE'].includes(systemCode(error.cause) ?? '');
+  return failedWith(error, 'unreachable') && ['ECONNRESET', 'EPIPE'].includes(systemCode(error.cause) ?? '');
 }
 
 /** RFC 8011, 4.1.8 has a status for a version that is too new, but printers also use others, or hang up. */
 function mayBeTooNew(error: unknown): boolean {
-  return isHangUp(error) || (error instanceof PrinterError && error.code === 'refused');
+  return isHangUp(error) || failedWith(error, 'refused');
 }
 
 /**

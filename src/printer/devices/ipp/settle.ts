@@ -3,8 +3,9 @@
 
 import type { AttributeSet } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
+import { failedWith } from '../../../ipp/refusal.js';
 import { now, sleep } from '../../../support/async.js';
-import { AbortError, JobError, OutcomeUnknownError, PrinterError, messageOf } from '../../../support/errors.js';
+import { AbortError, JobError, OutcomeUnknownError, messageOf } from '../../../support/errors.js';
 import { tracing } from '../../../support/trace.js';
 import { hasFailed, isEnding, isOver, jobFailure, type JobStatus } from '../job-status.js';
 import type { JobIdentity } from '../device.js';
@@ -92,7 +93,7 @@ class Inquiry {
 
   /** The printer has forgotten the job, and its number may be someone else's. */
   get #isGone(): boolean {
-    return this.#obstacle instanceof PrinterError && this.#obstacle.code === 'not-found';
+    return failedWith(this.#obstacle, 'not-found');
   }
 
   #isWhole(job: AttributeSet): boolean {

@@ -2,6 +2,7 @@
 // that has left the list is asked about by itself, and the questions go one at a time.
 import type { AttributeSet } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
+import { failedWith } from '../../../ipp/refusal.js';
 import { Slots, now, sleep } from '../../../support/async.js';
 import { PrinterError } from '../../../support/errors.js';
 import { tracing } from '../../../support/trace.js';
@@ -29,10 +30,6 @@ interface Round {
 }
 
 const printers = new Map<string, SharedPolls>();
-
-function isAway(error: unknown): error is PrinterError {
-  return error instanceof PrinterError && (error.code === 'unreachable' || error.code === 'busy');
-}
 
 export class SharedPolls {
   /** When each job was last asked about, by its number. */
@@ -75,7 +72,7 @@ export class SharedPolls {
       const listed = round.jobs.get(known.id);
       if (listed?.has('job-state') && !options.needsProof && isSameJob(known, listed)) return listed;
       return alone().catch((error: unknown) => {
-        if (isAway(error)) round.failure = error;
+        if (failedWith(error, 'unreachable', 'busy')) round.failure = error;
         throw error;
       });
     };
@@ -110,7 +107,7 @@ export class SharedPolls {
     } catch (error) {
       if (!(error instanceof PrinterError)) throw error;
       // A printer that will not list its jobs may still tell of each.
-      if (isAway(error)) round.failure = error;
+      if (failedWith(error, 'unreachable', 'busy')) round.failure = error;
     }
     const rest = round.failure ? 0 : REST * (now() - round.askedAt);
     round.nextAt = now() + Math.max(SHORTEST_GAP, rest);

@@ -1,7 +1,7 @@
 // What an error status says about the document that it answers.
 
-import { AttributeSet } from '../../../ipp/attributes.js';
-import { replyOf } from '../../../ipp/refusal.js';
+import type { AttributeSet } from '../../../ipp/attributes.js';
+import { replyOf, statusIn, unsupportedNames } from '../../../ipp/refusal.js';
 import { PrinterError } from '../../../support/errors.js';
 import { isCupsQueue } from '../../capabilities/description.js';
 import { stateOf } from '../../capabilities/status.js';
@@ -22,14 +22,9 @@ const TURNED_AWAY = [
 const FOUND_IN_DATA =
   /^client-error-(document-(format|unprintable)-error|compression-error|timeout|account-limit-reached)$/;
 
-export function hasStatus(error: unknown, status: string): boolean {
-  return error instanceof PrinterError && error.status === status;
-}
-
 /** The printer says that it can't make sense of the document. */
 export function isUnreadable(error: unknown): boolean {
-  const status = (error instanceof PrinterError && error.status) || '';
-  return /^client-error-(document-(format|unprintable)|compression)-error$/.test(status);
+  return /^client-error-(document-(format|unprintable)|compression)-error$/.test(statusIn(error));
 }
 
 /**
@@ -37,7 +32,7 @@ export function isUnreadable(error: unknown): boolean {
  * no job means that none was made (RFC 8011, 4.2.1.2).
  */
 export function isPlainRefusal(error: unknown, hasJob: boolean): boolean {
-  const status = (replyOf(error) && (error as PrinterError).status) ?? '';
+  const status = replyOf(error) ? statusIn(error) : '';
   if (status.startsWith('client-error-')) return !hasJob || !FOUND_IN_DATA.test(status);
   return TURNED_AWAY.includes(status);
 }
@@ -53,7 +48,6 @@ export function asBusy(error: unknown, printer: AttributeSet): unknown {
   const busy = new PrinterError('busy', message, { status });
   if (/too many (active )?jobs/i.test(message)) return busy;
   if (isCupsQueue(printer)) return printer.number('job-page-limit') || printer.number('job-k-limit') ? error : busy;
-  const reply = replyOf(error);
-  if (reply && AttributeSet.of(reply, 'unsupported').list.length > 0) return error;
+  if (unsupportedNames(replyOf(error)).length > 0) return error;
   return stateOf(printer) === 'processing' ? busy : new PerhapsBusy('busy', message, { status });
 }
