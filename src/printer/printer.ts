@@ -43,16 +43,25 @@ export interface StatusOptions {
 
 const checkFormat = check.oneOf(OUTPUT_FORMATS, FORMAT_ALIASES);
 const checkOpening = check.record({ ...CONNECTION_FIELDS, format: checkFormat });
+const checkDiscovery = check.record({ timeout: checkSeconds, signal: check.signal, ...TRACE_FIELDS });
+const checkListing = check.record({
+  which: check.oneOf(['active', 'completed', 'all']),
+  mine: check.flag,
+  signal: check.signal,
+  ...TRACE_FIELDS,
+});
 
-interface Standing {
-  isDefault: boolean;
-  isFavorite: boolean;
+/** All that is known of a printer. */
+interface Found extends Omit<Located, 'device'> {
+  /** The generic printer has none. */
+  device?: Device;
+  isDefault?: boolean;
+  isFavorite?: boolean;
+  queuePpd?: Ppd;
+  /** The language in which a raw printer was asked for its status. */
+  statusFormat?: OutputFormat;
+  fetchedAt: number;
 }
-
-/** A printer that was found: one that has answered over IPP, one behind another kind of device, or the generic one. */
-type Found = (
-  Located | { id: string; attributes: AttributeSet; device?: Device; savedOptions?: Record<string, string> }
-) & { queuePpd?: Ppd; statusFormat?: OutputFormat };
 
 /** IPP's lists for each choice of `jobs`. Not every printer knows "all", which came after RFC 8011. */
 const JOB_LISTS = { active: ['not-completed'], completed: ['completed'], all: ['not-completed', 'completed'] } as const;
@@ -70,23 +79,19 @@ export class Printer extends PrinterSnapshot {
   readonly savedOptions: Record<string, string>;
   /** A CUPS queue's PPD as it was when the queue last answered. Negotiation names settings in its words. @internal */
   readonly queuePpd: Ppd | undefined;
-  readonly #device: Device | undefined;
+  readonly #found: Found;
   readonly #connection: Connection;
-  readonly #fetchedAt: number;
-  readonly #statusFormat: OutputFormat | undefined;
   readonly #trace = currentTrace();
 
-  private constructor(located: Found, standing: Standing, connection: Connection, fetchedAt = now()) {
-    super(located.id, located.attributes);
-    this.isDefault = standing.isDefault;
-    this.isFavorite = standing.isFavorite;
-    this.savedOptions = located.savedOptions ?? {};
-    this.queuePpd = located.queuePpd;
-    this.#device = deviceOf(located);
+  private constructor(found: Found, connection: Connection) {
+    super(found.id, found.attributes);
+    this.isDefault = found.isDefault ?? false;
+    this.isFavorite = found.isFavorite ?? false;
+    this.savedOptions = found.savedOptions ?? {};
+    this.queuePpd = found.queuePpd;
+    this.#found = found;
     // The signal and the listeners belong to the call that opened the printer.
     this.#connection = { ...connection, signal: undefined, onWarning: undefined, onTrace: undefined, trace: undefined };
-    this.#fetchedAt = fetchedAt;
-    this.#statusFormat = located.statusFormat;
   }
 
   /**
@@ -102,10 +107,10 @@ export class Printer extends PrinterSnapshot {
         printer === undefined
           ? located.id
           : await defaultName(connection, !!located.savedOptions).catch(() => undefined);
-      const queuePpd = await queuePpdOf(deviceOf(located), located.attributes, connection.signal);
+      const queuePpd = await queuePpdOf(located.device, located.attributes, connection.signal);
       const standing = standingOf(located.id, usual, await Printer.favorites());
-      const opened = new Printer({ ...located, queuePpd }, standing, connection);
-      return format && opened.#device?.describeState ? opened.askAgain({ format, signal: connection.signal }) : opened;
+      const opened = new Printer({ ...located, ...standing, queuePpd, fetchedAt: now() }, connection);
+      return format && located.device.describeState ? opened.askAgain({ format, signal: connection.signal }) : opened;
     });
   }
 
@@ -114,26 +119,27 @@ export class Printer extends PrinterSnapshot {
     return traced('Printer.list()', options, async () => {
       const connection = checkConnection(options);
       const queues = await listPrinters(connection);
-      const hasCups = queues.length === 0 || queues.some((queue) => 'client' in queue);
+      const hasCups = queues.length === 0 || queues.some(({ device }) => device instanceof IppDevice);
       const usual = await defaultName(connection).catch((error: unknown) =>
         hasCups ? Promise.reject(error as Error) : undefined,
       );
       const favorites = await Printer.favorites();
-      return queues.map((queue) => new Printer(queue, standingOf(queue.id, usual, favorites), connection, -Infinity));
+      return queues.map(
+        (queue) =>
+          new Printer({ ...queue, ...standingOf(queue.id, usual, favorites), fetchedAt: -Infinity }, connection),
+      );
     });
   }
 
   /** Listens for `timeout` seconds (default 3) for printers that announce themselves by DNS-SD. */
   static discover(options: Abortable & TraceOptions & { timeout?: number } = {}): Promise<DiscoveredPrinter[]> {
-    const { timeout = 3, signal } = check.record({ timeout: checkSeconds, signal: check.signal, ...TRACE_FIELDS })(
-      options,
-    );
+    const { timeout = 3, signal } = checkDiscovery(options);
     return traced('Printer.discover()', options, () => discover(timeout, signal));
   }
 
   /** For formatting without a printer: all standard papers, with margins of a quarter inch. */
   static generic(): Printer {
-    return new Printer({ id: 'generic', attributes: genericAttributes() }, { isDefault: false, isFavorite: false }, {});
+    return new Printer({ id: 'generic', attributes: genericAttributes(), fetchedAt: now() }, {});
   }
 
   /** From LPDEST, PRINTER, `setDefault`, lpoptions or the CUPS server, in this order. */
@@ -188,12 +194,12 @@ export class Printer extends PrinterSnapshot {
 
   /** Its address, with no password. The generic printer has none. */
   get uri(): string | undefined {
-    return this.#device?.uri;
+    return this.#found.device?.uri;
   }
 
   /** The name or IP address in `uri`. */
   get host(): string | undefined {
-    return this.#device?.host;
+    return this.#found.device?.host;
   }
 
   /** Served by another machine. */
@@ -203,9 +209,9 @@ export class Printer extends PrinterSnapshot {
 
   /** @internal */
   get device(): Device {
-    if (!this.#device)
+    if (!this.#found.device)
       throw new UsageError('unsupported-setting', 'The generic printer is only for formatting; it takes no jobs.');
-    return this.#device;
+    return this.#found.device;
   }
 
   /** The device, for what only IPP can do. */
@@ -230,43 +236,27 @@ export class Printer extends PrinterSnapshot {
   async askAgain(
     options: Abortable & StatusOptions & { onWarning?: (message: string) => void } = {},
   ): Promise<Printer> {
-    if (!this.#device) return this;
-    const format = options.format === undefined ? this.#statusFormat : checkFormat(options.format, 'format');
+    const { device, statusFormat } = this.#found;
+    if (!device) return this;
+    const format = options.format === undefined ? statusFormat : checkFormat(options.format, 'format');
     const { busyTimeout = this.#connection.timeout } = this.#connection;
     const retries = { busyTimeout, signal: options.signal, onWait: (): void => undefined };
-    const withState = format && this.#device.describeState?.(format, retries);
-    const attributes = await (withState ?? this.#device.describe(exchangeOf(options)));
-    const queuePpd = await queuePpdOf(this.#device, attributes, options.signal);
-    return new Printer(
-      {
-        id: this.id,
-        device: this.#device,
-        attributes,
-        savedOptions: this.savedOptions,
-        queuePpd,
-        statusFormat: withState && format,
-      },
-      this,
-      this.#connection,
-    );
+    const withState = format && device.describeState?.(format, retries);
+    const attributes = await (withState ?? device.describe(exchangeOf(options)));
+    const queuePpd = await queuePpdOf(device, attributes, options.signal);
+    const news = { attributes, queuePpd, statusFormat: withState && format, fetchedAt: now() };
+    return new Printer({ ...this.#found, ...news }, this.#connection);
   }
 
   /** The same printer with other attributes, for one that a job's options must describe. @internal */
   describedAs(attributes: AttributeSet): Printer {
-    const found = {
-      id: this.id,
-      device: this.#device,
-      attributes,
-      savedOptions: this.savedOptions,
-      queuePpd: this.queuePpd,
-    };
-    return new Printer(found, this, this.#connection, this.#fetchedAt);
+    return new Printer({ ...this.#found, attributes }, this.#connection);
   }
 
   /** A job may be prepared from these attributes. @internal */
   get isFresh(): boolean {
     // A job asks a raw printer's status for itself, and a dry run must not.
-    return !!this.#statusFormat || now() - this.#fetchedAt < FRESH_FOR;
+    return !!this.#found.statusFormat || now() - this.#found.fetchedAt < FRESH_FOR;
   }
 
   /** Its jobs, by number: by default those that are not finished, whoever owns them. */
@@ -274,16 +264,7 @@ export class Printer extends PrinterSnapshot {
     options: Abortable & TraceOptions & { which?: 'active' | 'completed' | 'all'; mine?: boolean } = {},
   ): Promise<PrintJob[]> {
     return this.#traced('printer.jobs()', options, async () => {
-      const {
-        which = 'active',
-        mine,
-        signal,
-      } = check.record({
-        which: check.oneOf(['active', 'completed', 'all']),
-        mine: check.flag,
-        signal: check.signal,
-        ...TRACE_FIELDS,
-      })(options);
+      const { which = 'active', mine, signal } = checkListing(options);
       const found = await this.#ipp.list(JOB_LISTS[which], { mine, signal });
       return found.map((part) => this.toJob([part]));
     });
@@ -341,16 +322,8 @@ export class Printer extends PrinterSnapshot {
   }
 }
 
-function deviceOf(found: Found): Device | undefined {
-  return 'client' in found ? new IppDevice(found.client) : found.device;
-}
-
 /** A queue whose PPD is withheld or damaged must still print. A passing fault must not change how it prints. */
-async function queuePpdOf(
-  device: Device | undefined,
-  attributes: AttributeSet,
-  signal?: AbortSignal,
-): Promise<Ppd | undefined> {
+async function queuePpdOf(device: Device, attributes: AttributeSet, signal?: AbortSignal): Promise<Ppd | undefined> {
   if (!(device instanceof IppDevice) || !isCupsQueue(attributes)) return undefined;
   return fetchPpd(device.client, undefined, signal).catch((error: unknown) => {
     const isWithheld = error instanceof PrinterError && error.code !== 'unreachable' && error.code !== 'busy';
@@ -359,7 +332,11 @@ async function queuePpdOf(
   });
 }
 
-function standingOf(id: string, usual: string | undefined, favorites: string[]): Standing {
+function standingOf(
+  id: string,
+  usual: string | undefined,
+  favorites: string[],
+): Pick<Found, 'isDefault' | 'isFavorite'> {
   const isSame = (other: string | undefined): boolean => other?.toLowerCase() === id.toLowerCase();
   return { isDefault: isSame(usual), isFavorite: favorites.some(isSame) };
 }

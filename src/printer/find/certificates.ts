@@ -3,7 +3,7 @@ import { connect } from '../../ipp/connect.js';
 import { remember } from '../../ipp/trust.js';
 import { PrinterError } from '../../support/errors.js';
 import { refuseRawPort } from '../devices/socket/address.js';
-import { transportOptions, type Connection } from '../devices/connection.js';
+import { timeoutsOf, type Connection } from '../devices/connection.js';
 
 /** Remembers the certificate that a host shows now, and resolves to its fingerprint. */
 export async function trustCurrent(
@@ -15,7 +15,7 @@ export async function trustCurrent(
   // A TLS greeting would print as junk there.
   refuseRawPort(address, 'printer');
   const attempt = (security: 'tls' | 'upgrade'): ReturnType<typeof connect> =>
-    connect(address, security, transportOptions(options).timeouts.connect, options.signal);
+    connect(address, security, timeoutsOf(options).connect, options.signal);
   const { socket, certificate } = await attempt('tls').catch((error: unknown) =>
     attempt('upgrade').catch(() => Promise.reject(error as Error)),
   );

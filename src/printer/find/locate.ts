@@ -7,6 +7,7 @@ import { suggestion } from '../../support/check.js';
 import { PrinterError, invalidOption, messageOf, systemCode } from '../../support/errors.js';
 import { tracing } from '../../support/trace.js';
 import { mention } from '../../support/mention.js';
+import { IppDevice } from '../devices/ipp/ipp-device.js';
 import { defaultFromEnvironment, defaultFromLpoptions, findCupsServer, readLpoptions } from './cups-config.js';
 import { discover } from './discovery.js';
 import { timeoutsOf, transportOptions, type Connection } from '../devices/connection.js';
@@ -21,19 +22,14 @@ import { SocketPort } from '../devices/socket/socket-port.js';
 import { describePrinter, queuePath } from '../devices/ipp/query.js';
 import { isCupsClass } from '../capabilities/description.js';
 
-/** A printer that has answered. */
+/** An IPP printer has answered. One on a raw port has not been asked, so it may not be there. */
 export interface Located {
   /** What opens it again: a queue's name, a discovered name or a URI. */
   id: string;
-  client: IppClient;
+  device: Device;
   attributes: AttributeSet;
   /** From lpoptions. */
   savedOptions?: Record<string, string>;
-}
-
-/** A printer on a raw port. It has not been asked, so it may not be there. */
-export interface LocatedPort extends Omit<Located, 'client'> {
-  device: Device;
 }
 
 export const USUAL_PATHS = ['/ipp/print', '/ipp/printer', '/ipp', '/ipp/port1', '/printer', '/'];
@@ -55,7 +51,7 @@ async function prefersWindows(options: Connection): Promise<boolean> {
 }
 
 /** The CUPS server's queues and classes, and then the queues of Windows. */
-export async function listPrinters(options: Connection): Promise<(Located | LocatedPort)[]> {
+export async function listPrinters(options: Connection): Promise<Located[]> {
   const ofWindows = await Promise.all((await WindowsQueue.all()).map((queue) => atPort(queue, options)));
   const ofCups = await listQueues(await cupsServer(options), options).catch(async (error: unknown) => {
     if (ofWindows.length === 0 || !failedWith(error, 'unreachable')) throw error;
@@ -76,13 +72,13 @@ async function listQueues(server: IppClient, options: Connection, wanted = ['all
   return (reply ? AttributeSet.each(reply, 'printer') : []).flatMap((attributes) => {
     const id = attributes.string('printer-name');
     if (!id) return [];
-    const client = queueClient(server, id, isCupsClass(attributes));
+    const device = new IppDevice(queueClient(server, id, isCupsClass(attributes)));
     try {
-      return { id, client, attributes, savedOptions: savedFor(id) };
+      return { id, device, attributes, savedOptions: savedFor(id) };
     } catch (error) {
       // One queue's damaged line must not hide the others.
       options.onWarning?.(`The saved options of ${id} are left out: ${messageOf(error)}`);
-      return { id, client, attributes, savedOptions: {} };
+      return { id, device, attributes, savedOptions: {} };
     }
   });
 }
@@ -99,9 +95,8 @@ export async function defaultName(options: Connection, asksServer = true): Promi
   const ofWindows = (await prefersWindows(options)) && (await WindowsQueue.default());
   if (ofWindows) return ofWindows.uri;
   try {
-    const reply = await (
-      await cupsServer(options)
-    ).request('CUPS-Get-Default', { ...exchangeOf(options), wanted: ['printer-name'] });
+    const server = await cupsServer(options);
+    const reply = await server.request('CUPS-Get-Default', { ...exchangeOf(options), wanted: ['printer-name'] });
     return AttributeSet.of(reply, 'printer').string('printer-name');
   } catch (error) {
     if (failedWith(error, 'not-found')) return undefined;
@@ -115,7 +110,7 @@ export function isHostAddress(name: string): boolean {
 }
 
 /** A device or a URI; or else a CUPS queue, a Windows queue, a host, or a printer announced by that name, in this order. */
-export async function locate(given: string | undefined, options: Connection): Promise<Located | LocatedPort> {
+export async function locate(given: string | undefined, options: Connection): Promise<Located> {
   const name = given?.trim() ?? (await requireDefault(options));
   if (!name) throw invalidOption('printer', 'expected a name or a URI, got nothing.');
   if (isDeviceName(name)) return atPort(await FilePort.named(name), options);
@@ -170,22 +165,18 @@ async function asQueue(server: IppClient, destination: string, options: Connecti
     throw new PrinterError('not-found', `${placeOf(server.transport.address)} has no such queue.`);
   const client = queueClient(server, name);
   const attributes = await describePrinter(client, exchangeOf(options));
-  return {
-    id: destination,
-    client: queueClient(client, name, isCupsClass(attributes)),
-    attributes,
-    savedOptions: saved,
-  };
+  const device = new IppDevice(queueClient(client, name, isCupsClass(attributes)));
+  return { id: destination, device, attributes, savedOptions: saved };
 }
 
-function atRawPort(uri: string, options: Connection): Promise<LocatedPort> {
+function atRawPort(uri: string, options: Connection): Promise<Located> {
   const address = parseSocketUri(uri);
   const connectTimeout = options.connectTimeout ?? options.timeout ?? address.connectTimeout;
   const port = new SocketPort(address, timeoutsOf({ ...options, connectTimeout }).connect);
   return atPort(port, options, port.uri + address.query);
 }
 
-async function atPort(port: Port, options: Connection, id = port.place): Promise<LocatedPort> {
+async function atPort(port: Port, options: Connection, id = port.place): Promise<Located> {
   const device = new RawDevice(port, timeoutsOf(options));
   return { id, device, attributes: await device.describe() };
 }
@@ -204,7 +195,7 @@ async function atAddress(
     const client = new IppClient(transport, path);
     try {
       const attributes = await describePrinter(client, exchangeOf(options));
-      return { id: paths.length === 1 && id ? id : client.uri, client, attributes };
+      return { id: paths.length === 1 && id ? id : client.uri, device: new IppDevice(client), attributes };
     } catch (error) {
       if (paths.length === 1 || !failedWith(error, 'not-found', 'refused', 'bad-reply')) throw error;
       if (path !== paths.at(-1)) tracing()?.retry(`${error.message} Trying the next of the usual paths.`);

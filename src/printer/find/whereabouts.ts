@@ -31,7 +31,7 @@ async function uriOf(given: string | undefined, options: Connection): Promise<st
   if (IPP_URI.test(name)) return name;
   if (isHostAddress(name)) return toUri(parseHost(name));
   const found = await locate(name, options).catch(() => undefined);
-  if (found) return 'client' in found ? found.client.uri : found.device.uri;
+  if (found) return found.device.uri;
   return toUri({ ...(await cupsServer(options)).transport.address, path: queuePath(name.split('/')[0]) });
 }
 
