@@ -24,12 +24,8 @@ export interface Recipient {
 }
 
 /** A checkpoint while the part is on its way. Then "accepted", or "failed" if it ended unfinished. */
-export interface PartRecord {
+export interface PartRecord extends Omit<Checkpoint, 'stage'> {
   stage: Checkpoint['stage'] | 'accepted' | 'failed';
-  job?: JobIdentity;
-  bytes?: number;
-  packedBytes?: number;
-  isCut?: boolean;
   state?: JobState;
   reasons?: string[];
 }

@@ -58,15 +58,23 @@ export interface Checkpoint {
 }
 
 /** A document that an earlier run began to send, and never heard the end of. */
-export interface Unsettled {
+export interface Unsettled extends Omit<Checkpoint, 'stage'> {
   printer: AttributeSet;
   job: JobIdentity;
   bytes: number;
-  packedBytes?: number;
-  isCut?: boolean;
-  /** Opens the message of any error. */
+  /** What went wrong. It opens the message of any error. */
   cause: unknown;
 }
+
+export interface AskOptions {
+  signal?: AbortSignal;
+  /** We have not had our eyes on the job all along, so it is not found unless the printer shows that it is the same. */
+  needsProof?: boolean;
+  /** The job is being waited for, so the answer may take a moment longer, to share a request with other jobs. */
+  isWaiting?: boolean;
+}
+
+export type Control = 'cancel' | 'hold' | 'release';
 
 /** All that goes with a document to a device. */
 export interface Order extends RetryOptions {
@@ -113,14 +121,8 @@ export interface Device {
   /** Learns what tells a job that was just accepted from later ones, if that is not known yet. It never rejects. */
   mark?(part: JobPart, title: string): Promise<JobPart>;
 
-  /**
-   * A job's state now, or a "not-found" error if its number has passed to another job. With `needsProof`, it is not
-   * found either unless the printer shows that it is the same. This is never called for a job in the state "sent".
-   */
-  ask?(job: JobIdentity, options: { signal?: AbortSignal; needsProof?: boolean }): Promise<JobPart>;
-
-  /** As `ask`, for a job that is being waited for. It may take a moment longer, to share a request with other jobs. */
-  poll?: Device['ask'];
+  /** A job's state now, or a "not-found" error if its number has passed to another. Never called for one that is "sent". */
+  ask?(job: JobIdentity, options: AskOptions): Promise<JobPart>;
 
   /** More jobs are on their way, so a connection is worth keeping. */
   expectMore?(): void;
@@ -131,7 +133,5 @@ export interface Device {
   /** What is wrong with the printer itself, in plain words and in its own. */
   problems?(signal?: AbortSignal): Promise<Trouble>;
 
-  cancel?(id: number, signal?: AbortSignal): Promise<void>;
-  hold?(id: number, signal?: AbortSignal): Promise<void>;
-  release?(id: number, signal?: AbortSignal): Promise<void>;
+  control?(operation: Control, id: number, signal?: AbortSignal): Promise<void>;
 }

@@ -1,7 +1,7 @@
 // The jobs on a printer that one document took, asked about and controlled as one.
 
 import { JobError, OutcomeUnknownError, PrinterError, UsageError, messageOf } from '../../support/errors.js';
-import { isMarked, type Device, type JobPart } from './device.js';
+import { isMarked, type Control, type Device, type JobPart } from './device.js';
 import { NO_ID, hasFailed, isOver, jobsLabel, type JobStatus, type Trouble } from './job-status.js';
 
 export interface PartsInit {
@@ -13,8 +13,6 @@ export interface PartsInit {
   /** Told when a part has ended. It must not reject. */
   onEnded?: (index: number, status: JobStatus) => Promise<void>;
 }
-
-type Control = 'cancel' | 'hold' | 'release';
 
 const DONE = { cancel: 'cancelled', hold: 'held', release: 'released' };
 
@@ -60,9 +58,9 @@ export class JobParts {
   }
 
   async control(operation: Control, signal: AbortSignal | undefined): Promise<void> {
-    if (this.ids.length === 0) throw this.#unsupported(operation);
-    const device = await this.init.device(signal);
-    if (!device[operation]) throw this.#unsupported(operation);
+    const device = this.ids.length > 0 ? await this.init.device(signal) : undefined;
+    if (!device?.control)
+      throw new UsageError('unsupported-setting', `${this.init.printer} has no way to ${operation} a job.`);
     const failures = new Map<number, unknown>();
     // From the last, so that a later part does not start while an earlier one is being stopped.
     for (const index of [...this.#parts.keys()].reverse()) {
@@ -77,7 +75,7 @@ export class JobParts {
     const { job, status, needsProof } = this.#parts[index];
     if (isOver(status)) return status;
     const device = await this.init.device(signal);
-    const part = await device[isWaiting ? 'poll' : 'ask']?.(job, { signal, needsProof });
+    const part = await device.ask?.(job, { signal, needsProof, isWaiting });
     if (!part) return status;
     await this.#update(index, part);
     return this.#parts[index].status;
@@ -105,7 +103,7 @@ export class JobParts {
       if (!willNotTell || needsProof || isMarked(job)) throw error;
     });
     if (seen?.status.state.startsWith('processing')) this.#started.add(index);
-    await device[operation]!(job.id, signal);
+    await device.control!(operation, job.id, signal);
     if (operation !== 'cancel') return;
     // Only the job as it has ended can show that it never started.
     const after = seen && (await device.ask?.(seen.job, { signal }).catch(() => undefined));
@@ -140,9 +138,5 @@ export class JobParts {
       const message = `Only ${summary} ${jobsLabel(printed)} had printed already.`;
       throw this.named(new JobError('job-canceled', message, this.ids.at(-1), { cause }));
     }
-  }
-
-  #unsupported(operation: Control): UsageError {
-    return new UsageError('unsupported-setting', `${this.init.printer} has no way to ${operation} a job.`);
   }
 }

@@ -4,7 +4,7 @@ import { asSentName, type AttributeSet } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
 import { failedWith } from '../../../ipp/refusal.js';
 import { PrinterError } from '../../../support/errors.js';
-import type { JobIdentity } from '../device.js';
+import type { AskOptions, JobIdentity } from '../device.js';
 import { briefly } from '../retry.js';
 import { getJob } from './job-queries.js';
 
@@ -67,20 +67,13 @@ function isProvablySame(known: JobIdentity, seen: JobIdentity): boolean {
   return !!together && known.upTime === seen.upTime && known.name === seen.name;
 }
 
-/**
- * The job's attributes, or a "not-found" error if its number now belongs to another. A job that we have not had our eyes
- * on all along `needsProof` that it is the same.
- */
-export async function getSameJob(
-  client: IppClient,
-  known: JobIdentity,
-  { signal, needsProof }: { signal?: AbortSignal; needsProof?: boolean },
-): Promise<AttributeSet> {
-  const job = await getJob(client, known.id, signal);
+/** The job's attributes, or a "not-found" error if its number now belongs to another. */
+export async function getSameJob(client: IppClient, known: JobIdentity, options: AskOptions): Promise<AttributeSet> {
+  const job = await getJob(client, known.id, options.signal);
   const seen = identityOf(job, { id: known.id });
   if (isAnother(known, seen))
     throw new NumberTaken('not-found', `${client.uri} has given the number ${known.id} to another job.`);
-  if (needsProof && !isProvablySame(known, seen))
+  if (options.needsProof && !isProvablySame(known, seen))
     throw new PrinterError('not-found', `${client.uri} has a job ${known.id}, but does not show that it is the same.`);
   return job;
 }

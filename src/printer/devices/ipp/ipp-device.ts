@@ -5,6 +5,8 @@ import type { Trouble } from '../job-status.js';
 import {
   isMarked,
   type Accepted,
+  type AskOptions,
+  type Control,
   type Device,
   type JobIdentity,
   type JobPart,
@@ -19,6 +21,8 @@ import { describePrinter } from './query.js';
 import { settle, type Verdict } from './settle.js';
 import { SharedPolls } from './shared-polls.js';
 import { Submission } from './submission.js';
+
+const CONTROLS = { cancel: 'Cancel-Job', hold: 'Hold-Job', release: 'Release-Job' } as const;
 
 function partOf(job: AttributeSet, known: JobIdentity): JobPart {
   return { status: judgedStatus(job, known.id), job: identityOf(job, known) };
@@ -52,12 +56,12 @@ export class IppDevice implements Device {
     return isMarked(part.job) ? part : { ...part, job: await firstIdentity(this.client, part.job, title) };
   }
 
-  async ask(known: JobIdentity, options: { signal?: AbortSignal; needsProof?: boolean }): Promise<JobPart> {
-    return partOf(await getSameJob(this.client, known, options), known);
-  }
-
-  async poll(known: JobIdentity, options: { signal?: AbortSignal; needsProof?: boolean }): Promise<JobPart> {
-    return partOf(await SharedPolls.of(this.client).job(this.client, known, options), known);
+  async ask(known: JobIdentity, options: AskOptions): Promise<JobPart> {
+    const { client } = this;
+    const job = options.isWaiting
+      ? SharedPolls.of(client).job(client, known, options)
+      : getSameJob(client, known, options);
+    return partOf(await job, known);
   }
 
   expectMore(): void {
@@ -72,16 +76,8 @@ export class IppDevice implements Device {
     return SharedPolls.of(this.client).problems(this.client, signal);
   }
 
-  async cancel(jobId: number, signal?: AbortSignal): Promise<void> {
-    await this.client.request('Cancel-Job', { jobId, signal });
-  }
-
-  async hold(jobId: number, signal?: AbortSignal): Promise<void> {
-    await this.client.request('Hold-Job', { jobId, signal });
-  }
-
-  async release(jobId: number, signal?: AbortSignal): Promise<void> {
-    await this.client.request('Release-Job', { jobId, signal });
+  async control(operation: Control, jobId: number, signal?: AbortSignal): Promise<void> {
+    await this.client.request(CONTROLS[operation], { jobId, signal });
   }
 
   /** The jobs in each of the lists, once each and by number. */

@@ -8,28 +8,21 @@ import { now, sleep } from '../../../support/async.js';
 import { AbortError, JobError, OutcomeUnknownError, messageOf } from '../../../support/errors.js';
 import { tracing } from '../../../support/trace.js';
 import { hasFailed, isEnding, isOver, jobFailure, type JobStatus } from '../job-status.js';
-import type { JobIdentity } from '../device.js';
+import type { Unsettled } from '../device.js';
 import { PATIENCE, briefly } from '../retry.js';
 import { cancelQuietly } from './clean-up.js';
 import { endedUnprinted, hasWholeDocument, isShort, mayBePrinting, missingPages, type History } from './evidence.js';
 import { getSameJob } from './identity.js';
 import { toJobStatus } from './job-queries.js';
 
-export interface Doubt extends Omit<History, 'before'> {
+export interface Doubt extends Unsettled, Omit<History, 'before'> {
   client: IppClient;
-  printer: AttributeSet;
-  job: JobIdentity;
   /** The job comes from a record, so the printer must show that it is the same one. */
   needsProof?: boolean;
-  /** The document's size, and its size as it travelled if it was compressed. */
-  bytes: number;
-  packedBytes?: number;
   /** "part": it can't have arrived whole. "all": it may have. "faulted": the printer answered it with an error. */
   sent: 'part' | 'all' | 'faulted';
   /** That error's reply counted pages. */
   hasCounts?: boolean;
-  /** What went wrong. Its message opens ours. */
-  cause: unknown;
 }
 
 /** The job's status if the printer has the whole document, or "unprinted" if the job ended before it could start. */

@@ -6,7 +6,7 @@ import { failedWith } from '../../../ipp/refusal.js';
 import { Slots, now, sleep } from '../../../support/async.js';
 import { PrinterError } from '../../../support/errors.js';
 import { tracing } from '../../../support/trace.js';
-import type { JobIdentity } from '../device.js';
+import type { AskOptions, JobIdentity } from '../device.js';
 import { isOver, type Trouble } from '../job-status.js';
 import { getSameJob, isSameJob } from './identity.js';
 import { getJobs, toJobStatus } from './job-queries.js';
@@ -55,11 +55,7 @@ export class SharedPolls {
   }
 
   /** As `getSameJob`. The answer is never older than the question. */
-  async job(
-    client: IppClient,
-    known: JobIdentity,
-    options: { signal?: AbortSignal; needsProof?: boolean },
-  ): Promise<AttributeSet> {
+  async job(client: IppClient, known: JobIdentity, options: AskOptions): Promise<AttributeSet> {
     const since = now();
     const alone = (): Promise<AttributeSet> => getSameJob(client, known, options);
     const together = async (): Promise<AttributeSet> => {
