@@ -2,7 +2,7 @@ import { formatLength, formatSize } from '../geometry/length.js';
 import { inset, type Rect } from '../geometry/rect.js';
 import type { Paper } from '../model/paper.js';
 import { invalidOption } from '../support/errors.js';
-import { cellSize, cellsAt, withGap } from './cells.js';
+import { cellSize, cellsAt, cutMarks, withGap } from './cells.js';
 import type { Layout } from './options.js';
 import { place } from './place.js';
 import { areasFor, hasRoom, sheetOn, type IndexedItem, type Sheet } from './sheet.js';
@@ -46,10 +46,9 @@ export function asBooklet(items: readonly IndexedItem[], paper: Paper, layout: L
     layout.binding === 'right' ? 'rows-rtl' : 'rows',
   );
   const turning: Layout = { ...layout, rotate: layout.rotate ?? 'auto' };
-  return foldingOrder(items.length, layout.signature).map((pages) =>
-    sheetOn(
-      areas,
-      pages.flatMap((index, half) => (index < items.length ? [place(items[index], cells[half], turning)] : [])),
-    ),
-  );
+  const marks = layout.cutMarks ? cutMarks(cells, area, areas.imageable) : undefined;
+  return foldingOrder(items.length, layout.signature).map((pages) => {
+    const placements = pages.flatMap((at, half) => (at < items.length ? place(items[at], cells[half], turning) : []));
+    return { ...sheetOn(areas, placements), marks };
+  });
 }

@@ -1,7 +1,7 @@
 import { MM } from '../geometry/length.js';
 import type { Point, Rect, Size } from '../geometry/rect.js';
 import type { Grid, Layout } from './options.js';
-import type { Line } from './sheet.js';
+import { areasOf, type Line, type Sheet } from './sheet.js';
 
 const MARK_LENGTH = 4 * MM;
 const MARK_GAP = 1 * MM;
@@ -75,4 +75,11 @@ export function cutMarks(pieces: readonly Rect[], block: Rect, limit: Rect): Lin
       ]),
     ),
   ];
+}
+
+/** Cells and tiles come with their marks. Any other sheet has one picture for them to go around. */
+export function withCutMarks(sheet: Sheet): Sheet {
+  if (sheet.marks || sheet.placements.length === 0) return sheet;
+  const [{ visible }] = sheet.placements;
+  return { ...sheet, marks: cutMarks([visible], visible, areasOf(sheet.format, {}).imageable) };
 }

@@ -3,6 +3,7 @@ import { invalid, invalidOption } from '../support/errors.js';
 import { overLimit } from '../support/limits.js';
 import { finishForPress, growByBleed } from './bleed.js';
 import { asBooklet } from './booklet.js';
+import { withCutMarks } from './cells.js';
 import { inGrid, onLabels, repeated } from './grid.js';
 import type { Layout } from './options.js';
 import { onRoll, type RollLimits } from './roll.js';
@@ -54,9 +55,10 @@ export function imposeEach(
     const grown = paper && growByBleed(paper, layout);
     const sheets = grown ? onPaper(own, grown.paper, grown.layout, roll, reports) : atOwnSize(own, layout, reports);
     if (documents.length > 1) countMade(sheets.length);
+    const marked = layout.cutMarks ? sheets.map(withCutMarks) : sheets;
     return layout.bleed !== undefined || layout.cropMarks
-      ? sheets.map((sheet) => finishForPress(sheet, layout))
-      : sheets;
+      ? marked.map((sheet) => finishForPress(sheet, layout))
+      : marked;
   });
 }
 

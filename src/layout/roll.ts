@@ -5,7 +5,7 @@ import { PageFormat } from '../model/page-format.js';
 import { Paper } from '../model/paper.js';
 import { invalidOption } from '../support/errors.js';
 import { mention } from '../support/mention.js';
-import { cellSize, cellsAt, cutMarks, withGap } from './cells.js';
+import { cellSize, cellsAt, withGap } from './cells.js';
 import { checkCellCount, fill } from './grid.js';
 import type { Layout } from './options.js';
 import {
@@ -181,12 +181,8 @@ function piecesFor(item: IndexedItem, cutter: Cutter, reports: Reports): Sheet[]
     );
   const window = { ...withoutCaption(areas.area, layout), height: share };
   const step = { width: window.width, height: share - overlap };
-  const pieces = toTiles(whole, { areas, window, step }, { columns: 1, rows }, { ...layout, cutMarks: false });
-  if (!layout.cutMarks) return pieces;
-  return pieces.map((piece) => {
-    const [{ visible }] = piece.placements;
-    return { ...piece, marks: cutMarks([visible], visible, areas.imageable) };
-  });
+  // A piece gets the marks of a single picture, not those of a tile.
+  return toTiles(whole, { areas, window, step }, { columns: 1, rows }, { ...layout, cutMarks: false });
 }
 
 /** `size` is the item's once it is turned. */

@@ -2,7 +2,6 @@ import { formatSize } from '../geometry/length.js';
 import { NO_MARGINS, alignIn, fitFactor, fitsIn, intersect, scaled, turned, type Size } from '../geometry/rect.js';
 import { PageFormat } from '../model/page-format.js';
 import { Paper } from '../model/paper.js';
-import { cutMarks } from './cells.js';
 import type { Layout } from './options.js';
 import { SLACK, boxFor, leavesPageAlone, place, shownArea, turnFor, withinReach } from './place.js';
 import {
@@ -44,12 +43,7 @@ function alone(item: IndexedItem, choices: SheetAreas[], layout: Layout): Sheet 
   const unshrunk = whole && onWholePaper(item, whole, layout);
   if (unshrunk) return sheetOn(whole, [unshrunk]);
   const areas = best(choices, ({ area }) => shownArea(item, area, layout));
-  const placement = place(item, areas.area, layout);
-  const { visible } = placement;
-  return {
-    ...sheetOn(areas, [placement]),
-    marks: layout.cutMarks ? cutMarks([visible], visible, areas.imageable) : undefined,
-  };
+  return sheetOn(areas, [place(item, areas.area, layout)]);
 }
 
 /**

@@ -112,6 +112,17 @@ test('a bleed asks for no marks, so none are missed', async () => {
   expect(await warningsOf(await solid('red'), { bleed: '1mm' })).toEqual([]);
 });
 
+test.each([
+  ['a booklet', Paper.named('a4'), { booklet: true, margin: { top: 30, right: 30, bottom: 30, left: 30 } }, true],
+  ["a page that is placed by the paper's edges", Paper.named('a4').withMargins(12), {}, false],
+  ['a page as wide as its roll', Paper.named('210mm').withMargins(12), {}, false],
+] as const)('%s has cut marks, or shows that they lack room', (_, paper, layout, hasRoom) => {
+  const roll = paper.isRoll ? { minLength: 0, maxLength: 2000 } : undefined;
+  const page = { width: 595, height: 842, isDocument: true };
+  const [{ marks }] = impose([page], paper, { ...layout, cutMarks: true }, { maxSheets: 9, roll, warn: () => {} });
+  expect(marks).toEqual(hasRoom ? expect.arrayContaining([expect.anything()]) : []);
+});
+
 test('cut marks never touch a picture', () => {
   const side = fc.integer({ min: 40, max: 200 });
   const layouts = fc.record({
