@@ -8,7 +8,7 @@ export interface Range {
   upper: number;
 }
 
-export interface IppResolution {
+interface IppResolution {
   x: number;
   y: number;
   /** 3 is dots per inch, 4 dots per centimetre. */
@@ -75,6 +75,16 @@ export class AttributeSet {
   /** All groups of a kind, as one set. */
   static of(message: Message, tag: string): AttributeSet {
     return new AttributeSet(AttributeSet.each(message, tag).flatMap((set) => set.list));
+  }
+
+  /** A printer's attributes from any group, though RFC 8011, 4.2.5.2 wants them in a group of their own. */
+  static ofPrinter(reply: Message): AttributeSet {
+    return new AttributeSet(
+      reply.groups
+        .filter(({ tag }) => !tag.startsWith('unsupported'))
+        .flatMap((group) => group.attributes)
+        .filter(({ name }) => !/^(attributes-|status-message)/.test(name)),
+    );
   }
 
   static each(message: Message, tag: string): AttributeSet[] {
@@ -173,4 +183,8 @@ export function describe(value: unknown): string {
   if (typeof value !== 'object' || !value) return plainText(String(value));
   const members = Object.entries(value).map(([name, member]) => `${plainText(name)}=${describe(member)}`);
   return `{${members.join(' ')}}`;
+}
+
+export function describeValue(name: string, value: Value): string {
+  return describe(toPlain(name, value));
 }

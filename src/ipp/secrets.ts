@@ -4,8 +4,8 @@
 import type { Attribute, Message, Value } from './attributes.js';
 
 const SECRET_NAME = /(^|-)password$/;
-const MESSAGE_NAME = /-messages?$/;
-const HIDDEN = '[hidden]';
+export const MESSAGE_NAME = /-messages?$/;
+export const HIDDEN = '[hidden]';
 /** A service may send jobs with new PINs through one Printer for months. */
 const MAX_REMEMBERED = 64;
 

@@ -3,6 +3,7 @@
 import { EDGES } from '../geometry/rect.js';
 import { SIDES } from '../model/keywords.js';
 import { sizeInPwgName } from '../model/paper.js';
+import { toHundredths } from '../printer/capabilities/media-entries.js';
 
 /** A built-in printer: a laser that takes PDF, an inkjet that takes rasters, or a 203 dpi label printer. */
 export type PrinterKind = 'laser' | 'inkjet' | 'label';
@@ -23,7 +24,7 @@ interface Media {
 /** In hundredths of a millimetre. */
 function dimensionsOf(name: string): number[] {
   const { width, height } = sizeInPwgName(name)!;
-  return [width, height].map((points) => Math.round((points * 2540) / 72));
+  return [width, height].map(toHundredths);
 }
 
 function mediaSize([x, y]: (number | string)[]): Plain {

@@ -10,25 +10,24 @@ import { OP, STATUS, type Reply } from './protocol.js';
 const DESCRIBE_A_JOB = [OP.printJob, OP.validateJob, OP.createJob];
 const DESCRIBE_A_DOCUMENT = [OP.printJob, OP.validateJob, OP.sendDocument];
 
-function refusal(code: number, message: string): Reply {
-  return { code, message };
-}
-
 /** The reply to a request that the printer would not act on. */
 export function refusalOf(request: Message, printer: AttributeSet): Reply | undefined {
   const operation = AttributeSet.of(request, 'operation');
   const [first, second] = request.groups[0]?.attributes ?? [];
-  if (request.requestId <= 0) return refusal(STATUS.badRequest, 'The request-id must be above 0.');
+  if (request.requestId <= 0) return { code: STATUS.badRequest, message: 'The request-id must be above 0.' };
   if (first?.name !== 'attributes-charset' || second?.name !== 'attributes-natural-language')
-    return refusal(STATUS.badRequest, 'A request starts with attributes-charset and attributes-natural-language.');
+    return {
+      code: STATUS.badRequest,
+      message: 'A request starts with attributes-charset and attributes-natural-language.',
+    };
   if (!operation.has('printer-uri') && !operation.has('job-uri'))
-    return refusal(STATUS.badRequest, 'The request has no printer-uri or job-uri.');
+    return { code: STATUS.badRequest, message: 'The request has no printer-uri or job-uri.' };
   if (!printer.numbers('operations-supported').includes(request.code))
-    return refusal(STATUS.noOperation, 'The printer does not have this operation.');
+    return { code: STATUS.noOperation, message: 'The printer does not have this operation.' };
   if (request.code === OP.sendDocument && !operation.has('last-document'))
-    return refusal(STATUS.badRequest, 'Send-Document needs last-document.');
+    return { code: STATUS.badRequest, message: 'Send-Document needs last-document.' };
   if (DESCRIBE_A_JOB.includes(request.code) && printer.boolean('printer-is-accepting-jobs') === false)
-    return refusal(STATUS.notAccepting, 'The printer is not accepting jobs.');
+    return { code: STATUS.notAccepting, message: 'The printer is not accepting jobs.' };
   if (operation.boolean('ipp-attribute-fidelity') && unlistedIn(request, printer).length > 0)
     return withUnsupported({ code: STATUS.badAttributes }, unlistedIn(request, printer));
   return DESCRIBE_A_DOCUMENT.includes(request.code) ? documentRefusal(operation, printer) : undefined;
@@ -37,10 +36,10 @@ export function refusalOf(request: Message, printer: AttributeSet): Reply | unde
 function documentRefusal(operation: AttributeSet, printer: AttributeSet): Reply | undefined {
   const [format] = operation.keywords('document-format');
   if (format && !printer.keywords('document-format-supported').includes(format))
-    return refusal(STATUS.badFormat, `The printer does not take ${format}.`);
+    return { code: STATUS.badFormat, message: `The printer does not take ${format}.` };
   const [compression = 'none'] = operation.keywords('compression');
   if (compression !== 'none' && !printer.keywords('compression-supported').includes(compression))
-    return refusal(STATUS.noCompression, `The printer does not take ${compression} compression.`);
+    return { code: STATUS.noCompression, message: `The printer does not take ${compression} compression.` };
   return undefined;
 }
 

@@ -23,22 +23,14 @@ export async function readSavedReply(reply: SavedReply): Promise<readonly Attrib
   throw new FileError('corrupt', name, `it describes no printer: it has no document-format-supported. ${advice}`);
 }
 
-function parse(bytes: Buffer, name: string): Attribute[] {
+function parse(bytes: Buffer, name: string): readonly Attribute[] {
   let plain: unknown;
   try {
-    if (looksLikeIpp(bytes)) return printerAttributes(bytes);
+    if (looksLikeIpp(bytes)) return AttributeSet.ofPrinter(decodeMessage(bytes)).list;
     plain = JSON.parse(decodeText(bytes));
   } catch (cause) {
     if (cause instanceof LoadFailure) throw cause;
     throw new FileError('corrupt', name, `it is neither a whole IPP reply nor JSON (${messageOf(cause)}).`, { cause });
   }
   return isPlainObject(plain) ? fromPlain(plain, 'reply') : [];
-}
-
-/** Some printers put their attributes into the wrong group, so every group is read. */
-function printerAttributes(bytes: Buffer): Attribute[] {
-  return decodeMessage(bytes)
-    .groups.filter(({ tag }) => tag !== 'unsupported-attributes-tag')
-    .flatMap(({ attributes }) => attributes)
-    .filter(({ name }) => !/^(attributes-|status-message)/.test(name));
 }

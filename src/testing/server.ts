@@ -6,10 +6,11 @@ import https from 'node:https';
 import type { AddressInfo, Server } from 'node:net';
 import type { Message } from '../ipp/attributes.js';
 import { DecodeError, decodeMessage, looksLikeIpp, tryDecode } from '../ipp/decode.js';
+import { HEADER } from '../ipp/wire.js';
 import { messageOf } from '../support/errors.js';
 import { STATUS, replyBytes, type Reply } from './protocol.js';
 
-export interface ServerOptions {
+interface ServerOptions {
   port?: number;
   tls?: { key: Buffer; cert: Buffer };
   /** Sees each request before its body. A true result means that it has dealt with it. */
@@ -30,14 +31,10 @@ export interface Listener {
   close: () => Promise<void>;
 }
 
-export interface IppServer extends Listener {
+interface IppServer extends Listener {
   server: http.Server;
   port: number;
 }
-
-/** A request starts with two bytes of version, two of operation and four of request-id. */
-const OPERATION_END = 4;
-const HEADER_SIZE = 8;
 
 export async function listen(options: ServerOptions): Promise<IppServer> {
   const handler: http.RequestListener = (request, response) => receive(request, response, options);
@@ -88,9 +85,9 @@ function receive(request: http.IncomingMessage, response: http.ServerResponse, o
 
 function respond(body: Buffer, response: http.ServerResponse, { answer }: ServerOptions): void {
   const send = (bytes: Buffer): void => void response.setHeader('Content-Type', 'application/ipp').end(bytes);
-  if (body.length >= HEADER_SIZE && !looksLikeIpp(body))
+  if (body.length >= HEADER.size && !looksLikeIpp(body))
     return send(
-      replyBytes({ code: STATUS.oldVersion }, { version: '1.1', requestId: body.readInt32BE(OPERATION_END) }),
+      replyBytes({ code: STATUS.oldVersion }, { version: '1.1', requestId: body.readInt32BE(HEADER.requestId) }),
     );
   let message: Message;
   try {
@@ -105,6 +102,6 @@ function respond(body: Buffer, response: http.ServerResponse, { answer }: Server
 
 function renumbered(reply: Buffer, { requestId }: Message): Buffer {
   const copy = Buffer.from(reply);
-  if (copy.length >= HEADER_SIZE && looksLikeIpp(copy)) copy.writeInt32BE(requestId, OPERATION_END);
+  if (copy.length >= HEADER.size && looksLikeIpp(copy)) copy.writeInt32BE(requestId, HEADER.requestId);
   return copy;
 }

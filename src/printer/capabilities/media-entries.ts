@@ -1,7 +1,7 @@
-// The entries of a printer's media lists, read from collections and from names.
+// The entries of a printer's media lists, read from collections and from names, and a paper as a collection.
 import { MM } from '../../geometry/length.js';
 import { EDGES, marginsFrom, sameSize, type Margins, type Size } from '../../geometry/rect.js';
-import type { AttributeSet } from '../../ipp/attributes.js';
+import { COLLECTION, attribute, type Attribute, type AttributeSet } from '../../ipp/attributes.js';
 import { sizeInPwgName } from '../../model/paper.js';
 
 /** One entry of a printer's media lists, in points. */
@@ -58,17 +58,19 @@ export function fromCollection(collection: AttributeSet): MediaEntry[] {
   const range = rangeOf(collection.collections('media-size')[0]);
   const hasMargins = EDGES.every((side) => (collection.number(`media-${side}-margin`) ?? -1) >= 0);
   const margins = hasMargins ? marginsFrom((side) => toPoints(collection.number(`media-${side}-margin`)!)) : undefined;
-  return range
-    ? [
-        {
-          ...range.max,
-          range,
-          margins,
-          source: collection.string('media-source'),
-          type: collection.string('media-type'),
-        },
-      ]
-    : [];
+  const [source, type] = [collection.string('media-source'), collection.string('media-type')];
+  return range ? [{ ...range.max, range, margins, source, type }] : [];
+}
+
+export function sizeAttribute({ width, height }: Size): Attribute {
+  return attribute('media-size', COLLECTION, [
+    attribute('x-dimension', 'integer', toHundredths(width)),
+    attribute('y-dimension', 'integer', toHundredths(height)),
+  ]);
+}
+
+export function marginAttributes(margins: Margins): Attribute[] {
+  return EDGES.map((edge) => attribute(`media-${edge}-margin`, 'integer', toHundredths(margins[edge])));
 }
 
 export function fromName(name: string): Media[] {

@@ -7,7 +7,7 @@ import { SIDES, type Resolution } from '../../model/keywords.js';
 import type { HeadStatus } from '../../output/thermal/language.js';
 import { isCupsQueue } from './description.js';
 import { supportedFormats } from './formats.js';
-import { toHundredths } from './media-entries.js';
+import { sizeAttribute, toHundredths } from './media-entries.js';
 import { MediaCatalog } from './media.js';
 import { PLAIN_PROBLEMS } from './status.js';
 
@@ -24,10 +24,10 @@ const STOPPED = 5;
 const LARGEST = 200 * INCH;
 const LONGEST_RECEIPT = 10_000 * MM;
 
-export type RawKind = 'port' | 'queue';
+type RawKind = 'port' | 'queue';
 
 /** What the user says of the printer. */
-export interface RawDescription {
+interface RawDescription {
   /** Absent for ready-made data. */
   format?: OutputFormat;
   mimeType: string;
@@ -88,7 +88,7 @@ export function describeRaw(reported: AttributeSet, kind: RawKind, description: 
     anySizeUpTo(longest),
     // Not rounded, as they are never sent: the printable width must stay a whole number of dots.
     ...EDGES.map((edge) => attribute(`media-${edge}-margin-supported`, 'integer', (margins[edge] * 100) / MM)),
-    ...(defaultSize ? [defaultMedia(defaultSize)] : []),
+    ...(defaultSize ? [attribute('media-col-default', COLLECTION, [sizeAttribute(defaultSize)])] : []),
     ...(resolution ? [defaultResolutionOf(resolution)] : []),
   ];
   return new AttributeSet([...described, ...reported.list]);
@@ -128,12 +128,4 @@ function anySizeUpTo(length: number): Attribute {
     attribute('x-dimension', 'rangeOfInteger', { lower: 1, upper: toHundredths(LARGEST) }),
     attribute('y-dimension', 'rangeOfInteger', { lower: 1, upper: toHundredths(length) }),
   ]);
-}
-
-function defaultMedia({ width, height }: Size): Attribute {
-  const size = [
-    attribute('x-dimension', 'integer', toHundredths(width)),
-    attribute('y-dimension', 'integer', toHundredths(height)),
-  ];
-  return attribute('media-col-default', COLLECTION, [attribute('media-size', COLLECTION, size)]);
 }

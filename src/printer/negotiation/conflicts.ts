@@ -1,19 +1,15 @@
 // Changes a job until it breaks none of the printer's constraints. The pages are laid out by now, so the paper and its
 // margins stay, and another setting gives way.
-import { EDGES } from '../../geometry/rect.js';
-import { AttributeSet, attribute, type Attribute } from '../../ipp/attributes.js';
+import { AttributeSet, attribute, describeValue, type Attribute } from '../../ipp/attributes.js';
 import { parseCupsOptions } from '../../model/cups-options.js';
 import { fieldNamedBy } from '../../model/named-options.js';
 import type { PrintSettings } from '../../model/print-settings.js';
 import { UsageError } from '../../support/errors.js';
-import { toHundredths } from '../capabilities/media-entries.js';
+import { marginAttributes } from '../capabilities/media-entries.js';
 import { CONFIDENTIAL_OPTIONS } from './confidential.js';
-import { MARGIN_MEMBER, breaks, flattened, matchOf, textOf } from './constraints.js';
+import { MARGIN_MEMBER, breaks, flattened, matchOf } from './constraints.js';
 import type { Constraint, JobFacts } from './constraints.js';
 import type { Terms } from './terms.js';
-
-/** Gives the terms for some settings, without regard to constraints. */
-export type Negotiator = (settings: PrintSettings) => Terms;
 
 interface Attempt {
   settings: PrintSettings;
@@ -40,11 +36,10 @@ const SETTING_NAMES = new Map([
 
 function factsOf(printer: AttributeSet, terms: Terms): JobFacts {
   const { paper, statesPaper, tray, mediaType, resolution } = terms;
-  const margins = EDGES.map((edge) => attribute(`media-${edge}-margin`, 'integer', toHundredths(paper.margins[edge])));
   // A raster's header or a PPD option may say these where no attribute does.
   const planned = [
     attribute('document-format', 'mimeMediaType', terms.mimeType),
-    ...(statesPaper ? margins : []),
+    ...(statesPaper ? marginAttributes(paper.margins) : []),
     ...(tray ? [attribute('media-source', 'keyword', tray)] : []),
     ...(mediaType ? [attribute('media-type', 'keyword', mediaType)] : []),
     ...(terms.statesResolution ? [attribute('printer-resolution', 'resolution', { ...resolution, units: 3 })] : []),
@@ -93,23 +88,26 @@ function changesFor(printer: AttributeSet, constraint: Constraint, names: string
     attributes
       .filter(({ name }) => names.includes(name) && !FIXED.test(name) && !CONFIDENTIAL_OPTIONS.includes(name))
       .toSorted((a, b) => Number(isAsked(a.name, asked)) - Number(isAsked(b.name, asked)))
-      .flatMap(({ name, values }) => values.map((value) => ({ name, value: textOf(name, value) })));
+      .flatMap(({ name, values }) => values.map((value) => ({ name, value: describeValue(name, value) })));
   return [...toChanges(constraint.remedies), ...toChanges(others)];
 }
 
 function inWords(name: string, { terms, facts }: Attempt): string {
   if (name === 'media-size') return `paper ${terms.paper.name}`;
   if (MARGIN_MEMBER.test(name)) return facts.values.number(name) === 0 ? 'borderless' : 'these margins';
-  const values = facts.values.values(name).map((value) => textOf(name, value));
+  const values = facts.values.values(name).map((value) => describeValue(name, value));
   return `${SETTING_NAMES.get(name) ?? name} ${values.join(',')}`;
 }
 
-/** The terms for `asked`, with a warning for each of its settings that gave way and a note for each default that did. */
+/**
+ * The terms for `asked`, with a warning for each of its settings that gave way and a note for each default that did.
+ * `termsFor` has no regard to constraints.
+ */
 export function resolveConflicts(
   printer: AttributeSet,
   constraints: Constraint[],
   asked: PrintSettings,
-  termsFor: Negotiator,
+  termsFor: (settings: PrintSettings) => Terms,
 ): Terms {
   const attemptWith = (settings: PrintSettings): Attempt => {
     const terms = termsFor(settings);

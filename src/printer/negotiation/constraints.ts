@@ -1,9 +1,9 @@
 // Combinations that a printer forbids: job-constraints-supported of PWG 5100.13. A constraint lists attributes, each
 // with one or more values, and a job breaks it when it has one of the values of every attribute.
 import type { Size } from '../../geometry/rect.js';
-import { AttributeSet, describe, type Attribute, type Value } from '../../ipp/attributes.js';
+import { AttributeSet, describeValue, type Attribute, type Value } from '../../ipp/attributes.js';
 import { sizeInPwgName } from '../../model/paper.js';
-import { isSameSize } from '../capabilities/media-entries.js';
+import { isSameSize, toPoints } from '../capabilities/media-entries.js';
 
 export interface Constraint {
   /** With the members of media-col among them, as if they were attributes. */
@@ -48,11 +48,6 @@ export function constraintsOf(printer: AttributeSet): Constraint[] {
   });
 }
 
-/** A value as `lp -o` would take it. */
-export function textOf(name: string, value: Value): string {
-  return describe(new AttributeSet([{ name, values: [value] }]).toJSON()[name]);
-}
-
 /** Sizes are compared as lengths, since printers have several names for one, and round each in their own way. */
 function isSizeOf(paper: Size, { data }: Value): boolean {
   if (typeof data === 'string') {
@@ -62,7 +57,7 @@ function isSizeOf(paper: Size, { data }: Value): boolean {
   const size = new AttributeSet(Array.isArray(data) ? data : []);
   const nearestIn = (name: string, points: number): number => {
     const { lower, upper } = size.range(name) ?? { lower: NaN, upper: NaN };
-    return Math.min(Math.max(points, (lower * 72) / 2540), (upper * 72) / 2540);
+    return Math.min(Math.max(points, toPoints(lower)), toPoints(upper));
   };
   const nearest = { width: nearestIn('x-dimension', paper.width), height: nearestIn('y-dimension', paper.height) };
   return isSameSize(nearest, paper);
@@ -73,7 +68,7 @@ function isAmong(name: string, value: Value, forbidden: Value[]): boolean {
   return forbidden.some((each) => {
     const range = new AttributeSet([{ name, values: [each] }]).range(name);
     if (range && typeof data === 'number') return data >= range.lower && data <= range.upper;
-    return textOf(name, each).toLowerCase() === textOf(name, value).toLowerCase();
+    return describeValue(name, each).toLowerCase() === describeValue(name, value).toLowerCase();
   });
 }
 

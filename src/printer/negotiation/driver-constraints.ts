@@ -1,10 +1,10 @@
 // A PPD's UIConstraints among paper, tray, media type and sides, as IPP constraints. cupsd neither lists nor enforces
 // them. Those about installed hardware are left out, since many queues have never been told what is installed.
-import { COLLECTION, attribute, type Attribute, type AttributeSet } from '../../ipp/attributes.js';
+import { attribute, type Attribute, type AttributeSet } from '../../ipp/attributes.js';
 import { SIDES } from '../../model/keywords.js';
 import type { Paper } from '../../model/paper.js';
 import type { Ppd } from '../../model/ppd.js';
-import { toHundredths } from '../capabilities/media-entries.js';
+import { sizeAttribute } from '../capabilities/media-entries.js';
 import type { Constraint } from './constraints.js';
 import { SIDES_CHOICES, SIDES_OPTIONS, TRAY_OPTIONS } from './driver-options.js';
 
@@ -22,11 +22,7 @@ function sizeCondition(papers: Paper[], choice: string | undefined): Attribute |
   const paper = papers.find(({ ppdName }) => ppdName === choice);
   // A size may be listed again as borderless, and a constraint on one of the two says nothing of the other.
   const isAlone = papers.filter(({ width, height }) => width === paper?.width && height === paper.height).length === 1;
-  if (!paper || !isAlone) return undefined;
-  return attribute('media-size', COLLECTION, [
-    attribute('x-dimension', 'integer', toHundredths(paper.width)),
-    attribute('y-dimension', 'integer', toHundredths(paper.height)),
-  ]);
+  return paper && isAlone ? sizeAttribute(paper) : undefined;
 }
 
 function conditionOf(

@@ -1,10 +1,9 @@
 // A job's choices as IPP Job Template attributes.
-import { EDGES } from '../../geometry/rect.js';
 import { AttributeSet, COLLECTION, attribute, type Attribute } from '../../ipp/attributes.js';
 import { isRaster, traitsOf } from '../../model/formats.js';
 import { qualityEnum } from '../../model/keywords.js';
 import type { PrintSettings } from '../../model/print-settings.js';
-import { toHundredths } from '../capabilities/media-entries.js';
+import { marginAttributes, sizeAttribute } from '../capabilities/media-entries.js';
 import type { MediaCatalog } from '../capabilities/media.js';
 import { hasOwnMediaDefault } from '../capabilities/queue-default.js';
 import { isCupsQueue } from '../capabilities/description.js';
@@ -31,16 +30,8 @@ export function mediaAttributes(printer: AttributeSet, catalog: MediaCatalog, ch
   const needsCollection = paper.isCustom || sourceAndType.length > 0;
   if (!members.includes('media-size') && !(needsCollection && printer.has('media-col-default'))) return byName;
 
-  const size = [
-    attribute('x-dimension', 'integer', toHundredths(paper.width)),
-    attribute('y-dimension', 'integer', toHundredths(paper.height)),
-  ];
-  const margins = EDGES.map((side) => attribute(`media-${side}-margin`, 'integer', toHundredths(paper.margins[side])));
-  const all = [
-    attribute('media-size', COLLECTION, size),
-    ...(catalog.margins.areListed(paper, paper.margins) ? margins : []),
-    ...sourceAndType,
-  ];
+  const margins = catalog.margins.areListed(paper, paper.margins) ? marginAttributes(paper.margins) : [];
+  const all = [sizeAttribute(paper), ...margins, ...sourceAndType];
   const taken = all.filter(({ name }) => members.length === 0 || members.includes(name));
   // cupsd adds a queue's own media-default to a job that has only media-col, and then prefers it.
   return [attribute('media-col', COLLECTION, taken), ...(hasOwnMediaDefault(printer) ? byName : [])];

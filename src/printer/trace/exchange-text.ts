@@ -1,6 +1,6 @@
 // An exchange as text that a person can read, and paste into a report.
 
-import { AttributeSet, describe, type Attribute } from '../../ipp/attributes.js';
+import { describeValue, type Attribute } from '../../ipp/attributes.js';
 import { tryDecode } from '../../ipp/decode.js';
 import { operationName, statusName } from '../../ipp/registry.js';
 import { plainText } from '../../support/text-file.js';
@@ -20,10 +20,9 @@ const FAULTS: Record<WireFault, string> = {
   stopped: 'Platen stopped waiting for this.',
 };
 
-function attributeLine(attribute: Attribute): string {
-  const types = [...new Set(attribute.values.map(({ type }) => type.replace(/WithoutLanguage|^beg/, '')))];
-  const [value] = Object.values(new AttributeSet([attribute]).toJSON());
-  return `    ${plainText(attribute.name)} (${types.join(', ')}) = ${describe(value)}`;
+function attributeLine({ name, values }: Attribute): string {
+  const types = [...new Set(values.map(({ type }) => type.replace(/WithoutLanguage|^beg/, '')))];
+  return `    ${plainText(name)} (${types.join(', ')}) = ${values.map((value) => describeValue(name, value)).join(',')}`;
 }
 
 function dump(bytes: Buffer): string[] {

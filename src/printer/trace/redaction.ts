@@ -6,18 +6,16 @@ import { parseUri, withoutCredentials } from '../../ipp/address.js';
 import { TEXT, type Attribute, type Value } from '../../ipp/attributes.js';
 import { tryDecode } from '../../ipp/decode.js';
 import { encodeMessage } from '../../ipp/encode.js';
-import { spellingsOf } from '../../ipp/secrets.js';
+import { HIDDEN, MESSAGE_NAME, spellingsOf } from '../../ipp/secrets.js';
 import { isPlainObject } from '../../support/check.js';
 import { plainText } from '../../support/text-file.js';
 import type { WireExchange } from '../../support/trace.js';
 
-const HIDDEN = '[hidden]';
 /** Drivers have names of their own, such as LockedPrintPassword and UserPIN. */
 const SECRET_NAME = /(password|passwd|passcode|pin|secret|token)$|^password/i;
 const SECRET_HEADER = /^[^:]*(?:authorization|authentication-info|cookie)[^:]*: (.*)/i;
 /** A shorter secret turns up everywhere by chance, and the gaps would give it away. It is hidden only in messages. */
 const LEAST_DISTINCT = 4;
-const MESSAGE_NAME = /-messages?$/;
 /** These and the names of attributes are IPP's own words, which a replay needs even if the password is one of them. */
 const VOCABULARY = ['keyword', 'mimeMediaType', 'charset', 'naturalLanguage', 'uriScheme'];
 const WORD = /^[a-z-]+$/;

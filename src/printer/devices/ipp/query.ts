@@ -1,6 +1,6 @@
 // Asking an IPP printer about itself.
 
-import { AttributeSet, type Message } from '../../../ipp/attributes.js';
+import { AttributeSet } from '../../../ipp/attributes.js';
 import { IppClient, type IppVersion } from '../../../ipp/client.js';
 import { failedWith, replyOf } from '../../../ipp/refusal.js';
 import type { Exchange } from '../../../ipp/transport.js';
@@ -19,16 +19,6 @@ export function queuePath(name: string, isClass = false): string {
   return `/${isClass ? 'classes' : 'printers'}/${encodeURIComponent(name)}`;
 }
 
-/** The printer's attributes from any group, though RFC 8011, 4.2.5.2 wants them in a group of their own. */
-function attributesIn(reply: Message): AttributeSet {
-  return new AttributeSet(
-    reply.groups
-      .filter(({ tag }) => !tag.startsWith('unsupported'))
-      .flatMap((group) => group.attributes)
-      .filter(({ name }) => !/^(attributes-|status-message)/.test(name)),
-  );
-}
-
 function isFull(attributes: AttributeSet): boolean {
   return attributes.has('document-format-supported') && attributes.list.length > FEW_ATTRIBUTES;
 }
@@ -39,11 +29,11 @@ export async function getAttributes(
   exchange: Exchange,
 ): Promise<AttributeSet> {
   try {
-    return attributesIn(await client.request('Get-Printer-Attributes', { ...exchange, wanted }));
+    return AttributeSet.ofPrinter(await client.request('Get-Printer-Attributes', { ...exchange, wanted }));
   } catch (error) {
     // A printer may object to one name that was asked for, and send all the rest with its error status.
     const reply = replyOf(error);
-    const attributes = reply && attributesIn(reply);
+    const attributes = reply && AttributeSet.ofPrinter(reply);
     const isAnswer = attributes && (wanted.includes('all') ? isFull(attributes) : attributes.has('printer-state'));
     if (!isAnswer) throw error;
     return attributes;
