@@ -8,7 +8,7 @@ const PHASES = { reading: 'Reading', rendering: 'Rendering', sending: 'Sending',
 const CONTROL = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 
 /** File names and printers' words can hold control sequences; none may reach the terminal. */
-export function safe(text: string): string {
+function safe(text: string): string {
   return text.replace(CONTROL, (character) => (/\s/.test(character) ? ' ' : '\ufffd'));
 }
 

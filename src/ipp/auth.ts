@@ -4,7 +4,7 @@ import { userInfo } from 'node:os';
 import { crypto } from '../support/lazy.js';
 import type { Credentials } from './address.js';
 
-export interface Challenge {
+interface Challenge {
   /** In lower case. */
   scheme: string;
   parameters: Map<string, string>;

@@ -27,6 +27,7 @@ export class KeptConnections {
     return undefined;
   }
 
+  /** Has each connection kept for the next request, for a few seconds from now. */
   static expectMore(address: Address): void {
     const kept = KeptConnections.of(address) ?? new KeptConnections();
     kept.#wantedUntil = now() + DEMAND_LASTS;

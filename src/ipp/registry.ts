@@ -65,7 +65,7 @@ export type Operation =
   | 'Identify-Printer'
   | keyof typeof CUPS_OPERATIONS;
 
-export function hex(code: number, digits = 2): string {
+function hex(code: number, digits = 2): string {
   return `0x${code.toString(16).padStart(digits, '0')}`;
 }
 

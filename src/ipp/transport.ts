@@ -113,11 +113,6 @@ export class Transport {
     }
   }
 
-  /** Has each connection kept for the next request, for a few seconds from now. */
-  expectMore(): void {
-    KeptConnections.expectMore(this.address);
-  }
-
   /**
    * A kept connection may have died, and that must leave no doubt. So only a question goes on one unannounced, and
    * anything else waits for the printer's "continue". Resolves to nothing if the request is to go on a new connection.

@@ -3,6 +3,7 @@
 import { isOver, jobsLabel } from '../printer/devices/job-status.js';
 import type { PrintJob } from '../printer/devices/print-job.js';
 import { acceptedPart, type JobPart, type Order, type Payload } from '../printer/devices/device.js';
+import { briefly } from '../printer/devices/retry.js';
 import type { Terms } from '../printer/negotiation/terms.js';
 import type { Printer } from '../printer/printer.js';
 import { AbortError, JobError, OutcomeUnknownError, UsageError, messageOf } from '../support/errors.js';
@@ -13,8 +14,6 @@ import { sendRecorded } from './keys/recorded-send.js';
 import type { PlannedJob } from './plan.js';
 import { rethrowWithFormats } from './refused-format.js';
 
-/** How long cancelling may take once the signal has fired. */
-const CANCEL_MS = 3000;
 const MOST_NAMES = 10;
 
 export function orderFor({ printer, terms, name }: PlannedJob, context: RunContext): Order {
@@ -151,7 +150,7 @@ async function partialFailure(
   const numbers = sent.ids.length > 0 ? ` as ${jobsLabel(sent.ids).toLowerCase()}` : '';
   let message = `${sentCount} of ${partCount} parts had been sent${numbers}. Then: ${messageOf(cause)}`;
   if (sent.ids.length > 0 && (cause instanceof AbortError || signal.aborted)) {
-    const brief = { signal: AbortSignal.timeout(CANCEL_MS) };
+    const brief = { signal: briefly() };
     const failure = await sent.cancel(brief).catch((error: unknown) => error);
     if (failure) message += ` ${messageOf(failure)}`;
     // One part that refuses says no more than its printer did, so it is asked whether it has finished.

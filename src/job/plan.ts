@@ -57,7 +57,7 @@ export interface PagesToLayOut {
 }
 
 /** What is decided before layout. Both are set if there is a printer. */
-export interface Setup {
+interface Setup {
   /** As the job describes it. */
   printer: Printer | undefined;
   media: MediaChoice | undefined;

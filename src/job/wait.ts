@@ -1,11 +1,10 @@
 import { explain, hasFailed, isOver, jobFailure, type JobStatus } from '../printer/devices/job-status.js';
 import type { PrintJob } from '../printer/devices/print-job.js';
+import { briefly } from '../printer/devices/retry.js';
 import { AbortError, JobError, OutcomeUnknownError } from '../support/errors.js';
 import { withJob } from './callbacks.js';
 import type { RunContext } from './context.js';
 import { rethrowWithPrinter } from './delivery.js';
-
-const CANCEL_SECONDS = 3;
 
 /** Waits for a job to end. If the caller's signal fires meanwhile, the job is cancelled. */
 export async function waitOrCancel(job: PrintJob, { signal, progress }: RunContext): Promise<void> {
@@ -30,11 +29,7 @@ export async function waitOrCancel(job: PrintJob, { signal, progress }: RunConte
 
 /** Resolves only if the job turns out to have ended well already. */
 async function cancel(job: PrintJob, cause: AbortError): Promise<void> {
-  const briefly = (): { signal: AbortSignal } => ({ signal: AbortSignal.timeout(CANCEL_SECONDS * 1000) });
-  const failure = await job.cancel(briefly()).then(
-    () => undefined,
-    (error: unknown) => error,
-  );
+  const failure = await job.cancel({ signal: briefly() }).catch((error: unknown) => error);
   // Only some of its parts could be cancelled, and the error says which.
   if (failure instanceof JobError || failure instanceof OutcomeUnknownError) throw failure;
   if (!failure) {
@@ -43,7 +38,7 @@ async function cancel(job: PrintJob, cause: AbortError): Promise<void> {
     const message = `Job ${job.id} was cancelled on request; ${outcome}.`;
     throw Object.assign(new JobError('job-canceled', message, job.id, { cause }), { jobIds: job.ids, printedNothing });
   }
-  const status = await job.refresh(briefly()).catch(() => undefined);
+  const status = await job.refresh({ signal: briefly() }).catch(() => undefined);
   if (status && hasFailed(status)) throw jobFailure(status);
   if (!status || !isOver(status))
     throw new OutcomeUnknownError(`Job ${job.id} could not be cancelled, and may yet print.`, job.id, { cause });

@@ -7,7 +7,7 @@ import type { AttributeSet } from '../ipp/attributes.js';
 import { SHEET_BACKS } from '../model/keywords.js';
 import { readSide, type RasterSide } from '../input/image/codecs/printer-raster.js';
 
-export interface PrintedDocument {
+interface PrintedDocument {
   /** What errors call it. */
   name: string;
   data: Buffer;

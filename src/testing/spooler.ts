@@ -21,7 +21,7 @@ export interface SpooledJob {
   sheets?: number;
 }
 
-export interface SpoolerOptions {
+interface SpoolerOptions {
   /** What the printer says of itself at this moment. */
   describePrinter: () => readonly Attribute[];
   /** What it says of a job, beyond `jobGroup`. */

@@ -36,7 +36,7 @@ async function readDirectives(name: string): Promise<Directive[]> {
   return directives;
 }
 
-export interface CupsServer {
+interface CupsServer {
   address: Address;
   credentials: Credentials;
   version?: '1.1';

@@ -2,7 +2,7 @@ import { listOf, record, text } from '../../support/check.js';
 import { configPath, loadStored, saveStored, type StoredKind } from '../../support/stored.js';
 
 /** Printers by the name or URI that opens them. */
-export interface Preferences {
+interface Preferences {
   default?: string;
   favorites?: string[];
 }

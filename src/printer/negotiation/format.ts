@@ -9,7 +9,7 @@ import { hidesItsFormats } from '../capabilities/raw.js';
 import { isSameResolution, maxBytes, type Unmet } from './choices.js';
 import { mayIgnoreHold } from './confidential.js';
 
-export interface FormatNeeds {
+interface FormatNeeds {
   asked?: OutputFormat;
   color?: ColorMode;
   resolution?: Resolution;

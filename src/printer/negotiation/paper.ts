@@ -12,7 +12,7 @@ import { chooseKeyword, unmetInto, type OptionsAtFault, type Unmet } from './cho
 import { forbidsBorderless } from './constraints.js';
 import { mention } from '../../support/mention.js';
 
-export interface PaperRequest {
+interface PaperRequest {
   /** The paper is only a sample piece of a roll. */
   isCut?: boolean;
   paper?: Paper;
@@ -23,7 +23,7 @@ export interface PaperRequest {
   printer?: string;
 }
 
-export interface PaperChoice {
+interface PaperChoice {
   /** As the printer feeds it, with its margins. */
   paper: Paper;
   /** The tray asked for, or the only one that holds this paper. */
@@ -46,7 +46,7 @@ export interface MediaChoice extends PaperChoice {
   cutTo(length: number): MediaChoice;
 }
 
-export interface MediaRequest {
+interface MediaRequest {
   settings: PrintSettings;
   paper?: Paper;
   printer?: string;

@@ -10,7 +10,7 @@ import { pieceOf, type Roll } from '../capabilities/rolls.js';
 /** When paper is cut to the content: never, when it comes off a roll, or whenever the printer can. */
 export type Cutting = 'never' | 'rolls' | 'always';
 
-export interface RollChoice {
+interface RollChoice {
   /** The size to ask the printer for, as it is fed. */
   size: Size | undefined;
   roll?: Roll;

@@ -35,7 +35,7 @@ const MAX_MESSAGE = 2000;
 /** In seconds. A disk that hangs must not keep a job's outcome from its caller. */
 const LONGEST_FINISH = 5;
 
-export class Trace extends Tracer {
+class Trace extends Tracer {
   readonly #startedAt = now();
   readonly #redaction = new Redaction();
   readonly #folder: TraceFolder | undefined;

@@ -1,5 +1,6 @@
 import { TEXT, attribute, type Attribute, type AttributeSet } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
+import { KeptConnections } from '../../../ipp/kept-connections.js';
 import type { Exchange } from '../../../ipp/transport.js';
 import type { Trouble } from '../job-status.js';
 import {
@@ -65,7 +66,7 @@ export class IppDevice implements Device {
   }
 
   expectMore(): void {
-    this.client.transport.expectMore();
+    KeptConnections.expectMore(this.client.transport.address);
   }
 
   settle(unsettled: Unsettled): Promise<Verdict> {

@@ -2,6 +2,7 @@
 // that has left the list is asked about by itself, and the questions go one at a time.
 import type { AttributeSet } from '../../../ipp/attributes.js';
 import type { IppClient } from '../../../ipp/client.js';
+import { KeptConnections } from '../../../ipp/kept-connections.js';
 import { failedWith } from '../../../ipp/refusal.js';
 import { Slots, now, sleep } from '../../../support/async.js';
 import { PrinterError } from '../../../support/errors.js';
@@ -59,7 +60,7 @@ export class SharedPolls {
     const since = now();
     const alone = (): Promise<AttributeSet> => getSameJob(client, known, options);
     const together = async (): Promise<AttributeSet> => {
-      client.transport.expectMore();
+      KeptConnections.expectMore(client.transport.address);
       // A trace must hold the answers that its call went by.
       if (tracing()) return alone();
       if (this.#round.askedAt < since) await this.#list(client, options.signal);
