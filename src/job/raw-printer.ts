@@ -64,7 +64,7 @@ export function describedBy(printer: Printer, job: JobDescription): Printer {
 function sizeToAssume(printer: Printer, format: OutputFormat, pages: readonly Item[]): Size | undefined {
   const { isBilevel, isForRolls } = FORMATS[format];
   if (printer.catalog.default) return printer.catalog.default;
-  if (!isBilevel) return pages.every(({ isDocument }) => isDocument) ? sharedSize(pages) : undefined;
+  if (!isBilevel) return pages.every(({ isPdfPage }) => isPdfPage) ? sharedSize(pages) : undefined;
 
   const size = isForRolls ? undefined : sharedSize(pages);
   // A wider page is more likely a label on a sheet of office paper.

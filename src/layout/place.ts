@@ -17,13 +17,13 @@ import {
 } from '../geometry/rect.js';
 import { invalidOption } from '../support/errors.js';
 import type { Fit, Layout } from './options.js';
-import { captionHeight, hasRoom, isWholeDocument, type IndexedItem, type Item, type Placement } from './sheet.js';
+import { captionHeight, hasRoom, isWholePdfPage, type IndexedItem, type Item, type Placement } from './sheet.js';
 
 /** Paper sizes are rounded by printers and PDFs alike; less than this is not a cut. */
 export const SLACK = 0.5;
 
 export function fitOf(item: Item, layout: Layout): Fit {
-  return layout.fit ?? (isWholeDocument(item) && !layout.size ? 'shrink' : 'contain');
+  return layout.fit ?? (isWholePdfPage(item) && !layout.size ? 'shrink' : 'contain');
 }
 
 /** How the item is turned for a space of this shape, and its size then. */

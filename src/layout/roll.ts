@@ -25,7 +25,7 @@ import {
   captionHeight,
   hasRoom,
   isFreeToTurn,
-  isWholeDocument,
+  isWholePdfPage,
   sheetOn,
   type IndexedItem,
   type Item,
@@ -133,7 +133,7 @@ function turnOnRoll(item: Item, { paper, layout, width, leastRoom }: Cutter): nu
   if (item.width <= paper.width + PAGE_ROUNDING || item.height >= item.width) return 0;
   if (item.hasTrueSize) {
     const fitsTurned = item.height <= paper.width + PAGE_ROUNDING;
-    return fitsTurned || item.isDocument || item.width >= item.height * STRIP_SHAPE ? 270 : 0;
+    return fitsTurned || item.isPdfPage || item.width >= item.height * STRIP_SHAPE ? 270 : 0;
   }
   // With no size to go by: upright it would not fill the shortest piece, and turned it still has pixels to spare.
   return (item.height * width) / item.width < leastRoom && item.height >= width ? 270 : 0;
@@ -160,7 +160,7 @@ function piecesFor(item: IndexedItem, cutter: Cutter, reports: Reports): Sheet[]
     if (isLabel && hasRoom(areas.area)) return [sheetOn(areas, [place(item, areas.area, { ...layout, rotate: turn })])];
   }
 
-  const fit = !layout.fit && !layout.long && item.isDocument ? 'shrink' : layout.fit;
+  const fit = !layout.fit && !layout.long && item.isPdfPage ? 'shrink' : layout.fit;
   const whole = atWidth(item, cutter.width, { ...layout, rotate: turn, fit });
   warnIfTooWide(item, size, cutter, reports);
 
@@ -188,7 +188,7 @@ function piecesFor(item: IndexedItem, cutter: Cutter, reports: Reports): Sheet[]
 /** `size` is the item's once it is turned. */
 function warnIfTooWide(item: IndexedItem, size: Size, cutter: Cutter, { warn }: Reports): void {
   const { paper, layout, limits, width } = cutter;
-  const hasSizeToKeep = item.isDocument || (item.hasTrueSize && !limits.isNamed);
+  const hasSizeToKeep = item.isPdfPage || (item.hasTrueSize && !limits.isNamed);
   if (layout.fit || layout.long || !hasSizeToKeep || size.width <= paper.width + PAGE_ROUNDING) return;
   const percent = Math.round(((layout.scale ?? 100) * width) / size.width);
   warn(
@@ -200,7 +200,7 @@ function warnIfTooWide(item: IndexedItem, size: Size, cutter: Cutter, { warn }: 
 /** A PDF page made for the roll's full width has its own margins, so it is placed by the paper's edges. */
 function takesWholeWidth(item: Item, size: Size, { paper, layout, limits, width }: Cutter): boolean {
   const { fit, long } = layout;
-  if (!isWholeDocument(item) || !leavesPageAlone(layout)) return false;
+  if (!isWholePdfPage(item) || !leavesPageAlone(layout)) return false;
   const keepsSize = fit === 'actual' || fit === 'shrink' || (!fit && !long);
   const isMadeForRoll = size.width > width + SLACK && size.width <= paper.width + PAGE_ROUNDING;
   return keepsSize && isMadeForRoll && size.height <= limits.maxLength;

@@ -9,8 +9,7 @@ import type { Layout } from './options.js';
 
 /** An input page: its upright size at its own density. */
 export interface Item extends Size {
-  /** A PDF page. */
-  isDocument?: boolean;
+  isPdfPage?: boolean;
   /** A cropped or trimmed part of a page. */
   isExcerpt?: boolean;
   /** Someone chose its size on paper; it does not just follow from a count of pixels. */
@@ -35,8 +34,8 @@ export interface Reports {
 }
 
 /** A whole PDF page brings its own margins, and keeps its size where it can. */
-export function isWholeDocument({ isDocument, isExcerpt }: Item): boolean {
-  return !!isDocument && !isExcerpt;
+export function isWholePdfPage({ isPdfPage, isExcerpt }: Item): boolean {
+  return !!isPdfPage && !isExcerpt;
 }
 
 export interface Placement {

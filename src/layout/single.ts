@@ -11,7 +11,7 @@ import {
   best,
   captionHeight,
   isFreeToTurn,
-  isWholeDocument,
+  isWholePdfPage,
   sheetOn,
   type IndexedItem,
   type Item,
@@ -52,11 +52,11 @@ function alone(item: IndexedItem, choices: SheetAreas[], layout: Layout): Sheet 
  */
 function takesWholePaper(item: Item, areas: SheetAreas, layout: Layout): boolean {
   if (!leavesPageAlone(layout)) return false;
-  if (layout.fit ? layout.fit !== 'actual' : !isWholeDocument(item)) return false;
+  if (layout.fit ? layout.fit !== 'actual' : !isWholePdfPage(item)) return false;
   const shown = turnFor(item, areas.paper, layout).size;
   const fitsSomehow =
     fitsIn(shown, areas.area, SLACK) ||
-    (!isWholeDocument(item) && isFreeToTurn(layout) && fitsIn(turned(shown), areas.area, SLACK));
+    (!isWholePdfPage(item) && isFreeToTurn(layout) && fitsIn(turned(shown), areas.area, SLACK));
   return fitsIn(shown, areas.paper, PAGE_ROUNDING) && !fitsSomehow;
 }
 
@@ -64,7 +64,7 @@ function onWholePaper(item: IndexedItem, areas: SheetAreas, layout: Layout): Pla
   const { turn, size } = turnFor(item, areas.paper, layout);
   const rect = alignIn(size, areas.paper, layout.align);
   const placement = { item: item.index, rect, turn, visible: intersect(rect, areas.paper), isCut: false };
-  if (isWholeDocument(item)) return withinReach(item, placement, areas.imageable, layout);
+  if (isWholePdfPage(item)) return withinReach(item, placement, areas.imageable, layout);
   const visible = intersect(rect, areas.imageable);
   return { ...placement, visible, isCut: !fitsIn(rect, visible, SLACK) };
 }

@@ -2,7 +2,7 @@
 import { MM } from '../geometry/length.js';
 import { inset, intersect } from '../geometry/rect.js';
 import type { Layout } from './options.js';
-import { areasOf, isWholeDocument, withBands, type Item, type Sheet } from './sheet.js';
+import { areasOf, isWholePdfPage, withBands, type Item, type Sheet } from './sheet.js';
 
 /** The text's distance from the page's edge: a share of the shorter side, within these lengths. */
 const CLEARANCE = { share: 0.04, least: 2 * MM, most: 8 * MM };
@@ -13,7 +13,7 @@ export function withoutStamps(item: Item, layout: Layout): Layout {
 }
 
 function isStamped(item: Item, { header, footer }: Layout): boolean {
-  return isWholeDocument(item) && !!(header || footer);
+  return isWholePdfPage(item) && !!(header || footer);
 }
 
 /** Adds the header and footer to a sheet that was laid out by `withoutStamps`. */

@@ -42,7 +42,7 @@ function mixedSizes({ pages, items, paper }: LaidOut): string | undefined {
   if (!paper) return undefined;
   const firstOfFile = new Map<unknown, Size>();
   for (const [index, { image, picture, size }] of pages.entries()) {
-    if (!items[index].isDocument) continue;
+    if (!items[index].isPdfPage) continue;
     const first = firstOfFile.get(image) ?? size;
     firstOfFile.set(image, first);
     if (![size, turned(size)].some((each) => sameSize(each, first, SAME_PAGE_SIZE)))
@@ -57,7 +57,7 @@ function whiteBars({ items, sheets, paper }: LaidOut, ticket: Ticket): string | 
   if (!borderless || !paper || !isZero(paper.margins) || asksForWhite !== undefined || !isOneToASheet(ticket))
     return undefined;
   const hasBars = sheets.some(({ format, placements }) =>
-    placements.some(({ item, visible }) => !items[item].isDocument && !fitsIn(format.adjustedPageRect, visible, MM)),
+    placements.some(({ item, visible }) => !items[item].isPdfPage && !fitsIn(format.adjustedPageRect, visible, MM)),
   );
   return hasBars
     ? `The picture is not the shape of ${paper.name}, so it has white bars. ${mention('fit', 'cover')} fills the paper, and cuts what is over.`
@@ -111,7 +111,7 @@ async function untrimmedPage({ pages, items, sheets, paper }: LaidOut, ticket: T
     if (trimmed >= factorOf(placement) * WORTH_TRIMMING)
       return `${page.label}: it is shrunk to ${Math.round(factorOf(placement) * 100)}%, and much of it is blank. ${mention('trim')} takes only its content.`;
     // Where one photograph fills its frame, so do the others.
-    if (!items[placement.item].isDocument) break;
+    if (!items[placement.item].isPdfPage) break;
   }
   return undefined;
 }

@@ -90,7 +90,7 @@ function withImpliedRoll(ticket: Ticket, pages: InputPage[], format: OutputForma
   if (!marginsFor || paperAskedFor(ticket) || needsPaper(ticket) || ticket.size) return ticket;
   const items = pages.map(toItem);
   const { width } = items[0];
-  const isReceipt = items.every((item) => item.isDocument && item.width === width);
+  const isReceipt = items.every((item) => item.isPdfPage && item.width === width);
   if (!isReceipt || isZero(marginsFor(width, ticket.resolution ?? defaultResolution!))) return ticket;
   return { ...ticket, paper: Paper.named(`${Math.round(width / MM)}mm`) };
 }

@@ -34,7 +34,7 @@ export class Underlay {
     const listed = await listInputs(ticket.underlay!, undefined, context);
     const { opened } = await openInputs(listed, { inputPassword: ticket.inputPassword }, context);
     const hasPixelPages = isVector(output.format) && !keepsPdfPages(output.format, output.options);
-    const pdfPages = hasPixelPages ? [] : pages.filter((page) => toItem(page).isDocument);
+    const pdfPages = hasPixelPages ? [] : pages.filter((page) => toItem(page).isPdfPage);
     const firstOfEach = [...new Map(pdfPages.toReversed().map((page) => [page.image, page])).values()];
     const clear = await mapAhead(firstOfEach, 2, async (page) =>
       (await hasOwnPaper(page, context)) ? [] : page.image,

@@ -38,8 +38,8 @@ test('folded sections read in order, and blanks come only at the very end', () =
 
 test('a landscape page is turned to fill its cell, unless a turn is given', () => {
   const pages = [
-    { width: A4.height, height: A4.width, isDocument: true },
-    { width: A4.width, height: A4.height, isDocument: true },
+    { width: A4.height, height: A4.width, isPdfPage: true },
+    { width: A4.width, height: A4.height, isPdfPage: true },
   ];
   const [wide, tall] = booklet(pages).flatMap(({ placements }) => placements);
   expect([wide.turn, tall.turn]).toEqual([270, 0]);

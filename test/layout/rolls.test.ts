@@ -199,7 +199,7 @@ test('on any roll, pieces keep its width and its limits, and all of every page s
   const item = fc.record({
     width: between(20, 900),
     height: between(20, 2000),
-    isDocument: fc.boolean(),
+    isPdfPage: fc.boolean(),
     hasTrueSize: fc.boolean(),
   });
   const layouts = fc.oneof<fc.Arbitrary<Layout>[]>(

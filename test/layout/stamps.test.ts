@@ -118,7 +118,7 @@ test.each([
   ['a page as wide as its roll', Paper.named('210mm').withMargins(12), {}, false],
 ] as const)('%s has cut marks, or shows that they lack room', (_, paper, layout, hasRoom) => {
   const roll = paper.isRoll ? { minLength: 0, maxLength: 2000 } : undefined;
-  const page = { width: 595, height: 842, isDocument: true };
+  const page = { width: 595, height: 842, isPdfPage: true };
   const [{ marks }] = impose([page], paper, { ...layout, cutMarks: true }, { maxSheets: 9, roll, warn: () => {} });
   expect(marks).toEqual(hasRoom ? expect.arrayContaining([expect.anything()]) : []);
 });

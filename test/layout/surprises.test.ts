@@ -35,7 +35,7 @@ test.each(SHEETS)('%s: wide margins shrink all labels alike, with a note', (name
     const notes: string[] = [];
     const paper = Paper.named(labels.paper).withMargins({ top: margin, right: margin, bottom: margin, left: margin });
     const warn = (_: number, message: string) => void notes.push(message);
-    const [sheet] = impose([{ ...item, isDocument: true }], paper, { labels, repeat: true }, { maxSheets: 1, warn });
+    const [sheet] = impose([{ ...item, isPdfPage: true }], paper, { labels, repeat: true }, { maxSheets: 1, warn });
     return { notes, rects: sheet.placements.map(({ rect }) => rect) };
   };
   const [whole, shrunk] = [lay(0), lay(28)];

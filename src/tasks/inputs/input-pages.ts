@@ -151,7 +151,7 @@ export function toItem(page: InputPage): Item {
   return {
     width: size.width * (part?.width ?? 1),
     height: size.height * (part?.height ?? 1),
-    isDocument: page.picture?.original?.format === 'pdf',
+    isPdfPage: page.picture?.original?.format === 'pdf',
     isExcerpt: part !== undefined,
     hasTrueSize,
   };
