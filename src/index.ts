@@ -59,11 +59,11 @@ export { KeyConflictError } from './job/keys/conflict.js';
 export { IdempotencyKeys, type KeyStatus } from './job/keys/keys.js';
 export { Printer, type Abortable, type StatusOptions } from './printer/printer.js';
 
-export type { DrawImageOptions, DrawingContext } from './graphics/context.js';
 export type { BlendMode, PageBoxes } from './graphics/display-list.js';
-export type { Drawable, DrawFunction, ScalableImage } from './graphics/context.js';
+export type { Drawable, DrawFunction, DrawingContext, ScalableImage } from './graphics/context.js';
 export type { BarcodeType } from './graphics/barcode.js';
 export type { BarcodeOptions, FillOptions, StrokeOptions, TextOptions, FillRule, Paint } from './graphics/paint.js';
+export type { DrawImageOptions } from './graphics/paint.js';
 export type { TextMetrics } from './graphics/text-layout.js';
 export { Path } from './graphics/path.js';
 

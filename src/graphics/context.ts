@@ -45,8 +45,6 @@ import type {
 import { Path } from './path.js';
 import { layOutText, type TextMetrics, type TextSetting } from './text-layout.js';
 
-export type { DrawImageOptions };
-
 /** Draws into the rectangle from the origin to `size`. */
 export type DrawFunction = (context: DrawingContext, size: Size) => void;
 

@@ -8,7 +8,7 @@ export interface Span {
   end: number;
 }
 
-export interface Wrapped {
+interface Wrapped {
   lines: Span[];
   /** A word was wider than a whole line, and was broken between letters. */
   breaksWord: boolean;

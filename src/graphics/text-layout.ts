@@ -29,7 +29,7 @@ export interface PlacedPiece extends Piece {
   width: number;
 }
 
-export interface PlacedLine {
+interface PlacedLine {
   /** Of its baseline, from the point that the text is drawn at. */
   y: number;
   /** From left to right. */

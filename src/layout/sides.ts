@@ -11,7 +11,7 @@ export interface Feed {
 }
 
 /** The sides to keep: those of one pass by hand, or those that lp's page-set names. */
-export interface SideChoice {
+interface SideChoice {
   pass?: 'fronts' | 'backs';
   sideSet?: PageSelection;
 }

@@ -16,7 +16,7 @@ import { ByteSource } from '../support/bytes.js';
 import type { DocumentTarget, Sent } from './destination.js';
 import { Page } from './page.js';
 
-export interface DocumentKey extends Pick<Claim, 'key' | 'isTrusted'> {
+interface DocumentKey extends Pick<Claim, 'key' | 'isTrusted'> {
   digest: PagesDigest;
 }
 
