@@ -4,6 +4,7 @@ import { ImageSource } from '../input/source.js';
 import type { RunContext } from '../job/context.js';
 import { deliver, type ReadyJob } from '../job/delivery.js';
 import type { PagesDigest } from '../job/keys/digests.js';
+import { IdempotencyKeys } from '../job/keys/keys.js';
 import { Place } from '../job/lane.js';
 import { makePlan, type PlanRequest, type PlannedJob } from '../job/plan.js';
 import { printOnce, type Claim } from '../job/print-once.js';
@@ -13,6 +14,7 @@ import { JobSpool } from '../job/spool.js';
 import { PageFormat } from '../model/page-format.js';
 import type { Printer } from '../printer/printer.js';
 import { ByteSource } from '../support/bytes.js';
+import { PrinterError } from '../support/errors.js';
 import type { DocumentTarget, Sent } from './destination.js';
 import { Page } from './page.js';
 
@@ -70,6 +72,33 @@ export function printerTarget(
       return { ...written, ...sent };
     },
     discard,
+  };
+}
+
+/**
+ * For a trusted key whose printer could not be opened, with `error`. If an earlier run may have printed, the key's record
+ * answers. Otherwise this rethrows the error.
+ */
+export async function repeatTarget(
+  key: string,
+  printer: Claim['printer'],
+  error: unknown,
+  context: RunContext,
+): Promise<DocumentTarget> {
+  const { outcome = 'not-printed' } = (await IdempotencyKeys.get(key)) ?? {};
+  if (!(error instanceof PrinterError) || outcome === 'not-printed') throw error;
+  const refuse = (): Promise<never> => Promise.reject(error);
+  const spool = new JobSpool();
+  return {
+    open: () => spool.open(),
+    discard: () => spool.discard(),
+    async commit() {
+      const written = await spool.commit().finally(() => spool.discard());
+      return {
+        ...written,
+        job: await printOnce({ key, isTrusted: true, printer, fingerprint: refuse }, context, refuse),
+      };
+    },
   };
 }
 

@@ -29,9 +29,10 @@ import {
   goesToPrinter,
   openTarget,
   type Destination,
+  type DocumentTarget,
 } from './destination.js';
 import { openDocument, type PrintDocument } from './document.js';
-import { printerTarget } from './printer-target.js';
+import { printerTarget, repeatTarget } from './printer-target.js';
 
 /** The options of a PrintSession, which hold for each of its documents. */
 export interface SessionOptions extends ConnectionOptions, PdfOptions, ReportingOptions {
@@ -147,9 +148,16 @@ export class PrintSession {
     const { idempotencyKey: key, trustKey: isTrusted } = refuseTrustWithoutKey(checkDocumentOptions(options));
     if (key !== undefined && !goesToPrinter(destination))
       throw invalidOption('idempotencyKey', 'it is for a document that goes to a printer.');
-    const printer = await this.#printer(context);
+    let fileFormat = goesToPrinter(destination) ? undefined : fileFormatOf(destination);
+    let repeat: DocumentTarget | undefined;
+    const printer = await this.#printer(context).catch(async (error: unknown) => {
+      if (!isTrusted) throw error;
+      repeat = await repeatTarget(key!, destination.printer, error, context);
+      // The pages are drawn as for a file, which is dropped.
+      fileFormat = 'pdf';
+      return undefined;
+    });
     const resolved = resolveSettings(given, format?.paper, printer?.savedOptions ?? {}, context);
-    const fileFormat = goesToPrinter(destination) ? undefined : fileFormatOf(destination);
     const { pin } = this.#options;
     const pdf = check.pick(this.#options, PDF_FIELDS);
     const request = { ...resolved, printer, fileFormat, format: fileFormat ?? destination.format, pin, pdf };
@@ -157,7 +165,7 @@ export class PrintSession {
     const asked = [printer?.id, destination.format, { ...given.given, appData: undefined, pin }];
     const keyed = key === undefined ? undefined : { key, isTrusted, digest: new PagesDigest(asked, context.signal) };
     const target = plan.file
-      ? await openTarget(destination, plan, context)
+      ? (repeat ?? (await openTarget(destination, plan, context)))
       : printerTarget(plan.job!, request, context, keyed);
     const trace = currentTrace();
     return openDocument({

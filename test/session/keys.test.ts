@@ -45,6 +45,17 @@ test('a document in doubt is not sent again', async () => {
   expect(printed(mock)).toBe(1);
 });
 
+test('a trusted key answers from its record when the printer is gone', async () => {
+  const [sound, lossy] = [await mockPrinter(), await mockPrinter({ like: 'ippeveprinter', onIpp: losingReply })];
+  const trusting = (idempotencyKey: string) => ({ idempotencyKey, trustKey: true });
+  await ticket(sound.uri, trusting('sent'));
+  await expect(ticket(lossy.uri, trusting('lost'))).rejects.toMatchObject({ code: 'outcome-unknown' });
+  await Promise.all([sound.close(), lossy.close()]);
+  expect(await ticket(sound.uri, trusting('sent'))).toMatchObject({ id: 1, isRepeat: true });
+  await expect(ticket(lossy.uri, trusting('lost'))).rejects.toMatchObject({ code: 'outcome-unknown' });
+  await expect(ticket(sound.uri, trusting('new'))).rejects.toMatchObject({ code: 'unreachable' });
+});
+
 test('a key is refused for a destination that is not a printer', async () => {
   const session = new PrintSession({ destination: { memory: true } });
   await expect(session.beginDocument(undefined, undefined, { idempotencyKey: 'a' })).rejects.toThrow(
