@@ -44,7 +44,7 @@ export type { Matrix } from './geometry/matrix.js';
 export type { Margins, Point, Rect, Size } from './geometry/rect.js';
 
 export type { DriverInfo, PostScriptInfo, PrinterPreset } from './printer/capabilities/description.js';
-export type { SizeRange } from './printer/capabilities/media-entries.js';
+export type { Roll, SizeRange } from './printer/capabilities/media-entries.js';
 export type { PrinterStatus, PrinterState, Supply, Tray } from './printer/capabilities/status.js';
 export type { ConnectionOptions } from './printer/devices/connection.js';
 export type { TraceOptions } from './printer/trace/trace.js';
@@ -54,9 +54,7 @@ export type { PpdInfo } from './printer/find/ppds.js';
 export type { JobState, JobStatus } from './printer/devices/job-status.js';
 export type { PrintJob, WaitOptions } from './printer/devices/print-job.js';
 export type { PrintPlan } from './job/dry-run.js';
-export type { Roll } from './printer/capabilities/rolls.js';
-export { KeyConflictError } from './job/keys/conflict.js';
-export { IdempotencyKeys, type KeyStatus } from './job/keys/keys.js';
+export { IdempotencyKeys, KeyConflictError, type KeyStatus } from './job/keys/keys.js';
 export { Printer, type Abortable, type StatusOptions } from './printer/printer.js';
 
 export type { BlendMode, PageBoxes } from './graphics/display-list.js';

@@ -2,13 +2,13 @@
 
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
+import { Duplex } from 'node:stream';
 import { abortable, awaitedLater, now } from '../support/async.js';
 import { PlatenError, PrinterError, systemCode } from '../support/errors.js';
 import { overLimit } from '../support/limits.js';
 import { authority, placeOf } from './address.js';
 import { http, networkReason } from './connect.js';
 import { looksLikeIpp } from './decode.js';
-import { asPlainStream } from './socket-stream.js';
 import type { Tap } from './tap.js';
 import { Upload, type Body } from './upload.js';
 import { Watchdog } from './watchdog.js';
@@ -132,4 +132,36 @@ async function readBody(
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);
+}
+
+/**
+ * A socket as a plain stream, for Node's HTTP client. Given the socket itself, Node 26 hangs up if any bytes are
+ * waiting on it. A TLS 1.3 server sends its session tickets just after the handshake, so now and then some are.
+ */
+function asPlainStream(socket: Socket): { stream: Duplex; detach: () => void } {
+  let attached: Socket | undefined = socket;
+  const stream = new Duplex({
+    read: () => void attached?.resume(),
+    write: (chunk: Buffer, _, done) => void attached?.write(chunk, done),
+    final: (done) => void attached?.end(done),
+    destroy(error, done) {
+      attached?.destroy();
+      done(error);
+    },
+  });
+  const listeners = Object.entries({
+    data: (chunk: Buffer) => stream.push(chunk) || socket.pause(),
+    end: () => stream.push(null),
+    error: (error: Error) => stream.destroy(error),
+    // After a clean end, what has arrived is still to be read.
+    close: () => socket.readableEnded || stream.destroy(),
+  });
+  for (const [event, listener] of listeners) socket.on(event, listener);
+  /** Frees the socket for another request. */
+  const detach = (): void => {
+    attached = undefined;
+    for (const [event, listener] of listeners) socket.off(event, listener);
+    stream.destroy();
+  };
+  return { stream, detach };
 }

@@ -1,13 +1,24 @@
 import { sameSize, turned, type Margins, type Size } from '../../geometry/rect.js';
 import type { AttributeSet } from '../../ipp/attributes.js';
+import { singleOptions, toFields } from '../../model/named-options.js';
 import { Paper, samplePiece, sizeInPwgName } from '../../model/paper.js';
 import type { Ppd } from '../../model/ppd.js';
-import { isCupsQueue } from './description.js';
+import { UsageError } from '../../support/errors.js';
+import { isCupsClass, isCupsQueue } from './description.js';
 import { MarginCatalog } from './margins.js';
-import { ENDLESS, SIZE_TOLERANCE, fromCollection, fromName, isFixed, isSameSize, isWithin } from './media-entries.js';
+import {
+  ENDLESS,
+  SIZE_TOLERANCE,
+  fromCollection,
+  fromName,
+  isFixed,
+  isSameSize,
+  isWithin,
+  pieceOf,
+  rangeOfRoll,
+  type Roll,
+} from './media-entries.js';
 import { rangeOf, rangesInNames, toPoints, type MediaEntry, type Media, type SizeRange } from './media-entries.js';
-import { queueDefaultSize } from './queue-default.js';
-import { pieceOf, rangeOfRoll, type Roll } from './rolls.js';
 
 /** What a printer says about paper, from whichever attributes it has. */
 export class MediaCatalog {
@@ -142,4 +153,32 @@ export class MediaCatalog {
     const name = media.name ?? this.sizes.find((known) => sameSize(known, media, SIZE_TOLERANCE / 2))?.name;
     return new Paper({ width: media.width, height: media.height, margins, id: name, printer });
   }
+}
+
+/**
+ * A CUPS queue's own default paper, as `lpadmin -o media-default=w144h72` sets it. cupsd reports it only in
+ * media-default, as it was typed, and goes on giving the PPD's default in media-col-default. Nothing for a printer, or
+ * for a queue that has no default of its own. Some names are known only to the PPD.
+ */
+function queueDefaultSize(attributes: AttributeSet, ppd?: Ppd): Size | undefined {
+  if (!hasOwnMediaDefault(attributes)) return undefined;
+  const media = attributes.strings('media-default').join(',');
+  const words = media.toLowerCase().split(',');
+  const listed = ppd?.papers().find(({ ppdName }) => words.includes(ppdName.toLowerCase()));
+  if (listed) return { width: listed.width, height: listed.height };
+  const options = singleOptions({ media });
+  const pageSize = options.find(({ name }) => name === 'PageSize');
+  try {
+    const paper = pageSize && toFields(pageSize)?.paper;
+    return paper && { width: paper.width, height: paper.height };
+  } catch (error) {
+    if (error instanceof UsageError) return undefined;
+    throw error;
+  }
+}
+
+/** cupsd reports the queue's default and then the PPD's, under the same name. A class has no PPD of its own. */
+export function hasOwnMediaDefault(attributes: AttributeSet): boolean {
+  const count = attributes.list.filter(({ name }) => name === 'media-default').length;
+  return isCupsQueue(attributes) && count > (isCupsClass(attributes) ? 0 : 1);
 }

@@ -5,7 +5,7 @@ import { PageFormat } from '../../model/page-format.js';
 import type { Paper } from '../../model/paper.js';
 import { checkResolution, type PrintSettings, type Validated } from '../../model/print-settings.js';
 import { nearestResolution, resolutionsIn, supportedFormats } from './formats.js';
-import type { SizeRange } from './media-entries.js';
+import type { Roll, SizeRange } from './media-entries.js';
 import { MediaCatalog } from './media.js';
 import {
   isCupsClass,
@@ -16,7 +16,6 @@ import {
   type DriverInfo,
   type PrinterPreset,
 } from './description.js';
-import type { Roll } from './rolls.js';
 import { stateOf, statusOf, suppliesOf, traysOf } from './status.js';
 import type { PrinterState, PrinterStatus, Supply, Tray } from './status.js';
 import { validateFormat, validateSettings } from '../negotiation/validation.js';

@@ -3,9 +3,8 @@ import { formatLength } from '../../geometry/length.js';
 import { turned, type Size } from '../../geometry/rect.js';
 import { Paper } from '../../model/paper.js';
 import type { Warn } from '../../support/warnings.js';
-import { SIZE_TOLERANCE } from '../capabilities/media-entries.js';
+import { SIZE_TOLERANCE, pieceOf, type Roll } from '../capabilities/media-entries.js';
 import type { MediaCatalog } from '../capabilities/media.js';
-import { pieceOf, type Roll } from '../capabilities/rolls.js';
 
 /** When paper is cut to the content: never, when it comes off a roll, or whenever the printer can. */
 export type Cutting = 'never' | 'rolls' | 'always';
