@@ -3,6 +3,7 @@
 
 export { extendSides, toBilevel } from './bilevel';
 export { invertBytes, packLines, packRuns, subtractRow } from './coding';
+export { darkenRow } from './grey-strokes';
 export { dropAlpha, mixRows, paintRow, scaleRow, stretchLevels, toTwoTones } from './images';
 
 // The loops of src/input/image/pixels/kernels.ts.

@@ -22,6 +22,15 @@ export interface Kernels {
   packRuns(start: number, length: number, unit: number, out: number, isForPdf: boolean): number;
   invertBytes(start: number, length: number): void;
   subtractRow(row: number, above: number, length: number, out: number): void;
+  darkenRow(
+    greys: number,
+    stride: number,
+    width: number,
+    isLossy: boolean,
+    row: number,
+    channels: number,
+    spare: number,
+  ): number;
   dropAlpha(start: number, count: number): number;
   toTwoTones(start: number, count: number): number;
   stretchLevels(row: number, length: number, ink: number, paper: number): void;

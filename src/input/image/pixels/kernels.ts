@@ -11,13 +11,13 @@ export interface ImageKernels {
 }
 
 /** The loops with a memory of their own, which starts as zeros. */
-export class KernelMemory {
-  readonly kernels: ImageKernels;
+export class KernelMemory<Loops = ImageKernels> {
+  readonly kernels: Loops;
   readonly #memory = new WebAssembly.Memory({ initial: 1 });
 
   constructor() {
     const { exports } = new WebAssembly.Instance(kernelModule(), { env: { memory: this.#memory } });
-    this.kernels = exports as unknown as ImageKernels;
+    this.kernels = exports as Loops;
   }
 
   /** The memory, grown to at least this size. Growing it makes earlier views of it empty. */
