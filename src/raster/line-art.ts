@@ -1,6 +1,6 @@
 // Tells a picture of a label or a document, in dark ink on light paper, from a photograph.
 
-import { channelsOf, luma } from '../input/image/pixels/samples.js';
+import { luma } from '../input/image/pixels/samples.js';
 import type { Samples } from '../input/types.js';
 import type { Levels } from './image-piece.js';
 
@@ -13,15 +13,13 @@ const SPREAD = 16;
 /** Ink is this near to paper, as a share of the picture's longer side; an area of dark tone is not. */
 const STROKE_REACH = 1 / 40;
 
-/** The grey of each pixel, as it looks on white. */
-export function greyReader(image: Samples): (pixel: number) => number {
+/** A pixel's grey, as it looks on white. */
+export function greyAt(image: Samples, pixel: number): number {
   const { data, hasAlpha, color } = image;
-  const channels = channelsOf(image);
-  return (pixel) => {
-    const at = pixel * channels;
-    const grey = color === 'gray' ? data[at] : luma(data[at], data[at + 1], data[at + 2]);
-    return hasAlpha ? 255 - Math.round(((255 - grey) * data[at + channels - 1]) / 255) : grey;
-  };
+  const channels = (color === 'gray' ? 1 : 3) + Number(hasAlpha);
+  const at = pixel * channels;
+  const grey = color === 'gray' ? data[at] : luma(data[at], data[at + 1], data[at + 2]);
+  return hasAlpha ? 255 - Math.round(((255 - grey) * data[at + channels - 1]) / 255) : grey;
 }
 
 function countBetween(counts: Uint32Array, from: number, to: number): number {
@@ -32,21 +30,22 @@ function commonestBetween(counts: Uint32Array, from: number, to: number): number
   return counts.indexOf(Math.max(...counts.subarray(from, to + 1)), from);
 }
 
-/** Steps of the golden ratio spread evenly, and fall in with no pattern of bars. */
-function spreadOver(pixelCount: number): Uint32Array {
-  const pixels = new Uint32Array(SAMPLES);
-  for (let index = 0; index < SAMPLES; index++) {
-    const turns = index * 0.618033988749895;
-    pixels[index] = (turns - Math.floor(turns)) * pixelCount;
-  }
-  return pixels;
+/** One from each stretch in turn, which is quick to read. Steps of the golden ratio fall in with no pattern of bars. */
+function sampledPixel({ width, height }: Samples, index: number): number {
+  const turns = index * 0.618033988749895;
+  return Math.floor(((index + turns - Math.floor(turns)) * width * height) / SAMPLES);
+}
+
+/** How often each grey is among the samples. */
+function greyCounts(image: Samples): Uint32Array {
+  const counts = new Uint32Array(256);
+  for (let index = 0; index < SAMPLES; index++) counts[greyAt(image, sampledPixel(image, index))]++;
+  return counts;
 }
 
 /** Whether much of the picture is one flat near-white, as in a screenshot and hardly ever in a photograph. */
 export function isMostlyPaper(image: Samples): boolean {
-  const greyAt = greyReader(image);
-  const counts = new Uint32Array(256);
-  for (const pixel of spreadOver(image.width * image.height)) counts[greyAt(pixel)]++;
+  const counts = greyCounts(image);
   const paper = commonestBetween(counts, DARKEST_SCREEN_PAPER, 255);
   return countBetween(counts, paper - 1, paper + 1) > SAMPLES * 0.3;
 }
@@ -54,10 +53,7 @@ export function isMostlyPaper(image: Samples): boolean {
 /** The greys of the ink and the paper, if the picture is line art and they are not black and white already. */
 export function lineArtLevels(image: Samples): Levels | undefined {
   const { width, height } = image;
-  const greyAt = greyReader(image);
-  const pixels = spreadOver(width * height);
-  const counts = new Uint32Array(256);
-  for (let index = 0; index < SAMPLES; index++) counts[greyAt(pixels[index])]++;
+  const counts = greyCounts(image);
   const ink = commonestBetween(counts, 0, LIGHTEST_INK);
   const paper = commonestBetween(counts, DARKEST_PAPER, 255);
   if (ink === 0 && paper === 255) return undefined;
@@ -71,8 +67,9 @@ export function lineArtLevels(image: Samples): Levels | undefined {
   const reach = Math.max(8, Math.max(width, height) * STROKE_REACH);
   const isNearPaper = (pixel: number): boolean =>
     [1, -1, width, -width].some((step) =>
-      [0.25, 0.5, 0.75, 1].some((share) => greyAt(pixel + step * Math.round(reach * share)) >= DARKEST_PAPER),
+      [0.25, 0.5, 0.75, 1].some((share) => greyAt(image, pixel + step * Math.round(reach * share)) >= DARKEST_PAPER),
     );
-  const strokes = pixels.filter((pixel) => Math.abs(greyAt(pixel) - ink) <= SPREAD && isNearPaper(pixel));
+  const pixels = Array.from({ length: SAMPLES }, (_, index) => sampledPixel(image, index));
+  const strokes = pixels.filter((pixel) => Math.abs(greyAt(image, pixel) - ink) <= SPREAD && isNearPaper(pixel));
   return strokes.length > inked / 2 ? { ink, paper } : undefined;
 }

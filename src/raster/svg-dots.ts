@@ -8,7 +8,7 @@ import { deliveredSize, type DeviceImage } from '../input/image/pixels/srgb.js';
 import { naming } from '../support/read-errors.js';
 import type { Picture, Samples } from '../input/types.js';
 import { inSlices } from '../support/async.js';
-import { greyReader } from './line-art.js';
+import { greyAt } from './line-art.js';
 
 /** One of these brings any edge within a sixth of a dot of the grid. */
 const SHIFTS = [0, 1 / 3, -1 / 3];
@@ -23,14 +23,13 @@ export function canDrawOnDots(picture: Picture, size: Size): boolean {
 /** How near the straight edges across each axis lie to half grey, where a threshold could go either way. */
 async function doubtIn(image: Samples): Promise<Point> {
   const { width, height } = image;
-  const greyAt = greyReader(image);
   const doubt = { x: 0, y: 0 };
   await inSlices(height - 2, width, (from, to) => {
     for (let pixel = (from + 1) * width; pixel < (to + 1) * width; pixel++) {
-      const grey = greyAt(pixel);
+      const grey = greyAt(image, pixel);
       if (grey === 0 || grey === 255) continue;
-      const isUpright = greyAt(pixel - width) === grey && greyAt(pixel + width) === grey;
-      const isLevel = greyAt(pixel - 1) === grey && greyAt(pixel + 1) === grey;
+      const isUpright = greyAt(image, pixel - width) === grey && greyAt(image, pixel + width) === grey;
+      const isLevel = greyAt(image, pixel - 1) === grey && greyAt(image, pixel + 1) === grey;
       const weight = (Math.min(grey, 255 - grey) / 127) ** 6;
       if (isUpright && !isLevel) doubt.x += weight;
       if (isLevel && !isUpright) doubt.y += weight;

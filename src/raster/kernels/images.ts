@@ -55,6 +55,10 @@ export function mixRows(upper: i32, lower: i32, weight: i32, length: i32, out: i
 }
 
 function paintOpaqueRow(row: i32, count: i32, channels: i32, out: i32, outChannels: i32): void {
+  if (channels == outChannels) {
+    memory.copy(out, row, count * channels);
+    return;
+  }
   const end = row + count * channels;
   const step = channels < 3 ? 0 : 1;
   for (let pixel = row; pixel < end; pixel += channels) {
