@@ -2,7 +2,6 @@ import { CommanderError } from 'commander';
 import { EXIT, exitCodeFor, messageFor } from './exit.js';
 import { createProgram } from './program.js';
 import { Terminal } from './terminal.js';
-import { optimiseLaterWhenDrawing } from './tune-v8.js';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
@@ -22,7 +21,6 @@ function abortOnSignals(): AbortSignal {
 
 /** Runs the command and resolves to its exit code. */
 export async function main(args: string[]): Promise<number> {
-  optimiseLaterWhenDrawing(args[0]);
   const terminal = new Terminal();
   const signal = abortOnSignals();
   // A failed write is reported where it is awaited; unheard, it would also be an uncaught exception.

@@ -114,6 +114,12 @@ export const FORMAT_ALIASES: Record<string, OutputFormat> = Object.fromEntries(
   OUTPUT_FORMATS.flatMap((format) => (FORMATS[format].aliases ?? []).map((alias) => [alias, format])),
 );
 
+/** By its own name, another, or a file extension. */
+export function formatNamed(name: string): OutputFormat | undefined {
+  const word = name.toLowerCase();
+  return OUTPUT_FORMATS.find((format) => format === word || FORMATS[format].aliases?.includes(word));
+}
+
 /** Ready-made data in a format that we don't write has no traits. */
 export function traitsOf(format: OutputFormat | undefined): Partial<FormatTraits> {
   return format ? FORMATS[format] : {};

@@ -2,7 +2,7 @@ import { stat } from 'node:fs/promises';
 import { extname } from 'node:path';
 import { SNIFF_LENGTH, sniff } from '../input/formats.js';
 import { openBytes } from '../input/input.js';
-import { FORMAT_ALIASES } from '../model/formats.js';
+import { formatNamed } from '../model/formats.js';
 import { invalid } from '../support/errors.js';
 
 const IMAGE_EXTENSION =
@@ -13,7 +13,7 @@ const OTHER_IMAGE = /^(\xff\n|....(JXL |ftyp))/s;
 /** `-o *.jpg` makes the first photo the output. Refuses to put another format in the place of such an image. */
 export async function refuseToReplaceImage(path: string, format: string): Promise<void> {
   const extension = extname(path).slice(1).toLowerCase();
-  if (!IMAGE_EXTENSION.test(extension) || (FORMAT_ALIASES[extension] ?? extension) === format) return;
+  if (!IMAGE_EXTENSION.test(extension) || (formatNamed(extension) ?? extension) === format) return;
   if (!(await stat(path).catch(() => undefined))?.isFile()) return;
   const head = await (await openBytes(path)).withReader((reader) => reader.peek(0, SNIFF_LENGTH));
   const present = sniff(head)?.type.format;

@@ -101,6 +101,9 @@ export type BandReply =
   | (DrawnBand & { seconds: number; memoryBytes: number })
   | { failure: { layer: number; code: FileErrorCode; message: string } };
 
+/** The command keeps flags under this key of the workers' environment data. */
+export const V8_FLAGS = 'platen-v8-flags';
+
 /** Choosing between threshold and dither looks this many dots around. */
 export const CONTEXT = 8;
 

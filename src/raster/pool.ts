@@ -79,7 +79,11 @@ export const drawingPool = once(() => {
 export function expectDrawing(inputNames: readonly string[]): void {
   const seat = drawingPool().leastBusy();
   if (seat.isStarted) return;
-  seat.start();
+  try {
+    seat.start();
+  } catch {
+    // The first sheet tries again, and reports it.
+  }
   if (inputNames.some((name) => /\.pdf$/i.test(name))) seat.notify({ kind: 'load' } satisfies LoadRequest);
 }
 

@@ -4,7 +4,7 @@ import type { RecordedPage } from '../graphics/display-list.js';
 import { toPath } from '../input/input.js';
 import type { RunContext } from '../job/context.js';
 import type { Plan } from '../job/plan.js';
-import { FORMATS, FORMAT_ALIASES, OUTPUT_FORMATS, type OutputFormat } from '../model/formats.js';
+import { FORMATS, FORMAT_ALIASES, OUTPUT_FORMATS, formatNamed, type OutputFormat } from '../model/formats.js';
 import { refuseToReplaceImage } from '../output/overwrite.js';
 import { fileTarget, memoryTarget, streamTarget, type Target, type Written } from '../output/targets.js';
 import { timeoutsOf } from '../printer/devices/connection.js';
@@ -99,8 +99,7 @@ export function fixedFormats(destination: Destination): readonly OutputFormat[] 
 }
 
 export function formatByExtension(file: string | URL): OutputFormat | undefined {
-  const extension = extname(toPath(file)).slice(1).toLowerCase();
-  return OUTPUT_FORMATS.find((format) => format === extension || format === FORMAT_ALIASES[extension]);
+  return formatNamed(extname(toPath(file)).slice(1));
 }
 
 export function fileFormatOf(destination: Destination): OutputFormat {

@@ -5,7 +5,7 @@ import type { Worker } from 'node:worker_threads';
 import { AbortError } from './errors.js';
 import { lazy } from './lazy.js';
 
-const threads = lazy<typeof import('node:worker_threads')>('node:worker_threads');
+export const threads = lazy<typeof import('node:worker_threads')>('node:worker_threads');
 
 /** After this long without work, a worker gives its memory back. */
 const IDLE_SECONDS = 60;

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ROOT, scratch, start } from '../support/tools.js';
 
@@ -42,4 +42,22 @@ test.each([
   );
   const args = [...flags, '-r', hook, join(ROOT, 'bin/platen.js'), 'pdf', PNG, '-o', scratch('a.pdf')];
   expect(await start(process.execPath, args).done).toMatchObject({ code: 0, stderr: `${isRejected}\n`.repeat(2) });
+});
+
+test.each([
+  [['export', PNG, '-o', 'a.pwg'], 'before'],
+  [['export', PNG, '--format=ZPL', '-o', 'a.bin'], 'before'],
+  [['export', PNG, '--format', 'pdf', '-o', 'a.bin'], 'never'],
+  [['pdf', PNG, '-o', 'a.pdf'], 'never'],
+])('for %j, a worker starts ahead of the command only if dots are asked for', async (args, when) => {
+  const hook = scratch(
+    'watch.cjs',
+    `const threads = require('node:worker_threads');
+    threads.Worker = class extends threads.Worker {
+      constructor(...args) { console.error(process.listenerCount('SIGINT') ? 'after' : 'before'); super(...args); }
+    };`,
+  );
+  const command = ['-r', hook, join(ROOT, 'bin/platen.js'), ...args];
+  const { code, stderr } = await start(process.execPath, command, { cwd: dirname(hook) }).done;
+  expect([code, stderr.trim() || 'never']).toEqual([0, when]);
 });

@@ -1,18 +1,23 @@
 // The script of a worker thread that draws sheets. It is bundled on its own, as dist/raster-worker.cjs.
 
-import { parentPort, workerData } from 'node:worker_threads';
+import { getEnvironmentData, parentPort, workerData } from 'node:worker_threads';
 import { checkStrips } from '../../input/image/tiff/group4-ahead.js';
 import { startPdfium } from '../pdfium/document.js';
-import { LoadFailure } from '../../support/lazy.js';
+import { LoadFailure, lazy } from '../../support/lazy.js';
 import { ReadError } from '../../support/read-errors.js';
 import type { WorkerData } from '../../support/worker-pool.js';
 import type { BandReply, BandRequest, CloseRequest, Group4Request, LoadRequest } from '../messages.js';
+import { V8_FLAGS } from '../messages.js';
 import { addFile, forgetFile } from './open-files.js';
 import { SheetDrawer } from './sheet.js';
 import { pdfWorkspace } from './workspace.js';
 
 const { mark } = workerData as WorkerData;
 const sheets = new Map<number, SheetDrawer>();
+
+// A changed flag makes Node compile its own modules afresh, so these wait until the worker has loaded what it needs.
+const v8 = lazy<typeof import('node:v8')>('node:v8');
+for (const flag of (getEnvironmentData(V8_FLAGS) as string[] | undefined) ?? []) v8().setFlagsFromString(flag);
 
 /** The mark is the index of the PDF layer that is being drawn, plus one. */
 function markLayer(index: number): void {
