@@ -8,6 +8,7 @@ import { globSync } from 'tinyglobby';
 import { buildKernels } from './build/kernels.js';
 import { noticesFor } from './build/licences.js';
 import { keepBytecode } from './loaders/compiled.cjs';
+import loaders from './loaders/packages.cjs';
 
 const COMMON = { bundle: true, platform: 'node', target: 'node20', metafile: true, logLevel: 'warning' };
 
@@ -60,4 +61,11 @@ const builds = await Promise.all([
 cpSync('node_modules/pdfkit/js/data', 'dist/data', { recursive: true });
 cpSync('node_modules/unicode-properties/data.trie', 'dist/data.trie');
 writeFileSync('dist/LICENSES.txt', noticesFor(builds));
-for (const bundle of ['dist/cli.cjs', 'dist/text-packages.cjs']) keepBytecode(resolve(bundle));
+await keepBytecode([resolve('dist/cli.cjs'), resolve('dist/text-packages.cjs')], async ({ start }, textPackages) => {
+  loaders.commandBundle = () => textPackages;
+  // These need no sharp, whose binary an installation may have left out.
+  const inputs = globSync('samples/**/*.{jpg,pdf}');
+  const code = await start(['pdf', ...inputs, '-o', 'dist/samples.pdf']);
+  if (code !== 0) throw new Error('The command that was built could not write the samples as a PDF.');
+  rmSync('dist/samples.pdf');
+});

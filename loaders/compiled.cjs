@@ -21,5 +21,9 @@ exports.requireCompiled = (file) => {
   return run(file, readFileSync(bytecodeOf(file))).exported;
 };
 
-/** Runs the bundle first, since V8 compiles a function only when it is called. */
-exports.keepBytecode = (file) => writeFileSync(bytecodeOf(file), run(file).script.createCachedData());
+/** V8 compiles a function only when it is called, so `use` gets the bundles' exports to do some usual work with. */
+exports.keepBytecode = async (files, use) => {
+  const bundles = files.map((file) => run(file));
+  await use(...bundles.map(({ exported }) => exported));
+  files.forEach((file, index) => writeFileSync(bytecodeOf(file), bundles[index].script.createCachedData()));
+};
