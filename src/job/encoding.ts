@@ -5,12 +5,12 @@ import { languageOf } from '../output/encoders.js';
 import { readOptions, unknownOption } from '../output/thermal/options.js';
 import { FILE_DEFAULTS } from '../output/defaults.js';
 import type { EncodeOptions } from '../output/encoder.js';
-import type { PdfOptions } from '../output/pdf/options.js';
 import type { Terms } from '../printer/negotiation/terms.js';
 import type { Printer } from '../printer/printer.js';
 import { defined } from '../support/check.js';
 import type { Warn } from '../support/warnings.js';
 import type { RunContext } from './context.js';
+import type { PlanRequest } from './request.js';
 
 export interface Encoding {
   format: OutputFormat;
@@ -19,11 +19,8 @@ export interface Encoding {
   copies: number;
 }
 
-interface EncodingRequest {
-  /** Without one, the bytes are the job's. */
-  fileFormat?: OutputFormat;
-  settings: PrintSettings;
-  pdf?: PdfOptions;
+/** Without a `fileFormat`, the bytes are the job's. */
+interface EncodingRequest extends Pick<PlanRequest, 'fileFormat' | 'settings' | 'pdf'> {
   job?: { printer: Printer; terms: Terms };
 }
 

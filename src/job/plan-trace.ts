@@ -3,18 +3,10 @@
 import { formatSize } from '../geometry/length.js';
 import { isVector, type OutputFormat } from '../model/formats.js';
 import type { Paper } from '../model/paper.js';
-import type { PrintSettings } from '../model/print-settings.js';
 import type { Terms } from '../printer/negotiation/terms.js';
 import type { Printer } from '../printer/printer.js';
 import { currentTrace } from '../printer/trace/trace.js';
-
-/** The parts of a plan's request that explain it. */
-interface Asked {
-  format?: OutputFormat;
-  settings: PrintSettings;
-  paper: Paper | undefined;
-  readyMade?: unknown;
-}
+import type { PlanRequest } from './request.js';
 
 interface Chosen {
   printer: Printer;
@@ -25,7 +17,7 @@ interface Chosen {
 /** A sentence for each topic that has one. */
 type Choices = Record<string, string | false | undefined>;
 
-function formatLine({ printer, terms, untouched }: Chosen, { format, readyMade }: Asked): string {
+function formatLine({ printer, terms, untouched }: Chosen, { format, readyMade }: PlanRequest): string {
   const listed = printer.reported.strings('document-format-supported').join(', ');
   let why = 'the first choice among those with the fewest drawbacks';
   if (readyMade) why = 'as the data was said to be';
@@ -42,7 +34,7 @@ function paperLine({ paper, tray }: Terms, asked: Paper | undefined): string {
   return `The paper is ${paper.name} (${formatSize(paper)}), ${why}. Its margins are ${margins} mm.${from}`;
 }
 
-function choicesOf(job: Chosen, request: Asked): Choices {
+function choicesOf(job: Chosen, request: PlanRequest): Choices {
   const { printer, terms } = job;
   const { settings } = request;
   const { resolution, color, sides, printerCopies, ownCopies, outputOrder } = terms;
@@ -71,7 +63,7 @@ function choicesOf(job: Chosen, request: Asked): Choices {
 
 export function tracePlan(
   { job, file, pageCount }: { job?: Chosen; file?: { format: OutputFormat }; pageCount?: number },
-  request: Asked,
+  request: PlanRequest,
 ): void {
   const trace = currentTrace();
   if (!trace) return;

@@ -1,9 +1,8 @@
 // The one plan: what will become of a document. The job sends it, the dry run reports it and the preview draws it.
 import { AttributeSet } from '../ipp/attributes.js';
-import type { Item, Sheet } from '../layout/sheet.js';
-import { FORMATS, traitsOf, type OutputFormat } from '../model/formats.js';
+import type { Sheet } from '../layout/sheet.js';
+import { FORMATS, traitsOf } from '../model/formats.js';
 import { LAYOUT_OPTION } from '../model/named-options.js';
-import type { NamedOptions } from '../model/job-options.js';
 import type { PageSelection } from '../model/page-selection.js';
 import type { Paper } from '../model/paper.js';
 import type { PrintSettings } from '../model/print-settings.js';
@@ -12,7 +11,6 @@ import { preferredFormat } from '../printer/capabilities/formats.js';
 import { negotiate, type JobRequest, type Mode } from '../printer/negotiation/negotiate.js';
 import { chooseMedia, type MediaChoice } from '../printer/negotiation/paper.js';
 import { isRawJob, negotiateRaw } from '../printer/negotiation/raw.js';
-import type { Cutting } from '../printer/negotiation/roll.js';
 import { isStapled } from '../printer/negotiation/staple.js';
 import type { Terms } from '../printer/negotiation/terms.js';
 import type { Printer } from '../printer/printer.js';
@@ -23,38 +21,8 @@ import type { RunContext } from './context.js';
 import { encodingOf, isJobData, type Encoding } from './encoding.js';
 import { tracePlan } from './plan-trace.js';
 import { describedBy } from './raw-printer.js';
-import { optionsToGoUntouched, type LonePdf } from './untouched.js';
-
-/** What is asked for. With neither `pages` nor `readyMade`, the pages are still to be drawn by a page loop. */
-export interface PlanRequest {
-  printer: Printer | undefined;
-  /** The format of a file, stream or buffer. Without one, the document is printed. */
-  fileFormat?: OutputFormat;
-  /** The format that was named, which may be the job's or the file's. */
-  format?: OutputFormat;
-  /** With every source of options merged in. */
-  settings: PrintSettings;
-  paper: Paper | undefined;
-  pin?: string;
-  /** The order of the sheets has been seen to, so it is not changed to suit the printer's tray. */
-  keepsOrder?: boolean;
-  pdf?: PdfOptions;
-  /** What lpoptions says of layout, which applies only to data that goes as it is. */
-  savedLayout: NamedOptions;
-  /** Set when the pages to output are not one run from `firstPage` to `lastPage`. */
-  selection?: PageSelection;
-  pages?: PagesToLayOut;
-  readyMade?: { mimeType: string; files: ByteSource[] };
-}
-
-export interface PagesToLayOut {
-  items: Item[];
-  cutting: Cutting;
-  /** About how large a PDF of them would be. */
-  pdfBytes: number;
-  /** Set if they are all of one PDF, and no option changes them. */
-  lonePdf: LonePdf | undefined;
-}
+import type { PlanRequest } from './request.js';
+import { optionsToGoUntouched } from './untouched.js';
 
 /** What is decided before layout. Both are set if there is a printer. */
 interface Setup {

@@ -2,30 +2,18 @@
 import { sameSize, turned, type Size } from '../geometry/rect.js';
 import type { Item } from '../layout/sheet.js';
 import { FORMATS, traitsOf, type OutputFormat } from '../model/formats.js';
-import type { Resolution } from '../model/keywords.js';
 import { USUAL_LABEL_WIDTH } from '../output/thermal/label.js';
 import { describeRaw, hidesItsFormats, isRawQueue, rawKindOf } from '../printer/capabilities/raw.js';
 import { withDefaultResolution, withNamedFormat } from '../printer/capabilities/raw.js';
 import { isWindowsQueueUri } from '../printer/devices/raw/windows-queue.js';
 import type { Printer } from '../printer/printer.js';
 import { invalid } from '../support/errors.js';
-
-/** What a job says of its printer. */
-interface JobDescription {
-  format?: OutputFormat;
-  fileFormat?: OutputFormat;
-  settings: { resolution?: Resolution };
-  /** The paper or the roll that was named. */
-  paper?: Size;
-  /** The input's pages, whose size may stand in for a paper. */
-  pages?: { items: readonly Item[] };
-  readyMade?: { mimeType: string };
-}
+import type { PlanRequest } from './request.js';
 
 const PAGE_ROUNDING = 1;
 
 /** The printer as the job describes it, if it is a raw one. Any other is returned as it describes itself. */
-export function describedBy(printer: Printer, job: JobDescription): Printer {
+export function describedBy(printer: Printer, job: PlanRequest): Printer {
   const { reported } = printer;
   const { fileFormat, paper, readyMade } = job;
   const { resolution } = job.settings;

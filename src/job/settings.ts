@@ -8,7 +8,7 @@ import { defined, pick } from '../support/check.js';
 import { invalidOption } from '../support/errors.js';
 import { overLimit } from '../support/limits.js';
 import type { RunContext } from './context.js';
-import type { PlanRequest } from './plan.js';
+import type { PlanRequest } from './request.js';
 
 const EVERY_PAGE: PageSelection = { text: 'all', runs: [{ first: 1, last: Infinity, step: 1 }] };
 

@@ -1,22 +1,11 @@
 // Whether a PDF can go to the printer as it is.
 import { fitsIn, sameSize, turned, type Size } from '../geometry/rect.js';
 import type { NamedOptions } from '../model/job-options.js';
-import type { Paper } from '../model/paper.js';
-import type { PrintSettings } from '../model/print-settings.js';
 import { maxBytes, printerMakesCopies } from '../printer/negotiation/choices.js';
 import { printerMakesGray } from '../printer/negotiation/color.js';
 import type { MediaChoice } from '../printer/negotiation/paper.js';
 import type { Printer } from '../printer/printer.js';
-import type { ByteSource } from '../support/bytes.js';
-
-/** A PDF that is a job's only input. */
-export interface LonePdf {
-  bytes: ByteSource;
-  /** The pages to print, numbered from 1. */
-  pages: { number: number; size: Size }[];
-  /** None of its pages is left out. */
-  isWhole: boolean;
-}
+import type { PlanRequest, LonePdf } from './request.js';
 
 const PAGE_ROUNDING = 3;
 
@@ -38,7 +27,7 @@ function toRanges(pages: LonePdf['pages']): string | undefined {
  */
 export function optionsToGoUntouched(
   { bytes, pages, isWhole }: LonePdf,
-  asked: { settings: PrintSettings; paper: Paper | undefined; savedLayout: NamedOptions },
+  asked: PlanRequest,
   printer: Printer,
   { paper, roll }: MediaChoice,
 ): NamedOptions | undefined {

@@ -1,7 +1,7 @@
 // A ticket is all that a task was asked to do: lpoptions, the preset, named options and flags, merged.
 // What it leaves open is the printer's default.
 import { createContext, openPrinter, type RunContext } from '../job/context.js';
-import type { PlanRequest } from '../job/plan.js';
+import type { PlanRequest } from '../job/request.js';
 import { checkCopies } from '../job/settings.js';
 import { paperAskedFor } from '../layout/impose.js';
 import { checkAnyPoster } from '../layout/options.js';
