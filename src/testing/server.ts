@@ -17,8 +17,8 @@ interface ServerOptions {
   onHttp?: (request: http.IncomingMessage, response: http.ServerResponse) => unknown;
   /** Sees a request that asks whether to send its body. A true result means that it has dealt with it. */
   onExpect?: (response: http.ServerResponse) => boolean;
-  /** Sees a request's operation as soon as its document begins to arrive, or else at its end. True cuts the connection. */
-  cutsOff?: (operation: number, message: Message, response: http.ServerResponse) => boolean;
+  /** Sees a request as soon as its document begins to arrive, or else at its end. True cuts the connection. */
+  cutsOff?: (message: Message, response: http.ServerResponse) => boolean;
   /** Gets what came of a request whose connection ended in its document. Without this, the request is dropped. */
   onBrokenOff?: (message: Message) => void;
   /** Bytes are sent as they are, but for the number of the request. `'silent'` leaves the response alone. */
@@ -66,7 +66,7 @@ function receive(request: http.IncomingMessage, response: http.ServerResponse, o
     const message = options.cutsOff && !isSeen ? tryDecode(Buffer.concat(chunks)) : undefined;
     if (!message || (!isAtEnd && !message.data?.length)) return;
     isSeen = true;
-    if (options.cutsOff?.(message.code, message, response)) request.socket.destroy();
+    if (options.cutsOff?.(message, response)) request.socket.destroy();
   };
   // A client that hangs up is no fault of the server's.
   request.on('error', () => {

@@ -153,20 +153,16 @@ export class VirtualPrinter {
 
   async #listen(port: number | undefined): Promise<void> {
     const recording = this.#recording;
+    const dueForDocument = (): Answer | undefined => recording?.due(({ document }) => !!document);
     const listening = recording?.isOfRawPort
       ? listenAsRawPort(recording, port)
       : listen({
           port,
           onHttp: (request, response) => this.#intercept(request, response),
-          onExpect: (response) =>
-            this.#actsEarly(
-              recording?.due(({ document }) => !!document),
-              ['nothing'],
-              response,
-            ),
-          cutsOff: (operation, request, response) =>
+          onExpect: (response) => this.#actsEarly(dueForDocument(), ['nothing'], response),
+          cutsOff: (request, response) =>
             !this.#actsEarly(recording?.dueFor(request), ['nothing', 'part'], response) &&
-            this.#dropsNow('during-document', operation),
+            this.#dropsNow('during-document', request.code),
           answer: (request, response) => this.#answer(request, response),
         });
     this.#server = await listening.catch((error: unknown) => {

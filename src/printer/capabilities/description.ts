@@ -7,8 +7,9 @@ import type { Ppd } from '../../model/ppd.js';
 import { PrintSettings } from '../../model/print-settings.js';
 import { UsageError } from '../../support/errors.js';
 
-/** The bit of printer-type that marks a class. */
+/** Bits of CUPS's printer-type. */
 const CUPS_CLASS = 0x1;
+const CUPS_REMOTE = 0x2;
 
 export function offers(printer: AttributeSet, ...operations: Operation[]): boolean {
   return operations.every((operation) => printer.numbers('operations-supported').includes(operationCode(operation)));
@@ -49,9 +50,6 @@ export interface PrinterPreset {
   /** Only those that the preset sets. */
   settings: PrintSettings;
 }
-
-/** A bit of CUPS's printer-type. */
-const CUPS_REMOTE = 0x2;
 
 export function isRemoteQueue(attributes: AttributeSet): boolean {
   return ((attributes.number('printer-type') ?? 0) & CUPS_REMOTE) !== 0;
