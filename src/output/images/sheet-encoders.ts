@@ -4,8 +4,8 @@ import { pipeline } from 'node:stream/promises';
 import { createDeflate } from 'node:zlib';
 import { Reader } from '../../support/bytes.js';
 import { toJpeg } from '../../input/image/pixels/compress.js';
-import { MARKER, MAX_JPEG_SIDE, RESTART_MARKERS } from '../../input/image/containers/jpeg-segments.js';
-import { encodeSegment, headerSegments, jfifSegment } from '../../input/image/containers/jpeg-segments.js';
+import { END_OF_IMAGE, MAX_JPEG_SIDE, START_OF_IMAGE } from '../../input/image/containers/jpeg-segments.js';
+import { headerSegments, jfifSegment, restartMarker } from '../../input/image/containers/jpeg-segments.js';
 import {
   END_CHUNK,
   PNG_SIGNATURE,
@@ -14,14 +14,13 @@ import {
   uint32s,
 } from '../../input/image/containers/png-chunks.js';
 import { TiffWriter } from '../../input/image/containers/tiff-writer.js';
+import { parseSequential, sequentialHeader, unitsIn } from '../../input/image/jpeg/sequential.js';
 import { invalid } from '../../support/errors.js';
 import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder, OpenSink } from '../encoder.js';
 import { rasterPageMaker, type RasterPage } from '../raster/raster-page.js';
 
 const PNG_COLOR_TYPE = { gray: 0, rgb: 2 };
-/** Offsets in a JPEG frame header. The sampling is that of its first component, with the horizontal factor high. */
-const JPEG_FRAME = { height: 1, sampling: 7 };
 const JPEG_QUALITY = 92;
 
 const nothingLeft = (): Promise<void> => Promise.resolve();
@@ -58,26 +57,6 @@ export function pngEncoder(open: OpenSink, options: EncodeOptions): Encoder {
   };
 }
 
-/** The first band's header, changed to describe the whole sheet with a restart after each band. */
-async function jpegHeader(
-  band: Buffer,
-  sheet: RasterPage,
-  bandHeight: number,
-  options: EncodeOptions,
-): Promise<Buffer[]> {
-  const segments = (await headerSegments(Reader.of(band))).filter(({ marker }) => marker !== MARKER.jfif);
-  const frame = segments.find(({ marker }) => marker === MARKER.baseline)!.data;
-  frame.writeUInt16BE(sheet.height, JPEG_FRAME.height);
-  const blockSide = (frame[JPEG_FRAME.sampling] >> 4) * 8;
-  const interval = uint32s(Math.ceil(sheet.width / blockSide) * Math.ceil(bandHeight / blockSide)).subarray(2);
-  const encoded = segments.map(({ marker, data }) => encodeSegment(marker, data));
-  return [
-    band.subarray(0, 2),
-    jfifSegment(options.resolution),
-    ...encoded.toSpliced(-1, 0, encodeSegment(MARKER.restartInterval, interval)),
-  ];
-}
-
 /** Each band is coded alone with the standard tables, which makes it one restart interval of the whole. */
 export function jpegEncoder(open: OpenSink, options: EncodeOptions): Encoder {
   const toRaster = rasterPageMaker(options, false, { isPicture: true });
@@ -91,21 +70,17 @@ export function jpegEncoder(open: OpenSink, options: EncodeOptions): Encoder {
       const sink = await open();
       let index = 0;
       for await (const data of sheet.bands()) {
-        const rows = data.length / rowBytes;
-        const band = await toJpeg(
-          { width, height: rows, color, hasAlpha: false, data },
-          options.jpegQuality ?? JPEG_QUALITY,
-          false,
-        );
-        const scan = band.subarray((await headerSegments(Reader.of(band))).at(-1)!.end, -2);
-        const before =
-          index === 0
-            ? await jpegHeader(band, sheet, rows, options)
-            : [Buffer.of(0xff, MARKER.restart + ((index - 1) % RESTART_MARKERS))];
-        await sink.write([...before, scan]);
+        const pixels = { width, height: data.length / rowBytes, color, hasAlpha: false, data };
+        const file = await toJpeg(pixels, options.jpegQuality ?? JPEG_QUALITY, false);
+        const segments = await headerSegments(Reader.of(file));
+        const band = parseSequential(segments, file.subarray(segments.at(-1)!.end, -END_OF_IMAGE.length))!;
+        if (index === 0) {
+          const header = sequentialHeader({ ...band, height, restartInterval: unitsIn(band, band.components).count });
+          await sink.write([START_OF_IMAGE, jfifSegment(options.resolution), header, band.data]);
+        } else await sink.write([restartMarker(index), band.data]);
         index++;
       }
-      await sink.write([Buffer.of(0xff, MARKER.end)]);
+      await sink.write([END_OF_IMAGE]);
     },
     finish: nothingLeft,
   };

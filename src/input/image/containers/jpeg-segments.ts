@@ -29,7 +29,7 @@ export const START_OF_IMAGE = Buffer.of(0xff, MARKER.start);
 export const END_OF_IMAGE = Buffer.of(0xff, MARKER.end);
 /** The largest width or height that libjpeg, and so nearly every reader, takes. */
 export const MAX_JPEG_SIDE = 65_500;
-export const RESTART_MARKERS = 8;
+const RESTART_MARKERS = 8;
 const MAX_STRAY_BYTES = 1 << 16;
 
 export interface JpegSegment {
@@ -64,6 +64,11 @@ export function isFrameMarker(marker: number): boolean {
 
 export function isRestartMarker(marker: number): boolean {
   return marker >= MARKER.restart && marker <= MARKER.lastRestart;
+}
+
+/** The marker that stands before the restart interval at `index`, which is not the first. */
+export function restartMarker(index: number): Buffer {
+  return Buffer.of(0xff, MARKER.restart + ((index - 1) % RESTART_MARKERS));
 }
 
 /** True where the byte after a 0xff is not followed by a length: stuffing, padding and a few markers. */

@@ -1,7 +1,7 @@
 // Makes one JPEG of the strips, tiles or planes of a picture, without loss. One image has no seams in any reader.
 import type { Size } from '../../../geometry/rect.js';
 import { inSlices } from '../../../support/async.js';
-import { MARKER, MAX_JPEG_SIDE, RESTART_MARKERS } from '../containers/jpeg-segments.js';
+import { MARKER, MAX_JPEG_SIDE, restartMarker } from '../containers/jpeg-segments.js';
 import { ScanReader, endOfScan, trimmed } from './scan-reader.js';
 import { ScanWriter } from './scan-writer.js';
 import { BLOCK_LENGTH, blockOwners, unitSize, unitsIn, type Component, type SequentialJpeg } from './sequential.js';
@@ -63,7 +63,7 @@ function canChain({ width, cell, planes }: Mosaic): boolean {
 async function chain({ width, height, cell, planes: [strips] }: Mosaic): Promise<SequentialJpeg> {
   const chunks: Buffer[] = [];
   for (const [index, strip] of strips.entries()) {
-    if (index > 0) chunks.push(Buffer.of(0xff, MARKER.restart + ((index - 1) % RESTART_MARKERS)));
+    if (index > 0) chunks.push(restartMarker(index));
     const rows = Math.min(cell.height, height - index * cell.height);
     const end = endOfScan(strip.data, 0);
     const isExact = strip.height === rows && end >= 0 && strip.data[end + 1] === MARKER.end;

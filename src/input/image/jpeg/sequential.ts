@@ -15,7 +15,7 @@ const BLOCK_SIDE = 8;
 export const BLOCK_LENGTH = 64;
 export const LONGEST_CODE = 16;
 const MAX_BLOCKS_IN_UNIT = 10;
-const AC_CLASS = 0x10;
+export const AC_CLASS = 0x10;
 const WIDE_QUANTIZER = 0x10;
 
 export interface Component {
@@ -126,9 +126,8 @@ function numbered(tables: Buffer[]): { distinct: Buffer[]; ids: number[] } {
   return { distinct, ids: tables.map((table) => distinct.findIndex((other) => other.equals(table))) };
 }
 
-/** A whole JPEG file, in chunks. `data` must end where the coded data does. */
-export function encodeSequential(jpeg: SequentialJpeg, isYCbCr: boolean): Buffer[] {
-  const { width, height, components, restartInterval, data } = jpeg;
+/** The segments from the tables to the scan's header, which the coded data follows. */
+export function sequentialHeader({ width, height, components, restartInterval }: SequentialJpeg): Buffer {
   const isWide = components.some(({ quantizer }) => quantizer.some((step) => step > 255));
   const quantizers = numbered(
     components.map(({ quantizer }) => (isWide ? Buffer.concat(quantizer.map(uint16)) : Buffer.from(quantizer))),
@@ -146,9 +145,7 @@ export function encodeSequential(jpeg: SequentialJpeg, isYCbCr: boolean): Buffer
   const inScan = components.map((_, index) => Buffer.of(index + 1, (dc.ids[index] << 4) | ac.ids[index]));
   const allCoefficientsAtOnce = Buffer.of(0, BLOCK_LENGTH - 1, 0);
   const frameMarker = isBaseline ? MARKER.baseline : MARKER.extended;
-  const header = Buffer.concat([
-    START_OF_IMAGE,
-    ...(components.length === 3 ? [adobeSegment(isYCbCr)] : []),
+  return Buffer.concat([
     ...tableSegments(MARKER.quantizers, isWide ? WIDE_QUANTIZER : 0, quantizers.distinct),
     encodeSegment(frameMarker, precision, uint16(height), uint16(width), count, ...inFrame),
     ...tableSegments(MARKER.huffmanTables, 0, dc.distinct),
@@ -156,5 +153,10 @@ export function encodeSequential(jpeg: SequentialJpeg, isYCbCr: boolean): Buffer
     ...(restartInterval > 0 ? [encodeSegment(MARKER.restartInterval, uint16(restartInterval))] : []),
     encodeSegment(MARKER.scan, count, ...inScan, allCoefficientsAtOnce),
   ]);
-  return [header, data, END_OF_IMAGE];
+}
+
+/** A whole JPEG file, in chunks. `data` must end where the coded data does. */
+export function encodeSequential(jpeg: SequentialJpeg, isYCbCr: boolean): Buffer[] {
+  const transform = jpeg.components.length === 3 ? [adobeSegment(isYCbCr)] : [];
+  return [START_OF_IMAGE, ...transform, sequentialHeader(jpeg), jpeg.data, END_OF_IMAGE];
 }

@@ -10,14 +10,13 @@ import {
   type JpegSegment,
 } from '../containers/jpeg-segments.js';
 import { TAG } from '../containers/tiff-directory.js';
-import { BLOCK_LENGTH, LONGEST_CODE, huffmanTableAt } from '../jpeg/sequential.js';
+import { AC_CLASS, BLOCK_LENGTH, LONGEST_CODE, huffmanTableAt } from '../jpeg/sequential.js';
 import { corrupt, truncated, unsupported } from '../../../support/read-errors.js';
 import { statedBlocks } from './blocks.js';
 import { PHOTOMETRIC, subsamplingOf, type TiffPage } from './page.js';
 
 const LONGEST_HEADER = 256 << 10;
 const LOSSLESS_PROCESS = 14;
-const AC_CLASS = 0x10;
 
 /** The segments that the file itself holds, and the offset of the coded data after them. */
 export interface StoredHeader {
