@@ -5,7 +5,7 @@ import { LoadFailure } from '../../support/lazy.js';
 import { checkPixelCount, naming } from '../../support/read-errors.js';
 import type { FormatEntry } from '../formats.js';
 import { decodeExactly, pipelineOf } from './pixels/sharp.js';
-import { TiffFile, type TiffDirectory } from './containers/tiff-directory.js';
+import { openTiff, type TiffDirectory } from './containers/tiff-directory.js';
 import type { FrameInfo, FrameRef, Picture, Samples } from '../types.js';
 
 /** One image of a file. It holds no pixels; each call reads the file. */
@@ -76,7 +76,7 @@ export class Frame implements Picture {
   async fromExif<T>(read: (first: TiffDirectory) => Promise<T>): Promise<T | undefined> {
     const exif = await naming(this.name, () => this.format.codec.exif?.(this.ref));
     return exif?.bytes
-      .withReader(async (reader) => read(await (await TiffFile.open(reader)).directory(exif.offset)))
+      .withReader(async (reader) => read(await openTiff(reader, exif.offset)))
       .catch((error: unknown) => (error instanceof LoadFailure ? Promise.reject(error) : undefined));
   }
 

@@ -1,5 +1,5 @@
 // Lists a TIFF's pages and chooses how each is embedded or decoded. The work is done in ../tiff/.
-import { TAG, TiffFile, type TiffDirectory } from '../containers/tiff-directory.js';
+import { TAG, openTiff, type TiffDirectory } from '../containers/tiff-directory.js';
 import { decodeExactly } from '../pixels/sharp.js';
 import { ReadError, checkPageCount, checkPixelCount, corrupt } from '../../../support/read-errors.js';
 import { blocksAcross, blocksInPlane, blocksOf } from '../tiff/blocks.js';
@@ -20,11 +20,6 @@ const THUMBNAIL_OR_MASK = 0b101;
 /** The most channels that a page at the limit on pixels is expected to have: CMYK and alpha. */
 const USUAL_CHANNELS = 5;
 
-interface ListedPage {
-  info: FrameInfo;
-  strip?: Group4Strip;
-}
-
 interface PageList extends Probe {
   strips: (Group4Strip | undefined)[];
 }
@@ -42,7 +37,7 @@ function checkStoredSize(page: TiffPage, limits: Limits): void {
   checkPixelCount(across * block.width * Math.ceil(channels / planes / USUAL_CHANNELS), height, limits);
 }
 
-async function describe(directory: TiffDirectory, limits: Limits): Promise<ListedPage> {
+async function describe(directory: TiffDirectory, limits: Limits): Promise<{ info: FrameInfo; strip?: Group4Strip }> {
   const page = await pageOf(directory);
   await checkSupported(page);
   checkStoredSize(page, limits);
@@ -75,35 +70,34 @@ async function nextDirectory({ file, next }: TiffDirectory): Promise<TiffDirecto
 }
 
 async function listPages(first: TiffDirectory, limits: Limits): Promise<PageList> {
-  const pages: ListedPage[] = [];
+  const list: PageList = { frames: [], strips: [] };
+  const add = async (directory: TiffDirectory): Promise<void> => {
+    const { info, strip } = await describe(directory, limits);
+    list.frames.push(info);
+    list.strips.push(strip);
+  };
   const seen = new Set<number>();
   let directory: TiffDirectory | undefined = first;
   while (directory) {
     if (seen.has(directory.offset)) throw corrupt('its TIFF pages form a loop');
     checkPageCount(seen.add(directory.offset).size, limits);
     const isPage = ((await directory.number(TAG.subfileType)) & THUMBNAIL_OR_MASK) === 0;
-    if (isPage) pages.push(await describe(directory, limits));
+    if (isPage) await add(directory);
     if (directory.next === 0) break;
     directory = await nextDirectory(directory);
   }
-  if (pages.length === 0) pages.push(await describe(first, limits));
-  const cutShort = `it points to a page after page ${pages.length} that is not in the file, so pages may be missing.`;
-  return {
-    frames: pages.map(({ info }) => info),
-    strips: pages.map(({ strip }) => strip),
-    caveats: directory ? [] : [cutShort],
-  };
+  if (list.frames.length === 0) await add(first);
+  const cutShort = `it points to a page after page ${list.frames.length} that is not in the file, so pages may be missing.`;
+  return { ...list, caveats: directory ? [] : [cutShort] };
 }
 
 function withPage<T>({ bytes, info }: FrameRef, work: (page: TiffPage) => Promise<T>): Promise<T> {
-  return bytes.withReader(async (reader) =>
-    work(await pageOf(await (await TiffFile.open(reader)).directory(info.offset))),
-  );
+  return bytes.withReader(async (reader) => work(await pageOf(await openTiff(reader, info.offset))));
 }
 
 export const tiff: Codec = {
   async probe(reader, limits, bytes) {
-    const first = await (await TiffFile.open(reader)).directory();
+    const first = await openTiff(reader);
     const list = (): Promise<PageList> => listPages(first, limits);
     const isGroup4Scan = first.next !== 0 && (await first.number(TAG.compression)) === COMPRESSION.group4;
     const { frames, caveats } = await (isGroup4Scan ? checkingAhead(bytes, list) : list());

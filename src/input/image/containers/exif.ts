@@ -1,7 +1,7 @@
 import { lazy } from '../../../support/lazy.js';
 import { decodeText } from '../../../support/text-file.js';
 import { ByteSource, Reader } from '../../../support/bytes.js';
-import { TAG, TYPE, TiffFile, type TiffDirectory, type TiffField } from './tiff-directory.js';
+import { TAG, TYPE, openTiff, type TiffDirectory, type TiffField } from './tiff-directory.js';
 import type { FrameInfo } from '../../types.js';
 import { exifBlock, type Exif } from './tiff-writer.js';
 
@@ -45,7 +45,7 @@ export function exifSource(block: Buffer | undefined): { bytes: ByteSource } | u
 export async function exifPlacement(block: Buffer | undefined): Promise<Partial<FrameInfo>> {
   if (!block) return {};
   try {
-    return await (await (await TiffFile.open(Reader.of(withoutPrefix(block)))).directory()).placement();
+    return await (await openTiff(Reader.of(withoutPrefix(block)))).placement();
   } catch {
     return {};
   }

@@ -79,20 +79,21 @@ export interface TiffField {
   value: Uint8Array;
 }
 
+/** Opens the file, and gives the directory at `offset`, by default the first. */
+export async function openTiff(reader: Reader, offset?: number): Promise<TiffDirectory> {
+  const head = await reader.read(0, 8);
+  const isLittleEndian = startsWith(head, 'II');
+  const version = isLittleEndian ? head.readUInt16LE(2) : head.readUInt16BE(2);
+  return new TiffFile(reader, isLittleEndian, version === BIG_TIFF_VERSION ? 8 : 4).directory(offset);
+}
+
 /** A TIFF or BigTIFF file, or the same structure inside an EXIF block. */
-export class TiffFile {
-  private constructor(
+class TiffFile {
+  constructor(
     readonly reader: Reader,
     readonly isLittleEndian: boolean,
     readonly offsetSize: 4 | 8,
   ) {}
-
-  static async open(reader: Reader): Promise<TiffFile> {
-    const head = await reader.read(0, 8);
-    const isLittleEndian = startsWith(head, 'II');
-    const version = isLittleEndian ? head.readUInt16LE(2) : head.readUInt16BE(2);
-    return new TiffFile(reader, isLittleEndian, version === BIG_TIFF_VERSION ? 8 : 4);
-  }
 
   uint(data: Buffer, at: number, size: number): number {
     if (size === 8) return Number(this.isLittleEndian ? data.readBigUInt64LE(at) : data.readBigUInt64BE(at));

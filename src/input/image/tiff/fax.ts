@@ -1,6 +1,6 @@
 // Bilevel pages in the codes of fax machines: Group 3 and Group 4.
 import { Reader } from '../../../support/bytes.js';
-import { TiffFile } from '../containers/tiff-directory.js';
+import { openTiff } from '../containers/tiff-directory.js';
 import { decodeExactly, rawPipeline } from '../pixels/sharp.js';
 import { ReadError, corrupt } from '../../../support/read-errors.js';
 import type { EncodedImage, FrameRef, Samples } from '../../types.js';
@@ -71,7 +71,7 @@ async function codeAgain(page: TiffPage, pageNumber: number): Promise<EncodedIma
     .toColourspace('b-w')
     .tiff({ compression: 'ccittfax4', bitdepth: 1, predictor: 'none', miniswhite: true, tileHeight })
     .toBuffer();
-  const coded = await readPage(await (await TiffFile.open(Reader.of(file))).directory());
+  const coded = await readPage(await openTiff(Reader.of(file)));
   const [strip] = await readBlocks(coded);
   return { ...asImage(coded, strip), caveats: samples.caveats };
 }
