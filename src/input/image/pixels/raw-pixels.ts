@@ -1,7 +1,7 @@
 import * as check from '../../../support/check.js';
 import { invalidOption } from '../../../support/errors.js';
 import { asBuffer } from '../../../support/bytes.js';
-import { allocate, channelsOf, unpack } from './samples.js';
+import { allocate, channelsOf, unpackWide } from './samples.js';
 import { COLOR_CHANNELS, type ColorModel, type Samples } from '../../types.js';
 
 const PIXEL_LAYOUTS = [
@@ -81,11 +81,7 @@ function valueReader(bytes: Buffer, depth: number, isBigEndian: boolean): (row: 
   if (depth === 16) return (row, index) => bytes[isBigEndian ? 'readUInt16BE' : 'readUInt16LE'](row + index * 2);
   if (depth === 32) return (row, index) => bytes[isBigEndian ? 'readFloatBE' : 'readFloatLE'](row + index * 4);
   if (depth > 16) throw check.expected('depth', '1 to 16, or 32 for float', depth);
-  return (row, index) => {
-    let value = 0;
-    for (let bit = index * depth; bit < (index + 1) * depth; bit++) value = value * 2 + unpack(bytes, row, bit, 1);
-    return value;
-  };
+  return (row, index) => unpackWide(bytes, row, index, depth);
 }
 
 /** Brings pixels in any supported layout into ours. More than 8 bits become 16. */

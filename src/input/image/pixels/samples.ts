@@ -60,27 +60,18 @@ export function viewThrough(samples: Samples, [a, b, c, d]: Matrix): View {
 }
 
 /** Copies `count` channels of each pixel of a view into new, tight rows. */
-export function copyRows(
-  from: Samples['data'],
-  view: View,
-  count: number,
-  to: Samples['data'],
-  top: number,
-  bottom: number,
-): void {
-  const { width, start, stepX, stepY } = view;
-  let out = top * width * count;
-  for (let y = top; y < bottom; y++) {
-    for (let x = 0, at = start + y * stepY; x < width; x++, at += stepX) {
-      for (let channel = 0; channel < count; channel++) to[out++] = from[at + channel];
+export async function copyView(samples: Samples, view: View, count: number): Promise<Samples['data']> {
+  const copy = allocate(depthOf(samples), view.width * view.height * count);
+  await inSlices(view.height, view.width, (top, bottom) => {
+    const { width, start, stepX, stepY } = view;
+    const { data } = samples;
+    for (let y = top, out = top * width * count; y < bottom; y++) {
+      for (let x = 0, at = start + y * stepY; x < width; x++, at += stepX) {
+        for (let channel = 0; channel < count; channel++) copy[out++] = data[at + channel];
+      }
     }
-  }
-}
-
-async function copyView(samples: Samples, view: View, count: number): Promise<Samples['data']> {
-  const data = allocate(depthOf(samples), view.width * view.height * count);
-  await inSlices(view.height, view.width, (top, bottom) => copyRows(samples.data, view, count, data, top, bottom));
-  return data;
+  });
+  return copy;
 }
 
 export async function toUpright(samples: Samples, orientation = 1): Promise<Samples> {
@@ -94,19 +85,14 @@ export async function toUpright(samples: Samples, orientation = 1): Promise<Samp
   };
 }
 
-export function crop(samples: Samples, rect: Rect): Samples {
+export function crop(samples: Samples, { x, y, width, height }: Rect): Samples {
   const count = channelsOf(samples);
-  const stepY = count * samples.width;
-  const data = allocate(depthOf(samples), rect.width * rect.height * count);
-  copyRows(
-    samples.data,
-    { ...rect, start: rect.y * stepY + rect.x * count, stepX: count, stepY },
-    count,
-    data,
-    0,
-    rect.height,
-  );
-  return { ...samples, width: rect.width, height: rect.height, data };
+  const data = allocate(depthOf(samples), width * height * count);
+  for (let row = 0; row < height; row++) {
+    const from = ((y + row) * samples.width + x) * count;
+    data.set(samples.data.subarray(from, from + width * count), row * width * count);
+  }
+  return { ...samples, width, height, data };
 }
 
 export async function withoutAlpha(samples: Samples): Promise<Samples> {
@@ -153,9 +139,8 @@ export function luma(red: number, green: number, blue: number): number {
   return (red * 77 + green * 150 + blue * 29 + 128) >> 8;
 }
 
-export function rgbToGray(rgb: Samples['data'], gray: Samples['data'], pixels: number, step = 3): void {
-  for (let pixel = 0, at = 0; pixel < pixels; pixel++, at += step)
-    gray[pixel] = luma(rgb[at], rgb[at + 1], rgb[at + 2]);
+export function rgbToGray(rgb: Samples['data'], gray: Samples['data'], pixels: number): void {
+  for (let pixel = 0, at = 0; pixel < pixels; pixel++, at += 3) gray[pixel] = luma(rgb[at], rgb[at + 1], rgb[at + 2]);
 }
 
 /** Packs one value a byte into rows of `depth` bits a value, most significant first. */
@@ -175,4 +160,13 @@ export function packRows(values: Samples['data'], size: Size, depth: number): Ui
 export function unpack(data: Uint8Array, rowStart: number, index: number, depth: number): number {
   const bit = index * depth;
   return (data[rowStart + (bit >> 3)] >> (8 - depth - (bit & 7))) & ((1 << depth) - 1);
+}
+
+/** The same for values of any width, which may lie across bytes. The most significant bit comes first. */
+export function unpackWide(data: Uint8Array, rowStart: number, index: number, depth: number): number {
+  const end = (index + 1) * depth;
+  let value = 0;
+  for (let at = Math.floor((index * depth) / 8); at * 8 < end; at++) value = value * 256 + data[rowStart + at];
+  const bitsAfter = -end & 7;
+  return Math.floor(value / (1 << bitsAfter)) % 2 ** depth;
 }

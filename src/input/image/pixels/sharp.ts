@@ -2,7 +2,7 @@ import type { Channels, Sharp, SharpOptions } from 'sharp';
 import { lazy } from '../../../support/lazy.js';
 import { asBuffer } from '../../../support/bytes.js';
 import { suitableProfile } from '../containers/icc.js';
-import { channelsOf, copyRows, depthOf, orientationMatrix, viewThrough } from './samples.js';
+import { channelsOf, copyView, depthOf, orientationMatrix, viewThrough } from './samples.js';
 import type { ColorModel, Samples } from '../../types.js';
 import { uncompressedTiff } from '../containers/tiff-writer.js';
 
@@ -60,10 +60,8 @@ export async function readSamples(
   };
   if (channels !== channelsOf(samples)) throw new Error(`it has ${channels} channels`);
   if (!viaRgba) return samples;
-  const count = 1 + Number(samples.hasAlpha);
-  const gray = new Uint8Array(width * height * count);
-  copyRows(data, { ...viewThrough(samples, orientationMatrix()), start: 2 }, count, gray, 0, height);
-  return { ...samples, color, data: gray };
+  const fromBlue = { ...viewThrough(samples, orientationMatrix()), start: 2 };
+  return { ...samples, color, data: await copyView(samples, fromBlue, 1 + Number(samples.hasAlpha)) };
 }
 
 /** Decodes with no colour conversion, keeping the depth and the profile. The pipeline must ignore the profile. */

@@ -1,5 +1,6 @@
 // The numbers that a TIFF page stores, whatever their width, type, byte order, predictor and arrangement.
 import { inSlices } from '../../../support/async.js';
+import { allocate, unpackWide } from '../pixels/samples.js';
 import { blocksAcross, blocksInPlane, readBlocks, rowBytesOf } from './blocks.js';
 import { decompressPlane } from './libtiff.js';
 import { PREDICTOR, SAMPLE_FORMAT, isLab, type TiffPage } from './page.js';
@@ -21,21 +22,11 @@ function smallFloat(bits: number, depth: number): number {
   return bits >> (depth - 1) ? -magnitude : magnitude;
 }
 
-/** Samples that are not whole bytes are packed most significant bit first, in either byte order. */
-function packedReader(depth: number): SampleReader {
-  return (row, index) => {
-    const end = (index + 1) * depth;
-    let value = 0;
-    for (let at = Math.floor((index * depth) / 8); at * 8 < end; at++) value = value * 256 + row[at];
-    const bitsAfter = -end & 7;
-    return Math.floor(value / (1 << bitsAfter)) % 2 ** depth;
-  };
-}
-
 function unsignedReader(depth: number, isLittleEndian: boolean): SampleReader {
   const size = depth / 8;
   if (depth === 8) return (row, index) => row[index];
-  if (!Number.isInteger(size)) return packedReader(depth);
+  // Samples that are not whole bytes are packed alike in either byte order.
+  if (!Number.isInteger(size)) return (row, index) => unpackWide(row, 0, index, depth);
   if (isLittleEndian) return (row, index) => row.readUIntLE(index * size, size);
   return (row, index) => row.readUIntBE(index * size, size);
 }
@@ -88,8 +79,7 @@ function undoFloatPredictor(row: Buffer, channels: number, size: number): void {
 
 function allocateValues(page: TiffPage, length: number): Values {
   const isUnsigned = page.sampleFormat === SAMPLE_FORMAT.unsigned || isLab(page);
-  if (!isUnsigned || page.depth > 16) return new Float32Array(length);
-  return page.depth > 8 ? new Uint16Array(length) : new Uint8Array(length);
+  return isUnsigned && page.depth <= 16 ? allocate(page.depth, length) : new Float32Array(length);
 }
 
 /** Copies a plane into `values`. `targets` says where in a pixel each of its channels goes, or -1 for nowhere. */
