@@ -161,37 +161,31 @@ export class ImageSource {
   /** The size, colour and EXIF data of one image, counted from 0. No pixels are decoded. */
   async imageProperties(index = 0): Promise<ImageProperties> {
     const frame = this.frame(index);
-    const {
-      width,
-      height,
-      dpi,
-      depth,
-      color,
-      hasAlpha,
-      isIndexed,
-      hasProfile = false,
-      isVector = false,
-      orientation = 1,
-    } = frame.info;
-    const exif = await frame.fromExif(async (first) => toProperties(await readExif(first)));
+    const { info } = frame;
     return {
-      width,
-      height,
-      dpi,
-      depth,
-      color: isIndexed ? 'indexed' : color,
-      hasAlpha,
-      hasProfile,
-      isVector,
-      orientation,
-      exif,
+      width: info.width,
+      height: info.height,
+      dpi: info.dpi,
+      depth: info.depth,
+      color: info.isIndexed ? 'indexed' : info.color,
+      hasAlpha: info.hasAlpha,
+      hasProfile: info.hasProfile ?? false,
+      isVector: info.isVector ?? false,
+      orientation: info.orientation ?? 1,
+      exif: await frame.fromExif(async (first) => toProperties(await readExif(first))),
     };
   }
 
   /** Decodes an image without loss, upright unless told not to. `dpi` (default 300) is for PDF pages and SVG. */
   async image(index = 0, options: { dpi?: number; upright?: boolean } = {}): Promise<Bitmap> {
     const { dpi = 300, upright = true } = checkImage(options);
-    return decodeToBitmap(this.frame(index), dpi, upright);
+    const frame = this.frame(index);
+    const { info } = frame;
+    const orientation = upright ? (info.orientation ?? 1) : 1;
+    const stored = await frame.samples(info.isVector ? scaled(info, dpi / 72) : undefined);
+    const density = uprightDensity(info.isVector ? densityOver(stored, info) : statedDensity(info), orientation);
+    const samples = await toUpright({ ...stored, icc: suitableProfile(stored.icc, stored.color) }, orientation);
+    return Bitmap.adopt(samples, { dpi: density, isIndexed: info.isIndexed || info.depth < 8 });
   }
 
   /** A small sRGB copy, never enlarged. */
@@ -216,13 +210,4 @@ export class ImageSource {
   frame(index: number): Frame {
     return this.frames[check.integer(0, this.count - 1)(index, 'index')];
   }
-}
-
-async function decodeToBitmap(picture: Picture, vectorDpi: number, upright: boolean): Promise<Bitmap> {
-  const { info } = picture;
-  const orientation = upright ? (info.orientation ?? 1) : 1;
-  const stored = await picture.samples(info.isVector ? scaled(info, vectorDpi / 72) : undefined);
-  const dpi = uprightDensity(info.isVector ? densityOver(stored, info) : statedDensity(info), orientation);
-  const samples = await toUpright({ ...stored, icc: suitableProfile(stored.icc, stored.color) }, orientation);
-  return Bitmap.adopt(samples, { dpi, isIndexed: info.isIndexed || info.depth < 8 });
 }

@@ -6,6 +6,8 @@ import type { ByteSource, Reader } from '../support/bytes.js';
 /** What the colour channels of a pixel mean. */
 export type ColorModel = 'gray' | 'rgb' | 'cmyk';
 export const COLOR_CHANNELS: Record<ColorModel, number> = { gray: 1, rgb: 3, cmyk: 4 };
+/** Their names in PDF and PostScript. */
+export const DEVICE_SPACES: Record<ColorModel, string> = { gray: 'DeviceGray', rgb: 'DeviceRGB', cmyk: 'DeviceCMYK' };
 
 export const RENDERING_INTENTS = [
   'perceptual',
@@ -107,7 +109,7 @@ export interface Codec {
   /** EXIF data: a TIFF structure. */
   exif?(frame: FrameRef): Promise<{ bytes: ByteSource; offset?: number } | undefined>;
   /** Throws if the file is cut short or damaged, as far as that shows without decoding. */
-  check?(file: Buffer): Promise<void> | void;
+  check?(file: Buffer): unknown;
 }
 
 /** One image that a page can show, from a file or from memory. */

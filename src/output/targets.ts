@@ -2,7 +2,7 @@ import { stat } from 'node:fs/promises';
 import { extname } from 'node:path';
 import { Writable } from 'node:stream';
 import { FileError, fileFailure, invalid, systemCode } from '../support/errors.js';
-import { MemorySink, StreamSink, type Sink } from '../support/sink.js';
+import { MemorySink, StreamSink, totalLength, type Sink } from '../support/sink.js';
 import { Spool, StagedFile } from '../support/temporary.js';
 import { NO_SUCH_DEVICE, openDevice, openPipeWhenRead, refuseMissingDevice } from './device-file.js';
 import { windowsPortPath } from './windows-port.js';
@@ -21,10 +21,6 @@ export interface Target<Result = Written> {
   open(): Promise<Sink>;
   commit(): Promise<Result>;
   discard(): Promise<void>;
-}
-
-function sizeOf(sinks: Sink[]): number {
-  return sinks.reduce((sum, sink) => sum + sink.length, 0);
 }
 
 /** "out.png" for one file; "out-01.png" and so on for several. */
@@ -60,7 +56,7 @@ export async function fileTarget(
       for (const file of files) await approve?.(file);
       await staged.at(-1)?.close();
       for (const [index, file] of files.entries()) await staged[index].commit(file);
-      return { files, data: [], byteLength: sizeOf(staged) };
+      return { files, data: [], byteLength: totalLength(staged) };
     },
     async discard() {
       for (const file of staged) await file.discard();
@@ -119,7 +115,8 @@ export function memoryTarget(): Target {
   const sinks: MemorySink[] = [];
   return {
     open: () => Promise.resolve(sinks[sinks.push(new MemorySink()) - 1]),
-    commit: () => Promise.resolve({ files: [], data: sinks.map((sink) => sink.bytes()), byteLength: sizeOf(sinks) }),
+    commit: () =>
+      Promise.resolve({ files: [], data: sinks.map((sink) => sink.bytes()), byteLength: totalLength(sinks) }),
     discard: () => Promise.resolve(),
   };
 }

@@ -7,9 +7,8 @@ export class ReadError extends Error {
   constructor(
     readonly code: FileErrorCode,
     message: string,
-    options?: ErrorOptions,
   ) {
-    super(message, options);
+    super(message);
   }
 }
 

@@ -14,7 +14,7 @@ export interface Sink {
   patch(position: number, bytes: Uint8Array): Promise<void>;
 }
 
-export function totalLength(chunks: readonly Uint8Array[]): number {
+export function totalLength(chunks: readonly { length: number }[]): number {
   return chunks.reduce((sum, chunk) => sum + chunk.length, 0);
 }
 

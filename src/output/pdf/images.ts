@@ -2,15 +2,13 @@ import { deflateSync } from 'node:zlib';
 import type { Size } from '../../geometry/rect.js';
 import type { ImageOperation } from '../../graphics/display-list.js';
 import { sharp } from '../../input/image/pixels/sharp.js';
-import { COLOR_CHANNELS, type ColorModel, type EncodedImage, type Picture } from '../../input/types.js';
+import { COLOR_CHANNELS, DEVICE_SPACES, type ColorModel, type EncodedImage, type Picture } from '../../input/types.js';
 import { Slots, awaitedLater, throwIfAborted } from '../../support/async.js';
 import { crypto, once } from '../../support/lazy.js';
 import { embed, embeddedSize, placedBands, type Embedded } from '../embed.js';
 import type { EncodeOptions } from '../encoder.js';
 import { numbers } from '../operators.js';
 import type { PdfWriter, Reference } from './writer.js';
-
-export const DEVICE_SPACES: Record<ColorModel, string> = { gray: 'DeviceGray', rgb: 'DeviceRGB', cmyk: 'DeviceCMYK' };
 
 const IMAGES_AHEAD = 3;
 const PIXELS_PER_SLOT = 16e6;

@@ -3,10 +3,10 @@
 import { PlainPdf, imageName } from '../../input/pdf/plain-pdf.js';
 import type { Size } from '../../geometry/rect.js';
 import { deflateAsync, toJpeg } from '../../input/image/pixels/compress.js';
+import { DEVICE_SPACES } from '../../input/types.js';
 import type { Sink } from '../../support/sink.js';
 import type { EncodeOptions, Encoder } from '../encoder.js';
 import { numbers } from '../operators.js';
-import { DEVICE_SPACES } from '../pdf/images.js';
 import { rasterPageMaker, type RasterPage } from './raster-page.js';
 import { sideEncoder } from './sides.js';
 

@@ -172,5 +172,5 @@ export const bmp: Codec = {
     return { width, height, color: 'rgb', hasAlpha, data, icc };
   },
 
-  check: (file) => void checkLength(file, parseHeader(file)),
+  check: (file) => checkLength(file, parseHeader(file)),
 };

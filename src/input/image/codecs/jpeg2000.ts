@@ -17,14 +17,8 @@ import { END_OF_IMAGE } from '../containers/jpeg-segments.js';
 import { PER_METRE, densityOf } from '../density.js';
 import { channelsOf } from '../pixels/samples.js';
 import { corrupt, truncated, unsupported } from '../../../support/read-errors.js';
-import {
-  COLOR_CHANNELS,
-  type Codec,
-  type ColorModel,
-  type FrameInfo,
-  type FrameRef,
-  type Samples,
-} from '../../types.js';
+import { COLOR_CHANNELS, DEVICE_SPACES } from '../../types.js';
+import type { Codec, ColorModel, FrameInfo, FrameRef, Samples } from '../../types.js';
 import { readingWorkers } from '../../workers.js';
 
 const MOST_PADDING = 14;
@@ -106,9 +100,7 @@ export const jpeg2000: Codec = {
     return { ...(await combine(drawn, model, mask, alpha.isPremultiplied)), icc };
   },
 
-  async check(file) {
-    await checkWhole(file);
-  },
+  check: checkWhole,
 };
 
 /** An image without alpha, in 8-bit RGB. */
@@ -119,8 +111,7 @@ async function draw(
   color: ColorModel,
 ): Promise<Samples> {
   const pdf = new PlainPdf();
-  const space = { gray: 'DeviceGray', rgb: 'DeviceRGB', cmyk: 'DeviceCMYK' }[color];
-  const fields = `/Width ${width} /Height ${height} /ColorSpace /${space}`;
+  const fields = `/Width ${width} /Height ${height} /ColorSpace /${DEVICE_SPACES[color]}`;
   const image = pdf.add(`/Subtype /Image ${fields} /Filter /JPXDecode`, file);
   const backdrop = `${BACKDROP.map((value) => (value / 255).toFixed(4)).join(' ')} rg 0 0 1 1 re f`;
   pdf.addPage({ width, height }, [image], `${width} 0 0 ${height} 0 0 cm ${backdrop} ${imageName(0, 1)} Do`);

@@ -144,5 +144,5 @@ export const png: Codec = {
 
   exif: async ({ bytes }) =>
     exifSource(await bytes.withReader(async (reader) => exifBlock(reader, await readHeader(reader)))),
-  check: (file) => void pngChunks(file, true),
+  check: (file) => pngChunks(file, true),
 };

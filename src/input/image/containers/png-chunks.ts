@@ -1,5 +1,6 @@
 import { crc32, deflateSync } from 'node:zlib';
 import { corrupt, truncated } from '../../../support/read-errors.js';
+import { PER_METRE } from '../density.js';
 import type { Density } from '../../types.js';
 
 export const PNG_SIGNATURE = Buffer.from('\x89PNG\r\n\x1a\n', 'latin1');
@@ -48,7 +49,7 @@ export function encodePng(chunks: PngChunk[]): Buffer {
 }
 
 export function densityChunk(dpi: Density): PngChunk {
-  const perMetre = [dpi.x, dpi.y].map((value) => Math.min(2 ** 31 - 1, Math.round(value / 0.0254)));
+  const perMetre = [dpi.x, dpi.y].map((value) => Math.min(2 ** 31 - 1, Math.round(value / PER_METRE)));
   return { type: 'pHYs', data: Buffer.concat([uint32s(...perMetre), Buffer.of(UNIT_METRE)]) };
 }
 

@@ -2,7 +2,7 @@ import { promisify } from 'node:util';
 import { deflate } from 'node:zlib';
 import type { Size } from '../../../geometry/rect.js';
 import { invalid } from '../../../support/errors.js';
-import type { Sink } from '../../../support/sink.js';
+import { totalLength, type Sink } from '../../../support/sink.js';
 import { asBuffer } from '../../../support/bytes.js';
 import { channelsOf, depthOf } from '../pixels/samples.js';
 import { TAG, TYPE, type TiffField } from './tiff-directory.js';
@@ -66,12 +66,8 @@ export class TiffBuilder {
 
   density(dpi: Density): TiffField[] {
     const rational = (tag: number, value: number): TiffField => {
-      return {
-        tag,
-        type: TYPE.rational,
-        count: 1,
-        value: this.pack(4, [Math.min(2 ** 32 - 1, Math.round(value * 1000)), 1000]),
-      };
+      const thousandths = Math.min(2 ** 32 - 1, Math.round(value * 1000));
+      return { tag, type: TYPE.rational, count: 1, value: this.pack(4, [thousandths, 1000]) };
     };
     return [rational(TAG.xResolution, dpi.x), rational(TAG.yResolution, dpi.y), this.shorts(TAG.resolutionUnit, INCH)];
   }
@@ -120,7 +116,7 @@ export class TiffBuilder {
 
   /** A whole file: `data` right after the header, then one directory. */
   file(data: Uint8Array[], fields: TiffField[]): Buffer {
-    const end = data.reduce((sum, chunk) => sum + chunk.length, HEADER_SIZE);
+    const end = HEADER_SIZE + totalLength(data);
     const at = end + (end % 2);
     return Buffer.concat([this.header(at), ...data, Buffer.alloc(at - end), this.directory(fields, at)]);
   }

@@ -1,6 +1,7 @@
 // Where a TIFF page's strips or tiles are. Both are called blocks here.
 import { TAG } from '../containers/tiff-directory.js';
 import { corrupt, truncated } from '../../../support/read-errors.js';
+import { totalLength } from '../../../support/sink.js';
 import { COMPRESSION, subsamplingOf, type TiffPage } from './page.js';
 
 const MAX_PAGE_BYTES = 2 ** 31;
@@ -76,8 +77,7 @@ export async function blocksOf(page: TiffPage): Promise<Block[]> {
 
 export async function readBlocks(page: TiffPage): Promise<Buffer[]> {
   const blocks = await blocksOf(page);
-  if (blocks.reduce((sum, { length }) => sum + length, 0) > MAX_PAGE_BYTES)
-    throw corrupt('a TIFF page holds more than 2 GiB');
+  if (totalLength(blocks) > MAX_PAGE_BYTES) throw corrupt('a TIFF page holds more than 2 GiB');
   const data: Buffer[] = [];
   for (const { offset, length } of blocks) data.push(await page.directory.file.reader.read(offset, length));
   return data;
