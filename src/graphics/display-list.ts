@@ -1,6 +1,6 @@
 // What is drawn on a page, as data. Contexts record it, and each encoder turns it into its own format.
 
-import { chain, mapRect, type Matrix } from '../geometry/matrix.js';
+import { IDENTITY, chain, mapRect, scaling, type Matrix } from '../geometry/matrix.js';
 import type { Rect, Size } from '../geometry/rect.js';
 import type { FrameRef, Picture } from '../input/types.js';
 import type { Barcode } from './barcode.js';
@@ -119,6 +119,12 @@ export function pictureOperation(
   const { original } = picture;
   if (original?.format === 'pdf') return { ...placing, kind: 'pdf-page', page: original.frame, picture };
   return { ...placing, kind: 'image', picture };
+}
+
+/** A page of this size that the picture fills. `turn` takes the unit square onto itself. */
+export function pictureSheet(picture: Picture, { width, height }: Size, turn = IDENTITY): RecordedPage {
+  const matrix = chain(turn, scaling(width, height));
+  return { width, height, operations: [pictureOperation(picture, { matrix, clips: [], alpha: 1, blend: 'normal' })] };
 }
 
 /** The same drawing as pixels. */

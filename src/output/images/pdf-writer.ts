@@ -1,6 +1,4 @@
-import { chain, unitTo } from '../../geometry/matrix.js';
-import { atOrigin } from '../../geometry/rect.js';
-import { pictureOperation } from '../../graphics/display-list.js';
+import { pictureSheet } from '../../graphics/display-list.js';
 import { Bitmap } from '../../input/image/bitmap.js';
 import { naturalSize } from '../../input/image/density.js';
 import { orientationMatrix } from '../../input/image/pixels/samples.js';
@@ -38,11 +36,7 @@ export async function writeImagesAsPdf(
       ? Bitmap.adopt((await prepareImage(source, { background, icc }, WRITERS.tiff.can)).samples).picture
       : source;
     for (const caveat of source.caveats ?? []) options.warn(caveat);
-    const matrix = chain(orientationMatrix(orientation), unitTo(atOrigin(size)));
-    await encoder.addPage({
-      ...size,
-      operations: [pictureOperation(picture, { matrix, clips: [], alpha: 1, blend: 'normal' })],
-    });
+    await encoder.addPage(pictureSheet(picture, size, orientationMatrix(orientation)));
   }
   await encoder.finish();
 }

@@ -1,6 +1,4 @@
-import { unitTo } from '../../geometry/matrix.js';
-import { atOrigin } from '../../geometry/rect.js';
-import { pictureOperation } from '../../graphics/display-list.js';
+import { pictureSheet } from '../../graphics/display-list.js';
 import { INPUT_FORMATS } from '../../input/formats.js';
 import { Frame } from '../../input/image/frame.js';
 import type { ReadingWorkers } from '../../input/workers.js';
@@ -9,16 +7,10 @@ import { FILE_DEFAULTS } from '../defaults.js';
 
 export const flattenPdfPage: ReadingWorkers['flattenPdfPage'] = async (page) => {
   const { bytes, info, limits } = page;
-  const picture = new Frame(
-    INPUT_FORMATS.find(({ type }) => type.format === 'pdf')!,
-    page,
-  );
-  const operation = pictureOperation(picture, { matrix: unitTo(atOrigin(info)), clips: [], alpha: 1, blend: 'normal' });
+  const format = INPUT_FORMATS.find(({ type }) => type.format === 'pdf')!;
+  const sheet = pictureSheet(new Frame(format, page), info);
   const caveats: string[] = [];
   const warn = (message: string): void => void caveats.push(message.replace(`${bytes.name}: `, ''));
-  const sheet = { width: info.width, height: info.height, operations: [operation] };
-  return {
-    bytes: ByteSource.of(await FILE_DEFAULTS.toPdf([sheet], { ...FILE_DEFAULTS, limits, warn }), bytes.name),
-    caveats,
-  };
+  const pdf = await FILE_DEFAULTS.toPdf([sheet], { ...FILE_DEFAULTS, limits, warn });
+  return { bytes: ByteSource.of(pdf, bytes.name), caveats };
 };

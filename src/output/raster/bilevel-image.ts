@@ -1,8 +1,7 @@
 // A picture in black and white for PDF and PostScript, made by the same rules as a black and white sheet.
 
-import { scaling } from '../../geometry/matrix.js';
 import { scaled, type Size } from '../../geometry/rect.js';
-import { pictureOperation } from '../../graphics/display-list.js';
+import { pictureSheet } from '../../graphics/display-list.js';
 import { Bitmap } from '../../input/image/bitmap.js';
 import { toSrgb, type DeviceImage } from '../../input/image/pixels/srgb.js';
 import type { Picture, Samples } from '../../input/types.js';
@@ -14,10 +13,8 @@ import { Rasterizer, type RasterRequest } from '../../raster/rasterize.js';
 async function drawInDots(picture: Picture, size: Size, options: EncodeOptions): Promise<Samples> {
   const dpi = Math.max(options.resolution.x, options.resolution.y);
   const rasterizer = new Rasterizer({ ...options, resolution: { x: dpi, y: dpi } });
-  const { width, height } = scaled(size, 72 / dpi);
-  const operation = pictureOperation(picture, { matrix: scaling(width, height), clips: [], alpha: 1, blend: 'normal' });
-  const draw = (request: RasterRequest): Promise<Uint8Array> =>
-    rasterizer.start({ width, height, operations: [operation] }, request).whole();
+  const sheet = pictureSheet(picture, scaled(size, 72 / dpi));
+  const draw = (request: RasterRequest): Promise<Uint8Array> => rasterizer.start(sheet, request).whole();
 
   const bilevel = { threshold: options.threshold, packsBits: false };
   const dots = await draw({ channels: 1, bilevel, smoothsText: false, fitsGrid: true });
