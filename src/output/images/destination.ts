@@ -58,7 +58,7 @@ export class ImageDestination<Result = void> {
     options: DestinationOptions,
     extension: string,
     private readonly openTarget: () => Promise<Target> | Target,
-    private readonly toResult: (written: Written) => Result,
+    private readonly toResult?: (written: Written) => Result,
   ) {
     this.#options = checkOptions(options);
     this.format = this.#options.format ?? checkFormat(extension, "format (or the file's extension)");
@@ -75,12 +75,7 @@ export class ImageDestination<Result = void> {
    */
   static toFile(file: string | URL, options: DestinationOptions = {}): ImageDestination {
     const path = toPath(file);
-    return new ImageDestination<void>(
-      options,
-      extname(path).slice(1),
-      () => fileTarget(path, options.signal),
-      () => undefined,
-    );
+    return new ImageDestination(options, extname(path).slice(1), () => fileTarget(path, options.signal));
   }
 
   /** Writes to memory: `finalize` resolves to the bytes. */
@@ -91,12 +86,7 @@ export class ImageDestination<Result = void> {
   /** Writes to a stream, which `finalize` ends. */
   static toStream(stream: Writable, options: DestinationOptions & { format: WritableFormat }): ImageDestination {
     deferErrors(stream);
-    return new ImageDestination<void>(
-      options,
-      '',
-      () => streamTarget(stream, true, options.signal),
-      () => undefined,
-    );
+    return new ImageDestination(options, '', () => streamTarget(stream, true, options.signal));
   }
 
   /** Adds a bitmap, or the image at `index` of a source with its properties. */
@@ -122,7 +112,8 @@ export class ImageDestination<Result = void> {
     try {
       await this.#write(await target.open());
       throwIfAborted(this.#options.signal);
-      return this.toResult(await target.commit());
+      const written = await target.commit();
+      return this.toResult?.(written) as Result;
     } catch (cause) {
       await target.discard();
       if (cause instanceof PlatenError || cause instanceof TypeError) throw cause;

@@ -8,8 +8,8 @@ import type { EncodeOptions } from '../encoder.js';
 import { PdfEncoder } from '../pdf/encoder.js';
 import type { Sink } from '../../support/sink.js';
 import type { CheckedProperties } from './properties.js';
-import { prepareImage } from './prepared-image.js';
-import { WRITERS } from './writers.js';
+import { orientationOf, prepareImage } from './prepared-image.js';
+import { WRITERS, percent } from './writers.js';
 
 /** Each image as a page of its own size. The first image's quality and description are the document's. */
 export async function writeImagesAsPdf(
@@ -18,12 +18,12 @@ export async function writeImagesAsPdf(
   options: Pick<EncodeOptions, 'signal' | 'warn' | 'pdfPassword'>,
 ): Promise<void> {
   const { quality = 1, metadata } = entries[0].properties;
-  const jpegQuality = quality < 1 ? Math.max(1, Math.round(quality * 100)) : undefined;
+  const jpegQuality = quality < 1 ? percent(quality) : undefined;
   const described = { title: metadata?.description ?? undefined, author: metadata?.artist ?? undefined };
   const encoder = new PdfEncoder(sink, { ...FILE_DEFAULTS, ...options, ...described, jpegQuality });
   for (const { picture: source, properties } of entries) {
     const { background, icc, dpi } = properties;
-    const orientation = (properties.orientation === undefined ? source.info.orientation : properties.orientation) ?? 1;
+    const orientation = orientationOf(source, properties);
     const stated = dpi === undefined ? {} : { dpi: dpi ?? undefined, densityRatio: undefined };
     const size = naturalSize(
       { name: source.name, info: { ...source.info, ...stated, orientation } },

@@ -37,13 +37,18 @@ const VECTOR_DPI: Density = { x: 300, y: 300 };
 const WHITE: Color = { rgb: [255, 255, 255], alpha: 1 };
 const NO_EXIF: Exif = { isLittleEndian: true, image: [], photo: [], gps: [] };
 
+/** The EXIF orientation that the stored pixels count as having. */
+export function orientationOf({ info }: Picture, { orientation }: CheckedProperties): number {
+  return (orientation === undefined ? info.orientation : orientation) ?? 1;
+}
+
 export async function prepareImage(
   picture: Picture,
   properties: CheckedProperties,
   can: Abilities,
 ): Promise<PreparedImage> {
   const { info } = picture;
-  const orientation = (properties.orientation === undefined ? info.orientation : properties.orientation) ?? 1;
+  const orientation = orientationOf(picture, properties);
   const turn = properties.upright || !can.metadata ? orientation : 1;
   const drawAt = properties.dpi ?? VECTOR_DPI;
   const size = info.isVector ? { width: info.width * (drawAt.x / 72), height: info.height * (drawAt.y / 72) } : info;

@@ -19,12 +19,13 @@ export interface Writer {
 }
 
 const NOTHING: Abilities = { alpha: false, cmyk: false, deep: false, grayProfile: false, metadata: false };
+const EVERYTHING: Abilities = { alpha: true, cmyk: true, deep: true, grayProfile: true, metadata: true };
 const MAX_SEGMENT = 65_500;
 /** Offsets in a WebP file, whose first chunk in the extended form is VP8X. */
 const WEBP = { firstChunk: 12, flags: 20, afterExtendedHeader: 30 };
 const WEBP_FLAG = { profile: 0x20, alpha: 0x10, exif: 0x08 };
 
-function percent(quality: number): number {
+export function percent(quality: number): number {
   return Math.max(1, Math.round(quality * 100));
 }
 
@@ -36,7 +37,7 @@ function blockOf(exif: Exif): Buffer | undefined {
   return exif.image.length + exif.photo.length + exif.gps.length > 0 ? exifBlock(exif) : undefined;
 }
 
-async function png({ samples, dpi, exif }: PreparedImage): Promise<Uint8Array[]> {
+async function png([{ samples, dpi, exif }]: PreparedImage[]): Promise<Uint8Array[]> {
   const space = spaceOf(samples.color, depthOf(samples));
   const file = await rawPipeline(samples)
     .pipelineColourspace(space)
@@ -53,7 +54,7 @@ async function png({ samples, dpi, exif }: PreparedImage): Promise<Uint8Array[]>
   return [encodePng([header, ...extras.filter((chunk) => chunk !== undefined), ...rest])];
 }
 
-async function jpeg({ samples, dpi, exif, quality = 0.9 }: PreparedImage): Promise<Uint8Array[]> {
+async function jpeg([{ samples, dpi, exif, quality = 0.9 }]: PreparedImage[]): Promise<Uint8Array[]> {
   const file = await toJpeg(samples, percent(quality));
   const segments = [jfifSegment(dpi)];
   const block = blockOf(exif);
@@ -68,7 +69,7 @@ async function jpeg({ samples, dpi, exif, quality = 0.9 }: PreparedImage): Promi
   return [file.subarray(0, 2), ...segments, file.subarray(2)];
 }
 
-async function avif({ samples, quality = 1 }: PreparedImage): Promise<Uint8Array[]> {
+async function avif([{ samples, quality = 1 }]: PreparedImage[]): Promise<Uint8Array[]> {
   return [
     await rawPipeline(samples)
       .avif({ quality: percent(quality), lossless: quality === 1 })
@@ -162,22 +163,10 @@ function whole(encode: (frames: PreparedImage[]) => Promise<Uint8Array[]>): Writ
 }
 
 export const WRITERS = {
-  png: {
-    can: { alpha: true, cmyk: false, deep: true, grayProfile: true, metadata: true },
-    holdsMany: false,
-    write: whole(([image]) => png(image)),
-  },
-  jpeg: {
-    can: { ...NOTHING, grayProfile: true, metadata: true },
-    holdsMany: false,
-    write: whole(([image]) => jpeg(image)),
-  },
-  tiff: {
-    can: { alpha: true, cmyk: true, deep: true, grayProfile: true, metadata: true },
-    holdsMany: true,
-    write: tiff,
-  },
+  png: { can: { ...EVERYTHING, cmyk: false }, holdsMany: false, write: whole(png) },
+  jpeg: { can: { ...NOTHING, grayProfile: true, metadata: true }, holdsMany: false, write: whole(jpeg) },
+  tiff: { can: EVERYTHING, holdsMany: true, write: tiff },
   gif: { can: { ...NOTHING, alpha: true }, holdsMany: true, write: whole(gif) },
   webp: { can: { ...NOTHING, alpha: true, metadata: true }, holdsMany: true, write: whole(webp) },
-  avif: { can: { ...NOTHING, alpha: true }, holdsMany: false, write: whole(([image]) => avif(image)) },
+  avif: { can: { ...NOTHING, alpha: true }, holdsMany: false, write: whole(avif) },
 } satisfies Record<string, Writer>;
