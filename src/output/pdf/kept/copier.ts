@@ -35,15 +35,20 @@ export interface Scope {
   drawing: readonly number[];
   /** The objects that are being copied, counted. */
   depth: number;
+  /** Copies that took resources from around them, and so hold only for this page and that surrounding content. */
+  copiedHere: Map<Dict | undefined, Map<number, string>>;
   /** In an encrypted output, a string in a stream's dictionary becomes an object, to be encrypted as one. */
   isInStream?: boolean;
+}
+
+/** The scope of a page's own content. */
+export function pageScope(file: PdfFile, resources: Dict | undefined): Scope {
+  return { file, page: resources, own: resources, drawing: [], depth: 0, copiedHere: new Map() };
 }
 
 /** Copies from one input. It holds nothing of the input itself, so that the input can be let go. */
 export class ObjectCopier {
   readonly #copied = new Map<number, string>();
-  /** Copies that took resources from around them, and so hold only for this page and this surrounding content. */
-  readonly #copiedHere = new Map<Dict | undefined, Map<number, string>>();
   #borrowings = 0;
   readonly #underWay = new Map<number, Reference | undefined>();
 
@@ -52,12 +57,6 @@ export class ObjectCopier {
     private readonly layers: InputLayers,
     private readonly limits: Limits,
   ) {}
-
-  /** The scope of a page's own content. */
-  beginPage(file: PdfFile, resources: Dict | undefined): Scope {
-    this.#copiedHere.clear();
-    return { file, page: resources, own: resources, drawing: [], depth: 0 };
-  }
 
   /** A value as PDF syntax. */
   async value(value: PdfValue, scope: Scope): Promise<string> {
@@ -126,7 +125,8 @@ export class ObjectCopier {
 
   async #indirect(ref: Ref, outer: Scope): Promise<string> {
     const { id } = ref;
-    const here = this.#copiedHere.get(outer.own)?.get(id);
+    const { copiedHere, own } = outer;
+    const here = copiedHere.get(own)?.get(id);
     if (here) this.#borrowings++;
     const known = here ?? this.#copied.get(id);
     if (known) return known;
@@ -147,7 +147,7 @@ export class ObjectCopier {
     const copy = await this.#write(id, value, scope);
     this.#underWay.delete(id);
     if (this.#borrowings === borrowings) this.#copied.set(id, copy);
-    else this.#copiedHere.set(outer.own, (this.#copiedHere.get(outer.own) ?? new Map<number, string>()).set(id, copy));
+    else copiedHere.set(own, (copiedHere.get(own) ?? new Map<number, string>()).set(id, copy));
     return copy;
   }
 

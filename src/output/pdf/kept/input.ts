@@ -10,7 +10,7 @@ import { mention } from '../../../support/mention.js';
 import type { EncodeOptions } from '../../encoder.js';
 import { Verbatim, type Dictionary } from '../writer.js';
 import { annotationOperators } from './annotations.js';
-import { ObjectCopier } from './copier.js';
+import { ObjectCopier, pageScope } from './copier.js';
 import { InputLayers } from './layers.js';
 import { Navigation } from './navigation.js';
 import type { ObjectStore } from './object-store.js';
@@ -107,12 +107,12 @@ export class KeptInput {
 
   /** The printing conditions that the input's device colours are meant for, as PDF syntax. */
   outputIntents({ file }: SourcePdf): Promise<string> {
-    return this.#copier.value(file.catalog.dicts('OutputIntents'), this.#copier.beginPage(file, undefined));
+    return this.#copier.value(file.catalog.dicts('OutputIntents'), pageScope(file, undefined));
   }
 
   #begin(pdf: SourcePdf, index: number): PageJob {
     const page = pdf.pages[index];
-    const scope = this.#copier.beginPage(pdf.file, page.dictionary.dict('Resources'));
+    const scope = pageScope(pdf.file, page.dictionary.dict('Resources'));
     return {
       pdf,
       page,
