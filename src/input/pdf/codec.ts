@@ -1,7 +1,7 @@
 import { ownModule } from '../../support/lazy.js';
 import type { Codec, FrameRef, Picture } from '../types.js';
 import { readingWorkers } from '../workers.js';
-import type { Fate, Reports } from './losses.js';
+import type { Fate, LossReports } from './losses.js';
 
 export const pdf: Codec = {
   probe: async (_, limits, bytes) => (await ownModule(import('./source-pdf.js'))).probePdf(bytes, limits),
@@ -17,7 +17,11 @@ export const pdf: Codec = {
 };
 
 /** Reports what is left behind of those pictures that are pages of a PDF. */
-export async function reportPdfLosses(pictures: (Picture | undefined)[], fate: Fate, reports: Reports): Promise<void> {
+export async function reportPdfLosses(
+  pictures: (Picture | undefined)[],
+  fate: Fate,
+  reports: LossReports,
+): Promise<void> {
   for (const picture of pictures) {
     if (picture?.original?.format !== 'pdf') continue;
     await (await ownModule(import('./losses.js'))).reportLossesOf(picture.original.frame, fate, reports);

@@ -30,13 +30,13 @@ export interface Fate {
   isTagged?: boolean;
 }
 
-export type Reports = Pick<Warnings, 'warn' | 'note'>;
+export type LossReports = Pick<Warnings, 'warn' | 'note'>;
 
 interface Loss {
   /** The end of a sentence about the file. */
   message: string;
   /** How it is reported, if at all. Strict mode refuses a warning, and not a note. */
-  level: (fate: Fate) => keyof Reports | false;
+  level: (fate: Fate) => keyof LossReports | false;
   inFile?: (catalog: Dict) => boolean;
   inAnnotation?: (annotation: Dict, pdf: SourcePdf) => boolean;
 }
@@ -133,7 +133,7 @@ function isOn(page: SourcePage, loss: Loss, pdf: SourcePdf): boolean {
   return !!inAnnotation && page.dictionary.dicts('Annots').some((each) => inAnnotation(each, pdf));
 }
 
-export async function reportLossesOf(page: FrameRef, fate: Fate, reports: Reports): Promise<void> {
+export async function reportLossesOf(page: FrameRef, fate: Fate, reports: LossReports): Promise<void> {
   const found = await withSourcePdf(page, (pdf) =>
     LOSSES.filter((loss) => loss.level(fate) && isOn(pdf.pages[page.index], loss, pdf)),
   );
