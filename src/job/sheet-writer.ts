@@ -12,9 +12,6 @@ import type { RunContext } from './context.js';
 import type { Encoding } from './encoding.js';
 import type { Plan } from './plan.js';
 
-/** Seconds of work after which the host's event loop gets a turn. */
-const TIME_SLICE = 0.02;
-
 /** Hands sheets to an encoder, with their copies. Each two-sided copy, and each repeated sheet, starts on a fresh sheet. */
 export class SheetWriter {
   /** The sides that have been written. */
@@ -23,7 +20,7 @@ export class SheetWriter {
   readonly #isTwoSided: boolean;
   /** The sheets whose further copies are still to come. */
   readonly #held: RecordedPage[] = [];
-  readonly #breatheIfDue = breatheEvery(TIME_SLICE);
+  readonly #breatheIfDue = breatheEvery();
 
   private constructor(
     private readonly plan: Plan,

@@ -3,8 +3,6 @@ import { breatheEvery, throwIfAborted } from '../support/async.js';
 import type { EncodeOptions, Encoder } from './encoder.js';
 
 const PAGES_AHEAD = 3;
-/** Seconds of work after which the host's event loop gets a turn. */
-const TIME_SLICE = 0.02;
 
 /** Sides with their sheets from last to first. Each front stays before its back. */
 export function lastSheetFirst<Side>(sides: readonly Side[], options: Pick<EncodeOptions, 'sides'>): Side[] {
@@ -23,7 +21,7 @@ export function inReverse(encoder: Encoder, options: EncodeOptions): Encoder {
       const { width, height } = pages.at(-1)!;
       if (options.sides !== 'one-sided' && pages.length % 2 === 1) pages.push({ width, height, operations: [] });
       const ordered = lastSheetFirst(pages, options);
-      const breatheIfDue = breatheEvery(TIME_SLICE);
+      const breatheIfDue = breatheEvery();
       for (const page of ordered.slice(0, PAGES_AHEAD)) encoder.prepare?.(page);
       for (const [index, page] of ordered.entries()) {
         throwIfAborted(options.signal);

@@ -48,8 +48,11 @@ export function breathe(): Promise<void> {
   return lastTurn;
 }
 
+/** Seconds of work after which the host's event loop gets a turn. */
+const TIME_SLICE = 0.02;
+
 /** Gives a function to await often. It breathes only when `seconds` have passed since it last did. */
-export function breatheEvery(seconds: number): () => Promise<void> {
+export function breatheEvery(seconds = TIME_SLICE): () => Promise<void> {
   let lastBreath = now();
   return async () => {
     if (now() - lastBreath < seconds) return;

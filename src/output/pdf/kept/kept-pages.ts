@@ -22,9 +22,6 @@ import { formToDraw, isWholeSheet, positionOf, pressBoxes, type PageOnSheet, typ
 import { SheetLabels } from './sheet-labels.js';
 import { verbatim } from './syntax.js';
 
-/** In seconds. Small pages never wait for the disk, so nothing else would let the host's timers run. */
-const LONGEST_RUN = 0.02;
-
 interface Item extends PageOnSheet {
   input: KeptInput;
   pdf: SourcePdf;
@@ -46,7 +43,8 @@ export class KeptPages {
   readonly #annotationLists: { list: Reference; annotations: PendingAnnotation[] }[] = [];
   readonly #labels = new SheetLabels();
   #first: FrameRef | undefined;
-  readonly #breatheIfDue = breatheEvery(LONGEST_RUN);
+  /** Small pages never wait for the disk, so nothing else would let the host's timers run. */
+  readonly #breatheIfDue = breatheEvery();
 
   /** With `isOverlay`, the sheets will be drawn over something, so every page needs its white paper. */
   constructor(
