@@ -59,19 +59,29 @@ export function viewThrough(samples: Samples, [a, b, c, d]: Matrix): View {
   return { width, height, stepX, stepY, start: Math.max(0, -stepX * (width - 1)) + Math.max(0, -stepY * (height - 1)) };
 }
 
+/** As a closure, this loop takes a quarter longer. */
+function copyRows(
+  from: Samples['data'],
+  view: View,
+  count: number,
+  to: Samples['data'],
+  top: number,
+  bottom: number,
+): void {
+  const { width, start, stepX, stepY } = view;
+  let out = top * width * count;
+  for (let y = top; y < bottom; y++) {
+    for (let x = 0, at = start + y * stepY; x < width; x++, at += stepX) {
+      for (let channel = 0; channel < count; channel++) to[out++] = from[at + channel];
+    }
+  }
+}
+
 /** Copies `count` channels of each pixel of a view into new, tight rows. */
 export async function copyView(samples: Samples, view: View, count: number): Promise<Samples['data']> {
-  const copy = allocate(depthOf(samples), view.width * view.height * count);
-  await inSlices(view.height, view.width, (top, bottom) => {
-    const { width, start, stepX, stepY } = view;
-    const { data } = samples;
-    for (let y = top, out = top * width * count; y < bottom; y++) {
-      for (let x = 0, at = start + y * stepY; x < width; x++, at += stepX) {
-        for (let channel = 0; channel < count; channel++) copy[out++] = data[at + channel];
-      }
-    }
-  });
-  return copy;
+  const data = allocate(depthOf(samples), view.width * view.height * count);
+  await inSlices(view.height, view.width, (top, bottom) => copyRows(samples.data, view, count, data, top, bottom));
+  return data;
 }
 
 export async function toUpright(samples: Samples, orientation = 1): Promise<Samples> {
