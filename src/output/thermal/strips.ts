@@ -51,9 +51,12 @@ function copySpan(row: Uint8Array, { left, width }: DotSpan, target: Uint8Array,
   const first = left >> 3;
   const shift = left & 7;
   const count = Math.ceil(width / 8);
-  for (let index = 0; index < count; index++) {
-    const next = first + index + 1 < row.length ? row[first + index + 1] : 0;
-    target[at + index] = (row[first + index] << shift) | (next >> (8 - shift));
+  if (shift === 0) target.set(row.subarray(first, first + count), at);
+  else {
+    for (let index = 0; index < count; index++) {
+      const next = first + index + 1 < row.length ? row[first + index + 1] : 0;
+      target[at + index] = (row[first + index] << shift) | (next >> (8 - shift));
+    }
   }
   // The bits that fill the last byte must stay white.
   target[at + count - 1] &= 0xff << (count * 8 - width);

@@ -79,30 +79,43 @@ function quantityCommands(quantity: number, { cut }: ThermalSettings, isLast: bo
 /** ^GF sets a larger byte count to this limit. A 4 x 6 in label at 203 dpi is already larger. */
 const MAX_FIELD_BYTES = 99_999;
 
-const ONES = ['', ...'GHIJKLMNOPQRSTUVWXY'];
-const TWENTIES = ['', ...'ghijklmnopqrstuvwxyz'];
-/** Runs that are worth shortening, up to the 419 digits that one letter of each kind can count. */
-const RUN = /(.)\1{2,418}/g;
+const [ONE, TWENTY, ZEROS, AGAIN] = Buffer.from('Gg,:');
+const DIGITS = Buffer.from('0123456789ABCDEF');
+/** From the shortest run that is worth shortening, to the longest that one letter of each kind can count. */
+const RUN = { least: 3, most: 419 };
 
-function compressRow(row: Buffer): string {
-  const end = row.findLastIndex((byte) => byte !== 0) + 1;
-  const digits = row.toString('hex', 0, end).toUpperCase();
-  const shortened = digits.replace(
-    RUN,
-    (run) => TWENTIES[Math.floor(run.length / 20)] + ONES[run.length % 20] + run[0],
-  );
-  return end < row.length ? `${shortened},` : shortened;
+function digitOf(row: Buffer, index: number): number {
+  return index & 1 ? row[index >> 1] & 15 : row[index >> 1] >> 4;
+}
+
+/** Gives the new end of `out`. */
+function compressRow(row: Buffer, out: Buffer, at: number): number {
+  let end = row.length * 2;
+  while (end > 0 && row[end / 2 - 1] === 0) end -= 2;
+  for (let from = 0, count; from < end; from += count) {
+    const digit = digitOf(row, from);
+    count = 1;
+    while (count < RUN.most && from + count < end && digitOf(row, from + count) === digit) count++;
+    if (count < RUN.least) count = 1;
+    if (count >= 20) out[at++] = TWENTY + Math.floor(count / 20) - 1;
+    if (count > 1 && count % 20 > 0) out[at++] = ONE + (count % 20) - 1;
+    out[at++] = DIGITS[digit];
+  }
+  if (end < row.length * 2) out[at++] = ZEROS;
+  return at;
 }
 
 function graphicField({ top, rowBytes, data }: Strip): string {
-  let text = '';
+  const out = Buffer.allocUnsafe(data.length * 2);
+  let end = 0;
   let previous: Buffer | undefined;
   for (let start = 0; start < data.length; start += rowBytes) {
     const row = data.subarray(start, start + rowBytes);
-    text += previous?.equals(row) ? ':' : compressRow(row);
+    if (previous?.equals(row)) out[end++] = AGAIN;
+    else end = compressRow(row, out, end);
     previous = row;
   }
-  return `^FO0,${top}^GFA,${data.length},${data.length},${rowBytes},${text}^FS`;
+  return `^FO0,${top}^GFA,${data.length},${data.length},${rowBytes},${out.toString('latin1', 0, end)}^FS`;
 }
 
 function encoder(sink: Sink, options: EncodeOptions): Encoder {
