@@ -8,4 +8,4 @@ export { dropAlpha, mixRows, paintRow, scaleRow, stretchLevels, toTwoTones } fro
 
 // The loops of src/input/image/pixels/kernels.ts.
 export { checkGroup4, prepareGroup4, reverseBits } from './group4';
-export { paethRow } from './paeth';
+export { pickRow } from './paeth';

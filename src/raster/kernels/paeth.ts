@@ -20,15 +20,18 @@ function predict(left: v128, above: v128, corner: v128): v128 {
 
 /**
  * Filters `width` pixels of `step` bytes, and keeps `kept` bytes of each. `order` holds 16 bytes: which to keep, of as
- * many pixels as fit in 16 bytes. The pixel before each of the two rows must be zero.
+ * many pixels as fit in 16 bytes. The pixel before each of the two rows must be zero. With an `above` of 0, the bytes are kept
+ * as they are.
  */
-export function paethRow(row: i32, above: i32, width: i32, step: i32, kept: i32, order: i32, out: i32): void {
+export function pickRow(row: i32, above: i32, width: i32, step: i32, kept: i32, order: i32, out: i32): void {
   const pixelsAtOnce = 16 / step;
   const selection = v128.load(order);
   for (let at = 0, to = out; at < width * step; at += pixelsAtOnce * step, to += pixelsAtOnce * kept) {
-    const predicted = inline.always(
-      predict(v128.load(row + at - step), v128.load(above + at), v128.load(above + at - step)),
-    );
-    v128.store(to, i8x16.swizzle(i8x16.sub(v128.load(row + at), predicted), selection));
+    let bytes = v128.load(row + at);
+    if (above != 0) {
+      const corner = v128.load(above + at - step);
+      bytes = i8x16.sub(bytes, inline.always(predict(v128.load(row + at - step), v128.load(above + at), corner)));
+    }
+    v128.store(to, i8x16.swizzle(bytes, selection));
   }
 }

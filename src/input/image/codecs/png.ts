@@ -5,12 +5,13 @@ import type { Reader } from '../../../support/bytes.js';
 import { fromScanlines } from '../pixels/compress.js';
 import { PER_METRE, densityOf } from '../density.js';
 import { exifPlacement, exifSource } from '../containers/exif.js';
-import { checkPageCount, corrupt, truncated } from '../../../support/read-errors.js';
+import { checkPageCount, checkPixelCount, corrupt, truncated } from '../../../support/read-errors.js';
 import { PNG_SIGNATURE, dataOf, pngChunks, type PngChunk } from '../containers/png-chunks.js';
 import { sharp } from '../pixels/sharp.js';
 import { COLOR_CHANNELS, type Codec, type FrameInfo } from '../../types.js';
 import { composeFrame } from './apng.js';
 import { decodeCgbi, isCgbi } from './cgbi.js';
+import { withMask } from './png-alpha.js';
 
 const COLOR_TYPES: Record<
   number,
@@ -118,11 +119,18 @@ export const png: Codec = {
     return { frames, isAnimation: true, loopCount };
   },
 
-  async passThrough({ info, index }, load) {
-    if (info.hasAlpha || index > 0) return undefined;
+  async passThrough({ info, index, limits }, load) {
+    if (index > 0 || (info.hasAlpha && info.depth !== 8)) return undefined;
     const chunks = pngChunks(await load(), true);
-    if (isCgbi(chunks) || parseImageHeader(dataOf(chunks, 'IHDR')[0]).isInterlaced) return undefined;
+    const header = !isCgbi(chunks) && parseImageHeader(dataOf(chunks, 'IHDR')[0]);
+    // A colour that stands for clear can be found only by decoding.
+    if (!header || header.isInterlaced || header.info.hasAlpha !== info.hasAlpha) return undefined;
     const data = dataOf(chunks, 'IDAT');
+    if (info.hasAlpha) {
+      checkPixelCount(info.width, info.height, limits);
+      const image = await withMask(data, info);
+      return image && { ...image, icc: profileOf(chunks) };
+    }
     await checkData(data, info);
     const palette = info.isIndexed ? dataOf(chunks, 'PLTE')[0] : undefined;
     if (palette && (palette.length % 3 !== 0 || palette.length === 0 || palette.length > 768))

@@ -2,7 +2,7 @@ import { promisify } from 'node:util';
 import { constants, createDeflate, deflate, deflateSync, type ZlibOptions } from 'node:zlib';
 import { awaitedLater } from '../../../support/async.js';
 import { packFewColors } from './palette.js';
-import { PaethScanlines } from './predictor.js';
+import { Scanlines, type ImageRows } from './predictor.js';
 import { depthOf, isOpaque, withoutAlpha } from './samples.js';
 import { rawPipeline, spaceOf } from './sharp.js';
 import { COLOR_CHANNELS, type ColorModel, type EncodedImage, type Samples } from '../../types.js';
@@ -18,7 +18,7 @@ export function deflateAsync(data: Uint8Array, options: ZlibOptions = {}): Promi
 }
 
 /** Tries both ways on a few pieces of the image. */
-function suitableDeflate(lines: PaethScanlines, height: number): ZlibOptions {
+function suitableDeflate(lines: Scanlines, height: number): ZlibOptions {
   if (lines.lineLength * height < 16 * TRIAL_SIZE) return FOR_GRAPHICS;
   const rows = Math.ceil(TRIAL_SIZE / lines.lineLength);
   const piece = (part: number): Buffer =>
@@ -29,7 +29,7 @@ function suitableDeflate(lines: PaethScanlines, height: number): ZlibOptions {
 }
 
 /** A band at a time, so that the scanlines of a large image never exist all at once. */
-async function deflateScanlines(lines: PaethScanlines, height: number): Promise<Buffer[]> {
+async function deflateScanlines(lines: Scanlines, height: number): Promise<Buffer[]> {
   const chunkSize = Math.max(1024, lines.bandHeight * lines.lineLength);
   const stream = createDeflate({ ...suitableDeflate(lines, height), chunkSize });
   const chunks = awaitedLater(stream.toArray() as Promise<Buffer[]>);
@@ -92,8 +92,9 @@ async function compressColor(samples: Samples, { hasFewColors, jpegQuality }: Co
   };
 }
 
-async function lossless(samples: Samples, firstChannel: number, color: ColorModel): Promise<EncodedImage> {
-  const lines = new PaethScanlines(samples, firstChannel, COLOR_CHANNELS[color]);
+/** The channels of `color`, from this one on. */
+export async function lossless(samples: ImageRows, firstChannel: number, color: ColorModel): Promise<EncodedImage> {
+  const lines = new Scanlines(samples, firstChannel, COLOR_CHANNELS[color]);
   return fromScanlines({ ...samples, color, depth: depthOf(samples) }, await deflateScanlines(lines, samples.height));
 }
 

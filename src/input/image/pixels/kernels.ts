@@ -7,7 +7,7 @@ export interface ImageKernels {
   prepareGroup4(): void;
   reverseBits(data: number, length: number): void;
   checkGroup4(startBit: number, firstList: number, secondList: number, width: number, height: number): number;
-  paethRow(row: number, above: number, width: number, step: number, kept: number, order: number, out: number): void;
+  pickRow(row: number, above: number, width: number, step: number, kept: number, order: number, out: number): void;
 }
 
 /** The loops with a memory of their own, which starts as zeros. */

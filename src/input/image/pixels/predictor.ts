@@ -3,18 +3,24 @@ import type { Samples } from '../../types.js';
 import { KernelMemory } from './kernels.js';
 import { channelsOf } from './samples.js';
 
-const FILTER_PAETH = 4;
+export const FILTER_PAETH = 4;
 const BAND_BYTES = 1 << 20;
 const VECTOR = 16;
 
+export interface ImageRows extends Samples {
+  /** The data is PNG scanlines already, whose filters are kept. */
+  isFiltered?: boolean;
+}
+
 /** Some channels of each pixel as PNG scanlines, which PDF's Flate predictor undoes. 16-bit values become big-endian. */
-export class PaethScanlines {
+export class Scanlines {
   readonly lineLength: number;
   /** The most rows that can be asked for at once. */
   readonly bandHeight: number;
   readonly #memory = new KernelMemory();
   readonly #bytes: Buffer;
   readonly #source: Buffer;
+  readonly #isFiltered: boolean;
   readonly #width: number;
   readonly #step: number;
   readonly #kept: number;
@@ -22,9 +28,10 @@ export class PaethScanlines {
   readonly #rows: number[];
   readonly #band: number;
 
-  constructor(samples: Samples, firstChannel: number, channelCount: number) {
+  constructor(samples: ImageRows, firstChannel: number, channelCount: number) {
     const size = samples.data.BYTES_PER_ELEMENT;
     this.#source = asBuffer(samples.data);
+    this.#isFiltered = samples.isFiltered ?? false;
     this.#width = samples.width;
     this.#step = channelsOf(samples) * size;
     this.#kept = channelCount * size;
@@ -44,17 +51,19 @@ export class PaethScanlines {
   /** The scanlines from `top` on. The next call writes over them. */
   read(top: number, count: number): Buffer {
     const rowLength = this.#width * this.#step;
+    const isFiltered = this.#isFiltered;
+    const startOf = (y: number): number => y * rowLength + (isFiltered ? y + 1 : 0);
     const load = (y: number, at: number): void => {
       if (y < 0) this.#bytes.fill(0, at, at + rowLength);
-      else this.#source.copy(this.#bytes, at, y * rowLength, (y + 1) * rowLength);
+      else this.#source.copy(this.#bytes, at, startOf(y), startOf(y) + rowLength);
     };
     load(top - 1, this.#rows[1]);
     for (let index = 0; index < count; index++) {
       const [row, above] = [this.#rows[index % 2], this.#rows[1 - (index % 2)]];
       const line = this.#band + index * this.lineLength;
       load(top + index, row);
-      this.#bytes[line] = FILTER_PAETH;
-      this.#memory.kernels.paethRow(row, above, this.#width, this.#step, this.#kept, 0, line + 1);
+      this.#bytes[line] = isFiltered ? this.#source[startOf(top + index) - 1] : FILTER_PAETH;
+      this.#memory.kernels.pickRow(row, isFiltered ? 0 : above, this.#width, this.#step, this.#kept, 0, line + 1);
     }
     return this.#bytes.subarray(this.#band, this.#band + count * this.lineLength);
   }
