@@ -2,6 +2,7 @@
 
 import { luma } from '../input/image/pixels/samples.js';
 import type { Samples } from '../input/types.js';
+import { oncePer } from '../support/lazy.js';
 import type { Levels } from './image-piece.js';
 
 const SAMPLES = 20_000;
@@ -37,11 +38,11 @@ function sampledPixel({ width, height }: Samples, index: number): number {
 }
 
 /** How often each grey is among the samples. */
-function greyCounts(image: Samples): Uint32Array {
+const greyCounts = oncePer((image: Samples): Uint32Array => {
   const counts = new Uint32Array(256);
   for (let index = 0; index < SAMPLES; index++) counts[greyAt(image, sampledPixel(image, index))]++;
   return counts;
-}
+});
 
 /** Whether much of the picture is one flat near-white, as in a screenshot and hardly ever in a photograph. */
 export function isMostlyPaper(image: Samples): boolean {
