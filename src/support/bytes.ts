@@ -4,6 +4,8 @@ import { FileError, fileFailure } from './errors.js';
 import { truncated } from './read-errors.js';
 
 const WINDOW = 16 << 10;
+/** Reading this much more takes less time than a second read would. */
+const SMALL_REST = 128 << 10;
 const PIECE = 1 << 20;
 const MAX_BYTES = 2 ** 31 - 1;
 
@@ -22,7 +24,8 @@ export class Reader {
   async read(offset: number, length: number): Promise<Buffer> {
     if (offset + length > this.size) throw truncated(`it ends at byte ${this.size}, before byte ${offset + length}`);
     if (offset < this.window.offset || offset + length > this.window.offset + this.window.data.length) {
-      this.window = { offset, data: await this.fetch(offset, Math.min(Math.max(length, WINDOW), this.size - offset)) };
+      const rest = this.size - offset;
+      this.window = { offset, data: await this.fetch(offset, rest <= SMALL_REST ? rest : Math.max(length, WINDOW)) };
     }
     return this.window.data.subarray(offset - this.window.offset, offset - this.window.offset + length);
   }

@@ -29,6 +29,8 @@ const MAX_DEFLATE_RATIO = 1032;
 const MAX_INFLATED = 4 << 20;
 const TRAILER = 80 << 10;
 
+const inflateAsync = promisify(inflate);
+
 /** The chunks before the image data. Only the small ones that we need have their data. */
 async function readHeader(reader: Reader): Promise<Map<string, Buffer>> {
   const chunks = new Map<string, Buffer>();
@@ -44,13 +46,13 @@ async function readHeader(reader: Reader): Promise<Map<string, Buffer>> {
 
 function parseImageHeader(header: Buffer | undefined): { info: FrameInfo; isInterlaced: boolean } {
   if (header?.length !== 13) throw corrupt('it has no valid IHDR chunk');
-  const size = { width: header.readUInt32BE(0), height: header.readUInt32BE(4) };
+  const [width, height] = [header.readUInt32BE(0), header.readUInt32BE(4)];
   const [depth, colorType, compression, filter, interlace] = header.subarray(8);
   const kind = COLOR_TYPES[colorType];
   if (!kind?.depths.includes(depth) || compression || filter || interlace > 1)
     throw corrupt('its IHDR chunk is not valid');
   const { color, hasAlpha, isIndexed } = kind;
-  return { info: { ...size, depth, color, hasAlpha, isIndexed }, isInterlaced: interlace === 1 };
+  return { info: { width, height, depth, color, hasAlpha, isIndexed }, isInterlaced: interlace === 1 };
 }
 
 function densityIn(physical: Buffer | undefined): Partial<FrameInfo> {
@@ -76,7 +78,7 @@ async function checkData(data: Buffer[], { width, height, color, depth, isIndexe
   const held =
     size > MAX_INFLATED
       ? totalLength(data) * MAX_DEFLATE_RATIO
-      : (await promisify(inflate)(Buffer.concat(data), options)).length;
+      : (await inflateAsync(Buffer.concat(data), options)).length;
   if (held < size) throw truncated('it holds too little data for its size');
 }
 
