@@ -84,36 +84,40 @@ const DIGITS = Buffer.from('0123456789ABCDEF');
 /** From the shortest run that is worth shortening, to the longest that one letter of each kind can count. */
 const RUN = { least: 3, most: 419 };
 
-function digitOf(row: Buffer, index: number): number {
-  return index & 1 ? row[index >> 1] & 15 : row[index >> 1] >> 4;
+function digitOf(data: Buffer, index: number): number {
+  return index & 1 ? data[index >> 1] & 15 : data[index >> 1] >> 4;
 }
 
 /** Gives the new end of `out`. */
-function compressRow(row: Buffer, out: Buffer, at: number): number {
-  let end = row.length * 2;
-  while (end > 0 && row[end / 2 - 1] === 0) end -= 2;
-  for (let from = 0, count; from < end; from += count) {
-    const digit = digitOf(row, from);
+function compressRow(data: Buffer, start: number, rowBytes: number, out: Buffer, at: number): number {
+  let last = start + rowBytes - 1;
+  while (last >= start && data[last] === 0) last--;
+  const end = (last + 1) * 2;
+  for (let from = start * 2, count; from < end; from += count) {
+    const digit = digitOf(data, from);
     count = 1;
-    while (count < RUN.most && from + count < end && digitOf(row, from + count) === digit) count++;
+    while (count < RUN.most && from + count < end && digitOf(data, from + count) === digit) count++;
     if (count < RUN.least) count = 1;
     if (count >= 20) out[at++] = TWENTY + Math.floor(count / 20) - 1;
     if (count > 1 && count % 20 > 0) out[at++] = ONE + (count % 20) - 1;
     out[at++] = DIGITS[digit];
   }
-  if (end < row.length * 2) out[at++] = ZEROS;
+  if (last < start + rowBytes - 1) out[at++] = ZEROS;
   return at;
 }
 
+function repeatsRow(data: Buffer, start: number, rowBytes: number): boolean {
+  for (let at = start; at < start + rowBytes; at++) if (data[at] !== data[at - rowBytes]) return false;
+  return true;
+}
+
+/** Rows are given by where they start, because making a view of each would take longer than all the rest. */
 function graphicField({ top, rowBytes, data }: Strip): string {
   const out = Buffer.allocUnsafe(data.length * 2);
   let end = 0;
-  let previous: Buffer | undefined;
   for (let start = 0; start < data.length; start += rowBytes) {
-    const row = data.subarray(start, start + rowBytes);
-    if (previous?.equals(row)) out[end++] = AGAIN;
-    else end = compressRow(row, out, end);
-    previous = row;
+    if (start > 0 && repeatsRow(data, start, rowBytes)) out[end++] = AGAIN;
+    else end = compressRow(data, start, rowBytes, out, end);
   }
   return `^FO0,${top}^GFA,${data.length},${data.length},${rowBytes},${out.toString('latin1', 0, end)}^FS`;
 }
