@@ -12,6 +12,7 @@ import type { Length, MarginsInput, SizeInput } from '../geometry/length.js';
 import { NO_MARGINS, atOrigin, inset, isEmpty, sameSize, type Margins, type Size } from '../geometry/rect.js';
 import { record, suggestion, text, type Check } from '../support/check.js';
 import { invalidOption } from '../support/errors.js';
+import { once } from '../support/lazy.js';
 import { PAPER_SIZES } from './paper-sizes.js';
 
 /** What a Paper is made from. */
@@ -50,6 +51,9 @@ const checkInit = record(
 
 const LETTER_REGIONS = /^[a-z]+_(US|CA|MX|PR|PH|CL|CO|VE|CR|GT|PA|SV|NI)\b/;
 const STANDARD_SIZES = PAPER_SIZES.map((row) => ({ row, size: sizeInPwgName(row[0])! }));
+/** Each job looks through these several times. */
+const standardPapers = once(() => STANDARD_SIZES.map(({ size }) => new Paper(size)));
+const standardNames = once(() => PAPER_SIZES.map((row) => row.map(nameKey)));
 
 /** A sheet's size and unprintable margins, in points, as it is fed. Immutable. */
 export class Paper {
@@ -97,7 +101,8 @@ export class Paper {
     const wanted = text(name, 'paper')
       .trim()
       .replace(/^custom\./i, '');
-    const known = STANDARD_SIZES.find(({ row }) => row.some((alias) => nameKey(alias) === nameKey(wanted)));
+    const key = nameKey(wanted);
+    const known = STANDARD_SIZES.find((_, index) => standardNames()[index].includes(key));
     if (known) return new Paper(known.size);
     const size = sizeInPwgName(wanted.toLowerCase());
     const rollWidth = size?.height === 0 ? size.width : lengthWithUnit(wanted);
@@ -113,7 +118,7 @@ export class Paper {
 
   /** The standard sizes. */
   static all(): Paper[] {
-    return STANDARD_SIZES.map(({ size }) => new Paper(size));
+    return [...standardPapers()];
   }
 
   /** Letter where the locale (LC_ALL, LC_PAPER, LANG) uses it, otherwise A4. */
