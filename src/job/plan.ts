@@ -1,5 +1,4 @@
 // The one plan: what will become of a document. The job sends it, the dry run reports it and the preview draws it.
-import { AttributeSet } from '../ipp/attributes.js';
 import type { Sheet } from '../layout/sheet.js';
 import { FORMATS, traitsOf } from '../model/formats.js';
 import { LAYOUT_OPTION } from '../model/named-options.js';
@@ -8,9 +7,9 @@ import type { Paper } from '../model/paper.js';
 import type { PrintSettings } from '../model/print-settings.js';
 import { PDF_ONLY_FIELDS, type PdfOptions } from '../output/pdf/options.js';
 import { preferredFormat } from '../printer/capabilities/formats.js';
-import { negotiate, type JobRequest, type Mode } from '../printer/negotiation/negotiate.js';
+import { chooseMode, negotiate, type JobRequest, type Mode } from '../printer/negotiation/negotiate.js';
 import { chooseMedia, type MediaChoice } from '../printer/negotiation/paper.js';
-import { isRawJob, negotiateRaw } from '../printer/negotiation/raw.js';
+import { isRawJob, negotiateRaw, passedOn } from '../printer/negotiation/raw.js';
 import { isStapled } from '../printer/negotiation/staple.js';
 import type { Terms } from '../printer/negotiation/terms.js';
 import type { Printer } from '../printer/printer.js';
@@ -80,10 +79,11 @@ export function modeOf(request: PlanRequest, { printer, media }: Setup, context:
     const { format, options } = encodingOf(request, { ...context, warnings: new Warnings({}) });
     return { format, sides: options.sides, color: options.color, resolution: options.resolution, perSide: 1 };
   }
-  // What can't be met is reported later, from the terms for the sheets.
-  const { format, sides, color, resolution, jobAttributes } = agree(printer, request, media!).terms;
-  const perSide = Math.max(1, new AttributeSet(jobAttributes).number('number-up') ?? 1);
-  return { format, sides, color, resolution, perSide };
+  const { reported } = printer;
+  const { wanted } = jobRequestOf(printer, request, media!);
+  const { settings } = wanted;
+  const option = isRawJob(reported, wanted) ? passedOn(reported, settings.option) : settings.option;
+  return chooseMode(reported, { ...wanted, settings: settings.with({ option }) });
 }
 
 /**
@@ -116,13 +116,12 @@ function cutFor(media: MediaChoice, imposition: Imposition | undefined): MediaCh
   return media.cutTo(imposition.sheets.reduce((longest, { format }) => Math.max(longest, format.paper.height), 0));
 }
 
-/** Negotiates the job's terms, and gives the files that go as they are, if any do. */
-function agree(
+/** What negotiation is asked for, and the files that go as they are, if any do. */
+function jobRequestOf(
   printer: Printer,
   request: PlanRequest,
   media: MediaChoice,
-  pageCount?: number,
-): { terms: Terms; untouched: ByteSource[] | undefined } {
+): { wanted: JobRequest; untouched: ByteSource[] | undefined } {
   const { fileFormat, settings, savedLayout, pages, readyMade } = request;
   // A format that was named for a preview says nothing about the job.
   const named = request.format === fileFormat ? undefined : request.format;
@@ -137,14 +136,12 @@ function agree(
     media,
     format,
     mimeType: asItIs?.mimeType,
-    pageCount,
     keepsOrder: request.keepsOrder,
     pdfBytes: pages?.pdfBytes,
     pin: fileFormat ? undefined : request.pin,
     ppd: printer.queuePpd,
   };
-  const terms = (isRawJob(printer.reported, wanted) ? negotiateRaw : negotiate)(printer.reported, wanted);
-  return { terms, untouched: asItIs?.files };
+  return { wanted, untouched: asItIs?.files };
 }
 
 function planJob(
@@ -154,14 +151,16 @@ function planJob(
   context: RunContext,
 ): PlannedJob {
   const { fileFormat, settings } = request;
-  const { terms, untouched } = agree(printer, request, media, pageCount);
+  const { reported } = printer;
+  const { wanted, untouched } = jobRequestOf(printer, request, media);
+  const terms = (isRawJob(reported, wanted) ? negotiateRaw : negotiate)(reported, { ...wanted, pageCount });
   terms.notes.push(...layoutNotes(request, !!untouched));
   context.warnings.warnOfTerms(terms);
 
   const pdf = fileFormat ? withoutFileOptions(request.pdf) : request.pdf;
   const encoding = untouched ? undefined : encodingOf({ settings, pdf, job: { printer, terms } }, context);
   // Copies within the data would get one staple through them all, so the job is sent again for each instead.
-  if (encoding && terms.collate && isStapled(settings.option, printer.reported)) encoding.copies = 1;
+  if (encoding && terms.collate && isStapled(settings.option, reported)) encoding.copies = 1;
   return { printer, terms, name: settings.jobName ?? UNTITLED, encoding, untouched };
 }
 

@@ -1,8 +1,9 @@
 // Decides how a job goes to a printer, from the printer's attributes and what was asked for.
-import { AttributeSet } from '../../ipp/attributes.js';
+import { AttributeSet, type Attribute } from '../../ipp/attributes.js';
 import { isRaster, traitsOf, type OutputFormat } from '../../model/formats.js';
 import type { Paper } from '../../model/paper.js';
 import type { Ppd } from '../../model/ppd.js';
+import { pick } from '../../support/check.js';
 import { resolutionsIn, supportedFormats } from '../capabilities/formats.js';
 import { MediaCatalog } from '../capabilities/media.js';
 import { isCupsQueue } from '../capabilities/description.js';
@@ -12,7 +13,7 @@ import { maxBytes, printerMakesCopies, unmetInto, withinJpegLimits, type Unmet }
 import { chooseColor } from './color.js';
 import { confidential, refuseIfNotHeld } from './confidential.js';
 import { resolveConflicts } from './conflicts.js';
-import { constraintsOf } from './constraints.js';
+import { constraintsOf, type Constraint } from './constraints.js';
 import { driverConstraints } from './driver-constraints.js';
 import { driverMedia, driverOptions, withDriverChoices } from './driver-options.js';
 import { chooseFormat, formatOfReadyMade, pclmOptions } from './format.js';
@@ -49,25 +50,49 @@ export interface Mode extends Pick<Choices, 'format' | 'sides' | 'color' | 'reso
   perSide: number;
 }
 
+/** Says nothing of what can't be met, which is left to `negotiate`. */
+export function chooseMode(printer: AttributeSet, request: JobRequest): Mode {
+  const { asked, constraints } = startOf(printer, request);
+  const ignore: Unmet = () => undefined;
+  // A constraint may rule out two sides, and is stated in terms of a job's attributes.
+  const { format, sides, color, resolution } =
+    constraints.length > 0 ? termsWithin(constraints, printer, asked) : choose(printer, asked, ignore);
+  const { job } = freeAttributes(pick(asked.settings.option, { 'number-up': true }), printer, request.ppd, ignore);
+  return { format, sides, color, resolution, perSide: Math.max(1, new AttributeSet(job).number('number-up') ?? 1) };
+}
+
 /** A pure function of the printer's attributes and the request. Throws if a PIN or a hold would not take effect. */
 export function negotiate(printer: AttributeSet, request: JobRequest): Terms {
-  const { ppd } = request;
-  const { pinAttributes, options, safeguards } = confidential(printer, request.settings.option, request.pin);
-  const unknown = unknownOptions(Object.keys(options), printer, ppd);
-  const media = request.media ?? chooseMedia(printer, request);
-  const given = request.settings.with({ option: options });
-  const asked = ppd ? withDriverChoices(given, ppd) : given;
-  const constraints = [...constraintsOf(printer), ...(ppd ? driverConstraints(printer, ppd) : [])];
-  const terms = resolveConflicts(printer, constraints, asked, (settings) => {
-    const tray = settings.tray === asked.tray ? media.tray : settings.tray;
-    return termsFor(printer, { ...request, settings, safeguards, media: { ...media, tray } });
-  });
+  const { asked, constraints, pinAttributes } = startOf(printer, request);
+  const unknown = unknownOptions(Object.keys(asked.settings.option), printer, request.ppd);
+  const terms = termsWithin(constraints, printer, asked);
   return {
     ...terms,
     operationAttributes: [...terms.operationAttributes, ...pinAttributes],
     warnings: [...terms.warnings, ...unknown],
     notes: [...terms.notes, ...(pinAttributes.length > 0 ? [PIN_NOTE] : [])],
   };
+}
+
+/** The request, with the PIN set apart and the driver's own options read, and what the printer does not allow. */
+function startOf(
+  printer: AttributeSet,
+  request: JobRequest,
+): { asked: LaidOutRequest; constraints: Constraint[]; pinAttributes: Attribute[] } {
+  const { ppd, media = chooseMedia(printer, request) } = request;
+  const { pinAttributes, options, safeguards } = confidential(printer, request.settings.option, request.pin);
+  const given = request.settings.with({ option: options });
+  const settings = ppd ? withDriverChoices(given, ppd) : given;
+  const constraints = [...constraintsOf(printer), ...(ppd ? driverConstraints(printer, ppd) : [])];
+  return { asked: { ...request, settings, safeguards, media }, constraints, pinAttributes };
+}
+
+function termsWithin(constraints: Constraint[], printer: AttributeSet, request: LaidOutRequest): Terms {
+  const { settings: asked, media } = request;
+  return resolveConflicts(printer, constraints, asked, (settings) => {
+    const tray = settings.tray === asked.tray ? media.tray : settings.tray;
+    return termsFor(printer, { ...request, settings, media: { ...media, tray } });
+  });
 }
 
 function termsFor(printer: AttributeSet, request: LaidOutRequest): Terms {

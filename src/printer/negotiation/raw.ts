@@ -45,7 +45,7 @@ export function negotiateRaw(printer: AttributeSet, request: JobRequest): Terms 
 }
 
 /** Those of a raw job's options that go beside its data. */
-function passedOn(printer: AttributeSet, options: NamedOptions): NamedOptions {
+export function passedOn(printer: AttributeSet, options: NamedOptions): NamedOptions {
   // A job with a PIN or a hold must not just print, so negotiation gets those even where it can only refuse them.
   const isPassed = (name: string): boolean =>
     !!confidentialOptionLike(name) || (rawKindOf(printer) !== 'port' && isIppOption(name, printer));
