@@ -5,6 +5,13 @@ export function median(values) {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 }
 
+/** The median of each round's speed against another's, and then the lowest and the highest. */
+export function speedWithSpread(speeds) {
+  const digits = median(speeds) < 3 ? 2 : 1;
+  const [middle, low, high] = [median(speeds), Math.min(...speeds), Math.max(...speeds)].map((x) => x.toFixed(digits));
+  return speeds.length > 1 ? `${middle}x (${low} to ${high})` : `${middle}x`;
+}
+
 /** Runs one whole process. GNU time gives its peak memory and its processor time, with those of its children. */
 export function measure({ command, toStdout = false }, output) {
   const report = `${output}.time`;

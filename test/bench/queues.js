@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
-import { median } from './measure.js';
+import { median, speedWithSpread } from './measure.js';
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
@@ -81,11 +81,11 @@ async function compare(name, device, options, lp, target) {
   const times = commands.map(() => []);
   for (let round = 0; round < Number(rounds); round++)
     for (const [index, command] of commands.entries()) times[index].push(await secondsToLastByte(command, device));
-  const speeds = times.slice(0, 2).map((ours) => median(ours.map((seconds, round) => times[2][round] / seconds)));
+  const speeds = times.slice(0, 2).map((ours) => ours.map((seconds, round) => times[2][round] / seconds));
   const cells = times.map(
-    (each, index) => `${median(each).toFixed(2)} s${index < 2 ? `, ${speeds[index].toFixed(1)}x` : ''}`,
+    (each, index) => `${median(each).toFixed(2)} s${index < 2 ? `, ${speedWithSpread(speeds[index])}` : ''}`,
   );
-  row(name, ...cells, target ? `${speeds[0] >= target ? 'met' : 'MISSED'}: ${target}x` : '');
+  row(name, ...cells, target ? `${median(speeds[0]) >= target ? 'met' : 'MISSED'}: ${target}x` : '');
 }
 
 const lab = await startLab();

@@ -7,7 +7,7 @@ import { parseArgs } from 'node:util';
 import { booklet, cupsfilter, folderOfLabels, fromCheckout, here, output } from './contenders.js';
 import { pagesOf, pdfToPwg, platen, scratch, toPdf } from './contenders.js';
 import { filesIn, input } from './inputs.js';
-import { median, race } from './measure.js';
+import { median, race, speedWithSpread } from './measure.js';
 
 // With this set, every Node process spends some 40 ms parsing certificates before it runs a line.
 if (!process.env.BENCH_KEEP_ENV) delete process.env.NODE_EXTRA_CA_CERTS;
@@ -108,25 +108,24 @@ function verdict(target, measured) {
   return missed.length === 0 ? 'met' : `MISSED: ${missed.map((name) => `${name} ${target[name]}`).join(', ')}`;
 }
 
-/** The median of each round's ratio. */
-const ratio = (runs, others, figure) => median(runs.map((run, round) => run[figure] / others[round][figure]));
+const ratios = (runs, others, figure) => runs.map((run, round) => run[figure] / others[round][figure]);
 
 const AGAINST_PEERS = {
   headings: ['Platen', 'Peer', 'Speed', 'Output', 'Size against peer', 'mutool', 'Plain pdfkit', 'cat', 'Target'],
   cells(contenders, rounds, target) {
     const { platen: ours, peer, mutool, pdfkit, cat } = race(contenders, output, rounds);
-    const speed = peer && ratio(peer, ours, 'seconds');
+    const speeds = peer && ratios(peer, ours, 'seconds');
     const size = peer && ours[0].bytes / peer[0].bytes;
     return [
       both(ours),
       both(peer),
-      peer && `${speed.toFixed(2)}x`,
+      peer && speedWithSpread(speeds),
       `${(ours[0].bytes / 1e6).toFixed(1)} MB`,
       size?.toFixed(3),
       both(mutool),
       both(pdfkit),
       seconds(cat),
-      target && verdict(target, { speed, size, megabytes: peak(ours) }),
+      target && verdict(target, { speed: peer && median(speeds), size, megabytes: peak(ours) }),
     ];
   },
 };
@@ -136,7 +135,7 @@ const againstCheckout = (folder) => ({
   cells(contenders, rounds) {
     const pair = { ours: contenders.platen, other: fromCheckout(folder, contenders.platen) };
     const { ours, other } = race(pair, output, rounds);
-    const speeds = ['seconds', 'cpuSeconds'].map((figure) => `${ratio(other, ours, figure).toFixed(2)}x`);
+    const speeds = ['seconds', 'cpuSeconds'].map((figure) => speedWithSpread(ratios(other, ours, figure)));
     return [both(ours), both(other), ...speeds, (ours[0].bytes / other[0].bytes).toFixed(3)];
   },
 });
