@@ -36,6 +36,8 @@ export class SheetDrawing {
   readonly #onAbort = (): void => this.#stop.abort(this.options.signal!.reason);
   #asking: Promise<unknown> = Promise.resolve();
   #stalled: NodeJS.Timeout | undefined;
+  /** A band that fails stops the others, even those above it, and they must give its reason. */
+  #failure: unknown;
   #isInSeat = false;
   #nextTop = 0;
   #underWay = 0;
@@ -148,8 +150,9 @@ export class SheetDrawing {
       this.#unreadBytes += totalLength(reply.parts);
       return reply;
     } catch (error) {
+      this.#failure ??= error instanceof WorkerStopped ? stoppageOf(sheet, error, this.options.limits) : error;
       this.#stop.abort();
-      throw error instanceof WorkerStopped ? stoppageOf(sheet, error, this.options.limits) : error;
+      throw this.#failure;
     } finally {
       this.#underWay--;
       this.#askAhead(sheet);

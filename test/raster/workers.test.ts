@@ -107,6 +107,21 @@ test('an abort stops the worker, and the next job works', async () => {
   expect(await squareAt(15)).toBe(15);
 });
 
+test('a damaged image below a band that is still being drawn is called damaged, and not stopped on request', async () => {
+  const png = await solid('red');
+  png[png.indexOf('IDAT') + 6] ^= 0xff;
+  const [slow, damaged] = await Promise.all([ENDLESS, png].map((file) => ImageSource.open(file)));
+  const session = new PrintSession({ destination: { memory: true, format: 'pwg' } });
+  const document = await session.beginDocument(
+    new PrintSettings({ resolution: 300 }),
+    new PageFormat({ paper: { width: 600, height: 600 } }),
+  );
+  const page = document.beginPage();
+  page.drawImage(slow, { x: 0, y: 0, width: 600, height: 600 });
+  page.drawImage(damaged, { x: 200, y: 200, width: 200, height: 200 });
+  expect(await failureOf(document.endPage())).toMatchObject({ name: 'FileError', code: 'corrupt' });
+});
+
 test('a file that changes after it was opened is not drawn', async () => {
   const path = scratch('a.pdf', square(10));
   const source = await ImageSource.open(path);
