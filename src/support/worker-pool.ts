@@ -13,6 +13,8 @@ const IDLE_SECONDS = 60;
 const YOUNG_GENERATION_MB = 3;
 /** As on the main thread. It must run out before a WebAssembly module's own stack does, which nothing guards. */
 const STACK_MB = 1;
+/** Node runs a longer timer at once. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** What a worker gets as `workerData`. It writes into `mark` what it is working on, to be read if it never answers. */
 export interface WorkerData {
@@ -147,7 +149,7 @@ export class WorkerSeat<State> {
       if (this.#pending[0] === running) this.#replace(new WorkerStopped('timed-out', this.#mark[0]));
     };
     // If the host has held its event loop, the answer may be waiting already, and is read first.
-    this.#timer = setTimeout(() => setImmediate(giveUp), Math.max(0, seconds) * 1000);
+    this.#timer = setTimeout(() => setImmediate(giveUp), Math.min(Math.max(0, seconds) * 1000, LONGEST_TIMER_MS));
   }
 
   /** Ends the worker and its running task, and gives the tasks behind that one to a new worker. */

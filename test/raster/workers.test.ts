@@ -212,6 +212,11 @@ describe('the pool', () => {
     expect(after).toBeGreaterThan(before);
   });
 
+  test('lets a task have more time than a timer can count', async () => {
+    const seat = newPool().leastBusy();
+    expect(await send(seat, 'answer', { seconds: () => 4e6 })).toEqual(expect.any(Number));
+  });
+
   test('does not let an aborted task run on when its turn comes', async () => {
     const seat = newPool().leastBusy();
     const controller = new AbortController();
