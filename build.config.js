@@ -63,6 +63,8 @@ cpSync('node_modules/unicode-properties/data.trie', 'dist/data.trie');
 writeFileSync('dist/LICENSES.txt', noticesFor(builds));
 await keepBytecode([resolve('dist/cli.cjs'), resolve('dist/text-packages.cjs')], async ({ start }, textPackages) => {
   loaders.commandBundle = () => textPackages;
+  // What the builder has set for their own jobs must not fail this one.
+  for (const name of Object.keys(process.env)) if (/^(PLATEN_|SOURCE_DATE_EPOCH$)/.test(name)) delete process.env[name];
   // These need no sharp, whose binary an installation may have left out.
   const inputs = globSync('samples/**/*.{jpg,pdf}');
   const code = await start(['pdf', ...inputs, '-o', 'dist/samples.pdf']);
