@@ -81,6 +81,19 @@ describeWith(['mutool', 'convert', 'pdfinfo'], 'what counts as a page', () => {
     expect(await new IncrementalImageSource().update(file.subarray(0, -5), true)).toBe('unexpected-end');
   });
 
+  test.each(['a.pbm', 'a.pgm', 'a.ppm'])('each image of %s in text is a page', async (name) => {
+    const images = ['-size', '130x140', 'xc:white', '-size', '50x20', 'xc:black'];
+    const text = readFileSync(magick(...images, '-compress', 'none', name), 'latin1');
+    const file = Buffer.from(text.replace(/\n(?=P\d\n)/, '\n# P2 is no header in a comment\n'));
+    const pdf = await pdfOf(scratch(name, file), { imageDpi: 72 });
+    expect(pageSizes(pdf)).toEqual([
+      [130, 140],
+      [50, 20],
+    ]);
+    expect(render(pdf).map(({ data }) => data[0])).toEqual([255, 0]);
+    await expect(pdfOf(file.subarray(0, -20))).rejects.toMatchObject({ code: 'truncated' });
+  });
+
   test("what follows a camera JPEG's end is neither a page nor embedded", async () => {
     const [main, preview] = [await quadrants().jpeg({ progressive: true }).toBuffer(), await waves().jpeg().toBuffer()];
     const pdf = await pdfOf(Buffer.concat([main, preview, Buffer.from('....ftypmp42 a video')]));

@@ -1,11 +1,12 @@
 // Netpbm's formats: PBM, PGM and PPM, each as text or binary, and PAM. sharp does not read them.
 import { inSlices } from '../../../support/async.js';
+import type { Reader } from '../../../support/bytes.js';
 import { checkPageCount, corrupt, truncated, unsupported } from '../../../support/read-errors.js';
 import { allocate, channelsOf, unpack } from '../pixels/samples.js';
 import type { Codec, FrameInfo, Samples } from '../../types.js';
 
 const LONGEST_HEADER = 16 << 10;
-const [HASH, ZERO, NINE, SPACE, LINE_FEED, RETURN] = Buffer.from('#09 \n\r');
+const [HASH, ZERO, NINE, SPACE, LINE_FEED, RETURN, LETTER_P] = Buffer.from('#09 \n\rP');
 /** The digit after "P". */
 const KIND = { textBits: 1, textGray: 2, textRgb: 3, bits: 4, gray: 5, rgb: 6, pam: 7 };
 const END_OF_PAM_HEADER = 'ENDHDR\n';
@@ -24,8 +25,12 @@ interface Header {
   kind: number;
   max: number;
   dataOffset: number;
-  /** Where the next image may start. Nothing may follow one in text. */
+  /** Where the next image may start. For one in text, it is infinite unless another is in sight. */
   end: number;
+}
+
+function isComment(byte: number, followsComment: boolean): boolean {
+  return byte === HASH || (followsComment && byte !== LINE_FEED && byte !== RETURN);
 }
 
 /** Reads decimal numbers, passing over white space and comments. */
@@ -39,7 +44,7 @@ class NumberScanner {
     const { file } = this;
     for (let inComment = false; this.at < file.length; this.at++) {
       const byte = file[this.at];
-      inComment = byte === HASH || (inComment && byte !== LINE_FEED && byte !== RETURN);
+      inComment = isComment(byte, inComment);
       if (!inComment && byte > SPACE) break;
     }
     if (this.at >= file.length) throw truncated('the PNM file ends too soon');
@@ -89,13 +94,30 @@ function parseHeader(file: Buffer): Header {
   if (channelsOf({ color, hasAlpha }) !== channels) throw unsupported(`A PAM file with ${channels} channels`);
   const depth = [1, 8, 16].find((bits) => max < 2 ** bits)!;
   const rowBytes = kind === KIND.bits ? Math.ceil(width / 8) : width * channels * Math.ceil(depth / 8);
-  const end = kind < KIND.bits ? Infinity : dataOffset + rowBytes * height;
+  const end = kind < KIND.bits ? endOfText(file, dataOffset - 1) : dataOffset + rowBytes * height;
   return { info: { width, height, color, hasAlpha, depth }, kind, max, dataOffset, end };
 }
 
 /** Ghostscript and scanners write their pages one after another. */
 function startsImage(data: Buffer): boolean {
   return /^P[1-7]\s/.test(data.toString('latin1', 0, 3));
+}
+
+/** Text has no stated length, so it runs to the next header that is not in a comment. */
+function endOfText(file: Buffer, from: number): number {
+  for (let at = from, inComment = false; at < file.length; at++) {
+    inComment = isComment(file[at], inComment);
+    if (!inComment && file[at] === LETTER_P && startsImage(file.subarray(at))) return at;
+  }
+  return Infinity;
+}
+
+/** Reads on until the image's end is known. */
+async function headerAt(reader: Reader, offset: number): Promise<Header> {
+  for (let length = LONGEST_HEADER; ; length *= 4) {
+    const header = parseHeader(await reader.peek(offset, length));
+    if (header.end < Infinity || offset + length >= reader.size) return header;
+  }
 }
 
 /** A function that gives the next value, with 0 as black. */
@@ -117,7 +139,7 @@ export const pnm: Codec = {
     const frames: FrameInfo[] = [];
     let offset = 0;
     do {
-      const { info, end } = parseHeader(await reader.peek(offset, LONGEST_HEADER));
+      const { info, end } = await headerAt(reader, offset);
       checkPageCount(frames.push({ ...info, offset }), limits);
       offset += end;
     } while (startsImage(await reader.peek(offset, 3)));
@@ -125,9 +147,8 @@ export const pnm: Codec = {
   },
 
   async decode({ bytes, info }): Promise<Samples> {
-    const part = (length: number): Promise<Buffer> => bytes.withReader((reader) => reader.peek(info.offset!, length));
-    const header = parseHeader(await part(LONGEST_HEADER));
-    const file = await part(header.end);
+    const header = await bytes.withReader((reader) => headerAt(reader, info.offset!));
+    const file = await bytes.withReader((reader) => reader.peek(info.offset!, header.end));
     const { width, height, color, hasAlpha, depth } = header.info;
     const read = valueReader(file, header);
     const data = allocate(depth, width * height * channelsOf(header.info));
