@@ -53,7 +53,7 @@ export type { DiscoveredPrinter } from './printer/find/discovery.js';
 export type { PpdInfo } from './printer/find/ppds.js';
 export type { JobState, JobStatus } from './printer/devices/job-status.js';
 export type { PrintJob, WaitOptions } from './printer/devices/print-job.js';
-export type { PrintPlan } from './job/dry-run.js';
+export type { PrintPlan, RepeatPlan } from './job/dry-run.js';
 export { IdempotencyKeys, KeyConflictError, type KeyStatus } from './job/keys/keys.js';
 export { Printer, type Abortable, type StatusOptions } from './printer/printer.js';
 

@@ -14,6 +14,8 @@ import { SheetWriter } from './sheet-writer.js';
 
 /** What would be sent, as a dry run reports it. */
 export interface PrintPlan {
+  /** Only a `RepeatPlan` has this. */
+  isRepeat?: undefined;
   /** The printer's name or URI. */
   printer: string;
   /** The MIME type. */
@@ -52,6 +54,12 @@ export interface PrintPlan {
   warnings: string[];
   /** What is worth knowing, though nothing is lost. */
   notes: string[];
+}
+
+/** What a dry run reports when a trusted key's job was sent earlier. Nothing would be made, so there is no more to plan. */
+export interface RepeatPlan extends Pick<PrintPlan, 'printer' | 'format' | 'warnings' | 'notes'> {
+  /** The printer and the format are those of the earlier job. */
+  isRepeat: true;
 }
 
 /** Refuses what `deliver` would, and asks the printer whether it would accept the job. */

@@ -16,6 +16,7 @@ import { FileError, JobError, OutcomeUnknownError, PlatenError, PrinterError, Us
 import { messageOf } from '../support/errors.js';
 import { crypto, once } from '../support/lazy.js';
 import { openPrinter, withSignal, type RunContext } from './context.js';
+import type { RepeatPlan } from './dry-run.js';
 import type { Place } from './lane.js';
 
 export interface Claim {
@@ -49,8 +50,11 @@ export function printOnce(
   return new KeyedRun(claim, context).run(print);
 }
 
-/** For a dry run: refuses what `printOnce` would, and says what else the key's record means. It changes nothing. */
-export function foreseeKey(claim: Claim, context: RunContext): Promise<string[]> {
+/**
+ * For a dry run: refuses what `printOnce` would, and changes nothing. It gives notes on what else the key's record means,
+ * or the whole plan if `printOnce` would not open the inputs.
+ */
+export function foreseeKey(claim: Claim, context: RunContext): Promise<string[] | RepeatPlan> {
   return new KeyedRun(claim, context).foresee();
 }
 
@@ -92,15 +96,19 @@ class KeyedRun {
     }
   }
 
-  async foresee(): Promise<string[]> {
+  async foresee(): Promise<string[] | RepeatPlan> {
     const { found, record } = await this.#read();
     if (!record) return [];
     if (found?.isHeld) return ['Another process is printing with this key, so the job would wait for it.'];
     refuseFailed(record);
     const outcome = outcomeOf(record);
-    if (outcome === 'accepted') return ['The job was sent earlier under this key, so nothing would be printed.'];
     if (outcome === 'not-printed') return [];
-    return ['An earlier run with this key began the job, so only what is known not to have printed would be sent.'];
+    if (outcome !== 'accepted')
+      return ['An earlier run with this key began the job, so only what is known not to have printed would be sent.'];
+    const notes = ['The job was sent earlier under this key, so nothing would be printed.'];
+    if (!this.claim.isTrusted) return notes;
+    const { printer, format } = record.target!;
+    return { isRepeat: true, printer, format, warnings: this.context.warnings.list(), notes };
   }
 
   /** The key's files, and their record unless it has expired. Refuses the record of another job that may have printed. */

@@ -1,7 +1,7 @@
 import { openPrinter, type RunContext } from '../job/context.js';
 import { deliver } from '../job/delivery.js';
 import { takesTheSameJobs } from '../job/descriptions.js';
-import { dryRun, type PrintPlan } from '../job/dry-run.js';
+import { dryRun, type PrintPlan, type RepeatPlan } from '../job/dry-run.js';
 import { IdempotencyKeys, refuseTrustWithoutKey } from '../job/keys/keys.js';
 import { Place } from '../job/lane.js';
 import { foreseeKey, printOnce, type Claim } from '../job/print-once.js';
@@ -31,11 +31,28 @@ import { startTask, refusePdfOptions, type Task } from './ticket.js';
  * printer whether it would accept the job.
  * @example const { paper, pages, warnings } = await planPrint(['invoice.pdf'], { printer: 'office' })
  */
-export function planPrint(inputs: Input | readonly Input[], options: PrintOptions = {}): Promise<PrintPlan> {
-  return traced('planPrint()', options, async () => planOnly(await begin(inputs, options)));
+export function planPrint(
+  inputs: Input | readonly Input[],
+  options?: PrintOptions & { trustKey?: false },
+): Promise<PrintPlan>;
+/** With `trustKey`, a job that was sent earlier gives a `RepeatPlan`, and neither its inputs nor its printer is opened. */
+export function planPrint(inputs: Input | readonly Input[], options: PrintOptions): Promise<PrintPlan | RepeatPlan>;
+export function planPrint(
+  inputs: Input | readonly Input[],
+  options: PrintOptions = {},
+): Promise<PrintPlan | RepeatPlan> {
+  return traced('planPrint()', options, async () => {
+    const printing = await begin(inputs, options);
+    const plan = await planOnly(printing);
+    if (plan.isRepeat) {
+      drainStreams(inputs);
+      await drainStandardInput(inputs, printing.task.early.fromFile, printing.task.context.signal);
+    }
+    return plan;
+  });
 }
 
-/** The same as `planPrint`. */
+/** The same as `planPrint`, whose type also allows for a repeat under `trustKey`. */
 export function print(inputs: Input | readonly Input[], options: PrintOptions & { dryRun: true }): Promise<PrintPlan>;
 /**
  * Prints images and PDFs. Resolves when the printer has accepted the job.
@@ -55,11 +72,17 @@ export function print(
   inputs: Input | readonly Input[],
   options: PrintOptions,
 ): Promise<PrintJob | (PrintJob & PrintPlan)>;
-export function print(inputs: Input | readonly Input[], options: PrintOptions = {}): Promise<PrintJob | PrintPlan> {
+export function print(
+  inputs: Input | readonly Input[],
+  options: PrintOptions = {},
+): Promise<PrintJob | PrintPlan | RepeatPlan> {
   return traced('print()', options, () => printOrPlan(inputs, options));
 }
 
-async function printOrPlan(inputs: Input | readonly Input[], given: PrintOptions): Promise<PrintJob | PrintPlan> {
+async function printOrPlan(
+  inputs: Input | readonly Input[],
+  given: PrintOptions,
+): Promise<PrintJob | PrintPlan | RepeatPlan> {
   if ((given as PrintOptions | null)?.dryRun) return planPrint(inputs, given);
   const place = new Place();
   try {
@@ -175,8 +198,9 @@ async function spoolUntilTurn(spooler: InputSpooler, task: Task, place: Place): 
 }
 
 /** A batch of jobs is reported as its first, with the pages of them all. */
-async function planOnly({ task, listed, claim }: Printing): Promise<PrintPlan> {
+async function planOnly({ task, listed, claim }: Printing): Promise<PrintPlan | RepeatPlan> {
   const ofKey = claim ? await foreseeKey(claim, task.context) : [];
+  if (!Array.isArray(ofKey)) return ofKey;
   const spooler = await InputSpooler.open(await listed(), task);
   const validate = (jobs: Spooled[]): Promise<PrintPlan[]> =>
     mapAhead(jobs, 1, ({ plan, job, spooled }) => dryRun(plan, spooled, task.context).catch(rethrowWithFormats(job)));

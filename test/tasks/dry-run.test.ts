@@ -1,9 +1,12 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { Readable } from 'node:stream';
+import { finished } from 'node:stream/promises';
 import { describe, expect, test } from 'vitest';
 import { IdempotencyKeys, Image, PrintSession, exportSheets, planPrint, print } from '../../src/index.js';
 import type { Input, PrintOptions } from '../../src/index.js';
 import { attribute } from '../../src/ipp/attributes.js';
+import { VirtualPrinter } from '../../src/testing/index.js';
 import { pdfWith } from '../raster/support.js';
 import { STATE, formats, mockPrinter, plainPrinter, rasterPrinter } from '../support/mock-printer.js';
 import { pdfOf } from '../support/outputs.js';
@@ -123,6 +126,24 @@ test('a dry run reads its idempotency key, and leaves it as it was', async () =>
   expect((await planPrint(label, keyed)).notes).toEqual([expect.stringMatching(/nothing would be printed/)]);
   await expect(planPrint(photo, keyed)).rejects.toMatchObject({ options: ['idempotencyKey'] });
   expect(sent()).toBe(1);
+});
+
+test('the dry run of a trusted repeat needs neither its inputs nor its printer', async () => {
+  const printer = await VirtualPrinter.start();
+  const keyed = { printer: printer.uri, idempotencyKey: 'planned-and-gone', trustKey: true };
+  const gone = scratch('gone.png');
+  await expect(planPrint(gone, keyed)).rejects.toMatchObject({ code: 'unreadable' });
+  await print(label, keyed);
+  await printer.close();
+
+  const notes = [expect.stringMatching(/nothing would be printed/)];
+  const repeat = { isRepeat: true, printer: printer.uri, format: 'application/pdf', warnings: [], notes };
+  expect(await planPrint(gone, keyed)).toEqual(repeat);
+  const stream = Readable.from([Buffer.from('not read')]);
+  await planPrint(stream, keyed);
+  await finished(stream);
+  const flags = ['-p', printer.uri, '--idempotency-key', keyed.idempotencyKey, '--trust-key', '--dry-run'];
+  expect(await platen(['print', gone, ...flags])).toMatchObject({ code: 0, stdout: notes[0] });
 });
 
 test('a dry run is refused, as the job is, under a key whose job failed', async () => {

@@ -9,6 +9,7 @@ import {
   type PrintJob,
   type PrintOptions,
   type PrintPlan,
+  type RepeatPlan,
 } from '../../index.js';
 import { inputPassword, libraryOptions, progressHandler, type Environment, type Flags } from '../environment.js';
 import { addExamples, addFlags } from '../flag-group.js';
@@ -17,7 +18,8 @@ import { withFlags } from '../mentions.js';
 import { addLpFlags, answerForeignFlags, requireInput, withoutLpFlags } from '../other-tools.js';
 import { dpiText, marginsText, sizeText, type Terminal } from '../terminal.js';
 
-function showPlan(terminal: Terminal, plan: PrintPlan): void {
+function showPlan(terminal: Terminal, plan: PrintPlan | RepeatPlan): void {
+  if (plan.isRepeat) return terminal.fields({ Printer: plan.printer, Format: plan.format, Notes: plan.notes });
   const { paper } = plan;
   terminal.fields({
     Printer: plan.printer,

@@ -36,7 +36,7 @@ async function run(given: Flags, environment: Environment): Promise<void> {
   const printer = await openNamed(given, environment);
   // A black square with no size of its own finds the plan, and has a roll cut square. The job gives the warnings.
   const square = new Bitmap({ data: Uint8Array.of(0), width: 1, height: 1, layout: 'gray' });
-  const plan = await planPrint(square, { ...options, printer, strict: false, onWarning: undefined });
+  const plan = await planPrint(square, { ...options, printer, strict: false, trustKey: false, onWarning: undefined });
   const resolution = dotsOf(plan, printer);
   const sides = testSheet({ name: printer.name, model: printer.makeAndModel, plan, resolution });
   // The sheet names its format, so a PDF that is refused must not come back as a raster.
