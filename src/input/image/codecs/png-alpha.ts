@@ -34,7 +34,10 @@ function isOpaque(lines: Buffer, lineLength: number, step: number): boolean {
 async function wellFiltered(data: Buffer, lineLength: number, height: number): Promise<Buffer | undefined> {
   const size = lineLength * height;
   try {
-    const head = inflateSync(data.subarray(0, HEAD_BYTES), { finishFlush: constants.Z_SYNC_FLUSH });
+    const head = inflateSync(data.subarray(0, HEAD_BYTES), {
+      finishFlush: constants.Z_SYNC_FLUSH,
+      maxOutputLength: size,
+    });
     if (filtersOf(head, lineLength).every((filter) => filter < FILTER_AVERAGE)) return undefined;
     const lines = await promisify(inflate)(data, { chunkSize: size + 64, maxOutputLength: size });
     const isSound = lines.length === size && filtersOf(lines, lineLength).every((filter) => filter <= FILTER_PAETH);
