@@ -24,22 +24,31 @@ const SHORTEST_PAUSE = 0.001;
 const LONGEST_PAUSE = 0.05;
 const STALL_NOTICE = 2;
 
+/** Gives a function to tell whether the data has moved. That gives the seconds since it did, or throws if they are too many. */
+export function stallWatch(stall: StallLimit): (hasMoved: boolean) => number {
+  let movedAt = now();
+  return (hasMoved) => {
+    if (hasMoved) movedAt = now();
+    const still = now() - movedAt;
+    if (still > STALL_NOTICE) stall.onStall();
+    if (still > stall.seconds) throw new Error(`it took no data for ${stall.seconds} s`);
+    return still;
+  };
+}
+
 /** Repeats `step`, which gives how far the work has come, until that is done or has stood still for too long. */
 export async function whileMoving(
   stall: StallLimit,
   signal: AbortSignal | undefined,
   step: () => Promise<number | 'done'> | number | 'done',
 ): Promise<void> {
+  const watch = stallWatch(stall);
   let last: number | undefined;
-  let movedAt = now();
   for (;;) {
     throwIfAborted(signal);
     const reached = await step();
     if (reached === 'done') return;
-    if (reached !== last) movedAt = now();
-    const still = now() - movedAt;
-    if (still > STALL_NOTICE) stall.onStall();
-    if (still > stall.seconds) throw new Error(`it took no data for ${stall.seconds} s`);
+    const still = watch(reached !== last);
     if (reached === last) await sleep(Math.min(LONGEST_PAUSE, Math.max(SHORTEST_PAUSE, still / 4)), signal);
     last = reached;
   }

@@ -5,13 +5,11 @@ import type { OpenDevice } from '../../../output/open-device.js';
 import { windowsPortPath } from '../../../output/windows-port.js';
 import { now, sleep } from '../../../support/async.js';
 import { AbortError, PrinterError, messageOf, systemCode } from '../../../support/errors.js';
-import type { Channel, Port } from './port.js';
+import { MAX_REPLY, type Channel, type Port } from './port.js';
 
 /** All in seconds. */
 const REPLY_POLL = 0.005;
 const SHORTEST_QUERY_WAIT = 1;
-/** More than any status takes. */
-const MAX_REPLY = 4096;
 
 /** No queue or host has such a name. */
 export function isDeviceName(name: string): boolean {

@@ -2,6 +2,9 @@
 import type { StallLimit } from '../../../output/open-device.js';
 import type { Warn } from '../../../support/warnings.js';
 
+/** More than any status takes. The rest of what a printer says is read and dropped. */
+export const MAX_REPLY = 4096;
+
 /** A port, open for one job or one question. Its methods throw plain errors, whose meaning is the caller's to say. */
 export interface Channel {
   /** All that the printer has said, as Latin-1 text. */

@@ -4,13 +4,12 @@ import type { Socket } from 'node:net';
 import { unsentBytes } from '../../../ipp/watchdog.js';
 import { abortable, breathe, now, throwIfAborted } from '../../../support/async.js';
 import type { Warn } from '../../../support/warnings.js';
-import type { Channel } from '../raw/port.js';
-import type { StallLimit } from '../../../output/open-device.js';
+import { MAX_REPLY, type Channel } from '../raw/port.js';
+import { stallWatch, type StallLimit } from '../../../output/open-device.js';
 
 /** All in seconds. The system has no event for an acknowledgement, so it is asked. */
 const ACKNOWLEDGEMENT_POLL = 0.01;
 const PROGRESS_POLL = 0.25;
-const STALL_NOTICE = 2;
 /** Some printers keep the connection open until they have printed, and some never close it. */
 const CLOSE_WAIT = 1;
 /** The same for a large job, where the system does not say whether the printer is still reading it. */
@@ -22,8 +21,6 @@ const EOF_WAIT = 90;
 const SMALL_JOB = 64 << 10;
 /** The end of the data counts as one byte. */
 const FIN = 1;
-/** More than any status takes. The rest of what a printer says is read and dropped. */
-const MAX_REPLY = 4096;
 const NOTHING = Buffer.alloc(0);
 
 /** How long to wait for what may never come. Times are in seconds. */
@@ -165,15 +162,13 @@ export class SocketChannel implements Channel {
 
   /** Gives a function that resolves to the bytes still unsent, and throws when they have stood still for too long. */
   #progressCheck(stall: StallLimit): () => Promise<number | undefined> {
+    const watch = stallWatch(stall);
     let last: number | undefined;
-    let movedAt = now();
     return async () => {
       const unsent = await unsentBytes(this.#ends);
       const isAllGone = this.socket.writableEnded && (unsent ?? 0) <= FIN;
-      if (unsent !== last || isAllGone) movedAt = now();
+      watch(unsent !== last || isAllGone);
       last = unsent;
-      if (now() - movedAt > STALL_NOTICE) stall.onStall();
-      if (now() - movedAt > stall.seconds) throw new Error(`it took no data for ${stall.seconds} s`);
       return unsent;
     };
   }
