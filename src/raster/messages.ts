@@ -114,6 +114,12 @@ export function bandHeightFor(width: number): number {
   return Math.max(16, Math.floor(BAND_PIXELS / width / 16) * 16);
 }
 
+/** Plain rows, with smooth text and the edges where they fall. */
+export function plainSheet({ width, height }: Size, dpi: number): Omit<SheetSpec, 'channels' | 'layers'> {
+  const bandHeight = bandHeightFor(width);
+  return { width, height, dpi, bandHeight, smoothsText: true, fitsGrid: false, coding: { kind: 'rows' } };
+}
+
 export function needsContext({ bilevel }: SheetSpec): boolean {
   return !!bilevel && bilevel.threshold === undefined;
 }

@@ -3,7 +3,7 @@
 import type { Matrix } from '../geometry/matrix.js';
 import type { Point, Size } from '../geometry/rect.js';
 import type { RecordedPage } from '../graphics/display-list.js';
-import { bandHeightFor, type SheetSpec } from './messages.js';
+import { plainSheet, type SheetSpec } from './messages.js';
 import type { DrawingSeat, SheetWork } from './pool.js';
 import { SheetDrawing } from './sheet-drawing.js';
 import { invalid } from '../support/errors.js';
@@ -14,7 +14,7 @@ import { layersOf, type RasterOptions } from './layers.js';
 /** A sheet is never held whole, so it may be larger than an image. */
 const SHEET_PIXELS_FACTOR = 10;
 
-/** By default a sheet comes as plain rows, with smooth text and its edges where they fall. */
+/** What is left out is as in `plainSheet`. */
 export interface RasterRequest extends Partial<Omit<SheetSpec, keyof Size | 'dpi' | 'layers'>> {
   channels: SheetSpec['channels'];
   /** -1 mirrors the sheet along that axis. */
@@ -45,17 +45,8 @@ export class Rasterizer {
     const makeSheet = async (): Promise<SheetWork> => {
       const context = { size, flip, cache: this.#cache, bilevel: request.bilevel };
       const { layers, sources, files } = await layersOf(page, context, options);
-      const spec: SheetSpec = {
-        ...size,
-        dpi: Math.max(options.resolution.x, options.resolution.y),
-        bandHeight: bandHeightFor(size.width),
-        smoothsText: true,
-        fitsGrid: false,
-        coding: { kind: 'rows' },
-        layers,
-        ...request,
-      };
-      return { spec, sources, files };
+      const dpi = Math.max(options.resolution.x, options.resolution.y);
+      return { spec: { ...plainSheet(size, dpi), layers, ...request }, sources, files };
     };
     const { limits, signal, warn } = options;
     return new SheetDrawing(

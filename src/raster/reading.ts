@@ -4,7 +4,7 @@ import { scaling } from '../geometry/matrix.js';
 import { atOrigin, type Size } from '../geometry/rect.js';
 import type { FrameRef, Samples } from '../input/types.js';
 import type { ReadingWorkers } from '../input/workers.js';
-import { bandHeightFor, type Group4Request, type SheetSpec } from './messages.js';
+import { plainSheet, type Group4Request, type SheetSpec } from './messages.js';
 import { drawingPool, numberedFile, type SheetWork } from './pool.js';
 import { SheetDrawing } from './sheet-drawing.js';
 
@@ -16,14 +16,8 @@ async function drawPdfPage(
     const file = await numberedFile(bytes);
     const clip = atOrigin({ width, height });
     const spec: SheetSpec = {
-      width,
-      height,
+      ...plainSheet(clip, 72),
       channels: 3,
-      dpi: 72,
-      bandHeight: bandHeightFor(width),
-      smoothsText: true,
-      fitsGrid: false,
-      coding: { kind: 'rows' },
       layers: [{ kind: 'pdf', fileId: file.id, index, matrix: scaling(width, height), clip, isOpaque: false }],
     };
     return { spec, files: [file], sources: [{ name: bytes.name, pageNumber: index + 1 }] };
