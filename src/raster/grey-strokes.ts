@@ -6,7 +6,6 @@ import type { Samples } from '../input/types.js';
 import { inSlices } from '../support/async.js';
 import { once } from '../support/lazy.js';
 import { isMostlyPaper } from './line-art.js';
-import type { Kernels } from './worker/workspace.js';
 
 /** In a larger picture, strokes are many dots wide and keep their shape as a tone. */
 const MOST_PIXELS = 4e6;
@@ -14,7 +13,7 @@ const MOST_PIXELS = 4e6;
 const ROOM = { around: 8, after: 16, spare: 32 };
 
 /** Each slice is done at one go, so all pictures can share it. */
-const sharedMemory = once(() => new KernelMemory<Kernels>());
+const sharedMemory = once(() => new KernelMemory());
 
 /** Gives these rows darkened, unless they have no strokes. The next call writes over them. */
 function darkenRows(image: Samples, from: number, to: number, isLossy: boolean): Uint8Array | undefined {

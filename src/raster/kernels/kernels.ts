@@ -4,8 +4,6 @@
 export { extendSides, toBilevel } from './bilevel';
 export { invertBytes, packLines, packRuns, subtractRow } from './coding';
 export { darkenRow } from './grey-strokes';
-export { dropAlpha, mixRows, paintRow, scaleRow, stretchLevels, toTwoTones } from './images';
-
-// The loops of src/input/image/pixels/kernels.ts.
 export { checkGroup4, prepareGroup4, reverseBits } from './group4';
+export { dropAlpha, mixRows, paintRow, scaleRow, stretchLevels, toTwoTones } from './images';
 export { pickRow } from './paeth';

@@ -1,51 +1,8 @@
 // The memory that a band is drawn in, with the pixel loops of src/raster/kernels/ bound to it.
 
 import { startPdfium } from '../pdfium/document.js';
-import { kernelModule, once } from '../../support/lazy.js';
-
-/** The functions of src/raster/kernels/kernels.ts, where each is described. A boolean result comes as 0 or 1. */
-export interface Kernels {
-  toBilevel(
-    start: number,
-    stride: number,
-    width: number,
-    rows: number,
-    level: number,
-    reach: number,
-    errors: number,
-    spareRow: number,
-    packing: number,
-    out: number,
-  ): void;
-  extendSides(start: number, stride: number, width: number, rows: number): void;
-  packLines(start: number, rowBytes: number, rows: number, unit: number, out: number): number;
-  packRuns(start: number, length: number, unit: number, out: number, isForPdf: boolean): number;
-  invertBytes(start: number, length: number): void;
-  subtractRow(row: number, above: number, length: number, out: number): void;
-  darkenRow(
-    greys: number,
-    stride: number,
-    width: number,
-    isLossy: boolean,
-    row: number,
-    channels: number,
-    spare: number,
-  ): number;
-  dropAlpha(start: number, count: number): number;
-  toTwoTones(start: number, count: number): number;
-  stretchLevels(row: number, length: number, ink: number, paper: number): void;
-  mixRows(upper: number, lower: number, weight: number, length: number, out: number): void;
-  scaleRow(row: number, taps: number, count: number, channels: number, premultiplies: boolean, out: number): void;
-  paintRow(
-    row: number,
-    count: number,
-    channels: number,
-    isPremultiplied: boolean,
-    opacity: number,
-    out: number,
-    outChannels: number,
-  ): void;
-}
+import { KernelMemory, kernelsIn } from '../../input/image/pixels/kernels.js';
+import { once } from '../../support/lazy.js';
 
 interface Heap {
   memory: WebAssembly.Memory;
@@ -56,16 +13,14 @@ interface Heap {
 
 /** The loops work on 16 bytes at a time, and so go a little past a buffer's end. */
 const OVERRUN = 64;
-const WASM_PAGE = 1 << 16;
 
 export class Workspace {
-  readonly kernels: Kernels;
   readonly #allocated: number[] = [];
 
-  constructor(private readonly heap: Heap) {
-    const { exports } = new WebAssembly.Instance(kernelModule(), { env: { memory: heap.memory } });
-    this.kernels = exports as unknown as Kernels;
-  }
+  constructor(
+    private readonly heap: Heap,
+    readonly kernels = kernelsIn(heap.memory),
+  ) {}
 
   /** Runs work, and frees what it allocated. */
   scope<T>(work: () => T): T {
@@ -104,18 +59,16 @@ export const pdfWorkspace = once(() => new Workspace(startPdfium().pdfium));
 
 /** For sheets of images alone, which have no need to load PDFium. */
 export const plainWorkspace = once(() => {
-  const memory = new WebAssembly.Memory({ initial: 1 });
+  const own = new KernelMemory();
   let end = OVERRUN;
-  return new Workspace({
-    memory,
-    allocate(size) {
-      const address = end;
-      end += Math.ceil(size / 16) * 16;
-      if (end > memory.buffer.byteLength) memory.grow(Math.ceil((end - memory.buffer.byteLength) / WASM_PAGE));
-      return address;
-    },
-    free(address) {
-      end = address;
-    },
-  });
+  const allocate = (size: number): number => {
+    const address = end;
+    end += Math.ceil(size / 16) * 16;
+    own.atLeast(end);
+    return address;
+  };
+  const free = (address: number): void => {
+    end = address;
+  };
+  return new Workspace({ memory: own.memory, allocate, free }, own.kernels);
 });
