@@ -75,24 +75,25 @@ function impliedBy(fields: TicketFields): JobFields {
   };
 }
 
+const RULES: MergeRules<TicketFields> = {
+  conflicts: [
+    ...JOB_RULES.conflicts,
+    ...LAYOUT_CONFLICTS,
+    ...READY_MADE_CONFLICTS,
+    ...ROLL_CONFLICTS,
+    ...OTHER_CONFLICTS,
+    ...SYNONYMS,
+  ],
+  needs: LAYOUT_NEEDS,
+  parts: [
+    ['size', 'pitch'],
+    ['offset', 'pitch'],
+  ],
+  implied: impliedBy,
+};
+
 export function rulesFor({ mime }: TicketFields): MergeRules<TicketFields> {
-  return {
-    conflicts: [
-      ...JOB_RULES.conflicts,
-      ...LAYOUT_CONFLICTS,
-      ...READY_MADE_CONFLICTS,
-      ...ROLL_CONFLICTS,
-      ...OTHER_CONFLICTS,
-      ...SYNONYMS,
-    ],
-    needs: LAYOUT_NEEDS,
-    parts: [
-      ['size', 'pitch'],
-      ['offset', 'pitch'],
-    ],
-    implied: impliedBy,
-    isReadyMade: mime !== undefined,
-  };
+  return { ...RULES, isReadyMade: mime !== undefined };
 }
 
 /** Refuses options that contradict each other or would have no effect. */
