@@ -2,29 +2,23 @@
 
 import { PdfDocument, type PdfToDraw } from '../pdfium/document.js';
 
-export interface Loan {
-  document: PdfDocument;
-  release(): void;
-}
-
-/** Closes its document when the last user, which may be the list of files itself, has let go. */
-class Shared {
+/** Closes its document when the last user has let go. Whoever makes it is the first. */
+export class Loan {
   #users = 1;
 
   constructor(readonly document: PdfDocument) {}
 
-  borrow(): Loan {
+  share(): this {
     this.#users++;
-    return { document: this.document, release: () => this.release() };
+    return this;
   }
 
   release(): void {
-    this.#users--;
-    if (this.#users === 0) this.document.close();
+    if (--this.#users === 0) this.document.close();
   }
 }
 
-const files = new Map<number, { file: PdfToDraw; shared?: Shared }>();
+const files = new Map<number, { file: PdfToDraw; shared?: Loan }>();
 
 export function addFile(id: number, file: PdfToDraw): void {
   files.set(id, { file });
@@ -41,6 +35,6 @@ export function borrowDocument(id: number): Loan {
     entry.shared.release();
     entry.shared = undefined;
   }
-  entry.shared ??= new Shared(new PdfDocument(entry.file));
-  return entry.shared.borrow();
+  entry.shared ??= new Loan(new PdfDocument(entry.file));
+  return entry.shared.share();
 }

@@ -14,7 +14,7 @@ import { needsContext, type PdfLayer, type SheetSpec } from '../messages.js';
 import type { Band } from './band.js';
 import { tooFineIn } from './fine-bars.js';
 import { liftImages, type LiftedImage } from './lifted-images.js';
-import { borrowDocument, type Loan } from './open-files.js';
+import { Loan, borrowDocument } from './open-files.js';
 import { pdfWorkspace } from './workspace.js';
 import { mention } from '../../support/mention.js';
 
@@ -53,8 +53,7 @@ function openWithFonts(layer: PdfLayer): Opened {
   for (const { name, characters } of first.lacking) needed.set(name, [...(needed.get(name) ?? []), ...characters]);
   if ([...needed.values()].every((characters) => characters.length === 0)) return first;
   first.close();
-  const document = new PdfDocument(first.page.document.file, needed);
-  return open({ document, release: () => document.close() }, layer);
+  return open(new Loan(new PdfDocument(first.page.document.file, needed)), layer);
 }
 
 function fineBarsCaveat(dots: number, dpi: number): string {
