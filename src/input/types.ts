@@ -116,8 +116,6 @@ export interface Codec {
 export interface Picture {
   readonly name: string;
   readonly info: FrameInfo;
-  /** A JPEG, which is never pixel-exact art. */
-  readonly isLossy?: boolean;
   readonly interpolate?: boolean;
   readonly intent?: RenderingIntent;
   /** Warnings about what decoding has found so far, such as damaged rows in a fax page. Each names the file. */

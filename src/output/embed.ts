@@ -59,7 +59,7 @@ async function chooseData(picture: Picture, size: Size, options: EncodeOptions, 
   const isResampled = !info.isVector && (size.width !== info.width || size.height !== info.height);
   const losesColor = options.color !== 'color' && info.color !== 'gray';
   const isRecolored = losesColor || (options.color === 'mono' && info.depth > 1);
-  if (isRecolored || (isResampled && !picture.isLossy)) return { image: await encodeAgain(picture, size, options) };
+  if (isRecolored || (isResampled && !info.isLossy)) return { image: await encodeAgain(picture, size, options) };
 
   const exact = await embedExactly(picture, size, decoders);
   const { image } = exact;
@@ -91,7 +91,8 @@ export async function encodeAgain(picture: Picture, size: Size, options: EncodeO
   const device = await (isMono ? toBilevel(picture, size, options) : toSrgb(picture, size));
   const opaque = await withoutAlpha(device);
   const samples = options.color === 'color' ? opaque : await toGray(opaque);
-  const jpegQuality = options.jpegQuality ?? (picture.isLossy && options.maxDpi ? RESAMPLED_JPEG_QUALITY : undefined);
+  const jpegQuality =
+    options.jpegQuality ?? (picture.info.isLossy && options.maxDpi ? RESAMPLED_JPEG_QUALITY : undefined);
   const image = await compress(samples, { hasFewColors: device.isBilevel, jpegQuality });
   return { ...image, mask: await compressAlpha(device) };
 }

@@ -27,7 +27,7 @@ async function decodeFor(picture: Picture, size: Size, bilevel: Bilevel | undefi
   const decode = (): Promise<DeviceImage> => toSrgb(picture, size);
   const image = await (isLargeRaster(picture) ? decoders.run(decode) : decode());
   return bilevel && bilevel.threshold === undefined && !image.isBilevel
-    ? darkenStrokes(image, !!picture.isLossy)
+    ? darkenStrokes(image, !!picture.info.isLossy)
     : image;
 }
 
@@ -56,7 +56,7 @@ export async function placedImage(
 
   const view = viewThrough(image, matrix);
   const isWholeMultiple = rect.width % view.width === 0 && rect.height % view.height === 0;
-  const isPixelArt = !picture.isLossy && rect.width > view.width * PIXEL_ART_ZOOM;
+  const isPixelArt = !picture.info.isLossy && rect.width > view.width * PIXEL_ART_ZOOM;
   const isSmooth = picture.interpolate ?? !(image.isBilevel || isWholeMultiple || isPixelArt);
   // Stretched to whole dots, one bar of a barcode would gain or lose a dot.
   const dots = (side: keyof Size): number => (isSmooth || rect[side] % view[side] === 0 ? rect[side] : exact[side]);

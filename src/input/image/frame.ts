@@ -25,10 +25,6 @@ export class Frame implements Picture {
     return this.ref.info;
   }
 
-  get isLossy(): boolean {
-    return this.info.isLossy ?? false;
-  }
-
   get caveats(): readonly string[] {
     return this.#caveats?.map((caveat) => `${this.name}: ${caveat}`) ?? [];
   }

@@ -35,6 +35,7 @@ export async function toBilevel(picture: Picture, size: Size, options: EncodeOpt
   if (picture.info.isVector) return { ...(await drawInDots(picture, size, options)), isBilevel: true };
   const device = await toSrgb(picture, size);
   if (device.isBilevel) return device;
-  const decoded = { ...Bitmap.adopt(device).picture, isLossy: picture.isLossy, interpolate: picture.interpolate };
+  const { picture: own } = Bitmap.adopt(device, { interpolate: picture.interpolate });
+  const decoded = { ...own, info: { ...own.info, isLossy: picture.info.isLossy } };
   return { ...(await drawInDots(decoded, size, options)), isBilevel: true };
 }

@@ -74,7 +74,7 @@ async function uprightPixels({ image, picture, size }: InputPage, longestSide: n
 export async function contentOf(page: InputPage, longestSide = SEARCH.longestSide): Promise<Rect | undefined> {
   const pixels = await uprightPixels(page, longestSide);
   const searched = toPixels(page.part ?? UNIT_SQUARE, pixels);
-  const isScanLike = page.picture?.info.depth === 1 || !!page.picture?.isLossy;
+  const isScanLike = page.picture?.info.depth === 1 || !!page.picture?.info.isLossy;
   const found = await contentBounds(pixels, searched, pixels.width / page.size.width, isScanLike);
   const part = found && shareOf(found, pixels);
   return part && intersect(part, page.part ?? UNIT_SQUARE);

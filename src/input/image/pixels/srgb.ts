@@ -51,7 +51,7 @@ export function toSrgb(picture: Picture, atMost: Size, isForPrint = true): Promi
     if (info.hasProfile && info.depth > 8 && color === 'rgb') pipeline.withIccProfile('srgb', { attach: false });
     if (info.isVector) return resized(pipeline);
     if (size.width === info.width && size.height === info.height) return read(pipeline);
-    const mayBeArt = info.depth === 1 || (!picture.isLossy && info.width * info.height <= INSPECTED_PIXELS);
+    const mayBeArt = info.depth === 1 || (!info.isLossy && info.width * info.height <= INSPECTED_PIXELS);
     if (!isForPrint || !mayBeArt) return resized(pipeline);
 
     const whole = await read(pipeline);
