@@ -3,13 +3,16 @@
 
 const { existsSync, readFileSync, writeFileSync } = require('node:fs');
 const { createRequire, wrap } = require('node:module');
-const { dirname } = require('node:path');
+const { basename, dirname } = require('node:path');
 const { Script } = require('node:vm');
 
 const bytecodeOf = (file) => `${file}.${process.versions.v8}-${process.platform}-${process.arch}.bin`;
 
 function run(file, cachedData) {
-  const script = new Script(wrap(readFileSync(file, 'utf8')), { filename: file, cachedData });
+  // Bytecode keeps this name for stack traces, so a full path would be that of the machine that built the package.
+  // `join` copies the text, where a template would keep hold of the whole path.
+  const filename = ['platen/dist', basename(file)].join('/');
+  const script = new Script(wrap(readFileSync(file, 'utf8')), { filename, cachedData });
   const loaded = { exports: {} };
   script.runInThisContext()(loaded.exports, createRequire(file), loaded, file, dirname(file));
   return { script, exported: loaded.exports };

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ROOT, scratch, start } from '../support/tools.js';
@@ -27,6 +27,11 @@ test("a crash in the command shows the source's names", async () => {
   const { code, stderr } = await start(process.execPath, args).done;
   expect(code).toBe(1);
   expect(stderr).toMatch(/internal error: TypeError: A fault\..* at (new )?_?Pdf(Writer|Encoder)/s);
+  // Bytecode keeps the name of its file, and a package is seldom run where it was built.
+  expect(stderr).toContain('(platen/dist/cli.cjs:');
+  const dist = join(ROOT, 'dist');
+  const bytecode = readdirSync(dist).filter((name) => name.endsWith('.bin'));
+  expect(bytecode.map((name) => readFileSync(join(dist, name)).includes(dist))).toEqual([false, false]);
 });
 
 test.each([
