@@ -5,7 +5,7 @@ import { channelsOf } from '../input/image/pixels/samples.js';
 import type { Samples } from '../input/types.js';
 import { inSlices } from '../support/async.js';
 import { once } from '../support/lazy.js';
-import { isMostlyPaper } from './line-art.js';
+import { hasSplitInk, isMostlyPaper } from './line-art.js';
 
 /** In a larger picture, strokes are many dots wide and keep their shape as a tone. */
 const MOST_PIXELS = 4e6;
@@ -36,7 +36,7 @@ function darkenRows(image: Samples, from: number, to: number, isLossy: boolean):
   return changedRows > 0 ? bytes.subarray(pixelsAt(from), pixelsAt(to)) : undefined;
 }
 
-/** Gives the same image if it has no such text. */
+/** Gives the same image if it has no such text, or is line art whose ink is better made black all at once. */
 export async function darkenStrokes<Image extends Samples>(image: Image, isLossy: boolean): Promise<Image> {
   const { width, height } = image;
   if (width * height > MOST_PIXELS || !isMostlyPaper(image)) return image;
@@ -47,5 +47,6 @@ export async function darkenStrokes<Image extends Samples>(image: Image, isLossy
     data ??= new Uint8Array(image.data);
     data.set(rows, from * width * channelsOf(image));
   });
-  return data ? { ...image, data } : image;
+  const darkened = data && { ...image, data };
+  return darkened && !hasSplitInk(darkened, image) ? darkened : image;
 }

@@ -13,6 +13,8 @@ const DARKEST_SCREEN_PAPER = 232;
 const SPREAD = 16;
 /** Ink is this near to paper, as a share of the picture's longer side; an area of dark tone is not. */
 const STROKE_REACH = 1 / 40;
+/** Less of an ink than this is left by chance, in the soft edges of strokes. */
+const LEAST_INK_LEFT = 0.1;
 
 /** A pixel's grey, as it looks on white. */
 export function greyAt(image: Samples, pixel: number): number {
@@ -73,4 +75,11 @@ export function lineArtLevels(image: Samples): Levels | undefined {
   const pixels = Array.from({ length: SAMPLES }, (_, index) => sampledPixel(image, index));
   const strokes = pixels.filter((pixel) => Math.abs(greyAt(image, pixel) - ink) <= SPREAD && isNearPaper(pixel));
   return strokes.length > inked / 2 ? { ink, paper } : undefined;
+}
+
+/** Whether line art has had only some of its ink darkened, such as the thin bars of a code, and so has two inks now. */
+export function hasSplitInk(darkened: Samples, original: Samples): boolean {
+  const ink = commonestBetween(greyCounts(original), 0, LIGHTEST_INK);
+  const share = greyCounts(darkened)[ink] / greyCounts(original)[ink];
+  return share > LEAST_INK_LEFT && share < 1 && !!lineArtLevels(original) && !lineArtLevels(darkened);
 }

@@ -1,9 +1,10 @@
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { darkenStrokes } from '../../src/raster/grey-strokes.js';
-import { waves } from '../support/pixels.js';
+import { paint, waves } from '../support/pixels.js';
 import { compare, fromPng } from '../thermal/dots.js';
 import { written } from '../thermal/written.js';
+import { inMono, patternsIn } from './support.js';
 
 /** Small smooth text, as a browser draws it. */
 function screenshot(color: string) {
@@ -33,4 +34,13 @@ test('a photograph is left as it is', async () => {
   const { data, info } = await waves().removeAlpha().raw().toBuffer({ resolveWithObject: true });
   const photo = { width: info.width, height: info.height, color: 'rgb', hasAlpha: false, data } as const;
   expect(await darkenStrokes(photo, false)).toBe(photo);
+});
+
+test('wide bars in grey ink stay as solid as the thin ones beside them', async () => {
+  const widths = [3, 3, 12, 6, 3, 9, 9, 3, 6, 6, 12, 3, 3, 3, 9];
+  const row = [40, ...widths, 40].flatMap((width, index) => Array(width).fill(index % 2 ? 100 : 255));
+  const bars = await paint(row.length, 100, (x, y) => [y >= 20 && y < 80 ? row[x] : 255])
+    .png()
+    .toBuffer();
+  expect(patternsIn(await inMono(bars, 203, { imageDpi: 203 }))).toEqual([widths]);
 });
