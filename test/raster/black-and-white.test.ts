@@ -1,9 +1,20 @@
 import { expect, test } from 'vitest';
-import type { ExportOptions } from '../../src/index.js';
+import { ImageSource, PageFormat, PrintSession, PrintSettings, type ExportOptions } from '../../src/index.js';
 import { pdfOf } from '../support/outputs.js';
 import { paint, render, waves } from '../support/pixels.js';
 import { describeWith, seededRandom } from '../support/tools.js';
-import { flateImage, inMono, inkShare, patternsIn, pdfWith, rowsOf, runsIn, stream, transposed } from './support.js';
+import {
+  dotsIn,
+  flateImage,
+  inMono,
+  inkShare,
+  patternsIn,
+  pdfWith,
+  rowsOf,
+  runsIn,
+  stream,
+  transposed,
+} from './support.js';
 
 const flat = (grey: number) =>
   paint(50, 50, () => [grey, grey, grey])
@@ -135,6 +146,23 @@ test.each([
   const lines = rows.map((row) => runsIn(row).filter((_, index) => index % 2 === 0));
   expect([...new Set(lines.map((widths) => widths.length))]).toEqual([12]);
   expect(Math.max(...lines.flat())).toBeLessThanOrEqual(2);
+});
+
+test('the ink of see-through line art is made black, and what shows through it keeps its tone', async () => {
+  const stamp = await paint(400, 200, (x) => [100, 100, 100, x < 200 && x % 40 < 14 ? 255 : 0])
+    .png()
+    .toBuffer();
+  const session = new PrintSession({ destination: { memory: true, format: 'png' } });
+  const paper = { width: 400, height: 200 };
+  const settings = new PrintSettings({ resolution: 72, color: 'mono' });
+  const document = await session.beginDocument(settings, new PageFormat({ paper }));
+  const page = document.beginPage();
+  for (const file of [pdfWith('0.6 g 0 0 200 100 re f'), stamp])
+    page.drawImage(await ImageSource.open(file), { x: 0, y: 0, ...paper });
+  await document.endPage();
+  const dots = await dotsIn((await document.end()).data[0]);
+  expect(inkShare(dots, [0.105, 0.1, 0.13, 0.9])).toBe(1);
+  expect(inkShare(dots, [0.6, 0.1, 0.9, 0.9])).toBeCloseTo(0.4, 1.6);
 });
 
 test('a stroked frame is as wide on every side', async () => {

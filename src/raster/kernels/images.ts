@@ -137,10 +137,14 @@ export function toTwoTones(start: i32, count: i32): bool {
   return true;
 }
 
-/** Spreads the values from `ink` to `paper` over the whole scale, in place. The pixels have no alpha. */
-export function stretchLevels(row: i32, length: i32, ink: i32, paper: i32): void {
+/**
+ * Spreads a row's greys from `ink` to `paper` over the whole scale, in place. `pixels` are those just painted on it: where
+ * they are clear, the grey is another layer's.
+ */
+export function stretchLevels(row: i32, length: i32, ink: i32, paper: i32, pixels: i32, channels: i32): void {
   const gain = ((255 << 16) + paper - ink - 1) / (paper - ink);
-  for (let at = row; at < row + length; at++) {
-    store<u8>(at, min(255, (max(0, <i32>load<u8>(at) - ink) * gain) >> 16));
+  for (let x = 0; x < length; x++) {
+    if (channels % 2 == 0 && load<u8>(pixels + (x + 1) * channels - 1) == 0) continue;
+    store<u8>(row + x, min(255, (max(0, <i32>load<u8>(row + x) - ink) * gain) >> 16));
   }
 }

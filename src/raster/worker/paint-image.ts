@@ -51,7 +51,7 @@ export function paintImage(band: Band, piece: ImagePiece): void {
         isCopied ? target : mixed,
       );
       if (!isCopied) kernels.paintRow(mixed, clip.width, channels, isPremultiplied, opacity, target, band.channels);
-      if (levels) kernels.stretchLevels(target, clip.width, levels.ink, levels.paper);
+      if (levels) kernels.stretchLevels(target, clip.width, levels.ink, levels.paper, mixed, channels);
     }
   });
 }

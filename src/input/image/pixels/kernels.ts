@@ -33,7 +33,7 @@ export interface Kernels {
   ): number;
   dropAlpha(start: number, count: number): number;
   toTwoTones(start: number, count: number): number;
-  stretchLevels(row: number, length: number, ink: number, paper: number): void;
+  stretchLevels(row: number, length: number, ink: number, paper: number, pixels: number, channels: number): void;
   mixRows(upper: number, lower: number, weight: number, length: number, out: number): void;
   scaleRow(row: number, taps: number, count: number, channels: number, premultiplies: boolean, out: number): void;
   paintRow(
