@@ -78,7 +78,6 @@ export const drawingPool = once(() => {
 /** For a job that is going to draw: a worker starts on another core while the inputs are being read. */
 export function expectDrawing(inputNames: readonly string[]): void {
   const seat = drawingPool().leastBusy();
-  if (seat.isStarted) return;
   try {
     seat.start();
   } catch {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test, vi } from 'vitest';
 import { PageFormat, PrintSession, PrintSettings, ImageSource, exportSheets } from '../../src/index.js';
-import { drawingPool } from '../../src/raster/pool.js';
+import { drawingPool, expectDrawing } from '../../src/raster/pool.js';
 import { WorkerPool, type WorkerSeat } from '../../src/support/worker-pool.js';
 import { exported } from '../support/outputs.js';
 import { decode, inkBox, solid } from '../support/pixels.js';
@@ -130,6 +130,14 @@ test('a file that changes after it was opened is not drawn', async () => {
     code: 'unreadable',
     message: expect.stringContaining('changed'),
   });
+});
+
+test('a worker that was started before the PDFs in a folder were listed still loads PDFium ahead', () => {
+  expectDrawing(['labels/']);
+  const notify = vi.spyOn(drawingPool().leastBusy(), 'notify');
+  expectDrawing(['labels/1.pdf']);
+  expect(notify.mock.calls).toEqual([[{ kind: 'load' }]]);
+  notify.mockRestore();
 });
 
 test('workers do not keep a host alive, whatever its flags', async () => {
