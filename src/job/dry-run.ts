@@ -14,8 +14,6 @@ import { SheetWriter } from './sheet-writer.js';
 
 /** What would be sent, as a dry run reports it. */
 export interface PrintPlan {
-  /** Only a `RepeatPlan` has this. */
-  isRepeat?: undefined;
   /** The printer's name or URI. */
   printer: string;
   /** The MIME type. */
@@ -58,7 +56,7 @@ export interface PrintPlan {
 
 /** What a dry run reports when a trusted key's job was sent earlier. Nothing would be made, so there is no more to plan. */
 export interface RepeatPlan extends Pick<PrintPlan, 'printer' | 'format' | 'warnings' | 'notes'> {
-  /** The printer and the format are those of the earlier job. */
+  /** Test for it with `'isRepeat' in plan`. The printer and the format are those of the earlier job. */
   isRepeat: true;
 }
 

@@ -44,7 +44,7 @@ export function planPrint(
   return traced('planPrint()', options, async () => {
     const printing = await begin(inputs, options);
     const plan = await planOnly(printing);
-    if (plan.isRepeat) {
+    if ('isRepeat' in plan) {
       drainStreams(inputs);
       await drainStandardInput(inputs, printing.task.early.fromFile, printing.task.context.signal);
     }

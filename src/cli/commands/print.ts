@@ -19,7 +19,7 @@ import { addLpFlags, answerForeignFlags, requireInput, withoutLpFlags } from '..
 import { dpiText, marginsText, sizeText, type Terminal } from '../terminal.js';
 
 function showPlan(terminal: Terminal, plan: PrintPlan | RepeatPlan): void {
-  if (plan.isRepeat) return terminal.fields({ Printer: plan.printer, Format: plan.format, Notes: plan.notes });
+  if ('isRepeat' in plan) return terminal.fields({ Printer: plan.printer, Format: plan.format, Notes: plan.notes });
   const { paper } = plan;
   terminal.fields({
     Printer: plan.printer,
