@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { exportSheets, type ExportOptions } from '../../src/index.js';
+import { Bitmap, exportSheets, type ExportOptions } from '../../src/index.js';
 import { mm, scratch } from '../support/tools.js';
 import { compare, exactly, fromPng, readEscpos, toPng, type Dots } from './dots.js';
 import { pdfOf } from './pages.js';
@@ -13,7 +13,7 @@ function receipt(side: number, length = 297) {
   return pdfOf({ width: mm(80), height: mm(length) }, marks);
 }
 
-async function printed(page: Buffer, options: ExportOptions = { paper: '80mm' }) {
+async function printed(page: Buffer | Bitmap, options: ExportOptions = { paper: '80mm' }) {
   const { data, warnings } = await written('escpos', page, options);
   return { dots: readEscpos(data).pictures[0], warnings };
 }
@@ -69,5 +69,15 @@ describe("a page's blank end", () => {
     const rows = Array.from({ length: 2000 }, (_, y) => (y === 0 || y === 700 ? '#' : '').padEnd(576, '.'));
     const { dots } = await printed(await toPng(rows));
     expect(compare(dots, rows.slice(0, 730))).toEqual(exactly(rows.slice(0, 730)));
+  });
+
+  test('begins after the faintest grey that the threshold prints', async () => {
+    const data = new Uint8Array(576 * 2000)
+      .fill(255)
+      .fill(0, 0, 576)
+      .fill(240, 576 * 700, 576 * 704);
+    const page = new Bitmap({ data, width: 576, height: 2000, layout: 'gray' });
+    const { dots } = await printed(page, { paper: '80mm', threshold: 97 });
+    expect(dots[701]).toBe('#'.repeat(576));
   });
 });

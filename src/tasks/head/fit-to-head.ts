@@ -34,11 +34,11 @@ export async function fitToHead(
   tryLayout: (pages: FittedPages) => Imposition,
   context: RunContext,
 ): Promise<FittedPages> {
-  const { trim = false, crop, size, fit = 'contain', scale } = ticket;
+  const { trim = false, crop, size, fit = 'contain', scale, threshold } = ticket;
   const sample = tryLayout({ ...unfitted, pages: unfitted.pages.slice(0, 1) });
   const { paper } = sample;
   const dpi = headResolution(mode, sample);
-  const stock = { isRoll: !paper && (mode.isJob || asksForRoll(ticket)), hasHead: !!dpi };
+  const stock = { isRoll: !paper && (mode.isJob || asksForRoll(ticket)), hasHead: !!dpi, threshold };
   // With no paper, the page is the picture's own size.
   const choosesScale = (!!paper || stock.isRoll) && !size && !scale && (fit === 'contain' || fit === 'shrink');
   const mayLackQuietZone = trim && choosesScale && sample.sheets.every(isLabelSized);

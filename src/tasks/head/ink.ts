@@ -12,7 +12,7 @@ import { greyPage } from './grey-page.js';
 import type { Placed } from './head.js';
 
 const LOOK = { dpi: 203, pixels: 8e6 };
-/** From these greys up, nothing is printed. A thermal head leaves near-white blank. */
+/** From these greys up, nothing is printed. A thermal head leaves near-white blank, unless the threshold is higher. */
 const PAPER = { onHead: 232, otherwise: 251 };
 /** Smaller margins, such as LPrint's hundredth of a millimetre, cost no dot. */
 const NO_MARGIN = 0.15;
@@ -38,7 +38,7 @@ async function inkBounds({ data, width, height }: GreyPixels, paper: number): Pr
 export async function inkOf(
   page: InputPage,
   { sheet, placement }: Placed,
-  { isRoll, hasHead }: { isRoll: boolean; hasHead: boolean },
+  { isRoll, hasHead, threshold = 0 }: { isRoll: boolean; hasHead: boolean; threshold?: number },
   context: RunContext,
 ): Promise<Item['ink']> {
   const { rect, visible, turn } = placement;
@@ -48,5 +48,5 @@ export async function inkOf(
   const shown = turn % 180 === 0 ? rect : { width: rect.height, height: rect.width };
   const perPoint = Math.min(LOOK.dpi / INCH, Math.sqrt(LOOK.pixels / (rect.width * rect.height)));
   const pixels = await greyPage(page, page.part ?? UNIT_SQUARE, scaled(shown, perPoint), context);
-  return inkBounds(pixels, hasHead ? PAPER.onHead : PAPER.otherwise);
+  return inkBounds(pixels, Math.max(hasHead ? PAPER.onHead : PAPER.otherwise, Math.ceil(threshold * 2.55)));
 }
