@@ -10,6 +10,7 @@ const OPTIONS = new Set(
 const OTHER_WORDS: [RegExp, string][] = [
   [/`limits\.(\w+)`/g, '--limit $1=N'],
   [/`limits\.(\w+): (\d+)`/g, '--limit $1=$2'],
+  [/--limit\.(\w+):/g, '--limit $1:'],
   [/`password`/g, 'PLATEN_PASSWORD'],
   [/`inputPassword`/g, 'PLATEN_INPUT_PASSWORD'],
   [/`Paper\.all\(\)`/g, '"platen papers"'],

@@ -34,6 +34,7 @@ test('the command has a word for every option that a message of the library ment
 test.each([
   ["Use `fit: 'actual'` or `maxDpi: 150`.", 'Use --fit actual or --max-dpi 150.'],
   ["Give `option: 'head=6in'`.", 'Give --option head=6in.'],
+  ['--limit.pageSeconds: expected a number.', '--limit pageSeconds: expected a number.'],
   ['Raise `limits.pageSeconds`, or `limits.pixels: 9`.', 'Raise --limit pageSeconds=N, or --limit pixels=9.'],
   ['`Paper.all()` lists them.', '"platen papers" lists them.'],
   [
