@@ -3,7 +3,7 @@
 
 import type { Worker } from 'node:worker_threads';
 import { AbortError } from './errors.js';
-import { lazy } from './lazy.js';
+import { LoadFailure, lazy } from './lazy.js';
 
 export const threads = lazy<typeof import('node:worker_threads')>('node:worker_threads');
 
@@ -13,6 +13,7 @@ const IDLE_SECONDS = 60;
 const YOUNG_GENERATION_MB = 3;
 /** As on the main thread. It must run out before a WebAssembly module's own stack does, which nothing guards. */
 const STACK_MB = 1;
+const FORBIDDEN = "needs a worker thread, which Node's permission model forbids. Start Node with --allow-worker.";
 /** Node runs a longer timer at once. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
@@ -69,6 +70,7 @@ export class WorkerSeat<State> {
 
   start(): Worker {
     if (this.#worker) return this.#worker;
+    if (process.permission?.has('worker') === false) throw new LoadFailure(FORBIDDEN, undefined);
     this.#mark = new Int32Array(new SharedArrayBuffer(4));
     const worker = new (threads().Worker)(this.script(), {
       workerData: { mark: this.#mark } satisfies WorkerData,

@@ -66,3 +66,13 @@ test.each([
   const { code, stderr } = await start(process.execPath, command, { cwd: dirname(hook) }).done;
   expect([code, stderr.trim() || 'never']).toEqual([0, when]);
 });
+
+test('where Node forbids workers, drawing says what to allow', async () => {
+  const permission = process.allowedNodeEnvironmentFlags.has('--permission')
+    ? '--permission'
+    : '--experimental-permission';
+  const flags = [permission, '--allow-fs-read=*', '--allow-fs-write=*', '--allow-addons'];
+  const command = [...flags, join(ROOT, 'bin/platen.js'), 'export', PNG, '-o', scratch('a.pwg')];
+  const { code, stderr } = await start(process.execPath, command).done;
+  expect([code, stderr]).toEqual([3, expect.stringMatching(/platen: .*Start Node with --allow-worker/)]);
+});
