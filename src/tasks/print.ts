@@ -52,7 +52,12 @@ export function planPrint(
   });
 }
 
-/** The same as `planPrint`, whose type also allows for a repeat under `trustKey`. */
+/** The same as `planPrint` with `trustKey`. */
+export function print(
+  inputs: Input | readonly Input[],
+  options: PrintOptions & { dryRun: true; trustKey: true },
+): Promise<PrintPlan | RepeatPlan>;
+/** The same as `planPrint`. */
 export function print(inputs: Input | readonly Input[], options: PrintOptions & { dryRun: true }): Promise<PrintPlan>;
 /**
  * Prints images and PDFs. Resolves when the printer has accepted the job.
