@@ -47,7 +47,7 @@ const builds = await Promise.all([
   }),
   build({
     ...SCRIPT,
-    entryPoints: { cli: 'src/cli/start.ts', 'raster-worker': 'src/raster/worker/main.ts' },
+    entryPoints: { cli: 'src/start.ts', 'raster-worker': 'src/raster/worker/main.ts' },
     outdir: 'dist',
     outExtension: { '.js': '.cjs' },
     sourcemap: true,

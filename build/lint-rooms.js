@@ -10,6 +10,7 @@ const SOURCE = fileURLToPath(new URL('../src', import.meta.url));
 
 /** Each may import only those in the rows below it. docs/architecture.md gives each one's job. */
 const ROWS = [
+  ['start.ts'],
   ['cli', 'testing'],
   ['index.ts'],
   ['tasks'],

@@ -1,10 +1,10 @@
 // The command's entry. A worker takes longer to start than all the rest, so it is started before the rest is loaded.
 import { extname } from 'node:path';
 import { parseArgs } from 'node:util';
-import { formatNamed, isVector } from '../model/formats.js';
-import { V8_FLAGS } from '../raster/messages.js';
-import { expectDrawing } from '../raster/pool.js';
-import { threads } from '../support/worker-pool.js';
+import { formatNamed, isVector } from './model/formats.js';
+import { V8_FLAGS } from './raster/messages.js';
+import { expectDrawing } from './raster/pool.js';
+import { threads } from './support/worker-pool.js';
 
 /**
  * Node 20 optimises code so eagerly that a command which draws pages spends a third of its processor time on functions
@@ -27,6 +27,6 @@ export async function start(args: string[]): Promise<number> {
     if (process.versions.node.startsWith('20.')) threads().setEnvironmentData(V8_FLAGS, LATER_OPTIMISING);
     if (asksForDots(args)) expectDrawing(args);
   }
-  const { main } = await import('./main.js');
+  const { main } = await import('./cli/main.js');
   return main(args);
 }
