@@ -102,13 +102,13 @@ export class Printer extends PrinterSnapshot {
     return traced('Printer.open()', { printer, ...options }, async () => {
       const { format, ...connection } = checkOpening(options);
       const located = await locate(printer === undefined ? undefined : check.text(printer, 'printer'), connection);
-      // A printer reached directly gives us no reason to talk to CUPS.
-      const usual =
-        printer === undefined
-          ? located.id
-          : await defaultName(connection, !!located.savedOptions).catch(() => undefined);
+      const [usual, favorites] = await Promise.all([
+        // A printer reached directly gives us no reason to talk to CUPS.
+        printer === undefined ? located.id : defaultName(connection, !!located.savedOptions).catch(() => undefined),
+        Printer.favorites(),
+      ]);
       const queuePpd = await queuePpdOf(located.device, located.attributes, connection.signal);
-      const standing = standingOf(located.id, usual, await Printer.favorites());
+      const standing = standingOf(located.id, usual, favorites);
       const opened = new Printer({ ...located, ...standing, queuePpd, fetchedAt: now() }, connection);
       return format && located.device.describeState ? opened.askAgain({ format, signal: connection.signal }) : opened;
     });

@@ -24,16 +24,17 @@ async function readDirectives(name: string): Promise<Directive[]> {
     home && join(home, '.cups'),
     userPath('XDG_CONFIG_HOME', 'cups'),
   ];
-  const directives: Directive[] = [];
-  for (const file of folders.flatMap((folder) => (folder ? join(folder, name) : []))) {
-    // libcups, too, passes over a file it may not read.
-    const bytes = await readIfPresent(file).catch(() => undefined);
-    for (const line of bytes ? linesOf(decodeText(bytes)) : []) {
-      const [, keyword, value] = /^(\w+)\s+(.*)$/.exec(line) ?? [];
-      if (keyword) directives.push({ keyword: keyword.toLowerCase(), value, file });
-    }
-  }
-  return directives;
+  const files = folders.flatMap((folder) => (folder ? join(folder, name) : []));
+  return (await Promise.all(files.map(directivesIn))).flat();
+}
+
+async function directivesIn(file: string): Promise<Directive[]> {
+  // libcups, too, passes over a file it may not read.
+  const bytes = await readIfPresent(file).catch(() => undefined);
+  return (bytes ? linesOf(decodeText(bytes)) : []).flatMap((line) => {
+    const [, keyword, value] = /^(\w+)\s+(.*)$/.exec(line) ?? [];
+    return keyword ? { keyword: keyword.toLowerCase(), value, file } : [];
+  });
 }
 
 interface CupsServer {
