@@ -96,12 +96,12 @@ async function listFolder(folder: string, warn: Warn): Promise<FoundPath[]> {
     .filter(({ name }) => !SYSTEM_FILE.test(name))
     .sort((a, b) => naturalOrder(a.name, b.name));
   const rawPath = (name: Buffer): Buffer => Buffer.concat([Buffer.from(`${folder}/`), name]);
-  const targets = await Promise.all(
-    entries.map(({ raw, name }) => stat(isUtf8(raw) ? join(folder, name) : rawPath(raw)).catch(() => undefined)),
-  );
+  const kinds = await readdir(folder, { withFileTypes: true }).catch(() => []);
+  const plainFiles = new Map(kinds.filter((kind) => kind.isFile()).map((kind) => [kind.name, kind]));
   const found: FoundPath[] = [];
-  for (const [index, { raw, name }] of entries.entries()) {
-    const [path, target] = [join(folder, name), targets[index]];
+  for (const { raw, name } of entries) {
+    const path = join(folder, name);
+    const target = (isUtf8(raw) && plainFiles.get(name)) || (await stat(rawPath(raw)).catch(() => undefined));
     if (target && !target.isFile())
       warn(
         `${path}: is ${target.isDirectory() ? 'a folder within a folder' : 'not a regular file'}, and was passed over.`,
