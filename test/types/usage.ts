@@ -2,6 +2,7 @@
 import { expectTypeOf } from 'vitest';
 import { Image, ImageSource, UsageError, planPrint, print, renderPdf, writePdf } from '../../src/index.js';
 import type { Bitmap, Fit, PaperInput, PresetOptions, PrintJob, PrintOptions, PrintPlan } from '../../src/index.js';
+import type { RepeatPlan } from '../../src/index.js';
 
 declare const options: PrintOptions;
 declare const dryRun: boolean;
@@ -12,7 +13,10 @@ expectTypeOf(await print('a.png')).toEqualTypeOf<PrintJob>();
 expectTypeOf(await print('a.png', { ...options, dryRun: true })).toEqualTypeOf<PrintPlan>();
 expectTypeOf(await print('a.png', { dryRun })).toEqualTypeOf<PrintJob | PrintPlan>();
 expectTypeOf(await planPrint('a.png')).toEqualTypeOf<PrintPlan>();
-expectTypeOf(await planPrint('a.png', options)).toEqualTypeOf<PrintPlan>();
+expectTypeOf(await planPrint('a.png', { paper: 'a4', idempotencyKey: 'a' })).toEqualTypeOf<PrintPlan>();
+// These may hold trustKey.
+expectTypeOf(await planPrint('a.png', options)).toEqualTypeOf<PrintPlan | RepeatPlan>();
+expectTypeOf(await print('a.png', { dryRun: true, trustKey: true })).toEqualTypeOf<PrintPlan | RepeatPlan>();
 
 const result = await print('a.png', options);
 if ('isValidated' in result) expectTypeOf(result.paper.name).toBeString();
