@@ -120,6 +120,11 @@ export function plainSheet({ width, height }: Size, dpi: number): Omit<SheetSpec
   return { width, height, dpi, bandHeight, smoothsText: true, fitsGrid: false, coding: { kind: 'rows' } };
 }
 
+/** The darkest grey that stays white at a threshold in percent. */
+export function whiteFrom(threshold: number): number {
+  return Math.min(255, Math.max(1, Math.ceil(threshold * 2.55)));
+}
+
 export function needsContext({ bilevel }: SheetSpec): boolean {
   return !!bilevel && bilevel.threshold === undefined;
 }

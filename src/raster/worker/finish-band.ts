@@ -1,6 +1,6 @@
 // Takes a band that has been drawn to the bytes that an encoder wants: black and white first, then the coding.
 
-import { CONTEXT, type Bilevel, type Coding } from '../messages.js';
+import { CONTEXT, whiteFrom, type Bilevel, type Coding } from '../messages.js';
 import type { Rows } from '../image-piece.js';
 import { addressOf, type Band } from './band.js';
 import type { Workspace } from './workspace.js';
@@ -56,7 +56,7 @@ export class BilevelConverter {
     const unpacked = workspace.allocate(width);
     const errors = workspace.copyIn(this.#errors);
     if (threshold === undefined) extendBorder(band, rows);
-    const level = threshold === undefined ? 0 : Math.min(255, Math.max(1, Math.ceil(threshold * 2.55)));
+    const level = threshold === undefined ? 0 : whiteFrom(threshold);
     const packing = packsBits ? PACKING[bitsAreInk ? 'blackBits' : 'whiteBits'] : PACKING.bytes;
     const start = addressOf(band, 0, rows.from);
     kernels.toBilevel(start, stride, width, count, level, this.#reach, errors, unpacked, packing, address);

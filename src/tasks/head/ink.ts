@@ -6,6 +6,7 @@ import type { RunContext } from '../../job/context.js';
 import { SHORTEST_BLANK_END } from '../../layout/roll.js';
 import { areasOf, type Item } from '../../layout/sheet.js';
 import type { GreyPixels } from '../../raster/barcodes.js';
+import { whiteFrom } from '../../raster/messages.js';
 import { inSlices } from '../../support/async.js';
 import type { InputPage } from '../inputs/input-pages.js';
 import { greyPage } from './grey-page.js';
@@ -48,5 +49,5 @@ export async function inkOf(
   const shown = turn % 180 === 0 ? rect : { width: rect.height, height: rect.width };
   const perPoint = Math.min(LOOK.dpi / INCH, Math.sqrt(LOOK.pixels / (rect.width * rect.height)));
   const pixels = await greyPage(page, page.part ?? UNIT_SQUARE, scaled(shown, perPoint), context);
-  return inkBounds(pixels, Math.max(hasHead ? PAPER.onHead : PAPER.otherwise, Math.ceil(threshold * 2.55)));
+  return inkBounds(pixels, Math.max(hasHead ? PAPER.onHead : PAPER.otherwise, whiteFrom(threshold)));
 }
