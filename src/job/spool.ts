@@ -1,15 +1,12 @@
 import type { Target, Written } from '../output/targets.js';
 import type { Payload } from '../printer/devices/device.js';
 import type { ByteSource } from '../support/bytes.js';
-import { MemorySink, totalLength, type Sink } from '../support/sink.js';
+import type { Sink } from '../support/sink.js';
 import { Spool } from '../support/temporary.js';
-
-/** A label or a ticket stays in memory, so that a thousand documents that wait for their turn hold no files open. */
-const MOST_IN_MEMORY = 64 << 10;
 
 /** Holds all of a job's data before any is sent. It has a part for each file, or each sheet of a single-sheet format. */
 export class JobSpool implements Target {
-  #spool: MemorySink | Spool = new MemorySink();
+  readonly #spool = new Spool();
   readonly #starts: number[] = [];
   #taken = 0;
 
@@ -19,7 +16,7 @@ export class JobSpool implements Target {
     this.#taken = this.#starts.length;
     return starts.map((start, index) => {
       const end = starts[index + 1] ?? this.#spool.length;
-      return { length: end - start, read: () => this.#read(start, end) };
+      return { length: end - start, read: () => this.#spool.read(start, end) };
     });
   }
 
@@ -33,7 +30,7 @@ export class JobSpool implements Target {
       get length(): number {
         return length();
       },
-      write: (chunks) => this.#write(chunks),
+      write: (chunks) => this.#spool.write(chunks),
       patch: (position, bytes) => this.#spool.patch(start + position, bytes),
     });
   }
@@ -50,19 +47,7 @@ export class JobSpool implements Target {
     return Promise.resolve({ files: [], data: [], byteLength: this.#spool.length });
   }
 
-  async discard(): Promise<void> {
-    if (this.#spool instanceof Spool) await this.#spool.discard();
-  }
-
-  async #write(chunks: readonly Uint8Array[]): Promise<void> {
-    const held = this.#spool;
-    if (held instanceof Spool || held.length + totalLength(chunks) <= MOST_IN_MEMORY) return held.write(chunks);
-    this.#spool = await Spool.create();
-    await this.#spool.write([held.bytes(), ...chunks]);
-  }
-
-  async *#read(start: number, end: number): AsyncGenerator<Buffer> {
-    if (this.#spool instanceof Spool) yield* this.#spool.read(start, end);
-    else if (end > start) yield this.#spool.bytes().subarray(start, end);
+  discard(): Promise<void> {
+    return this.#spool.discard();
   }
 }

@@ -89,17 +89,17 @@ async function deviceTarget(
   };
 }
 
+const ONE_SHEET_ONLY = 'A stream takes one PNG or JPEG, and this is more than one sheet. Write to a file, or use TIFF.';
+
 export function streamTarget(stream: Writable, isBuffered: boolean, signal?: AbortSignal, name?: string): Target {
   const direct = new StreamSink(stream, signal, name);
-  let spool: Spool | undefined;
+  const spool = isBuffered ? new Spool() : undefined;
   let isOpen = false;
   return {
-    async open() {
-      if (isOpen)
-        throw invalid('A stream takes one PNG or JPEG, and this is more than one sheet. Write to a file, or use TIFF.');
+    open() {
+      if (isOpen) return Promise.reject(invalid(ONE_SHEET_ONLY));
       isOpen = true;
-      if (isBuffered) spool = await Spool.create();
-      return spool ?? direct;
+      return Promise.resolve(spool ?? direct);
     },
     async commit() {
       for await (const chunk of spool?.read() ?? []) await direct.write([chunk]);

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { now, sleep } from './async.js';
 import { FileError, fileFailure, systemCode } from './errors.js';
-import { FileSink } from './sink.js';
+import { FileSink, MemorySink, totalLength, type Sink } from './sink.js';
 
 const uncommitted = new Set<string>();
 
@@ -116,21 +116,22 @@ export async function writeAtomically(target: string, data: Uint8Array): Promise
 const SPOOL_CHUNK = 256 << 10;
 
 /** A temporary file that has no name from the start, so that not even a kill leaves it behind. */
-export class Spool extends FileSink {
+class NamelessFile extends FileSink {
   #flushed: Promise<void> = Promise.resolve();
-  static async create(): Promise<Spool> {
+
+  static async create(): Promise<NamelessFile> {
     const path = join(tmpdir(), temporaryName());
     const name = `the spool file in ${tmpdir()}`;
     try {
       const handle = await open(path, 'wx+', 0o600);
       await unlink(path);
-      return new Spool(handle, name);
+      return new NamelessFile(handle, name);
     } catch (error) {
       throw fileFailure('unwritable', name, error);
     }
   }
 
-  async *read(from = 0, to = this.length): AsyncGenerator<Buffer> {
+  async *read(from: number, to: number): AsyncGenerator<Buffer> {
     // A request that is sent again starts reading while the first reader may still be writing the last bytes out.
     this.#flushed = this.#flushed.then(() => this.flush());
     await this.#flushed;
@@ -144,5 +145,37 @@ export class Spool extends FileSink {
 
   discard(): Promise<void> {
     return this.handle.close();
+  }
+}
+
+/** A label or a ticket stays in memory, so that a thousand documents that wait for their turn hold no files open. */
+const MOST_IN_MEMORY = 64 << 10;
+
+/** Keeps bytes to be read again. It moves them from memory to the disk when they become many. */
+export class Spool implements Sink {
+  #store: MemorySink | NamelessFile = new MemorySink();
+
+  get length(): number {
+    return this.#store.length;
+  }
+
+  async write(chunks: readonly Uint8Array[]): Promise<void> {
+    const held = this.#store;
+    if (held instanceof NamelessFile || held.length + totalLength(chunks) <= MOST_IN_MEMORY) return held.write(chunks);
+    this.#store = await NamelessFile.create();
+    await this.#store.write([held.bytes(), ...chunks]);
+  }
+
+  patch(position: number, bytes: Uint8Array): Promise<void> {
+    return this.#store.patch(position, bytes);
+  }
+
+  async *read(from = 0, to = this.length): AsyncGenerator<Buffer> {
+    if (this.#store instanceof NamelessFile) yield* this.#store.read(from, to);
+    else if (to > from) yield this.#store.bytes().subarray(from, to);
+  }
+
+  async discard(): Promise<void> {
+    if (this.#store instanceof NamelessFile) await this.#store.discard();
   }
 }

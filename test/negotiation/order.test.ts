@@ -127,12 +127,14 @@ describeWith(['mutool', 'qpdf', RASTERTOPDF], 'sheets', () => {
     expect(colorsOf(rasterToPdf(await exported(pages, 'pwg', { printer: uri })))).toEqual(BACKWARD);
   });
 
-  async function drawPages(settings?: PrintSettings) {
+  async function drawPages(settings?: PrintSettings, lines = 0) {
     const mock = await mockPrinter({ printer });
     const session = new PrintSession({ destination: { printer: mock.uri } });
     const document = await session.beginDocument(settings);
     for (const color of ['#f00', '#0f0', '#00f']) {
-      document.beginPage().fillRect({ x: 100, y: 100, width: 400, height: 600 }, { color });
+      const page = document.beginPage();
+      page.fillRect({ x: 100, y: 100, width: 400, height: 600 }, { color });
+      for (let line = 0; line < lines; line++) page.drawText('Ink. '.repeat(line), { x: 20, y: 20 + 15 * line });
       await document.endPage();
     }
     return { mock, session, document };
@@ -153,7 +155,8 @@ describeWith(['mutool', 'qpdf', RASTERTOPDF], 'sheets', () => {
         (fd) => existsSync(`/proc/self/fd/${fd}`) && readlinkSync(`/proc/self/fd/${fd}`).includes('.platen-'),
       ).length;
     const before = spools();
-    const { session } = await drawPages();
+    // Pages of text are too large to wait in memory.
+    const { session } = await drawPages(undefined, 30);
     expect(spools()).toBe(before + 1);
     await session.cancel();
     expect(spools()).toBe(before);

@@ -25,19 +25,17 @@ export interface SideFormat {
   finish(): Promise<void>;
 }
 
-/** Coded sides that wait on the disk, so that a job can go in reverse without its pages being held in memory. */
+/** Coded sides that wait in a spool, so that a job can go in reverse without its pages being held in memory. */
 class WaitingSides {
   /** `bounds` has the position of each piece in the spool, and the end of the last. */
   readonly #sides: { side: Side; bounds: number[] }[] = [];
-  #spool: Spool | undefined;
+  readonly #spool = new Spool();
 
   async write(side: Side, coded: Coded): Promise<void> {
-    this.#spool ??= await Spool.create();
-    const spool = this.#spool;
-    const bounds = [spool.length];
+    const bounds = [this.#spool.length];
     for await (const pieces of coded) {
       for (const piece of pieces) bounds.push(bounds.at(-1)! + piece.length);
-      await spool.write(pieces);
+      await this.#spool.write(pieces);
     }
     this.#sides.push({ side, bounds });
   }
@@ -50,14 +48,14 @@ class WaitingSides {
     await this.discard();
   }
 
-  async discard(): Promise<void> {
-    await this.#spool?.discard();
+  discard(): Promise<void> {
+    return this.#spool.discard();
   }
 
   async *#read(bounds: number[]): Coded {
     for (let index = 1; index < bounds.length; index++) {
       const chunks: Buffer[] = [];
-      for await (const chunk of this.#spool!.read(bounds[index - 1], bounds[index])) chunks.push(chunk);
+      for await (const chunk of this.#spool.read(bounds[index - 1], bounds[index])) chunks.push(chunk);
       yield chunks.length === 1 ? chunks : [Buffer.concat(chunks)];
     }
   }

@@ -32,7 +32,7 @@ async function isWorthPacking(document: Payload, signal: AbortSignal | undefined
 /** A gzipped copy, which the caller discards; nothing if it would not be much smaller. */
 export async function gzipped(document: Payload, signal: AbortSignal | undefined): Promise<Spool | undefined> {
   if (!(await isWorthPacking(document, signal))) return undefined;
-  const spool = await Spool.create();
+  const spool = new Spool();
   try {
     await pipeline(
       document.read(),
