@@ -59,6 +59,12 @@ export interface SheetSpec extends Size {
   layers: (PdfLayer | ImageLayer)[];
 }
 
+/** The dithering's error where a band meets its neighbours. It is in shared memory, so that it outlives a worker. */
+export interface Seams {
+  above?: Uint8Array;
+  below?: Uint8Array;
+}
+
 export interface BandRequest {
   kind: 'band';
   sheetId: number;
@@ -70,6 +76,7 @@ export interface BandRequest {
   files: Map<number, PdfToDraw>;
   /** By the index of their layer. */
   pieces: Map<number, ImagePiece>;
+  seams: Seams;
   /** Holds the pieces, and then the answer. */
   buffer: ArrayBuffer;
 }
@@ -123,6 +130,10 @@ export function plainSheet({ width, height }: Size, dpi: number): Omit<SheetSpec
 /** The darkest grey that stays white at a threshold in percent. */
 export function whiteFrom(threshold: number): number {
   return Math.min(255, Math.max(1, Math.ceil(threshold * 2.55)));
+}
+
+export function seamBytes(width: number): number {
+  return (width + 2) * Int16Array.BYTES_PER_ELEMENT;
 }
 
 export function needsContext({ bilevel }: SheetSpec): boolean {

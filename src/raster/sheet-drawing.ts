@@ -7,7 +7,8 @@ import { returnBuffer, takeBuffer } from '../support/buffer-pool.js';
 import { WorkerStopped } from '../support/worker-pool.js';
 import { failureOf, rendererMemory, stoppageOf } from './failures.js';
 import { cutPiece, pieceBytes, type ImagePiece, type PlacedImage } from './image-piece.js';
-import { drawnRows, isPassed, rowsWithin, type BandReply, type BandRequest, type DrawnBand } from './messages.js';
+import { drawnRows, isPassed, needsContext, rowsWithin, seamBytes } from './messages.js';
+import type { BandReply, BandRequest, DrawnBand, SheetSpec } from './messages.js';
 import { drawingPool, type DrawingSeat, type Holdings, type SheetWork } from './pool.js';
 
 /** One band is drawn while the next waits, so that the worker never waits for the main thread. */
@@ -32,6 +33,7 @@ export class SheetDrawing {
   readonly #sheet: Promise<SheetWork>;
   readonly #images = new Map<number, Promise<PlacedImage>>();
   readonly #unread: Promise<DrawnBand>[] = [];
+  readonly #seams: Uint8Array[] = [];
   readonly #stop = new AbortController();
   readonly #onAbort = (): void => this.#stop.abort(this.options.signal!.reason);
   #asking: Promise<unknown> = Promise.resolve();
@@ -179,6 +181,14 @@ export class SheetDrawing {
     return images;
   }
 
+  /** A band may be drawn again until it is answered, so only a seam that no band under way touches is used anew. */
+  #seamAt(spec: SheetSpec, row: number): Uint8Array | undefined {
+    if (row === 0 || row >= spec.height || !needsContext(spec)) return undefined;
+    const index = (row / spec.bandHeight) % (BANDS_UNDER_WAY + 1);
+    this.#seams[index] ??= new Uint8Array(new SharedArrayBuffer(seamBytes(spec.width)));
+    return this.#seams[index];
+  }
+
   #request(
     { spec, files }: SheetWork,
     top: number,
@@ -197,9 +207,10 @@ export class SheetDrawing {
       used += size;
     }
     const news = holdings.has(this.#id) ? { files: new Map() } : { spec, files: holdings.open(this.#id, files) };
+    const seams = { above: this.#seamAt(spec, top), below: this.#seamAt(spec, top + spec.bandHeight) };
     const mostMemory = rendererMemory(this.options.limits);
     return {
-      message: { kind: 'band', sheetId: this.#id, top, mostMemory, pieces, buffer, ...news },
+      message: { kind: 'band', sheetId: this.#id, top, mostMemory, pieces, seams, buffer, ...news },
       transfer: [buffer],
     };
   }

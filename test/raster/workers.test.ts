@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { PageFormat, PrintSession, PrintSettings, ImageSource, exportSheets } from '../../src/index.js';
 import { drawingPool, expectDrawing } from '../../src/raster/pool.js';
-import { WorkerPool, type WorkerSeat } from '../../src/support/worker-pool.js';
+import { WorkerPool, WorkerSeat } from '../../src/support/worker-pool.js';
 import { exported } from '../support/outputs.js';
 import { decode, inkBox, solid } from '../support/pixels.js';
 import { ROOT, failureOf, platen, scratch, start, until } from '../support/tools.js';
@@ -105,6 +105,20 @@ test('an abort stops the worker, and the next job works', async () => {
   expect(await failure).toMatchObject({ code: 'aborted' });
   await until('the worker to stop', () => !seat.isStarted && seat.users === 0);
   expect(await squareAt(15)).toBe(15);
+});
+
+test('a dithered sheet has the same dots when its worker is replaced between bands', async () => {
+  const grey = pdfWith('0.7 g 0 0 600 600 re f', { size: [600, 600] });
+  const dots = () => exported(grey, 'pwg', { color: 'mono', resolution: 300 });
+  const undisturbed = await dots();
+  const { run } = WorkerSeat.prototype;
+  let last = Promise.resolve();
+  const replacing = vi.spyOn(WorkerSeat.prototype, 'run').mockImplementation(function (task) {
+    return (last = last.then(() => this.retire()).then(() => run.call(this, task)));
+  });
+  onTestFinished(() => replacing.mockRestore());
+  expect((await dots()).equals(undisturbed)).toBe(true);
+  expect(replacing.mock.calls.length).toBeGreaterThan(3);
 });
 
 test('a damaged image below a band that is still being drawn is called damaged, and not stopped on request', async () => {

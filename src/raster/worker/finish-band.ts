@@ -1,6 +1,6 @@
 // Takes a band that has been drawn to the bytes that an encoder wants: black and white first, then the coding.
 
-import { CONTEXT, whiteFrom, type Bilevel, type Coding } from '../messages.js';
+import { CONTEXT, seamBytes, whiteFrom, type Coding, type Seams, type SheetSpec } from '../messages.js';
 import type { Rows } from '../image-piece.js';
 import { addressOf, type Band } from './band.js';
 import type { Workspace } from './workspace.js';
@@ -31,38 +31,24 @@ function extendBorder(band: Band, rows: Rows): void {
   for (let y = band.to; y < rows.to + CONTEXT; y++) copyRow(band.to - 1, y);
 }
 
-/** Turns a sheet's grey bands into black and white. It keeps the dithering's error, so that bands leave no seam. */
-export class BilevelConverter {
-  readonly #errors: Uint8Array;
-  /** How far from ink its edge reaches: about a quarter of a millimetre. */
-  readonly #reach: number;
-
-  constructor(
-    private readonly bilevel: Bilevel,
-    width: number,
-    dpi: number,
-  ) {
-    this.#errors = new Uint8Array((width + 2) * Int16Array.BYTES_PER_ELEMENT);
-    this.#reach = Math.min(CONTEXT - 1, Math.max(2, Math.round(dpi / 100)));
-  }
-
-  convert(band: Band, rows: Rows, bitsAreInk: boolean): TightRows {
-    const { workspace, width, stride } = band;
-    const { kernels } = workspace;
-    const { threshold, packsBits } = this.bilevel;
-    const rowBytes = packsBits ? Math.ceil(width / 8) : width;
-    const count = rows.to - rows.from;
-    const address = workspace.allocate(rowBytes * count);
-    const unpacked = workspace.allocate(width);
-    const errors = workspace.copyIn(this.#errors);
-    if (threshold === undefined) extendBorder(band, rows);
-    const level = threshold === undefined ? 0 : whiteFrom(threshold);
-    const packing = packsBits ? PACKING[bitsAreInk ? 'blackBits' : 'whiteBits'] : PACKING.bytes;
-    const start = addressOf(band, 0, rows.from);
-    kernels.toBilevel(start, stride, width, count, level, this.#reach, errors, unpacked, packing, address);
-    this.#errors.set(workspace.bytes(errors, this.#errors.length));
-    return { address, rowBytes, count, unit: 1 };
-  }
+/** Turns a grey band into black and white. */
+export function toBilevel(band: Band, rows: Rows, spec: SheetSpec, { above, below }: Seams): TightRows {
+  const { workspace, width, stride } = band;
+  const { threshold, packsBits } = spec.bilevel!;
+  const rowBytes = packsBits ? Math.ceil(width / 8) : width;
+  const count = rows.to - rows.from;
+  const address = workspace.allocate(rowBytes * count);
+  const unpacked = workspace.allocate(width);
+  const errors = workspace.copyIn(above ?? new Uint8Array(seamBytes(width)));
+  if (threshold === undefined) extendBorder(band, rows);
+  const level = threshold === undefined ? 0 : whiteFrom(threshold);
+  // The edge of ink reaches about a quarter of a millimetre.
+  const reach = Math.min(CONTEXT - 1, Math.max(2, Math.round(spec.dpi / 100)));
+  const packing = packsBits ? PACKING[spec.isInverted ? 'blackBits' : 'whiteBits'] : PACKING.bytes;
+  const start = addressOf(band, 0, rows.from);
+  workspace.kernels.toBilevel(start, stride, width, count, level, reach, errors, unpacked, packing, address);
+  below?.set(workspace.bytes(errors, below.length));
+  return { address, rowBytes, count, unit: 1 };
 }
 
 /** The most that run-length coding can make of the rows. */

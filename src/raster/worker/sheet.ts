@@ -1,10 +1,10 @@
 // Draws one sheet's bands: paper, then each layer in turn, then black and white and the coding.
 
 import { CONTEXT, drawnRows, isPassed, needsContext, rowsWithin } from '../messages.js';
-import type { BandRequest, DrawnBand, PdfLayer, SheetSpec } from '../messages.js';
+import type { BandRequest, DrawnBand, PdfLayer, Seams, SheetSpec } from '../messages.js';
 import type { Rows } from '../image-piece.js';
 import { paintWhite, type Band } from './band.js';
-import { BilevelConverter, codeRows } from './finish-band.js';
+import { codeRows, toBilevel } from './finish-band.js';
 import { paintImage } from './paint-image.js';
 import { PdfLayerPainter } from './pdf-layer.js';
 import { pdfWorkspace, plainWorkspace, type Workspace } from './workspace.js';
@@ -23,15 +23,12 @@ function copyOut(parts: Uint8Array[], buffer: ArrayBuffer): Uint8Array[] {
 
 export class SheetDrawer {
   readonly #painters = new Map<number, PdfLayerPainter>();
-  readonly #converter: BilevelConverter | undefined;
 
   /** `onLayer` is told which PDF layer is being worked on, and -1 when none is. */
   constructor(
     private readonly spec: SheetSpec,
     private readonly onLayer: (index: number) => void,
-  ) {
-    this.#converter = spec.bilevel && new BilevelConverter(spec.bilevel, spec.width, spec.dpi);
-  }
+  ) {}
 
   get usesPdfium(): boolean {
     return this.spec.layers.some(({ kind }) => kind === 'pdf');
@@ -41,7 +38,7 @@ export class SheetDrawer {
     return this.usesPdfium ? pdfWorkspace() : plainWorkspace();
   }
 
-  draw({ top, pieces, buffer }: BandRequest): DrawnBand {
+  draw({ top, pieces, seams, buffer }: BandRequest): DrawnBand {
     const { spec, workspace } = this;
     const rows = { from: top, to: Math.min(spec.height, top + spec.bandHeight) };
     return workspace.scope(() => {
@@ -57,7 +54,7 @@ export class SheetDrawer {
         }
         isBlank = false;
       }
-      return { parts: copyOut(this.#finish(band, rows), buffer), caveats };
+      return { parts: copyOut(this.#finish(band, rows, seams), buffer), caveats };
     });
   }
 
@@ -66,10 +63,10 @@ export class SheetDrawer {
     this.#painters.clear();
   }
 
-  #finish(band: Band, rows: Rows): Uint8Array[] {
-    const { isInverted = false, bilevel, coding } = this.spec;
+  #finish(band: Band, rows: Rows, seams: Seams): Uint8Array[] {
+    const { isInverted, bilevel, coding } = this.spec;
     const drawn = { address: band.address, rowBytes: band.stride, count: band.height, unit: band.channels };
-    const tight = this.#converter?.convert(band, rows, isInverted) ?? drawn;
+    const tight = bilevel ? toBilevel(band, rows, this.spec, seams) : drawn;
     if (isInverted && !bilevel?.packsBits)
       band.workspace.kernels.invertBytes(tight.address, tight.rowBytes * tight.count);
     return codeRows(band.workspace, tight, coding);
