@@ -1,6 +1,7 @@
 // The one table of what each output format is and can do. A new format is a row here and an encoder in
 // output/encoders.ts, where the compiler asks for it.
 import type { Margins } from '../geometry/rect.js';
+import * as check from '../support/check.js';
 import type { Resolution } from './keywords.js';
 import { receiptMargins } from './receipt-paper.js';
 
@@ -110,9 +111,11 @@ export const FORMATS: Readonly<Record<OutputFormat, FormatTraits>> = {
 
 export const OUTPUT_FORMATS = Object.keys(FORMATS) as readonly OutputFormat[];
 
-export const FORMAT_ALIASES: Record<string, OutputFormat> = Object.fromEntries(
+const FORMAT_ALIASES: Record<string, OutputFormat> = Object.fromEntries(
   OUTPUT_FORMATS.flatMap((format) => (FORMATS[format].aliases ?? []).map((alias) => [alias, format])),
 );
+
+export const checkFormat = check.oneOf(OUTPUT_FORMATS, FORMAT_ALIASES);
 
 /** By its own name, another, or a file extension. */
 export function formatNamed(name: string): OutputFormat | undefined {

@@ -1,6 +1,6 @@
 import { withoutCredentials } from '../ipp/address.js';
 import type { AttributeSet } from '../ipp/attributes.js';
-import { FORMAT_ALIASES, OUTPUT_FORMATS, type OutputFormat } from '../model/formats.js';
+import { checkFormat, type OutputFormat } from '../model/formats.js';
 import type { Ppd } from '../model/ppd.js';
 import { now } from '../support/async.js';
 import * as check from '../support/check.js';
@@ -41,7 +41,6 @@ export interface StatusOptions {
   format?: OutputFormat;
 }
 
-const checkFormat = check.oneOf(OUTPUT_FORMATS, FORMAT_ALIASES);
 const checkOpening = check.record({ ...CONNECTION_FIELDS, format: checkFormat });
 const checkDiscovery = check.record({ timeout: checkSeconds, signal: check.signal, ...TRACE_FIELDS });
 const checkListing = check.record({

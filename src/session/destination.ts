@@ -4,7 +4,7 @@ import type { RecordedPage } from '../graphics/display-list.js';
 import { toPath } from '../input/input.js';
 import type { RunContext } from '../job/context.js';
 import type { Plan } from '../job/plan.js';
-import { FORMATS, FORMAT_ALIASES, OUTPUT_FORMATS, formatNamed, type OutputFormat } from '../model/formats.js';
+import { FORMATS, OUTPUT_FORMATS, checkFormat, formatNamed, type OutputFormat } from '../model/formats.js';
 import { refuseToReplaceImage } from '../output/overwrite.js';
 import { fileTarget, memoryTarget, streamTarget, type Target, type Written } from '../output/targets.js';
 import { timeoutsOf } from '../printer/devices/connection.js';
@@ -38,7 +38,6 @@ export interface Destination {
   format?: OutputFormat;
 }
 
-export const checkFormat = check.oneOf(OUTPUT_FORMATS, FORMAT_ALIASES);
 export const checkPrinter = check.satisfying<string | Printer>(
   'a name, a URI or a Printer',
   (value) => typeof value === 'string' || value instanceof Printer,

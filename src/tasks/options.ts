@@ -2,7 +2,7 @@ import { checkFonts } from '../graphics/font.js';
 import type { TextOptions } from '../graphics/paint.js';
 import { LAYOUT_FIELDS, checkAnyPoster, type LayoutOptions } from '../layout/options.js';
 import { checkPages } from '../model/page-selection.js';
-import type { OutputFormat } from '../model/formats.js';
+import { checkFormat, type OutputFormat } from '../model/formats.js';
 import { JOB_FIELDS, checkDpi } from '../model/print-settings.js';
 import type { JobOptions } from '../model/job-options.js';
 import { PDF_FIELDS, type PdfOptions } from '../output/pdf/options.js';
@@ -10,7 +10,7 @@ import type { ConnectionOptions } from '../printer/devices/connection.js';
 import { checkKey } from '../job/keys/keys.js';
 import type { Printer } from '../printer/printer.js';
 import * as check from '../support/check.js';
-import { checkFormat, checkPrinter } from '../session/destination.js';
+import { checkPrinter } from '../session/destination.js';
 import { SESSION_FIELDS, checkPin, type ReportingOptions } from '../job/context.js';
 import type { InputOptions } from './inputs/inputs.js';
 
