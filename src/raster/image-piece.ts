@@ -94,12 +94,14 @@ export function cutPiece(placed: PlacedImage, rows: Rows, data: Uint8Array): Ima
   const { image, matrix, ...painting } = placed;
   const { x, y, stored } = intervalOf(placed, rows);
   const channels = channelsOf(image);
+  // Whole rows follow one another, and so are one run.
+  const rowsInRun = stored.width === image.width ? stored.height : 1;
   const rowBytes = stored.width * channels;
   // A turned image has thousands of short rows in each piece, and this copies them without making a view of each.
   const pixels = Buffer.from(image.data.buffer, image.data.byteOffset, image.data.length);
-  for (let row = 0; row < stored.height; row++) {
+  for (let row = 0; row < stored.height; row += rowsInRun) {
     const at = ((stored.y + row) * image.width + stored.x) * channels;
-    pixels.copy(data, row * rowBytes, at, at + rowBytes);
+    pixels.copy(data, row * rowBytes, at, at + rowsInRun * rowBytes);
   }
   const { start, stepX, stepY } = viewThrough({ ...image, width: stored.width, height: stored.height }, matrix);
   return { ...painting, data, channels, view: { start: start - x * stepX - y * stepY, stepX, stepY } };

@@ -16,6 +16,13 @@ function columnTaps({ across, clip, view }: ImagePiece): Int32Array {
   return taps;
 }
 
+/** Whether the dots take a row's pixels one for one, in the order in which they are stored. */
+function takesPixelsAsStored(taps: Int32Array, channels: number): boolean {
+  for (let x = 0; x * 3 < taps.length; x++)
+    if (taps[x * 3] !== taps[0] + x * channels || taps[x * 3 + 2] !== 0) return false;
+  return true;
+}
+
 export function paintImage(band: Band, piece: ImagePiece): void {
   const { workspace } = band;
   const { kernels } = workspace;
@@ -26,14 +33,17 @@ export function paintImage(band: Band, piece: ImagePiece): void {
   const isPremultiplied = hasAlpha && piece.across.isSmooth;
   const isCopied = !hasAlpha && opacity === 1 && channels === band.channels;
   const rowBytes = clip.width * channels;
+  const columns = columnTaps(piece);
+  const needsScaling = isPremultiplied || !takesPixelsAsStored(columns, channels);
 
   workspace.scope(() => {
     const start = workspace.copyIn(piece.data) + view.start;
-    const taps = workspace.copyIn(columnTaps(piece));
+    const taps = workspace.copyIn(columns);
     const mixed = workspace.allocate(rowBytes);
     // Source rows scaled to the clip's width: even ones in the first, odd ones in the second.
     const scaled = [0, 1].map(() => ({ y: -1, address: workspace.allocate(rowBytes) }));
     const scaledRow = (y: number): number => {
+      if (!needsScaling) return start + y * view.stepY + columns[0];
       const row = scaled[y % 2];
       if (row.y !== y)
         kernels.scaleRow(start + y * view.stepY, taps, clip.width, channels, isPremultiplied, row.address);
