@@ -3,7 +3,7 @@ import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { ImageSource } from '../../src/index.js';
 import { pdfOf } from '../support/outputs.js';
-import { imagesIn } from '../support/pixels.js';
+import { imagesIn, render } from '../support/pixels.js';
 import { seededRandom, tool } from '../support/tools.js';
 
 const PAETH = 4;
@@ -32,7 +32,7 @@ function png(lines: Buffer, width: number, height: number, step: number) {
     const body = Buffer.concat([Buffer.from(type), data]);
     return Buffer.concat([word(data.length), body, word(crc32(body))]);
   };
-  const header = Buffer.concat([word(width), word(height), Buffer.of(8, step === 4 ? 6 : 4, 0, 0, 0)]);
+  const header = Buffer.concat([word(width), word(height), Buffer.of(8, [0, 4, 2, 6][step - 1], 0, 0, 0)]);
   const chunks = [chunk('IHDR', header), chunk('IDAT', deflateSync(lines)), chunk('IEND', Buffer.alloc(0))];
   return Buffer.concat([Buffer.from('89504e470d0a1a0a', 'hex'), ...chunks]);
 }
@@ -82,6 +82,16 @@ test.each([
 ])('%s is still called damage', async (_, damage) => {
   const lines = scanlines(new Uint8Array(64).fill(7), 4, 4, [PAETH, 1, 2, 3]);
   await expect(pdfOf(png(damage(lines), 4, 4, 4))).rejects.toMatchObject({ name: 'FileError' });
+});
+
+test.each([
+  ['with', 4],
+  ['without', 3],
+])('data after the last row of a PNG %s alpha does not show', async (_, step) => {
+  const pixels = new Uint8Array(16 * step).map((_, at) => at * 3);
+  const lines = scanlines(pixels, 4, step, [PAETH, 1, 2, 3]);
+  const seen = async (data: Buffer) => render(await pdfOf(png(data, 4, 4, step)), 300)[0].data;
+  expect(await seen(Buffer.concat([lines, Buffer.alloc(100_000)]))).toEqual(await seen(lines));
 });
 
 test('the limit on pixels holds', async () => {

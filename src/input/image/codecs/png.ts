@@ -27,9 +27,9 @@ const HEADER_CHUNKS = ['IHDR', 'pHYs', 'eXIf', 'acTL'];
 const MAX_PROFILE = 16 << 20;
 const MAX_DEFLATE_RATIO = 1032;
 const MAX_INFLATED = 4 << 20;
+/** Inflating this much takes less of the event loop's time than handing it to another thread does. */
+const MAX_INFLATED_AT_ONCE = 128 << 10;
 const TRAILER = 80 << 10;
-
-const inflateAsync = promisify(inflate);
 
 /** The chunks before the image data. Only the small ones that we need have their data. */
 async function readHeader(reader: Reader): Promise<Map<string, Buffer>> {
@@ -71,14 +71,21 @@ function profileOf(chunks: PngChunk[]): Buffer | undefined {
   }
 }
 
+async function inflatedLength(data: Buffer, expected: number): Promise<number> {
+  const chunkSize = expected + 64;
+  try {
+    if (expected <= MAX_INFLATED_AT_ONCE) return inflateSync(data, { chunkSize, maxOutputLength: expected }).length;
+  } catch {
+    // It is damaged, or has surplus data, which may be much.
+  }
+  return (await promisify(inflate)(data, { chunkSize, maxOutputLength: MAX_INFLATED * 2 })).length;
+}
+
 /** A faulty writer can give too little data under a right checksum. A small image is inflated to see; a large one would take too long. */
 async function checkData(data: Buffer[], { width, height, color, depth, isIndexed }: FrameInfo): Promise<void> {
   const size = height * (1 + Math.ceil((width * (isIndexed ? 1 : COLOR_CHANNELS[color]) * depth) / 8));
-  const options = { chunkSize: size + 64, maxOutputLength: MAX_INFLATED * 2 };
   const held =
-    size > MAX_INFLATED
-      ? totalLength(data) * MAX_DEFLATE_RATIO
-      : (await inflateAsync(Buffer.concat(data), options)).length;
+    size > MAX_INFLATED ? totalLength(data) * MAX_DEFLATE_RATIO : await inflatedLength(Buffer.concat(data), size);
   if (held < size) throw truncated('it holds too little data for its size');
 }
 
