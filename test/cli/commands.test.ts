@@ -64,13 +64,13 @@ describe('commands', () => {
     expect(await platen(['pdf', file, cut, '-o', '-'])).toMatchObject({ code: 3, stdout: '' });
   });
 
-  test('a closed pipe is one line', async () => {
+  test('a closed pipe is one line', { tags: 'slow' }, async () => {
     const big = scratch('big.png', await waves(1500, 1500).png().toBuffer());
     const { stderr } = await inShell('"$NODE" "$BIN" pdf "$1" -o - | true; echo "${PIPESTATUS[0]}" >&2', big);
     expect(stderr).toBe("platen: standard output: can't be written: the pipe was closed by its reader.\n3\n");
   });
 
-  test('Ctrl-C leaves no file', async () => {
+  test('Ctrl-C leaves no file', { tags: 'slow' }, async () => {
     const output = scratch('out.pwg');
     const { child, done } = start(process.execPath, [BIN, 'export', manyFiles(2000), '--paper', 'a4', '-o', output]);
     await until('the temporary file', () => readdirSync(dirname(output)).length > 0);

@@ -12,7 +12,7 @@ describeWith(['namespaces', 'heif-enc'], 'in a mount namespace of our own', () =
   const mounted = (script: string, ...args: string[]) =>
     inShell('exec unshare --mount bash -c "$@"', script, 'bash', ...args);
 
-  test('a full disk is one line, and the old output stays', async () => {
+  test('a full disk is one line, and the old output stays', { tags: 'slow' }, async () => {
     const big = scratch('big.png', await waves(1500, 1500).png().toBuffer());
     const { stdout, stderr } = await mounted(
       'mount -t tmpfs -o size=64k none "$1" && cd "$1" && echo old > a.pdf; "$NODE" "$BIN" pdf "$2" -o a.pdf; echo $?; ls -A; cat a.pdf',

@@ -74,7 +74,7 @@ describeWith(['pdfinfo', 'script'], 'pipes and terminals', () => {
     expect(pageSizes(bytes)).toEqual([[283.465, 425.197]]);
   });
 
-  test('a terminal gets a bar and a summary', async () => {
+  test('a terminal gets a bar and a summary', { tags: 'slow' }, async () => {
     const command = `'${process.execPath}' '${BIN}' export '${manyFiles(120)}' --paper a4 -o '${scratch('out.pwg')}'`;
     expect(tool('script', ['-qec', command, '/dev/null']).toString()).toMatch(
       /Rendering \[#+-+\] \d+\/120.*Wrote .*out.pwg: 120 pages, /s,

@@ -29,7 +29,7 @@ describeWith(['exiftool', 'convert', 'pdfinfo'], 'ImageDestination and thumbnail
     return path;
   }
 
-  test('thumbnails are embedded or made, upright or not', async () => {
+  test('thumbnails are embedded or made, upright or not', { tags: 'slow' }, async () => {
     const path = scratch('a.jpg', await photo());
     expect(await (await ImageSource.open(path)).thumbnail(0, { embedded: 'only' })).toBeUndefined();
     tool('exiftool', [
@@ -50,38 +50,42 @@ describeWith(['exiftool', 'convert', 'pdfinfo'], 'ImageDestination and thumbnail
     expect([made.width, made.height, ...quadrantsOf(asPixels(made))]).toEqual([40, 30, ...UPRIGHT]);
   });
 
-  test.each(['jpg', 'png', 'tif', 'webp'])('%s keeps, overrides and removes properties', async (extension) => {
-    const source = await ImageSource.open(await photo());
-    const kept = await write(`a.${extension}`, [source]);
-    expect(tags(kept)).toMatchObject({
-      Orientation: 6,
-      Make: 'Lab',
-      GPSLatitudeRef: 'N',
-      ImageWidth: 160,
-      ProfileDescription: expect.stringContaining('P3'),
-    });
-    expect((await (await ImageSource.open(kept)).imageProperties()).dpi).toEqual({ x: 150, y: 150 });
-    const changed = tags(
-      await write(`a.${extension}`, [source], {
-        orientation: 3,
-        dpi: 254,
-        metadata: { artist: 'Zoë', make: null, gps: null },
-        icc: null,
-      }),
-    );
-    expect(changed).toMatchObject({
-      Orientation: 3,
-      Artist: 'Zoë',
-      ...(extension === 'png' ? { PixelsPerUnitX: 10_000 } : { XResolution: 254 }),
-    });
-    expect(changed.Make).toEqual(undefined);
-    expect(changed.GPSLatitudeRef).toEqual(undefined);
-    expect(changed.ProfileDescription).toEqual(undefined);
-    const bare = tags(await write(`a.${extension}`, [source], { metadata: null, upright: true }));
-    expect(bare.Artist).toEqual(undefined);
-    expect(bare.Orientation).toEqual(undefined);
-    expect(bare.ImageWidth).toEqual(120);
-  });
+  test.each(['jpg', 'png', 'tif', 'webp'])(
+    '%s keeps, overrides and removes properties',
+    { tags: 'slow' },
+    async (extension) => {
+      const source = await ImageSource.open(await photo());
+      const kept = await write(`a.${extension}`, [source]);
+      expect(tags(kept)).toMatchObject({
+        Orientation: 6,
+        Make: 'Lab',
+        GPSLatitudeRef: 'N',
+        ImageWidth: 160,
+        ProfileDescription: expect.stringContaining('P3'),
+      });
+      expect((await (await ImageSource.open(kept)).imageProperties()).dpi).toEqual({ x: 150, y: 150 });
+      const changed = tags(
+        await write(`a.${extension}`, [source], {
+          orientation: 3,
+          dpi: 254,
+          metadata: { artist: 'Zoë', make: null, gps: null },
+          icc: null,
+        }),
+      );
+      expect(changed).toMatchObject({
+        Orientation: 3,
+        Artist: 'Zoë',
+        ...(extension === 'png' ? { PixelsPerUnitX: 10_000 } : { XResolution: 254 }),
+      });
+      expect(changed.Make).toEqual(undefined);
+      expect(changed.GPSLatitudeRef).toEqual(undefined);
+      expect(changed.ProfileDescription).toEqual(undefined);
+      const bare = tags(await write(`a.${extension}`, [source], { metadata: null, upright: true }));
+      expect(bare.Artist).toEqual(undefined);
+      expect(bare.Orientation).toEqual(undefined);
+      expect(bare.ImageWidth).toEqual(120);
+    },
+  );
 
   test('quality 1 is lossless where it can be; a background replaces alpha', async () => {
     const png = scratch('a.png', await waves().png().toBuffer());

@@ -44,7 +44,7 @@ describeWith(['mutool', 'qpdf', 'convert', 'pdfimages', 'tiffinfo', 'jpegtran'],
     ['a.ppm', '', 'image', 'rgb', 8],
     ['a.ppm', deep, 'image', 'rgb', 16],
     ['a.pam', WITH_ALPHA, 'image', 'rgb', 8],
-  ])('%s %s is stored as %s %s %i', async (name, steps, encoding, color, depth) => {
+  ])('%s %s is stored as %s %s %i', { tags: 'slow' }, async (name, steps, encoding, color, depth) => {
     const file = magick(source, ...steps.split(' ').filter(Boolean), name);
     const pdf = await pdfOf(file, { imageDpi: 72 });
     tool('qpdf', ['--check', pdf]);

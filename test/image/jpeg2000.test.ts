@@ -14,7 +14,7 @@ describeWith(READERS, 'JPEG 2000', () => {
     [WITH_ALPHA, 'a.jp2', 'rgb'],
     [`${WITH_ALPHA} -depth 16`, 'a.j2k', 'rgb'],
     [`-colorspace gray ${WITH_ALPHA.replace('gray', 'gray -flop')}`, 'a.jp2', 'gray'],
-  ])('%s in %s gets a soft mask of its own', async (steps, name, color) => {
+  ])('%s in %s gets a soft mask of its own', { tags: 'slow' }, async (steps, name, color) => {
     const file = await made(steps, name);
     const pdf = await expectRightEverywhere(file, decodeWithMagick(file), { max: 4 });
     expect(imagesIn(pdf)).toMatchObject([{ type: 'image', color }, { type: 'smask' }]);

@@ -40,7 +40,7 @@ test("a TIFF that ends without its last page's pointer is read", async () => {
   expect(await pixelsOf(tiffOf(GRAY, [PIXELS]).subarray(0, -4))).toEqual(PIXELS);
 });
 
-test('one compressed strip of more than 50 MB is read', async () => {
+test('one compressed strip of more than 50 MB is read', { tags: 'slow' }, async () => {
   const [width, height] = [8000, 6600];
   const file = tiffOf({ ...GRAY, width, height, compression: 8 }, [
     deflateSync(Buffer.alloc(width * height, 77), { level: 0 }),

@@ -67,7 +67,7 @@ describe('a printer that stops reading', () => {
   const reason =
     'Waiting, because the printer has stopped reading the job. A tray is out of paper, or needs other paper.';
 
-  test('is waited for, saying why, and then gets the rest', async () => {
+  test('is waited for, saying why, and then gets the rest', { tags: 'slow' }, async () => {
     let resume = () => undefined as unknown;
     const mock = await mockPrinter({
       printer: empty,
@@ -80,7 +80,7 @@ describe('a printer that stops reading', () => {
     expect(mock.jobs[0].document!.length).toBe(large.length);
   });
 
-  test('is given up on at --wait-timeout, and its job is cancelled', async () => {
+  test('is given up on at --wait-timeout, and its job is cancelled', { tags: 'slow' }, async () => {
     const mock = await mockPrinter({ printer: empty, onHttp: hasDocument });
     const { code, stderr } = await platen([
       'print',

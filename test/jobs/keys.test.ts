@@ -392,7 +392,7 @@ test("nothing is sent if the record can't be written", async () => {
   expect(mock.jobs).toEqual([]);
 });
 
-test('the command shows and forgets a key', async () => {
+test('the command shows and forgets a key', { tags: 'slow' }, async () => {
   const mock = await mockPrinter();
   const printing = ['print', scratch('a.png', image), '-p', mock.uri, '--idempotency-key', idempotencyKey, '--json'];
   await platen(printing);

@@ -22,7 +22,7 @@ test('no part is sent again when the record missed the acceptance of several', a
   expect(printed(mock)).toBe(2);
 });
 
-test('a retry leaves a compressed job alone that the printer counts as it travelled', async () => {
+test('a retry leaves a compressed job alone that the printer counts as it travelled', { tags: 'slow' }, async () => {
   let isAway = false;
   let travelled = 0;
   const mock = await mockPrinter({

@@ -60,18 +60,22 @@ describeWith(['mutool', 'pdfinfo', 'pdftotext', RASTERTOPDF], 'cropping and trim
       page.drawText('Fold here', { x: 90, y: 500 });
     });
 
-  test('the label on the top half of a Letter page fills a 4x6 sheet, turned for the printer', async () => {
-    const options = { crop: '0 0 100% 50%', trim: true, paper: '4x6in', strict: true };
-    const [sheet] = render(await pdfOf(await carriersPage(), options));
-    expect(quadrantsOf(sheet)).toEqual(UPRIGHT);
-    expect(Object.values(inkBox(sheet)!)).toEqual(near([0, 0, 432, 288], 1.1));
+  test(
+    'the label on the top half of a Letter page fills a 4x6 sheet, turned for the printer',
+    { tags: 'slow' },
+    async () => {
+      const options = { crop: '0 0 100% 50%', trim: true, paper: '4x6in', strict: true };
+      const [sheet] = render(await pdfOf(await carriersPage(), options));
+      expect(quadrantsOf(sheet)).toEqual(UPRIGHT);
+      expect(Object.values(inkBox(sheet)!)).toEqual(near([0, 0, 432, 288], 1.1));
 
-    const { uri, jobs } = await mockPrinter({ printer: rasterPrinter(...margins(0)) });
-    await print(await carriersPage(), { ...options, printer: uri });
-    const [printed] = render(rasterToPdf(jobs[0].document!));
-    expect(Object.values(inkBox(printed)!)).toEqual(near([0, 0, 288, 432], 1.1));
-    expect(quadrantsOf(printed)).toEqual(['green', 'yellow', 'red', 'blue']);
-  });
+      const { uri, jobs } = await mockPrinter({ printer: rasterPrinter(...margins(0)) });
+      await print(await carriersPage(), { ...options, printer: uri });
+      const [printed] = render(rasterToPdf(jobs[0].document!));
+      expect(Object.values(inkBox(printed)!)).toEqual(near([0, 0, 288, 432], 1.1));
+      expect(quadrantsOf(printed)).toEqual(['green', 'yellow', 'red', 'blue']);
+    },
+  );
 
   test('a crop is of the picture as it is shown, and its JPEG data stays whole', async () => {
     const turned = await quadrants(120, 160).rotate(270).withMetadata({ orientation: 6 }).jpeg().toBuffer();
@@ -104,7 +108,7 @@ describeWith(['mutool', 'pdfinfo', 'pdftotext', RASTERTOPDF], 'cropping and trim
     }
   });
 
-  test('a pale band is content, and so is white text on a pale page', async () => {
+  test('a pale band is content, and so is white text on a pale page', { tags: 'slow' }, async () => {
     const banded = await documentOf([LETTER], (page) => {
       page.fillRect({ x: 0, y: 0, width: 612, height: 120 }, { color: '#dde8f5' });
       page.fillRect({ x: 100, y: 300, width: 50, height: 20 });
@@ -124,7 +128,7 @@ describeWith(['mutool', 'pdfinfo', 'pdftotext', RASTERTOPDF], 'cropping and trim
     expect(pageSizes(await pdfOf(sky, { trim: true, imageDpi: 72 }))).toEqual([[300, 200]]);
   });
 
-  test('a blank page, and a blank part of one, are said to be blank', async () => {
+  test('a blank page, and a blank part of one, are said to be blank', { tags: 'slow' }, async () => {
     const pages = await documentOf([LETTER, LETTER], (page) => page.number === 1 && page.drawText('A', { x: 9, y: 9 }));
     expect(await warningsOf(pages, { trim: true })).toEqual([expect.stringMatching(/page 2: it is blank/)]);
     expect(await warningsOf(await carriersPage(), { crop: '0 80% 100% 20%', trim: true })).toEqual([

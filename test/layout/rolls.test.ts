@@ -146,7 +146,7 @@ describeWith(['mutool', 'pdfinfo', RASTERTOPDF], 'a loaded roll', () => {
     expect(stdout).toMatch(/Rolls: +roll-1: 62 mm wide, cut from 12.7 to 1000 mm\nPrints on: +the 62 mm roll/);
   });
 
-  test('a printer that cuts nothing gets sheets, not a picture shrunk to one', async () => {
+  test('a printer that cuts nothing gets sheets, not a picture shrunk to one', { tags: 'slow' }, async () => {
     const { pieces, ink, warnings } = await printed(await picture(10, 30), rasterPrinter(), { long: 'roll' });
     expect(pieces).toHaveLength(3);
     expect(ink[0]).toBeCloseTo(200, 0);

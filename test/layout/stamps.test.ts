@@ -36,7 +36,7 @@ describeWith(['mutool', 'pdfinfo', 'pdftotext'], 'text on sheets', () => {
     },
   );
 
-  test('a watermark is searchable, spans the sheet, and lets the page show through', async () => {
+  test('a watermark is searchable, spans the sheet, and lets the page show through', { tags: 'slow' }, async () => {
     const pdf = await pdfOf([await solid('red', 400, 600), await solid('red', 600, 400)], { watermark: 'COPY {page}' });
     expect(toolText('pdftotext', '-raw', pdf, '-').replace(/\s/g, '')).toBe('COPY1COPY2');
     for (const sheet of render(pdf)) {
@@ -59,7 +59,7 @@ describeWith(['mutool', 'pdfinfo', 'pdftotext'], 'text on sheets', () => {
     expect(share).toBeLessThan(0.03);
   });
 
-  test('a caption wraps to three lines at full size before it shrinks, and is cut last', async () => {
+  test('a caption wraps to three lines at full size before it shrinks, and is cut last', { tags: 'slow' }, async () => {
     const caption = (words: number) => Array.from({ length: words }, (_, index) => `word${index}`).join(' ');
     const laidOut = async (words: number) => {
       const output = scratch('out.pdf');
@@ -77,7 +77,7 @@ describeWith(['mutool', 'pdfinfo', 'pdftotext'], 'text on sheets', () => {
     expect((await laidOut(60)).warnings).toEqual([expect.stringMatching(/was shortened/)]);
   });
 
-  test('500 labels drawn in code go onto label sheets as vectors', async () => {
+  test('500 labels drawn in code go onto label sheets as vectors', { tags: 'slow' }, async () => {
     const labels = Array.from({ length: 500 }, (_, index) => {
       const size = { width: 189, height: 72 };
       return new Image({ size, draw: (context) => context.drawText(`No${index + 1}`, { x: 10, y: 10 }) });

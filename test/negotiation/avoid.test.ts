@@ -68,7 +68,7 @@ describeWith(['pdfinfo'], "without the printer's copies", () => {
   });
 });
 
-test('a preset keeps the list, as it is typed, until a job overrides it', async () => {
+test('a preset keeps the list, as it is typed, until a job overrides it', { tags: 'slow' }, async () => {
   await platen(['presets', 'save', 'faulty', '--avoid', 'Create-Job, expect', '--avoid', 'gzip']);
   expect(await usedWith({ preset: 'faulty' })).toEqual(['media-col']);
   expect(await usedWith({ preset: 'faulty', avoid: 'none' })).toEqual(ALL);

@@ -118,7 +118,7 @@ test('the plan that is passed around inside shows no PIN either', () => {
   expect(everything(plan)).not.toMatch(new RegExp(`${PIN}|30 34 39|48,52,57`));
 });
 
-test('the command takes --pin and PLATEN_PIN, and prints neither', async () => {
+test('the command takes --pin and PLATEN_PIN, and prints neither', { tags: 'slow' }, async () => {
   const printer = await virtualLaser();
   const args = ['print', scratch('red.png', red), '-p', printer.uri];
   const runs = [

@@ -153,7 +153,7 @@ describeWith([...LAB_TOOLS, SAMPLE_DRIVERS, 'gs'], "CUPS's sample drivers", () =
     ]);
   });
 
-  test("a queue's own default paper is laid out for, and its default tray stays", async () => {
+  test("a queue's own default paper is laid out for, and its default tray stays", { tags: 'slow' }, async () => {
     const zebra = await queueWith('zebra', 'media-default=w144h72');
     expect((await print(bar, { ...zebra.at, dryRun: true })).paper).toMatchObject({ width: 144, height: 72 });
     expect(readZpl(await zebra.send(bar))).toMatchObject({ width: 406, height: 203, inkWidth: about(406) });
@@ -227,7 +227,7 @@ describeWith([...LAB_TOOLS, SAMPLE_DRIVERS, 'gs'], "CUPS's sample drivers", () =
     ).toMatchObject({ planes: 1, mediaType: 4 });
   });
 
-  test('borderless chooses the page size that has no margins', async () => {
+  test('borderless chooses the page size that has no margins', { tags: 'slow' }, async () => {
     const ppd = (await ppdOf('laserjet'))
       .replace(/^\*CloseUI: \*(PageSize|PageRegion)$/gm, '*$1 A5.Fullbleed: "<</PageSize[420 595]>>setpagedevice"\n$&')
       .concat('*ImageableArea A5.Fullbleed: "0 0 420 595"\n*PaperDimension A5.Fullbleed: "420 595"\n');
@@ -237,7 +237,7 @@ describeWith([...LAB_TOOLS, SAMPLE_DRIVERS, 'gs'], "CUPS's sample drivers", () =
     expect(readPcl(await queue.send(red, { paper: 'a5' })).width).toBe(800);
   });
 
-  test("quality reaches a driver's OutputMode, which cupsd lists and does not set", async () => {
+  test("quality reaches a driver's OutputMode, which cupsd lists and does not set", { tags: 'slow' }, async () => {
     const ppd = (await ppdOf('generic')).concat(
       '*OpenUI *OutputMode: PickOne\n*OrderDependency: 10 AnySetup *OutputMode\n*DefaultOutputMode: Normal\n',
       ...['Draft', 'Normal', 'Best'].map((mode) => `*OutputMode ${mode}: "% ${mode}"\n`),

@@ -86,14 +86,18 @@ describeWith(['mutool', 'qpdf', RASTERTOPDF], 'sheets', () => {
     expect((await printOn(printer, pages, { copies: 2, collate })).colors()).toEqual(order);
   });
 
-  test.each(['pwg', 'pclm', 'pdf'] as const)('keep their backs in a reversed %s job', async (format) => {
-    const options = { format, outputOrder: 'reverse', sides: 'two-sided-long-edge' } as const;
-    const sheets = ['blue', 'white', 'red', 'green'];
-    const target = format === 'pdf' ? plainPrinter() : printer;
-    expect((await printOn(target, pages, options)).colors()).toEqual(sheets);
-    if (format !== 'pdf')
-      expect((await printOn(target, pages, { ...options, copies: 2 })).colors()).toEqual([...sheets, ...sheets]);
-  });
+  test.each(['pwg', 'pclm', 'pdf'] as const)(
+    'keep their backs in a reversed %s job',
+    { tags: 'slow' },
+    async (format) => {
+      const options = { format, outputOrder: 'reverse', sides: 'two-sided-long-edge' } as const;
+      const sheets = ['blue', 'white', 'red', 'green'];
+      const target = format === 'pdf' ? plainPrinter() : printer;
+      expect((await printOn(target, pages, options)).colors()).toEqual(sheets);
+      if (format !== 'pdf')
+        expect((await printOn(target, pages, { ...options, copies: 2 })).colors()).toEqual([...sheets, ...sheets]);
+    },
+  );
 
   test('in reverse have only their backs turned', async () => {
     const image = await quadrants().png().toBuffer();

@@ -127,17 +127,21 @@ describeWith(['gs', 'pdftoppm', 'pdfimages'], 'in a PDF', () => {
     expect([x, width]).toEqual([11, 95].map((modules) => expect.closeTo((modules * 400) / 113, -0.7)));
   });
 
-  test.each([203, 300])("it lands on the dots of a printer of %i dpi, by that printer's own drawing", async (dpi) => {
-    const offered = ['supported', 'default'].map((which) => resolutions(`printer-resolution-${which}`, dpi));
-    const { uri, jobs } = await mockPrinter({ printer: plainPrinter(...offered) });
-    await print(plain('code128', 20, 8), { printer: uri, paper: 'a4', size: '61x24.4mm', orientation: 'portrait' });
-    const pdf = scratch('job.pdf', jobs[0].document);
-    const drawings = [
-      tool('gs', ['-q', '-sDEVICE=pngmono', `-r${dpi}`, '-o', '-', pdf]),
-      tool('pdftoppm', ['-png', '-aaVector', 'no', '-r', String(dpi), pdf]),
-    ];
-    for (const png of drawings) expect(moduleOf(stretches(await decode(png)).across)).toBe(dpi === 203 ? 2 : 4);
-  });
+  test.each([203, 300])(
+    "it lands on the dots of a printer of %i dpi, by that printer's own drawing",
+    { tags: 'slow' },
+    async (dpi) => {
+      const offered = ['supported', 'default'].map((which) => resolutions(`printer-resolution-${which}`, dpi));
+      const { uri, jobs } = await mockPrinter({ printer: plainPrinter(...offered) });
+      await print(plain('code128', 20, 8), { printer: uri, paper: 'a4', size: '61x24.4mm', orientation: 'portrait' });
+      const pdf = scratch('job.pdf', jobs[0].document);
+      const drawings = [
+        tool('gs', ['-q', '-sDEVICE=pngmono', `-r${dpi}`, '-o', '-', pdf]),
+        tool('pdftoppm', ['-png', '-aaVector', 'no', '-r', String(dpi), pdf]),
+      ];
+      for (const png of drawings) expect(moduleOf(stretches(await decode(png)).across)).toBe(dpi === 203 ? 2 : 4);
+    },
+  );
 });
 
 test('trimming keeps the quiet zone', async () => {

@@ -106,7 +106,7 @@ describeWith(['mutool', 'qpdf', 'pdfinfo'], 'the PDF', () => {
     ]);
   });
 
-  test('SOURCE_DATE_EPOCH gives the same bytes', async () => {
+  test('SOURCE_DATE_EPOCH gives the same bytes', { tags: 'slow' }, async () => {
     vi.stubEnv('SOURCE_DATE_EPOCH', '86400');
     const inputs = [
       await waves(900, 700).ensureAlpha(0.5).png().toBuffer(),
@@ -119,7 +119,7 @@ describeWith(['mutool', 'qpdf', 'pdfinfo'], 'the PDF', () => {
     vi.unstubAllEnvs();
   });
 
-  test('maxDpi and jpegQuality make it smaller only on request', async () => {
+  test('maxDpi and jpegQuality make it smaller only on request', { tags: 'slow' }, async () => {
     const image = await waves(1200, 800).png().toBuffer();
     const options = { imageDpi: 600 };
     const [whole, fewer, lossy] = await Promise.all(

@@ -231,24 +231,28 @@ describeWith(['mutool'], 'a see-through image in a black and white PDF', () => {
   });
 });
 
-test('any rectangles, lines and images, however odd their numbers, are drawn without an error', async () => {
-  const random = seededRandom(9);
-  const number = () => [0, 1, -1, 0.0001, 100.5, 1e7, -1e9, random(200), random(2000) / 10][random(9)];
-  const numbers = (count: number) => Array.from({ length: count }, number).join(' ');
-  const operators = [
-    () => `${numbers(4)} re ${['f', 'S', 'B', 'f*', 'W n'][random(5)]}`,
-    () => `${numbers(2)} m ${numbers(2)} l ${['S', 'f', 'h S'][random(3)]}`,
-    () => `${number()} w ${random(10) / 10} g ${random(10) / 10} G`,
-    () => `q ${number()} 0 0 ${numbers(3)} cm /I Do 0 0 5 5 re B Q`,
-    () => `q 0 ${numbers(2)} 0 ${numbers(2)} cm /I Do Q`,
-  ];
-  const parts = {
-    resources: '/XObject << /I 5 0 R >>',
-    objects: [stream('/Subtype /Image /Width 8 /Height 3 /ImageMask true', 'abc')],
-  };
-  for (let round = 0; round < 40; round++) {
-    const content = Array.from({ length: 8 }, () => operators[random(operators.length)]()).join('\n');
-    const { width, height } = await inMono(pdfWith(content, parts), 72);
-    expect({ width, height }, content).toEqual({ width: 200, height: 100 });
-  }
-});
+test(
+  'any rectangles, lines and images, however odd their numbers, are drawn without an error',
+  { tags: 'slow' },
+  async () => {
+    const random = seededRandom(9);
+    const number = () => [0, 1, -1, 0.0001, 100.5, 1e7, -1e9, random(200), random(2000) / 10][random(9)];
+    const numbers = (count: number) => Array.from({ length: count }, number).join(' ');
+    const operators = [
+      () => `${numbers(4)} re ${['f', 'S', 'B', 'f*', 'W n'][random(5)]}`,
+      () => `${numbers(2)} m ${numbers(2)} l ${['S', 'f', 'h S'][random(3)]}`,
+      () => `${number()} w ${random(10) / 10} g ${random(10) / 10} G`,
+      () => `q ${number()} 0 0 ${numbers(3)} cm /I Do 0 0 5 5 re B Q`,
+      () => `q 0 ${numbers(2)} 0 ${numbers(2)} cm /I Do Q`,
+    ];
+    const parts = {
+      resources: '/XObject << /I 5 0 R >>',
+      objects: [stream('/Subtype /Image /Width 8 /Height 3 /ImageMask true', 'abc')],
+    };
+    for (let round = 0; round < 40; round++) {
+      const content = Array.from({ length: 8 }, () => operators[random(operators.length)]()).join('\n');
+      const { width, height } = await inMono(pdfWith(content, parts), 72);
+      expect({ width, height }, content).toEqual({ width: 200, height: 100 });
+    }
+  },
+);

@@ -70,7 +70,7 @@ describeWith(['mutool', 'qpdf', 'convert', 'pdfinfo', RASTERTOPDF], 'raster form
     ['rotated', 'short', UPRIGHT, [1, 1]],
     ['manual-tumble', 'long', UPRIGHT, [1, 1]],
     ['manual-tumble', 'short', TURNED, [-1, -1]],
-  ] as const)('a %s back on the %s edge', async (sheetBack, edge, back, transforms) => {
+  ] as const)('a %s back on the %s edge', { tags: 'slow' }, async (sheetBack, edge, back, transforms) => {
     const image = await quadrants().png().toBuffer();
     const options = { sides: `two-sided-${edge}-edge`, sheetBack, resolution: 100, caption: ' ' } as const;
     const [pwg, urf, pclm] = await Promise.all(

@@ -91,7 +91,7 @@ describeWith(['mutool', 'qpdf', RASTERTOPDF], 'PDF pages', () => {
     });
   });
 
-  test('are drawn as MuPDF draws them, turned or scaled', async () => {
+  test('are drawn as MuPDF draws them, turned or scaled', { tags: 'slow' }, async () => {
     const plain = await pdfOf(await quadrants().png().toBuffer(), {
       paper: 'a6',
       margin: '10mm',

@@ -33,7 +33,7 @@ describeWith(['convert'], 'scaling images', () => {
     }
   });
 
-  test("a PNG's own density in dots per metre is close enough", async () => {
+  test("a PNG's own density in dots per metre is close enough", { tags: 'slow' }, async () => {
     const file = magick(
       scratch('a.png', await barcode(20).png().toBuffer()),
       '-units',

@@ -35,7 +35,7 @@ test('a page that never ends fails its own job in time, while others beside it a
   expect(await squareAt(90)).toBe(90);
 });
 
-test('the command ends after such a page, though more like it were being drawn', async () => {
+test('the command ends after such a page, though more like it were being drawn', { tags: 'slow' }, async () => {
   const file = scratch('endless.pdf', ENDLESS);
   const { code, stderr } = await platen([
     'export',
@@ -107,7 +107,7 @@ test('an abort stops the worker, and the next job works', async () => {
   expect(await squareAt(15)).toBe(15);
 });
 
-test('a dithered sheet has the same dots when its worker is replaced between bands', async () => {
+test('a dithered sheet has the same dots when its worker is replaced between bands', { tags: 'slow' }, async () => {
   const grey = pdfWith('0.7 g 0 0 600 600 re f', { size: [600, 600] });
   const dots = () => exported(grey, 'pwg', { color: 'mono', resolution: 300 });
   const undisturbed = await dots();

@@ -153,7 +153,7 @@ test('a dry run is refused, as the job is, under a key whose job failed', async 
   await expect(planPrint(label, keyed)).rejects.toThrow(/An earlier run with this key failed/);
 });
 
-test('the dryRun option and the command give what planPrint does', async () => {
+test('the dryRun option and the command give what planPrint does', { tags: 'slow' }, async () => {
   const { options, sent } = await onMock(rasterPrinter());
   const plan = await planPrint(lackingFont(), options);
   expect(await print(lackingFont(), { ...options, dryRun: true })).toMatchObject({ format: plan.format, pages: 1 });

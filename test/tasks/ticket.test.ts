@@ -172,18 +172,22 @@ describeWith(['pdfinfo'], 'files', () => {
     expect(warnings).toEqual([expect.stringMatching(/Only a printer acts on finishings/)]);
   });
 
-  test("PLATEN_PDF_PASSWORD encrypts a PDF whose format comes from a preset, and leaves a PNG's run alone", async () => {
-    await Presets.save('doc', { format: 'pdf' });
-    const env = { PLATEN_PDF_PASSWORD: 'x' };
-    const { bytes } = await platen(['export', image, '--preset', 'doc', '-o', '-'], { env });
-    expect(toolText('pdfinfo', '-upw', 'x', scratch('out.pdf', bytes))).toMatch(/Encrypted:\s+yes/);
-    const converted = scratch('converted.pdf');
-    await platen(['convert', image, '-o', converted], { env });
-    expect(toolText('pdfinfo', '-upw', 'x', converted), 'convert').toMatch(/Encrypted:\s+yes/);
-    const png = scratch('out.png');
-    expect((await platen(['export', image, '--preset', 'doc', '-o', png], { env })).code).toBe(0);
-    expect(readFileSync(png, 'latin1')).toMatch(/^.PNG/);
-  });
+  test(
+    "PLATEN_PDF_PASSWORD encrypts a PDF whose format comes from a preset, and leaves a PNG's run alone",
+    { tags: 'slow' },
+    async () => {
+      await Presets.save('doc', { format: 'pdf' });
+      const env = { PLATEN_PDF_PASSWORD: 'x' };
+      const { bytes } = await platen(['export', image, '--preset', 'doc', '-o', '-'], { env });
+      expect(toolText('pdfinfo', '-upw', 'x', scratch('out.pdf', bytes))).toMatch(/Encrypted:\s+yes/);
+      const converted = scratch('converted.pdf');
+      await platen(['convert', image, '-o', converted], { env });
+      expect(toolText('pdfinfo', '-upw', 'x', converted), 'convert').toMatch(/Encrypted:\s+yes/);
+      const png = scratch('out.png');
+      expect((await platen(['export', image, '--preset', 'doc', '-o', png], { env })).code).toBe(0);
+      expect(readFileSync(png, 'latin1')).toMatch(/^.PNG/);
+    },
+  );
 });
 
 test('a misspelt template field is a warning, and an error when strict', async () => {

@@ -101,7 +101,7 @@ describe('its faults', () => {
     expect(printer.jobs).toMatchObject([{ state: 'completed' }]);
   });
 
-  test('a lost reply from a printer that stays offline: the outcome is unknown', async () => {
+  test('a lost reply from a printer that stays offline: the outcome is unknown', { tags: 'slow' }, async () => {
     const printer = await virtual();
     printer.dropConnection({ stayOffline: true });
     const error = await failureOf(print(picture, { printer: printer.uri }));
@@ -109,7 +109,7 @@ describe('its faults', () => {
     expect(printer.jobs).toHaveLength(1);
   });
 
-  test('a lost document fails that job alone', async () => {
+  test('a lost document fails that job alone', { tags: 'slow' }, async () => {
     const printer = await virtual();
     printer.dropConnection({ when: 'during-document' });
     await expect(print(picture, { printer: printer.uri, busyTimeout: 0 })).rejects.toThrow(/connection was cut/);

@@ -50,7 +50,7 @@ test('a document that fails on its second page sends the device nothing', async 
   expect({ bytes: received.length, error: error.name }).toEqual({ bytes: 0, error: 'UsageError' });
 });
 
-test('the command can be stopped while the reader takes nothing more', async () => {
+test('the command can be stopped while the reader takes nothing more', { tags: 'slow' }, async () => {
   const [path, label] = [pipe(), scratch('label.png', await toPng(randomDots(576, 4000), 203))];
   const { child, done } = start(process.execPath, [BIN, 'export', label, '--format', 'escpos', '-o', path]);
   const reader = await open(path);
@@ -138,7 +138,7 @@ describeWith(['python3', 'stty'], 'a serial printer', () => {
   test.each([
     ['print', '-p', 6],
     ['export', '-o', 3],
-  ])('that takes no more data ends %s in time', async (command, flag, code) => {
+  ])('that takes no more data ends %s in time', { tags: 'slow' }, async (command, flag, code) => {
     const { printer } = await serial(STOPPED_PRINTER);
     const input = scratch('label.png', await toPng(randomDots(812, 1218), 203));
     const flags = ['--format', 'zpl', '--paper', '4x6in', '--option', 'status=no', '--silence-timeout', '0.3'];

@@ -168,7 +168,7 @@ require('node:net').createServer((socket) => socket.on('data', (data) => (receiv
 });`;
 
 describeWith(['namespaces', 'ip'], 'port 9100, in a network of its own', () => {
-  test('is the default of socket://, and is sent no request', async () => {
+  test('is the default of socket://, and is sent no request', { tags: 'slow' }, async () => {
     const printText = ['print', scratch('a.txt', 'text'), '--mime', 'text/plain', '--timeout', '5'];
     const hosts = ['127.0.0.1:9100', 'ipp://127.0.0.1:9100/ipp/print', 'http://127.0.0.1:9100'];
     const runs = [

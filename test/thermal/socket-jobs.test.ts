@@ -81,15 +81,19 @@ describe('rolls', () => {
     { paper: '80mm', resolution: undefined, head: 576, length: 50 },
     { paper: '3.125in', resolution: undefined, head: 576, length: 700 },
     { paper: '80mm', resolution: 180, head: 512, length: 700 },
-  ])('$head x $length pixels fill the head on $paper, dot for dot', async ({ paper, resolution, head, length }) => {
-    const [port, picture] = [await rawPort(), randomDots(head, length)];
-    const [png, options] = [await toPng(picture), { paper, resolution, strict: true }];
-    await print(png, { ...options, printer: port.uri, format: 'escpos', option: { status: 'no' } });
-    const { commands, pictures } = readEscpos(port.received()[0]);
-    expect(commands).toEqual(['ESC @', 'picture', 'ESC d 4', 'GS V 66 0']);
-    expect(compare(pictures[0], picture)).toEqual(exactly(picture));
-    expect((await written('escpos', png, options)).data.equals(port.received()[0]), 'a file is the same').toBe(true);
-  });
+  ])(
+    '$head x $length pixels fill the head on $paper, dot for dot',
+    { tags: 'slow' },
+    async ({ paper, resolution, head, length }) => {
+      const [port, picture] = [await rawPort(), randomDots(head, length)];
+      const [png, options] = [await toPng(picture), { paper, resolution, strict: true }];
+      await print(png, { ...options, printer: port.uri, format: 'escpos', option: { status: 'no' } });
+      const { commands, pictures } = readEscpos(port.received()[0]);
+      expect(commands).toEqual(['ESC @', 'picture', 'ESC d 4', 'GS V 66 0']);
+      expect(compare(pictures[0], picture)).toEqual(exactly(picture));
+      expect((await written('escpos', png, options)).data.equals(port.received()[0]), 'a file is the same').toBe(true);
+    },
+  );
 
   test('each piece of a ZPL roll has its own length, and one past the limit is split', { tags: 'slow' }, async () => {
     const port = await zebra();
