@@ -1,6 +1,6 @@
 import { formatLength, formatSize } from '../geometry/length.js';
 import { chain, pageTurn, rectToRect } from '../geometry/matrix.js';
-import { alignIn, atOrigin, fitFactor, inset, fitsIn, scaled, turned } from '../geometry/rect.js';
+import { alignIn, atOrigin, fitFactor, inset, fitsIn, scaled, turnedBy } from '../geometry/rect.js';
 import { fitBarcodes, type DotGrid } from '../graphics/barcode-fit.js';
 import { transformPage, type RecordedPage } from '../graphics/display-list.js';
 import { isRaster, isVector } from '../model/formats.js';
@@ -59,7 +59,7 @@ function forPrinter(
   const { paper } = terms;
   const degrees = feedTurn(format.with({ paper }));
   const turn = pageTurn(page, degrees);
-  const size = degrees % 180 === 0 ? page : turned(page);
+  const size = turnedBy(page, degrees);
   if (isSameSize(size, paper)) return transformPage(page, turn, paper);
 
   const isPieceOfRoll = paper.isCustom && isSameSize({ width: format.paper.width, height: paper.height }, paper);

@@ -1,7 +1,7 @@
 // The pages of an input PDF, with what they inherit from the tree above them (ISO 32000-1, 7.7.3).
 
 import { chain, rectToRect, unitTurn, UNIT_SQUARE, type Matrix } from '../../geometry/matrix.js';
-import { intersect, scaled, turned, type Rect, type Size } from '../../geometry/rect.js';
+import { intersect, scaled, turnedBy, type Rect, type Size } from '../../geometry/rect.js';
 import { checkPageCount, corrupt } from '../../support/read-errors.js';
 import { breathe } from '../../support/async.js';
 import type { Limits } from '../../support/limits.js';
@@ -43,7 +43,7 @@ function describe(dictionary: Dict): SourcePage {
   const box = isUsable(cropped) ? cropped : media;
   const rotation = (((Math.trunc((dictionary.number('Rotate') ?? 0) / 90) % 4) + 4) % 4) * 90;
   const unit = dictionary.number('UserUnit') ?? 1;
-  return { dictionary, box, rotation, size: scaled(rotation % 180 ? turned(box) : box, unit > 0 ? unit : 1) };
+  return { dictionary, box, rotation, size: scaled(turnedBy(box, rotation), unit > 0 ? unit : 1) };
 }
 
 function withInherited(node: Dict, parent: Dict | undefined): Dict {

@@ -1,5 +1,6 @@
 // The print head that the sheets are for, and what a trial layout has made of each page.
 import { INCH } from '../../geometry/length.js';
+import { turnedBy } from '../../geometry/rect.js';
 import type { Imposition } from '../../job/plan.js';
 import type { Item, Placement, Sheet } from '../../layout/sheet.js';
 import { isVector, traitsOf } from '../../model/formats.js';
@@ -39,7 +40,7 @@ export function firstPlaces({ sheets }: Imposition, items: readonly Item[]): Map
   for (const sheet of sheets) {
     for (const placement of sheet.placements) {
       const { item, rect, turn } = placement;
-      const [width, height] = turn % 180 === 0 ? [rect.width, rect.height] : [rect.height, rect.width];
+      const { width, height } = turnedBy(rect, turn);
       const scale = { x: width / items[item].width, y: height / items[item].height };
       if (!places.has(item)) places.set(item, { sheet, placement, scale });
     }

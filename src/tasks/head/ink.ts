@@ -1,7 +1,7 @@
 // Finds where a page's ink is, so that layout can keep it within the head's reach and leave a roll's blank end unfed.
 import { INCH } from '../../geometry/length.js';
 import { UNIT_SQUARE } from '../../geometry/matrix.js';
-import { contains, fitsIn, scaled, type Rect } from '../../geometry/rect.js';
+import { contains, fitsIn, scaled, turnedBy, type Rect } from '../../geometry/rect.js';
 import type { RunContext } from '../../job/context.js';
 import { SHORTEST_BLANK_END } from '../../layout/roll.js';
 import { areasOf, type Item } from '../../layout/sheet.js';
@@ -46,7 +46,7 @@ export async function inkOf(
   const mayHaveBlankEnd = isRoll && !fitsIn(rect, { width: Infinity, height: SHORTEST_BLANK_END });
   const mayBeOutOfReach = (isRoll || hasHead) && !contains(areasOf(sheet.format, {}).imageable, visible, NO_MARGIN);
   if (!mayHaveBlankEnd && !mayBeOutOfReach) return undefined;
-  const shown = turn % 180 === 0 ? rect : { width: rect.height, height: rect.width };
+  const shown = turnedBy(rect, turn);
   const perPoint = Math.min(LOOK.dpi / INCH, Math.sqrt(LOOK.pixels / (rect.width * rect.height)));
   const pixels = await greyPage(page, page.part ?? UNIT_SQUARE, scaled(shown, perPoint), context);
   return inkBounds(pixels, Math.max(hasHead ? PAPER.onHead : PAPER.otherwise, whiteFrom(threshold)));

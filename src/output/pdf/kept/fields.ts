@@ -14,7 +14,7 @@ import {
 import { formatScriptOf, isBarcode, isIrreplaceable } from '../../../input/pdf/field-appearance.js';
 import { Stream, type Dict } from '../../../input/pdf/parser/objects.js';
 import { chain, mapRect, rotation, translation } from '../../../geometry/matrix.js';
-import { alignIn, atOrigin, inset, isEmpty, scaled, turned, type Rect } from '../../../geometry/rect.js';
+import { alignIn, atOrigin, inset, isEmpty, scaled, turnedBy, type Rect } from '../../../geometry/rect.js';
 import { numbers } from '../../operators.js';
 import type { AnnotationJob } from './page-content.js';
 import { canShow } from './field-fonts.js';
@@ -116,7 +116,7 @@ export async function fieldOperators(widget: Dict, job: AnnotationJob): Promise<
   if (!rect || isEmpty(rect)) return undefined;
   const look = widget.dict('MK');
   const degrees = Math.round((look?.number('R') ?? 0) / 90) * 90;
-  const box = atOrigin(degrees % 180 ? turned(rect) : rect);
+  const box = atOrigin(turnedBy(rect, degrees));
   const corner = mapRect(rotation(degrees), box);
   const toPage = chain(rotation(degrees), translation(rect.x - corner.x, rect.y - corner.y));
 
