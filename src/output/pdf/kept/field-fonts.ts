@@ -4,7 +4,7 @@
 import { isEmbedded } from '../../../input/pdf/field-appearance.js';
 import type { Dict } from '../../../input/pdf/parser/objects.js';
 import { checkFont, type Font } from '../../../graphics/font.js';
-import { withFallbacks } from '../../../graphics/font-fallback.js';
+import { lettersMissing, withFallbacks } from '../../../graphics/font-fallback.js';
 import { wrap } from '../../../graphics/line-breaks.js';
 import { layOutText, type PlacedPiece } from '../../../graphics/text-layout.js';
 import { lazy } from '../../../support/lazy.js';
@@ -58,7 +58,7 @@ export function canShow(text: string): boolean {
   const letters = text.normalize().replace(/\p{Cc}/gu, '');
   if (isWinAnsi(letters)) return true;
   const fonts = withFallbacks([checkFont('sans', 'font')], letters);
-  return [...letters].every((letter) => fonts.some((font) => font.covers(letter)));
+  return lettersMissing(letters, fonts).length === 0;
 }
 
 function startOfRun(font: string, size: number, x: number, y: number): string {
