@@ -1,10 +1,11 @@
 // A lane for each printer. The calls of this process hand their jobs over one at a time, in the order in which they were
 // made, while the next few are prepared. A lane holds no timer or file, and is gone when its last call has left.
+import { failedWith } from '../ipp/refusal.js';
 import type { Connection } from '../printer/devices/connection.js';
 import { whereabouts } from '../printer/find/whereabouts.js';
 import { Printer } from '../printer/printer.js';
 import { abortable, now, throwIfAborted } from '../support/async.js';
-import { PrinterError } from '../support/errors.js';
+import type { PrinterError } from '../support/errors.js';
 import { once } from '../support/lazy.js';
 import { tracing } from '../support/trace.js';
 import type { RunContext } from './context.js';
@@ -117,7 +118,7 @@ export class Place {
     if (route.failure?.key === key && this.#number <= route.failure.upTo) throw route.failure.error;
     const start = now();
     const printer = await open().catch((error: unknown) => {
-      const isAway = error instanceof PrinterError && error.code === 'unreachable' && descriptions.size === 0;
+      const isAway = failedWith(error, 'unreachable') && descriptions.size === 0;
       if (isAway && now() - start > SLOW_FAILURE) route.failure = { error, key, upTo: lastNumber };
       throw error;
     });

@@ -1,5 +1,6 @@
 // A raw printer on a device file or a Windows port: USB, serial or parallel.
 import { realpath, stat } from 'node:fs/promises';
+import { failedWith } from '../../../ipp/refusal.js';
 import { NO_SUCH_DEVICE, openDevice } from '../../../output/device-file.js';
 import type { OpenDevice } from '../../../output/open-device.js';
 import { windowsPortPath } from '../../../output/windows-port.js';
@@ -39,7 +40,7 @@ export class FilePort implements Port {
   }
 
   isTurnedAway(error: unknown): boolean {
-    return error instanceof PrinterError && error.code === 'busy';
+    return failedWith(error, 'busy');
   }
 
   /** Refuses all but a character device or a pipe. Resolves to whether reading it gives the printer's words. */
