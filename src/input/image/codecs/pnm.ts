@@ -160,7 +160,10 @@ export const pnm: Codec = {
   },
 
   check(file) {
-    for (let rest = file; startsImage(rest); rest = rest.subarray(parseHeader(rest).end))
-      valueReader(rest, parseHeader(rest));
+    for (let rest = file; startsImage(rest);) {
+      const header = parseHeader(rest);
+      valueReader(rest, header);
+      rest = rest.subarray(header.end);
+    }
   },
 };
