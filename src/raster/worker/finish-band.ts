@@ -32,7 +32,7 @@ function extendBorder(band: Band, rows: Rows): void {
 }
 
 /** Turns a grey band into black and white. */
-export function toBilevel(band: Band, rows: Rows, spec: SheetSpec, { above, below }: Seams): TightRows {
+export function bandToBilevel(band: Band, rows: Rows, spec: SheetSpec, { above, below }: Seams): TightRows {
   const { workspace, width, stride } = band;
   const { threshold, packsBits } = spec.bilevel!;
   const rowBytes = packsBits ? Math.ceil(width / 8) : width;

@@ -4,7 +4,7 @@ import { CONTEXT, drawnRows, isPassed, needsContext, rowsWithin } from '../messa
 import type { BandRequest, DrawnBand, PdfLayer, Seams, SheetSpec } from '../messages.js';
 import type { Rows } from '../image-piece.js';
 import { paintWhite, type Band } from './band.js';
-import { codeRows, toBilevel } from './finish-band.js';
+import { bandToBilevel, codeRows } from './finish-band.js';
 import { paintImage } from './paint-image.js';
 import { PdfLayerPainter } from './pdf-layer.js';
 import { pdfWorkspace, plainWorkspace, type Workspace } from './workspace.js';
@@ -66,7 +66,7 @@ export class SheetDrawer {
   #finish(band: Band, rows: Rows, seams: Seams): Uint8Array[] {
     const { isInverted, bilevel, coding } = this.spec;
     const drawn = { address: band.address, rowBytes: band.stride, count: band.height, unit: band.channels };
-    const tight = bilevel ? toBilevel(band, rows, this.spec, seams) : drawn;
+    const tight = bilevel ? bandToBilevel(band, rows, this.spec, seams) : drawn;
     if (isInverted && !bilevel?.packsBits)
       band.workspace.kernels.invertBytes(tight.address, tight.rowBytes * tight.count);
     return codeRows(band.workspace, tight, coding);
